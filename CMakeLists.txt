@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-noncoherent VERSION 0.1.0 LANGUAGES C CXX)
+
+option(NONCOHERENT_PYTHON "Build the Python package" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
+find_package(fmt REQUIRED)
+find_package(hwy 1.0 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+if(SKBUILD)
+    # A wheel keeps the library beside the bindings.
+    set(PACKAGE_DIR gnuradio/noncoherent)
+    set(LIBRARY_DIR ${PACKAGE_DIR})
+    set(GRC_DIR ${SKBUILD_DATA_DIR}/share/gnuradio/grc/blocks)
+else()
+    set(PACKAGE_DIR ${GR_PYTHON_DIR}/gnuradio/noncoherent)
+    set(LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
+    set(GRC_DIR ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endif()
+
+add_subdirectory(lib)
+if(NONCOHERENT_PYTHON)
+    add_subdirectory(python/noncoherent)
+    install(DIRECTORY grc/ DESTINATION ${GRC_DIR})
+endif()

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/noncoherent/receiver.h>
+
+namespace gr::noncoherent {
+
+/// Samples to PDUs at the port "pdus". Their metadata holds the fields of `Packet`.
+class NONCOHERENT_API packet_rx : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_rx>;
+
+    static sptr make(const Link::sptr& link, int rx_antennas = 1);
+
+    virtual Counters counters() const = 0;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/noncoherent/link.h>
+
+namespace gr::noncoherent {
+
+/// PDUs at the port "pdus" to bursts. A PDU's metadata becomes tags on its first sample.
+class NONCOHERENT_API packet_tx : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_tx>;
+
+    /// Bursts carry a length tag of this name or, if it is empty, "tx_sob" and "tx_eob".
+    static sptr make(const Link::sptr& link, const std::string& length_tag = "");
+
+    /// Bursts that have been written in full.
+    virtual uint64_t sent() const = 0;
+    /// Messages that were no PDU of bytes, or too long. Each is also logged.
+    virtual uint64_t refused() const = 0;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <gnuradio/noncoherent/link.h>
+
+namespace gr::noncoherent {
+
+/// A payload that passed its CRC, and what its burst showed of the channel.
+struct Packet {
+    std::vector<uint8_t> payload;
+    /// Index of the burst's first sample in the stream.
+    uint64_t start = 0;
+    /// Mean carrier offset, in cycles per symbol.
+    double cfo = 0;
+    /// Mean DC on the first antenna, in the units of the samples.
+    gr_complex dc;
+    /// RMS of the signal, in the units of the samples.
+    double amplitude = 0;
+    /// Es/N0.
+    double snr_db = 0;
+};
+
+/// Every burst seen is counted once more, by what became of it.
+struct Counters {
+    uint64_t bursts = 0;
+    uint64_t header_failures = 0;
+    /// Sent in a later frame format.
+    uint64_t other_format = 0;
+    /// Sent with another modem than the receiver's.
+    uint64_t other_modem = 0;
+    uint64_t crc_failures = 0;
+    uint64_t packets = 0;
+};
+
+/// Finds and decodes bursts in a stream, in bounded memory. How the stream is cut into calls
+/// never changes the result.
+class NONCOHERENT_API Receiver
+{
+public:
+    /// Throws std::invalid_argument if the modem cannot use so many antennas.
+    static std::unique_ptr<Receiver> make(const Link::sptr& link, int rx_antennas = 1);
+    virtual ~Receiver() = default;
+
+    virtual size_t antennas() const = 0;
+
+    /// Takes `count` more samples of each antenna, and returns the packets that they complete.
+    virtual std::vector<Packet> push(const Inputs& samples, size_t count) = 0;
+    /// Stops waiting for the rest of an unfinished burst, and returns the packets behind it.
+    virtual std::vector<Packet> flush() = 0;
+
+    virtual Counters counters() const = 0;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,100 @@
+#include "blocks/block_stream.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace gr::noncoherent {
+
+BlockStream::BlockStream(Lengths input,
+                         std::vector<Lengths> outputs,
+                         Unfinished unfinished,
+                         const std::string& align_tag)
+    : input_(input),
+      outputs_(std::move(outputs)),
+      unfinished_(unfinished),
+      align_key_(align_tag.empty() ? nullptr : pmt::intern(align_tag))
+{
+    set_relative_rate(outputs_[0].block, input_.block);
+    set_output_multiple(static_cast<int>(outputs_[0].lead + outputs_[0].block));
+    set_tag_propagation_policy(TPP_DONT);
+}
+
+void BlockStream::forecast(int /*noutput_items*/, gr_vector_int& required)
+{
+    // Asking for one block, however much room there is, lets the last of a stream through.
+    std::fill(required.begin(), required.end(), static_cast<int>(lead(input_) + input_.block));
+}
+
+int BlockStream::general_work(int noutput_items,
+                              gr_vector_int& ninput_items,
+                              gr_vector_const_void_star& inputs,
+                              gr_vector_void_star& outputs)
+{
+    const size_t available = *std::min_element(ninput_items.begin(), ninput_items.end());
+    size_t run = available;
+    if (align_key_) {
+        std::vector<tag_t> marks;
+        get_tags_in_window(marks, 0, 0, available, align_key_);
+        for (const tag_t& mark : marks) {
+            const size_t place = mark.offset - nitems_read(0);
+            if (place == 0)
+                started_ = false;
+            else
+                run = std::min(run, place);
+        }
+    }
+
+    if (run >= lead(input_) + input_.block) {
+        const size_t blocks = std::min((run - lead(input_)) / input_.block,
+                                       (noutput_items - lead(outputs_[0])) / outputs_[0].block);
+        emit(inputs, outputs, blocks, lead(input_) + blocks * input_.block);
+    } else if (run < available) {
+        emit_unfinished(inputs, outputs, run);
+    }
+    return WORK_CALLED_PRODUCE;
+}
+
+void BlockStream::emit_unfinished(const gr_vector_const_void_star& inputs,
+                                  const gr_vector_void_star& outputs,
+                                  size_t items)
+{
+    if (unfinished_ == Unfinished::drop) {
+        emit(inputs, outputs, 0, items);
+        return;
+    }
+    const size_t item_size = input_signature()->sizeof_stream_item(0);
+    std::vector<uint8_t> padded((lead(input_) + input_.block) * item_size);
+    std::memcpy(padded.data(), inputs[0], items * item_size);
+    emit({padded.data()}, outputs, 1, items);
+}
+
+void BlockStream::emit(const gr_vector_const_void_star& inputs,
+                       const gr_vector_void_star& outputs,
+                       size_t blocks,
+                       size_t consumed)
+{
+    std::vector<tag_t> fresh;
+    get_tags_in_window(fresh, 0, 0, consumed);
+    tags_.insert(tags_.end(), fresh.begin(), fresh.end());
+    if (blocks > 0) {
+        process(inputs, outputs, blocks, !started_);
+        const uint64_t origin = nitems_read(0) + lead(input_);
+        for (unsigned port = 0; port < outputs.size(); ++port) {
+            const Lengths output = outputs_[port];
+            for (tag_t tag : tags_) {
+                const uint64_t place =
+                    tag.offset > origin
+                        ? lead(output) + (tag.offset - origin) * output.block / input_.block
+                        : 0;
+                tag.offset = nitems_written(port) + place;
+                add_item_tag(port, tag);
+            }
+            produce(static_cast<int>(port), static_cast<int>(lead(output) + blocks * output.block));
+        }
+        tags_.clear();
+        started_ = true;
+    }
+    consume_each(static_cast<int>(consumed));
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <gnuradio/block.h>
+
+namespace gr::noncoherent {
+
+/// Runs a function of whole blocks on a stream. It moves each tag of the first input to the same
+/// relative place in the output, and starts afresh at every alignment tag.
+class BlockStream : virtual public gr::block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override;
+
+protected:
+    /// Items on one port: before the first block, and in each block.
+    struct Lengths {
+        size_t lead = 0;
+        size_t block = 0;
+    };
+
+    /// What becomes of a block that an alignment tag cuts short.
+    enum class Unfinished { drop, pad };
+
+    /// `outputs` describes each output port; the first is the longest.
+    BlockStream(Lengths input,
+                std::vector<Lengths> outputs,
+                Unfinished unfinished,
+                const std::string& align_tag);
+
+    /// If `first`, the ports start with their leads.
+    virtual void process(const gr_vector_const_void_star& inputs,
+                         const gr_vector_void_star& outputs,
+                         size_t blocks,
+                         bool first) = 0;
+
+private:
+    size_t lead(Lengths lengths) const { return started_ ? 0 : lengths.lead; }
+    void emit(const gr_vector_const_void_star& inputs,
+              const gr_vector_void_star& outputs,
+              size_t blocks,
+              size_t consumed);
+    void emit_unfinished(const gr_vector_const_void_star& inputs,
+                         const gr_vector_void_star& outputs,
+                         size_t items);
+
+    Lengths input_;
+    std::vector<Lengths> outputs_;
+    Unfinished unfinished_;
+    pmt::pmt_t align_key_;
+    bool started_ = false;
+    /// Tags of the items being consumed, and of dropped items, which go to the next output.
+    std::vector<tag_t> tags_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,83 @@
+#include "antennas.h"
+#include "blocks/block_stream.h"
+#include "blocks/ports.h"
+#include "modems/arguments.h"
+
+#include <gnuradio/noncoherent/demodulator.h>
+
+#include <atomic>
+
+namespace gr::noncoherent {
+namespace {
+
+io_signature::sptr outputs_of(const Modem& modem, bool soft)
+{
+    const int decision_size = soft ? sizeof(float) : sizeof(uint8_t);
+    return io_signature::makev(1, modem.has_estimates() ? 2 : 1,
+                               {decision_size, sizeof(gr_complex)});
+}
+
+class demodulator_impl final : public demodulator, public BlockStream
+{
+public:
+    demodulator_impl(const Modem::sptr& modem,
+                     bool soft,
+                     float noise_var,
+                     const std::string& align_tag,
+                     size_t rx_antennas)
+        : gr::block("demodulator", ports_of<gr_complex>(rx_antennas), outputs_of(*modem, soft)),
+          BlockStream({modem->reference_len(), modem->block_len()},
+                      {{0, modem->bits_per_block()}, {0, 1}},
+                      Unfinished::drop,
+                      align_tag),
+          modem_(modem),
+          soft_(soft),
+          noise_var_(noise_var)
+    {
+    }
+
+    void set_noise_var(double noise_var) override { noise_var_ = checked_noise_var(noise_var); }
+
+private:
+    void process(const gr_vector_const_void_star& inputs,
+                 const gr_vector_void_star& outputs,
+                 size_t blocks,
+                 bool first) override
+    {
+        Inputs samples = as_inputs(inputs);
+        if (first) {
+            memory_ = modem_->begin_reception(samples);
+            samples = advanced(samples, modem_->reference_len());
+        }
+        if (outputs.size() > 1)
+            modem_->estimate(samples, blocks, static_cast<gr_complex*>(outputs[1]), memory_);
+        if (soft_) {
+            channel_.assign(blocks, {noise_var_});
+            modem_->soft_demodulate(samples, blocks, channel_.data(),
+                                    static_cast<float*>(outputs[0]), memory_);
+        } else {
+            modem_->demodulate(samples, blocks, static_cast<uint8_t*>(outputs[0]), memory_);
+        }
+    }
+
+    Modem::sptr modem_;
+    bool soft_;
+    std::atomic<float> noise_var_;
+    Memory memory_;
+    std::vector<ChannelKnowledge> channel_;
+};
+
+} // namespace
+
+demodulator::sptr demodulator::make(const Modem::sptr& modem,
+                                    bool soft,
+                                    double noise_var,
+                                    const std::string& align_tag,
+                                    int rx_antennas)
+{
+    const size_t antennas = checked_rx_antennas(*checked_present("modem", modem), rx_antennas);
+    return gnuradio::make_block_sptr<demodulator_impl>(modem, soft, checked_noise_var(noise_var),
+                                                       align_tag, antennas);
+}
+
+} // namespace gr::noncoherent

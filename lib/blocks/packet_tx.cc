@@ -1,0 +1,111 @@
+#include "antennas.h"
+#include "blocks/ports.h"
+#include "checks.h"
+
+#include <gnuradio/noncoherent/packet_tx.h>
+
+#include <atomic>
+#include <deque>
+
+namespace gr::noncoherent {
+namespace {
+
+class packet_tx_impl final : public packet_tx
+{
+public:
+    packet_tx_impl(const Link::sptr& link, std::string length_tag)
+        : gr::block(
+              "packet_tx", io_signature::make(0, 0, 0), ports_of<gr_complex>(link->tx_antennas())),
+          link_(link),
+          length_tag_(std::move(length_tag))
+    {
+        // Without a handler the scheduler would drop messages from a long queue.
+        message_port_register_in(pmt::mp("pdus"));
+        set_msg_handler(pmt::mp("pdus"),
+                        [this](const pmt::pmt_t& message) { waiting_.push_back(message); });
+    }
+
+    uint64_t sent() const override { return sent_; }
+    uint64_t refused() const override { return refused_; }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& /*ninput_items*/,
+                     gr_vector_const_void_star& /*inputs*/,
+                     gr_vector_void_star& outputs) override
+    {
+        while (burst_.empty() && !waiting_.empty()) {
+            start_burst(waiting_.front());
+            waiting_.pop_front();
+        }
+        if (burst_.empty())
+            return 0;
+
+        const size_t count = std::min<size_t>(noutput_items, burst_[0].size() - written_);
+        for (size_t antenna = 0; antenna < burst_.size(); ++antenna)
+            std::copy_n(&burst_[antenna][written_], count,
+                        static_cast<gr_complex*>(outputs[antenna]));
+        written_ += count;
+        if (written_ == burst_[0].size()) {
+            if (length_tag_.empty())
+                tag(count - 1, pmt::mp("tx_eob"), pmt::PMT_T);
+            burst_.clear();
+            ++sent_;
+        }
+        return static_cast<int>(count);
+    }
+
+private:
+    void start_burst(const pmt::pmt_t& message)
+    {
+        try {
+            if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+                refuse("a message must be a PDU of bytes");
+            size_t size = 0;
+            const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
+            burst_ = link_->transmit(payload, size);
+        } catch (const std::invalid_argument& error) {
+            d_logger->error("not sent: {}", error.what());
+            ++refused_;
+            return;
+        }
+        written_ = 0;
+        if (length_tag_.empty())
+            tag(0, pmt::mp("tx_sob"), pmt::PMT_T);
+        else
+            tag(0, pmt::mp(length_tag_), pmt::from_long(static_cast<long>(burst_[0].size())));
+        for (auto rest = pmt::car(message); pmt::is_pair(rest); rest = pmt::cdr(rest))
+            if (const auto item = pmt::car(rest);
+                pmt::is_pair(item) && !marks_bursts(pmt::car(item)))
+                tag(0, pmt::car(item), pmt::cdr(item));
+    }
+
+    /// Such a key in the metadata describes some earlier burst, and would mislead a radio.
+    bool marks_bursts(const pmt::pmt_t& key) const
+    {
+        return pmt::eq(key, pmt::mp("tx_sob")) || pmt::eq(key, pmt::mp("tx_eob")) ||
+               pmt::eq(key, pmt::mp(length_tag_));
+    }
+
+    void tag(size_t place, const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        for (unsigned port = 0; port < burst_.size(); ++port)
+            add_item_tag(port, nitems_written(port) + place, key, value, alias_pmt());
+    }
+
+    Link::sptr link_;
+    std::string length_tag_;
+    std::deque<pmt::pmt_t> waiting_;
+    std::vector<Samples> burst_;
+    size_t written_ = 0;
+    std::atomic<uint64_t> sent_ = 0;
+    std::atomic<uint64_t> refused_ = 0;
+};
+
+} // namespace
+
+packet_tx::sptr packet_tx::make(const Link::sptr& link, const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<packet_tx_impl>(checked_present("link", link), length_tag);
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,44 @@
+// Block PSK under an unknown complex gain. Symbol s stands for exp(2 pi j s / order), and
+// `order` is a power of two. The detectors settle a block's symbols up to a common turn.
+#pragma once
+
+#include "kernels/tile.h"
+
+namespace gr::noncoherent::kernels {
+
+constexpr unsigned max_psk_order = 64;
+
+/// What the Gray label of each symbol but the first is measured from.
+enum class PskLabels { pilot, steps };
+
+/// Maximises |sum of conj(phasor) * sample| exactly, in O(n log^2 n).
+void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols);
+
+/// Chung's rule (39).
+void psk_iterate(const Tile& samples, unsigned order, unsigned rounds, IndexTile& symbols);
+
+/// The point of the constellation nearest to each sample times conj(gain).
+void psk_slice(const Tile& samples, const Row& gain, unsigned order, IndexTile& symbols);
+
+void psk_phasors(const IndexTile& symbols, unsigned order, float amplitude, Tile& phasors);
+
+/// The sum of conj(phasor) * sample, with the block turned so that its first phasor is 1.
+Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order);
+
+/// Reads the labels of `blocks` blocks. The first symbol of each is 0.
+void psk_from_bits(
+    const uint8_t* bits, size_t blocks, unsigned order, PskLabels labels, IndexTile& symbols);
+void psk_to_bits(
+    const IndexTile& symbols, size_t blocks, unsigned order, PskLabels labels, uint8_t* bits);
+
+/// Log-likelihood ratios saturate here, where probabilities leave the range of a float.
+constexpr float max_llr = 60;
+
+/// The LLR of each label bit, summed over the unknown phase t and over all other symbols.
+/// Symbol s at place m has the likelihood exp(Re(evidence[m] * conj(phasor(s) * exp(j t)))).
+void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs);
+
+/// The same where t is known to be 0, so that no place is a pilot.
+void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs);
+
+} // namespace gr::noncoherent::kernels

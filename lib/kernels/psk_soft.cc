@@ -1,0 +1,190 @@
+// True LLRs for block PSK. Given the phase the symbols are independent, so the sum over all
+// codewords is an integral over the phase of a product. A turn by one step only renames the
+// symbols, so the integral covers one step, on a grid of equal spacing.
+#include "kernels/psk.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/psk_soft.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/flush_denormals.h"
+#include "kernels/probability.h"
+#include "kernels/roots.h"
+#include "numbers.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+namespace {
+
+/// An n-point rule integrates exp(a cos t) over a whole turn to a relative 2 exp(-n^2 / 2a).
+/// This many points for each root of `a` keep that near 2e-4.
+constexpr float points_per_root = 4.3F;
+/// More would only refine LLRs that have saturated.
+constexpr float max_points = 64;
+
+/// Probabilities or sums of them, `order` for each place in the block.
+struct alignas(width * sizeof(float)) Cell : std::array<float, width> {
+};
+
+HWY_INLINE Real get(const Cell& cell) { return hn::Load(floats, cell.data()); }
+HWY_INLINE void put(Real value, Cell& cell) { hn::Store(value, floats, cell.data()); }
+
+/// Grid points in one step, for each block by itself; none where the block is not finite.
+template <unsigned Order>
+HWY_INLINE Real grid_points(const Tile& evidence, size_t lane)
+{
+    Real sharpness = splat(0);
+    for (const Row& row : evidence)
+        sharpness = sharpness + hn::Sqrt(norm(load(row, lane)));
+    const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(4));
+    const Real points = hn::Min(hn::Ceil(whole_turn * splat(1.0F / Order)), splat(max_points));
+    return hn::IfThenElseZero(hn::IsFinite(sharpness), points);
+}
+
+/// Writes each symbol's probabilities at one phase, and returns that phase's log-likelihood.
+template <unsigned Order>
+HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, Cell* chances)
+{
+    Real log_likelihood = splat(0);
+    Real product = splat(1);
+    for (size_t m = 0; m < evidence.size(); ++m) {
+        const Complex sample = times_conj(load(evidence[m], lane), phase);
+        std::array<Real, Order> weights;
+        Real peak = splat(0);
+        for (unsigned s = 0; s < Order / 2; ++s) {
+            weights[s] = dot(sample, splat(root_of_unity(s, Order)));
+            weights[s + Order / 2] = hn::Neg(weights[s]);
+            peak = hn::Max(peak, hn::Abs(weights[s]));
+        }
+        Real total = splat(0);
+        for (Real& weight : weights) {
+            weight = decay(weight - peak);
+            total = total + weight;
+        }
+        const Real share = splat(1) / total;
+        for (unsigned s = 0; s < Order; ++s)
+            put(weights[s] * share, chances[m * Order + s]);
+
+        // Totals lie between 1 and 64, so 16 of them can share a logarithm.
+        log_likelihood = log_likelihood + peak;
+        product = product * total;
+        if (m % 16 == 15 || m + 1 == evidence.size()) {
+            log_likelihood = log_likelihood + hn::Log(floats, product);
+            product = splat(1);
+        }
+    }
+    return log_likelihood;
+}
+
+/// sums = sums * keep + weight * P(the symbol lies so many steps from its label's origin).
+template <unsigned Order>
+HWY_INLINE void add_distances(
+    const Cell* chances, size_t count, PskLabels labels, Real keep, Real weight, Cell* sums)
+{
+    for (size_t m = 1; m < count; ++m) {
+        const Cell* origin = chances + (labels == PskLabels::steps ? (m - 1) * Order : 0);
+        const Cell* symbol = chances + m * Order;
+        for (unsigned distance = 0; distance < Order; ++distance) {
+            Real chance = splat(0);
+            for (unsigned s = 0; s < Order; ++s)
+                chance = hn::MulAdd(get(origin[s]), get(symbol[(s + distance) % Order]), chance);
+            Cell& sum = sums[m * Order + distance];
+            put(hn::MulAdd(get(sum), keep, chance * weight), sum);
+        }
+    }
+}
+
+/// Fills `llrs` from the chances of each label's distances.
+HWY_INLINE void write_llrs(const Cell* chances, unsigned order, size_t lane, RealTile& llrs)
+{
+    for (auto row = llrs.begin(); row != llrs.end(); chances += order) {
+        for (unsigned bit = order / 2; bit > 0; bit /= 2) {
+            std::array<Real, 2> chance{splat(0), splat(0)};
+            for (unsigned distance = 0; distance < order; ++distance) {
+                Real& side = chance[((distance ^ distance / 2) & bit) != 0 ? 1 : 0];
+                side = side + get(chances[distance]);
+            }
+            store(log_ratio(chance[1], chance[0]), *row++, lane);
+        }
+    }
+}
+
+template <unsigned Order>
+void llrs_of_order(const Tile& evidence, PskLabels labels, RealTile& llrs)
+{
+    const size_t count = evidence.size();
+    thread_local std::vector<Cell> scratch;
+    scratch.resize(2 * count * Order);
+    Cell* chances = scratch.data();
+    Cell* sums = chances + count * Order;
+
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        const Real points = grid_points<Order>(evidence, lane);
+        const Real spacing = splat(static_cast<float>(two_pi / Order)) / hn::Max(points, splat(1));
+        const auto most_points = static_cast<int>(hn::GetLane(hn::MaxOfLanes(floats, points)));
+        std::fill_n(sums, count * Order, Cell{});
+        // The sums are kept relative to the likeliest phase so far.
+        Real top = splat(0);
+        for (int point = 0; point < most_points; ++point) {
+            const Real place = splat(static_cast<float>(point));
+            const Complex phase{hn::Cos(floats, place * spacing), hn::Sin(floats, place * spacing)};
+            const Real log_likelihood = weigh_symbols<Order>(evidence, lane, phase, chances);
+            const Mask on_grid = place < points;
+            const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, log_likelihood), top);
+            const Real weight = hn::IfThenElseZero(on_grid, decay(log_likelihood - new_top));
+            add_distances<Order>(chances, count, labels, decay(top - new_top), weight, sums);
+            top = new_top;
+        }
+        write_llrs(sums + Order, Order, lane, llrs);
+    }
+}
+
+template <unsigned Order>
+void coherent_llrs_of_order(const Tile& evidence, RealTile& llrs)
+{
+    std::vector<Cell> chances(evidence.size() * Order);
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        weigh_symbols<Order>(evidence, lane, splat(gr_complex(1)), chances.data());
+        write_llrs(chances.data(), Order, lane, llrs);
+    }
+}
+
+} // namespace
+
+void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
+{
+    constexpr std::array by_label_bits{coherent_llrs_of_order<2>,  coherent_llrs_of_order<4>,
+                                       coherent_llrs_of_order<8>,  coherent_llrs_of_order<16>,
+                                       coherent_llrs_of_order<32>, coherent_llrs_of_order<64>};
+    const FlushDenormals flush;
+    by_label_bits.at(floor_log2(order) - 1)(evidence, llrs);
+}
+
+void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs)
+{
+    constexpr std::array by_label_bits{llrs_of_order<2>,  llrs_of_order<4>,  llrs_of_order<8>,
+                                       llrs_of_order<16>, llrs_of_order<32>, llrs_of_order<64>};
+    const FlushDenormals flush;
+    by_label_bits.at(floor_log2(order) - 1)(evidence, labels, llrs);
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(psk_coherent_llrs);
+void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
+{
+    HWY_DYNAMIC_DISPATCH(psk_coherent_llrs)(evidence, order, llrs);
+}
+
+HWY_EXPORT(psk_llrs);
+void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs)
+{
+    HWY_DYNAMIC_DISPATCH(psk_llrs)(evidence, order, labels, llrs);
+}
+
+} // namespace gr::noncoherent::kernels
+#endif

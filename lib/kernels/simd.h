@@ -1,0 +1,143 @@
+// Vector types that every kernel uses. Highway compiles this once for each target, so the
+// include guard toggles.
+#if defined(NONCOHERENT_SIMD_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NONCOHERENT_SIMD_H
+#undef NONCOHERENT_SIMD_H
+#else
+#define NONCOHERENT_SIMD_H
+#endif
+
+#include "kernels/tile.h"
+
+#include <hwy/highway.h>
+
+#include <limits>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, tile_width>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using Real = hn::Vec<FloatTag>;
+using Index = hn::Vec<IntTag>;
+using Mask = hn::Mask<FloatTag>;
+
+constexpr FloatTag floats;
+constexpr IntTag ints;
+constexpr size_t width = hn::MaxLanes(floats);
+
+HWY_INLINE Real splat(float value) { return hn::Set(floats, value); }
+HWY_INLINE Index splat_index(int32_t value) { return hn::Set(ints, value); }
+
+/// Keeps a divisor off zero.
+HWY_INLINE Real nonzero(Real value)
+{
+    return hn::Max(value, splat(std::numeric_limits<float>::min()));
+}
+
+struct Complex {
+    Real re;
+    Real im;
+};
+
+HWY_INLINE Complex complex_zero() { return {splat(0), splat(0)}; }
+HWY_INLINE Complex splat(gr_complex value) { return {splat(value.real()), splat(value.imag())}; }
+HWY_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
+HWY_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+HWY_INLINE Complex operator*(Complex a, Real b) { return {a.re * b, a.im * b}; }
+
+HWY_INLINE Complex operator*(Complex a, Complex b)
+{
+    return {hn::NegMulAdd(a.im, b.im, a.re * b.re), hn::MulAdd(a.re, b.im, a.im * b.re)};
+}
+
+/// The real part of a * conj(b).
+HWY_INLINE Real dot(Complex a, Complex b) { return hn::MulAdd(a.re, b.re, a.im * b.im); }
+
+HWY_INLINE Complex times_conj(Complex a, Complex b)
+{
+    return {dot(a, b), hn::NegMulAdd(a.re, b.im, a.im * b.re)};
+}
+
+/// a * b + sum.
+HWY_INLINE Complex mul_add(Complex a, Real b, Complex sum)
+{
+    return {hn::MulAdd(a.re, b, sum.re), hn::MulAdd(a.im, b, sum.im)};
+}
+
+HWY_INLINE Real norm(Complex a) { return dot(a, a); }
+
+/// |re| + |im|: a measure of size that cannot overflow by squaring.
+HWY_INLINE Real taxicab(Complex a) { return hn::Abs(a.re) + hn::Abs(a.im); }
+
+HWY_INLINE Complex select(Mask mask, Complex yes, Complex no)
+{
+    return {hn::IfThenElse(mask, yes.re, no.re), hn::IfThenElse(mask, yes.im, no.im)};
+}
+
+HWY_INLINE Index select(Mask mask, Index yes, Index no)
+{
+    return hn::IfThenElse(hn::RebindMask(ints, mask), yes, no);
+}
+
+HWY_INLINE Real load(const Lanes<float>& row, size_t lane) { return hn::Load(floats, &row[lane]); }
+HWY_INLINE Index load(const Lanes<int32_t>& row, size_t lane) { return hn::Load(ints, &row[lane]); }
+
+HWY_INLINE Complex load(const Row& row, size_t lane)
+{
+    return {load(row.re, lane), load(row.im, lane)};
+}
+
+HWY_INLINE void store(Real value, Lanes<float>& row, size_t lane)
+{
+    hn::Store(value, floats, &row[lane]);
+}
+
+HWY_INLINE void store(Index value, Lanes<int32_t>& row, size_t lane)
+{
+    hn::Store(value, ints, &row[lane]);
+}
+
+HWY_INLINE void store(Complex value, Row& row, size_t lane)
+{
+    store(value.re, row.re, lane);
+    store(value.im, row.im, lane);
+}
+
+/// The even and the odd lanes of `low` followed by `high`.
+HWY_INLINE Complex unzip(Real low, Real high)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return {low, high};
+#else
+    return {hn::ConcatEven(floats, high, low), hn::ConcatOdd(floats, high, low)};
+#endif
+}
+
+/// `width` consecutive samples.
+HWY_INLINE Complex load_samples(const gr_complex* samples)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    return unzip(hn::LoadU(floats, parts), hn::LoadU(floats, parts + width));
+}
+
+HWY_INLINE void store_samples(Complex value, gr_complex* samples)
+{
+    hn::StoreInterleaved2(value.re, value.im, floats, reinterpret_cast<float*>(samples));
+}
+
+/// The factor that brings a block's summed size to 1, so that its squares fit a float.
+HWY_INLINE Real unit_scale(const Tile& tile, size_t lane)
+{
+    Real size = splat(0);
+    for (const Row& row : tile)
+        size = size + taxicab(load(row, lane));
+    return splat(1) / nonzero(size);
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

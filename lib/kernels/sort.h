@@ -1,0 +1,101 @@
+// A bitonic network that sorts every lane by itself. Compiled once for each target, so the
+// include guard toggles.
+#if defined(NONCOHERENT_SORT_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NONCOHERENT_SORT_H
+#undef NONCOHERENT_SORT_H
+#else
+#define NONCOHERENT_SORT_H
+#endif
+
+#include "kernels/simd.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+
+struct alignas(width * sizeof(float)) Entry {
+    std::array<float, width> key;
+    std::array<float, width> value;
+};
+
+/// Entries are sorted in groups of this many, which fit the registers.
+constexpr ptrdiff_t sort_group = 8;
+
+namespace sorting {
+
+struct Pair {
+    Real key;
+    Real value;
+};
+
+using Wire = std::array<size_t, 2>;
+
+// The shortest network that sorts eight, and those that sort a bitonic eight, four and two.
+// clang-format off
+constexpr std::array<Wire, 19> sort_eight{{
+    {0, 2}, {1, 3}, {4, 6}, {5, 7}, {0, 4}, {1, 5}, {2, 6}, {3, 7}, {0, 1}, {2, 3},
+    {4, 5}, {6, 7}, {2, 4}, {3, 5}, {1, 4}, {3, 6}, {1, 2}, {3, 4}, {5, 6}}};
+constexpr std::array<Wire, 12> merge_eight{{
+    {0, 4}, {1, 5}, {2, 6}, {3, 7}, {0, 2}, {1, 3}, {4, 6}, {5, 7}, {0, 1}, {2, 3}, {4, 5}, {6, 7}}};
+constexpr std::array<Wire, 4> merge_four{{{0, 2}, {1, 3}, {0, 1}, {2, 3}}};
+constexpr std::array<Wire, 1> merge_two{{{0, 1}}};
+// clang-format on
+
+template <size_t Count, size_t Wires>
+HWY_INLINE void apply(const std::array<Wire, Wires>& network, Entry* first, ptrdiff_t step)
+{
+    std::array<Pair, Count> pairs;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < Count; ++i) {
+        const Entry& entry = first[static_cast<ptrdiff_t>(i) * step];
+        pairs[i] = {hn::Load(floats, entry.key.data()), hn::Load(floats, entry.value.data())};
+    }
+#pragma GCC unroll 19
+    for (size_t wire = 0; wire < Wires; ++wire) {
+        const Pair a = pairs[network[wire][0]];
+        const Pair b = pairs[network[wire][1]];
+        const Mask swap = b.key < a.key;
+        pairs[network[wire][0]] = {hn::Min(a.key, b.key), hn::IfThenElse(swap, b.value, a.value)};
+        pairs[network[wire][1]] = {hn::Max(a.key, b.key), hn::IfThenElse(swap, a.value, b.value)};
+    }
+#pragma GCC unroll 8
+    for (size_t i = 0; i < Count; ++i) {
+        Entry& entry = first[static_cast<ptrdiff_t>(i) * step];
+        hn::Store(pairs[i].key, floats, entry.key.data());
+        hn::Store(pairs[i].value, floats, entry.value.data());
+    }
+}
+
+/// Sorts a run that rises and then falls.
+inline void merge(Entry* first, ptrdiff_t step, ptrdiff_t count)
+{
+    ptrdiff_t span = count;
+    for (; span >= 8; span /= 8)
+        for (ptrdiff_t start = 0; start < count; start += span)
+            for (ptrdiff_t i = start; i < start + span / 8; ++i)
+                apply<8>(merge_eight, first + i * step, span / 8 * step);
+    if (span == 4)
+        for (ptrdiff_t i = 0; i < count; i += 4)
+            apply<4>(merge_four, first + i * step, step);
+    if (span == 2)
+        for (ptrdiff_t i = 0; i < count; i += 2)
+            apply<2>(merge_two, first + i * step, step);
+}
+
+} // namespace sorting
+
+/// Sorts by key. `count` is a power of two, at least `sort_group`; a `step` of -1 walks backwards.
+inline void sort_entries(Entry* first, ptrdiff_t count, ptrdiff_t step = 1)
+{
+    if (count == sort_group) {
+        sorting::apply<sort_group>(sorting::sort_eight, first, step);
+        return;
+    }
+    sort_entries(first, count / 2, step);
+    sort_entries(first + (count - 1) * step, count / 2, -step);
+    sorting::merge(first, step, count);
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,78 @@
+// Kernels that run along a stream of samples. Unless noted they work in whole vectors, so they
+// read and write up to `overhang` items past the end, and buffers must leave that room.
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <volk/volk_alloc.hh>
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::noncoherent::kernels {
+
+constexpr size_t overhang = 64;
+
+/// Copies exactly `count` samples, with 0 in place of any part that is NaN or beyond `limit`.
+void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* out);
+
+/// out[n] = (in[n] - offset - n * slope) * gain * exp(j n radians_per_sample)
+struct Mixer {
+    gr_complex offset;
+    gr_complex slope;
+    gr_complex gain;
+    double radians_per_sample;
+};
+void mix(const gr_complex* in, size_t count, const Mixer& mixer, gr_complex* out);
+
+/// A real filter, sampled at `phases` fractions of an input sample.
+class FilterBank
+{
+public:
+    /// `response(t)` weighs the sample t after the output's position, for |t| up to `reach`.
+    template <class Response>
+    FilterBank(size_t reach, size_t phases, Response response)
+        : reach_(reach),
+          phases_(phases),
+          stride_((4 * reach + 15) / 16 * 16),
+          taps_(phases * stride_)
+    {
+        for (size_t phase = 0; phase < phases; ++phase) {
+            const double first = 1 - static_cast<double>(reach) -
+                                 static_cast<double>(phase) / static_cast<double>(phases);
+            for (size_t part = 0; part < 4 * reach; ++part) {
+                const size_t tap = part / 2; // once for the real part, once for the imaginary
+                taps_[phase * stride_ + part] = response(first + static_cast<double>(tap));
+            }
+        }
+    }
+
+    size_t reach() const { return reach_; }
+    size_t phases() const { return phases_; }
+    size_t stride() const { return stride_; }
+    const float* taps() const { return taps_.data(); }
+
+private:
+    size_t reach_;
+    size_t phases_;
+    size_t stride_;
+    volk::vector<float> taps_;
+};
+
+/// A place in a stream, in units of 2^-32 samples, so that stepping never drifts.
+using FinePosition = int64_t;
+constexpr FinePosition fine_sample = FinePosition{1} << 32;
+
+inline FinePosition to_fine(double samples) { return std::llround(samples * fine_sample); }
+
+/// Filters at `count` positions. Reads from `reach` samples before the first position to `reach`
+/// samples, and the overhang, after the last.
+void filter_at(const FilterBank& bank,
+               const gr_complex* in,
+               FinePosition first,
+               FinePosition step,
+               size_t count,
+               gr_complex* out);
+
+} // namespace gr::noncoherent::kernels

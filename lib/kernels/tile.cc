@@ -1,0 +1,106 @@
+#include "kernels/tile.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/tile.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+namespace {
+
+using Square = std::array<Real, width>;
+
+/// Each round of unzipping turns an element's index by one bit; log2(width) rounds swap its row
+/// and its column.
+HWY_INLINE void transpose(Square& square)
+{
+#pragma GCC unroll 4
+    for (size_t round = 1; round < width; round *= 2) {
+        const Square before = square;
+#pragma GCC unroll 8
+        for (size_t pair = 0; pair < width / 2; ++pair) {
+            const Complex halves = unzip(before[2 * pair], before[2 * pair + 1]);
+            square[pair] = halves.re;
+            square[pair + width / 2] = halves.im;
+        }
+    }
+}
+
+} // namespace
+
+void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
+{
+    const size_t columns = 2 * tile.size();
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    auto* rows = reinterpret_cast<Lanes<float>*>(tile.data());
+    if (columns < width) {
+        for (size_t lane = 0; lane < tile_width; ++lane)
+            for (size_t column = 0; column < columns; ++column)
+                rows[column][lane] = parts[std::min(lane, blocks - 1) * columns + column];
+        return;
+    }
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        for (size_t next = 0; next < columns; next += width) {
+            const size_t column = std::min(next, columns - width); // the last square overlaps
+            Square square;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i)
+                square[i] =
+                    hn::LoadU(floats, parts + std::min(lane + i, blocks - 1) * columns + column);
+            transpose(square);
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i)
+                store(square[i], rows[column + i], lane);
+        }
+    }
+}
+
+void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
+{
+    const size_t columns = 2 * tile.size();
+    auto* parts = reinterpret_cast<float*>(samples);
+    const auto* rows = reinterpret_cast<const Lanes<float>*>(tile.data());
+    if (columns < width) {
+        for (size_t lane = 0; lane < blocks; ++lane)
+            for (size_t column = 0; column < columns; ++column)
+                parts[lane * columns + column] = rows[column][lane];
+        return;
+    }
+    for (size_t lane = 0; lane < blocks; lane += width) {
+        for (size_t next = 0; next < columns; next += width) {
+            const size_t column = std::min(next, columns - width);
+            Square square;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i)
+                square[i] = load(rows[column + i], lane);
+            transpose(square);
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i)
+                if (lane + i < blocks)
+                    hn::StoreU(square[i], floats, parts + (lane + i) * columns + column);
+        }
+    }
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(load_tile);
+void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
+{
+    HWY_DYNAMIC_DISPATCH(load_tile)(samples, blocks, tile);
+}
+
+HWY_EXPORT(store_tile);
+void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
+{
+    HWY_DYNAMIC_DISPATCH(store_tile)(tile, blocks, samples);
+}
+
+} // namespace gr::noncoherent::kernels
+#endif

@@ -1,0 +1,200 @@
+#include "link/body.h"
+
+#include "link/statistics.h"
+
+#include <numeric>
+
+namespace gr::noncoherent {
+namespace {
+
+/// Symbols between corrections. A clock 100 ppm off moves 5% of a symbol in as many.
+constexpr size_t stretch_symbols = 512;
+
+/// A differential modem's blocks may be too short to fit a gain to, so its cells span several.
+size_t blocks_in_cell(const Modem& modem)
+{
+    constexpr size_t least_per_path = 16;
+    return modem.reference_len() == 0
+               ? 1
+               : divide_up(least_per_path * modem.tx_antennas(), modem.block_len());
+}
+
+/// The median amplitude of the cells around one: it follows fading, but not a spoiled cell.
+float local_amplitude(const std::vector<Cell>& cells, size_t middle, std::vector<float>& scratch)
+{
+    constexpr size_t reach = 3;
+    scratch.clear();
+    for (size_t i = middle - std::min(middle, reach);
+         i < std::min(cells.size(), middle + reach + 1); ++i)
+        scratch.push_back(std::norm(cells[i].gain));
+    return std::sqrt(median(scratch));
+}
+
+} // namespace
+
+Body::Body(const Modem& modem, const Burst& burst, const Sampler& sampler)
+    : modem_(modem),
+      blocks_(body_blocks(burst.header, modem)),
+      blocks_per_cell_(blocks_in_cell(modem)),
+      fitter_(blocks_per_cell_ * modem.block_len(), modem.tx_antennas()),
+      symmetry_(modem.tx_antennas() * burst.powers.size() == 1 ? modem.phase_symmetry() : 0),
+      tracker_(burst.tracker),
+      bits_(blocks_ * modem.bits_per_block()),
+      cells_(divide_up(blocks_, blocks_per_cell_))
+{
+    const size_t cell_len = fitter_.cell_len();
+    const Samples room(std::max(cells_.size() * cell_len, modem.reference_len()) +
+                       kernels::overhang);
+    received_.assign(burst.powers.size(), room);
+    sent_.assign(modem.tx_antennas(), room);
+
+    if (modem.reference_len() > 0) {
+        sampler.read(tracker_.sync(), modem.reference_len(), outputs_at(received_, 0));
+        tracker_.skip(modem.reference_len());
+    }
+    reception_start_ = modem.begin_reception(inputs_at(received_, 0));
+    Memory receiving = reception_start_;
+    Memory sending = begin_modulating();
+
+    const size_t stretch_blocks =
+        std::max<size_t>(stretch_symbols / cell_len, 1) * blocks_per_cell_;
+    for (size_t block = 0; block < blocks_; block += stretch_blocks) {
+        const size_t blocks = std::min(stretch_blocks, blocks_ - block);
+        const Stretch stretch{block * modem.block_len(), blocks * modem.block_len(),
+                              tracker_.sync()};
+        sampler.read(stretch.sync, stretch.count, outputs_at(received_, stretch.first));
+        for (Samples& antenna : received_) // a last cell may be only partly filled
+            std::fill_n(&antenna[stretch.first + stretch.count], kernels::overhang, 0);
+        const Inputs symbols = inputs_at(received_, stretch.first);
+        modem.demodulate(symbols, blocks, &bits_[block * modem.bits_per_block()], receiving);
+        modulate(block, blocks, sending);
+
+        Cell* cells = &cells_[block / blocks_per_cell_];
+        fitter_.fit(symbols, &sent_[0][stretch.first], divide_up(blocks, blocks_per_cell_), cells);
+        tracker_.learn(cells, stretch.count, cell_len, burst.noise, symmetry_);
+        stretches_.push_back(stretch);
+    }
+}
+
+Memory Body::begin_modulating()
+{
+    std::vector<Samples> reference(modem_.tx_antennas(), Samples(modem_.reference_len()));
+    return modem_.begin_transmission(outputs_at(reference, 0));
+}
+
+void Body::modulate(size_t first_block, size_t blocks, Memory& memory)
+{
+    const Outputs antennas = outputs_at(sent_, first_block * modem_.block_len());
+    modem_.modulate(&bits_[first_block * modem_.bits_per_block()], blocks, antennas, memory);
+    for (size_t antenna = 1; antenna < antennas.size(); ++antenna)
+        std::transform(antennas[0], antennas[0] + blocks * modem_.block_len(), antennas[antenna],
+                       antennas[0], std::plus<>());
+}
+
+void Body::assume(Bits bits)
+{
+    bits_ = std::move(bits);
+    Memory memory = begin_modulating();
+    modulate(0, blocks_, memory);
+    fitter_.fit(inputs_at(received_, 0), sent_[0].data(), cells_.size(), cells_.data());
+}
+
+void Body::decide_again()
+{
+    Bits bits(bits_.size());
+    Memory memory = reception_start_;
+    modem_.demodulate(inputs_at(received_, 0), blocks_, bits.data(), memory);
+    assume(std::move(bits));
+}
+
+void Body::refine_dc()
+{
+    const size_t count = blocks_ * modem_.block_len();
+    const float noise = typical_noise(cells_.data(), cells_.size());
+    std::vector<Samples> models(received_.size(), Samples(received_[0].size()));
+    fitter_.fit(inputs_at(received_, 0), sent_[0].data(), cells_.size(), cells_.data(),
+                outputs_at(models, 0));
+
+    const Samples ones(stretches_.front().count + kernels::overhang, 1);
+    Samples carrier(count + kernels::overhang);
+    for (const Stretch& stretch : stretches_)
+        kernels::mix(ones.data(), stretch.count,
+                     {0, 0, turn(stretch.sync.phase), stretch.sync.frequency},
+                     &carrier[stretch.first]);
+    for (size_t antenna = 0; antenna < received_.size(); ++antenna) {
+        Samples& symbols = received_[antenna];
+        Samples& errors = models[antenna];
+        for (size_t n = 0; n < count; ++n)
+            errors[n] = (symbols[n] - errors[n]) * carrier[n];
+        for (const DcPiece& piece : fit_dc(errors.data(), count, 1, noise))
+            for (size_t n = piece.begin; n < piece.end; ++n)
+                symbols[n] -= (piece.offset + piece.slope * static_cast<float>(n - piece.begin)) *
+                              std::conj(carrier[n]);
+    }
+    fitter_.fit(inputs_at(received_, 0), sent_[0].data(), cells_.size(), cells_.data());
+}
+
+std::vector<ChannelKnowledge> Body::knowledge() const
+{
+    const float typical = typical_noise(cells_.data(), cells_.size());
+    // Three standard errors of a cell's own estimate.
+    const float spoiled = typical * (1 + 3 / std::sqrt(static_cast<float>(fitter_.cell_len())));
+    std::vector<ChannelKnowledge> of_cells(cells_.size());
+    std::vector<float> scratch;
+    for (size_t i = 0; i < cells_.size(); ++i) {
+        // One wrong differential decision makes the rest of its cell look like noise.
+        const float excuse = blocks_per_cell_ > 1 ? 1 : 0;
+        of_cells[i].noise_var = cells_[i].noise > spoiled + excuse ? cells_[i].noise : typical;
+        if (symmetry_ > 0)
+            of_cells[i].amplitude = local_amplitude(cells_, i, scratch);
+    }
+    if (symmetry_ > 0 && modem_.reference_len() == 0)
+        add_phases(of_cells);
+
+    std::vector<ChannelKnowledge> of_blocks(blocks_);
+    for (size_t block = 0; block < blocks_; ++block)
+        of_blocks[block] = of_cells[block / blocks_per_cell_];
+    return of_blocks;
+}
+
+void Body::add_phases(std::vector<ChannelKnowledge>& of_cells) const
+{
+    // No track is trusted to better than this, in radians squared.
+    constexpr double least_variance = 1e-4;
+    const auto phases = tracker_.carrier().smoothed();
+    auto phase = phases.end() - static_cast<ptrdiff_t>(of_cells.size());
+    auto known = of_cells.begin();
+    const size_t cell_len = fitter_.cell_len();
+    for (const Stretch& stretch : stretches_) {
+        for (size_t first = 0; first < stretch.count; first += cell_len, ++phase, ++known) {
+            const double removed = stretch.sync.after(cell_middle(first, cell_len)).phase;
+            known->phase = turn(phase->mean - removed) /
+                           static_cast<float>(std::max(least_variance, phase->variance));
+        }
+    }
+}
+
+std::vector<float> Body::llrs() const
+{
+    std::vector<float> llrs(bits_.size());
+    Memory memory = reception_start_;
+    modem_.soft_demodulate(inputs_at(received_, 0), blocks_, knowledge().data(), llrs.data(),
+                           memory);
+    return llrs;
+}
+
+double Body::signal() const
+{
+    return std::accumulate(cells_.begin(), cells_.end(), 0.0,
+                           [](double sum, const Cell& cell) { return sum + cell.signal; }) *
+           static_cast<double>(blocks_per_cell_) / static_cast<double>(blocks_);
+}
+
+double Body::noise() const
+{
+    return std::accumulate(cells_.begin(), cells_.end(), 0.0,
+                           [](double sum, const Cell& cell) { return sum + cell.noise; }) *
+           static_cast<double>(blocks_per_cell_) / static_cast<double>(blocks_);
+}
+
+} // namespace gr::noncoherent

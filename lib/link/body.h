@@ -1,0 +1,63 @@
+#pragma once
+
+#include "link/acquisition.h"
+
+namespace gr::noncoherent {
+
+/// The symbols of a burst after its head, and what they show of the channel.
+class Body
+{
+public:
+    /// Reads all the symbols, following clock and carrier by the modem's hard decisions.
+    Body(const Modem& modem, const Burst& burst, const Sampler& sampler);
+
+    /// The modem's hard decisions, still whitened.
+    const Bits& bits() const { return bits_; }
+    const Tracker& tracker() const { return tracker_; }
+
+    /// LLRs that weigh each block by its own noise, and use the phase that its neighbours show.
+    std::vector<float> llrs() const;
+
+    /// Fits the cells to these bits instead.
+    void assume(Bits bits);
+
+    /// The first estimate of DC had the signal for noise. This takes the decided signal off the
+    /// symbols, fits DC to what is left, and removes that too.
+    void refine_dc();
+    void decide_again();
+
+    /// Mean powers in a symbol.
+    double signal() const;
+    double noise() const;
+
+private:
+    /// Symbols that were read with one setting of the carrier.
+    struct Stretch {
+        size_t first;
+        size_t count;
+        Sync sync;
+    };
+
+    void modulate(size_t first_block, size_t blocks, Memory& memory);
+    Memory begin_modulating();
+    std::vector<ChannelKnowledge> knowledge() const;
+    void add_phases(std::vector<ChannelKnowledge>& of_cells) const;
+
+    const Modem& modem_;
+    size_t blocks_;
+    size_t blocks_per_cell_;
+    CellFitter fitter_;
+    /// The modem's, or 0 if there is more than one path and so no one phase to follow.
+    unsigned symmetry_;
+    Tracker tracker_;
+
+    Memory reception_start_;
+    std::vector<Samples> received_;
+    /// What the decided bits would be sent as; the first ends up as the sum of all.
+    std::vector<Samples> sent_;
+    Bits bits_;
+    std::vector<Cell> cells_;
+    std::vector<Stretch> stretches_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,216 @@
+#include "link/dc_profile.h"
+
+#include "kernels/linear.h"
+#include "link/statistics.h"
+#include "numbers.h"
+
+#include <numeric>
+#include <optional>
+
+namespace gr::noncoherent {
+namespace {
+
+/// Breaks are looked for at this spacing first, and then to the sample.
+constexpr size_t cell_symbols = 8;
+
+/// A break or a slope must explain this many times the energy that it would in noise. One that is
+/// missed leaves about that many symbols' energy; one that is imagined takes as much away.
+constexpr double break_threshold = 14;
+constexpr double slope_threshold = 8;
+
+/// The sums of x[n] and of n x[n] over all samples before `place`.
+struct Moments {
+    size_t place = 0;
+    gr_complexd sum;
+    gr_complexd weighted;
+
+    void add(gr_complexd sample)
+    {
+        sum += sample;
+        weighted += static_cast<double>(place++) * sample;
+    }
+};
+
+/// The least-squares line through the samples between two places.
+class Line
+{
+public:
+    Line(const Moments& from, const Moments& to)
+        : count_(static_cast<double>(to.place - from.place)),
+          sum_(to.sum - from.sum),
+          tilt_(to.weighted - from.weighted -
+                sum_ * (static_cast<double>(from.place + to.place - 1) / 2)),
+          // Kept off zero for a single sample, whose tilt is zero too.
+          spread_(std::max(count_ * (square(count_) - 1) * (1.0 / 12), 0.5))
+    {
+    }
+
+    double energy() const
+    {
+        return (std::norm(sum_) * spread_ + std::norm(tilt_) * count_) / (count_ * spread_);
+    }
+    double slope_energy() const { return std::norm(tilt_) / spread_; }
+    gr_complexd slope() const { return tilt_ / spread_; }
+    gr_complexd at_start(gr_complexd slope) const
+    {
+        return sum_ / count_ - slope * ((count_ - 1) / 2);
+    }
+
+private:
+    double count_;
+    gr_complexd sum_;
+    gr_complexd tilt_;
+    double spread_;
+};
+
+double energy_with_break(const Moments& from, const Moments& at, const Moments& to)
+{
+    return Line(from, at).energy() + Line(at, to).energy();
+}
+
+/// Binary segmentation: break where that explains most, and go on in both parts.
+class Segmenter
+{
+public:
+    Segmenter(const gr_complex* samples, size_t count, size_t sps, double power)
+        : samples_(samples), cell_(cell_symbols * sps), noise_(power * static_cast<double>(sps))
+    {
+        sum_cells(count / cell_);
+        Moments end = cells_.back();
+        while (end.place < count)
+            end.add(samples_[end.place]);
+        breaks_ = {Moments{}, end};
+        // A limit on the pieces bounds the time that any input can take.
+        for (size_t i = 0; i + 1 < breaks_.size() && breaks_.size() < cells_.size() + 2;) {
+            if (const auto found = best_break(breaks_[i], breaks_[i + 1]))
+                breaks_.insert(breaks_.begin() + static_cast<ptrdiff_t>(i) + 1, *found);
+            else
+                ++i;
+        }
+        // Early breaks were placed with other steps in view: place each again, or drop it.
+        for (size_t i = 1; i + 1 < breaks_.size();) {
+            if (const auto found = best_break(breaks_[i - 1], breaks_[i + 1], &breaks_[i]))
+                breaks_[i++] = *found;
+            else
+                breaks_.erase(breaks_.begin() + static_cast<ptrdiff_t>(i));
+        }
+    }
+
+    DcProfile profile() const
+    {
+        DcProfile pieces;
+        for (size_t i = 0; i + 1 < breaks_.size(); ++i) {
+            const Line line(breaks_[i], breaks_[i + 1]);
+            const gr_complexd slope =
+                line.slope_energy() > slope_threshold * noise_ ? line.slope() : 0;
+            pieces.push_back({breaks_[i].place, breaks_[i + 1].place,
+                              gr_complex(line.at_start(slope)), gr_complex(slope)});
+        }
+        return pieces;
+    }
+
+private:
+    void sum_cells(size_t cells)
+    {
+        kernels::Weights flat_and_ramp{2, cell_, std::vector<float>(2 * cell_, 1)};
+        std::iota(flat_and_ramp.values.begin() + static_cast<ptrdiff_t>(cell_),
+                  flat_and_ramp.values.end(), 0.0F);
+        thread_local kernels::Tile tile;
+        tile.resize(cell_);
+        std::array<kernels::Row, 2> sums;
+        Moments total;
+        cells_.reserve(cells + 1);
+        cells_.push_back(total);
+        kernels::for_each_tile(cells, [&](size_t first, size_t count) {
+            kernels::load_tile(samples_ + first * cell_, count, tile);
+            kernels::multiply(flat_and_ramp, tile.data(), sums.data(), 1);
+            for (size_t lane = 0; lane < count; ++lane) {
+                const gr_complexd sum = sums[0].at(lane);
+                total.sum += sum;
+                total.weighted +=
+                    static_cast<double>(total.place) * sum + gr_complexd(sums[1].at(lane));
+                total.place += cell_;
+                cells_.push_back(total);
+            }
+        });
+    }
+
+    /// The break between two places that explains most, if it explains enough.
+    std::optional<Moments>
+    best_break(const Moments& from, const Moments& to, const Moments* known = nullptr) const
+    {
+        const double unbroken = Line(from, to).energy();
+        double most = unbroken;
+        Moments best = from;
+        const auto consider = [&](const Moments& at) {
+            const double energy = energy_with_break(from, at, to);
+            if (energy > most) {
+                most = energy;
+                best = at;
+            }
+        };
+        if (known != nullptr)
+            consider(*known);
+        for (size_t cell = from.place / cell_ + 1; cell * cell_ < to.place; ++cell)
+            consider(cells_[cell]);
+        const bool within_two_cells = to.place - from.place <= 2 * cell_;
+        if (!within_two_cells && most - unbroken < break_threshold / 2 * noise_)
+            return std::nullopt;
+
+        const size_t centre = best.place / cell_;
+        Moments at = centre > 0 && (centre - 1) * cell_ > from.place ? cells_[centre - 1] : from;
+        const size_t last = std::min(to.place - 1, (centre + 2) * cell_);
+        while (at.place < last) {
+            at.add(samples_[at.place]);
+            consider(at);
+        }
+        if (most - unbroken > break_threshold * noise_)
+            return best;
+        return std::nullopt;
+    }
+
+    const gr_complex* samples_;
+    size_t cell_;
+    /// The energy that a free parameter explains by chance.
+    double noise_;
+    std::vector<Moments> cells_;
+    std::vector<Moments> breaks_;
+};
+
+} // namespace
+
+double power_beside_dc(const gr_complex* samples, size_t count, size_t sps)
+{
+    // Differences of sums over two symbols: blind to DC, and narrow enough to be flat in spectrum.
+    const size_t half = 2 * sps;
+    std::vector<float> powers;
+    powers.reserve(count / half);
+    gr_complex previous;
+    for (size_t first = 0; first + half <= count; first += half) {
+        const gr_complex sum =
+            std::accumulate(samples + first, samples + first + half, gr_complex());
+        if (first > 0)
+            powers.push_back(std::norm(sum - previous));
+        previous = sum;
+    }
+    const double median_of_exponential = std::log(2.0);
+    return median(powers) / median_of_exponential / static_cast<double>(2 * half * sps);
+}
+
+DcProfile fit_dc(const gr_complex* samples, size_t count, size_t sps, double power)
+{
+    return count == 0 ? DcProfile() : Segmenter(samples, count, sps, power).profile();
+}
+
+gr_complex mean_dc(const DcProfile& profile)
+{
+    gr_complex mean;
+    for (const DcPiece& piece : profile) {
+        const auto count = static_cast<float>(piece.end - piece.begin);
+        mean += (piece.offset + piece.slope * ((count - 1) / 2)) *
+                (count / static_cast<float>(profile.back().end));
+    }
+    return mean;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,191 @@
+#include "kernels/flush_denormals.h"
+#include "link/body.h"
+#include "link/pulse.h"
+#include "modems/arguments.h"
+
+#include <gnuradio/noncoherent/receiver.h>
+
+namespace gr::noncoherent {
+namespace {
+
+/// Long input is taken in slices, so that the history stays small and in the cache.
+constexpr size_t slice_samples = 8192;
+
+/// Symbols before the search's position that any stage may still read.
+constexpr size_t lookback = pulse_reach + 2;
+
+class ReceiverImpl final : public Receiver
+{
+public:
+    ReceiverImpl(const Link& link, int antennas)
+        : modem_(link.settings().modem),
+          tag_(modem_tag(*modem_)),
+          sps_(link.settings().sps),
+          filter_(matched_filter(sps_)),
+          history_(checked_rx_antennas(*modem_, antennas), lookback * sps_),
+          search_(sps_, modem_->tx_antennas()),
+          acquisition_(sps_, modem_->tx_antennas(), history_.antennas(), filter_),
+          decoder_(protected_length(Link::max_payload))
+    {
+    }
+
+    size_t antennas() const override { return history_.antennas(); }
+    Counters counters() const override { return counters_; }
+
+    std::vector<Packet> push(const Inputs& samples, size_t count) override
+    {
+        if (samples.size() != antennas())
+            refuse("the receiver was made for {} antennas, not {}", antennas(), samples.size());
+        std::vector<Packet> packets;
+        for (size_t done = 0; done < count; done += slice_samples) {
+            history_.append(advanced(samples, done), std::min(slice_samples, count - done));
+            advance(packets, false);
+        }
+        return packets;
+    }
+
+    std::vector<Packet> flush() override
+    {
+        std::vector<Packet> packets;
+        advance(packets, true);
+        return packets;
+    }
+
+private:
+    /// Searches, acquires and decodes in turn, until one of them must wait for samples.
+    void advance(std::vector<Packet>& packets, bool ended)
+    {
+        const kernels::FlushDenormals flush;
+        const auto arrived = [&](Span span) { return ended || span.end <= history_.end(); };
+        while (true) {
+            if (burst_) {
+                if (!arrived(span(*burst_)))
+                    break;
+                finish(*burst_, packets);
+                burst_.reset();
+            } else if (candidate_) {
+                if (!arrived(acquisition_.span(*candidate_)))
+                    break;
+                burst_ = acquire(*candidate_);
+                candidate_.reset();
+            } else if (candidate_ = search_.next(history_); !candidate_) {
+                break;
+            }
+        }
+        // The search stays at a burst's start until it has passed its CRC: a burst that was cut
+        // short may hide the next inside its announced length.
+        const auto keep = static_cast<int64_t>((lookback + repeat_symbols) * sps_);
+        history_.forget_before(search_.position() - keep);
+    }
+
+    std::optional<Burst> acquire(const Candidate& candidate)
+    {
+        auto outcome = acquisition_.acquire(history_, candidate);
+        if (std::holds_alternative<FalseAlarm>(outcome))
+            return std::nullopt;
+        ++counters_.bursts;
+        search_.resume_at(candidate.sample + static_cast<int64_t>(repeat_symbols * sps_));
+        if (const auto* fault = std::get_if<HeaderFault>(&outcome))
+            ++(*fault == HeaderFault::damaged ? counters_.header_failures : counters_.other_format);
+        else if (std::get<Burst>(outcome).header.modem_tag != tag_)
+            ++counters_.other_modem;
+        else
+            return std::get<Burst>(std::move(outcome));
+        return std::nullopt;
+    }
+
+    /// Ends early enough in the guard that a burst is decoded with no samples after it.
+    Span span(const Burst& burst) const
+    {
+        constexpr size_t tail = 3;
+        const size_t symbols = burst_symbols(burst.header, *modem_);
+        const size_t clock_leeway = (guard_symbols(symbols) - guard_symbols(0) + 1) / 2;
+        return {burst.origin - static_cast<int64_t>(pulse_reach * sps_),
+                burst.origin + static_cast<int64_t>((symbols + tail + clock_leeway) * sps_)};
+    }
+
+    void finish(const Burst& burst, std::vector<Packet>& packets)
+    {
+        const Sampler sampler(history_, filter_, burst.origin, span(burst), burst.powers);
+        Body body(*modem_, burst, sampler);
+        auto payload = decode(burst.header, body);
+        if (!payload) {
+            ++counters_.crc_failures;
+            return;
+        }
+        ++counters_.packets;
+        search_.resume_at(burst.origin + static_cast<int64_t>(body.tracker().sync().time));
+
+        // The first estimate of DC leaves about one symbol's energy, which must not pass for noise.
+        if (body.noise() * static_cast<double>(burst_symbols(burst.header, *modem_)) <
+            20 * body.signal())
+            body.refine_dc();
+        const double signal = std::max(body.signal(), 1e-10);
+        Packet packet;
+        packet.payload = std::move(*payload);
+        packet.start = std::max<int64_t>(0, burst.origin + std::llround(burst.time) -
+                                                static_cast<int64_t>(pulse_reach * sps_));
+        packet.cfo = body.tracker().carrier().mean_frequency() / two_pi;
+        packet.dc = sampler.dc(0);
+        packet.amplitude = std::sqrt(signal) / sampler.scale();
+        packet.snr_db = 10 * std::log10(signal / std::max(body.noise(), 1e-10));
+        packets.push_back(std::move(packet));
+    }
+
+    /// Tries the cheapest way first. On success the body has been fitted to the true bits.
+    std::optional<Bytes> decode(const Header& header, Body& body)
+    {
+        if (header.fec == Fec::none) {
+            Bits bits = body.bits();
+            whiten(bits);
+            if (auto payload = checked_payload(header, bits))
+                return payload;
+        } else if (auto payload = decode_soft(header, body)) {
+            return payload;
+        }
+        body.refine_dc();
+        body.decide_again();
+        return decode_soft(header, body);
+    }
+
+    std::optional<Bytes> decode_soft(const Header& header, Body& body)
+    {
+        std::vector<float> llrs = body.llrs();
+        whiten(llrs);
+        Bits bits(protected_length(header.payload_size));
+        if (header.fec == Fec::conv)
+            bits = decoder_.decode(llrs.data(), bits.size());
+        else
+            std::transform(llrs.data(), llrs.data() + bits.size(), bits.begin(),
+                           [](float llr) { return llr > 0; });
+        auto payload = checked_payload(header, bits);
+        if (payload)
+            body.assume(body_bits(header, payload->data(), *modem_));
+        return payload;
+    }
+
+    /// Within this many symbols the search would find the same preamble again.
+    static constexpr size_t repeat_symbols = 2;
+
+    Modem::sptr modem_;
+    uint32_t tag_;
+    size_t sps_;
+    kernels::FilterBank filter_;
+    History history_;
+    PreambleSearch search_;
+    Acquisition acquisition_;
+    ConvDecoder decoder_;
+
+    std::optional<Candidate> candidate_;
+    std::optional<Burst> burst_;
+    Counters counters_;
+};
+
+} // namespace
+
+std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link, int rx_antennas)
+{
+    return std::make_unique<ReceiverImpl>(*checked_present("link", link), rx_antennas);
+}
+
+} // namespace gr::noncoherent

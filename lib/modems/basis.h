@@ -1,0 +1,48 @@
+#pragma once
+
+#include "kernels/linear.h"
+
+#include <gnuradio/noncoherent/basis_choice.h>
+
+namespace gr::noncoherent {
+
+/// An orthonormal basis of blocks that sum to zero. Projecting on it removes any DC, and leaves
+/// gain * coordinates + white noise.
+class Basis
+{
+public:
+    static constexpr int min_block_len = 3;
+    static constexpr int max_block_len = 1024;
+
+    /// Throws std::invalid_argument for a bad setting.
+    Basis(int block_len, const BasisChoice& choice);
+
+    size_t block_len() const { return vectors_.front().size(); }
+    size_t dimensions() const { return vectors_.size(); }
+    /// Chung's G, which spans the same space but need not be orthonormal.
+    const Matrix& transform() const { return transform_; }
+    /// Chung's Q_M, transposed.
+    const Matrix& vectors() const { return vectors_; }
+    /// The choice, as it is written in a modem's text.
+    const std::string& text() const { return text_; }
+
+    void project(const kernels::Tile& samples, kernels::Tile& coordinates) const;
+    void expand(const kernels::Tile& coordinates, kernels::Tile& samples) const;
+
+private:
+    /// What lets a projection take less than the whole matrix product.
+    enum class Structure { none, mirrored, householder };
+
+    std::string text_;
+    Matrix transform_;
+    Matrix vectors_;
+    Structure structure_ = Structure::none;
+    kernels::Weights projection_;
+    kernels::Weights expansion_;
+    kernels::Weights symmetric_half_;
+    kernels::Weights antisymmetric_half_;
+};
+
+kernels::Weights to_weights(const Matrix& matrix);
+
+} // namespace gr::noncoherent

@@ -1,0 +1,35 @@
+#include "modems/evidence.h"
+
+#include <cmath>
+
+namespace gr::noncoherent {
+
+void to_evidence(kernels::Tile& symbols,
+                 size_t blocks,
+                 const ChannelKnowledge* channel,
+                 float sent_amplitude)
+{
+    // Beyond this the LLRs have long saturated, and squares would overflow.
+    constexpr double max_snr = 1e12;
+    const auto count = static_cast<double>(symbols.size());
+    kernels::Lanes<double> power{};
+    for (const auto& row : symbols)
+        for (size_t lane = 0; lane < kernels::tile_width; ++lane)
+            power[lane] += std::norm(gr_complexd(row.at(lane))) / count;
+
+    kernels::Lanes<double> scale{};
+    for (size_t lane = 0; lane < blocks; ++lane) {
+        const double noise = std::max<double>(channel[lane].noise_var, power[lane] / max_snr);
+        // A block that noise made look empty still holds about one standard error of signal.
+        const double signal = std::max(power[lane] - noise, noise / std::sqrt(count));
+        const double known = channel[lane].amplitude * sent_amplitude;
+        scale[lane] = 2 * (known > 0 ? known : std::sqrt(signal)) / noise;
+    }
+    for (auto& row : symbols)
+        for (size_t lane = 0; lane < kernels::tile_width; ++lane)
+            row.set(lane, gr_complex(gr_complexd(row.at(lane)) * scale[lane]));
+    for (size_t lane = 0; lane < blocks; ++lane)
+        symbols[0].set(lane, symbols[0].at(lane) + channel[lane].phase);
+}
+
+} // namespace gr::noncoherent

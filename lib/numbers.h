@@ -1,0 +1,46 @@
+// Small arithmetic that several parts share.
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <cmath>
+#include <cstddef>
+
+namespace gr::noncoherent {
+
+constexpr double pi = 3.14159265358979323846;
+constexpr double two_pi = 2 * pi;
+
+constexpr size_t divide_up(size_t value, size_t divisor) { return (value + divisor - 1) / divisor; }
+
+constexpr size_t round_up(size_t value, size_t step) { return divide_up(value, step) * step; }
+
+/// The greatest b with 2^b <= value.
+constexpr unsigned floor_log2(size_t value)
+{
+    unsigned bits = 0;
+    for (; value > 1; value /= 2)
+        ++bits;
+    return bits;
+}
+
+template <class T>
+constexpr T square(T value)
+{
+    return value * value;
+}
+
+/// The whole number nearest to `value`, without the library call that std::round costs.
+inline double nearest_whole(double value)
+{
+    return static_cast<double>(static_cast<long long>(value + std::copysign(0.5, value)));
+}
+
+/// exp(j angle), accurate also for an angle that has grown to many turns.
+inline gr_complex turn(double angle)
+{
+    const auto reduced = static_cast<float>(angle - two_pi * nearest_whole(angle / two_pi));
+    return {std::cos(reduced), std::sin(reduced)};
+}
+
+} // namespace gr::noncoherent

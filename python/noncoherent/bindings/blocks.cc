@@ -1,0 +1,64 @@
+#include "bindings.h"
+
+#include <gnuradio/noncoherent/dc_transform.h>
+#include <gnuradio/noncoherent/demodulator.h>
+#include <gnuradio/noncoherent/modulator.h>
+#include <gnuradio/noncoherent/packet_rx.h>
+#include <gnuradio/noncoherent/packet_tx.h>
+
+namespace gr::noncoherent::bindings {
+
+void bind_blocks(py::module_& module)
+{
+    Block<dc_transform>(module, "dc_transform", R"(Removes DC block by block: K samples in, M out.
+
+The output is Chung's z = G r or, if ``orthonormal``, the phasors with white noise. ``basis`` is as
+for ``PhasorBlock``. A tag named ``align_tag`` starts a new block.)")
+        .def(py::init([](std::optional<int> block_len, const py::object& basis, bool orthonormal,
+                         const std::string& align_tag) {
+                 const BasisChoice choice = to_basis(basis);
+                 return dc_transform::make(block_len_for(block_len, choice, 16), choice,
+                                           orthonormal, align_tag);
+             }),
+             "block_len"_a = py::none(), "basis"_a = "difference", "orthonormal"_a = false,
+             "align_tag"_a = "");
+
+    Block<modulator>(module, "modulator",
+                     R"(Bits, one an item, to the samples of each transmit antenna.
+
+A tag named ``align_tag`` starts a new transmission; an unfinished block is padded with zeros.)")
+        .def(py::init([](const py::object& modem, const std::string& align_tag) {
+                 return modulator::make(to_modem(modem), align_tag);
+             }),
+             "modem"_a, "align_tag"_a = "");
+
+    Block<demodulator>(
+        module, "demodulator",
+        R"(The samples of each receive antenna to bits or, if ``soft``, to LLRs for ``noise_var``.
+
+An optional second output has ``modem.estimate`` for each block. A tag named ``align_tag`` starts a
+new transmission; an unfinished block is dropped.)")
+        .def(py::init([](const py::object& modem, bool soft, double noise_var,
+                         const std::string& align_tag, int rx_antennas) {
+                 return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas);
+             }),
+             "modem"_a, "soft"_a = false, "noise_var"_a = 1.0, "align_tag"_a = "",
+             "rx_antennas"_a = 1)
+        .def("set_noise_var", &demodulator::set_noise_var, "noise_var"_a);
+
+    Block<packet_tx>(module, "packet_tx", R"(PDUs at the port "pdus" to bursts.
+
+Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and "tx_eob". A PDU's metadata
+becomes tags on its first sample.)")
+        .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "")
+        .def("sent", &packet_tx::sent, "Bursts that have been written in full.")
+        .def("refused", &packet_tx::refused, "Messages that were no PDU of bytes, or too long.");
+
+    Block<packet_rx>(
+        module, "packet_rx",
+        R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as metadata.)")
+        .def(py::init(&packet_rx::make), "link"_a, "rx_antennas"_a = 1)
+        .def("counters", &packet_rx::counters);
+}
+
+} // namespace gr::noncoherent::bindings

@@ -1,0 +1,74 @@
+#include "bindings.h"
+#include "checks.h"
+
+namespace gr::noncoherent::bindings {
+
+SampleArray::SampleArray(const py::handle& samples)
+{
+    const auto given = py::array::ensure(samples);
+    if (!given || std::string_view("cfiu").find(given.dtype().kind()) == std::string_view::npos)
+        throw py::type_error("samples must be an array of numbers");
+    if (given.ndim() != 1 && given.ndim() != 2)
+        refuse("samples must have the shape (time,) or (antennas, time), not {} dimensions",
+               given.ndim());
+    array_ = Array<gr_complex>(given);
+}
+
+Inputs SampleArray::inputs() const
+{
+    Inputs rows;
+    for (int antenna = 0; antenna < antennas(); ++antenna)
+        rows.push_back(array_.data() + antenna * length());
+    return rows;
+}
+
+std::pair<Array<gr_complex>, Outputs> new_samples(size_t antennas, size_t length)
+{
+    Array<gr_complex> array(antennas == 1 ? std::vector{length} : std::vector{antennas, length});
+    Outputs rows;
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
+        rows.push_back(array.mutable_data() + antenna * length);
+    return {array, rows};
+}
+
+Modem::sptr to_modem(const py::handle& modem)
+{
+    if (py::isinstance<py::str>(modem))
+        return py::module_::import("gnuradio.noncoherent").attr("modem")(modem).cast<Modem::sptr>();
+    if (!py::isinstance<Modem>(modem))
+        throw py::type_error(fmt::format("modem must be a modem or its text, not {:.60}",
+                                         std::string(py::repr(modem))));
+    return modem.cast<Modem::sptr>();
+}
+
+uint64_t checked_seed(int64_t seed)
+{
+    return checked_range<int64_t>("seed", seed, 0, std::numeric_limits<int64_t>::max());
+}
+
+BasisChoice to_basis(const py::handle& basis)
+{
+    if (py::isinstance<py::str>(basis))
+        return basis.cast<std::string>();
+    const auto given = py::array::ensure(basis);
+    if (!given || given.ndim() != 2 ||
+        std::string_view("fiu").find(given.dtype().kind()) == std::string_view::npos)
+        refuse("basis must be difference, reference, householder or a real matrix, not {:.60}",
+               std::string(py::repr(basis)));
+    return Array<double>(given).attr("tolist")().cast<Matrix>();
+}
+
+py::object from_basis(const BasisChoice& basis)
+{
+    const py::object value = py::cast(basis);
+    return std::holds_alternative<Matrix>(basis) ? Array<double>(value) : value;
+}
+
+int block_len_for(const std::optional<int>& given, const BasisChoice& basis, int usual)
+{
+    const auto* matrix = std::get_if<Matrix>(&basis);
+    return given.value_or(
+        matrix != nullptr && !matrix->empty() ? static_cast<int>(matrix->front().size()) : usual);
+}
+
+} // namespace gr::noncoherent::bindings

@@ -1,0 +1,155 @@
+#include "bindings.h"
+#include "checks.h"
+#include "link/mismatch.h"
+
+#include <gnuradio/noncoherent/receiver.h>
+
+#include <mutex>
+
+namespace gr::noncoherent::bindings {
+namespace {
+
+/// Python threads may share one.
+struct SharedReceiver {
+    std::unique_ptr<Receiver> receiver;
+    std::mutex mutex;
+
+    template <class Work>
+    auto use(Work work)
+    {
+        const py::gil_scoped_release unlocked;
+        const std::lock_guard lock(mutex);
+        return work(*receiver);
+    }
+};
+
+py::array transmit(const Link& link, const py::object& payload)
+{
+    if (!py::isinstance<py::buffer>(payload) || py::buffer(payload).request().itemsize != 1)
+        throw py::type_error(fmt::format("a payload must be bytes or an array of uint8, not {}",
+                                         Py_TYPE(payload.ptr())->tp_name));
+    const auto bytes = py::memoryview(payload).attr("tobytes")().cast<std::string>();
+    const auto burst = link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
+    const auto [samples, rows] = new_samples(burst.size(), burst[0].size());
+    for (size_t antenna = 0; antenna < burst.size(); ++antenna)
+        std::copy(burst[antenna].begin(), burst[antenna].end(), rows[antenna]);
+    return samples;
+}
+
+std::vector<Packet> receive(const Link::sptr& link, const py::object& given)
+{
+    const SampleArray samples(given);
+    const auto receiver = Receiver::make(link, samples.antennas());
+    std::vector<Packet> packets;
+    {
+        const py::gil_scoped_release unlocked;
+        packets = receiver->push(samples.inputs(), samples.length());
+        for (Packet& last : receiver->flush())
+            packets.push_back(std::move(last));
+    }
+    if (const std::string complaint = mismatch(receiver->counters(), *link); !complaint.empty())
+        if (PyErr_WarnEx(PyExc_UserWarning, complaint.c_str(), 1) != 0)
+            throw py::error_already_set();
+    return packets;
+}
+
+void bind_results(py::module_& module)
+{
+    py::class_<Packet>(module, "Packet",
+                       "A payload that passed its CRC, and what its burst showed of the channel.")
+        .def_property_readonly("payload",
+                               [](const Packet& packet) {
+                                   return py::bytes(
+                                       reinterpret_cast<const char*>(packet.payload.data()),
+                                       packet.payload.size());
+                               })
+        .def_readonly("start", &Packet::start, "Index of the burst's first sample.")
+        .def_readonly("cfo", &Packet::cfo, "Mean carrier offset, in cycles per symbol.")
+        .def_readonly("dc", &Packet::dc,
+                      "Mean DC on the first antenna, in the units of the samples.")
+        .def_readonly("amplitude", &Packet::amplitude,
+                      "RMS of the signal, in the units of the samples.")
+        .def_readonly("snr_db", &Packet::snr_db, "Es/N0.")
+        .def("__repr__", [](const Packet& packet) {
+            return fmt::format("Packet({} bytes, start={}, cfo={:.5f}, dc={:.3g}{:+.3g}j, "
+                               "amplitude={:.3g}, snr_db={:.1f})",
+                               packet.payload.size(), packet.start, packet.cfo, packet.dc.real(),
+                               packet.dc.imag(), packet.amplitude, packet.snr_db);
+        });
+
+    py::class_<Counters>(module, "Counters", "Bursts seen, and what became of them.")
+        .def_readonly("bursts", &Counters::bursts)
+        .def_readonly("header_failures", &Counters::header_failures)
+        .def_readonly("other_format", &Counters::other_format, "Sent in a later frame format.")
+        .def_readonly("other_modem", &Counters::other_modem, "Sent with another modem.")
+        .def_readonly("crc_failures", &Counters::crc_failures)
+        .def_readonly("packets", &Counters::packets)
+        .def("__repr__", [](const Counters& counted) {
+            return fmt::format("Counters(bursts={}, header_failures={}, other_format={}, "
+                               "other_modem={}, crc_failures={}, packets={})",
+                               counted.bursts, counted.header_failures, counted.other_format,
+                               counted.other_modem, counted.crc_failures, counted.packets);
+        });
+}
+
+} // namespace
+
+void bind_link(py::module_& module)
+{
+    bind_results(module);
+
+    using Settings = Link::Settings;
+    const Settings usual;
+    py::class_<Link, Link::sptr> link(
+        module, "Link",
+        R"(A packet link: bytes to bursts and back, with no knowledge of the channel.
+
+modem: any modem, or its text; None picks the best for general use.
+fec: "conv", the K=7 rate-1/2 code, or "none". A receiver follows what each header says.
+sps: samples a symbol, 2 to 16.)");
+    link.def(py::init([](const py::object& modem, const std::string& fec, int sps) {
+                 return Link::make({modem.is_none() ? nullptr : to_modem(modem), fec, sps});
+             }),
+             "modem"_a = py::none(), "fec"_a = usual.fec, "sps"_a = usual.sps)
+        .def_property_readonly("tx_antennas", &Link::tx_antennas)
+        .def_readonly_static("max_payload", &Link::max_payload)
+        .def("transmit", &transmit, "payload"_a,
+             "Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between "
+             "its ramps.")
+        .def("receive", &receive, "samples"_a,
+             "Every packet in the samples, in order. Warns of bursts from another modem.")
+        .def("__repr__", [](const Link& self) {
+            const Settings& settings = self.settings();
+            return fmt::format("Link(modem='{}', fec='{}', sps={})", settings.modem->text(),
+                               settings.fec, settings.sps);
+        });
+    expose(link, "modem", &Settings::modem);
+    expose(link, "fec", &Settings::fec);
+    expose(link, "sps", &Settings::sps);
+
+    py::class_<SharedReceiver>(
+        module, "Receiver",
+        "``Link.receive`` for a stream that comes in pieces, in bounded memory.")
+        .def(py::init([](const Link::sptr& settings, int rx_antennas) {
+                 auto shared = std::make_unique<SharedReceiver>();
+                 shared->receiver = Receiver::make(settings, rx_antennas);
+                 return shared;
+             }),
+             "link"_a, "rx_antennas"_a = 1)
+        .def(
+            "push",
+            [](SharedReceiver& self, const py::object& given) {
+                const SampleArray samples(given);
+                return self.use([&](Receiver& receiver) {
+                    return receiver.push(samples.inputs(), samples.length());
+                });
+            },
+            "samples"_a, "Takes more samples, and returns the packets that they complete.")
+        .def(
+            "flush", [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::flush)); },
+            "Stops waiting for the rest of an unfinished burst, and returns the packets behind it.")
+        .def("counters",
+             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); });
+}
+
+} // namespace gr::noncoherent::bindings

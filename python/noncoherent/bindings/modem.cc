@@ -1,0 +1,161 @@
+// The array calls that every modem has.
+#include "antennas.h"
+#include "bindings.h"
+#include "modems/arguments.h"
+
+#include <chrono>
+
+namespace gr::noncoherent::bindings {
+namespace {
+
+Array<uint8_t> checked_bits(const Modem& modem, const py::handle& bits)
+{
+    const auto given = py::array::ensure(bits);
+    if (!given || given.ndim() != 1 ||
+        std::string_view("buif").find(given.dtype().kind()) == std::string_view::npos)
+        throw py::type_error("bits must be a one-dimensional array of 0 and 1; numpy.unpackbits "
+                             "makes one from bytes");
+    const py::object is_bit = given.attr("__eq__")(0) | given.attr("__eq__")(1);
+    if (!is_bit.attr("all")().cast<bool>()) {
+        const py::object place = is_bit.attr("argmin")();
+        refuse("bits must be 0 or 1, but item {} is {}", place.cast<size_t>(),
+               std::string(py::str(given[place])));
+    }
+    if (given.size() % modem.bits_per_block() != 0)
+        refuse("the number of bits must be a multiple of {}, not {}", modem.bits_per_block(),
+               given.size());
+    return {given};
+}
+
+py::array modulate(const Modem& modem, const py::object& given)
+{
+    const Array<uint8_t> bits = checked_bits(modem, given);
+    const size_t blocks = bits.size() / modem.bits_per_block();
+    const auto [samples, rows] =
+        new_samples(modem.tx_antennas(), modem.reference_len() + blocks * modem.block_len());
+    {
+        const py::gil_scoped_release unlocked;
+        Memory memory = modem.begin_transmission(rows);
+        modem.modulate(bits.data(), blocks, advanced(rows, modem.reference_len()), memory);
+    }
+    return samples;
+}
+
+size_t whole_blocks(const Modem& modem, const SampleArray& samples)
+{
+    checked_rx_antennas(modem, samples.antennas());
+    const size_t lead = modem.reference_len();
+    if (samples.length() < lead || (samples.length() - lead) % modem.block_len() != 0)
+        refuse("the number of samples must be {}a multiple of {}, not {}",
+               lead > 0 ? fmt::format("{} plus ", lead) : "", modem.block_len(), samples.length());
+    return (samples.length() - lead) / modem.block_len();
+}
+
+/// Calls `work(inputs, first block, blocks, results, memory)` on pieces, so that Ctrl-C can stop
+/// a slow detector.
+template <class Result, class Work>
+py::array
+receive(const Modem& modem, const SampleArray& samples, size_t results_per_block, Work work)
+{
+    const size_t blocks = whole_blocks(modem, samples);
+    Array<Result> results(static_cast<py::ssize_t>(blocks * results_per_block));
+    Result* out = results.mutable_data();
+    const Inputs inputs = samples.inputs();
+    Memory memory = modem.begin_reception(inputs);
+    constexpr size_t least_piece = 16;
+    for (size_t first = 0, piece = least_piece; first < blocks;) {
+        const size_t count = std::min(piece, blocks - first);
+        const auto started = std::chrono::steady_clock::now();
+        {
+            const py::gil_scoped_release unlocked;
+            work(advanced(inputs, modem.reference_len() + first * modem.block_len()), first, count,
+                 out + first * results_per_block, memory);
+        }
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        if (std::chrono::steady_clock::now() - started < std::chrono::milliseconds(20))
+            piece *= 4;
+        first += count;
+    }
+    return results;
+}
+
+py::array demodulate(const Modem& modem, const py::object& samples)
+{
+    return receive<uint8_t>(modem, SampleArray(samples), modem.bits_per_block(),
+                            [&](const Inputs& in, size_t, size_t blocks, uint8_t* bits,
+                                Memory& memory) { modem.demodulate(in, blocks, bits, memory); });
+}
+
+py::array soft_demodulate(const Modem& modem,
+                          const py::object& given,
+                          const Array<double>& noise_var,
+                          std::optional<double> amplitude)
+{
+    const SampleArray samples(given);
+    const size_t total = whole_blocks(modem, samples);
+    const bool shared = noise_var.ndim() == 0;
+    if (!shared && static_cast<size_t>(noise_var.size()) != total)
+        refuse("noise_var must be one number, or one for each of the {} blocks, not {}", total,
+               noise_var.size());
+    const auto known =
+        static_cast<float>(amplitude ? checked_range("amplitude", *amplitude, 1e-18, 1e18) : 0);
+    std::vector<ChannelKnowledge> channel(total);
+    for (size_t block = 0; block < total; ++block)
+        channel[block] = {checked_noise_var(noise_var.data()[shared ? 0 : block]), known};
+    return receive<float>(
+        modem, samples, modem.bits_per_block(),
+        [&](const Inputs& in, size_t first, size_t blocks, float* llrs, Memory& memory) {
+            modem.soft_demodulate(in, blocks, &channel[first], llrs, memory);
+        });
+}
+
+py::array estimate(const Modem& modem, const py::object& samples)
+{
+    return receive<gr_complex>(modem, SampleArray(samples), 1,
+                               [&](const Inputs& in, size_t, size_t blocks, gr_complex* gains,
+                                   Memory& memory) { modem.estimate(in, blocks, gains, memory); });
+}
+
+} // namespace
+
+void bind_modem(py::module_& module)
+{
+    py::class_<Modem, Modem::sptr>(module, "Modem",
+                                   R"(Blocks of bits to blocks of samples, and back.
+
+Modems are immutable and their calls keep no state. ``str(modem)`` is the text that
+``noncoherent.modem`` builds it from.)")
+        .def_property_readonly("block_len", &Modem::block_len, "Transmitted samples in a block.")
+        .def_property_readonly("bits_per_block", &Modem::bits_per_block)
+        .def_property_readonly("reference_len", &Modem::reference_len,
+                               "Samples that a differential modem sends before its first block.")
+        .def_property_readonly("tx_antennas", &Modem::tx_antennas)
+        .def("modulate", &modulate, "bits"_a,
+             R"(Whole blocks of bits, one an item, to complex64 samples of mean power 1.
+
+The shape is (time,), or (antennas, time) for several antennas.)")
+        .def("demodulate", &demodulate, "samples"_a,
+             "Whole blocks of samples to uint8 bits. Needs neither gain, phase nor noise level.")
+        .def("soft_demodulate", &soft_demodulate, "samples"_a, "noise_var"_a,
+             "amplitude"_a = py::none(),
+             R"(Whole blocks of samples to float32 LLRs, ln(P(1) / P(0)), which saturate at 60.
+
+``noise_var`` is the variance of the complex noise in one sample: one number, or one a block.
+``amplitude`` is the size of the channel's gain; without it each block's power gives an estimate.)")
+        .def("estimate", &estimate, "samples"_a,
+             "The channel's complex gain in each block, from the detector's decisions.")
+        .def("__str__", &Modem::text)
+        .def("__repr__",
+             [](const Modem& modem) { return fmt::format("modem('{}')", modem.text()); })
+        .def(
+            "__eq__", [](const Modem& a, const Modem& b) { return a.text() == b.text(); },
+            py::is_operator())
+        .def("__hash__", [](const Modem& modem) { return py::hash(py::str(modem.text())); })
+        .def("__reduce__", [](const Modem& modem) {
+            return py::make_tuple(py::module_::import("gnuradio.noncoherent").attr("modem"),
+                                  py::make_tuple(modem.text()));
+        });
+}
+
+} // namespace gr::noncoherent::bindings

@@ -1,0 +1,16 @@
+#include "bindings.h"
+#include "kernels/targets.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::noncoherent;
+    pybind11::module_::import("gnuradio.gr"); // registers the blocks' base classes
+
+    bindings::bind_modem(module);
+    bindings::bind_phasor_modems(module);
+    bindings::bind_link(module);
+    bindings::bind_front_end(module);
+    bindings::bind_blocks(module);
+    module.def("vector_targets", &kernels::vector_targets);
+    module.def("use_vector_target", &kernels::use_vector_target);
+}
