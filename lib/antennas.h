@@ -7,6 +7,14 @@ namespace gr::noncoherent {
 
 using Samples = std::vector<gr_complex>;
 
+inline std::vector<Samples> silence(size_t antennas, size_t length)
+{
+    std::vector<Samples> buffers(antennas);
+    for (Samples& buffer : buffers)
+        buffer.resize(length);
+    return buffers;
+}
+
 inline Outputs outputs_at(std::vector<Samples>& antennas, size_t offset)
 {
     Outputs outputs;

@@ -16,13 +16,7 @@ constexpr size_t divide_up(size_t value, size_t divisor) { return (value + divis
 constexpr size_t round_up(size_t value, size_t step) { return divide_up(value, step) * step; }
 
 /// The greatest b with 2^b <= value.
-constexpr unsigned floor_log2(size_t value)
-{
-    unsigned bits = 0;
-    for (; value > 1; value /= 2)
-        ++bits;
-    return bits;
-}
+constexpr unsigned floor_log2(size_t value) { return 63 - __builtin_clzll(value | 1U); }
 
 template <class T>
 constexpr T square(T value)

@@ -34,7 +34,7 @@ private:
             if (transform_.values.empty())
                 basis_.project(samples_, results_);
             else
-                kernels::multiply(transform_, samples_.data(), results_.data(), 1);
+                kernels::multiply(transform_, samples_, results_.data());
             kernels::store_tile(results_, count, out + first * results_.size());
         });
     }

@@ -12,26 +12,47 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
-/// Several outputs at once share the loads of the input and hide the latency of the sums.
-template <size_t Count>
+/// Outputs made at once: they share the loads of the input, and must fit the registers.
+constexpr size_t most_rows = width == 16 ? 8 : 4;
+
+template <Symmetry Kind, size_t Count>
 HWY_INLINE void
-multiply_rows(const float* weights, size_t columns, const Row* in, Row* out, size_t out_step)
+multiply_rows(const float* weights, size_t columns, const Tile& in, Row* out, size_t out_step)
 {
+    const Row* front = &in.front();
+    const Row* back = &in.back();
     for (size_t lane = 0; lane < tile_width; lane += width) {
         std::array<Complex, Count> sums;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t row = 0; row < Count; ++row)
             sums[row] = complex_zero();
         for (size_t column = 0; column < columns; ++column) {
-            const Complex value = load(in[column], lane);
-#pragma GCC unroll 4
+            Complex value = load(front[column], lane);
+            if constexpr (Kind == Symmetry::even)
+                value = value + load(*(back - column), lane);
+            if constexpr (Kind == Symmetry::odd)
+                value = value - load(*(back - column), lane);
+#pragma GCC unroll 8
             for (size_t row = 0; row < Count; ++row)
                 sums[row] = mul_add(value, splat(weights[row * columns + column]), sums[row]);
         }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t row = 0; row < Count; ++row)
             store(sums[row], out[row * out_step], lane);
     }
+}
+
+/// Makes `Count` rows at a time from `row` on, and leaves the rest to a smaller count.
+template <Symmetry Kind, size_t Count = most_rows>
+HWY_INLINE void
+multiply_from(size_t row, const Weights& weights, const Tile& in, Row* out, size_t out_step)
+{
+    for (; row + Count <= weights.rows; row += Count)
+        multiply_rows<Kind, Count>(&weights.values[row * weights.columns], weights.columns, in,
+                                   out + row * out_step, out_step);
+    if constexpr (Count > 1)
+        if (row < weights.rows)
+            multiply_from<Kind, Count - 1>(row, weights, in, out, out_step);
 }
 
 HWY_INLINE Complex total(const Tile& tile, size_t lane)
@@ -44,45 +65,16 @@ HWY_INLINE Complex total(const Tile& tile, size_t lane)
 
 } // namespace
 
-void multiply(const Weights& weights, const Row* in, Row* out, size_t out_step)
+void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step)
 {
-    const size_t columns = weights.columns;
-    for (size_t row = 0; row < weights.rows; row += 4) {
-        const float* values = &weights.values[row * columns];
-        Row* first = out + row * out_step;
-        switch (weights.rows - row) {
-        case 1:
-            multiply_rows<1>(values, columns, in, first, out_step);
-            break;
-        case 2:
-            multiply_rows<2>(values, columns, in, first, out_step);
-            break;
-        case 3:
-            multiply_rows<3>(values, columns, in, first, out_step);
-            break;
-        default:
-            multiply_rows<4>(values, columns, in, first, out_step);
-        }
+    switch (weights.symmetry) {
+    case Symmetry::none:
+        return multiply_from<Symmetry::none>(0, weights, in, out, out_step);
+    case Symmetry::even:
+        return multiply_from<Symmetry::even>(0, weights, in, out, out_step);
+    case Symmetry::odd:
+        return multiply_from<Symmetry::odd>(0, weights, in, out, out_step);
     }
-}
-
-void fold_mirror(const Tile& in, Tile& out)
-{
-    const size_t count = in.size();
-    const size_t pairs = count / 2;
-    const Row* rows = in.data();
-    Row* sums = out.data();
-    Row* differences = sums + count - pairs;
-    for (size_t k = 0; k < pairs; ++k) {
-        for (size_t lane = 0; lane < tile_width; lane += width) {
-            const Complex front = load(rows[k], lane);
-            const Complex back = load(rows[count - 1 - k], lane);
-            store(front + back, sums[k], lane);
-            store(front - back, differences[k], lane);
-        }
-    }
-    if (count % 2 == 1)
-        sums[pairs] = rows[pairs];
 }
 
 void householder_project(const Tile& samples, Tile& coordinates)
@@ -121,13 +113,10 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(multiply);
-void multiply(const Weights& weights, const Row* in, Row* out, size_t out_step)
+void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step)
 {
     HWY_DYNAMIC_DISPATCH(multiply)(weights, in, out, out_step);
 }
-
-HWY_EXPORT(fold_mirror);
-void fold_mirror(const Tile& in, Tile& out) { HWY_DYNAMIC_DISPATCH(fold_mirror)(in, out); }
 
 HWY_EXPORT(householder_project);
 void householder_project(const Tile& samples, Tile& coordinates)

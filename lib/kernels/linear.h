@@ -5,19 +5,20 @@
 
 namespace gr::noncoherent::kernels {
 
-/// A real matrix, stored row by row.
+/// How the second half of a row follows from its first.
+enum class Symmetry { none, even, odd };
+
+/// A real matrix, stored row by row. Rows with a symmetry hold their first half only, and the
+/// middle weight of an even row is halved.
 struct Weights {
     size_t rows = 0;
     size_t columns = 0;
     std::vector<float> values;
+    Symmetry symmetry = Symmetry::none;
 };
 
 /// out[row * out_step] = sum over the columns of weights[row][column] * in[column].
-void multiply(const Weights& weights, const Row* in, Row* out, size_t out_step);
-
-/// Pairs each row of `in` with its mirror image. The sums, and the middle row if there is one,
-/// go to the front of `out`, and the differences after them.
-void fold_mirror(const Tile& in, Tile& out);
+void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step = 1);
 
 /// The Householder basis in O(K): K samples to K - 1 coordinates, and back.
 void householder_project(const Tile& samples, Tile& coordinates);

@@ -7,6 +7,7 @@
 namespace gr::noncoherent::kernels {
 
 constexpr unsigned max_psk_order = 64;
+constexpr size_t max_psk_symbols = 1024;
 
 /// What the Gray label of each symbol but the first is measured from.
 enum class PskLabels { pilot, steps };

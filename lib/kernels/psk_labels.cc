@@ -15,12 +15,33 @@ namespace {
 
 constexpr unsigned word_bits = 32;
 
-/// Room for a tile's bits. Whole words are moved, so the last may overhang.
-uint8_t* bit_scratch(size_t bits_per_block)
+/// For each width of label, the bits of a word that are not the highest of theirs.
+constexpr std::array<int32_t, 7> within_labels{0,          0,          0x55555555, 0x1B6DB6DB,
+                                               0x77777777, 0x1EF7BDEF, 0x1F7DF7DF};
+
+/// Writes a word's bits as 32 bytes.
+HWY_INLINE void unpack_word(uint32_t word, uint8_t* bits)
 {
-    thread_local std::vector<uint8_t> scratch;
-    scratch.resize(tile_width * bits_per_block + word_bits);
-    return scratch.data();
+#if HWY_TARGET == HWY_SCALAR
+    write_field(word, word_bits, bits);
+#else
+    const hn::CappedTag<uint8_t, word_bits> bytes;
+    const hn::Repartition<uint32_t, decltype(bytes)> words;
+    static constexpr auto places = [] {
+        std::array<std::array<uint8_t, word_bits>, 2> byte_and_mask{};
+        for (unsigned bit = 0; bit < word_bits; ++bit) {
+            byte_and_mask[0][bit] = 3 - bit / 8;
+            byte_and_mask[1][bit] = 0x80U >> bit % 8;
+        }
+        return byte_and_mask;
+    }();
+    for (size_t bit = 0; bit < word_bits; bit += hn::MaxLanes(bytes)) {
+        const auto spread = hn::TableLookupBytes(hn::BitCast(bytes, hn::Set(words, word)),
+                                                 hn::LoadU(bytes, &places[0][bit]));
+        hn::StoreU(hn::Min(hn::And(spread, hn::LoadU(bytes, &places[1][bit])), hn::Set(bytes, 1)),
+                   bytes, bits + bit);
+    }
+#endif
 }
 
 HWY_INLINE Index from_gray(Index label)
@@ -39,8 +60,10 @@ void psk_from_bits(
     const size_t per_word = word_bits / label_bits;
     const size_t count = symbols.size();
     const size_t block_bits = (count - 1) * label_bits;
-    uint8_t* padded = bit_scratch(block_bits);
-    std::memcpy(padded, bits, blocks * block_bits);
+    thread_local std::vector<uint8_t> scratch; // whole words are read, so the last may overhang
+    scratch.resize(tile_width * block_bits + word_bits);
+    const uint8_t* padded = scratch.data();
+    std::memcpy(scratch.data(), bits, blocks * block_bits);
     const Index last_symbol = splat_index(static_cast<int32_t>(order - 1));
 
     symbols[0].fill(0);
@@ -77,42 +100,38 @@ void psk_to_bits(
     const Index last_symbol = splat_index(static_cast<int32_t>(order - 1));
     const Lanes<int32_t>* rows = symbols.data();
 
-    thread_local IndexTile scratch;
-    scratch.resize(divide_up(count - 1, per_word));
-    IndexTile& words = scratch;
-    for (size_t lane = 0; lane < tile_width; lane += width) {
-        Index origin = load(rows[0], lane);
-        size_t m = 1;
-        for (auto& row : words) {
-            const size_t end = std::min(count, m + per_word);
-            const auto unused = static_cast<int>(word_bits - (end - m) * label_bits);
+    const size_t step_back = labels == PskLabels::steps ? 1 : 0;
+    const uint8_t* end_of_bits = bits + blocks * block_bits;
+    std::array<Lanes<int32_t>, max_psk_symbols / (word_bits / floor_log2(max_psk_order)) + 1> words;
+    size_t word_count = 0;
+    for (size_t first = 1; first < count; first += per_word, ++word_count) {
+        const size_t end = std::min(count, first + per_word);
+        for (size_t lane = 0; lane < tile_width; lane += width) {
             Index word = splat_index(0);
-            for (; m < end; ++m) {
-                const Index symbol = load(rows[m], lane);
-                const Index distance = hn::And(symbol - origin, last_symbol);
+            for (size_t m = first; m < end; ++m) {
+                const Index distance = load(rows[m], lane) - load(rows[(m - 1) * step_back], lane);
                 word = hn::Or(hn::ShiftLeftSame(word, static_cast<int>(label_bits)),
-                              hn::Xor(distance, hn::ShiftRight<1>(distance)));
-                if (labels == PskLabels::steps)
-                    origin = symbol;
+                              hn::And(distance, last_symbol));
             }
-            store(hn::ShiftLeftSame(word, unused), row, lane);
+            word = hn::Xor(
+                word, hn::And(hn::ShiftRight<1>(word), splat_index(within_labels[label_bits])));
+            store(hn::ShiftLeftSame(word, static_cast<int>(word_bits - (end - first) * label_bits)),
+                  words[word_count], lane);
         }
     }
-
     // Each word's overhang is written over by the next, so the order matters.
-    uint8_t* padded = bit_scratch(block_bits);
-    const Lanes<int32_t>* first_word = words.data();
-    const Lanes<int32_t>* end_word = first_word + words.size();
     for (size_t lane = 0; lane < blocks; ++lane) {
-        uint8_t* target = padded + lane * block_bits;
-        for (const auto* row = first_word; row != end_word; ++row) {
-            const auto word = static_cast<uint32_t>((*row)[lane]);
-            for (size_t byte = 0; byte < word_bits / 8; ++byte)
-                unpack_byte(static_cast<uint8_t>(word >> (24 - 8 * byte)), target + 8 * byte);
-            target += per_word * label_bits;
+        uint8_t* target = bits + lane * block_bits;
+        for (size_t i = 0; i < word_count; ++i, target += per_word * label_bits) {
+            if (end_of_bits - target >= word_bits) {
+                unpack_word(words[i][lane], target);
+            } else {
+                std::array<uint8_t, word_bits> last;
+                unpack_word(words[i][lane], last.data());
+                std::memcpy(target, last.data(), end_of_bits - target);
+            }
         }
     }
-    std::memcpy(bits, padded, blocks * block_bits);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

@@ -41,6 +41,34 @@ HWY_INLINE Real grid_points(const Tile& evidence, size_t lane)
     return hn::IfThenElseZero(hn::IsFinite(sharpness), points);
 }
 
+/// Writes each symbol's likelihood over the greatest, and returns the logarithm of that.
+template <unsigned Order>
+HWY_INLINE Real weigh(Complex sample, std::array<Real, Order>& weights)
+{
+    if constexpr (Order == 4) { // two independent bits, so two exponentials do
+        const Real u = sample.re + sample.im;
+        const Real v = sample.re - sample.im;
+        const Real u_other = decay(hn::Neg(hn::Abs(u)));
+        const Real v_other = decay(hn::Neg(hn::Abs(v)));
+        const Real u_plus = hn::IfThenElse(u < splat(0), u_other, splat(1));
+        const Real u_minus = hn::IfThenElse(u < splat(0), splat(1), u_other);
+        const Real v_plus = hn::IfThenElse(v < splat(0), v_other, splat(1));
+        const Real v_minus = hn::IfThenElse(v < splat(0), splat(1), v_other);
+        weights = {u_plus * v_plus, u_plus * v_minus, u_minus * v_minus, u_minus * v_plus};
+        return (hn::Abs(u) + hn::Abs(v)) * splat(0.5F);
+    } else {
+        Real peak = splat(0);
+        for (unsigned s = 0; s < Order / 2; ++s) {
+            weights[s] = dot(sample, splat(root_of_unity(s, Order)));
+            weights[s + Order / 2] = hn::Neg(weights[s]);
+            peak = hn::Max(peak, hn::Abs(weights[s]));
+        }
+        for (Real& weight : weights)
+            weight = decay(weight - peak);
+        return peak;
+    }
+}
+
 /// Writes each symbol's probabilities at one phase, and returns that phase's log-likelihood.
 template <unsigned Order>
 HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, Cell* chances)
@@ -48,19 +76,11 @@ HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, 
     Real log_likelihood = splat(0);
     Real product = splat(1);
     for (size_t m = 0; m < evidence.size(); ++m) {
-        const Complex sample = times_conj(load(evidence[m], lane), phase);
         std::array<Real, Order> weights;
-        Real peak = splat(0);
-        for (unsigned s = 0; s < Order / 2; ++s) {
-            weights[s] = dot(sample, splat(root_of_unity(s, Order)));
-            weights[s + Order / 2] = hn::Neg(weights[s]);
-            peak = hn::Max(peak, hn::Abs(weights[s]));
-        }
+        const Real peak = weigh<Order>(times_conj(load(evidence[m], lane), phase), weights);
         Real total = splat(0);
-        for (Real& weight : weights) {
-            weight = decay(weight - peak);
+        for (const Real weight : weights)
             total = total + weight;
-        }
         const Real share = splat(1) / total;
         for (unsigned s = 0; s < Order; ++s)
             put(weights[s] * share, chances[m * Order + s]);
@@ -82,14 +102,17 @@ HWY_INLINE void add_distances(
     const Cell* chances, size_t count, PskLabels labels, Real keep, Real weight, Cell* sums)
 {
     for (size_t m = 1; m < count; ++m) {
-        const Cell* origin = chances + (labels == PskLabels::steps ? (m - 1) * Order : 0);
-        const Cell* symbol = chances + m * Order;
+        std::array<Real, Order> origin;
+        std::array<Real, Order> symbol;
+        for (unsigned s = 0; s < Order; ++s) {
+            origin[s] = get(chances[(labels == PskLabels::steps ? (m - 1) * Order : 0) + s]);
+            symbol[s] = get(chances[m * Order + s]) * weight;
+        }
         for (unsigned distance = 0; distance < Order; ++distance) {
-            Real chance = splat(0);
+            Real sum = get(sums[m * Order + distance]) * keep;
             for (unsigned s = 0; s < Order; ++s)
-                chance = hn::MulAdd(get(origin[s]), get(symbol[(s + distance) % Order]), chance);
-            Cell& sum = sums[m * Order + distance];
-            put(hn::MulAdd(get(sum), keep, chance * weight), sum);
+                sum = hn::MulAdd(origin[s], symbol[(s + distance) % Order], sum);
+            put(sum, sums[m * Order + distance]);
         }
     }
 }

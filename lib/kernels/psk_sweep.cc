@@ -9,6 +9,7 @@
 
 #include "kernels/psk_circle.h"
 #include "kernels/sort.h"
+#include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
@@ -29,36 +30,34 @@ HWY_INLINE Complex from_key(Real key, Real size)
 ///
 /// Moving samples of sum P makes the metric |S + (w - 1) P|, with S the sum of all and w one
 /// step. That is |S / (w - 1) + P| but for a factor, and `walk` starts at S / (w - 1).
-HWY_INLINE Real best_threshold(const Entry* sorted, size_t count, Complex walk, Real scale)
+HWY_INLINE Real best_threshold(const Pair* sorted, size_t count, Complex walk, Real scale)
 {
     walk = walk * scale;
     Real best = norm(walk);
     Real threshold = splat(below_all_keys);
-    Real key = hn::Load(floats, sorted[0].key.data());
+#pragma GCC unroll 16
     for (size_t m = 0; m + 1 < count; ++m) {
-        const Real next_key = hn::Load(floats, sorted[m + 1].key.data());
-        walk = mul_add(from_key(key, hn::Load(floats, sorted[m].value.data())), scale, walk);
+        const Real key = sorted[m].key;
+        walk = mul_add(from_key(key, sorted[m].value), scale, walk);
         // Samples of equal key move together, so no candidate may end between them.
-        const Real metric = hn::IfThenElseZero(key < next_key, norm(walk));
+        const Real metric = hn::IfThenElseZero(key < sorted[m + 1].key, norm(walk));
         threshold = hn::IfThenElse(metric > best, key, threshold);
         best = hn::Max(best, metric);
-        key = next_key;
     }
     return threshold;
 }
 
-} // namespace
-
-void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
+/// `pairs` has room for `padded` samples, a power of two. `sort` sorts them all.
+template <class Sort>
+HWY_INLINE void sweep(const Tile& samples,
+                      unsigned order,
+                      Pair* pairs,
+                      size_t padded,
+                      Sort sort,
+                      Lanes<float>* keys,
+                      IndexTile& symbols)
 {
     const size_t count = samples.size();
-    size_t padded = sort_group;
-    while (padded < count)
-        padded *= 2;
-    thread_local std::vector<Entry> scratch;
-    scratch.resize(padded + count);
-    Entry* sorted = scratch.data();
-    Entry* unsorted = sorted + padded;
     const Row* rows = samples.data();
     Lanes<int32_t>* decided = symbols.data();
     const gr_complex step = root_of_unity(1, order) - 1.0F;
@@ -67,29 +66,69 @@ void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
     for (size_t lane = 0; lane < tile_width; lane += width) {
         Complex sum = complex_zero();
         Real summed_size = splat(0);
-        for (size_t m = 0; m < count; ++m) {
-            const Folded folded = fold(load(rows[m], lane), order);
-            const Real size = hn::Abs(folded.rest.re) + folded.rest.im;
-            const Real key = hn::Neg(folded.rest.re) / nonzero(size);
-            hn::Store(key, floats, sorted[m].key.data());
-            hn::Store(size, floats, sorted[m].value.data());
-            hn::Store(key, floats, unsorted[m].key.data());
-            store(folded.sector, decided[m], lane);
-            sum = sum + folded.rest;
-            summed_size = summed_size + size;
+#pragma GCC unroll 16
+        for (size_t m = 0; m < padded; ++m) {
+            Real key = splat(above_all_keys);
+            Real size = splat(0);
+            if (m < count) {
+                const Folded folded = fold(load(rows[m], lane), order);
+                size = hn::Abs(folded.rest.re) + folded.rest.im;
+                key = hn::Neg(folded.rest.re) / nonzero(size);
+                store(key, keys[m], lane);
+                store(folded.sector, decided[m], lane);
+                sum = sum + folded.rest;
+                summed_size = summed_size + size;
+            }
+            pairs[m].key = key;
+            pairs[m].value = size;
         }
-        for (size_t m = count; m < padded; ++m)
-            hn::Store(splat(above_all_keys), floats, sorted[m].key.data());
-        sort_entries(sorted, static_cast<ptrdiff_t>(padded));
-
+        sort();
         const Real threshold =
-            best_threshold(sorted, count, sum * walk_start, splat(1) / nonzero(summed_size));
+            best_threshold(pairs, padded, sum * walk_start, splat(1) / nonzero(summed_size));
         for (size_t m = 0; m < count; ++m) {
             const Index sector = load(decided[m], lane);
-            const Mask stays = hn::Load(floats, unsorted[m].key.data()) > threshold;
-            store(select(stays, sector, sector - splat_index(1)), decided[m], lane);
+            store(select(load(keys[m], lane) > threshold, sector, sector - splat_index(1)),
+                  decided[m], lane);
         }
     }
+}
+
+/// A short block stays in registers from its fold to its decision.
+template <size_t Padded, size_t Wires>
+HWY_INLINE void sweep_short(const Tile& samples,
+                            unsigned order,
+                            const std::array<sorting::Wire, Wires>& network,
+                            IndexTile& symbols)
+{
+    std::array<Pair, Padded> pairs;
+    std::array<Lanes<float>, Padded> keys;
+    const auto sort = [&]() HWY_ATTR __attribute__((always_inline))
+    {
+        sorting::run(network, pairs);
+    };
+    constexpr unsigned commonest_order = 4;
+    if (order == commonest_order)
+        sweep(samples, commonest_order, pairs.data(), Padded, sort, keys.data(), symbols);
+    else
+        sweep(samples, order, pairs.data(), Padded, sort, keys.data(), symbols);
+}
+
+} // namespace
+
+void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
+{
+    if (samples.size() <= 8)
+        return sweep_short<8>(samples, order, sorting::sort_eight, symbols);
+    if (samples.size() <= 16)
+        return sweep_short<16>(samples, order, sorting::sort_sixteen, symbols);
+
+    const size_t padded = size_t{2} << floor_log2(samples.size() - 1);
+    thread_local std::vector<Pair> pairs;
+    thread_local RealTile keys;
+    pairs.resize(padded);
+    keys.resize(padded);
+    const auto sort = [&]() HWY_ATTR { sort_pairs(pairs.data(), static_cast<ptrdiff_t>(padded)); };
+    sweep(samples, order, pairs.data(), padded, sort, keys.data(), symbols);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

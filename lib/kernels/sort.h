@@ -12,25 +12,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-struct alignas(width * sizeof(float)) Entry {
-    std::array<float, width> key;
-    std::array<float, width> value;
-};
-
-/// Entries are sorted in groups of this many, which fit the registers.
-constexpr ptrdiff_t sort_group = 8;
-
-namespace sorting {
-
-struct Pair {
+struct alignas(sizeof(Real)) Pair {
     Real key;
     Real value;
 };
 
+namespace sorting {
+
 using Wire = std::array<size_t, 2>;
 
-// The shortest network that sorts eight, and those that sort a bitonic eight, four and two.
+// The shortest known networks that sort sixteen (Green) and eight, and those that sort a bitonic
+// eight, four and two.
 // clang-format off
+constexpr std::array<Wire, 60> sort_sixteen{{
+    {0, 13}, {1, 12}, {2, 15}, {3, 14}, {4, 8}, {5, 6}, {7, 11}, {9, 10}, {0, 5}, {1, 7},
+    {2, 9}, {3, 4}, {6, 13}, {8, 14}, {10, 15}, {11, 12}, {0, 1}, {2, 3}, {4, 5}, {6, 8},
+    {7, 9}, {10, 11}, {12, 13}, {14, 15}, {0, 2}, {1, 3}, {4, 10}, {5, 11}, {6, 7}, {8, 9},
+    {12, 14}, {13, 15}, {1, 2}, {3, 12}, {4, 6}, {5, 7}, {8, 10}, {9, 11}, {13, 14}, {1, 4},
+    {2, 6}, {5, 8}, {7, 10}, {9, 13}, {11, 14}, {2, 4}, {3, 6}, {9, 12}, {11, 13}, {3, 5},
+    {6, 8}, {7, 9}, {10, 12}, {3, 4}, {5, 6}, {7, 8}, {9, 10}, {11, 12}, {6, 7}, {8, 9}}};
 constexpr std::array<Wire, 19> sort_eight{{
     {0, 2}, {1, 3}, {4, 6}, {5, 7}, {0, 4}, {1, 5}, {2, 6}, {3, 7}, {0, 1}, {2, 3},
     {4, 5}, {6, 7}, {2, 4}, {3, 5}, {1, 4}, {3, 6}, {1, 2}, {3, 4}, {5, 6}}};
@@ -41,15 +41,9 @@ constexpr std::array<Wire, 1> merge_two{{{0, 1}}};
 // clang-format on
 
 template <size_t Count, size_t Wires>
-HWY_INLINE void apply(const std::array<Wire, Wires>& network, Entry* first, ptrdiff_t step)
+HWY_INLINE void run(const std::array<Wire, Wires>& network, std::array<Pair, Count>& pairs)
 {
-    std::array<Pair, Count> pairs;
-#pragma GCC unroll 8
-    for (size_t i = 0; i < Count; ++i) {
-        const Entry& entry = first[static_cast<ptrdiff_t>(i) * step];
-        pairs[i] = {hn::Load(floats, entry.key.data()), hn::Load(floats, entry.value.data())};
-    }
-#pragma GCC unroll 19
+#pragma GCC unroll 60
     for (size_t wire = 0; wire < Wires; ++wire) {
         const Pair a = pairs[network[wire][0]];
         const Pair b = pairs[network[wire][1]];
@@ -57,16 +51,27 @@ HWY_INLINE void apply(const std::array<Wire, Wires>& network, Entry* first, ptrd
         pairs[network[wire][0]] = {hn::Min(a.key, b.key), hn::IfThenElse(swap, b.value, a.value)};
         pairs[network[wire][1]] = {hn::Max(a.key, b.key), hn::IfThenElse(swap, a.value, b.value)};
     }
-#pragma GCC unroll 8
+}
+
+template <size_t Count, size_t Wires>
+HWY_INLINE void apply(const std::array<Wire, Wires>& network, Pair* first, ptrdiff_t step)
+{
+    std::array<Pair, Count> pairs;
+#pragma GCC unroll 16
     for (size_t i = 0; i < Count; ++i) {
-        Entry& entry = first[static_cast<ptrdiff_t>(i) * step];
-        hn::Store(pairs[i].key, floats, entry.key.data());
-        hn::Store(pairs[i].value, floats, entry.value.data());
+        pairs[i].key = first[static_cast<ptrdiff_t>(i) * step].key;
+        pairs[i].value = first[static_cast<ptrdiff_t>(i) * step].value;
+    }
+    run(network, pairs);
+#pragma GCC unroll 16
+    for (size_t i = 0; i < Count; ++i) {
+        first[static_cast<ptrdiff_t>(i) * step].key = pairs[i].key;
+        first[static_cast<ptrdiff_t>(i) * step].value = pairs[i].value;
     }
 }
 
 /// Sorts a run that rises and then falls.
-inline void merge(Entry* first, ptrdiff_t step, ptrdiff_t count)
+inline void merge(Pair* first, ptrdiff_t step, ptrdiff_t count)
 {
     ptrdiff_t span = count;
     for (; span >= 8; span /= 8)
@@ -83,15 +88,15 @@ inline void merge(Entry* first, ptrdiff_t step, ptrdiff_t count)
 
 } // namespace sorting
 
-/// Sorts by key. `count` is a power of two, at least `sort_group`; a `step` of -1 walks backwards.
-inline void sort_entries(Entry* first, ptrdiff_t count, ptrdiff_t step = 1)
+/// Sorts by key. `count` is a power of two from 16 up; a `step` of -1 walks backwards.
+inline void sort_pairs(Pair* first, ptrdiff_t count, ptrdiff_t step = 1)
 {
-    if (count == sort_group) {
-        sorting::apply<sort_group>(sorting::sort_eight, first, step);
+    if (count == 16) {
+        sorting::apply<16>(sorting::sort_sixteen, first, step);
         return;
     }
-    sort_entries(first, count / 2, step);
-    sort_entries(first + (count - 1) * step, count / 2, -step);
+    sort_pairs(first, count / 2, step);
+    sort_pairs(first + (count - 1) * step, count / 2, -step);
     sorting::merge(first, step, count);
 }
 

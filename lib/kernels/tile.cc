@@ -44,6 +44,9 @@ void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
     for (size_t lane = 0; lane < tile_width; lane += width) {
         for (size_t next = 0; next < columns; next += width) {
             const size_t column = std::min(next, columns - width); // the last square overlaps
+            // The next tile is often in another core's cache, where the block upstream wrote it.
+            for (size_t line = 0; line < width * width; line += 16)
+                __builtin_prefetch(parts + (tile_width + lane) * columns + column * width + line);
             Square square;
 #pragma GCC unroll 16
             for (size_t i = 0; i < width; ++i)

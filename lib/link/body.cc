@@ -43,10 +43,10 @@ Body::Body(const Modem& modem, const Burst& burst, const Sampler& sampler)
       cells_(divide_up(blocks_, blocks_per_cell_))
 {
     const size_t cell_len = fitter_.cell_len();
-    const Samples room(std::max(cells_.size() * cell_len, modem.reference_len()) +
-                       kernels::overhang);
-    received_.assign(burst.powers.size(), room);
-    sent_.assign(modem.tx_antennas(), room);
+    const size_t room =
+        std::max(cells_.size() * cell_len, modem.reference_len()) + kernels::overhang;
+    received_ = silence(burst.powers.size(), room);
+    sent_ = silence(modem.tx_antennas(), room);
 
     if (modem.reference_len() > 0) {
         sampler.read(tracker_.sync(), modem.reference_len(), outputs_at(received_, 0));
@@ -78,7 +78,7 @@ Body::Body(const Modem& modem, const Burst& burst, const Sampler& sampler)
 
 Memory Body::begin_modulating()
 {
-    std::vector<Samples> reference(modem_.tx_antennas(), Samples(modem_.reference_len()));
+    auto reference = silence(modem_.tx_antennas(), modem_.reference_len());
     return modem_.begin_transmission(outputs_at(reference, 0));
 }
 
@@ -111,7 +111,7 @@ void Body::refine_dc()
 {
     const size_t count = blocks_ * modem_.block_len();
     const float noise = typical_noise(cells_.data(), cells_.size());
-    std::vector<Samples> models(received_.size(), Samples(received_[0].size()));
+    auto models = silence(received_.size(), received_[0].size());
     fitter_.fit(inputs_at(received_, 0), sent_[0].data(), cells_.size(), cells_.data(),
                 outputs_at(models, 0));
 
@@ -126,7 +126,10 @@ void Body::refine_dc()
         Samples& errors = models[antenna];
         for (size_t n = 0; n < count; ++n)
             errors[n] = (symbols[n] - errors[n]) * carrier[n];
-        for (const DcPiece& piece : fit_dc(errors.data(), count, 1, noise))
+        const DcProfile profile = fit_dc(errors.data(), count, 1, noise);
+        if (antenna == 0)
+            refined_dc_ += mean_dc(profile);
+        for (const DcPiece& piece : profile)
             for (size_t n = piece.begin; n < piece.end; ++n)
                 symbols[n] -= (piece.offset + piece.slope * static_cast<float>(n - piece.begin)) *
                               std::conj(carrier[n]);

@@ -25,6 +25,8 @@ public:
     /// symbols, fits DC to what is left, and removes that too.
     void refine_dc();
     void decide_again();
+    /// The mean of what that removed from the first antenna.
+    gr_complex refined_dc() const { return refined_dc_; }
 
     /// Mean powers in a symbol.
     double signal() const;
@@ -58,6 +60,7 @@ private:
     Bits bits_;
     std::vector<Cell> cells_;
     std::vector<Stretch> stretches_;
+    gr_complex refined_dc_;
 };
 
 } // namespace gr::noncoherent

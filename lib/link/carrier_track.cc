@@ -39,6 +39,7 @@ CarrierTrack::CarrierTrack(double frequency, double frequency_var)
     : first_frequency_(frequency), first_frequency_var_(frequency_var)
 {
     filters_.fill({0, 0, frequency});
+    observations_.reserve(64);
 }
 
 Trend CarrierTrack::first_state() const
@@ -48,26 +49,28 @@ Trend CarrierTrack::first_state() const
             first_frequency_var_};
 }
 
-double CarrierTrack::follow(Trend& filter, Wander wander, const Observation& observation)
+inline double CarrierTrack::follow(Trend& filter, Wander wander, const Observation& observation)
 {
     filter.advance_to(observation.time, wander);
-    const double step = two_pi / observation.symmetry;
     const double difference = observation.phase.mean - filter.value;
-    const double surprise = difference - step * nearest_whole(difference / step);
+    const double surprise =
+        difference - observation.step * nearest_whole(difference * observation.steps_per_radian);
     filter.correct(surprise, observation.phase.variance);
     return surprise;
 }
 
 void CarrierTrack::observe(double time, Phase phase, unsigned symmetry)
 {
-    observations_.push_back({time, phase, symmetry});
+    symmetry_ = symmetry;
+    observations_.push_back({time, phase, two_pi / symmetry, symmetry * (1 / two_pi)});
     if (observations_.size() == 1) {
         filters_.fill(first_state());
         return;
     }
+    const Observation latest = observations_.back();
+    const double weight = 1 / phase.variance;
     for (size_t i = 0; i < filters_.size(); ++i)
-        misses_[i] +=
-            square(follow(filters_[i], steadiness[i], observations_.back())) / phase.variance;
+        misses_[i] += weight * square(follow(filters_[i], steadiness[i], latest));
 }
 
 size_t CarrierTrack::best() const
@@ -97,7 +100,7 @@ std::vector<CarrierTrack::Phase> CarrierTrack::smoothed() const
         states[i].smooth(states[i + 1], wander);
 
     // The filter sees phases only up to whole steps. The pilots, taken together, supply those.
-    const unsigned symmetry = observations_.back().symmetry;
+    const unsigned symmetry = symmetry_;
     const double step = two_pi / symmetry;
     std::vector<unsigned> votes(count);
     for (size_t i = 0; i < count; ++i) {

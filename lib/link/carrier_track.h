@@ -34,7 +34,9 @@ private:
     struct Observation {
         double time;
         Phase phase;
-        unsigned symmetry;
+        /// What the phase may be off by a multiple of, and its inverse.
+        double step;
+        double steps_per_radian;
     };
 
     /// From a crystal to a free-running oscillator, in radians.
@@ -46,6 +48,7 @@ private:
     Trend first_state() const;
     size_t best() const;
 
+    unsigned symmetry_ = 1;
     double first_frequency_;
     double first_frequency_var_;
     std::vector<Observation> observations_;

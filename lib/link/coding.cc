@@ -12,6 +12,8 @@ namespace {
 
 constexpr int constraint_length = 7;
 constexpr int inverse_rate = 2;
+/// Only a limit: the encoder holds no buffer.
+constexpr int max_encoder_bits = 1 << 24;
 
 std::vector<int> polynomials() { return {109, 79}; }
 
@@ -59,9 +61,10 @@ void whiten_with(std::vector<T>& values, Flip flip)
 
 Bits conv_encode(Bits bits)
 {
-    const auto encoder =
-        fec::code::cc_encoder::make(static_cast<int>(bits.size()), constraint_length, inverse_rate,
-                                    polynomials(), 0, CC_TERMINATED);
+    // Making an encoder takes longer than encoding a header.
+    thread_local const auto encoder = fec::code::cc_encoder::make(
+        max_encoder_bits, constraint_length, inverse_rate, polynomials(), 0, CC_TERMINATED);
+    encoder->set_frame_size(bits.size());
     Bits coded(coded_length(Fec::conv, bits.size()));
     encoder->generic_work(bits.data(), coded.data());
     Bits interleaved(coded.size());

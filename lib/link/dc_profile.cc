@@ -12,6 +12,7 @@ namespace {
 
 /// Breaks are looked for at this spacing first, and then to the sample.
 constexpr size_t cell_symbols = 8;
+constexpr size_t first_looks = 48;
 
 /// A break or a slope must explain this many times the energy that it would in noise. One that is
 /// missed leaves about that many symbols' energy; one that is imagined takes as much away.
@@ -123,7 +124,7 @@ private:
         cells_.push_back(total);
         kernels::for_each_tile(cells, [&](size_t first, size_t count) {
             kernels::load_tile(samples_ + first * cell_, count, tile);
-            kernels::multiply(flat_and_ramp, tile.data(), sums.data(), 1);
+            kernels::multiply(flat_and_ramp, tile, sums.data());
             for (size_t lane = 0; lane < count; ++lane) {
                 const gr_complexd sum = sums[0].at(lane);
                 total.sum += sum;
@@ -151,12 +152,20 @@ private:
         };
         if (known != nullptr)
             consider(*known);
-        for (size_t cell = from.place / cell_ + 1; cell * cell_ < to.place; ++cell)
+        // What a step explains falls off slowly with distance, so a sparse first look finds it.
+        const size_t first = from.place / cell_ + 1;
+        const size_t end = divide_up(to.place, cell_);
+        const size_t stride = 1 + (end - std::min(first, end)) / first_looks;
+        for (size_t cell = first + stride / 2; cell < end; cell += stride)
             consider(cells_[cell]);
         const bool within_two_cells = to.place - from.place <= 2 * cell_;
         if (!within_two_cells && most - unbroken < break_threshold / 2 * noise_)
             return std::nullopt;
 
+        const size_t near = best.place / cell_;
+        for (size_t cell = std::max(first + stride, near) - stride;
+             cell < std::min(end, near + stride + 1); ++cell)
+            consider(cells_[cell]);
         const size_t centre = best.place / cell_;
         Moments at = centre > 0 && (centre - 1) * cell_ > from.place ? cells_[centre - 1] : from;
         const size_t last = std::min(to.place - 1, (centre + 2) * cell_);

@@ -48,7 +48,7 @@ private:
     std::vector<Samples> symbols_of(const Header& header, const uint8_t* payload) const
     {
         const Modem& modem = *settings_.modem;
-        std::vector<Samples> antennas(modem.tx_antennas(), Samples(burst_symbols(header, modem)));
+        auto antennas = silence(modem.tx_antennas(), burst_symbols(header, modem));
         const Samples head = head_symbols(conv_encode(pack_header(header)), antennas.size());
         for (size_t n = 0; n < head.size(); ++n)
             antennas[n % antennas.size()][n] = head[n];

@@ -126,7 +126,7 @@ private:
         packet.start = std::max<int64_t>(0, burst.origin + std::llround(burst.time) -
                                                 static_cast<int64_t>(pulse_reach * sps_));
         packet.cfo = body.tracker().carrier().mean_frequency() / two_pi;
-        packet.dc = sampler.dc(0);
+        packet.dc = sampler.dc(0) + body.refined_dc() / static_cast<float>(sampler.scale());
         packet.amplitude = std::sqrt(signal) / sampler.scale();
         packet.snr_db = 10 * std::log10(signal / std::max(body.noise(), 1e-10));
         packets.push_back(std::move(packet));

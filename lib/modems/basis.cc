@@ -116,11 +116,18 @@ std::string matrix_text(const Matrix& matrix)
     return fmt::format("[{}]", fmt::join(rows, ","));
 }
 
-/// The first `columns` of every other row, from `first_row` on.
-kernels::Weights alternate_rows(const Matrix& matrix, size_t first_row, size_t columns)
+/// Every other row of the cosine basis has the same symmetry, starting with an odd one.
+kernels::Weights half_rows(const Matrix& cosines, kernels::Symmetry symmetry)
 {
-    return to_weights(tabulate(divide_up(matrix.size() - first_row, 2), columns,
-                               [&](size_t m, size_t k) { return matrix[first_row + 2 * m][k]; }));
+    const size_t first_row = symmetry == kernels::Symmetry::odd ? 0 : 1;
+    const size_t length = cosines.front().size();
+    kernels::Weights weights = to_weights(
+        tabulate(divide_up(cosines.size() - first_row, 2), (length + first_row) / 2,
+                 [&](size_t m, size_t k) {
+                     return cosines[first_row + 2 * m][k] / (2 * k + 1 == length ? 2 : 1);
+                 }));
+    weights.symmetry = symmetry;
+    return weights;
 }
 
 } // namespace
@@ -148,8 +155,8 @@ Basis::Basis(int block_len, const BasisChoice& choice)
         case Name::difference:
             std::tie(transform_, vectors_) = difference(length);
             structure_ = Structure::mirrored;
-            antisymmetric_half_ = alternate_rows(vectors_, 0, length / 2);
-            symmetric_half_ = alternate_rows(vectors_, 1, divide_up(length, 2));
+            odd_rows_ = half_rows(vectors_, kernels::Symmetry::odd);
+            even_rows_ = half_rows(vectors_, kernels::Symmetry::even);
             break;
         case Name::reference:
             std::tie(transform_, vectors_) = reference(length);
@@ -169,17 +176,12 @@ void Basis::project(const kernels::Tile& samples, kernels::Tile& coordinates) co
 {
     switch (structure_) {
     case Structure::none:
-        kernels::multiply(projection_, samples.data(), coordinates.data(), 1);
+        kernels::multiply(projection_, samples, coordinates.data());
         break;
-    case Structure::mirrored: {
-        thread_local kernels::Tile halves;
-        halves.resize(samples.size());
-        kernels::fold_mirror(samples, halves);
-        kernels::multiply(antisymmetric_half_, &halves[symmetric_half_.columns], coordinates.data(),
-                          2);
-        kernels::multiply(symmetric_half_, halves.data(), &coordinates[1], 2);
+    case Structure::mirrored:
+        kernels::multiply(odd_rows_, samples, coordinates.data(), 2);
+        kernels::multiply(even_rows_, samples, &coordinates[1], 2);
         break;
-    }
     case Structure::householder:
         kernels::householder_project(samples, coordinates);
         break;
@@ -191,7 +193,7 @@ void Basis::expand(const kernels::Tile& coordinates, kernels::Tile& samples) con
     if (structure_ == Structure::householder)
         kernels::householder_expand(coordinates, samples);
     else
-        kernels::multiply(expansion_, coordinates.data(), samples.data(), 1);
+        kernels::multiply(expansion_, coordinates, samples.data());
 }
 
 } // namespace gr::noncoherent

@@ -39,8 +39,8 @@ private:
     Structure structure_ = Structure::none;
     kernels::Weights projection_;
     kernels::Weights expansion_;
-    kernels::Weights symmetric_half_;
-    kernels::Weights antisymmetric_half_;
+    kernels::Weights even_rows_;
+    kernels::Weights odd_rows_;
 };
 
 kernels::Weights to_weights(const Matrix& matrix);

@@ -9,7 +9,7 @@ namespace {
 
 using namespace kernels;
 
-constexpr int max_block_len = 4096;
+constexpr int max_block_len = max_psk_symbols;
 
 /// A tone that sums to zero: at half the symbol rate, or as near as an odd length allows.
 std::vector<gr_complex> training_sequence(size_t length)

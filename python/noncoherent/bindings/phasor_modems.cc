@@ -53,7 +53,7 @@ void bind_training_psk(py::module_& module)
         module, "TrainingPsk",
         R"(PSK after a training sequence that gives DC and gain: the baseline of Chung's section IV-C.
 
-block_len: training and data symbols together, 3 to 4096.
+block_len: training and data symbols together, 3 to 1024.
 order: 2, 4, 8, 16, 32 or 64.
 training_len: 2 to block_len - 1.)");
     binding.def(py::init([](int block_len, int order, int training_len) {

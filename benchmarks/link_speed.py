@@ -1,0 +1,54 @@
+"""The packet receiver against the stock receiver, all timed inside work()."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import timing
+from channel import Samples
+from gnuradio import noncoherent as nc
+from report import processor, rate_row, table
+
+SAMPLES = 2e7
+PACKETS = 100
+SIZE = 256
+
+
+def back_to_back(link: nc.Link, ebn0_db: float) -> Samples:
+    rng = np.random.default_rng(0)
+    bursts = np.concatenate([link.transmit(rng.bytes(SIZE)) for _ in range(PACKETS)])
+    noise_var = len(bursts) / (8 * SIZE * PACKETS) / 10 ** (ebn0_db / 10)
+    samples = nc.FrontEnd(sps=2, clock_ppm=50, cfo=0.03, dc=10, noise_var=noise_var)(bursts)
+    if len(link.receive(samples)) < PACKETS:
+        raise RuntimeError("the receiver lost packets, so its speed would mean nothing")
+    return samples
+
+
+def rows() -> Iterator[list[str]]:
+    stock = timing.work_rate(timing.stock_receiver, timing.qpsk(65536, sps=2), SAMPLES / 10)
+    yield rate_row("stock receiver", stock, stock)
+
+    uncoded, coded = nc.Link(fec="none"), nc.Link(fec="conv")
+    silence = np.zeros(1 << 20, np.complex64)
+    for name, samples in {
+        "uncoded packets, Eb/N0 13 dB": back_to_back(uncoded, 13),
+        "coded packets, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
+        "noise and DC": nc.FrontEnd(dc=10, noise_var=1)(silence),
+        "DC alone": silence + 10,
+        "denormals": silence + np.float32(1e-40),
+    }.items():
+        rate = timing.work_rate(lambda: [nc.packet_rx(coded)], samples, SAMPLES)
+        yield rate_row(name, rate, stock)
+    for link in (uncoded, coded):
+        yield rate_row(f"transmitter, fec={link.fec}", transmit_rate(link), stock)
+
+
+def transmit_rate(link: nc.Link) -> float:
+    payload = bytes(SIZE)
+    count = 2000
+    samples = count * len(link.transmit(payload))
+    return timing.call_rate(lambda: sum(len(link.transmit(payload)) for _ in range(count)), samples)
+
+
+if __name__ == "__main__":
+    title = f"{SIZE}-byte packets at 2 samples a symbol, on {processor()}"
+    table(title, ["input", "Msample/s", "ratio"], rows())
