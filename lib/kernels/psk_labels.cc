@@ -15,10 +15,6 @@ namespace {
 
 constexpr unsigned word_bits = 32;
 
-/// For each width of label, the bits of a word that are not the highest of theirs.
-constexpr std::array<int32_t, 7> within_labels{0,          0,          0x55555555, 0x1B6DB6DB,
-                                               0x77777777, 0x1EF7BDEF, 0x1F7DF7DF};
-
 /// Writes a word's bits as 32 bytes.
 HWY_INLINE void unpack_word(uint32_t word, uint8_t* bits)
 {
@@ -49,6 +45,64 @@ HWY_INLINE Index from_gray(Index label)
     label = hn::Xor(label, hn::ShiftRight<1>(label));
     label = hn::Xor(label, hn::ShiftRight<2>(label));
     return hn::Xor(label, hn::ShiftRight<4>(label));
+}
+
+/// The Gray labels of the symbols from `first` on, as many as fit a word.
+template <unsigned LabelBits>
+HWY_INLINE Index label_word(const IndexTile& symbols, size_t first, size_t lane, PskLabels labels)
+{
+    const Lanes<int32_t>* rows = symbols.data();
+    const size_t count = symbols.size() - first;
+    Index origin = load(rows[labels == PskLabels::steps ? first - 1 : 0], lane);
+    Index word = splat_index(0);
+    uint32_t below_highest = 0; // the bits that are not the highest of their labels
+#pragma GCC unroll 32
+    for (unsigned m = 0; m < word_bits / LabelBits; ++m) {
+        const unsigned shift = word_bits - (m + 1) * LabelBits;
+        below_highest |= ((1U << (LabelBits - 1)) - 1) << shift;
+        if (m >= count)
+            continue;
+        const Index symbol = load(rows[first + m], lane);
+        const Index distance = hn::And(symbol - origin, splat_index((1 << LabelBits) - 1));
+        word = hn::Or(word, hn::ShiftLeftSame(distance, static_cast<int>(shift)));
+        if (labels == PskLabels::steps)
+            origin = symbol;
+    }
+    return hn::Xor(
+        word, hn::And(hn::ShiftRight<1>(word), splat_index(static_cast<int32_t>(below_highest))));
+}
+
+template <unsigned LabelBits>
+void write_labels(const IndexTile& symbols, size_t blocks, PskLabels labels, uint8_t* bits)
+{
+    constexpr size_t per_word = word_bits / LabelBits;
+    const size_t block_bits = (symbols.size() - 1) * LabelBits;
+    const size_t total_bits = blocks * block_bits;
+    const size_t word_count = divide_up(symbols.size() - 1, per_word);
+    std::array<Lanes<int32_t>, divide_up(max_psk_symbols, per_word)> words;
+    for (size_t index = 0; index < word_count; ++index)
+        for (size_t lane = 0; lane < tile_width; lane += width)
+            store(label_word<LabelBits>(symbols, 1 + index * per_word, lane, labels), words[index],
+                  lane);
+
+    // Each word's overhang is written over by the next, or cut off at the end.
+    size_t lane = 0;
+    if (word_count == 1)
+#pragma GCC unroll 4
+        for (; lane * block_bits + word_bits <= total_bits; ++lane)
+            unpack_word(words[0][lane], bits + lane * block_bits);
+    for (; lane < blocks; ++lane) {
+        for (size_t index = 0; index < word_count; ++index) {
+            const size_t place = lane * block_bits + index * per_word * LabelBits;
+            if (place + word_bits <= total_bits) {
+                unpack_word(words[index][lane], bits + place);
+            } else {
+                std::array<uint8_t, word_bits> last;
+                unpack_word(words[index][lane], last.data());
+                std::copy_n(last.begin(), total_bits - place, bits + place);
+            }
+        }
+    }
 }
 
 } // namespace
@@ -93,45 +147,9 @@ void psk_from_bits(
 void psk_to_bits(
     const IndexTile& symbols, size_t blocks, unsigned order, PskLabels labels, uint8_t* bits)
 {
-    const unsigned label_bits = floor_log2(order);
-    const size_t per_word = word_bits / label_bits;
-    const size_t count = symbols.size();
-    const size_t block_bits = (count - 1) * label_bits;
-    const Index last_symbol = splat_index(static_cast<int32_t>(order - 1));
-    const Lanes<int32_t>* rows = symbols.data();
-
-    const size_t step_back = labels == PskLabels::steps ? 1 : 0;
-    const uint8_t* end_of_bits = bits + blocks * block_bits;
-    std::array<Lanes<int32_t>, max_psk_symbols / (word_bits / floor_log2(max_psk_order)) + 1> words;
-    size_t word_count = 0;
-    for (size_t first = 1; first < count; first += per_word, ++word_count) {
-        const size_t end = std::min(count, first + per_word);
-        for (size_t lane = 0; lane < tile_width; lane += width) {
-            Index word = splat_index(0);
-            for (size_t m = first; m < end; ++m) {
-                const Index distance = load(rows[m], lane) - load(rows[(m - 1) * step_back], lane);
-                word = hn::Or(hn::ShiftLeftSame(word, static_cast<int>(label_bits)),
-                              hn::And(distance, last_symbol));
-            }
-            word = hn::Xor(
-                word, hn::And(hn::ShiftRight<1>(word), splat_index(within_labels[label_bits])));
-            store(hn::ShiftLeftSame(word, static_cast<int>(word_bits - (end - first) * label_bits)),
-                  words[word_count], lane);
-        }
-    }
-    // Each word's overhang is written over by the next, so the order matters.
-    for (size_t lane = 0; lane < blocks; ++lane) {
-        uint8_t* target = bits + lane * block_bits;
-        for (size_t i = 0; i < word_count; ++i, target += per_word * label_bits) {
-            if (end_of_bits - target >= word_bits) {
-                unpack_word(words[i][lane], target);
-            } else {
-                std::array<uint8_t, word_bits> last;
-                unpack_word(words[i][lane], last.data());
-                std::memcpy(target, last.data(), end_of_bits - target);
-            }
-        }
-    }
+    static constexpr std::array by_label_bits{write_labels<1>, write_labels<2>, write_labels<3>,
+                                              write_labels<4>, write_labels<5>, write_labels<6>};
+    by_label_bits.at(floor_log2(order) - 1)(symbols, blocks, labels, bits);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

@@ -60,8 +60,9 @@ HWY_INLINE void sweep(const Tile& samples,
     const size_t count = samples.size();
     const Row* rows = samples.data();
     Lanes<int32_t>* decided = symbols.data();
-    const gr_complex step = root_of_unity(1, order) - 1.0F;
-    const Complex walk_start = splat(std::conj(step) / std::norm(step));
+    const gr_complex half_step = root_of_unity(1, 2 * order);
+    const Complex walk_start =
+        splat(gr_complex(-0.5F, -0.5F * half_step.real() / half_step.imag()));
 
     for (size_t lane = 0; lane < tile_width; lane += width) {
         Complex sum = complex_zero();

@@ -27,59 +27,97 @@ HWY_INLINE Real sum_lanes(const Real* parts)
     }
 }
 
-/// The products of one output, as partial sums of its real and imaginary part in turn.
-template <size_t Stride>
-HWY_INLINE Real partial_sums(const float* taps, const float* parts, size_t stride)
+/// Where the filter stands for one output.
+struct Window {
+    const float* taps;
+    const float* parts;
+};
+
+class Windows
 {
-    Real sum = hn::LoadU(floats, taps) * hn::LoadU(floats, parts);
-    for (size_t i = width; i < (Stride != 0 ? Stride : stride); i += width)
-        sum = hn::MulAdd(hn::LoadU(floats, taps + i), hn::LoadU(floats, parts + i), sum);
-    return sum;
+public:
+    Windows(const FilterBank& bank, const gr_complex* in)
+        : taps_(bank.taps()),
+          phases_(bank.phases()),
+          stride_(bank.stride()),
+          origin_(reinterpret_cast<const float*>(in + 1 - bank.reach())),
+          half_phase_(fine_sample / static_cast<FinePosition>(2 * phases_))
+    {
+    }
+
+    Window at(FinePosition position) const
+    {
+        const FinePosition rounded = position + half_phase_;
+        return {taps_ + (static_cast<uint32_t>(rounded) * phases_ >> 32U) * stride_,
+                origin_ + 2 * (rounded >> 32)};
+    }
+
+private:
+    const float* taps_;
+    size_t phases_;
+    size_t stride_;
+    const float* origin_;
+    FinePosition half_phase_;
+};
+
+/// `width` outputs. `window(i)` is where the filter stands for each.
+template <class Place>
+HWY_INLINE Complex filter_vector(size_t stride, Place window)
+{
+#if HWY_TARGET == HWY_SCALAR // one lane cannot hold both parts
+    const auto [taps, parts] = window(0);
+    gr_complex sum;
+    for (size_t part = 0; part < stride; part += 2)
+        sum += taps[part] * gr_complex(parts[part], parts[part + 1]);
+    return splat(sum);
+#else
+    std::array<Real, width / 2> re;
+    std::array<Real, width / 2> im;
+#pragma GCC unroll 8
+    for (size_t pair = 0; pair < width / 2; ++pair) {
+        const Window first = window(2 * pair);
+        const Window second = window(2 * pair + 1);
+        // Partial sums of the real and the imaginary part, in turn.
+        Real low = splat(0);
+        Real high = splat(0);
+        for (size_t i = 0; i < stride; i += width) {
+            low = hn::MulAdd(hn::LoadU(floats, first.taps + i), hn::LoadU(floats, first.parts + i),
+                             low);
+            high = hn::MulAdd(hn::LoadU(floats, second.taps + i),
+                              hn::LoadU(floats, second.parts + i), high);
+        }
+        const Complex parted = unzip(low, high);
+        re[pair] = parted.re;
+        im[pair] = parted.im;
+    }
+    return {sum_lanes<width / 2>(re.data()), sum_lanes<width / 2>(im.data())};
+#endif
 }
 
-/// `Stride` is the bank's, where it is worth knowing at compile time, or else 0.
-template <size_t Stride>
-void filter_with_stride(const FilterBank& bank,
-                        const gr_complex* in,
-                        FinePosition position,
-                        FinePosition step,
-                        size_t count,
-                        gr_complex* out)
+HWY_INLINE void filter_stream(const Windows& windows,
+                              size_t stride,
+                              FinePosition position,
+                              FinePosition step,
+                              size_t count,
+                              gr_complex* out)
 {
-    const size_t stride = Stride != 0 ? Stride : bank.stride();
-    const size_t phases = bank.phases();
-    const float* all_taps = bank.taps();
-    const auto* origin = reinterpret_cast<const float*>(in + 1 - bank.reach());
-    position += fine_sample / static_cast<FinePosition>(2 * phases); // to round to a phase
+    constexpr auto lanes = static_cast<FinePosition>(width);
     const FinePosition last = position + static_cast<FinePosition>(count - 1) * step;
-
-    for (size_t n = 0; n < count; n += width) {
-        [[maybe_unused]] std::array<Real, width> sums;
-#pragma GCC unroll 16
-        for (size_t i = 0; i < width; ++i) {
-            const FinePosition at = std::min(position, last);
-            const float* taps = all_taps + (static_cast<uint32_t>(at) * phases >> 32U) * stride;
-            const float* parts = origin + 2 * (at >> 32);
-            position += step;
-#if HWY_TARGET == HWY_SCALAR // one lane cannot hold both parts
-            out[n] = 0;
-            for (size_t part = 0; part < stride; part += 2)
-                out[n] += taps[part] * gr_complex(parts[part], parts[part + 1]);
-#else
-            sums[i] = partial_sums<Stride>(taps, parts, stride);
-#endif
-        }
-#if HWY_TARGET != HWY_SCALAR
-        std::array<Real, width / 2> re;
-        std::array<Real, width / 2> im;
-#pragma GCC unroll 8
-        for (size_t i = 0; i < width / 2; ++i) {
-            const Complex parted = unzip(sums[2 * i], sums[2 * i + 1]);
-            re[i] = parted.re;
-            im[i] = parted.im;
-        }
-        store_samples({sum_lanes<width / 2>(re.data()), sum_lanes<width / 2>(im.data())}, out + n);
-#endif
+    const ptrdiff_t whole_step = 2 * ((step + fine_sample / 2) >> 32);
+    for (size_t n = 0; n < count; n += width, position += lanes * step) {
+        // With a step of nearly whole samples, most vectors use one phase of the filter throughout.
+        const Window first = windows.at(position);
+        const Window final = windows.at(std::min(position + (lanes - 1) * step, last));
+        const auto in_step = [&](size_t i) {
+            return Window{first.taps, first.parts + static_cast<ptrdiff_t>(i) * whole_step};
+        };
+        const auto anywhere = [&](size_t i) {
+            return windows.at(std::min(position + static_cast<FinePosition>(i) * step, last));
+        };
+        const bool one_phase = n + width <= count && final.taps == first.taps &&
+                               final.parts == in_step(width - 1).parts;
+        store_samples(one_phase ? filter_vector(stride, in_step) : filter_vector(stride, anywhere),
+                      out + n);
     }
 }
 
@@ -120,11 +158,12 @@ void filter_at(const FilterBank& bank,
                size_t count,
                gr_complex* out)
 {
+    // Known at compile time, the commonest length unrolls.
     constexpr size_t two_samples_a_symbol = 48;
     if (bank.stride() == two_samples_a_symbol)
-        filter_with_stride<two_samples_a_symbol>(bank, in, first, step, count, out);
+        filter_stream({bank, in}, two_samples_a_symbol, first, step, count, out);
     else
-        filter_with_stride<0>(bank, in, first, step, count, out);
+        filter_stream({bank, in}, bank.stride(), first, step, count, out);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

@@ -28,6 +28,31 @@ HWY_INLINE void transpose(Square& square)
     }
 }
 
+template <bool Full>
+HWY_INLINE void load_squares(const float* parts, size_t blocks, size_t columns, Lanes<float>* rows)
+{
+    constexpr size_t cache_line = 64 / sizeof(float);
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        for (size_t next = 0; next < columns; next += width) {
+            const size_t column = std::min(next, columns - width); // the last square overlaps
+            // The next tile is often in another core's cache, where the block upstream wrote it.
+            for (size_t line = 0; Full && line < width * width; line += cache_line)
+                __builtin_prefetch(parts + (tile_width + lane) * columns + column * width + line);
+            Square square;
+            const float* source = parts + std::min(lane, blocks - 1) * columns + column;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i) {
+                square[i] = hn::LoadU(floats, source);
+                source += Full || lane + i + 1 < blocks ? columns : 0;
+            }
+            transpose(square);
+#pragma GCC unroll 16
+            for (size_t i = 0; i < width; ++i)
+                store(square[i], rows[column + i], lane);
+        }
+    }
+}
+
 } // namespace
 
 void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
@@ -41,23 +66,10 @@ void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
                 rows[column][lane] = parts[std::min(lane, blocks - 1) * columns + column];
         return;
     }
-    for (size_t lane = 0; lane < tile_width; lane += width) {
-        for (size_t next = 0; next < columns; next += width) {
-            const size_t column = std::min(next, columns - width); // the last square overlaps
-            // The next tile is often in another core's cache, where the block upstream wrote it.
-            for (size_t line = 0; line < width * width; line += 16)
-                __builtin_prefetch(parts + (tile_width + lane) * columns + column * width + line);
-            Square square;
-#pragma GCC unroll 16
-            for (size_t i = 0; i < width; ++i)
-                square[i] =
-                    hn::LoadU(floats, parts + std::min(lane + i, blocks - 1) * columns + column);
-            transpose(square);
-#pragma GCC unroll 16
-            for (size_t i = 0; i < width; ++i)
-                store(square[i], rows[column + i], lane);
-        }
-    }
+    if (blocks == tile_width)
+        load_squares<true>(parts, blocks, columns, rows);
+    else
+        load_squares<false>(parts, blocks, columns, rows);
 }
 
 void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)

@@ -79,6 +79,7 @@ Acquisition::Acquisition(size_t sps,
       blank_head_(head_symbols(Bits(header_len), tx_antennas)),
       decoder_(header_bits),
       received_(rx_antennas, Samples(blank_head_.size() + kernels::overhang)),
+      models_(received_),
       wiped_(tx_antennas * rx_antennas)
 {
 }
@@ -117,7 +118,8 @@ Acquisition::Outcome Acquisition::acquire(const History& history, const Candidat
     const Samples head = head_symbols(conv_encode(pack_header(header)), tx_antennas_);
     const CellFitter fitter(head_cell * tx_antennas_, tx_antennas_);
     std::array<Cell, head_len / head_cell> cells;
-    fitter.fit(inputs_at(received_, 0), head.data(), cells.size(), cells.data());
+    fitter.fit(inputs_at(received_, 0), head.data(), cells.size(), cells.data(),
+               outputs_at(models_, 0));
     const float noise = typical_noise(cells.data(), cells.size());
     Tracker tracker(sync);
     tracker.learn(cells.data(), head.size(), fitter.cell_len(), noise, wiped_.size() == 1 ? 1 : 0);
@@ -128,7 +130,23 @@ Acquisition::Outcome Acquisition::acquire(const History& history, const Candidat
     const float power = std::max(median(signals), 0.0F) + noise;
     for (double& rough : powers)
         rough *= power;
-    return Burst{header, candidate.sample, sync.time, tracker, powers, noise / power};
+    return Burst{
+        header,        candidate.sample,      sync.time, std::move(tracker), std::move(powers),
+        noise / power, head_dc(sampler, sync)};
+}
+
+Samples Acquisition::head_dc(const Sampler& sampler, const Sync& sync)
+{
+    const size_t count = blank_head_.size();
+    const auto to_mean = static_cast<float>(1 / (sampler.scale() * static_cast<double>(count)));
+    Samples dc(received_.size());
+    for (size_t antenna = 0; antenna < dc.size(); ++antenna) {
+        gr_complex* errors = models_[antenna].data();
+        std::transform(errors, errors + count, received_[antenna].data(), errors, std::minus<>());
+        kernels::mix(errors, count, {0, 0, -to_mean * turn(sync.phase), sync.frequency}, errors);
+        dc[antenna] = std::reduce(errors, errors + count, sampler.dc(antenna));
+    }
+    return dc;
 }
 
 void Acquisition::read(const Sampler& sampler, const Sync& sync, size_t count)
@@ -179,21 +197,24 @@ double Acquisition::preamble_lateness(double frequency) const
 /// Each path's recent symbols, their modulation taken off, are the reference for its next.
 std::array<float, header_len> Acquisition::header_llrs() const
 {
-    constexpr float memory = 1 - 1.0F / 24;
+    constexpr size_t remembered = 24;
     Samples references(wiped_.size());
     for (size_t path = 0; path < wiped_.size(); ++path)
-        for (size_t k = 0; k < preamble_len; ++k)
-            references[path] = memory * references[path] + wiped_[path][k];
+        references[path] = std::accumulate(wiped_[path].begin() + preamble_len - remembered,
+                                           wiped_[path].begin() + preamble_len, gr_complex());
 
     std::array<float, header_len> llrs{};
-    for (size_t k = 0; k < header_len; ++k) {
-        float agreement = 0;
+    for (size_t first = 0; first < header_len; first += group_len) {
         for (size_t path = 0; path < wiped_.size(); ++path)
-            agreement += (wiped_[path][preamble_len + k] * std::conj(references[path])).real();
-        llrs[k] = -agreement;
-        const float sign = std::copysign(1.0F, agreement);
-        for (size_t path = 0; path < wiped_.size(); ++path)
-            references[path] = memory * references[path] + sign * wiped_[path][preamble_len + k];
+            for (size_t k = first; k < first + group_len; ++k)
+                llrs[k] -= (wiped_[path][preamble_len + k] * std::conj(references[path])).real();
+        for (size_t path = 0; path < wiped_.size(); ++path) {
+            gr_complex reference =
+                references[path] * (1 - static_cast<float>(group_len) / remembered);
+            for (size_t k = first; k < first + group_len; ++k)
+                reference -= std::copysign(1.0F, llrs[k]) * wiped_[path][preamble_len + k];
+            references[path] = reference;
+        }
     }
     return llrs;
 }

@@ -19,6 +19,8 @@ struct Burst {
     std::vector<double> powers;
     /// The noise's share of their mean.
     float noise;
+    /// On each antenna during the head, with the known signal taken off.
+    Samples dc;
 };
 
 struct FalseAlarm {
@@ -47,6 +49,8 @@ private:
     std::optional<double> preamble_frequency() const;
     double preamble_lateness(double frequency) const;
     std::array<float, header_len> header_llrs() const;
+    /// Adds what `models_` leave of the received symbols to the sampler's own estimate.
+    Samples head_dc(const Sampler& sampler, const Sync& sync);
 
     size_t sps_;
     size_t tx_antennas_;
@@ -55,6 +59,7 @@ private:
     Samples blank_head_;
     ConvDecoder decoder_;
     std::vector<Samples> received_;
+    std::vector<Samples> models_;
     /// One sequence for each path.
     std::vector<std::array<gr_complex, head_len>> wiped_;
 };

@@ -7,8 +7,13 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Symbols between corrections. A clock 100 ppm off moves 5% of a symbol in as many.
-constexpr size_t stretch_symbols = 512;
+/// Symbols between corrections. In 512 a clock 100 ppm off moves by 5% of a symbol, which is more
+/// than dense constellations bear.
+size_t stretch_symbols(const Modem& modem)
+{
+    const size_t bits_per_symbol = divide_up(modem.bits_per_block(), modem.block_len());
+    return size_t{512} >> (std::clamp<size_t>(bits_per_symbol, 2, 6) - 2);
+}
 
 /// A differential modem's blocks may be too short to fit a gain to, so its cells span several.
 size_t blocks_in_cell(const Modem& modem)
@@ -32,41 +37,52 @@ float local_amplitude(const std::vector<Cell>& cells, size_t middle, std::vector
 
 } // namespace
 
-Body::Body(const Modem& modem, const Burst& burst, const Sampler& sampler)
+Body::Body(const Modem& modem, size_t rx_antennas)
     : modem_(modem),
-      blocks_(body_blocks(burst.header, modem)),
       blocks_per_cell_(blocks_in_cell(modem)),
       fitter_(blocks_per_cell_ * modem.block_len(), modem.tx_antennas()),
-      symmetry_(modem.tx_antennas() * burst.powers.size() == 1 ? modem.phase_symmetry() : 0),
-      tracker_(burst.tracker),
-      bits_(blocks_ * modem.bits_per_block()),
-      cells_(divide_up(blocks_, blocks_per_cell_))
+      symmetry_(modem.tx_antennas() * rx_antennas == 1 ? modem.phase_symmetry() : 0),
+      received_(rx_antennas),
+      sent_(modem.tx_antennas())
+{
+}
+
+void Body::read(const Burst& burst, const Sampler& sampler)
 {
     const size_t cell_len = fitter_.cell_len();
-    const size_t room =
-        std::max(cells_.size() * cell_len, modem.reference_len()) + kernels::overhang;
-    received_ = silence(burst.powers.size(), room);
-    sent_ = silence(modem.tx_antennas(), room);
+    blocks_ = body_blocks(burst.header, modem_);
+    tracker_ = burst.tracker;
+    bits_.resize(blocks_ * modem_.bits_per_block());
+    cells_.resize(divide_up(blocks_, blocks_per_cell_));
+    stretches_.clear();
+    refined_dc_ = 0;
+    for (auto* side : {&received_, &sent_})
+        for (Samples& antenna : *side)
+            antenna.resize(std::max(cells_.size() * cell_len, modem_.reference_len()) +
+                           kernels::overhang);
 
-    if (modem.reference_len() > 0) {
-        sampler.read(tracker_.sync(), modem.reference_len(), outputs_at(received_, 0));
-        tracker_.skip(modem.reference_len());
+    if (modem_.reference_len() > 0) {
+        sampler.read(tracker_.sync(), modem_.reference_len(), outputs_at(received_, 0));
+        tracker_.skip(modem_.reference_len());
     }
-    reception_start_ = modem.begin_reception(inputs_at(received_, 0));
+    reception_start_ = modem_.begin_reception(inputs_at(received_, 0));
     Memory receiving = reception_start_;
     Memory sending = begin_modulating();
 
     const size_t stretch_blocks =
-        std::max<size_t>(stretch_symbols / cell_len, 1) * blocks_per_cell_;
+        std::max<size_t>(stretch_symbols(modem_) / cell_len, 1) * blocks_per_cell_;
     for (size_t block = 0; block < blocks_; block += stretch_blocks) {
         const size_t blocks = std::min(stretch_blocks, blocks_ - block);
-        const Stretch stretch{block * modem.block_len(), blocks * modem.block_len(),
+        const Stretch stretch{block * modem_.block_len(), blocks * modem_.block_len(),
                               tracker_.sync()};
         sampler.read(stretch.sync, stretch.count, outputs_at(received_, stretch.first));
-        for (Samples& antenna : received_) // a last cell may be only partly filled
-            std::fill_n(&antenna[stretch.first + stretch.count], kernels::overhang, 0);
+        flip_blocks(modem_, block, blocks, outputs_at(received_, stretch.first));
+        if (const size_t filled = stretch.count % cell_len; filled > 0)
+            for (auto* side : {&received_, &sent_})
+                for (Samples& antenna : *side)
+                    std::fill_n(&antenna[stretch.first + stretch.count], cell_len - filled, 0);
         const Inputs symbols = inputs_at(received_, stretch.first);
-        modem.demodulate(symbols, blocks, &bits_[block * modem.bits_per_block()], receiving);
+        modem_.demodulate(symbols, blocks, &bits_[block * modem_.bits_per_block()], receiving);
         modulate(block, blocks, sending);
 
         Cell* cells = &cells_[block / blocks_per_cell_];
@@ -121,6 +137,7 @@ void Body::refine_dc()
         kernels::mix(ones.data(), stretch.count,
                      {0, 0, turn(stretch.sync.phase), stretch.sync.frequency},
                      &carrier[stretch.first]);
+    flip_blocks(modem_, 0, blocks_, {carrier.data()});
     for (size_t antenna = 0; antenna < received_.size(); ++antenna) {
         Samples& symbols = received_[antenna];
         Samples& errors = models[antenna];

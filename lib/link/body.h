@@ -4,12 +4,15 @@
 
 namespace gr::noncoherent {
 
-/// The symbols of a burst after its head, and what they show of the channel.
+/// The symbols of a burst after its head, and what they show of the channel. One object serves
+/// burst after burst, which spares allocations.
 class Body
 {
 public:
+    Body(const Modem& modem, size_t rx_antennas);
+
     /// Reads all the symbols, following clock and carrier by the modem's hard decisions.
-    Body(const Modem& modem, const Burst& burst, const Sampler& sampler);
+    void read(const Burst& burst, const Sampler& sampler);
 
     /// The modem's hard decisions, still whitened.
     const Bits& bits() const { return bits_; }
@@ -46,13 +49,13 @@ private:
     void add_phases(std::vector<ChannelKnowledge>& of_cells) const;
 
     const Modem& modem_;
-    size_t blocks_;
     size_t blocks_per_cell_;
     CellFitter fitter_;
     /// The modem's, or 0 if there is more than one path and so no one phase to follow.
     unsigned symmetry_;
-    Tracker tracker_;
 
+    size_t blocks_ = 0;
+    Tracker tracker_{Sync{}};
     Memory reception_start_;
     std::vector<Samples> received_;
     /// What the decided bits would be sent as; the first ends up as the sum of all.

@@ -34,18 +34,6 @@ void for_each_interleaved(size_t length, Visit visit)
     }
 }
 
-/// One period of w[n] = w[n - 14] ^ w[n - 15].
-const Bits& whitening()
-{
-    static const Bits sequence = [] {
-        Bits bits{1, 0, 0, 1, 0, 1, 1, 1, 0, 0, 1, 1, 0, 1, 0};
-        while (bits.size() < 32767)
-            bits.push_back(bits[bits.size() - 14] ^ bits[bits.size() - 15]);
-        return bits;
-    }();
-    return sequence;
-}
-
 template <class T, class Flip>
 void whiten_with(std::vector<T>& values, Flip flip)
 {
@@ -58,6 +46,17 @@ void whiten_with(std::vector<T>& values, Flip flip)
 }
 
 } // namespace
+
+const Bits& whitening()
+{
+    static const Bits sequence = [] {
+        Bits bits{1, 0, 0, 1, 0, 1, 1, 1, 0, 0, 1, 1, 0, 1, 0};
+        while (bits.size() < whitening_period)
+            bits.push_back(bits[bits.size() - 14] ^ bits[bits.size() - 15]);
+        return bits;
+    }();
+    return sequence;
+}
 
 Bits conv_encode(Bits bits)
 {

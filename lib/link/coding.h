@@ -36,6 +36,11 @@ private:
     fec::generic_decoder::sptr viterbi_;
 };
 
+constexpr size_t whitening_period = 32767;
+
+/// One period of w[n] = w[n - 14] ^ w[n - 15].
+const Bits& whitening();
+
 /// Adds the whitening sequence, or takes it off again.
 void whiten(Bits& bits);
 void whiten(std::vector<float>& llrs);

@@ -119,19 +119,18 @@ private:
         thread_local kernels::Tile tile;
         tile.resize(cell_);
         std::array<kernels::Row, 2> sums;
-        Moments total;
-        cells_.reserve(cells + 1);
-        cells_.push_back(total);
+        gr_complexd total;
+        gr_complexd weighted;
+        cells_.resize(cells + 1);
         kernels::for_each_tile(cells, [&](size_t first, size_t count) {
             kernels::load_tile(samples_ + first * cell_, count, tile);
             kernels::multiply(flat_and_ramp, tile, sums.data());
             for (size_t lane = 0; lane < count; ++lane) {
+                const size_t place = (first + lane) * cell_;
                 const gr_complexd sum = sums[0].at(lane);
-                total.sum += sum;
-                total.weighted +=
-                    static_cast<double>(total.place) * sum + gr_complexd(sums[1].at(lane));
-                total.place += cell_;
-                cells_.push_back(total);
+                total += sum;
+                weighted += static_cast<double>(place) * sum + gr_complexd(sums[1].at(lane));
+                cells_[first + lane + 1] = {place + cell_, total, weighted};
             }
         });
     }
@@ -196,8 +195,9 @@ double power_beside_dc(const gr_complex* samples, size_t count, size_t sps)
     powers.reserve(count / half);
     gr_complex previous;
     for (size_t first = 0; first + half <= count; first += half) {
-        const gr_complex sum =
-            std::accumulate(samples + first, samples + first + half, gr_complex());
+        gr_complex sum;
+        for (size_t n = first; n < first + half; n += 2)
+            sum += samples[n] + samples[n + 1];
         if (first > 0)
             powers.push_back(std::norm(sum - previous));
         previous = sum;

@@ -81,6 +81,21 @@ Bits body_bits(const Header& header, const uint8_t* payload, const Modem& modem)
     return bits;
 }
 
+void flip_blocks(const Modem& modem, size_t first_block, size_t blocks, const Outputs& symbols)
+{
+    if (modem.reference_len() > 0) // a differential modem has no pilot
+        return;
+    const Bits& flips = whitening();
+    const size_t length = modem.block_len();
+    for (size_t block = 0; block < blocks; ++block) {
+        const auto sign =
+            static_cast<float>(1 - 2 * flips[(first_block + block) % whitening_period]);
+        for (gr_complex* antenna : symbols)
+            for (size_t n = block * length; n < (block + 1) * length; ++n)
+                antenna[n] *= sign;
+    }
+}
+
 std::optional<Bytes> checked_payload(const Header& header, const Bits& bits)
 {
     Bytes payload(header.payload_size);

@@ -54,8 +54,10 @@ private:
             antennas[n % antennas.size()][n] = head[n];
 
         Memory memory = modem.begin_transmission(outputs_at(antennas, head.size()));
-        modem.modulate(body_bits(header, payload, modem).data(), body_blocks(header, modem),
-                       outputs_at(antennas, head.size() + modem.reference_len()), memory);
+        const Outputs body = outputs_at(antennas, head.size() + modem.reference_len());
+        const size_t blocks = body_blocks(header, modem);
+        modem.modulate(body_bits(header, payload, modem).data(), blocks, body, memory);
+        flip_blocks(modem, 0, blocks, body);
         return antennas;
     }
 

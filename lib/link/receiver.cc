@@ -25,6 +25,7 @@ public:
           history_(checked_rx_antennas(*modem_, antennas), lookback * sps_),
           search_(sps_, modem_->tx_antennas()),
           acquisition_(sps_, modem_->tx_antennas(), history_.antennas(), filter_),
+          body_(*modem_, history_.antennas()),
           decoder_(protected_length(Link::max_payload))
     {
     }
@@ -106,51 +107,52 @@ private:
 
     void finish(const Burst& burst, std::vector<Packet>& packets)
     {
-        const Sampler sampler(history_, filter_, burst.origin, span(burst), burst.powers);
-        Body body(*modem_, burst, sampler);
-        auto payload = decode(burst.header, body);
+        Sampler sampler(history_, filter_, burst.origin, span(burst), burst.powers);
+        sampler.weigh_in_dc(burst.dc, head_len * modem_->tx_antennas(), burst.noise);
+        body_.read(burst, sampler);
+        auto payload = decode(burst.header);
         if (!payload) {
             ++counters_.crc_failures;
             return;
         }
         ++counters_.packets;
-        search_.resume_at(burst.origin + static_cast<int64_t>(body.tracker().sync().time));
+        search_.resume_at(burst.origin + static_cast<int64_t>(body_.tracker().sync().time));
 
         // The first estimate of DC leaves about one symbol's energy, which must not pass for noise.
-        if (body.noise() * static_cast<double>(burst_symbols(burst.header, *modem_)) <
-            20 * body.signal())
-            body.refine_dc();
-        const double signal = std::max(body.signal(), 1e-10);
+        if (body_.noise() * static_cast<double>(burst_symbols(burst.header, *modem_)) <
+            20 * body_.signal())
+            body_.refine_dc();
+        const double signal = std::max(body_.signal(), 1e-10);
         Packet packet;
         packet.payload = std::move(*payload);
         packet.start = std::max<int64_t>(0, burst.origin + std::llround(burst.time) -
                                                 static_cast<int64_t>(pulse_reach * sps_));
-        packet.cfo = body.tracker().carrier().mean_frequency() / two_pi;
-        packet.dc = sampler.dc(0) + body.refined_dc() / static_cast<float>(sampler.scale());
+        packet.cfo = body_.tracker().carrier().mean_frequency() / two_pi;
+        packet.dc = sampler.dc(0) + body_.refined_dc() / static_cast<float>(sampler.scale());
         packet.amplitude = std::sqrt(signal) / sampler.scale();
-        packet.snr_db = 10 * std::log10(signal / std::max(body.noise(), 1e-10));
+        packet.snr_db = 10 * std::log10(signal / std::max(body_.noise(), 1e-10));
         packets.push_back(std::move(packet));
     }
 
     /// Tries the cheapest way first. On success the body has been fitted to the true bits.
-    std::optional<Bytes> decode(const Header& header, Body& body)
+    std::optional<Bytes> decode(const Header& header)
     {
         if (header.fec == Fec::none) {
-            Bits bits = body.bits();
+            Bits bits = body_.bits();
             whiten(bits);
             if (auto payload = checked_payload(header, bits))
                 return payload;
-        } else if (auto payload = decode_soft(header, body)) {
+        } else if (auto payload = decode_soft(header)) {
             return payload;
         }
-        body.refine_dc();
-        body.decide_again();
-        return decode_soft(header, body);
+        body_.refine_dc();
+        body_.decide_again();
+        return decode_soft(header);
     }
 
-    std::optional<Bytes> decode_soft(const Header& header, Body& body)
+    std::optional<Bytes> decode_soft(const Header& header)
     {
-        std::vector<float> llrs = body.llrs();
+        std::vector<float> llrs = body_.llrs();
         whiten(llrs);
         Bits bits(protected_length(header.payload_size));
         if (header.fec == Fec::conv)
@@ -160,7 +162,7 @@ private:
                            [](float llr) { return llr > 0; });
         auto payload = checked_payload(header, bits);
         if (payload)
-            body.assume(body_bits(header, payload->data(), *modem_));
+            body_.assume(body_bits(header, payload->data(), *modem_));
         return payload;
     }
 
@@ -174,6 +176,7 @@ private:
     History history_;
     PreambleSearch search_;
     Acquisition acquisition_;
+    Body body_;
     ConvDecoder decoder_;
 
     std::optional<Candidate> candidate_;

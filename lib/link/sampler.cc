@@ -25,6 +25,23 @@ Sampler::Sampler(const History& history,
             fit_dc(history.at(antenna, span_.begin), span_.size(), sps, powers[antenna]));
 }
 
+void Sampler::weigh_in_dc(const Samples& dc, size_t symbols, double noise)
+{
+    constexpr double consistent = 6;
+    const size_t sps = filter_.reach() / pulse_reach;
+    for (size_t antenna = 0; antenna < dc.size(); ++antenna) {
+        if (profiles_[antenna].empty())
+            continue;
+        DcPiece& piece = profiles_[antenna].front();
+        const double own_variance = static_cast<double>(sps) / static_cast<double>(piece.end);
+        const double both = own_variance + noise / static_cast<double>(symbols);
+        const gr_complex difference = dc[antenna] - piece.offset;
+        if (piece.end >= symbols * sps && piece.slope == 0.0F &&
+            std::norm(difference) * square(scale_) < consistent * both)
+            piece.offset += difference * static_cast<float>(own_variance / both);
+    }
+}
+
 void Sampler::read(const Sync& sync, size_t count, const Outputs& symbols) const
 {
     // Indices from here on count from the start of the span.

@@ -38,6 +38,10 @@ public:
     double scale() const { return scale_; }
     gr_complex dc(size_t antenna) const { return mean_dc(profiles_[antenna]); }
 
+    /// Takes in another estimate of the DC on each antenna, made over the first `symbols` with
+    /// this share of the power as its noise. It counts only where the DC seems steady.
+    void weigh_in_dc(const Samples& dc, size_t symbols, double noise);
+
     /// Writes `count` symbols of each antenna, and the kernels' overhang.
     void read(const Sync& sync, size_t count, const Outputs& symbols) const;
 
