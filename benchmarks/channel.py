@@ -54,15 +54,13 @@ class Channel:
         phase = 2 * np.pi * (rng.random() + cfo * time + self.cfo_drift * time**2 / 2)
         if self.phase_noise:
             phase += np.cumsum(rng.normal(0, self.phase_noise * np.sqrt(time[1]), len(time)))
-        carrier: Samples = np.exp(1j * phase)
-        return carrier
+        return np.exp(1j * phase)
 
     def _dc(self, time: NDArray[np.float64], rng: np.random.Generator) -> Samples:
         chance = time[1] / self.dc_step_interval if self.dc_step_interval else 0
         steps_so_far = np.cumsum(rng.random(len(time)) < chance)
         cycles = rng.random(steps_so_far[-1] + 1)[steps_so_far] + self.dc_drift * time
-        dc: Samples = 10 ** (self.dc_db / 20) * np.exp(2j * np.pi * cycles)
-        return dc
+        return 10 ** (self.dc_db / 20) * np.exp(2j * np.pi * cycles)
 
 
 def resample(samples: Samples, delay: float, ppm: float, length: int) -> NDArray[np.complex128]:
@@ -74,8 +72,7 @@ def resample(samples: Samples, delay: float, ppm: float, length: int) -> NDArray
     spectrum *= np.exp(-2j * np.pi * bins * delay / size)
     summed = signal.czt(spectrum, length, np.exp(2j * np.pi * step / size))
     times = np.arange(length) * step - delay
-    resampled: NDArray[np.complex128] = summed * np.exp(-1j * np.pi * times) / size
-    return resampled
+    return summed * np.exp(-1j * np.pi * times) / size
 
 
 def packet_loss(

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from gnuradio import noncoherent as nc
+
 import timing
 from channel import Samples
-from gnuradio import noncoherent as nc
 from report import processor, rate_row, table
 
 SAMPLES = 2e7

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-import timing
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent import _native
+
+import timing
 from report import processor, rate_row, table
 
 SAMPLES = 4e7

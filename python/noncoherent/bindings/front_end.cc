@@ -32,32 +32,28 @@ const std::map<std::string, Setting>& settings_by_name()
     return table;
 }
 
-Impairments updated(Impairments impairments, const py::kwargs& changes)
+void assign(Impairments& impairments, const std::string& name, const py::handle& value)
 {
-    for (const auto& change : changes) {
-        const auto name = change.first.cast<std::string>();
-        const auto found = settings_by_name().find(name);
-        if (found == settings_by_name().end()) {
-            std::vector<std::string> names;
-            for (const auto& known : settings_by_name())
-                names.push_back(known.first);
-            throw py::type_error(fmt::format("there is no impairment '{}'; there are {}", name,
-                                             fmt::join(names, ", ")));
-        }
-        std::visit(
-            [&](auto setting) {
-                using Value = std::remove_reference_t<decltype(impairments.*setting)>;
-                try {
-                    impairments.*setting = change.second.cast<Value>();
-                } catch (const py::cast_error&) {
-                    throw py::type_error(fmt::format("{} must be a {}number, not {}", name,
-                                                     std::is_integral_v<Value> ? "whole " : "",
-                                                     std::string(py::repr(change.second))));
-                }
-            },
-            found->second);
+    const auto found = settings_by_name().find(name);
+    if (found == settings_by_name().end()) {
+        std::vector<std::string> names;
+        for (const auto& known : settings_by_name())
+            names.push_back(known.first);
+        throw py::type_error(
+            fmt::format("there is no impairment '{}'; there are {}", name, fmt::join(names, ", ")));
     }
-    return impairments;
+    std::visit(
+        [&](auto setting) {
+            using Value = std::remove_reference_t<decltype(impairments.*setting)>;
+            try {
+                impairments.*setting = value.cast<Value>();
+            } catch (const py::cast_error&) {
+                throw py::type_error(fmt::format("{} must be a {}number, not {}", name,
+                                                 std::is_integral_v<Value> ? "whole " : "",
+                                                 std::string(py::repr(value))));
+            }
+        },
+        found->second);
 }
 
 py::array process(FrontEnd& front_end, const py::object& given)
@@ -70,22 +66,26 @@ py::array process(FrontEnd& front_end, const py::object& given)
     return out[py::slice(0, static_cast<py::ssize_t>(count), 1)];
 }
 
-/// The same construction and `update` for the array class and the block.
+/// The same construction and setters for the array class and the block.
 template <class Class>
 void bind_settings(Class& binding)
 {
     using Self = typename Class::type;
-    binding
-        .def(py::init([](int64_t seed, const py::kwargs& settings) {
-                 return Self::make(updated({}, settings), checked_seed(seed));
-             }),
-             py::kw_only(), "seed"_a = 0)
-        .def(
-            "update",
-            [](Self& self, const py::kwargs& changes) {
-                self.set_impairments(updated(self.impairments(), changes));
-            },
-            "Changes the named impairments in mid-stream.");
+    binding.def(py::init([](int64_t seed, const py::kwargs& settings) {
+                    Impairments impairments;
+                    for (const auto& [name, value] : settings)
+                        assign(impairments, py::str(name), value);
+                    return Self::make(impairments, checked_seed(seed));
+                }),
+                py::kw_only(), "seed"_a = 0);
+    for (const auto& setting : settings_by_name())
+        binding.def(("set_" + setting.first).c_str(),
+                    [name = setting.first](Self& self, const py::object& value) {
+                        Impairments impairments = self.impairments();
+                        assign(impairments, name, value);
+                        self.set_impairments(impairments);
+                    },
+                    "value"_a);
 }
 
 } // namespace
@@ -100,7 +100,8 @@ Keywords, in the order in which they act; times are in symbols of ``sps`` sample
 clock_ppm; gain; phase, radians; cfo, cycles per symbol; cfo_drift, its change in a symbol;
 phase_noise, RMS radians in a symbol; iq_gain_db and iq_phase; dc, complex; dc_drift, cycles per
 symbol; dc_step_interval, mean time between jumps to a new phase; noise_var, in one sample;
-clip, full scale; adc_bits; drop_interval, mean time between losses of drop_len samples.)");
+clip, full scale; adc_bits; drop_interval, mean time between losses of drop_len samples.
+Each has a setter, such as ``set_cfo``, that acts in mid-stream.)");
     bind_settings(simulation);
     simulation.def("__call__", &process, "samples"_a);
 

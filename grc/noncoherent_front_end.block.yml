@@ -1,0 +1,167 @@
+id: noncoherent_front_end
+label: Direct-Conversion Front End
+category: '[Noncoherent]/Channels'
+flags: [python]
+
+parameters:
+-   id: sps
+    label: Samples/Symbol
+    dtype: real
+    default: '1'
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1'
+-   id: phase
+    label: Phase (rad)
+    dtype: real
+    default: '0'
+-   id: cfo
+    label: Offset (cycles/symbol)
+    dtype: real
+    default: '0'
+-   id: dc
+    label: DC
+    dtype: complex
+    default: '0'
+-   id: noise_var
+    label: Noise Variance
+    dtype: real
+    default: '0'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+-   id: clock_ppm
+    label: Clock Error (ppm)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: cfo_drift
+    label: Offset Drift (per symbol)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: phase_noise
+    label: Phase Noise (rad/symbol)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: dc_drift
+    label: DC Drift (cycles/symbol)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: dc_step_interval
+    label: DC Step Interval (symbols)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: iq_gain_db
+    label: IQ Gain (dB)
+    category: Converter
+    dtype: real
+    default: '0'
+    hide: part
+-   id: iq_phase
+    label: IQ Phase (rad)
+    category: Converter
+    dtype: real
+    default: '0'
+    hide: part
+-   id: clip
+    label: Full Scale
+    category: Converter
+    dtype: real
+    default: '0'
+    hide: part
+-   id: adc_bits
+    label: Bits
+    category: Converter
+    dtype: int
+    default: '0'
+    hide: part
+-   id: drop_interval
+    label: Drop Interval (symbols)
+    category: Converter
+    dtype: real
+    default: '0'
+    hide: part
+-   id: drop_len
+    label: Drop Length (samples)
+    category: Converter
+    dtype: int
+    default: '100'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ sps >= 1 }
+- ${ gain >= 0 and noise_var >= 0 and phase_noise >= 0 and seed >= 0 }
+- ${ abs(clock_ppm) <= 1000 }
+- ${ dc_step_interval >= 0 and drop_interval >= 0 and drop_len >= 1 }
+- ${ clip >= 0 and 0 <= adc_bits <= 24 }
+- ${ adc_bits == 0 or clip > 0 }
+
+templates:
+    imports: from gnuradio import noncoherent
+    make: |-
+        noncoherent.front_end(
+            seed=${seed},
+            sps=${sps},
+            gain=${gain},
+            phase=${phase},
+            cfo=${cfo},
+            dc=${dc},
+            noise_var=${noise_var},
+            clock_ppm=${clock_ppm},
+            cfo_drift=${cfo_drift},
+            phase_noise=${phase_noise},
+            dc_drift=${dc_drift},
+            dc_step_interval=${dc_step_interval},
+            iq_gain_db=${iq_gain_db},
+            iq_phase=${iq_phase},
+            clip=${clip},
+            adc_bits=${adc_bits},
+            drop_interval=${drop_interval},
+            drop_len=${drop_len})
+    callbacks:
+    - set_sps(${sps})
+    - set_gain(${gain})
+    - set_phase(${phase})
+    - set_cfo(${cfo})
+    - set_dc(${dc})
+    - set_noise_var(${noise_var})
+    - set_clock_ppm(${clock_ppm})
+    - set_cfo_drift(${cfo_drift})
+    - set_phase_noise(${phase_noise})
+    - set_dc_drift(${dc_drift})
+    - set_dc_step_interval(${dc_step_interval})
+    - set_iq_gain_db(${iq_gain_db})
+    - set_iq_phase(${iq_phase})
+    - set_clip(${clip})
+    - set_adc_bits(${adc_bits})
+    - set_drop_interval(${drop_interval})
+    - set_drop_len(${drop_len})
+
+documentation: |-
+    A simulated receiver: clock error, gain, phase and carrier offset, IQ imbalance, then DC,
+    then noise, clipping, quantisation and dropped samples. The seed fixes the output.
+
+    Noise Variance is that of one complex sample. Intervals are means of random times. An
+    interval, Full Scale or Bits of 0 switches that effect off.
+
+file_format: 1

@@ -1,0 +1,40 @@
+"""The ``noncoherent`` command."""
+
+import os
+from typing import Any
+
+import click
+
+from .loopback import loopback
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turns every refusal of a setting or a file into one line and status 2."""
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly on this
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise _BadInput(f"{where}{error.strerror or error}") from error
+        except ValueError as error:
+            raise _BadInput(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="gr-noncoherent")
+def main() -> None:
+    """Move data through DC offset, carrier offset and unknown phase.
+
+    Exit status: 0 success, 1 data not wholly recovered, 2 bad usage or input.
+    """
+    # GNU Radio logs to standard output unless told otherwise, and that is for results.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+
+
+main.add_command(loopback)

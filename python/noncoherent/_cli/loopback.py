@@ -1,0 +1,120 @@
+"""``noncoherent loopback``."""
+
+import io
+import math
+from contextlib import closing
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from .._background import read_background
+from .._loopback import Conditions, Loopback
+from .._native import Link
+from .._output import PartialFile
+from .._transfer import Incoming, Outgoing
+from .options import READABLE_FILE, WRITABLE_FILE, Number, json_option, link_options
+from .progress import progress_bar
+from .reception import Estimates, report, settle
+
+_MESSAGE = b"DC offset, carrier offset, unknown phase: and still it arrives.\n" * 64
+_USUAL_DC_DB = 20
+
+
+@click.command()
+@click.argument("file", type=READABLE_FILE, required=False)
+@click.option("-o", "--output", type=WRITABLE_FILE, help="Where to write what arrives.")
+@link_options
+@click.option(
+    "--ebn0",
+    type=Number(-50, 200),
+    default=14,
+    show_default=True,
+    metavar="DB",
+    help="Eb/N0, with preamble and header charged to the data.",
+)
+@click.option(
+    "--dc",
+    type=Number(-math.inf, 100),
+    metavar="DB",
+    help=f"DC against the signal.  [default: {_USUAL_DC_DB}, or none beside a background]",
+)
+@click.option(
+    "--cfo",
+    type=Number(-0.5, 0.5),
+    default=0.01,
+    show_default=True,
+    help="Carrier offset in cycles per symbol.",
+)
+@click.option(
+    "--background",
+    type=READABLE_FILE,
+    metavar="REC",
+    help="A recorded receiver's noise and DC, in place of the simulated ones.",
+)
+@click.option(
+    "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seed of the channel."
+)
+@json_option
+def loopback(
+    file: Path | None,
+    output: Path | None,
+    modem: str | None,
+    fec: str,
+    sps: int,
+    ebn0: float,
+    dc: float | None,
+    cfo: float,
+    background: Path | None,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Send FILE, or a built-in message, through a simulated radio channel."""
+    link = Link(modem, fec, sps)
+    if dc is None:
+        dc = -math.inf if background else _USUAL_DC_DB
+    conditions = Conditions(
+        ebn0, dc, cfo, seed, read_background(background) if background else None
+    )
+
+    with _open_source(file) as source:
+        outgoing = Outgoing(source)
+        channel = Loopback(link, conditions, outgoing.packet(0))
+        partial = PartialFile(output)
+        incoming = Incoming(partial.file, outgoing.identity)
+        estimates = _carry(channel, outgoing, incoming)
+
+    result = {
+        "modem": str(link.modem),
+        "fec": link.fec,
+        "packets_sent": channel.sent(),
+        "sha256_sent": outgoing.sha256.hex(),
+        **estimates.summary(),
+        **settle(incoming, partial, output),
+    }
+    report(result, as_json)
+
+
+def _open_source(file: Path | None) -> BinaryIO:
+    if file is None:
+        return io.BytesIO(_MESSAGE)
+    if not file.is_file():
+        raise ValueError(f"{file} is not a regular file; save its data to one first")
+    return file.open("rb")
+
+
+def _carry(channel: Loopback, outgoing: Outgoing, incoming: Incoming) -> Estimates:
+    estimates = Estimates()
+    try:
+        with (
+            progress_bar("sending", outgoing.identity.packets) as show,
+            closing(channel.carry(outgoing)) as batches,
+        ):
+            for arrivals in batches:
+                for arrival in arrivals:
+                    incoming.add(arrival.payload)
+                    estimates.add(arrival)
+                show(channel.sent())
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+    return estimates

@@ -1,0 +1,145 @@
+from collections.abc import Callable
+from typing import ClassVar, TypedDict
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+from typing_extensions import Unpack
+
+_Samples = NDArray[np.complex64]
+_Basis = str | ArrayLike
+
+class Modem:
+    @property
+    def block_len(self) -> int: ...
+    @property
+    def bits_per_block(self) -> int: ...
+    @property
+    def reference_len(self) -> int: ...
+    @property
+    def tx_antennas(self) -> int: ...
+    def modulate(self, bits: ArrayLike) -> _Samples: ...
+    def demodulate(self, samples: ArrayLike) -> NDArray[np.uint8]: ...
+    def soft_demodulate(
+        self, samples: ArrayLike, noise_var: ArrayLike, amplitude: float | None = None
+    ) -> NDArray[np.float32]: ...
+    def estimate(self, samples: ArrayLike) -> _Samples: ...
+
+class PhasorBlock(Modem):
+    order: int
+    basis: str | NDArray[np.float64]
+    basis_vectors: NDArray[np.float64]
+    detector: str
+    iterations: int
+    labels: str
+    def __init__(
+        self,
+        block_len: int | None = None,
+        order: int = 4,
+        basis: _Basis = "difference",
+        detector: str = "glrt",
+        iterations: int = 3,
+        labels: str = "pilot",
+    ) -> None: ...
+
+class TrainingPsk(Modem):
+    order: int
+    training_len: int
+    def __init__(self, block_len: int = 32, order: int = 4, training_len: int = 4) -> None: ...
+
+class Packet:
+    payload: bytes
+    start: int
+    cfo: float
+    dc: complex
+    amplitude: float
+    snr_db: float
+
+class Counters:
+    bursts: int
+    header_failures: int
+    other_format: int
+    other_modem: int
+    crc_failures: int
+    packets: int
+
+class Link:
+    max_payload: ClassVar[int]
+    modem: Modem
+    fec: str
+    sps: int
+    tx_antennas: int
+    def __init__(
+        self, modem: Modem | str | None = None, fec: str = "conv", sps: int = 2
+    ) -> None: ...
+    def transmit(self, payload: bytes | bytearray | NDArray[np.uint8]) -> _Samples: ...
+    def receive(self, samples: ArrayLike) -> list[Packet]: ...
+
+class Receiver:
+    def __init__(self, link: Link, rx_antennas: int = 1) -> None: ...
+    def push(self, samples: ArrayLike) -> list[Packet]: ...
+    def flush(self) -> list[Packet]: ...
+    def counters(self) -> Counters: ...
+
+class _Impairments(TypedDict, total=False):
+    sps: float
+    clock_ppm: float
+    gain: float
+    phase: float
+    cfo: float
+    cfo_drift: float
+    phase_noise: float
+    iq_gain_db: float
+    iq_phase: float
+    dc: complex
+    dc_drift: float
+    dc_step_interval: float
+    noise_var: float
+    clip: float
+    adc_bits: int
+    drop_interval: float
+    drop_len: int
+
+class FrontEnd:
+    def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
+    def __call__(self, samples: ArrayLike) -> _Samples: ...
+    def __getattr__(self, setter: str) -> Callable[[complex], None]: ...
+
+class front_end(gr.basic_block):
+    def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
+    def __getattr__(self, setter: str) -> Callable[[complex], None]: ...
+
+class dc_transform(gr.basic_block):
+    def __init__(
+        self,
+        block_len: int | None = None,
+        basis: _Basis = "difference",
+        orthonormal: bool = False,
+        align_tag: str = "",
+    ) -> None: ...
+
+class modulator(gr.basic_block):
+    def __init__(self, modem: Modem | str, align_tag: str = "") -> None: ...
+
+class demodulator(gr.basic_block):
+    def __init__(
+        self,
+        modem: Modem | str,
+        soft: bool = False,
+        noise_var: float = 1.0,
+        align_tag: str = "",
+        rx_antennas: int = 1,
+    ) -> None: ...
+    def set_noise_var(self, noise_var: float) -> None: ...
+
+class packet_tx(gr.basic_block):
+    def __init__(self, link: Link, length_tag: str = "") -> None: ...
+    def sent(self) -> int: ...
+    def refused(self) -> int: ...
+
+class packet_rx(gr.basic_block):
+    def __init__(self, link: Link, rx_antennas: int = 1) -> None: ...
+    def counters(self) -> Counters: ...
+
+def vector_targets() -> list[str]: ...
+def use_vector_target(name: str) -> None: ...

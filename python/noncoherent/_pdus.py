@@ -1,0 +1,58 @@
+"""Packets into and out of a running flowgraph, with all of the caller's work on its own thread."""
+
+import queue
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+PORT = "pdus"
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A PDU from ``packet_rx``."""
+
+    payload: bytes
+    start: int
+    cfo: float
+    dc: complex
+    amplitude: float
+    snr_db: float
+
+
+class Inbox(gr.basic_block):
+    """Holds the PDUs that arrive at its port until they are taken."""
+
+    def __init__(self) -> None:
+        super().__init__("inbox", in_sig=None, out_sig=None)
+        self._waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.message_port_register_in(pmt.intern(PORT))
+        self.set_msg_handler(pmt.intern(PORT), self._keep)
+
+    def _keep(self, pdu: Any) -> None:
+        self._waiting.put(pdu)
+
+    def take(self, patience: float = 0) -> Iterator[Arrival]:
+        """All that are waiting. If there are none, waits `patience` seconds for one."""
+        while True:
+            try:
+                pdu = self._waiting.get(timeout=patience)
+            except queue.Empty:
+                return
+            patience = 0
+            yield Arrival(bytes(pmt.u8vector_elements(pmt.cdr(pdu))), **pmt.to_python(pmt.car(pdu)))
+
+
+def post(block: Any, payload: bytes) -> None:
+    pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+    block.to_basic_block()._post(pmt.intern(PORT), pdu)
+
+
+def finish(block: Any) -> None:
+    """Tells a block that no more messages will come, so that its flowgraph can end."""
+    block.to_basic_block()._post(
+        pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1))
+    )

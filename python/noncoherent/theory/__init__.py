@@ -1,0 +1,24 @@
+"""Error rates and bounds in closed form. Decibel arguments may be arrays."""
+
+from ._estimation import (
+    amplitude_mean,
+    amplitude_mean_square,
+    amplitude_mse,
+    estimate_crb,
+    phase_mse,
+    unmodulated_crb,
+)
+from ._phasor import phasor_ber_approx, phasor_ber_binary, phasor_ber_bound, phasor_ber_limit
+
+__all__ = [
+    "amplitude_mean",
+    "amplitude_mean_square",
+    "amplitude_mse",
+    "estimate_crb",
+    "phase_mse",
+    "phasor_ber_approx",
+    "phasor_ber_binary",
+    "phasor_ber_bound",
+    "phasor_ber_limit",
+    "unmodulated_crb",
+]

@@ -1,0 +1,53 @@
+"""Special functions and argument checks that the formulas share."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special, stats
+
+Floats = NDArray[np.floating[Any]]
+
+
+def from_db(decibels: ArrayLike) -> Floats:
+    return 10 ** (np.asarray(decibels, dtype=float) / 10)
+
+
+def gaussian_q(x: ArrayLike) -> Floats:
+    return special.ndtr(-np.asarray(x))
+
+
+def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
+    """The chance of mistaking one of two signals of energy `snr` * N0, with unknown phase.
+
+    `correlation` is the size of their normalised inner product. This is
+    (1 - Q(b, a) + Q(a, b)) / 2 with Marcum's Q, as two tails so that small values survive.
+    """
+    root = np.sqrt(np.clip(1 - np.square(correlation), 0, 1))
+    low, high = snr * (1 - root) / 2, snr * (1 + root) / 2
+    return (stats.ncx2.cdf(low, 2, high) + stats.ncx2.sf(high, 2, low)) / 2
+
+
+def gray_distances(order: int) -> Floats:
+    """The mean number of bits by which Gray labels differ, for each number of steps apart."""
+    symbols = np.arange(order)
+    labels = symbols ^ symbols >> 1
+    return np.array(
+        [
+            np.mean([int(x).bit_count() for x in labels ^ np.roll(labels, steps)])
+            for steps in symbols
+        ]
+    )
+
+
+def label_bits(order: int) -> int:
+    if not isinstance(order, Integral) or order < 2 or order & (order - 1):
+        raise ValueError(f"order must be a power of two from 2 up, not {order}")
+    return int(order).bit_length() - 1
+
+
+def at_least(name: str, value: int, least: int) -> int:
+    if not isinstance(value, Integral) or value < least:
+        raise ValueError(f"{name} must be a whole number from {least} up, not {value}")
+    return int(value)

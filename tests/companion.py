@@ -1,0 +1,42 @@
+"""Compiles and runs flowgraphs as GNU Radio Companion would."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from support import ROOT
+
+
+def environment(home):
+    # A home of its own keeps GRC's cache and the user's blocks out of the test.
+    return {
+        **os.environ,
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "HOME": str(home),
+        "QT_QPA_PLATFORM": "offscreen",
+        "XDG_RUNTIME_DIR": str(home),
+    }
+
+
+def grcc(flowgraph, folder):
+    command = [sys.executable, shutil.which("grcc"), "-o", folder, flowgraph]
+    return subprocess.run(
+        command, env=environment(folder), capture_output=True, text=True, timeout=120
+    )
+
+
+def run_compiled(flowgraph, folder, script, **variables):
+    """Compiles the flowgraph, and runs `script` where it can import it. Returns the output."""
+    compiled = grcc(flowgraph, folder)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=folder,
+        env={**environment(folder), **variables},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout

@@ -1,0 +1,171 @@
+// Feeds hostile input to the header parser, the receiver and the modems. Built with ASan and
+// UBSan, which do most of the checking. Seeded.
+#include "kernels/targets.h"
+#include "link/frame.h"
+
+#include <gnuradio/noncoherent/impairments.h>
+#include <gnuradio/noncoherent/phasor_block.h>
+#include <gnuradio/noncoherent/receiver.h>
+#include <gnuradio/noncoherent/training_psk.h>
+
+#include <cstring>
+#include <iostream>
+#include <random>
+
+namespace {
+
+using namespace gr::noncoherent;
+
+std::mt19937 engine(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): failures must repeat
+
+int below(size_t limit) { return static_cast<int>(engine() % limit); }
+
+void require(bool condition, const char* what)
+{
+    if (!condition) {
+        std::cerr << "failed: " << what << '\n';
+        std::exit(1);
+    }
+}
+
+/// Tries every check on random fields, so that exactly one passes and reaches the field checks.
+void fuzz_header_parser()
+{
+    int accepted = 0;
+    for (int round = 0; round < 300; ++round) {
+        Bits bits(header_bits);
+        for (uint8_t& bit : bits)
+            bit = below(2);
+        if (round % 2 == 0) // the present version
+            std::copy_n(pack_header({}).begin(), 3, bits.begin());
+        int passed = 0;
+        for (unsigned check = 0; check < 4096; ++check) {
+            for (unsigned bit = 0; bit < 12; ++bit)
+                bits[header_bits - 1 - bit] = check >> bit & 1U;
+            const auto parsed = parse_header(bits);
+            if (const auto* header = std::get_if<Header>(&parsed)) {
+                require(header->payload_size <= Link::max_payload, "the size is within its limit");
+                require(pack_header(*header) == bits, "a header packs to the bits it came from");
+                ++accepted;
+                ++passed;
+            } else if (std::get<HeaderFault>(parsed) == HeaderFault::other_format) {
+                ++passed;
+            }
+        }
+        require(passed == 1, "one check in 4096 passes");
+    }
+    require(accepted > 0, "some headers are accepted");
+}
+
+Modem::sptr random_modem()
+{
+    const int order = 2 << below(4);
+    const std::array<const char*, 3> bases{"difference", "reference", "householder"};
+    switch (below(3)) {
+    case 0:
+        return TrainingPsk::make({6 + below(40), order, 2 + below(4)});
+    default:
+        return PhasorBlock::make({3 + below(70), order, bases[below(3)],
+                                  below(2) == 0 ? "glrt" : "iterative", 2,
+                                  below(2) == 0 ? "pilot" : "steps"});
+    }
+}
+
+void damage(Samples& samples)
+{
+    const auto first = samples.begin() + below(samples.size());
+    const auto last = first + below(std::min<size_t>(samples.end() - first, 1U << below(12)));
+    const std::array<float, 6> levels{0, 1e-42F, 1e-9F, 30, 9e14F, 3e38F};
+    const float level = levels[below(levels.size())];
+    switch (below(4)) {
+    case 0:
+        samples.erase(first, last);
+        break;
+    case 1:
+        std::for_each(first, last, [&](gr_complex& sample) { sample *= level; });
+        break;
+    case 2:
+        std::fill(first, last, level);
+        break;
+    default: // any bit pattern, NaN and infinity too
+        std::generate(first, last, [] {
+            const std::array<uint32_t, 2> words{static_cast<uint32_t>(engine()),
+                                                static_cast<uint32_t>(engine())};
+            std::array<float, 2> parts{};
+            std::memcpy(parts.data(), words.data(), sizeof parts);
+            return gr_complex(parts[0], parts[1]);
+        });
+    }
+}
+
+/// Buffers of the exact size let ASan see any kernel that oversteps them.
+void fuzz_modem(const Modem& modem, const Samples& samples)
+{
+    const size_t blocks =
+        std::min<size_t>(below(40), (samples.size() - modem.reference_len()) / modem.block_len());
+    const auto body = samples.begin() + static_cast<ptrdiff_t>(modem.reference_len());
+    Samples exact(body, body + static_cast<ptrdiff_t>(blocks * modem.block_len()));
+    Bits bits(blocks * modem.bits_per_block());
+    std::vector<float> llrs(bits.size());
+    Memory memory = modem.begin_reception({samples.data()});
+    modem.demodulate({exact.data()}, blocks, bits.data(), memory);
+    modem.soft_demodulate({exact.data()}, blocks, std::vector<ChannelKnowledge>(blocks).data(),
+                          llrs.data(), memory);
+    require(std::all_of(llrs.begin(), llrs.end(), [](float llr) { return std::isfinite(llr); }),
+            "LLRs are finite");
+}
+
+/// Returns the number of packets that came through.
+size_t fuzz_receiver()
+{
+    const auto link =
+        Link::make({random_modem(), below(2) == 0 ? "conv" : "none", 2 + below(2) * below(15)});
+    Bytes payload(below(80));
+    std::generate(payload.begin(), payload.end(), [] { return below(256); });
+    const auto burst = link->transmit(payload.data(), payload.size());
+    Samples sent(3 * burst[0].size());
+    for (const Samples& antenna : burst)
+        for (size_t n = 0; n < sent.size(); ++n)
+            sent[n] += antenna[n % antenna.size()];
+
+    Impairments impairments;
+    impairments.sps = link->settings().sps;
+    impairments.clock_ppm = below(2001) - 1000;
+    impairments.cfo = (below(201) - 100) * 1e-3;
+    impairments.dc = below(20);
+    impairments.dc_step_interval = below(300);
+    impairments.noise_var = below(100) * 1e-3;
+    Samples samples(FrontEnd::max_output(sent.size()));
+    samples.resize(
+        FrontEnd::make(impairments, engine())->process(sent.data(), sent.size(), samples.data()));
+    for (int wounds = below(6); wounds > 0; --wounds)
+        damage(samples);
+    fuzz_modem(*link->settings().modem, samples);
+
+    const auto receiver = Receiver::make(link);
+    for (size_t done = 0; done < samples.size();) {
+        const size_t count = std::min<size_t>(below(1500), samples.size() - done);
+        for (const Packet& packet :
+             below(20) == 0 ? receiver->flush() : receiver->push({&samples[done]}, count))
+            require(packet.payload == payload &&
+                        std::isfinite(packet.snr_db + packet.cfo + packet.amplitude),
+                    "a packet is the one that was sent");
+        done += count;
+    }
+    return receiver->counters().packets;
+}
+
+} // namespace
+
+int main()
+{
+    fuzz_header_parser();
+    for (const std::string& target : kernels::vector_targets()) {
+        kernels::use_vector_target(target);
+        size_t packets = 0;
+        for (int round = 0; round < 150; ++round)
+            packets += fuzz_receiver();
+        require(packets > 50, "undamaged bursts still arrive");
+        std::cout << target << ": " << packets << " packets\n";
+    }
+}

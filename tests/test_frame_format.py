@@ -1,0 +1,55 @@
+"""The format is a promise: these tests change only by gaining cases."""
+
+import io
+
+import numpy as np
+import pytest
+from gnuradio import noncoherent as nc
+from gnuradio.noncoherent import _transfer
+
+from reference import frame
+from support import ROOT, payloads
+
+WAVEFORMS = [
+    "phasor-block:block_len=32,order=4,basis=householder,labels=pilot",
+    "phasor-block:block_len=5,order=8,basis=difference,labels=steps",
+    "training-psk:block_len=32,order=4,training_len=4",
+]
+
+
+def test_stored_bursts_of_version_1_decode_with_the_default_link():
+    samples = np.fromfile(ROOT / "tests/data/frame_v1.cf32", "<c8")
+    assert payloads(nc.Link().receive(samples)) == [b"coded, v1", b"uncoded, v1"]
+    sent = np.append(nc.Link().transmit(b"coded, v1"), nc.Link(fec="none").transmit(b"uncoded, v1"))
+    np.testing.assert_allclose(sent, samples, atol=1e-5)
+
+
+@pytest.mark.parametrize("waveform", WAVEFORMS)
+@pytest.mark.parametrize("fec", ["none", "conv"])
+@pytest.mark.parametrize(("size", "sps"), [(0, 2), (77, 7), (4096, 2)])
+def test_the_specification_gives_the_same_burst(target, rng, waveform, fec, size, sps):
+    link, payload = nc.Link(waveform, fec, sps), rng.bytes(size)
+    specified = frame.burst(payload, link.modem, waveform, int(fec == "conv"), sps)
+    np.testing.assert_allclose(np.atleast_2d(link.transmit(payload)), specified, atol=1e-3)
+
+
+@pytest.mark.parametrize("fields", [{"version": 2}, {"version": 0}, {"fec": 2}, {"length": 4097}])
+def test_a_later_format_is_recognised_as_one(fields):
+    link = nc.Link()
+    samples = frame.burst(b"x", link.modem, WAVEFORMS[0], **{"fec": 1, "sps": 2, **fields})
+    with pytest.warns(UserWarning, match="later frame format"):
+        assert link.receive(samples) == []
+
+
+def test_file_packets_of_version_1():
+    packet = bytes.fromhex("01 ba7816bf8f01cfea 0000000000000003 00000000") + b"abc"
+    assert list(_transfer.Outgoing(io.BytesIO(b"abc"))) == [packet]
+    assert _transfer.parse_packet(packet)[1:] == (0, b"abc")
+    for inconsistent in (
+        packet[:-1],
+        packet + b"d",
+        b"\2" + packet[1:],
+        packet[:20] + b"\1abc",
+        b"",
+    ):
+        assert _transfer.parse_packet(inconsistent) is None

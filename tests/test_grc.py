@@ -1,0 +1,157 @@
+"""Every GRC entry, with every choice of its drop-downs, and the example flowgraphs."""
+
+import json
+
+import pytest
+import yaml
+
+from companion import grcc, run_compiled
+from support import ROOT
+
+DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.yml"))]
+
+# Settings that a choice needs beside it.
+COMPANIONS = {"matrix": {"block_len": "3"}, "exhaustive": {"block_len": "4"}}
+
+
+def variants(definition):
+    yield {}
+    for parameter in definition["parameters"]:
+        for option in parameter.get("options", []):
+            if option != parameter["default"]:
+                yield {parameter["id"]: option, **COMPANIONS.get(option, {})}
+
+
+def write_flowgraph(folder, settings_by_definition):
+    """Each block stands between null sources and sinks."""
+    blocks, connections = [], []
+
+    def add(block_id, parameters):
+        name = f"block{len(blocks)}"
+        blocks.append(
+            {"name": name, "id": block_id, "parameters": parameters, "states": {"state": "enabled"}}
+        )
+        return name
+
+    for definition, settings in settings_by_definition:
+        name = add(definition["id"], settings)
+        for side, ports in (
+            ("source", definition.get("inputs", [])),
+            ("sink", definition.get("outputs", [])),
+        ):
+            for index, port in enumerate(expand(ports, definition, settings)):
+                if port["domain"] == "stream":
+                    ends = [
+                        [add(f"blocks_null_{side}", {"type": port["dtype"]}), "0"],
+                        [name, str(index)],
+                    ]
+                else:
+                    ends = [[add("blocks_message_strobe", {}), "strobe"], [name, port["id"]]]
+                if side == "source":
+                    connections.append(ends[0] + ends[1])
+                elif port["domain"] == "stream":
+                    connections.append(ends[1] + ends[0])
+    options = {
+        "parameters": {"id": "everything", "generate_options": "no_gui"},
+        "states": {"state": "enabled"},
+    }
+    path = folder / "everything.grc"
+    path.write_text(
+        yaml.dump(
+            {
+                "options": options,
+                "blocks": blocks,
+                "connections": connections,
+                "metadata": {"file_format": 1},
+            }
+        )
+    )
+    return path
+
+
+def expand(ports, definition, settings):
+    """The ports, with their types and multiplicities worked out."""
+    values = {
+        parameter["id"]: parameter["default"] for parameter in definition["parameters"]
+    } | settings
+    numbers = {key: int(value) for key, value in values.items() if value.isdigit()}
+
+    def evaluate(text):
+        return eval(text[2:-1], values | numbers) if str(text).startswith("${") else text
+
+    for port in ports:
+        yield from [port | {"dtype": evaluate(port.get("dtype"))}] * evaluate(
+            port.get("multiplicity", 1)
+        )
+
+
+def test_every_block_builds_with_every_choice(tmp_path):
+    everything = [
+        (definition, settings) for definition in DEFINITIONS for settings in variants(definition)
+    ]
+    script = "import everything\nfor block in vars(everything.everything()).values(): print(type(block))"
+    built = run_compiled(write_flowgraph(tmp_path, everything), tmp_path, script)
+    assert built.count("noncoherent") == len(everything)
+
+
+@pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
+def test_every_block_is_documented_in_its_category(definition):
+    assert definition["category"].startswith("[Noncoherent]")
+    assert len(definition["documentation"]) > 80
+
+
+@pytest.mark.parametrize(
+    ("block_id", "settings"),
+    [
+        ("glrt_demodulator", {"block_len": "2"}),
+        ("phasor_block_modulator", {"order": "3"}),
+        (
+            "dc_transform",
+            {"basis": "matrix", "block_len": "3", "matrix": "[[1, 1, 1], [1, 0, -1]]"},
+        ),
+        ("front_end", {"noise_var": "-1"}),
+        ("link", {"sps": "1"}),
+    ],
+)
+def test_bad_parameters_stop_the_compiler(tmp_path, block_id, settings):
+    [definition] = [d for d in DEFINITIONS if d["id"] == f"noncoherent_{block_id}"]
+    done = grcc(write_flowgraph(tmp_path, [(definition, settings)]), tmp_path)
+    assert done.returncode != 0
+    assert "Assertion" in done.stdout + done.stderr
+
+
+def error_rates(name, folder, probes, moves):
+    """Runs a flowgraph with windows, and reads its probes after each list of slider moves."""
+    script = f"""
+import json, time
+from PyQt5 import Qt
+from gnuradio import blocks
+import {name}
+application = Qt.QApplication([])
+graph = {name}.{name}()
+sinks = [blocks.vector_sink_f() for _ in {probes}]
+for probe, sink in zip({probes}, sinks):
+    graph.connect(getattr(graph, probe), sink)
+graph.start()
+rates = []
+for move in {moves}:
+    for slider, value in move.items():
+        getattr(graph, "set_" + slider)(value)
+    settled = max(len(sink.data()) for sink in sinks) + 3
+    while min(len(sink.data()) for sink in sinks) < settled:
+        application.processEvents()
+        time.sleep(0.01)
+    rates.append([sink.data()[-1] for sink in sinks])
+graph.stop()
+graph.wait()
+print(json.dumps(rates))
+"""
+    return json.loads(run_compiled(ROOT / "apps" / f"{name}.grc", folder, script))
+
+
+def test_the_phasor_loopback_follows_its_sliders(tmp_path):
+    moves = [{"ebn0_db": 7, "dc_db": 50}, {"ebn0_db": 20}, {"cfo": 0.02}]
+    [noisy], [clean], [offset] = error_rates("phasor_loopback", tmp_path, ["mean"], moves)
+    assert noisy == pytest.approx(2.7e-3, rel=0.6)
+    assert clean == 0
+    assert offset > 0.01

@@ -1,0 +1,170 @@
+"""Faults that packet receivers are known for."""
+
+import sys
+
+import numpy as np
+import pytest
+from gnuradio import noncoherent as nc
+
+from support import gaussian, payloads, peak_memory
+
+
+@pytest.fixture(params=["none", "conv"])
+def link(request):
+    return nc.Link(fec=request.param)
+
+
+def impaired(samples, **changes):
+    return nc.FrontEnd(
+        **{"sps": 2, "phase": 1, "cfo": 0.04, "dc": 6 + 8j, "noise_var": 0.02, **changes}
+    )(samples)
+
+
+def test_every_length_back_to_back_from_first_sample_to_last(rng, link):
+    sent = [rng.bytes(size) for size in [*range(301), link.max_payload]]
+    bursts = [link.transmit(payload) for payload in sent]
+    packets = link.receive(impaired(np.concatenate(bursts)))
+    assert payloads(packets) == sent
+    assert [packet.start for packet in packets] == list(np.cumsum([0, *map(len, bursts[:-1])]))
+
+
+def test_every_length_alone_without_noise(rng, link):
+    for size in range(301):
+        payload = rng.bytes(size)
+        assert payloads(link.receive(link.transmit(payload))) == [payload]
+
+
+def test_a_burst_trimmed_of_its_ramps_decodes(link):
+    assert payloads(link.receive(impaired(link.transmit(b"trimmed")[8:-16]))) == [b"trimmed"]
+
+
+def test_bad_settings_and_payloads_are_refused():
+    with pytest.raises(ValueError, match="0 to 4096 bytes, not 4097"):
+        nc.Link().transmit(bytes(4097))
+    for payload in ("text", 5, np.arange(3)):
+        with pytest.raises(TypeError, match="must be bytes"):
+            nc.Link().transmit(payload)
+    with pytest.raises(ValueError, match="none, conv, not 'ldpc'"):
+        nc.Link(fec="ldpc")
+    with pytest.raises(ValueError, match="from 2 to 16, not 1"):
+        nc.Link(sps=1)
+
+
+@pytest.mark.parametrize("gain", [1e-12, 1e-4, 1e4, 1e12, 1j, -1, np.exp(0.7j)])
+def test_level_and_phase_make_no_difference(target, rng, link, gain):
+    sent = [rng.bytes(100) for _ in range(10)]
+    samples = impaired(np.concatenate([link.transmit(payload) for payload in sent]))
+    plain, moved = link.receive(samples), link.receive(gain * samples)
+    assert payloads(plain) == payloads(moved) == sent
+    for before, after in zip(plain, moved, strict=True):
+        assert after.start == before.start
+        assert after.snr_db == pytest.approx(before.snr_db, abs=0.1)
+        assert after.dc / gain == pytest.approx(before.dc, abs=0.01)
+
+
+@pytest.mark.parametrize(("fec", "snr_db"), [("conv", 5), ("none", 14), ("none", 30)])
+@pytest.mark.parametrize("sps", [2, 5])
+def test_estimates(rng, fec, snr_db, sps):
+    link = nc.Link(fec=fec, sps=sps)
+    samples = np.append(np.zeros(777), link.transmit(rng.bytes(1000)))
+    noise_var = 9 * sps / 10 ** (snr_db / 10)
+    [packet] = link.receive(impaired(samples, sps=sps, gain=3, cfo=-0.0876, noise_var=noise_var))
+    assert packet.start == 777
+    assert packet.cfo == pytest.approx(-0.0876, abs=2e-5)
+    assert packet.dc == pytest.approx(6 + 8j, abs=0.15)
+    assert packet.amplitude == pytest.approx(3, rel=0.02)
+    assert packet.snr_db == pytest.approx(snr_db, abs=0.4)
+
+
+@pytest.mark.parametrize(
+    ("tone", "impairments"),
+    [
+        (0, {"dc": 10, "noise_var": 1e-3}),
+        (0, {"dc": 10}),
+        (0, {"dc": 10, "dc_step_interval": 300, "noise_var": 1e-3}),
+        (1, {"cfo": 0.125}),
+        (1, {"cfo": 0.013, "dc": 3, "noise_var": 0.1}),
+    ],
+)
+def test_ten_million_samples_without_a_burst_give_nothing(tone, impairments):
+    receiver, front_end = nc.Receiver(nc.Link()), nc.FrontEnd(**impairments)
+    for _ in range(10):
+        assert receiver.push(front_end(np.full(1_000_000, tone, np.complex64))) == []
+    assert receiver.counters().bursts == 0
+
+
+@pytest.mark.parametrize("count", [1, 50, 5000])
+@pytest.mark.parametrize("junk", [0, 1e-42, np.nan, np.inf, complex(1, -np.inf), 3e38, 1e14])
+def test_junk_between_bursts_costs_neither(target, link, junk, count):
+    first, second = (impaired(link.transmit(payload)) for payload in (b"before", b"after"))
+    samples = np.concatenate([first, np.full(count, junk, np.complex64), second])
+    assert payloads(link.receive(samples)) == [b"before", b"after"]
+
+
+def test_a_cut_burst_costs_only_itself(rng, link):
+    later = [b"inside the announced length", b"this too"]
+    whole = link.transmit(rng.bytes(2000))
+    for keep in rng.integers(50, len(whole) // 2, 30):
+        samples = np.concatenate([whole[:keep], whole[-200:], *map(link.transmit, later)])
+        assert payloads(link.receive(impaired(samples))) == later
+        endless = nc.Receiver(link).push(impaired(np.append(samples, 0 * whole)))
+        assert payloads(endless) == later
+
+
+@pytest.mark.parametrize("piece", [1, 7, 100, 5001])
+def test_how_the_stream_is_cut_changes_nothing(rng, piece):
+    link = nc.Link(sps=3)
+    parts = [
+        np.append(link.transmit(rng.bytes(20)), np.zeros(gap)) for gap in rng.integers(900, size=20)
+    ]
+    samples = impaired(np.concatenate(parts), sps=3, noise_var=2, dc_step_interval=400)
+    receiver = nc.Receiver(link)
+    packets = [
+        p
+        for first in range(0, len(samples), piece)
+        for p in receiver.push(samples[first : first + piece])
+    ]
+
+    def details(found):
+        return [(p.payload, p.start, p.cfo, p.dc, p.snr_db) for p in found]
+
+    assert 3 < len(packets) < 20
+    assert details(packets) == details(link.receive(samples))
+
+
+def test_counters_say_what_became_of_each_burst(rng):
+    link = nc.Link()
+    good, bad_header, bad_body = (link.transmit(bytes(100)) for _ in range(3))
+    bad_header[150:330] = gaussian(rng, 180)
+    bad_body[500:1800] = gaussian(rng, 1300)
+    other = nc.Link("phasor-block:order=8").transmit(b"x")
+    receiver = nc.Receiver(link)
+    receiver.push(impaired(np.concatenate([good, bad_header, bad_body, other, other, good])))
+    counted = receiver.counters()
+    assert (counted.bursts, counted.packets, counted.other_modem) == (6, 2, 2)
+    assert (counted.header_failures, counted.crc_failures, counted.other_format) == (1, 1, 0)
+
+
+def test_a_receiver_set_to_another_modem_says_so():
+    with pytest.warns(UserWarning, match="another modem; this receiver is set to training-psk"):
+        assert nc.Link("training-psk").receive(nc.Link().transmit(b"x")) == []
+
+
+def test_the_ends_may_differ_in_fec_and_detector():
+    burst = nc.Link("phasor-block", "none").transmit(b"x")
+    assert payloads(nc.Link("phasor-block:detector=iterative", "conv").receive(burst)) == [b"x"]
+
+
+def test_memory_is_flat_over_a_billion_samples():
+    script = """
+import sys, numpy as np
+from gnuradio import noncoherent as nc
+link = nc.Link(fec="none")
+long = link.transmit(bytes(4096))
+samples = np.concatenate([long, long[:900], *[link.transmit(b"short")] * 20, np.zeros(10**6)])
+samples = nc.FrontEnd(dc=10, noise_var=0.02)(samples[: 10**6])
+receiver, rounds = nc.Receiver(link), int(sys.argv[1])
+assert sum(len(receiver.push(samples)) for _ in range(rounds)) == 21 * rounds
+"""
+    short, long = (peak_memory([sys.executable, "-c", script, rounds]) for rounds in (10, 1000))
+    assert long - short < 2e6

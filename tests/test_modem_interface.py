@@ -1,0 +1,106 @@
+"""What every modem promises, and what each refuses."""
+
+import pickle
+
+import numpy as np
+import pytest
+from gnuradio import noncoherent as nc
+
+from modems import EXAMPLES
+from support import random_bits
+
+
+@pytest.mark.parametrize("text", EXAMPLES)
+def test_text_and_pickle_give_the_modem_back(text):
+    modem = nc.modem(text)
+    assert str(modem) == text
+    assert pickle.loads(pickle.dumps(modem)) == modem
+    assert len({modem, nc.modem(text)}) == 1
+
+
+def test_a_matrix_survives_its_text(rng):
+    rows = rng.normal(size=(3, 6)) * 1e-7
+    modem = nc.PhasorBlock(basis=rows - rows.mean(axis=1, keepdims=True))
+    assert np.array_equal(nc.modem(str(modem)).basis, modem.basis)
+
+
+def test_text_may_be_typed_loosely():
+    assert nc.modem(" Phasor_Block: order = 8 , block-len=9,") == nc.PhasorBlock(9, 8)
+
+
+@pytest.mark.parametrize("text", EXAMPLES)
+@pytest.mark.parametrize("blocks", [0, 1, 700])
+def test_bits_come_back(rng, text, blocks):
+    modem = nc.modem(text)
+    bits = random_bits(rng, modem, blocks)
+    sent = modem.modulate(bits)
+    assert sent.dtype == np.complex64
+    assert sent.shape[-1] == modem.reference_len + blocks * modem.block_len
+    received = 3j * np.atleast_2d(sent).sum(axis=0)
+    hard, soft = modem.demodulate(received), modem.soft_demodulate(received, 1e-3)
+    assert (hard.dtype, soft.dtype) == (np.uint8, np.float32)
+    assert np.array_equal(hard, bits)
+    assert np.array_equal(soft > 0, bits)
+    if blocks > 1:
+        assert np.mean(abs(received / 3) ** 2) == pytest.approx(1, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("phasor-blok", "did you mean 'phasor-block'"),
+        ("phasor-block:ordr=4", "did you mean 'order'"),
+        ("phasor-block:order", "key=value"),
+        ("phasor-block:order=4,order=8", "twice"),
+        ("phasor-block:order=four", "whole number, not 'four'"),
+        ("phasor-block:order=99999999999", "too large"),
+        ("phasor-block:order=3", "power of two from 2 to 64, not 3"),
+        ("phasor-block:order=128", "not 128"),
+        ("phasor-block:block_len=2", "from 3 to 1024, not 2"),
+        ("phasor-block:block_len=-5", "not -5"),
+        ("phasor-block:block_len=1000000000", "not 1000000000"),
+        ("phasor-block:basis=dct", "difference, reference, householder, not 'dct'"),
+        ("phasor-block:detector=ml", "glrt, iterative, exhaustive, not 'ml'"),
+        ("phasor-block:detector=exhaustive", r"2\^28 .* limit is 2\^24"),
+        ("phasor-block:iterations=0", "from 1 to 100, not 0"),
+        ("phasor-block:labels=x", "pilot, steps"),
+        ("phasor-block:basis=[[1,-1,0],[1,1,1]]", "row 1 must sum to zero, not to 3"),
+        ("phasor-block:basis=[[1,-1,0],[2,-2,0]]", "row 1 is not"),
+        ("phasor-block:basis=[[1,-1,0],[0,0,0]]", "row 1 is not"),
+        ("phasor-block:basis=[[1,-1,0]]", "from 2 to 2 rows, not 1"),
+        ("phasor-block:basis=[[1,-1,0],[1e999,0,0]]", "finite"),
+        ("phasor-block:basis=[[1,-1,0],[1,-1]]", "real matrix"),
+        ("phasor-block:basis=[]", "real matrix"),
+        ("phasor-block:block_len=4,basis=[[1,-1,0],[0,1,-1]]", "3 entries, but block_len is 4"),
+        ("training-psk:training_len=32", "from 2 to 31, not 32"),
+    ],
+)
+def test_bad_settings_are_named(text, message):
+    with pytest.raises(ValueError, match=message):
+        nc.modem(text)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda modem: modem.modulate([1] * 27), ValueError, "multiple of 28, not 27"),
+        (lambda modem: modem.modulate([0, 256] * 14), ValueError, "item 1 is 256"),
+        (lambda modem: modem.modulate([0.5] * 28), ValueError, "item 0 is 0.5"),
+        (lambda modem: modem.modulate(b"bytes"), TypeError, "unpackbits"),
+        (lambda modem: modem.demodulate(np.ones(17)), ValueError, "multiple of 16, not 17"),
+        (
+            lambda modem: modem.demodulate(np.ones((2, 16))),
+            ValueError,
+            "one receive antenna, not 2",
+        ),
+        (lambda modem: modem.demodulate(np.ones((1, 1, 16))), ValueError, "shape"),
+        (lambda modem: modem.demodulate("text"), TypeError, "numbers"),
+        (lambda modem: modem.soft_demodulate(np.ones(16), 0), ValueError, "noise_var"),
+        (lambda modem: modem.soft_demodulate(np.ones(16), np.nan), ValueError, "not nan"),
+        (lambda modem: modem.soft_demodulate(np.ones(16), [1, 1]), ValueError, "1 blocks, not 2"),
+        (lambda modem: modem.soft_demodulate(np.ones(16), 1, -1), ValueError, "amplitude"),
+    ],
+)
+def test_bad_input_is_named(call, error, message):
+    with pytest.raises(error, match=message):
+        call(nc.PhasorBlock())
