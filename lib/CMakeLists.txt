@@ -17,6 +17,11 @@ target_compile_options(noncoherent-objects PRIVATE
     # Spares each complex product a check for NaN.
     $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
+# GNU Radio's block headers take longer to compile than all our blocks, so they are read once.
+file(GLOB BLOCKS CONFIGURE_DEPENDS blocks/*.cc)
+set_source_files_properties(${BLOCKS} PROPERTIES UNITY_GROUP blocks)
+set_target_properties(noncoherent-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
 add_library(gnuradio-noncoherent SHARED)
 target_link_libraries(gnuradio-noncoherent PRIVATE noncoherent-objects PUBLIC gnuradio::gnuradio-runtime)
 target_include_directories(gnuradio-noncoherent PUBLIC ${PROJECT_SOURCE_DIR}/include)

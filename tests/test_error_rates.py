@@ -54,9 +54,9 @@ def test_the_union_bound_is_tight(rng, length, order, ebn0_db):
 
 
 def test_phasor_blocks_beat_training_at_the_same_rate(rng):
-    phasor, _ = error_rate(rng, nc.PhasorBlock(16, 4), 8, 1e6)
-    short, long = (error_rate(rng, nc.TrainingPsk(8 * n, 4, n), 8, 1e6)[0] for n in (2, 8))
-    assert 2 * phasor < long < short
+    modems = [nc.PhasorBlock(16, 4), nc.TrainingPsk(64, 4, 8), nc.TrainingPsk(16, 4, 2)]
+    rates, errors = np.transpose([error_rate(rng, modem, 8, 2e6) for modem in modems])
+    assert np.all(np.diff(rates) > 3 * (errors[1:] + errors[:-1]))
 
 
 @pytest.mark.parametrize("training_len", [4, 5])

@@ -89,7 +89,9 @@ def test_every_block_builds_with_every_choice(tmp_path):
     everything = [
         (definition, settings) for definition in DEFINITIONS for settings in variants(definition)
     ]
-    script = "import everything\nfor block in vars(everything.everything()).values(): print(type(block))"
+    script = (
+        "import everything\nfor block in vars(everything.everything()).values(): print(type(block))"
+    )
     built = run_compiled(write_flowgraph(tmp_path, everything), tmp_path, script)
     assert built.count("noncoherent") == len(everything)
 

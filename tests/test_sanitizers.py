@@ -8,7 +8,7 @@ from support import ROOT
 @pytest.mark.timeout(900)
 def test_fuzzing_under_asan_and_ubsan():
     build = ROOT / "build" / "sanitized"
-    flags = "-O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+    flags = "-Og -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
     options = ["-DNONCOHERENT_PYTHON=OFF", "-DNONCOHERENT_FUZZ=ON", "-DCMAKE_BUILD_TYPE=None"]
     for command in (
         ["cmake", "-S", ROOT, "-B", build, "-G", "Ninja", f"-DCMAKE_CXX_FLAGS={flags}", *options],

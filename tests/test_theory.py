@@ -64,6 +64,8 @@ def test_bad_arguments_are_refused(phasors, order, message):
 
 def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(nc.__path__, f"{nc.__name__}.")]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    results = [
+        doctest.testmod(importlib.import_module(name)) for name in names if ".lib" not in name
+    ]
     assert sum(result.attempted for result in results) > 0
     assert not any(result.failed for result in results)

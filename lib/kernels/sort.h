@@ -71,7 +71,7 @@ HWY_INLINE void apply(const std::array<Wire, Wires>& network, Pair* first, ptrdi
 }
 
 /// Sorts a run that rises and then falls.
-inline void merge(Pair* first, ptrdiff_t step, ptrdiff_t count)
+HWY_NOINLINE inline void merge(Pair* first, ptrdiff_t step, ptrdiff_t count)
 {
     ptrdiff_t span = count;
     for (; span >= 8; span /= 8)
@@ -88,13 +88,13 @@ inline void merge(Pair* first, ptrdiff_t step, ptrdiff_t count)
 
 } // namespace sorting
 
-/// Sorts by key. `count` is a power of two from 16 up; a `step` of -1 walks backwards.
-inline void sort_pairs(Pair* first, ptrdiff_t count, ptrdiff_t step = 1)
+/// Sorts by key. `count` is a power of two from 8 up; a `step` of -1 walks backwards.
+HWY_NOINLINE inline void sort_pairs(Pair* first, ptrdiff_t count, ptrdiff_t step = 1)
 {
-    if (count == 16) {
-        sorting::apply<16>(sorting::sort_sixteen, first, step);
-        return;
-    }
+    if (count == 8)
+        return sorting::apply<8>(sorting::sort_eight, first, step);
+    if (count == 16)
+        return sorting::apply<16>(sorting::sort_sixteen, first, step);
     sort_pairs(first, count / 2, step);
     sort_pairs(first + (count - 1) * step, count / 2, -step);
     sorting::merge(first, step, count);
