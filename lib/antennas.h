@@ -33,6 +33,13 @@ inline Inputs inputs_at(const std::vector<Samples>& antennas, size_t offset)
     return inputs;
 }
 
+inline void sum_into_first(const Outputs& antennas, size_t count)
+{
+    for (size_t antenna = 1; antenna < antennas.size(); ++antenna)
+        for (size_t n = 0; n < count; ++n)
+            antennas[0][n] += antennas[antenna][n];
+}
+
 template <class Sample>
 std::vector<Sample*> advanced(std::vector<Sample*> antennas, size_t samples)
 {

@@ -7,4 +7,11 @@ EXAMPLES = [
     "phasor-block:block_len=9,order=16,detector=iterative,iterations=2",
     "phasor-block:block_len=5,order=4,basis=[[1,-1,0,0,0],[0,0.5,0.25,-0.75,0],[0,0,0,1,-1]]",
     "training-psk:block_len=32,order=4,training_len=4",
+    "mdustm:tx_antennas=2,order=4,code=[0,3]",
+    "mdustm:tx_antennas=3,order=8,code=[0,1,3],window=4",
+    "mdustm:tx_antennas=3,order=7,code=[0,2,3],window=3,detector=msd2,doppler=0.01",
+    "mdustm:tx_antennas=4,order=64,code=[0,11,55,59],detector=bid",
+    "mdustm:tx_antennas=8,order=5,code=[0,0,1,1,2,2,3,4]",
+    "dustm:tx_antennas=2,order=4,code=[1,1]",
+    "ddustm:tx_antennas=3,order=8,code=[1,1,3]",
 ]

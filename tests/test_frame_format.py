@@ -14,6 +14,8 @@ WAVEFORMS = [
     "phasor-block:block_len=32,order=4,basis=householder,labels=pilot",
     "phasor-block:block_len=5,order=8,basis=difference,labels=steps",
     "training-psk:block_len=32,order=4,training_len=4",
+    "mdustm:tx_antennas=2,order=4,code=[0,3]",
+    "ddustm:tx_antennas=8,order=3,code=[1,1,1,1,1,1,1,1]",
 ]
 
 

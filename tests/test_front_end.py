@@ -128,7 +128,7 @@ def test_nonsense_is_refused_by_name(name):
 
 
 def test_other_bad_settings():
-    with pytest.raises(TypeError, match="no impairment 'noise'"):
+    with pytest.raises(TypeError, match="no setting 'noise'"):
         nc.front_end(noise=1)
     with pytest.raises(ValueError, match="set clip"):
         nc.front_end(adc_bits=8)

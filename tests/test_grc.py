@@ -122,7 +122,7 @@ def test_bad_parameters_stop_the_compiler(tmp_path, block_id, settings):
     assert "Assertion" in done.stdout + done.stderr
 
 
-def error_rates(name, folder, probes, moves):
+def error_rates(name, folder, probes, moves, settle):
     """Runs a flowgraph with windows, and reads its probes after each list of slider moves."""
     script = f"""
 import json, time
@@ -139,7 +139,7 @@ rates = []
 for move in {moves}:
     for slider, value in move.items():
         getattr(graph, "set_" + slider)(value)
-    settled = max(len(sink.data()) for sink in sinks) + 3
+    settled = max(len(sink.data()) for sink in sinks) + {settle}
     while min(len(sink.data()) for sink in sinks) < settled:
         application.processEvents()
         time.sleep(0.01)
@@ -153,7 +153,16 @@ print(json.dumps(rates))
 
 def test_the_phasor_loopback_follows_its_sliders(tmp_path):
     moves = [{"ebn0_db": 7, "dc_db": 50}, {"ebn0_db": 20}, {"cfo": 0.02}]
-    [noisy], [clean], [offset] = error_rates("phasor_loopback", tmp_path, ["mean"], moves)
+    [noisy], [clean], [offset] = error_rates("phasor_loopback", tmp_path, ["mean"], moves, settle=3)
     assert noisy == pytest.approx(2.7e-3, rel=0.6)
     assert clean == 0
     assert offset > 0.01
+
+
+def test_the_dustm_loopback_shows_immunity(tmp_path):
+    moves = [{"cfo": 0, "snr_db": 30}, {"cfo": 0.2}]
+    aligned, offset = error_rates(
+        "dustm_loopback", tmp_path, ["conventional", "immune"], moves, settle=15
+    )
+    assert max(*aligned, offset[1]) < 0.01
+    assert offset[0] > 0.4

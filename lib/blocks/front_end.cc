@@ -19,16 +19,16 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    Impairments impairments() const override
+    Impairments settings() const override
     {
         const std::lock_guard lock(mutex_);
-        return simulation_->impairments();
+        return simulation_->settings();
     }
 
-    void set_impairments(const Impairments& impairments) override
+    void set_settings(const Impairments& impairments) override
     {
         const std::lock_guard lock(mutex_);
-        simulation_->set_impairments(impairments);
+        simulation_->set_settings(impairments);
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override { required[0] = 1; }

@@ -43,12 +43,12 @@ public:
           dc_steps_(seed, RandomStream::dc_steps),
           drops_(seed, RandomStream::drops)
     {
-        set_impairments(impairments);
+        set_settings(impairments);
     }
 
-    const Impairments& impairments() const override { return settings_; }
+    const Impairments& settings() const override { return settings_; }
 
-    void set_impairments(const Impairments& impairments) override
+    void set_settings(const Impairments& impairments) override
     {
         check(impairments);
         settings_ = impairments;

@@ -24,15 +24,15 @@ size_t blocks_in_cell(const Modem& modem)
                : divide_up(least_per_path * modem.tx_antennas(), modem.block_len());
 }
 
-/// The median amplitude of the cells around one: it follows fading, but not a spoiled cell.
-float local_amplitude(const std::vector<Cell>& cells, size_t middle, std::vector<float>& scratch)
+/// The median power of the cells around one: it follows fading, but not a spoiled cell.
+float local_signal(const std::vector<Cell>& cells, size_t middle, std::vector<float>& scratch)
 {
     constexpr size_t reach = 3;
     scratch.clear();
     for (size_t i = middle - std::min(middle, reach);
          i < std::min(cells.size(), middle + reach + 1); ++i)
-        scratch.push_back(std::norm(cells[i].gain));
-    return std::sqrt(median(scratch));
+        scratch.push_back(cells[i].signal);
+    return std::max(median(scratch), 0.0F);
 }
 
 } // namespace
@@ -43,6 +43,7 @@ Body::Body(const Modem& modem, size_t rx_antennas)
       fitter_(blocks_per_cell_ * modem.block_len(), modem.tx_antennas()),
       symmetry_(modem.tx_antennas() * rx_antennas == 1 ? modem.phase_symmetry() : 0),
       received_(rx_antennas),
+      unflipped_(rx_antennas),
       sent_(modem.tx_antennas())
 {
 }
@@ -56,7 +57,7 @@ void Body::read(const Burst& burst, const Sampler& sampler)
     cells_.resize(divide_up(blocks_, blocks_per_cell_));
     stretches_.clear();
     refined_dc_ = 0;
-    for (auto* side : {&received_, &sent_})
+    for (auto* side : {&received_, &unflipped_, &sent_})
         for (Samples& antenna : *side)
             antenna.resize(std::max(cells_.size() * cell_len, modem_.reference_len()) +
                            kernels::overhang);
@@ -76,20 +77,29 @@ void Body::read(const Burst& burst, const Sampler& sampler)
         const Stretch stretch{block * modem_.block_len(), blocks * modem_.block_len(),
                               tracker_.sync()};
         sampler.read(stretch.sync, stretch.count, outputs_at(received_, stretch.first));
-        flip_blocks(modem_, block, blocks, outputs_at(received_, stretch.first));
         if (const size_t filled = stretch.count % cell_len; filled > 0)
             for (auto* side : {&received_, &sent_})
                 for (Samples& antenna : *side)
                     std::fill_n(&antenna[stretch.first + stretch.count], cell_len - filled, 0);
-        const Inputs symbols = inputs_at(received_, stretch.first);
-        modem_.demodulate(symbols, blocks, &bits_[block * modem_.bits_per_block()], receiving);
+        modem_.demodulate(for_modem(block, blocks), blocks, &bits_[block * modem_.bits_per_block()],
+                          receiving);
         modulate(block, blocks, sending);
 
         Cell* cells = &cells_[block / blocks_per_cell_];
-        fitter_.fit(symbols, &sent_[0][stretch.first], divide_up(blocks, blocks_per_cell_), cells);
+        fitter_.fit(inputs_at(received_, stretch.first), &sent_[0][stretch.first],
+                    divide_up(blocks, blocks_per_cell_), cells);
         tracker_.learn(cells, stretch.count, cell_len, burst.noise, symmetry_);
         stretches_.push_back(stretch);
     }
+}
+
+Inputs Body::for_modem(size_t first_block, size_t blocks)
+{
+    for (size_t antenna = 0; antenna < received_.size(); ++antenna)
+        flip_signs(modem_, first_block, blocks,
+                   &received_[antenna][first_block * modem_.block_len()],
+                   unflipped_[antenna].data());
+    return inputs_at(unflipped_, 0);
 }
 
 Memory Body::begin_modulating()
@@ -102,9 +112,8 @@ void Body::modulate(size_t first_block, size_t blocks, Memory& memory)
 {
     const Outputs antennas = outputs_at(sent_, first_block * modem_.block_len());
     modem_.modulate(&bits_[first_block * modem_.bits_per_block()], blocks, antennas, memory);
-    for (size_t antenna = 1; antenna < antennas.size(); ++antenna)
-        std::transform(antennas[0], antennas[0] + blocks * modem_.block_len(), antennas[antenna],
-                       antennas[0], std::plus<>());
+    sum_into_first(antennas, blocks * modem_.block_len());
+    flip_signs(modem_, first_block, blocks, antennas[0], antennas[0]);
 }
 
 void Body::assume(Bits bits)
@@ -119,7 +128,7 @@ void Body::decide_again()
 {
     Bits bits(bits_.size());
     Memory memory = reception_start_;
-    modem_.demodulate(inputs_at(received_, 0), blocks_, bits.data(), memory);
+    modem_.demodulate(for_modem(0, blocks_), blocks_, bits.data(), memory);
     assume(std::move(bits));
 }
 
@@ -137,7 +146,6 @@ void Body::refine_dc()
         kernels::mix(ones.data(), stretch.count,
                      {0, 0, turn(stretch.sync.phase), stretch.sync.frequency},
                      &carrier[stretch.first]);
-    flip_blocks(modem_, 0, blocks_, {carrier.data()});
     for (size_t antenna = 0; antenna < received_.size(); ++antenna) {
         Samples& symbols = received_[antenna];
         Samples& errors = models[antenna];
@@ -162,11 +170,11 @@ std::vector<ChannelKnowledge> Body::knowledge() const
     std::vector<ChannelKnowledge> of_cells(cells_.size());
     std::vector<float> scratch;
     for (size_t i = 0; i < cells_.size(); ++i) {
+        const float signal = local_signal(cells_, i, scratch);
         // One wrong differential decision makes the rest of its cell look like noise.
-        const float excuse = blocks_per_cell_ > 1 ? 1 : 0;
+        const float excuse = modem_.reference_len() > 0 ? 2 * signal : 0;
         of_cells[i].noise_var = cells_[i].noise > spoiled + excuse ? cells_[i].noise : typical;
-        if (symmetry_ > 0)
-            of_cells[i].amplitude = local_amplitude(cells_, i, scratch);
+        of_cells[i].amplitude = std::sqrt(signal);
     }
     if (symmetry_ > 0 && modem_.reference_len() == 0)
         add_phases(of_cells);
@@ -194,12 +202,11 @@ void Body::add_phases(std::vector<ChannelKnowledge>& of_cells) const
     }
 }
 
-std::vector<float> Body::llrs() const
+std::vector<float> Body::llrs()
 {
     std::vector<float> llrs(bits_.size());
     Memory memory = reception_start_;
-    modem_.soft_demodulate(inputs_at(received_, 0), blocks_, knowledge().data(), llrs.data(),
-                           memory);
+    modem_.soft_demodulate(for_modem(0, blocks_), blocks_, knowledge().data(), llrs.data(), memory);
     return llrs;
 }
 

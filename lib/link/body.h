@@ -19,7 +19,7 @@ public:
     const Tracker& tracker() const { return tracker_; }
 
     /// LLRs that weigh each block by its own noise, and use the phase that its neighbours show.
-    std::vector<float> llrs() const;
+    std::vector<float> llrs();
 
     /// Fits the cells to these bits instead.
     void assume(Bits bits);
@@ -43,6 +43,8 @@ private:
         Sync sync;
     };
 
+    /// The received symbols of these blocks, with the link's signs taken off.
+    Inputs for_modem(size_t first_block, size_t blocks);
     void modulate(size_t first_block, size_t blocks, Memory& memory);
     Memory begin_modulating();
     std::vector<ChannelKnowledge> knowledge() const;
@@ -58,6 +60,7 @@ private:
     Tracker tracker_{Sync{}};
     Memory reception_start_;
     std::vector<Samples> received_;
+    std::vector<Samples> unflipped_;
     /// What the decided bits would be sent as; the first ends up as the sum of all.
     std::vector<Samples> sent_;
     Bits bits_;

@@ -74,7 +74,11 @@ class Segmenter
 {
 public:
     Segmenter(const gr_complex* samples, size_t count, size_t sps, double power)
-        : samples_(samples), cell_(cell_symbols * sps), noise_(power * static_cast<double>(sps))
+        : samples_(samples),
+          count_(count),
+          sps_(sps),
+          cell_(cell_symbols * sps),
+          noise_(power * static_cast<double>(sps))
     {
         sum_cells(count / cell_);
         Moments end = cells_.back();
@@ -172,12 +176,24 @@ private:
             at.add(samples_[at.place]);
             consider(at);
         }
-        if (most - unbroken > break_threshold * noise_)
+        const double needed = (most - unbroken) / break_threshold;
+        if (needed > noise_ && needed > local_noise(best.place))
             return best;
         return std::nullopt;
     }
 
+    /// Where fading or interference has raised the power, chance explains more.
+    double local_noise(size_t place) const
+    {
+        constexpr size_t reach_cells = 8;
+        const size_t first = place - std::min(place, reach_cells * cell_);
+        const size_t end = std::min(count_, place + reach_cells * cell_);
+        return power_beside_dc(samples_ + first, end - first, sps_) * static_cast<double>(sps_);
+    }
+
     const gr_complex* samples_;
+    size_t count_;
+    size_t sps_;
     size_t cell_;
     /// The energy that a free parameter explains by chance.
     double noise_;

@@ -81,18 +81,17 @@ Bits body_bits(const Header& header, const uint8_t* payload, const Modem& modem)
     return bits;
 }
 
-void flip_blocks(const Modem& modem, size_t first_block, size_t blocks, const Outputs& symbols)
+void flip_signs(
+    const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
 {
-    if (modem.reference_len() > 0) // a differential modem has no pilot
-        return;
     const Bits& flips = whitening();
-    const size_t length = modem.block_len();
-    for (size_t block = 0; block < blocks; ++block) {
-        const auto sign =
-            static_cast<float>(1 - 2 * flips[(first_block + block) % whitening_period]);
-        for (gr_complex* antenna : symbols)
-            for (size_t n = block * length; n < (block + 1) * length; ++n)
-                antenna[n] *= sign;
+    const size_t run = modem.reference_len() > 0 ? 1 : modem.block_len();
+    const size_t runs_per_block = modem.block_len() / run;
+    for (size_t i = 0; i < blocks * runs_per_block; ++i) {
+        const auto sign = static_cast<float>(
+            1 - 2 * flips[(first_block * runs_per_block + i) % whitening_period]);
+        for (size_t n = i * run; n < (i + 1) * run; ++n)
+            out[n] = in[n] * sign;
     }
 }
 

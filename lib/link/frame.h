@@ -36,9 +36,11 @@ constexpr size_t guard_symbols(size_t symbols) { return 4 + symbols / 4000; }
 /// What the modem sends: payload and CRC, coded, padded to whole blocks and whitened.
 Bits body_bits(const Header& header, const uint8_t* payload, const Modem& modem);
 
-/// Negates some of the body's blocks, or undoes that. A pilot that was the same in every block
-/// would put lines in the spectrum, and a carrier offset could move one onto DC.
-void flip_blocks(const Modem& modem, size_t first_block, size_t blocks, const Outputs& symbols);
+/// Negates some of the body's blocks, or of a differential modem's samples; or undoes that. A pilot
+/// or an antenna that always sent the same would put lines in the spectrum, and a carrier offset
+/// could move one onto DC.
+void flip_signs(
+    const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out);
 
 /// The payload, if the CRC at the end of `protected_length` bits is right.
 std::optional<Bytes> checked_payload(const Header& header, const Bits& bits);

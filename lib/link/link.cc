@@ -32,13 +32,20 @@ public:
     }
 
     const Settings& settings() const override { return settings_; }
-    size_t tx_antennas() const override { return settings_.modem->tx_antennas(); }
+    size_t tx_antennas() const override
+    {
+        return settings_.single_antenna ? 1 : settings_.modem->tx_antennas();
+    }
 
     std::vector<Samples> transmit(const uint8_t* payload, size_t size) const override
     {
         if (size > max_payload)
             refuse("a payload must be from 0 to {} bytes, not {}", max_payload, size);
         std::vector<Samples> antennas = symbols_of({fec_, size, tag_}, payload);
+        if (settings_.single_antenna) {
+            sum_into_first(outputs_at(antennas, 0), antennas[0].size());
+            antennas.resize(1);
+        }
         for (Samples& antenna : antennas)
             antenna = shaped(antenna);
         return antennas;
@@ -57,7 +64,8 @@ private:
         const Outputs body = outputs_at(antennas, head.size() + modem.reference_len());
         const size_t blocks = body_blocks(header, modem);
         modem.modulate(body_bits(header, payload, modem).data(), blocks, body, memory);
-        flip_blocks(modem, 0, blocks, body);
+        for (gr_complex* antenna : body)
+            flip_signs(modem, 0, blocks, antenna, antenna);
         return antennas;
     }
 

@@ -145,8 +145,15 @@ private:
         } else if (auto payload = decode_soft(header)) {
             return payload;
         }
-        body_.refine_dc();
-        body_.decide_again();
+        // Better DC gives better decisions, which give better DC.
+        constexpr int most_rounds = 4;
+        for (int round = 0; round < most_rounds; ++round) {
+            const double noise_before = body_.noise();
+            body_.refine_dc();
+            body_.decide_again();
+            if (body_.noise() > 0.9 * noise_before)
+                break;
+        }
         return decode_soft(header);
     }
 

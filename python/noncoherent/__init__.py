@@ -3,19 +3,26 @@
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
+from . import codes
 from ._modem_text import modem
 from ._native import (
     Counters,
+    Ddustm,
+    Dustm,
     FrontEnd,
     Link,
+    Mdustm,
+    MimoChannel,
     Modem,
     Packet,
     PhasorBlock,
     Receiver,
+    SpaceTimeModem,
     TrainingPsk,
     dc_transform,
     demodulator,
     front_end,
+    mimo_channel,
     modulator,
     packet_rx,
     packet_tx,
@@ -23,16 +30,23 @@ from ._native import (
 
 __all__ = [
     "Counters",
+    "Ddustm",
+    "Dustm",
     "FrontEnd",
     "Link",
+    "Mdustm",
+    "MimoChannel",
     "Modem",
     "Packet",
     "PhasorBlock",
     "Receiver",
+    "SpaceTimeModem",
     "TrainingPsk",
+    "codes",
     "dc_transform",
     "demodulator",
     "front_end",
+    "mimo_channel",
     "modem",
     "modulator",
     "packet_rx",

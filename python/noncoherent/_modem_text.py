@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from ._native import Modem, PhasorBlock, TrainingPsk
+from ._native import Ddustm, Dustm, Mdustm, Modem, PhasorBlock, TrainingPsk
 from ._settings_text import Kinds, known_name, parse_settings
 
 _BLOCK: Kinds = {"block_len": int, "order": int}
+_GROUP: Kinds = {"tx_antennas": int, "order": int, "code": list}
 
 _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
     "phasor-block": (
@@ -13,6 +14,12 @@ _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
         {**_BLOCK, "basis": (str, list), "detector": str, "iterations": int, "labels": str},
     ),
     "training-psk": (TrainingPsk, {**_BLOCK, "training_len": int}),
+    "mdustm": (
+        Mdustm,
+        {**_GROUP, "window": int, "detector": str, "doppler": float, "design_snr_db": float},
+    ),
+    "dustm": (Dustm, _GROUP),
+    "ddustm": (Ddustm, _GROUP),
 }
 
 

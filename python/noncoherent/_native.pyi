@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import ClassVar, TypedDict
 
 import numpy as np
@@ -47,6 +47,39 @@ class TrainingPsk(Modem):
     training_len: int
     def __init__(self, block_len: int = 32, order: int = 4, training_len: int = 4) -> None: ...
 
+class SpaceTimeModem(Modem):
+    order: int
+    code: list[int]
+    def modulate_symbols(self, symbols: ArrayLike) -> _Samples: ...
+    def demodulate_symbols(self, samples: ArrayLike) -> NDArray[np.int32]: ...
+
+class Dustm(SpaceTimeModem):
+    def __init__(
+        self, tx_antennas: int | None = None, order: int = 4, code: Sequence[int] | None = None
+    ) -> None: ...
+
+class Ddustm(SpaceTimeModem):
+    def __init__(
+        self, tx_antennas: int | None = None, order: int = 4, code: Sequence[int] | None = None
+    ) -> None: ...
+
+class Mdustm(SpaceTimeModem):
+    window: int
+    detector: str
+    doppler: float
+    design_snr_db: float
+    def __init__(
+        self,
+        tx_antennas: int | None = None,
+        order: int = 4,
+        code: Sequence[int] | None = None,
+        window: int = 2,
+        detector: str = "glrt",
+        doppler: float = 0.0,
+        design_snr_db: float = 20.0,
+    ) -> None: ...
+    def estimate_cfo(self, samples: ArrayLike) -> NDArray[np.float32]: ...
+
 class Packet:
     payload: bytes
     start: int
@@ -68,9 +101,14 @@ class Link:
     modem: Modem
     fec: str
     sps: int
+    single_antenna: bool
     tx_antennas: int
     def __init__(
-        self, modem: Modem | str | None = None, fec: str = "conv", sps: int = 2
+        self,
+        modem: Modem | str | None = None,
+        fec: str = "conv",
+        sps: int = 2,
+        single_antenna: bool = False,
     ) -> None: ...
     def transmit(self, payload: bytes | bytearray | NDArray[np.uint8]) -> _Samples: ...
     def receive(self, samples: ArrayLike) -> list[Packet]: ...
@@ -108,6 +146,39 @@ class FrontEnd:
 class front_end(gr.basic_block):
     def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
     def __getattr__(self, setter: str) -> Callable[[complex], None]: ...
+
+class _Fading(TypedDict, total=False):
+    sps: float
+    rician_k: float
+    doppler: float
+    coherence: float
+    cfo: float
+    cfo_walk: float
+    dc: ArrayLike
+    noise_var: float
+
+class MimoChannel:
+    def __init__(
+        self,
+        tx_antennas: int = 2,
+        rx_antennas: int = 2,
+        *,
+        seed: int = 0,
+        **fading: Unpack[_Fading],
+    ) -> None: ...
+    def __getattr__(self, setter: str) -> Callable[[ArrayLike], None]: ...
+    def __call__(self, samples: ArrayLike) -> _Samples: ...
+
+class mimo_channel(gr.basic_block):
+    def __init__(
+        self,
+        tx_antennas: int = 2,
+        rx_antennas: int = 2,
+        *,
+        seed: int = 0,
+        **fading: Unpack[_Fading],
+    ) -> None: ...
+    def __getattr__(self, setter: str) -> Callable[[ArrayLike], None]: ...
 
 class dc_transform(gr.basic_block):
     def __init__(

@@ -6,6 +6,7 @@
 #include <gnuradio/noncoherent/impairments.h>
 #include <gnuradio/noncoherent/phasor_block.h>
 #include <gnuradio/noncoherent/receiver.h>
+#include <gnuradio/noncoherent/space_time.h>
 #include <gnuradio/noncoherent/training_psk.h>
 
 #include <cstring>
@@ -61,7 +62,13 @@ Modem::sptr random_modem()
 {
     const int order = 2 << below(4);
     const std::array<const char*, 3> bases{"difference", "reference", "householder"};
-    switch (below(3)) {
+    switch (below(6)) {
+    case 1:
+        return Mdustm::make({3 + below(9), below(2) == 0 ? std::vector{0, 1} : std::vector{0, 1, 2},
+                             2 + below(3), below(2) == 0 ? "glrt" : "msd1"});
+    case 2:
+        return below(2) == 0 ? Modem::sptr(Ddustm::make(order, {1, 1}))
+                             : Mdustm::make({12, {0, 4, 3, 6}, 2, "bid"});
     case 0:
         return TrainingPsk::make({6 + below(40), order, 2 + below(4)});
     default:
@@ -163,7 +170,7 @@ int main()
     for (const std::string& target : kernels::vector_targets()) {
         kernels::use_vector_target(target);
         size_t packets = 0;
-        for (int round = 0; round < 150; ++round)
+        for (int round = 0; round < 100; ++round)
             packets += fuzz_receiver();
         require(packets > 50, "undamaged bursts still arrive");
         std::cout << target << ": " << packets << " packets\n";

@@ -73,10 +73,9 @@ def burst(payload, modem, waveform, fec, sps, *, version=1, length=None):
     bits = conv(bits) if fec == 1 else bits
     bits += [0] * (-len(bits) % modem.bits_per_block)
     body = np.atleast_2d(modem.modulate(bits ^ whitening(len(bits))))
-    if modem.reference_len == 0:
-        body = body * np.repeat(
-            1 - 2 * whitening(len(bits) // modem.bits_per_block), modem.block_len
-        )
+    run = 1 if modem.reference_len else modem.block_len
+    blocks = body[:, modem.reference_len :]
+    blocks *= np.repeat(1 - 2 * whitening(blocks.shape[1] // run), run)
 
     symbols = np.hstack([head, body])
     count = symbols.shape[1]

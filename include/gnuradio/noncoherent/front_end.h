@@ -13,8 +13,8 @@ public:
 
     static sptr make(const Impairments& impairments = {}, uint64_t seed = 0);
 
-    virtual Impairments impairments() const = 0;
-    virtual void set_impairments(const Impairments& impairments) = 0;
+    virtual Impairments settings() const = 0;
+    virtual void set_settings(const Impairments& impairments) = 0;
 };
 
 } // namespace gr::noncoherent

@@ -52,9 +52,9 @@ public:
     static std::unique_ptr<FrontEnd> make(const Impairments& impairments, uint64_t seed = 0);
     virtual ~FrontEnd() = default;
 
-    virtual const Impairments& impairments() const = 0;
+    virtual const Impairments& settings() const = 0;
     /// Changes the settings in mid-stream. The carrier's phase stays continuous.
-    virtual void set_impairments(const Impairments& impairments) = 0;
+    virtual void set_settings(const Impairments& impairments) = 0;
 
     /// The most samples that `process` can make of `count`.
     static constexpr size_t max_output(size_t count) { return count + count / 512 + 2; }

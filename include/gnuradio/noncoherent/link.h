@@ -19,6 +19,8 @@ public:
         std::string fec = "conv";
         /// Samples a symbol, 2 to 16.
         int sps = 2;
+        /// Sends the sum of the modem's antennas, which take turns, from one.
+        bool single_antenna = false;
     };
 
     /// Throws std::invalid_argument for a bad setting.

@@ -4,7 +4,7 @@ import io
 import math
 from contextlib import closing
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import click
 
@@ -19,6 +19,7 @@ from .reception import Estimates, report, settle
 
 _MESSAGE = b"DC offset, carrier offset, unknown phase: and still it arrives.\n" * 64
 _USUAL_DC_DB = 20
+_USUAL_DOPPLER = 0.0005
 
 
 @click.command()
@@ -53,29 +54,43 @@ _USUAL_DC_DB = 20
     help="A recorded receiver's noise and DC, in place of the simulated ones.",
 )
 @click.option(
+    "--rx-antennas",
+    type=click.IntRange(1, 8),
+    metavar="N",
+    help="For space-time modems.  [default: as many as send]",
+)
+@click.option(
+    "--doppler",
+    type=Number(0, 0.5),
+    help="Rayleigh fading at this many cycles per symbol.  "
+    f"[default: {_USUAL_DOPPLER} with several antennas, or no fading]",
+)
+@click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seed of the channel."
 )
 @json_option
 def loopback(
     file: Path | None,
     output: Path | None,
-    modem: str | None,
-    fec: str,
-    sps: int,
+    link_settings: dict[str, Any],
     ebn0: float,
     dc: float | None,
     cfo: float,
     background: Path | None,
+    rx_antennas: int | None,
+    doppler: float | None,
     seed: int,
     as_json: bool,
 ) -> None:
     """Send FILE, or a built-in message, through a simulated radio channel."""
-    link = Link(modem, fec, sps)
+    link = Link(**link_settings)
+    rx_antennas = rx_antennas or link.tx_antennas
+    if doppler is None and link.tx_antennas * rx_antennas > 1:
+        doppler = _USUAL_DOPPLER
     if dc is None:
         dc = -math.inf if background else _USUAL_DC_DB
-    conditions = Conditions(
-        ebn0, dc, cfo, seed, read_background(background) if background else None
-    )
+    recorded = read_background(background) if background else None
+    conditions = Conditions(ebn0, dc, cfo, seed, recorded, rx_antennas, doppler)
 
     with _open_source(file) as source:
         outgoing = Outgoing(source)

@@ -1,8 +1,9 @@
 """Options and value types that several commands share."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import click
 
@@ -30,29 +31,31 @@ class Number(click.ParamType):
 
 
 def link_options(command: Command) -> Command:
-    for option in (
-        click.option(
-            "--sps",
-            type=click.IntRange(2, 16),
-            default=2,
-            show_default=True,
-            help="Samples a symbol.",
-        ),
-        click.option(
-            "--fec",
-            type=click.Choice(["conv", "none"]),
-            default="conv",
-            show_default=True,
-            help="Error correction.",
-        ),
-        click.option(
-            "--modem",
-            metavar="TEXT",
-            help="For example phasor-block:block_len=16,order=8.  [default: the link's own]",
-        ),
-    ):
-        command = option(command)
-    return command
+    """Passes the command `link_settings`: those arguments of ``Link`` that were given."""
+
+    @click.option(
+        "--modem",
+        metavar="TEXT",
+        help="For example phasor-block:order=8 or mdustm:tx_antennas=2.  [default: the link's own]",
+    )
+    @click.option(
+        "--fec", type=click.Choice(["conv", "none"]), help="Error correction.  [default: conv]"
+    )
+    @click.option(
+        "--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.  [default: 2]"
+    )
+    @click.option(
+        "--single-antenna",
+        is_flag=True,
+        default=None,
+        help="Send a space-time waveform from one antenna.",
+    )
+    @functools.wraps(command)
+    def with_link(**options: Any) -> Any:
+        given = {name: options.pop(name) for name in ("modem", "fec", "sps", "single_antenna")}
+        return command(link_settings={k: v for k, v in given.items() if v is not None}, **options)
+
+    return cast(Command, with_link)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

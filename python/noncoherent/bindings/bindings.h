@@ -16,8 +16,10 @@ using namespace pybind11::literals;
 
 void bind_modem(py::module_& module);
 void bind_phasor_modems(py::module_& module);
+void bind_space_time(py::module_& module);
 void bind_link(py::module_& module);
 void bind_front_end(py::module_& module);
+void bind_mimo_channel(py::module_& module);
 void bind_blocks(py::module_& module);
 
 template <class T>

@@ -1,5 +1,4 @@
-#include "bindings.h"
-#include "checks.h"
+#include "array_calls.h"
 
 namespace gr::noncoherent::bindings {
 
@@ -29,6 +28,25 @@ std::pair<Array<gr_complex>, Outputs> new_samples(size_t antennas, size_t length
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         rows.push_back(array.mutable_data() + antenna * length);
     return {array, rows};
+}
+
+py::array checked_digits(const py::handle& digits, const char* name, int base)
+{
+    auto given = py::array::ensure(digits);
+    if (!given || given.ndim() != 1 ||
+        std::string_view("buif").find(given.dtype().kind()) == std::string_view::npos)
+        throw py::type_error(
+            fmt::format("{} must be a one-dimensional array of whole numbers{}", name,
+                        base == 2 ? "; numpy.unpackbits makes one from bytes" : ""));
+    py::object valid = given.attr("__ge__")(0) & given.attr("__lt__")(base);
+    if (given.dtype().kind() == 'f')
+        valid = valid & given.attr("__eq__")(given.attr("round")());
+    if (!valid.attr("all")().cast<bool>()) {
+        const py::object place = valid.attr("argmin")();
+        refuse("{} must be whole numbers from 0 to {}, but item {} is {}", name, base - 1,
+               place.cast<size_t>(), std::string(py::str(given[place])));
+    }
+    return given;
 }
 
 Modem::sptr to_modem(const py::handle& modem)

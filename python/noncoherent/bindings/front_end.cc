@@ -1,16 +1,25 @@
-#include "bindings.h"
-#include "checks.h"
+#include "keywords.h"
 
 #include <gnuradio/noncoherent/front_end.h>
 
 namespace gr::noncoherent::bindings {
 namespace {
 
-using Setting = std::variant<double Impairments::*, gr_complexd Impairments::*, int Impairments::*>;
-
-const std::map<std::string, Setting>& settings_by_name()
+py::array process(FrontEnd& front_end, const py::object& given)
 {
-    static const std::map<std::string, Setting> table{
+    const SampleArray samples(given);
+    if (samples.antennas() != 1)
+        refuse("a front end takes one antenna, not {}", samples.antennas());
+    auto [out, rows] = new_samples(1, FrontEnd::max_output(samples.length()));
+    const size_t count = front_end.process(samples.inputs()[0], samples.length(), rows[0]);
+    return out[py::slice(0, static_cast<py::ssize_t>(count), 1)];
+}
+
+/// The same construction and setters for the array class and the block.
+template <class Class>
+void bind_settings(Class& binding)
+{
+    static const Keywords<Impairments> keywords{
         {"sps", &Impairments::sps},
         {"clock_ppm", &Impairments::clock_ppm},
         {"gain", &Impairments::gain},
@@ -29,63 +38,11 @@ const std::map<std::string, Setting>& settings_by_name()
         {"drop_interval", &Impairments::drop_interval},
         {"drop_len", &Impairments::drop_len},
     };
-    return table;
-}
-
-void assign(Impairments& impairments, const std::string& name, const py::handle& value)
-{
-    const auto found = settings_by_name().find(name);
-    if (found == settings_by_name().end()) {
-        std::vector<std::string> names;
-        for (const auto& known : settings_by_name())
-            names.push_back(known.first);
-        throw py::type_error(
-            fmt::format("there is no impairment '{}'; there are {}", name, fmt::join(names, ", ")));
-    }
-    std::visit(
-        [&](auto setting) {
-            using Value = std::remove_reference_t<decltype(impairments.*setting)>;
-            try {
-                impairments.*setting = value.cast<Value>();
-            } catch (const py::cast_error&) {
-                throw py::type_error(fmt::format("{} must be a {}number, not {}", name,
-                                                 std::is_integral_v<Value> ? "whole " : "",
-                                                 std::string(py::repr(value))));
-            }
-        },
-        found->second);
-}
-
-py::array process(FrontEnd& front_end, const py::object& given)
-{
-    const SampleArray samples(given);
-    if (samples.antennas() != 1)
-        refuse("a front end takes one antenna, not {}", samples.antennas());
-    auto [out, rows] = new_samples(1, FrontEnd::max_output(samples.length()));
-    const size_t count = front_end.process(samples.inputs()[0], samples.length(), rows[0]);
-    return out[py::slice(0, static_cast<py::ssize_t>(count), 1)];
-}
-
-/// The same construction and setters for the array class and the block.
-template <class Class>
-void bind_settings(Class& binding)
-{
-    using Self = typename Class::type;
     binding.def(py::init([](int64_t seed, const py::kwargs& settings) {
-                    Impairments impairments;
-                    for (const auto& [name, value] : settings)
-                        assign(impairments, py::str(name), value);
-                    return Self::make(impairments, checked_seed(seed));
+                    return Class::type::make(keywords.read(settings), checked_seed(seed));
                 }),
                 py::kw_only(), "seed"_a = 0);
-    for (const auto& setting : settings_by_name())
-        binding.def(("set_" + setting.first).c_str(),
-                    [name = setting.first](Self& self, const py::object& value) {
-                        Impairments impairments = self.impairments();
-                        assign(impairments, name, value);
-                        self.set_impairments(impairments);
-                    },
-                    "value"_a);
+    keywords.add_setters(binding);
 }
 
 } // namespace

@@ -106,11 +106,15 @@ void bind_link(py::module_& module)
 
 modem: any modem, or its text; None picks the best for general use.
 fec: "conv", the K=7 rate-1/2 code, or "none". A receiver follows what each header says.
-sps: samples a symbol, 2 to 16.)");
-    link.def(py::init([](const py::object& modem, const std::string& fec, int sps) {
-                 return Link::make({modem.is_none() ? nullptr : to_modem(modem), fec, sps});
-             }),
-             "modem"_a = py::none(), "fec"_a = usual.fec, "sps"_a = usual.sps)
+sps: samples a symbol, 2 to 16.
+single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.)");
+    link.def(py::init(
+                 [](const py::object& modem, const std::string& fec, int sps, bool single_antenna) {
+                     return Link::make(
+                         {modem.is_none() ? nullptr : to_modem(modem), fec, sps, single_antenna});
+                 }),
+             "modem"_a = py::none(), "fec"_a = usual.fec, "sps"_a = usual.sps,
+             "single_antenna"_a = usual.single_antenna)
         .def_property_readonly("tx_antennas", &Link::tx_antennas)
         .def_readonly_static("max_payload", &Link::max_payload)
         .def("transmit", &transmit, "payload"_a,
@@ -120,12 +124,14 @@ sps: samples a symbol, 2 to 16.)");
              "Every packet in the samples, in order. Warns of bursts from another modem.")
         .def("__repr__", [](const Link& self) {
             const Settings& settings = self.settings();
-            return fmt::format("Link(modem='{}', fec='{}', sps={})", settings.modem->text(),
-                               settings.fec, settings.sps);
+            return fmt::format("Link(modem='{}', fec='{}', sps={}{})", settings.modem->text(),
+                               settings.fec, settings.sps,
+                               settings.single_antenna ? ", single_antenna=True" : "");
         });
     expose(link, "modem", &Settings::modem);
     expose(link, "fec", &Settings::fec);
     expose(link, "sps", &Settings::sps);
+    expose(link, "single_antenna", &Settings::single_antenna);
 
     py::class_<SharedReceiver>(
         module, "Receiver",

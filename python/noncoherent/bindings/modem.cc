@@ -1,90 +1,26 @@
 // The array calls that every modem has.
-#include "antennas.h"
-#include "bindings.h"
-#include "modems/arguments.h"
-
-#include <chrono>
+#include "array_calls.h"
 
 namespace gr::noncoherent::bindings {
 namespace {
 
-Array<uint8_t> checked_bits(const Modem& modem, const py::handle& bits)
-{
-    const auto given = py::array::ensure(bits);
-    if (!given || given.ndim() != 1 ||
-        std::string_view("buif").find(given.dtype().kind()) == std::string_view::npos)
-        throw py::type_error("bits must be a one-dimensional array of 0 and 1; numpy.unpackbits "
-                             "makes one from bytes");
-    const py::object is_bit = given.attr("__eq__")(0) | given.attr("__eq__")(1);
-    if (!is_bit.attr("all")().cast<bool>()) {
-        const py::object place = is_bit.attr("argmin")();
-        refuse("bits must be 0 or 1, but item {} is {}", place.cast<size_t>(),
-               std::string(py::str(given[place])));
-    }
-    if (given.size() % modem.bits_per_block() != 0)
-        refuse("the number of bits must be a multiple of {}, not {}", modem.bits_per_block(),
-               given.size());
-    return {given};
-}
-
 py::array modulate(const Modem& modem, const py::object& given)
 {
-    const Array<uint8_t> bits = checked_bits(modem, given);
+    const Array<uint8_t> bits = checked_digits(given, "bits", 2);
+    if (bits.size() % modem.bits_per_block() != 0)
+        refuse("the number of bits must be a multiple of {}, not {}", modem.bits_per_block(),
+               bits.size());
     const size_t blocks = bits.size() / modem.bits_per_block();
-    const auto [samples, rows] =
-        new_samples(modem.tx_antennas(), modem.reference_len() + blocks * modem.block_len());
-    {
-        const py::gil_scoped_release unlocked;
-        Memory memory = modem.begin_transmission(rows);
-        modem.modulate(bits.data(), blocks, advanced(rows, modem.reference_len()), memory);
-    }
-    return samples;
-}
-
-size_t whole_blocks(const Modem& modem, const SampleArray& samples)
-{
-    checked_rx_antennas(modem, samples.antennas());
-    const size_t lead = modem.reference_len();
-    if (samples.length() < lead || (samples.length() - lead) % modem.block_len() != 0)
-        refuse("the number of samples must be {}a multiple of {}, not {}",
-               lead > 0 ? fmt::format("{} plus ", lead) : "", modem.block_len(), samples.length());
-    return (samples.length() - lead) / modem.block_len();
-}
-
-/// Calls `work(inputs, first block, blocks, results, memory)` on pieces, so that Ctrl-C can stop
-/// a slow detector.
-template <class Result, class Work>
-py::array
-receive(const Modem& modem, const SampleArray& samples, size_t results_per_block, Work work)
-{
-    const size_t blocks = whole_blocks(modem, samples);
-    Array<Result> results(static_cast<py::ssize_t>(blocks * results_per_block));
-    Result* out = results.mutable_data();
-    const Inputs inputs = samples.inputs();
-    Memory memory = modem.begin_reception(inputs);
-    constexpr size_t least_piece = 16;
-    for (size_t first = 0, piece = least_piece; first < blocks;) {
-        const size_t count = std::min(piece, blocks - first);
-        const auto started = std::chrono::steady_clock::now();
-        {
-            const py::gil_scoped_release unlocked;
-            work(advanced(inputs, modem.reference_len() + first * modem.block_len()), first, count,
-                 out + first * results_per_block, memory);
-        }
-        if (PyErr_CheckSignals() != 0)
-            throw py::error_already_set();
-        if (std::chrono::steady_clock::now() - started < std::chrono::milliseconds(20))
-            piece *= 4;
-        first += count;
-    }
-    return results;
+    return send(modem, blocks * modem.block_len(), [&](const Outputs& rows, Memory& memory) {
+        modem.modulate(bits.data(), blocks, rows, memory);
+    });
 }
 
 py::array demodulate(const Modem& modem, const py::object& samples)
 {
-    return receive<uint8_t>(modem, SampleArray(samples), modem.bits_per_block(),
-                            [&](const Inputs& in, size_t, size_t blocks, uint8_t* bits,
-                                Memory& memory) { modem.demodulate(in, blocks, bits, memory); });
+    return detect<uint8_t>(modem, SampleArray(samples), {modem.block_len(), modem.bits_per_block()},
+                           [&](const Inputs& in, size_t, size_t blocks, uint8_t* bits,
+                               Memory& memory) { modem.demodulate(in, blocks, bits, memory); });
 }
 
 py::array soft_demodulate(const Modem& modem,
@@ -93,7 +29,7 @@ py::array soft_demodulate(const Modem& modem,
                           std::optional<double> amplitude)
 {
     const SampleArray samples(given);
-    const size_t total = whole_blocks(modem, samples);
+    const size_t total = whole_units(modem, samples, modem.block_len());
     const bool shared = noise_var.ndim() == 0;
     if (!shared && static_cast<size_t>(noise_var.size()) != total)
         refuse("noise_var must be one number, or one for each of the {} blocks, not {}", total,
@@ -103,8 +39,8 @@ py::array soft_demodulate(const Modem& modem,
     std::vector<ChannelKnowledge> channel(total);
     for (size_t block = 0; block < total; ++block)
         channel[block] = {checked_noise_var(noise_var.data()[shared ? 0 : block]), known};
-    return receive<float>(
-        modem, samples, modem.bits_per_block(),
+    return detect<float>(
+        modem, samples, {modem.block_len(), modem.bits_per_block()},
         [&](const Inputs& in, size_t first, size_t blocks, float* llrs, Memory& memory) {
             modem.soft_demodulate(in, blocks, &channel[first], llrs, memory);
         });
@@ -112,9 +48,9 @@ py::array soft_demodulate(const Modem& modem,
 
 py::array estimate(const Modem& modem, const py::object& samples)
 {
-    return receive<gr_complex>(modem, SampleArray(samples), 1,
-                               [&](const Inputs& in, size_t, size_t blocks, gr_complex* gains,
-                                   Memory& memory) { modem.estimate(in, blocks, gains, memory); });
+    return detect<gr_complex>(modem, SampleArray(samples), {modem.block_len(), 1},
+                              [&](const Inputs& in, size_t, size_t blocks, gr_complex* gains,
+                                  Memory& memory) { modem.estimate(in, blocks, gains, memory); });
 }
 
 } // namespace

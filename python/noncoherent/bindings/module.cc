@@ -8,8 +8,10 @@ PYBIND11_MODULE(_native, module)
 
     bindings::bind_modem(module);
     bindings::bind_phasor_modems(module);
+    bindings::bind_space_time(module);
     bindings::bind_link(module);
     bindings::bind_front_end(module);
+    bindings::bind_mimo_channel(module);
     bindings::bind_blocks(module);
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);

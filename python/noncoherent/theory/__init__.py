@@ -9,12 +9,22 @@ from ._estimation import (
     unmodulated_crb,
 )
 from ._phasor import phasor_ber_approx, phasor_ber_binary, phasor_ber_bound, phasor_ber_limit
+from ._space_time import (
+    mdustm_bound_many_rx,
+    mdustm_bound_many_tx,
+    mdustm_pairwise_error,
+    mdustm_union_bound,
+)
 
 __all__ = [
     "amplitude_mean",
     "amplitude_mean_square",
     "amplitude_mse",
     "estimate_crb",
+    "mdustm_bound_many_rx",
+    "mdustm_bound_many_tx",
+    "mdustm_pairwise_error",
+    "mdustm_union_bound",
     "phase_mse",
     "phasor_ber_approx",
     "phasor_ber_binary",

@@ -1,0 +1,104 @@
+id: noncoherent_mimo_channel
+label: MIMO Fading Channel
+category: '[Noncoherent]/Channels'
+flags: [python]
+
+parameters:
+-   id: tx_antennas
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+-   id: rx_antennas
+    label: Receive Antennas
+    dtype: int
+    default: '2'
+-   id: rician_k
+    label: Rician K
+    dtype: real
+    default: '0'
+-   id: doppler
+    label: Doppler (cycles/symbol)
+    dtype: real
+    default: '0.001'
+-   id: cfo
+    label: Offset (cycles/symbol)
+    dtype: real
+    default: '0'
+-   id: dc
+    label: DC
+    dtype: raw
+    default: '0'
+-   id: noise_var
+    label: Noise Variance
+    dtype: real
+    default: '0'
+-   id: sps
+    label: Samples/Symbol
+    dtype: real
+    default: '1'
+    hide: part
+-   id: coherence
+    label: Redraw Interval (symbols)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: cfo_walk
+    label: Offset Walk
+    dtype: real
+    default: '0'
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ tx_antennas }
+
+outputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ rx_antennas }
+
+asserts:
+- ${ 1 <= tx_antennas <= 8 and 1 <= rx_antennas <= 8 }
+- ${ 0 <= doppler <= 0.5 }
+- ${ sps >= 1 }
+- ${ min(rician_k, noise_var, coherence, cfo_walk, seed) >= 0 }
+
+templates:
+    imports: from gnuradio import noncoherent
+    make: |-
+        noncoherent.mimo_channel(
+            ${tx_antennas}, ${rx_antennas},
+            seed=${seed},
+            rician_k=${rician_k},
+            doppler=${doppler},
+            cfo=${cfo},
+            dc=${dc},
+            noise_var=${noise_var},
+            sps=${sps},
+            coherence=${coherence},
+            cfo_walk=${cfo_walk})
+    callbacks:
+    - set_rician_k(${rician_k})
+    - set_doppler(${doppler})
+    - set_cfo(${cfo})
+    - set_dc(${dc})
+    - set_noise_var(${noise_var})
+    - set_sps(${sps})
+    - set_coherence(${coherence})
+    - set_cfo_walk(${cfo_walk})
+
+documentation: |-
+    Flat fading on every path, each of mean power 1: Rayleigh if K is 0, with the Jakes
+    spectrum. Then carrier offset, DC and noise. DC is one value, or a list of one for each
+    receive antenna.
+
+    A Redraw Interval draws all paths anew. Offset Walk is the span of the offset's random step
+    after each round of the transmit antennas.
+
+file_format: 1

@@ -1,0 +1,20 @@
+// Search of a small codebook, with one received symbol in each lane.
+#pragma once
+
+#include "kernels/tile.h"
+
+namespace gr::noncoherent::kernels {
+
+/// sums[n] += earlier[n] * conj(later[n]), for exactly `count` samples.
+void add_products(const gr_complex* earlier,
+                  const gr_complex* later,
+                  size_t count,
+                  gr_complex* sums);
+
+enum class Score { magnitude, real_part };
+
+/// The first codeword with the best score of the sum of word[i] * tile[i]. `words` holds the
+/// codewords one after another, each of `tile.size()` values, which is 2 to 8.
+Lanes<int32_t> best_codewords(const Tile& tile, const std::vector<gr_complex>& words, Score score);
+
+} // namespace gr::noncoherent::kernels

@@ -1,0 +1,172 @@
+#pragma once
+
+#include "antennas.h"
+#include "modems/space_time/detector.h"
+#include "modems/space_time/labels.h"
+#include "numbers.h"
+
+#include <gnuradio/noncoherent/space_time.h>
+
+#include <numeric>
+
+namespace gr::noncoherent::space_time {
+
+/// What the three schemes share: the differential encoder, the labels, and the memory between
+/// calls. A transmitter remembers the number of its last matrix and of its last step; a receiver,
+/// its last samples.
+template <class Interface>
+class Scheme : public Interface
+{
+public:
+    int order() const override { return group_.order(); }
+    const std::vector<int>& code() const override { return group_.code(); }
+    size_t symbols_per_window() const override { return detector_->span(); }
+    size_t tx_antennas() const override { return group_.antennas(); }
+    size_t max_rx_antennas() const override { return SpaceTimeModem::max_antennas; }
+    size_t reference_len() const override { return differences_ * tx_antennas(); }
+    size_t block_len() const override { return block_symbols_ * tx_antennas(); }
+    size_t bits_per_block() const override
+    {
+        return block_symbols_ / labels_.symbols() * labels_.bits();
+    }
+    unsigned phase_symmetry() const override { return order(); }
+    std::string waveform() const override { return name_ + ":" + group_.text(); }
+    std::string text() const override { return waveform(); }
+
+    Memory begin_transmission(const Outputs& reference) const override
+    {
+        Memory memory(1);
+        const std::array<int32_t, 2> identities{};
+        modulate_symbols(identities.data(), differences_, reference, memory);
+        return memory;
+    }
+
+    Memory begin_reception(const Inputs& reference) const override
+    {
+        Memory memory;
+        for (const gr_complex* antenna : reference)
+            memory.insert(memory.end(), antenna, antenna + reference_len());
+        return memory;
+    }
+
+    void modulate_symbols(const int32_t* symbols,
+                          size_t count,
+                          const Outputs& samples,
+                          Memory& memory) const override
+    {
+        const size_t antennas = tx_antennas();
+        for (gr_complex* antenna : samples)
+            std::fill_n(antenna, count * antennas, 0);
+        auto state = static_cast<int>(memory[0].real());
+        auto step = static_cast<int>(memory[0].imag());
+        for (size_t k = 0; k < count; ++k) {
+            step = differences_ == 2 ? group_.add(step, symbols[k]) : symbols[k];
+            state = group_.add(state, step);
+            for (size_t i = 0; i < antennas; ++i)
+                samples[i][k * antennas + i] = group_.word(state)[i];
+        }
+        memory[0] = {static_cast<float>(state), static_cast<float>(step)};
+    }
+
+    void modulate(const uint8_t* bits,
+                  size_t blocks,
+                  const Outputs& samples,
+                  Memory& memory) const override
+    {
+        std::vector<int32_t> symbols(blocks * block_symbols_);
+        labels_.to_symbols(bits, symbols.size() / labels_.symbols(), symbols.data());
+        modulate_symbols(symbols.data(), symbols.size(), samples, memory);
+    }
+
+    void demodulate_symbols(const Inputs& samples,
+                            size_t count,
+                            int32_t* symbols,
+                            Memory& memory) const override
+    {
+        with_history(samples, count, detector_->span(), memory,
+                     [&](const Inputs& run, size_t first, size_t length) {
+                         detector_->decide(run, length, symbols + first);
+                     });
+    }
+
+    void
+    demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory& memory) const override
+    {
+        std::vector<int32_t> symbols(blocks * block_symbols_);
+        demodulate_symbols(samples, symbols.size(), symbols.data(), memory);
+        labels_.to_bits(symbols.data(), symbols.size() / labels_.symbols(), bits);
+    }
+
+    void soft_demodulate(const Inputs& samples,
+                         size_t blocks,
+                         const ChannelKnowledge* channel,
+                         float* llrs,
+                         Memory& memory) const override
+    {
+        const size_t values = order();
+        std::vector<double> likelihoods(block_symbols_ * values);
+        with_history(samples, blocks * block_symbols_, block_symbols_, memory,
+                     [&](Inputs run, size_t, size_t length) {
+                         for (size_t block = 0; block < length / block_symbols_;
+                              ++block, ++channel) {
+                             for (size_t k = 0; k < block_symbols_; k += detector_->span()) {
+                                 detector_->weigh(run, *channel, &likelihoods[k * values]);
+                                 run = advanced(std::move(run), detector_->span() * tx_antennas());
+                             }
+                             for (size_t k = 0; k < block_symbols_;
+                                  k += labels_.symbols(), llrs += labels_.bits())
+                                 labels_.to_llrs(&likelihoods[k * values], llrs);
+                         }
+                     });
+    }
+
+protected:
+    /// `make_detector(group)` is called once. `differences` is 1 or 2.
+    template <class MakeDetector>
+    Scheme(std::string name, Group group, size_t differences, MakeDetector make_detector)
+        : name_(std::move(name)),
+          group_(std::move(group)),
+          differences_(differences),
+          labels_(group_),
+          detector_(make_detector(group_)),
+          block_symbols_(std::lcm(labels_.symbols(), detector_->span()))
+    {
+    }
+
+    const Group& group() const { return group_; }
+    const Detector& detector() const { return *detector_; }
+
+    /// Calls `use(samples, first symbol, symbols)` on runs that have their history in front of
+    /// them, each a multiple of `unit` symbols. Only the first is copied for that.
+    template <class Use>
+    void
+    with_history(const Inputs& samples, size_t count, size_t unit, Memory& memory, Use use) const
+    {
+        const size_t history = reference_len();
+        const size_t lead = std::min(count, round_up(differences_, unit));
+        const size_t joined_len = history + lead * tx_antennas();
+        Samples joined(samples.size() * joined_len);
+        Inputs starts;
+        for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+            gr_complex* start =
+                std::copy_n(&memory[antenna * history], history, &joined[antenna * joined_len]);
+            const gr_complex* end = std::copy_n(samples[antenna], lead * tx_antennas(), start);
+            if (lead < count)
+                end = samples[antenna] + count * tx_antennas();
+            std::copy(end - history, end, &memory[antenna * history]);
+            starts.push_back(start);
+        }
+        use(starts, 0, lead);
+        use(advanced(samples, lead * tx_antennas()), lead, count - lead);
+    }
+
+private:
+    std::string name_;
+    Group group_;
+    size_t differences_;
+    Labels labels_;
+    std::unique_ptr<Detector> detector_;
+    size_t block_symbols_;
+};
+
+} // namespace gr::noncoherent::space_time
