@@ -6,6 +6,8 @@ import pytest
 from gnuradio.noncoherent import _native
 from hypothesis import HealthCheck, settings
 
+pytest.register_assert_rewrite("support", "companion")
+
 settings.register_profile(
     "quick",
     max_examples=60,

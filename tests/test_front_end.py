@@ -130,6 +130,8 @@ def test_nonsense_is_refused_by_name(name):
 def test_other_bad_settings():
     with pytest.raises(TypeError, match="no setting 'noise'"):
         nc.front_end(noise=1)
+    with pytest.raises(TypeError, match="gain must be a real number"):
+        nc.FrontEnd(gain=np.complex64(1j))
     with pytest.raises(ValueError, match="set clip"):
         nc.front_end(adc_bits=8)
     with pytest.raises(ValueError, match="seed"):

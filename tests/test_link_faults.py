@@ -1,5 +1,6 @@
 """Faults that packet receivers are known for."""
 
+import pickle
 import sys
 
 import numpy as np
@@ -109,6 +110,26 @@ def test_a_cut_burst_costs_only_itself(rng, link):
         assert payloads(link.receive(impaired(samples))) == later
         endless = nc.Receiver(link).push(impaired(np.append(samples, 0 * whole)))
         assert payloads(endless) == later
+
+
+@pytest.mark.parametrize(
+    "modem", [None, "phasor-block:block_len=256", "phasor-block:block_len=4", "mdustm"]
+)
+def test_a_cut_that_the_code_repairs_does_not_hide_the_next_burst(rng, link, modem):
+    link = nc.Link(modem, link.fec, single_antenna=True)
+    for _ in range(100):
+        whole, length = link.transmit(rng.bytes(256)), rng.integers(20, 400)
+        place = len(whole) - length - rng.integers(2 ** rng.integers(11))
+        samples = np.concatenate([whole[:place], whole[place + length :], link.transmit(b"next")])
+        assert payloads(link.receive(impaired(samples)))[-1:] == [b"next"]
+
+
+def test_links_and_packets_can_be_pickled():
+    link = pickle.loads(pickle.dumps(nc.Link("dustm", "none", 3, True)))
+    assert repr(link) == repr(nc.Link("dustm", "none", 3, True))
+    [packet] = link.receive(link.transmit(b"x"))
+    copy = pickle.loads(pickle.dumps(packet))
+    assert (repr(copy), copy.payload) == (repr(packet), b"x")
 
 
 @pytest.mark.parametrize("piece", [1, 7, 100, 5001])

@@ -113,6 +113,19 @@ def test_a_pipe_is_written_to_and_not_replaced(make_file, tmp_path):
     os.close(reader)
 
 
+def test_data_on_standard_output_is_not_mixed_with_the_report(tmp_path):
+    (tmp_path / "sent").write_text("only this")
+    done = noncoherent("loopback", tmp_path / "sent", "-o", "/dev/stdout")
+    assert done.stdout == "only this"
+    assert "hashes   match" in done.stderr
+
+
+def test_a_full_device_says_where_the_data_is(tmp_path):
+    done = noncoherent("loopback", "-o", "/dev/full", env={**os.environ, "TMPDIR": str(tmp_path)})
+    assert done.returncode == 2
+    assert f"kept in {tmp_path / 'noncoherent.partial'}" in done.stderr
+
+
 def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_what_arrived(make_file, tmp_path):
     sent, partial = make_file(20_000_000), tmp_path / "out.partial"
     screen, terminal = pty.openpty()

@@ -24,6 +24,12 @@ def test_a_matrix_survives_its_text(rng):
     assert np.array_equal(nc.modem(str(modem)).basis, modem.basis)
 
 
+def test_negative_zero_is_zero():
+    assert nc.PhasorBlock(basis=-np.array([[1, -1, 0.0], [0, 1, -1]])) == nc.modem(
+        "phasor-block:basis=[[-1,1,0],[0,-1,1]]"
+    )
+
+
 def test_text_may_be_typed_loosely():
     assert nc.modem(" Phasor_Block: order = 8 , block-len=9,") == nc.PhasorBlock(9, 8)
 

@@ -98,6 +98,13 @@ def test_bad_messages_are_refused_and_the_rest_go_on():
     assert np.array_equal(samples, link.transmit(b"ok"))
 
 
+@pytest.mark.parametrize("metadata", [{1: 2}, [1, 2], "text", None])
+def test_metadata_that_cannot_be_tags_is_left_out(metadata):
+    message = pmt.cons(pmt.to_pmt(metadata), pmt.make_u8vector(1, 0))
+    _, tags = transmit_stream(nc.packet_tx(nc.Link()), [message])
+    assert [key for _, key in places(tags)] == ["tx_sob", "tx_eob"]
+
+
 def test_a_long_queue_loses_nothing():
     transmitter, graph = nc.packet_tx(nc.Link()), gr.top_block()
     graph.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))

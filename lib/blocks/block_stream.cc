@@ -1,9 +1,13 @@
 #include "blocks/block_stream.h"
 
+#include "kernels/tile.h"
+
 #include <algorithm>
 #include <cstring>
 
 namespace gr::noncoherent {
+
+constexpr size_t usual_buffer_items = 8192;
 
 BlockStream::BlockStream(Lengths input,
                          std::vector<Lengths> outputs,
@@ -16,6 +20,10 @@ BlockStream::BlockStream(Lengths input,
 {
     set_relative_rate(outputs_[0].block, input_.block);
     set_output_multiple(static_cast<int>(outputs_[0].lead + outputs_[0].block));
+    // A vector holds one block in each lane, so a call for fewer than a tile costs as much.
+    if (const size_t two_tiles = 2 * kernels::tile_width * outputs_[0].block;
+        two_tiles > usual_buffer_items)
+        set_min_output_buffer(0, static_cast<long>(two_tiles));
     set_tag_propagation_policy(TPP_DONT);
 }
 

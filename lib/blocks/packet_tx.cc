@@ -74,8 +74,9 @@ private:
         else
             tag(0, pmt::mp(length_tag_), pmt::from_long(static_cast<long>(burst_[0].size())));
         for (auto rest = pmt::car(message); pmt::is_pair(rest); rest = pmt::cdr(rest))
-            if (const auto item = pmt::car(rest);
-                pmt::is_pair(item) && !marks_bursts(pmt::car(item)))
+            if (const auto item = pmt::car(rest); pmt::is_pair(item) &&
+                                                  pmt::is_symbol(pmt::car(item)) &&
+                                                  !marks_bursts(pmt::car(item)))
                 tag(0, pmt::car(item), pmt::cdr(item));
     }
 

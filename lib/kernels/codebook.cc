@@ -18,15 +18,15 @@ add_product_vector(const gr_complex* earlier, const gr_complex* later, gr_comple
 }
 
 template <size_t Length>
-Lanes<int32_t> best_of_length(const Tile& tile, const std::vector<gr_complex>& words, Score score)
+Lanes<int32_t> best_of_length(const Row* rows, const std::vector<gr_complex>& words, Score score)
 {
     Lanes<int32_t> winners;
     const auto count = static_cast<int32_t>(words.size() / Length);
     for (size_t lane = 0; lane < tile_width; lane += width) {
-        const Real scale = unit_scale(tile, lane);
+        const Real scale = unit_scale(rows, Length, lane);
         std::array<Complex, Length> values;
         for (size_t i = 0; i < Length; ++i)
-            values[i] = load(tile[i], lane) * scale;
+            values[i] = load(rows[i], lane) * scale;
         Real best = splat(-2);
         Index winner = splat_index(0);
         const gr_complex* word = words.data();
@@ -67,12 +67,13 @@ void add_products(const gr_complex* earlier,
     std::copy_n(rest[2].begin(), count - n, sums + n);
 }
 
-Lanes<int32_t> best_codewords(const Tile& tile, const std::vector<gr_complex>& words, Score score)
+Lanes<int32_t>
+best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score)
 {
     static constexpr std::array by_length{best_of_length<2>, best_of_length<3>, best_of_length<4>,
                                           best_of_length<5>, best_of_length<6>, best_of_length<7>,
                                           best_of_length<8>};
-    return by_length.at(tile.size() - 2)(tile, words, score);
+    return by_length.at(length - 2)(rows, words, score);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -91,9 +92,10 @@ void add_products(const gr_complex* earlier,
 }
 
 HWY_EXPORT(best_codewords);
-Lanes<int32_t> best_codewords(const Tile& tile, const std::vector<gr_complex>& words, Score score)
+Lanes<int32_t>
+best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score)
 {
-    return HWY_DYNAMIC_DISPATCH(best_codewords)(tile, words, score);
+    return HWY_DYNAMIC_DISPATCH(best_codewords)(rows, length, words, score);
 }
 
 } // namespace gr::noncoherent::kernels

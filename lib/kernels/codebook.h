@@ -13,8 +13,9 @@ void add_products(const gr_complex* earlier,
 
 enum class Score { magnitude, real_part };
 
-/// The first codeword with the best score of the sum of word[i] * tile[i]. `words` holds the
-/// codewords one after another, each of `tile.size()` values, which is 2 to 8.
-Lanes<int32_t> best_codewords(const Tile& tile, const std::vector<gr_complex>& words, Score score);
+/// The first codeword with the best score of the sum of word[i] * rows[i]. `words` holds the
+/// codewords one after another, each of `length` values, which is 2 to 8.
+Lanes<int32_t>
+best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score);
 
 } // namespace gr::noncoherent::kernels

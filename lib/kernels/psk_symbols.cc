@@ -45,7 +45,7 @@ Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order)
 void psk_iterate(const Tile& samples, unsigned order, unsigned rounds, IndexTile& symbols)
 {
     for (size_t lane = 0; lane < tile_width; lane += width) {
-        const Real scale = unit_scale(samples, lane);
+        const Real scale = unit_scale(samples.data(), samples.size(), lane);
         const Complex pilot = load(samples[0], lane) * scale;
         store(splat_index(0), symbols[0], lane);
         Complex previous_sum = pilot;

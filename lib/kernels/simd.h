@@ -132,11 +132,11 @@ HWY_INLINE void store_samples(Complex value, gr_complex* samples)
 }
 
 /// The factor that brings a block's summed size to 1, so that its squares fit a float.
-HWY_INLINE Real unit_scale(const Tile& tile, size_t lane)
+HWY_INLINE Real unit_scale(const Row* rows, size_t count, size_t lane)
 {
     Real size = splat(0);
-    for (const Row& row : tile)
-        size = size + taxicab(load(row, lane));
+    for (size_t i = 0; i < count; ++i)
+        size = size + taxicab(load(rows[i], lane));
     return splat(1) / nonzero(size);
 }
 

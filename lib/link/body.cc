@@ -57,6 +57,7 @@ void Body::read(const Burst& burst, const Sampler& sampler)
     cells_.resize(divide_up(blocks_, blocks_per_cell_));
     stretches_.clear();
     refined_dc_ = 0;
+    head_noise_ = burst.noise;
     for (auto* side : {&received_, &unflipped_, &sent_})
         for (Samples& antenna : *side)
             antenna.resize(std::max(cells_.size() * cell_len, modem_.reference_len()) +
@@ -88,7 +89,7 @@ void Body::read(const Burst& burst, const Sampler& sampler)
         Cell* cells = &cells_[block / blocks_per_cell_];
         fitter_.fit(inputs_at(received_, stretch.first), &sent_[0][stretch.first],
                     divide_up(blocks, blocks_per_cell_), cells);
-        tracker_.learn(cells, stretch.count, cell_len, burst.noise, symmetry_);
+        tracker_.learn(cells, stretch.count, cell_len, head_noise_, symmetry_);
         stretches_.push_back(stretch);
     }
 }
@@ -208,6 +209,29 @@ std::vector<float> Body::llrs()
     Memory memory = reception_start_;
     modem_.soft_demodulate(for_modem(0, blocks_), blocks_, knowledge().data(), llrs.data(), memory);
     return llrs;
+}
+
+bool Body::hopeless() const
+{
+    // Decisions on noise fit no better than this. Those of a differential modem may not either.
+    const auto buried = [&](const Cell& cell) {
+        return cell.noise > std::max(3 * head_noise_, 0.4F * cell.signal) || cell.signal < 0.05F;
+    };
+    const size_t count = std::count_if(cells_.begin(), cells_.end(), buried);
+    return modem_.reference_len() == 0 && 3 * count > 2 * cells_.size();
+}
+
+size_t Body::doubtful_symbols() const
+{
+    // The silence between two bursts shows in a cell of up to this length.
+    constexpr size_t telling_len = 32;
+    const auto faint = static_cast<float>(signal() / 2);
+    const auto noisy = static_cast<float>(2.5 * std::min(noise(), 2.0 * head_noise_));
+    const auto misfit = std::find_if(cells_.begin(), cells_.end(), [&](const Cell& cell) {
+        return cell.signal < faint || cell.noise > noisy;
+    });
+    const size_t cell_len = fitter_.cell_len();
+    return std::max((cells_.end() - misfit) * cell_len, cell_len > telling_len ? cell_len : 0);
 }
 
 double Body::signal() const

@@ -31,6 +31,13 @@ public:
     /// The mean of what that removed from the first antenna.
     gr_complex refined_dc() const { return refined_dc_; }
 
+    /// Whether so much of it is missing or buried that no code could help.
+    bool hopeless() const;
+
+    /// Symbols at the end that may not be this burst's. The code can repair a burst that lost
+    /// samples, and then the next may start inside its announced length.
+    size_t doubtful_symbols() const;
+
     /// Mean powers in a symbol.
     double signal() const;
     double noise() const;
@@ -67,6 +74,7 @@ private:
     std::vector<Cell> cells_;
     std::vector<Stretch> stretches_;
     gr_complex refined_dc_;
+    float head_noise_ = 0;
 };
 
 } // namespace gr::noncoherent

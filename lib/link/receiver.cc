@@ -116,7 +116,9 @@ private:
             return;
         }
         ++counters_.packets;
-        search_.resume_at(burst.origin + static_cast<int64_t>(body_.tracker().sync().time));
+        const double end =
+            body_.tracker().sync().after(-static_cast<double>(body_.doubtful_symbols())).time;
+        search_.resume_at(std::max(search_.position(), burst.origin + static_cast<int64_t>(end)));
 
         // The first estimate of DC leaves about one symbol's energy, which must not pass for noise.
         if (body_.noise() * static_cast<double>(burst_symbols(burst.header, *modem_)) <
@@ -142,11 +144,21 @@ private:
             whiten(bits);
             if (auto payload = checked_payload(header, bits))
                 return payload;
-        } else if (auto payload = decode_soft(header)) {
-            return payload;
         }
-        // Better DC gives better decisions, which give better DC.
+        if (body_.hopeless())
+            return std::nullopt;
+        if (header.fec == Fec::conv)
+            if (auto payload = decode_soft(header))
+                return payload;
+        const bool improved = improve_dc();
+        return improved || header.fec == Fec::none ? decode_soft(header) : std::nullopt;
+    }
+
+    /// Better DC gives better decisions, which give better DC. Says whether the noise fell.
+    bool improve_dc()
+    {
         constexpr int most_rounds = 4;
+        const double first_noise = body_.noise();
         for (int round = 0; round < most_rounds; ++round) {
             const double noise_before = body_.noise();
             body_.refine_dc();
@@ -154,7 +166,7 @@ private:
             if (body_.noise() > 0.9 * noise_before)
                 break;
         }
-        return decode_soft(header);
+        return body_.noise() < 0.98 * first_noise;
     }
 
     std::optional<Bytes> decode_soft(const Header& header)

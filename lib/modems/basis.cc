@@ -111,8 +111,10 @@ Matrix orthonormalised(const Matrix& transform)
 std::string matrix_text(const Matrix& matrix)
 {
     std::vector<std::string> rows;
-    for (const Vector& row : matrix)
+    for (Vector row : matrix) {
+        std::replace(row.begin(), row.end(), 0.0, 0.0); // -0 must not make it another modem
         rows.push_back(fmt::format("[{}]", fmt::join(row, ",")));
+    }
     return fmt::format("[{}]", fmt::join(rows, ","));
 }
 

@@ -1,7 +1,9 @@
 """A received file, which bears a name that shows it is partial until it is whole."""
 
 import itertools
+import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +18,7 @@ class PartialFile:
     def __init__(self, target: Path | None) -> None:
         self._target = target
         # A device or a pipe is written to, and must not be replaced.
-        self._beside_target = target is not None and (target.is_file() or not target.exists())
+        self._beside_target = target is not None and not is_stream(target)
         if target is not None and self._beside_target:
             self.path, self.file = _create_partial(target.resolve())
         else:
@@ -31,13 +33,25 @@ class PartialFile:
             return
         if self._target is not None:
             self.file.seek(0)
-            with self._target.open("wb") as device:
-                shutil.copyfileobj(self.file, device)
+            try:
+                with self._target.open("wb") as device:
+                    shutil.copyfileobj(self.file, device)
+            except OSError as error:
+                reason = f"{error.strerror}; the data is kept in {self.path}"
+                raise OSError(error.errno, reason, str(self._target)) from error
         self.discard()
 
     def discard(self) -> None:
         self.file.close()
         self.path.unlink()
+
+
+def is_stream(path: Path) -> bool:
+    return path.exists() and (not path.is_file() or is_standard_output(path))
+
+
+def is_standard_output(path: Path) -> bool:
+    return path.exists() and os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
 
 
 def _create_partial(whole: Path) -> tuple[Path, BinaryIO]:

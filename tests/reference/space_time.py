@@ -13,7 +13,7 @@ def diagonals(modem):
 
 
 def windows(rng, modem, count, rx_antennas, snr_db, cfo=0.0, cfo_walk=0.0):
-    """Windows with their own symbols and Rayleigh channels: symbols, and X as (count, rx, k, tx)."""
+    """Windows with their own Rayleigh channels: their symbols, and X as (count, rx, k, tx)."""
     span, antennas = getattr(modem, "window", 2) - 1, modem.tx_antennas
     matrices = span + modem.reference_len // antennas
     symbols = rng.integers(modem.order, size=(count, span))
@@ -31,7 +31,7 @@ def windows(rng, modem, count, rx_antennas, snr_db, cfo=0.0, cfo_walk=0.0):
 
 def each_window(call, modem, received):
     """Calls a modem on independent windows at once, and drops the results that straddle them."""
-    count, rx_antennas, matrices, antennas = received.shape
+    count, rx_antennas, matrices, _ = received.shape
     span = getattr(modem, "window", 2) - 1
     filler = -matrices % span
     padded = np.pad(received, [(0, 0), (0, 0), (0, filler), (0, 0)])

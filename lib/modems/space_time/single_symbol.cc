@@ -3,6 +3,7 @@
 #include "antennas.h"
 #include "modems/likelihood.h"
 #include "modems/space_time/bound_intersection.h"
+#include "numbers.h"
 
 #include <optional>
 
@@ -15,13 +16,25 @@ constexpr size_t most_antennas = 8;
 
 void search_codebook(const Group& group, const gr_complex* products, size_t count, int32_t* symbols)
 {
+    // Eight samples in a lane load much faster than two, so each lane takes several symbols.
+    const size_t antennas = group.antennas();
     thread_local kernels::Tile tile;
-    tile.resize(group.antennas());
-    kernels::for_each_tile(count, [&](size_t first, size_t lanes) {
-        kernels::load_tile(products + first * group.antennas(), lanes, tile);
-        std::copy_n(kernels::best_codewords(tile, group.words(), group.score()).begin(), lanes,
-                    symbols + first);
-    });
+    for (const size_t per_lane : {divide_up(8, antennas), size_t{1}}) {
+        tile.resize(per_lane * antennas);
+        const size_t runs = count / per_lane;
+        kernels::for_each_tile(runs, [&](size_t first, size_t lanes) {
+            kernels::load_tile(products + first * tile.size(), lanes, tile);
+            for (size_t k = 0; k < per_lane; ++k) {
+                const auto best = kernels::best_codewords(&tile[k * antennas], antennas,
+                                                          group.words(), group.score());
+                for (size_t lane = 0; lane < lanes; ++lane)
+                    symbols[(first + lane) * per_lane + k] = best[lane];
+            }
+        });
+        products += runs * tile.size();
+        symbols += runs * per_lane;
+        count -= runs * per_lane;
+    }
 }
 
 /// `evidence` is the diagonal whose trace with a symbol gives that symbol's log-likelihood.
@@ -163,8 +176,11 @@ void lag_products(const Inputs& samples, size_t antennas, size_t count, gr_compl
 
 Search faster_search(const Group& group)
 {
-    return group.antennas() == 2 && group.order() >= 256 ? Search::bound_intersection
-                                                         : Search::vector;
+    constexpr std::array least_order{512, 1024, 4096}; // for 2, 3 and 4 antennas
+    const size_t row = group.antennas() - 2;
+    return row < least_order.size() && group.order() >= least_order[row]
+               ? Search::bound_intersection
+               : Search::vector;
 }
 
 std::unique_ptr<Detector> differential_detector(const Group& group, Search search)

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .._output import PartialFile
+from .._output import PartialFile, is_standard_output
 from .._pdus import Arrival
 from .._transfer import CHUNK_SIZE, Incoming, sha256
 
@@ -61,11 +61,12 @@ def settle(incoming: Incoming, partial: PartialFile, output: Path | None) -> dic
 
 def report(result: dict[str, Any], as_json: bool) -> None:
     """Prints the result, and exits with status 1 if the file is not whole."""
+    data_is_on_stdout = bool(result["output"]) and is_standard_output(Path(result["output"]))
     if as_json:
-        click.echo(json.dumps(result))
+        click.echo(json.dumps(result), err=data_is_on_stdout)
     else:
         for label, text in _lines(result):
-            click.echo(f"{label:<9}{text}")
+            click.echo(f"{label:<9}{text}", err=data_is_on_stdout)
     if not result["hashes_match"]:
         raise click.exceptions.Exit(1)
 

@@ -62,6 +62,10 @@ private:
     static void convert(const std::string& name, const py::handle& given, Value& value)
     {
         try {
+            // NumPy would quietly drop the imaginary part.
+            if (std::is_arithmetic_v<Value> &&
+                py::module_::import("numpy").attr("iscomplexobj")(given).cast<bool>())
+                throw py::cast_error();
             if constexpr (std::is_same_v<Value, List>)
                 value =
                     py::module_::import("numpy").attr("ravel")(given).attr("tolist")().cast<List>();
@@ -69,7 +73,9 @@ private:
                 value = given.cast<Value>();
         } catch (const py::cast_error&) {
             throw py::type_error(fmt::format("{} must be a {}number, not {}", name,
-                                             std::is_integral_v<Value> ? "whole " : "",
+                                             std::is_integral_v<Value>     ? "whole "
+                                             : std::is_arithmetic_v<Value> ? "real "
+                                                                           : "",
                                              std::string(py::repr(given))));
         }
     }

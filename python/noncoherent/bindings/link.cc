@@ -70,6 +70,15 @@ void bind_results(py::module_& module)
         .def_readonly("amplitude", &Packet::amplitude,
                       "RMS of the signal, in the units of the samples.")
         .def_readonly("snr_db", &Packet::snr_db, "Es/N0.")
+        .def(py::pickle(
+            [](const Packet& packet) {
+                return std::tuple(packet.payload, packet.start, packet.cfo, packet.dc,
+                                  packet.amplitude, packet.snr_db);
+            },
+            [](const std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex, double, double>&
+                   fields) {
+                return std::apply([](auto... field) { return Packet{field...}; }, fields);
+            }))
         .def("__repr__", [](const Packet& packet) {
             return fmt::format("Packet({} bytes, start={}, cfo={:.5f}, dc={:.3g}{:+.3g}j, "
                                "amplitude={:.3g}, snr_db={:.1f})",
@@ -122,6 +131,13 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
              "its ramps.")
         .def("receive", &receive, "samples"_a,
              "Every packet in the samples, in order. Warns of bursts from another modem.")
+        .def("__reduce__",
+             [](const Link& self) {
+                 const Settings& settings = self.settings();
+                 return py::make_tuple(py::type::of<Link>(),
+                                       py::make_tuple(settings.modem, settings.fec, settings.sps,
+                                                      settings.single_antenna));
+             })
         .def("__repr__", [](const Link& self) {
             const Settings& settings = self.settings();
             return fmt::format("Link(modem='{}', fec='{}', sps={}{})", settings.modem->text(),
