@@ -38,10 +38,10 @@ def against_peers() -> Iterator[list[str]]:
     samples = received(modem, 1 << 17, 2, 12)
     ours = timing.work_rate(lambda: [nc.demodulator(modem, rx_antennas=2)], samples, SAMPLES)
     yield rate_row("2x2, order 4, in work()", ours, stock)
-    for name, call in {"array call": modem.demodulate, "NumPy": partial(in_numpy, modem)}.items():
-        yield rate_row(
-            f"the same, {name}", timing.call_rate(partial(call, samples), samples.shape[1]), stock
-        )
+    array_call = timing.call_rate(lambda: modem.demodulate(samples), samples.shape[1])
+    yield rate_row("the same, array call", array_call, stock)
+    plain = timing.call_rate(lambda: in_numpy(modem, samples), samples.shape[1])
+    yield rate_row("the same in NumPy", plain, stock)
 
 
 def crossover() -> Iterator[list[object]]:

@@ -18,9 +18,16 @@ parameters:
     label: Samples/Symbol
     dtype: int
     default: '2'
+-   id: single_antenna
+    label: Single Antenna
+    dtype: bool
+    default: 'False'
+    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 
 value: >-
-    ${ noncoherent.Link(modem, fec, sps) }
+    ${ noncoherent.Link(modem, fec, sps, single_antenna) }
 
 asserts:
 - ${ 2 <= sps <= 16 }
@@ -28,10 +35,11 @@ asserts:
 templates:
     imports: from gnuradio import noncoherent
     var_make: |-
-        self.${id} = ${id} = noncoherent.Link(${modem}, ${fec}, ${sps})
+        self.${id} = ${id} = noncoherent.Link(${modem}, ${fec}, ${sps}, ${single_antenna})
 
 documentation: |-
     The settings that a Packet Transmitter and a Packet Receiver share. Modem is the ID of a
-    modem block, a modem's text in quotes, or None for the best one for general use.
+    modem block, a modem's text in quotes, or None for the best one for general use. Single
+    Antenna sends a space-time waveform from one port.
 
 file_format: 1

@@ -13,6 +13,10 @@ parameters:
     dtype: string
     default: ''
     hide: part
+-   id: peak
+    label: Peak
+    dtype: real
+    default: '0.8'
 
 inputs:
 -   domain: message
@@ -25,15 +29,17 @@ outputs:
 
 asserts:
 - ${ hasattr(link, 'transmit') }
+- ${ peak >= 0 }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.packet_tx(${link}, ${length_tag})
+        noncoherent.packet_tx(${link}, ${length_tag}, ${peak})
 
 documentation: |-
-    PDUs of up to 4096 bytes to bursts of mean power 1. Peaks reach about 3, so scale the output
-    down before a radio. Link is the ID of a Link block.
+    PDUs of up to 4096 bytes to bursts. Each is scaled so that its largest I or Q is Peak, which
+    a radio needs below 1. A Peak of 0 leaves the mean power at 1. Link is the ID of a Link
+    block.
 
     Bursts carry the Length Tag or, without one, tx_sob and tx_eob. A PDU's metadata becomes
     tags on its first sample.

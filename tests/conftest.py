@@ -6,7 +6,11 @@ import pytest
 from gnuradio.noncoherent import _native
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("support", "companion")
+pytest.register_assert_rewrite("support", "companion", "radios")
+
+_VIRTUAL = Path(__file__).parent.parent / "build" / "virtual_radio"
+os.environ["UHD_MODULE_PATH"] = str(_VIRTUAL / "uhd")
+os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(_VIRTUAL / "soapy")
 
 settings.register_profile(
     "quick",
@@ -33,11 +37,33 @@ def target(request):
 
 
 @pytest.fixture
+def make_file(tmp_path, rng):
+    def make(size):
+        path = tmp_path / f"[sent] {size}.bin"
+        path.write_bytes(rng.bytes(size))
+        return path
+
+    return make
+
+
+@pytest.fixture
 def recordings():
     folder = os.environ.get("NONCOHERENT_RECORDINGS")
     if not folder:
         pytest.skip("NONCOHERENT_RECORDINGS does not name the folder of public recordings")
     return Path(folder)
+
+
+def pytest_addoption(parser):
+    group = parser.getgroup(
+        "radios", "real hardware, joined by a cable and at least 30 dB of attenuation"
+    )
+    for driver in ("uhd", "soapy"):
+        for side, verb in (("tx", "sends"), ("rx", "receives")):
+            group.addoption(f"--{driver}-{side}", metavar="ARGS", help=f"the radio that {verb}")
+    group.addoption("--uhd-loop", metavar="ARGS", help="a USRP whose TX/RX is joined to its RX2")
+    group.addoption("--radio-freq", metavar="HZ", help="a frequency that you may use")
+    group.addoption("--radio-channels", type=int, default=1, help="channels that are joined")
 
 
 def pytest_report_header():

@@ -124,6 +124,21 @@ def test_a_cut_that_the_code_repairs_does_not_hide_the_next_burst(rng, link, mod
         assert payloads(link.receive(impaired(samples)))[-1:] == [b"next"]
 
 
+def test_a_links_modem_keeps_its_class():
+    assert nc.Link().modem.basis == "householder"
+    assert nc.Link("mdustm").modem.code == [0, 3]
+
+
+def test_damaged_packets_are_kept_on_request():
+    link = nc.Link(fec="none")
+    burst = link.transmit(bytes(200))
+    burst[1000:1010] *= -1
+    [packet] = nc.Receiver(link, keep_damaged=True).push(burst)
+    assert not packet.crc_ok
+    assert 0 < np.count_nonzero(list(packet.payload)) < 10
+    assert link.receive(burst) == []
+
+
 def test_links_and_packets_can_be_pickled():
     link = pickle.loads(pickle.dumps(nc.Link("dustm", "none", 3, True)))
     assert repr(link) == repr(nc.Link("dustm", "none", 3, True))

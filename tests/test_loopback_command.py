@@ -12,16 +12,6 @@ from support import COMMAND, noncoherent, peak_memory, wait_until
 CHANNEL = ["--ebn0", 16, "--dc", 20, "--cfo", 0.003]
 
 
-@pytest.fixture
-def make_file(tmp_path, rng):
-    def make(size):
-        path = tmp_path / f"[sent] {size}.bin"
-        path.write_bytes(rng.bytes(size))
-        return path
-
-    return make
-
-
 def test_the_built_in_message(tmp_path):
     done = noncoherent("loopback", cwd=tmp_path, env={**os.environ, "TMPDIR": str(tmp_path)})
     assert (done.returncode, done.stderr) == (0, "")

@@ -87,6 +87,11 @@ def test_bursts_are_tagged():
     ]
 
 
+def test_bursts_can_be_scaled_to_a_peak():
+    samples, _ = transmit_stream(nc.packet_tx(nc.Link(), peak=0.8), [pdu(bytes(2000))])
+    assert abs(samples.view(np.float32)).max() == pytest.approx(0.8)
+
+
 def test_bad_messages_are_refused_and_the_rest_go_on():
     link = nc.Link()
     transmitter = nc.packet_tx(link)

@@ -13,11 +13,12 @@ namespace {
 class packet_tx_impl final : public packet_tx
 {
 public:
-    packet_tx_impl(const Link::sptr& link, std::string length_tag)
+    packet_tx_impl(const Link::sptr& link, std::string length_tag, double peak)
         : gr::block(
               "packet_tx", io_signature::make(0, 0, 0), ports_of<gr_complex>(link->tx_antennas())),
           link_(link),
-          length_tag_(std::move(length_tag))
+          length_tag_(std::move(length_tag)),
+          peak_(static_cast<float>(checked_range("peak", peak, 0.0, 1e6)))
     {
         // Without a handler the scheduler would drop messages from a long queue.
         message_port_register_in(pmt::mp("pdus"));
@@ -68,6 +69,8 @@ private:
             ++refused_;
             return;
         }
+        if (peak_ > 0)
+            scale_to_peak();
         written_ = 0;
         if (length_tag_.empty())
             tag(0, pmt::mp("tx_sob"), pmt::PMT_T);
@@ -78,6 +81,17 @@ private:
                                                   pmt::is_symbol(pmt::car(item)) &&
                                                   !marks_bursts(pmt::car(item)))
                 tag(0, pmt::car(item), pmt::cdr(item));
+    }
+
+    void scale_to_peak()
+    {
+        float largest = 0;
+        for (const Samples& antenna : burst_)
+            for (const gr_complex sample : antenna)
+                largest = std::max({largest, std::abs(sample.real()), std::abs(sample.imag())});
+        for (Samples& antenna : burst_)
+            for (gr_complex& sample : antenna)
+                sample *= peak_ / largest;
     }
 
     /// Such a key in the metadata describes some earlier burst, and would mislead a radio.
@@ -95,6 +109,7 @@ private:
 
     Link::sptr link_;
     std::string length_tag_;
+    float peak_;
     std::deque<pmt::pmt_t> waiting_;
     std::vector<Samples> burst_;
     size_t written_ = 0;
@@ -104,9 +119,10 @@ private:
 
 } // namespace
 
-packet_tx::sptr packet_tx::make(const Link::sptr& link, const std::string& length_tag)
+packet_tx::sptr packet_tx::make(const Link::sptr& link, const std::string& length_tag, double peak)
 {
-    return gnuradio::make_block_sptr<packet_tx_impl>(checked_present("link", link), length_tag);
+    return gnuradio::make_block_sptr<packet_tx_impl>(checked_present("link", link), length_tag,
+                                                     peak);
 }
 
 } // namespace gr::noncoherent

@@ -1,9 +1,11 @@
-#include "channel/clock_skew.h"
 #include "channel/random.h"
+#include "channel/resampler.h"
 #include "checks.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/impairments.h>
+
+#include <optional>
 
 namespace gr::noncoherent {
 namespace {
@@ -62,10 +64,16 @@ public:
         for (size_t done = 0; done < count; done += slice_samples) {
             size_t run = std::min(slice_samples, count - done);
             gr_complex* samples = out + written;
-            if (settings_.clock_ppm != 0)
-                run = clock_.process(in + done, run, settings_.clock_ppm, samples);
-            else
-                std::copy_n(in + done, run, samples);
+            const gr_complex* source = in + done;
+            if (settings_.clock_ppm != 0) {
+                if (!clock_)
+                    clock_.emplace(1);
+                const Samples& resampled =
+                    clock_->process(source, run, 1 / (1 + settings_.clock_ppm * 1e-6));
+                source = resampled.data();
+                run = resampled.size();
+            }
+            std::copy_n(source, run, samples);
             rotate(samples, run);
             unbalance(samples, run);
             add_dc(samples, run);
@@ -156,7 +164,7 @@ private:
     }
 
     Impairments settings_;
-    ClockSkew clock_;
+    std::optional<Resampler> clock_;
     Gaussian noise_;
     Gaussian phase_noise_;
     RandomEvents dc_steps_;

@@ -95,7 +95,7 @@ void flip_signs(
     }
 }
 
-std::optional<Bytes> checked_payload(const Header& header, const Bits& bits)
+Decoded check_payload(const Header& header, const Bits& bits)
 {
     Bytes payload(header.payload_size);
     const uint8_t* next = bits.data();
@@ -103,9 +103,8 @@ std::optional<Bytes> checked_payload(const Header& header, const Bits& bits)
         byte = kernels::pack_byte(next);
         next += 8;
     }
-    if (kernels::read_field(next, crc_bits) != payload_crc(header, payload.data()))
-        return std::nullopt;
-    return payload;
+    const bool crc_ok = kernels::read_field(next, crc_bits) == payload_crc(header, payload.data());
+    return {std::move(payload), crc_ok};
 }
 
 } // namespace gr::noncoherent

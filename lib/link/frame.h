@@ -4,8 +4,6 @@
 #include "antennas.h"
 #include "link/header.h"
 
-#include <optional>
-
 namespace gr::noncoherent {
 
 using Bytes = std::vector<uint8_t>;
@@ -42,7 +40,12 @@ Bits body_bits(const Header& header, const uint8_t* payload, const Modem& modem)
 void flip_signs(
     const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out);
 
-/// The payload, if the CRC at the end of `protected_length` bits is right.
-std::optional<Bytes> checked_payload(const Header& header, const Bits& bits);
+struct Decoded {
+    Bytes payload;
+    bool crc_ok = false;
+};
+
+/// From `protected_length` bits.
+Decoded check_payload(const Header& header, const Bits& bits);
 
 } // namespace gr::noncoherent

@@ -17,8 +17,9 @@ constexpr size_t lookback = pulse_reach + 2;
 class ReceiverImpl final : public Receiver
 {
 public:
-    ReceiverImpl(const Link& link, int antennas)
-        : modem_(link.settings().modem),
+    ReceiverImpl(const Link& link, int antennas, bool keep_damaged)
+        : keep_damaged_(keep_damaged),
+          modem_(link.settings().modem),
           tag_(modem_tag(*modem_)),
           sps_(link.settings().sps),
           filter_(matched_filter(sps_)),
@@ -110,48 +111,55 @@ private:
         Sampler sampler(history_, filter_, burst.origin, span(burst), burst.powers);
         sampler.weigh_in_dc(burst.dc, head_len * modem_->tx_antennas(), burst.noise);
         body_.read(burst, sampler);
-        auto payload = decode(burst.header);
-        if (!payload) {
-            ++counters_.crc_failures;
-            return;
+        Decoded decoded = decode(burst.header);
+        ++(decoded.crc_ok ? counters_.packets : counters_.crc_failures);
+        if (decoded.crc_ok) {
+            const double end =
+                body_.tracker().sync().after(-static_cast<double>(body_.doubtful_symbols())).time;
+            search_.resume_at(
+                std::max(search_.position(), burst.origin + static_cast<int64_t>(end)));
         }
-        ++counters_.packets;
-        const double end =
-            body_.tracker().sync().after(-static_cast<double>(body_.doubtful_symbols())).time;
-        search_.resume_at(std::max(search_.position(), burst.origin + static_cast<int64_t>(end)));
+        if (decoded.crc_ok || keep_damaged_)
+            packets.push_back(describe(burst, sampler, std::move(decoded)));
+    }
 
+    Packet describe(const Burst& burst, const Sampler& sampler, Decoded decoded)
+    {
         // The first estimate of DC leaves about one symbol's energy, which must not pass for noise.
         if (body_.noise() * static_cast<double>(burst_symbols(burst.header, *modem_)) <
             20 * body_.signal())
             body_.refine_dc();
         const double signal = std::max(body_.signal(), 1e-10);
         Packet packet;
-        packet.payload = std::move(*payload);
+        packet.payload = std::move(decoded.payload);
+        packet.crc_ok = decoded.crc_ok;
         packet.start = std::max<int64_t>(0, burst.origin + std::llround(burst.time) -
                                                 static_cast<int64_t>(pulse_reach * sps_));
         packet.cfo = body_.tracker().carrier().mean_frequency() / two_pi;
         packet.dc = sampler.dc(0) + body_.refined_dc() / static_cast<float>(sampler.scale());
         packet.amplitude = std::sqrt(signal) / sampler.scale();
         packet.snr_db = 10 * std::log10(signal / std::max(body_.noise(), 1e-10));
-        packets.push_back(std::move(packet));
+        return packet;
     }
 
     /// Tries the cheapest way first. On success the body has been fitted to the true bits.
-    std::optional<Bytes> decode(const Header& header)
+    Decoded decode(const Header& header)
     {
-        if (header.fec == Fec::none) {
-            Bits bits = body_.bits();
-            whiten(bits);
-            if (auto payload = checked_payload(header, bits))
-                return payload;
-        }
-        if (body_.hopeless())
-            return std::nullopt;
-        if (header.fec == Fec::conv)
-            if (auto payload = decode_soft(header))
-                return payload;
-        const bool improved = improve_dc();
-        return improved || header.fec == Fec::none ? decode_soft(header) : std::nullopt;
+        if (body_.hopeless() && header.fec == Fec::conv)
+            return {Bytes(header.payload_size)};
+        Decoded first = header.fec == Fec::conv ? decode_soft(header) : decode_hard(header);
+        if (first.crc_ok || body_.hopeless())
+            return first;
+        // Without a code the neighbours' phase has not been tried yet.
+        const bool worth_retrying = improve_dc() || header.fec == Fec::none;
+        return worth_retrying ? decode_soft(header) : first;
+    }
+
+    Decoded decode_hard(const Header& header) const
+    {
+        Bits bits = body_.bits();
+        whiten(bits);
+        return check_payload(header, bits);
     }
 
     /// Better DC gives better decisions, which give better DC. Says whether the noise fell.
@@ -169,7 +177,7 @@ private:
         return body_.noise() < 0.98 * first_noise;
     }
 
-    std::optional<Bytes> decode_soft(const Header& header)
+    Decoded decode_soft(const Header& header)
     {
         std::vector<float> llrs = body_.llrs();
         whiten(llrs);
@@ -179,15 +187,16 @@ private:
         else
             std::transform(llrs.data(), llrs.data() + bits.size(), bits.begin(),
                            [](float llr) { return llr > 0; });
-        auto payload = checked_payload(header, bits);
-        if (payload)
-            body_.assume(body_bits(header, payload->data(), *modem_));
-        return payload;
+        Decoded decoded = check_payload(header, bits);
+        if (decoded.crc_ok)
+            body_.assume(body_bits(header, decoded.payload.data(), *modem_));
+        return decoded;
     }
 
     /// Within this many symbols the search would find the same preamble again.
     static constexpr size_t repeat_symbols = 2;
 
+    bool keep_damaged_;
     Modem::sptr modem_;
     uint32_t tag_;
     size_t sps_;
@@ -205,9 +214,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link, int rx_antennas)
+std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link, int rx_antennas, bool keep_damaged)
 {
-    return std::make_unique<ReceiverImpl>(*checked_present("link", link), rx_antennas);
+    return std::make_unique<ReceiverImpl>(*checked_present("link", link), rx_antennas,
+                                          keep_damaged);
 }
 
 } // namespace gr::noncoherent

@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from . import codes
+from ._burst_times import burst_timer
 from ._modem_text import modem
 from ._native import (
     Counters,
@@ -42,6 +43,7 @@ __all__ = [
     "Receiver",
     "SpaceTimeModem",
     "TrainingPsk",
+    "burst_timer",
     "codes",
     "dc_transform",
     "demodulator",

@@ -63,12 +63,8 @@ class Incoming:
         self._arrived = bytearray(identity.packets)
         self.packets_received = 0
 
-    def add(self, payload: bytes) -> None:
-        """Ignores repeats, and packets of anything else."""
-        parsed = parse_packet(payload)
-        if parsed is None or parsed[0] != self.identity:
-            return
-        _, number, data = parsed
+    def add(self, number: int, data: bytes) -> None:
+        """Ignores a repeat."""
         if not self._arrived[number]:
             self._file.seek(number * CHUNK_SIZE)
             self._file.write(data)

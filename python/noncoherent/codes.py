@@ -90,7 +90,8 @@ def _search(antennas: int, order: int, immune: bool) -> tuple[int, ...]:
     starts = list(itertools.islice(_all_but_last(antennas, order, immune), _COMPLETE_TRIES + 1))
     if len(starts) > _COMPLETE_TRIES:
         return _improve_random_codes(criterion, antennas)
-    best, least = (), math.inf
+    best: tuple[int, ...] = ()
+    least = math.inf
     for start in starts:
         if found := criterion.best_addition(start, least):
             best, least = (*start, found[0]), found[1]
@@ -103,6 +104,7 @@ def _all_but_last(antennas: int, order: int, immune: bool) -> Iterator[tuple[int
     Those are reordering, multiplying by a unit, and either adding a constant (immune codes) or
     negating one number (the others, which need every number to be a unit).
     """
+    heads: list[tuple[int, ...]]
     if not immune:
         units = [value for value in range(1, order // 2 + 1) if math.gcd(value, order) == 1]
         heads, values = [(1,)], units

@@ -12,7 +12,8 @@ public:
     using sptr = std::shared_ptr<packet_tx>;
 
     /// Bursts carry a length tag of this name or, if it is empty, "tx_sob" and "tx_eob".
-    static sptr make(const Link::sptr& link, const std::string& length_tag = "");
+    /// A `peak` above 0 scales each burst so that its largest I or Q is that.
+    static sptr make(const Link::sptr& link, const std::string& length_tag = "", double peak = 0);
 
     /// Bursts that have been written in full.
     virtual uint64_t sent() const = 0;

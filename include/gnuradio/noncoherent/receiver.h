@@ -4,7 +4,7 @@
 
 namespace gr::noncoherent {
 
-/// A payload that passed its CRC, and what its burst showed of the channel.
+/// A payload, and what its burst showed of the channel.
 struct Packet {
     std::vector<uint8_t> payload;
     /// Index of the burst's first sample in the stream.
@@ -17,6 +17,8 @@ struct Packet {
     double amplitude = 0;
     /// Es/N0.
     double snr_db = 0;
+    /// False only from a receiver that keeps damaged packets; the estimates are then rough.
+    bool crc_ok = true;
 };
 
 /// Every burst seen is counted once more, by what became of it.
@@ -37,7 +39,9 @@ class NONCOHERENT_API Receiver
 {
 public:
     /// Throws std::invalid_argument if the modem cannot use so many antennas.
-    static std::unique_ptr<Receiver> make(const Link::sptr& link, int rx_antennas = 1);
+    /// With `keep_damaged`, payloads that fail their CRC are returned too.
+    static std::unique_ptr<Receiver>
+    make(const Link::sptr& link, int rx_antennas = 1, bool keep_damaged = false);
     virtual ~Receiver() = default;
 
     virtual size_t antennas() const = 0;

@@ -1,15 +1,28 @@
 """The ``noncoherent`` command."""
 
+import logging
 import os
+import sys
 from typing import Any
 
 import click
 
+from .._streams import log
 from .loopback import loopback
+from .measure import measure
+from .receive import receive
+from .send import send
 
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        # Looked up each time: a progress bar stands in for it while it shows.
+        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
 
 
 class _Commands(click.Group):
@@ -35,6 +48,9 @@ def main() -> None:
     """
     # GNU Radio logs to standard output unless told otherwise, and that is for results.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    log.addHandler(_ToStandardError())
+    log.setLevel(logging.INFO)
 
 
-main.add_command(loopback)
+for _command in (loopback, send, receive, measure):
+    main.add_command(_command)

@@ -4,7 +4,7 @@ import io
 import math
 from contextlib import closing
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
@@ -12,10 +12,10 @@ from .._background import read_background
 from .._loopback import Conditions, Loopback
 from .._native import Link
 from .._output import PartialFile
-from .._transfer import Incoming, Outgoing
-from .options import READABLE_FILE, WRITABLE_FILE, Number, json_option, link_options
+from .._transfer import Outgoing
+from .options import READABLE_FILE, WRITABLE_FILE, Number, json_option, link_options, open_regular
 from .progress import progress_bar
-from .reception import Estimates, report, settle
+from .reception import Reception, report
 
 _MESSAGE = b"DC offset, carrier offset, unknown phase: and still it arrives.\n" * 64
 _USUAL_DC_DB = 20
@@ -49,7 +49,6 @@ _USUAL_DOPPLER = 0.0005
 )
 @click.option(
     "--background",
-    type=READABLE_FILE,
     metavar="REC",
     help="A recorded receiver's noise and DC, in place of the simulated ones.",
 )
@@ -76,7 +75,7 @@ def loopback(
     ebn0: float,
     dc: float | None,
     cfo: float,
-    background: Path | None,
+    background: str | None,
     rx_antennas: int | None,
     doppler: float | None,
     seed: int,
@@ -92,34 +91,17 @@ def loopback(
     recorded = read_background(background) if background else None
     conditions = Conditions(ebn0, dc, cfo, seed, recorded, rx_antennas, doppler)
 
-    with _open_source(file) as source:
+    with open_regular(file) if file else io.BytesIO(_MESSAGE) as source:
         outgoing = Outgoing(source)
         channel = Loopback(link, conditions, outgoing.packet(0))
-        partial = PartialFile(output)
-        incoming = Incoming(partial.file, outgoing.identity)
-        estimates = _carry(channel, outgoing, incoming)
+        reception = Reception(PartialFile(output), expected=outgoing.identity)
+        _carry(channel, outgoing, reception)
 
-    result = {
-        "modem": str(link.modem),
-        "fec": link.fec,
-        "packets_sent": channel.sent(),
-        "sha256_sent": outgoing.sha256.hex(),
-        **estimates.summary(),
-        **settle(incoming, partial, output),
-    }
-    report(result, as_json)
+    sent = {"packets_sent": channel.sent(), "sha256_sent": outgoing.sha256.hex()}
+    report({"modem": str(link.modem), "fec": link.fec, **sent, **reception.settle(output)}, as_json)
 
 
-def _open_source(file: Path | None) -> BinaryIO:
-    if file is None:
-        return io.BytesIO(_MESSAGE)
-    if not file.is_file():
-        raise ValueError(f"{file} is not a regular file; save its data to one first")
-    return file.open("rb")
-
-
-def _carry(channel: Loopback, outgoing: Outgoing, incoming: Incoming) -> Estimates:
-    estimates = Estimates()
+def _carry(channel: Loopback, outgoing: Outgoing, reception: Reception) -> None:
     try:
         with (
             progress_bar("sending", outgoing.identity.packets) as show,
@@ -127,9 +109,7 @@ def _carry(channel: Loopback, outgoing: Outgoing, incoming: Incoming) -> Estimat
         ):
             for arrivals in batches:
                 for arrival in arrivals:
-                    incoming.add(arrival.payload)
-                    estimates.add(arrival)
+                    reception.add(arrival)
                 show(channel.sent())
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
-    return estimates

@@ -1,11 +1,14 @@
 """Options and value types that several commands share."""
 
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, BinaryIO, TypeVar, cast
 
 import click
+
+from .._units import parse_quantity
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -30,6 +33,47 @@ class Number(click.ParamType):
         return number
 
 
+class Quantity(Number):
+    """A number as people type it, such as 915M or 1 MHz."""
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        try:
+            number = parse_quantity(str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        return super().convert(number, param, ctx)
+
+
+class Steps(click.ParamType):
+    """FROM:TO:STEP with both ends included, or numbers between commas."""
+
+    name = "steps"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> list[float]:
+        parts = [Number(-1e9, 1e9).convert(part, param, ctx) for part in re.split("[:,]", value)]
+        if ":" not in value:
+            return parts
+        first, last, step = [*parts, 1][:3]
+        if len(parts) > 3 or "," in value or step == 0 or not 0 <= (last - first) / step < 1000:
+            self.fail(
+                f"must be FROM:TO:STEP with up to 1000 steps, such as 0:12:2, not {value}",
+                param,
+                ctx,
+            )
+        return [round(first + n * step, 12) for n in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def open_regular(file: Path) -> BinaryIO:
+    """A file to send is read twice, since its packets carry its hash."""
+    if not file.is_file():
+        raise ValueError(f"{file} is not a regular file; save its data to one first")
+    return file.open("rb")
+
+
 def link_options(command: Command) -> Command:
     """Passes the command `link_settings`: those arguments of ``Link`` that were given."""
 
@@ -41,9 +85,7 @@ def link_options(command: Command) -> Command:
     @click.option(
         "--fec", type=click.Choice(["conv", "none"]), help="Error correction.  [default: conv]"
     )
-    @click.option(
-        "--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.  [default: 2]"
-    )
+    @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")
     @click.option(
         "--single-antenna",
         is_flag=True,

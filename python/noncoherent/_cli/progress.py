@@ -11,17 +11,20 @@ _QUIET_SECONDS = 0.5
 
 
 @contextmanager
-def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
-    """Yields a function to call with the count so far. Short jobs show nothing."""
+def progress_bar(label: str, total: int | None) -> Iterator[Callable[..., None]]:
+    """Yields a function to call with the count so far, and the total once that is known.
+
+    Short jobs show nothing."""
     console = Console(stderr=True)
+    is_watched = console.is_terminal
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(label, total=total)
     started = time.monotonic()
 
-    def show(done: int) -> None:
-        bar.update(task, completed=done)
-        if console.is_terminal and time.monotonic() - started > _QUIET_SECONDS:
+    def show(done: int, new_total: int | None = None) -> None:
+        bar.update(task, completed=done, total=new_total)
+        if is_watched and time.monotonic() - started > _QUIET_SECONDS:
             bar.start()
 
     try:

@@ -45,6 +45,7 @@ std::pair<Array<gr_complex>, Outputs> new_samples(size_t antennas, size_t length
 template <class Self>
 using Block = py::class_<Self, gr::block, gr::basic_block, std::shared_ptr<Self>>;
 
+py::object modem_from_text(const py::handle& text);
 /// A modem or its text.
 Modem::sptr to_modem(const py::handle& modem);
 

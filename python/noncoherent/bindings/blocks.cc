@@ -49,8 +49,9 @@ new transmission; an unfinished block is dropped.)")
     Block<packet_tx>(module, "packet_tx", R"(PDUs at the port "pdus" to bursts.
 
 Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and "tx_eob". A PDU's metadata
-becomes tags on its first sample.)")
-        .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "")
+becomes tags on its first sample. A ``peak`` above 0 scales each burst so that its largest I or Q
+is that.)")
+        .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0)
         .def("sent", &packet_tx::sent, "Bursts that have been written in full.")
         .def("refused", &packet_tx::refused, "Messages that were no PDU of bytes, or too long.");
 

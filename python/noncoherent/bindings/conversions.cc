@@ -49,10 +49,15 @@ py::array checked_digits(const py::handle& digits, const char* name, int base)
     return given;
 }
 
+py::object modem_from_text(const py::handle& text)
+{
+    return py::module_::import("gnuradio.noncoherent").attr("modem")(text);
+}
+
 Modem::sptr to_modem(const py::handle& modem)
 {
     if (py::isinstance<py::str>(modem))
-        return py::module_::import("gnuradio.noncoherent").attr("modem")(modem).cast<Modem::sptr>();
+        return modem_from_text(modem).cast<Modem::sptr>();
     if (!py::isinstance<Modem>(modem))
         throw py::type_error(fmt::format("modem must be a modem or its text, not {:.60}",
                                          std::string(py::repr(modem))));

@@ -55,8 +55,7 @@ std::vector<Packet> receive(const Link::sptr& link, const py::object& given)
 
 void bind_results(py::module_& module)
 {
-    py::class_<Packet>(module, "Packet",
-                       "A payload that passed its CRC, and what its burst showed of the channel.")
+    py::class_<Packet>(module, "Packet", "A payload, and what its burst showed of the channel.")
         .def_property_readonly("payload",
                                [](const Packet& packet) {
                                    return py::bytes(
@@ -70,13 +69,15 @@ void bind_results(py::module_& module)
         .def_readonly("amplitude", &Packet::amplitude,
                       "RMS of the signal, in the units of the samples.")
         .def_readonly("snr_db", &Packet::snr_db, "Es/N0.")
+        .def_readonly("crc_ok", &Packet::crc_ok,
+                      "False only from a ``Receiver`` with ``keep_damaged``.")
         .def(py::pickle(
             [](const Packet& packet) {
                 return std::tuple(packet.payload, packet.start, packet.cfo, packet.dc,
-                                  packet.amplitude, packet.snr_db);
+                                  packet.amplitude, packet.snr_db, packet.crc_ok);
             },
-            [](const std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex, double, double>&
-                   fields) {
+            [](const std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex, double, double,
+                                bool>& fields) {
                 return std::apply([](auto... field) { return Packet{field...}; }, fields);
             }))
         .def("__repr__", [](const Packet& packet) {
@@ -144,20 +145,24 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
                                settings.fec, settings.sps,
                                settings.single_antenna ? ", single_antenna=True" : "");
         });
-    expose(link, "modem", &Settings::modem);
+    // pybind11 would give it the base class, as the class that implements it is private.
+    link.def_property_readonly("modem", [](const Link& self) {
+        return modem_from_text(py::str(self.settings().modem->text()));
+    });
     expose(link, "fec", &Settings::fec);
     expose(link, "sps", &Settings::sps);
     expose(link, "single_antenna", &Settings::single_antenna);
 
     py::class_<SharedReceiver>(
         module, "Receiver",
-        "``Link.receive`` for a stream that comes in pieces, in bounded memory.")
-        .def(py::init([](const Link::sptr& settings, int rx_antennas) {
+        "``Link.receive`` for a stream that comes in pieces, in bounded memory.\n\nWith "
+        "``keep_damaged`` it also returns payloads that fail their CRC.")
+        .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged) {
                  auto shared = std::make_unique<SharedReceiver>();
-                 shared->receiver = Receiver::make(settings, rx_antennas);
+                 shared->receiver = Receiver::make(settings, rx_antennas, keep_damaged);
                  return shared;
              }),
-             "link"_a, "rx_antennas"_a = 1)
+             "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false)
         .def(
             "push",
             [](SharedReceiver& self, const py::object& given) {

@@ -1,0 +1,1 @@
+"""The over-the-air test: one USRP measures itself through a cable or antennas."""

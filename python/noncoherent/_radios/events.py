@@ -1,0 +1,62 @@
+"""Faults of streaming, in plain words."""
+
+import time
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from .._streams import Samples, log
+
+_BUSY = "lower --rate and --symbol-rate, or give the computer less to do"
+_CLIPPED_SHARE = 1e-3
+
+
+class _Overflows:
+    """Speaks at most once a second, since they come in floods."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._quiet_until = 0.0
+
+    def __call__(self, lost: int | None = None) -> None:
+        self._count += 1
+        if time.monotonic() >= self._quiet_until:
+            self._quiet_until = time.monotonic() + 1
+            amount = "samples" if lost is None else f"{lost} samples"
+            log.warning(
+                "overflow %d: %s were lost because they were not read in time; %s",
+                self._count,
+                amount,
+                _BUSY,
+            )
+
+
+report_overflow = _Overflows()
+
+
+def report_transmit_faults(underflows: int, late: int = 0) -> None:
+    if underflows:
+        log.warning(
+            "underflows: %d. The radio ran out of samples, which can break a burst; %s",
+            underflows,
+            _BUSY,
+        )
+    if late:
+        log.warning(
+            "late reports: %d. Bursts that reach the radio after their time are not sent; %s",
+            late,
+            _BUSY,
+        )
+
+
+def is_clipped(samples: Samples, full_scale: float) -> bool:
+    parts = np.abs(samples.view(np.float32))
+    return np.count_nonzero(parts >= 0.99 * full_scale) > max(2, _CLIPPED_SHARE * parts.size)
+
+
+def watch_for_clipping(chunks: Iterable[Samples], full_scale: float | None) -> Iterator[Samples]:
+    for chunk in chunks:
+        if full_scale is not None and is_clipped(chunk, full_scale):
+            log.warning("the input is clipped; lower the receiver's gain, or add an attenuator")
+            full_scale = None
+        yield chunk

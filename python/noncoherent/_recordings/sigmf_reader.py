@@ -1,0 +1,178 @@
+"""SigMF pairs and archives.
+
+The sigmf package maps the whole data file into memory and refuses metadata that real recorders
+write, so the few fields that matter are read here.
+"""
+
+import json
+import lzma
+import math
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from .._streams import Source, log
+from .samples import Datatype, decode, read_blocks
+
+META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+NAMESPACE = "noncoherent"
+VERSION = 1
+
+_MOST_CHANNELS = 64
+_ARCHIVE_FAULTS = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError)
+
+
+def is_archive(path: Path) -> bool:
+    endings = tuple(ARCHIVE + packing for packing in ("", ".gz", ".xz", ".zip"))
+    return path.name.lower().endswith(endings) and path.exists()
+
+
+def is_pair(path: Path) -> bool:
+    return path.suffix.lower() in (META, DATA) or (
+        not path.exists() and _sibling(path, META).exists()
+    )
+
+
+def base_of(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in (META, DATA, ARCHIVE) else path
+
+
+def _sibling(path: Path, suffix: str) -> Path:
+    if path.suffix.lower() == suffix:
+        return path
+    names = [Path(f"{base_of(path)}{spelling}") for spelling in (suffix, suffix.upper())]
+    return next((name for name in names if name.exists()), names[0])
+
+
+def read_pair(path: Path, files: ExitStack) -> Source:
+    meta_path = _sibling(path, META)
+    if not meta_path.exists():
+        raise ValueError(
+            f"{meta_path} is missing; put it beside the data, "
+            "or read the data with --format and --rate"
+        )
+    metadata = _Metadata(meta_path.read_bytes(), str(meta_path))
+    # Only a name counts, so that metadata cannot point outside its own folder.
+    other_name = Path(metadata.field("core:dataset", str, "")).name
+    data_path = meta_path.with_name(other_name) if other_name else _sibling(path, DATA)
+    if not data_path.exists():
+        raise ValueError(f"the data file {data_path} is missing; put it beside {meta_path.name}")
+    return metadata.source(files.enter_context(data_path.open("rb")), data_path.stat().st_size)
+
+
+def read_archive(path: Path, files: ExitStack) -> Source:
+    """The first recording in it. Nothing is unpacked to disk."""
+    members: dict[str, tuple[Any, int]]
+    try:
+        if path.suffix.lower() == ".zip":
+            zipped = files.enter_context(zipfile.ZipFile(path))
+            members = {
+                m.filename: (partial(zipped.open, m), m.file_size) for m in zipped.infolist()
+            }
+        else:
+            tar = files.enter_context(tarfile.open(path))  # noqa: SIM115
+            members = {m.name: (partial(tar.extractfile, m), m.size) for m in tar if m.isfile()}
+        bases = [name[: -len(META)] for name in members if name.endswith(META)]
+        whole = [
+            base
+            for base in bases
+            if base + DATA in members and not Path(base).name.startswith("._")
+        ]
+        if not whole:
+            raise ValueError(f"{path} holds no pair of {META} and {DATA} files")
+        if len(whole) > 1:
+            log.warning("%s holds %d recordings; reading the first, %r", path, len(whole), whole[0])
+        metadata = _Metadata(members[whole[0] + META][0]().read(), str(path))
+        open_data, size = members[whole[0] + DATA]
+        return metadata.source(files.enter_context(open_data()), size)
+    except _ARCHIVE_FAULTS as error:
+        raise ValueError(f"{path} is not a whole SigMF archive; copy it again") from error
+
+
+class _Metadata:
+    def __init__(self, text: bytes, name: str) -> None:
+        self._name = name
+        encoding = json.detect_encoding(text)
+        if encoding != "utf-8":
+            log.warning("%s has a byte-order mark or is not UTF-8, which SigMF asks for", name)
+        try:
+            # Text in a legacy code page can only be in fields that we do not use.
+            tree = json.loads(text.decode(encoding, "replace"))
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"{name} is not valid JSON: {error}") from error
+        if not isinstance(tree, dict) or not isinstance(tree.get("global"), dict):
+            raise ValueError(f'{name} is not SigMF metadata: it has no "global" object')
+        self._global: dict[str, Any] = tree["global"]
+        captures = tree.get("captures")
+        self._captures = (
+            [c for c in captures if isinstance(c, dict)] if isinstance(captures, list) else []
+        )
+
+    def field(self, key: str, kind: type, usual: Any = None, within: Any = None) -> Any:
+        """Numbers may be quoted, and whole numbers may be written as floats."""
+        value = (self._global if within is None else within).get(key)
+        if value is None:
+            return usual
+        if kind is str and isinstance(value, str):
+            return value
+        try:
+            number = float(value) if kind is not str and not isinstance(value, bool) else math.nan
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not 0 <= number < math.inf or (kind is int and not number.is_integer()):
+            wanted = {str: "text", int: "a whole number from 0 up", float: "a number from 0 up"}[
+                kind
+            ]
+            raise ValueError(f"{self._name}: {key} must be {wanted}, not {repr(value)[:40]}")
+        return kind(number)
+
+    def source(self, data: IO[bytes], size: int) -> Source:
+        datatype_name = self.field("core:datatype", str)
+        if datatype_name is None:
+            raise ValueError(f"{self._name} has no core:datatype; read the data with --format")
+        datatype = Datatype.named(datatype_name.strip())
+        channels = self.field("core:num_channels", int, 1)
+        if not 1 <= channels <= _MOST_CHANNELS:
+            raise ValueError(
+                f"{self._name}: core:num_channels must be from 1 to {_MOST_CHANNELS}, "
+                f"not {channels}"
+            )
+        if self.field(f"{NAMESPACE}:version", int, VERSION) > VERSION:
+            raise ValueError(
+                f"{self._name} was written by a later gr-noncoherent; update to read it"
+            )
+        blocks = self._sample_bytes(data, size, datatype.size * channels)
+        modem = self.field(f"{NAMESPACE}:modem", str)
+        return Source(
+            self._name,
+            decode(blocks, datatype, channels, self._name),
+            channels,
+            rate=self.field("core:sample_rate", float) or None,
+            frequency=self.field("core:frequency", float, within=(self._captures or [{}])[0]),
+            is_complex=datatype.is_complex,
+            full_scale=datatype.full_scale,
+            link_settings={"modem": modem} if modem else {},
+            symbol_rate=self.field(f"{NAMESPACE}:symbol_rate", float) or None,
+        )
+
+    def _sample_bytes(self, data: IO[bytes], size: int, frame: int) -> Iterator[bytes]:
+        """All but the headers and the trailer that a foreign file may have."""
+        size -= self.field("core:trailing_bytes", int, 0)
+        sample = 0
+        try:
+            for capture in self._captures:
+                if header := self.field("core:header_bytes", int, 0, capture):
+                    start = max(sample, self.field("core:sample_start", int, 0, capture))
+                    yield from read_blocks(data, (start - sample) * frame)
+                    data.seek(min(data.tell() + header, max(size, 0)))
+                    sample = start
+            yield from read_blocks(data, max(size - data.tell(), 0))
+        except _ARCHIVE_FAULTS as error:
+            log.warning(
+                "%s is damaged, and was read only as far as possible (%s)", self._name, error
+            )

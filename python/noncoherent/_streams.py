@@ -1,0 +1,40 @@
+"""What recordings and radios have in common."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Always of shape (channels, time).
+Samples = NDArray[np.complex64]
+
+# Oddities go here, in plain words. The command shows them on standard error.
+log = logging.getLogger("gnuradio.noncoherent")
+
+
+@dataclass
+class Source:
+    """A stream of samples, and whatever is known of it."""
+
+    name: str
+    chunks: Iterator[Samples]
+    channels: int = 1
+    rate: float | None = None
+    frequency: float | None = None
+    is_complex: bool = True
+    # The size of I or Q at which the converter clips, if there is one.
+    full_scale: float | None = None
+    # From our own recordings: arguments of ``Link``, and the symbol rate.
+    link_settings: dict[str, Any] = field(default_factory=dict)
+    symbol_rate: float | None = None
+
+
+class Sink(Protocol):
+    """Takes bursts at `rate`, which a radio may have moved from the one that was asked for."""
+
+    rate: float
+
+    def write(self, burst: Samples) -> None: ...

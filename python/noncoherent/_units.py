@@ -1,0 +1,37 @@
+"""Frequencies and sizes as people type and read them."""
+
+import math
+import re
+
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+_QUANTITY = re.compile(
+    r"(?P<number>[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?)\s*(?P<prefix>[kmgt]?)"
+    r"(hz|s/s|sa/s|sps|s|bd|baud|b|bytes?)?"
+)
+
+
+def parse_quantity(text: str) -> float:
+    """Nobody means millihertz, so m is mega as well.
+
+    >>> parse_quantity("915M"), parse_quantity("2.4e9"), parse_quantity("1 MHz")
+    (915000000.0, 2400000000.0, 1000000.0)
+    """
+    found = _QUANTITY.fullmatch(text.strip().lower().replace("\N{MINUS SIGN}", "-"))
+    value = (
+        float(found["number"].replace("_", "")) * _PREFIXES[found["prefix"]] if found else math.nan
+    )
+    if not math.isfinite(value):
+        hint = "; write a point for decimals, and no commas" if "," in text else ""
+        raise ValueError(f"{text!r} is not a number such as 915M, 2.4e9 or '1 MHz'{hint}")
+    return value
+
+
+def show_quantity(value: float, unit: str) -> str:
+    """
+    >>> show_quantity(2.4e6, "S/s")
+    '2.4 MS/s'
+    """
+    for prefix, size in (("G", 1e9), ("M", 1e6), ("k", 1e3)):
+        if abs(value) >= size:
+            return f"{value / size:.9g} {prefix}{unit}"
+    return f"{value:.9g} {unit}"

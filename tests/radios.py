@@ -1,0 +1,88 @@
+"""Virtual radios, or the real ones that pytest was given."""
+
+import subprocess
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from support import COMMAND, noncoherent
+
+VIRTUAL = {"uhd": "type=virtual_usrp", "soapy": "driver=virtual"}
+FREQUENCY = "915M"
+
+
+@dataclass
+class Pair:
+    """Device arguments of two radios that hear each other."""
+
+    driver: str
+    tx: str
+    rx: str
+    frequency: str = FREQUENCY
+    channels: int = 2
+
+    def send(self, file, *options, faults=""):
+        return noncoherent(
+            "send",
+            file,
+            "--to",
+            f"{self.driver}:{self.tx}{faults}",
+            "--freq",
+            self.frequency,
+            *options,
+        )
+
+    def receive(self, output, *options, faults=""):
+        """Starts a receiver, and returns once it has tuned."""
+        source = f"{self.driver}:{self.rx}{faults}"
+        command = [
+            COMMAND,
+            "receive",
+            "--from",
+            source,
+            "--freq",
+            self.frequency,
+            "-o",
+            output,
+            *options,
+        ]
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
+        assert any(", gain " in line for line in process.stderr)
+        return process
+
+
+def virtual_pair(driver, folder):
+    arguments = f"{VIRTUAL[driver]},air={folder / 'air'}"
+    return Pair(driver, arguments, arguments)
+
+
+def real_options(request, *names):
+    values = [request.config.getoption(name) for name in (*names, "--radio-freq")]
+    if None in values:
+        pytest.skip(f"real hardware needs {', '.join(names)} and --radio-freq")
+    return values
+
+
+def any_pair(request, driver, kind, folder):
+    if kind == "virtual":
+        return virtual_pair(driver, folder)
+    channels = request.config.getoption("--radio-channels")
+    return Pair(driver, *real_options(request, f"--{driver}-tx", f"--{driver}-rx"), channels)
+
+
+def any_loop(request, kind):
+    """Device arguments and frequency of one USRP that hears itself."""
+    return (VIRTUAL["uhd"], FREQUENCY) if kind == "virtual" else real_options(request, "--uhd-loop")
+
+
+def read_air(path):
+    """All that a virtual radio sent, as (channels, time)."""
+    data, pieces = path.read_bytes(), []
+    while data:
+        length = int.from_bytes(data[:8], "little")
+        pieces.append(np.frombuffer(data, np.complex64, 2 * length, 32).reshape(-1, 2))
+        data = data[32 + 16 * length :]
+    return np.concatenate(pieces).T

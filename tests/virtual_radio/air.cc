@@ -1,0 +1,205 @@
+#include "air.h"
+
+#include <algorithm>
+#include <thread>
+
+namespace virtual_radio {
+namespace {
+
+constexpr double two_pi = 6.283185307179586;
+
+/// From each transmit channel to each receive channel.
+const std::array<Frame, channels> paths{{{std::polar(1.0F, 1.0F), std::polar(0.5F, -2.0F)},
+                                         {std::polar(0.4F, 2.5F), std::polar(0.9F, 0.3F)}}};
+
+float amplitude(double decibels) { return static_cast<float>(std::pow(10, decibels / 20)); }
+
+Sample to_16_bits(Sample sample)
+{
+    const auto level = [](float part) {
+        return std::round(std::clamp(part, -1.0F, 1.0F) * 32767) / 32767;
+    };
+    return {level(sample.real()), level(sample.imag())};
+}
+
+} // namespace
+
+double Clock::host()
+{
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+}
+
+bool Clock::wait_until(double seconds, double timeout) const
+{
+    const double wait = seconds - now();
+    std::this_thread::sleep_for(std::chrono::duration<double>(std::min(wait, timeout)));
+    return wait <= timeout;
+}
+
+void Air::put(Piece piece)
+{
+    const std::lock_guard lock(mutex_);
+    if (path_.empty()) {
+        constexpr size_t most_unheard = 10000;
+        if (waiting_.size() < most_unheard)
+            waiting_.push_back(std::move(piece));
+        return;
+    }
+    if (!writer_.is_open())
+        writer_.open(path_, std::ios::binary | std::ios::app);
+    writer_.write(reinterpret_cast<const char*>(&piece.label), sizeof piece.label);
+    writer_.write(reinterpret_cast<const char*>(piece.frames.data()),
+                  piece.frames.size() * sizeof(Frame));
+    writer_.flush();
+}
+
+std::optional<Piece> Air::take()
+{
+    const std::lock_guard lock(mutex_);
+    Piece piece{};
+    if (path_.empty()) {
+        if (waiting_.empty())
+            return std::nullopt;
+        piece = std::move(waiting_.front());
+        waiting_.pop_front();
+        return piece;
+    }
+    std::ifstream reader(path_, std::ios::binary);
+    if (!reader.seekg(read_up_to_).read(reinterpret_cast<char*>(&piece.label), sizeof piece.label))
+        return std::nullopt;
+    piece.frames.resize(piece.label.length);
+    if (!reader.read(reinterpret_cast<char*>(piece.frames.data()),
+                     piece.frames.size() * sizeof(Frame)))
+        return std::nullopt;
+    read_up_to_ = reader.tellg();
+    piece.label.start = 0; // another device's clock means nothing here
+    return piece;
+}
+
+Radio::Radio(const Arguments& given)
+    : arguments(given),
+      air_(given.text("air")),
+      overflow_is_due_(!given.text("overflow_at").empty()),
+      engine_(static_cast<unsigned>(given.number("seed", 1)))
+{
+}
+
+void Radio::transmit(const std::vector<const Sample*>& buffers,
+                     size_t count,
+                     double start,
+                     bool continues,
+                     size_t skew)
+{
+    Piece piece{{count, tx.frequency, start, continues ? 1U : 0U}, std::vector<Frame>(count)};
+    const float gain = amplitude(tx.gain - max_gain / 2);
+    for (size_t channel = 0; channel < buffers.size(); ++channel)
+        for (size_t n = channel * skew; n < count; ++n)
+            piece.frames[n][channel] = gain * to_16_bits(buffers[channel][n - channel * skew]);
+    air_.put(std::move(piece));
+}
+
+void Radio::start_receiving(double time)
+{
+    rx_start_ = time;
+    received_ = 0;
+}
+
+Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t count, double timeout)
+{
+    Reception reception{0, rx_start_ + static_cast<double>(received_) / rx.rate};
+    if (!clock.wait_until(reception.time + static_cast<double>(count) / rx.rate, timeout))
+        return reception;
+
+    const double gain = rx.gain - max_gain / 2;
+    const bool dc_is_in_band = std::abs(rx.lo_offset) < rx.rate / 2;
+    levels_ = {amplitude(gain - arguments.number("loss", 20)),
+               amplitude(gain + arguments.number("noise", -50) - 3.0103),
+               dc_is_in_band ? amplitude(arguments.number("dc", -20) - (rx.dc_correction ? 40 : 0))
+                             : 0,
+               arguments.number("cfo", 2000)};
+    const auto overflow_at = static_cast<uint64_t>(arguments.number("overflow_at", 0));
+    if (overflow_is_due_ && heard_ >= overflow_at) {
+        overflow_is_due_ = false;
+        const auto lost = static_cast<uint64_t>(arguments.number("overflow_len", 5000));
+        for (uint64_t n = 0; n < lost; ++n, ++received_)
+            next_on_air();
+        reception.overflowed = true;
+        return reception;
+    }
+
+    if (played_ == playing_.frames.size() && !fetch()) {
+        // A transmitter in mid-burst that is only slow must not break its burst.
+        constexpr double patience = 1;
+        if (playing_.label.continues != 0 && clock.now() < last_heard_ + patience) {
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            return reception;
+        }
+    } else {
+        count = std::min(count, playing_.frames.size() - played_);
+    }
+    const bool silent = played_ == playing_.frames.size();
+    for (; reception.count < count; ++reception.count, ++received_) {
+        const Frame frame = convert(silent ? Frame{} : next_on_air());
+        for (size_t channel = 0; channel < buffers.size(); ++channel)
+            buffers[channel][reception.count] = frame[channel];
+    }
+    return reception;
+}
+
+bool Radio::fetch()
+{
+    auto next = air_.take();
+    if (next) {
+        playing_ = std::move(*next);
+        played_ = 0;
+        last_heard_ = clock.now();
+    }
+    return next.has_value();
+}
+
+Frame Radio::next_on_air()
+{
+    while (played_ == playing_.frames.size())
+        if (!fetch())
+            return {};
+    if (played_ == 0 &&
+        rx_start_ + static_cast<double>(received_ + 1) / rx.rate < playing_.label.start)
+        return {};
+    ++heard_;
+    const double mistuning = playing_.label.frequency - rx.frequency;
+    carrier_phase_ =
+        std::fmod(carrier_phase_ + two_pi * (mistuning + levels_.cfo) / rx.rate, two_pi);
+    const Sample carrier = std::polar(std::abs(mistuning) < rx.rate / 2 ? 1.0F : 0.0F,
+                                      static_cast<float>(carrier_phase_));
+    const Frame& sent = playing_.frames[played_++];
+    return {sent[0] * carrier, sent[1] * carrier};
+}
+
+Frame Radio::convert(const Frame& arriving)
+{
+    const double lo_cycles = std::fmod(rx.lo_offset * static_cast<double>(received_) / rx.rate, 1);
+    const Sample dc = std::polar(levels_.dc, static_cast<float>(two_pi * lo_cycles + 0.7));
+    Frame frame;
+    for (size_t channel = 0; channel < channels; ++channel) {
+        const Sample signal = paths[channel][0] * arriving[0] + paths[channel][1] * arriving[1];
+        const Sample noise{normal_(engine_), normal_(engine_)};
+        frame[channel] =
+            to_16_bits(levels_.signal * signal + levels_.noise * noise + (channel == 0 ? dc : -dc));
+    }
+    return frame;
+}
+
+std::shared_ptr<Radio> open(const Arguments& arguments)
+{
+    static std::mutex mutex;
+    static std::map<std::string, std::weak_ptr<Radio>> radios;
+    const std::lock_guard lock(mutex);
+    auto& known = radios[arguments.text("air")];
+    auto radio = known.lock();
+    if (!radio)
+        known = radio = std::make_shared<Radio>(arguments);
+    return radio;
+}
+
+} // namespace virtual_radio

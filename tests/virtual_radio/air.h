@@ -1,0 +1,155 @@
+// What the virtual USRP and the virtual Soapy radio share: a clock, the air, and the analogue
+// parts. docs/radios.md lists their device arguments.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <complex>
+#include <deque>
+#include <fstream>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <random>
+#include <string>
+#include <vector>
+
+namespace virtual_radio {
+
+using Sample = std::complex<float>;
+constexpr size_t channels = 2;
+constexpr double max_gain = 60;
+using Frame = std::array<Sample, channels>;
+
+class Arguments
+{
+public:
+    explicit Arguments(std::map<std::string, std::string> values) : values_(std::move(values)) {}
+
+    std::string text(const std::string& key) const
+    {
+        return values_.count(key) > 0 ? values_.at(key) : "";
+    }
+    double number(const std::string& key, double usual) const
+    {
+        return text(key).empty() ? usual : std::stod(text(key));
+    }
+
+private:
+    std::map<std::string, std::string> values_;
+};
+
+/// Seconds, advancing in real time.
+class Clock
+{
+public:
+    double now() const { return host() + offset_; }
+    void set(double seconds) { offset_ = seconds - host(); }
+    /// False if that lies more than `timeout` ahead, after waiting so long.
+    bool wait_until(double seconds, double timeout) const;
+
+private:
+    static double host();
+
+    std::atomic<double> offset_ = -host();
+};
+
+/// The settings of one direction. They apply to both channels.
+struct Tuning {
+    std::atomic<double> rate = 1e6;
+    std::atomic<double> frequency = 0;
+    std::atomic<double> lo_offset = 0;
+    std::atomic<double> gain = 0;
+    std::atomic<bool> dc_correction = false;
+};
+
+/// A run of samples on its way.
+struct Piece {
+    struct Label {
+        uint64_t length;
+        double frequency;
+        /// Device time of the first sample.
+        double start;
+        /// The next piece follows with no gap.
+        uint64_t continues;
+    } label;
+    std::vector<Frame> frames;
+};
+
+/// Carries pieces in order: in memory, or through the file `path` to another process.
+class Air
+{
+public:
+    explicit Air(std::string path) : path_(std::move(path)) {}
+
+    void put(Piece piece);
+    std::optional<Piece> take();
+
+private:
+    std::string path_;
+    std::mutex mutex_;
+    std::deque<Piece> waiting_;
+    std::ofstream writer_;
+    std::streamoff read_up_to_ = 0;
+};
+
+/// One device. Its transmitter reaches its own receiver, unless the air is a file.
+class Radio
+{
+public:
+    explicit Radio(const Arguments& given);
+
+    /// Clips, amplifies, and puts on the air. Channel 1 is `skew` samples late.
+    void transmit(const std::vector<const Sample*>& buffers,
+                  size_t count,
+                  double start,
+                  bool continues,
+                  size_t skew = 0);
+
+    struct Reception {
+        size_t count = 0;
+        double time = 0;
+        bool overflowed = false;
+    };
+    void start_receiving(double time);
+    /// Waits for the clock, as a converter would.
+    Reception receive(const std::vector<Sample*>& buffers, size_t count, double timeout);
+
+    const Arguments arguments;
+    Clock clock;
+    Tuning tx;
+    Tuning rx;
+
+private:
+    bool fetch();
+    Frame next_on_air();
+    Frame convert(const Frame& arriving);
+
+    Air air_;
+    Piece playing_{};
+    size_t played_ = 0;
+    double last_heard_ = 0;
+    double rx_start_ = 0;
+    uint64_t received_ = 0;
+    /// Samples that were on the air.
+    uint64_t heard_ = 0;
+    bool overflow_is_due_;
+    double carrier_phase_ = 0;
+    std::mt19937 engine_;
+    std::normal_distribution<float> normal_;
+
+    /// Worked out once for each call of `receive`.
+    struct Levels {
+        float signal;
+        float noise;
+        float dc;
+        double cfo;
+    } levels_{};
+};
+
+/// Opening one device twice in a process gives the same radio.
+std::shared_ptr<Radio> open(const Arguments& arguments);
+
+} // namespace virtual_radio
