@@ -46,11 +46,9 @@ def write_flowgraph(folder, settings_by_definition):
                         [name, str(index)],
                     ]
                 else:
-                    ends = [[add("blocks_message_strobe", {}), "strobe"], [name, port["id"]]]
-                if side == "source":
-                    connections.append(ends[0] + ends[1])
-                elif port["domain"] == "stream":
-                    connections.append(ends[1] + ends[0])
+                    other = ("strobe", "strobe") if side == "source" else ("debug", "store")
+                    ends = [[add(f"blocks_message_{other[0]}", {}), other[1]], [name, port["id"]]]
+                connections.append(ends[0] + ends[1] if side == "source" else ends[1] + ends[0])
     options = {
         "parameters": {"id": "everything", "generate_options": "no_gui"},
         "states": {"state": "enabled"},

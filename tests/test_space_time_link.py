@@ -83,6 +83,11 @@ def test_a_single_antenna_sends_the_same_waveform(rng):
     assert payloads(double.receive(over_paths(rng, burst[None], np.eye(1)))) == [b"one channel"]
 
 
+def test_an_antenna_that_always_sends_the_same_is_not_taken_for_dc(rng):
+    link = nc.Link("mdustm", single_antenna=True)
+    assert min(link.receive(link.transmit(rng.bytes(4096)))[0].snr_db for _ in range(5)) > 35
+
+
 def test_noise_on_several_antennas_gives_nothing(rng):
     receiver = nc.Receiver(nc.Link("mdustm"), rx_antennas=2)
     assert receiver.push(3 + gaussian(rng, (2, 3_000_000))) == []

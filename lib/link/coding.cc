@@ -51,8 +51,12 @@ const Bits& whitening()
 {
     static const Bits sequence = [] {
         Bits bits{1, 0, 0, 1, 0, 1, 1, 1, 0, 0, 1, 1, 0, 1, 0};
-        while (bits.size() < whitening_period)
-            bits.push_back(bits[bits.size() - 14] ^ bits[bits.size() - 15]);
+        while (bits.size() < whitening_period) {
+            uint8_t next = 0;
+            for (const size_t back : {2, 6, 7, 8, 10, 15})
+                next ^= bits[bits.size() - back];
+            bits.push_back(next);
+        }
         return bits;
     }();
     return sequence;

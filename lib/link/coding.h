@@ -38,7 +38,8 @@ private:
 
 constexpr size_t whitening_period = 32767;
 
-/// One period of w[n] = w[n - 14] ^ w[n - 15].
+/// One period of an m-sequence. Its feedback has six taps: with two, it would have long stretches
+/// that are far from balanced, and those look like DC.
 const Bits& whitening();
 
 /// Adds the whitening sequence, or takes it off again.

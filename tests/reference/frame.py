@@ -24,7 +24,7 @@ def bits_of(value, count):
 def whitening(count):
     bits = bits_of(0b100101110011010, 15)
     while len(bits) < count:
-        bits.append(bits[-14] ^ bits[-15])
+        bits.append(sum(bits[-back] for back in (2, 6, 7, 8, 10, 15)) % 2)
     return np.array(bits[:count])
 
 

@@ -1,7 +1,6 @@
 """The ``noncoherent`` command."""
 
 import logging
-import os
 import sys
 from typing import Any
 
@@ -46,8 +45,6 @@ def main() -> None:
 
     Exit status: 0 success, 1 data not wholly recovered, 2 bad usage or input.
     """
-    # GNU Radio logs to standard output unless told otherwise, and that is for results.
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     log.addHandler(_ToStandardError())
     log.setLevel(logging.INFO)
 

@@ -13,6 +13,7 @@ from .._loopback import Conditions, Loopback
 from .._native import Link
 from .._output import PartialFile
 from .._transfer import Outgoing
+from .native_output import native_output_to_stderr
 from .options import READABLE_FILE, WRITABLE_FILE, Number, json_option, link_options, open_regular
 from .progress import progress_bar
 from .reception import Reception, report
@@ -91,7 +92,7 @@ def loopback(
     recorded = read_background(background) if background else None
     conditions = Conditions(ebn0, dc, cfo, seed, recorded, rx_antennas, doppler)
 
-    with open_regular(file) if file else io.BytesIO(_MESSAGE) as source:
+    with open_regular(file) if file else io.BytesIO(_MESSAGE) as source, native_output_to_stderr():
         outgoing = Outgoing(source)
         channel = Loopback(link, conditions, outgoing.packet(0))
         reception = Reception(PartialFile(output), expected=outgoing.identity)

@@ -16,6 +16,7 @@ from .._rates import RateChange
 from .._recordings import open_recording
 from .._streams import Samples, Source, log
 from .._units import show_quantity
+from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
 from .progress import progress_bar
 from .radio_options import RadioOptions, format_option, radio_options
@@ -93,7 +94,7 @@ def receive(
     else:
         opened = open_recording(origin, format_name, channels)
 
-    with opened as source:
+    with native_output_to_stderr(), opened as source:
         rate = _rate_of(source, radio, sps, tune)
         asked_rate = radio.asked_rate() if is_radio(origin) else rate
         symbol_rate = radio.symbol_rate_at(asked_rate, sps, source.symbol_rate)

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from .._streams import Sink
 from .._transfer import Outgoing
 from .._units import show_quantity
 from .interrupt import stop_on_ctrl_c
+from .native_output import native_output_to_stderr
 from .options import READABLE_FILE, json_option, link_options, open_regular
 from .progress import progress_bar
 from .radio_options import RadioOptions, format_option, peak_option, radio_options
@@ -71,7 +72,7 @@ def send(
                 link, link.tx_antennas, radio.asked_rate(), symbol_rate, radio.frequency
             )
             opened = create_recording(target, format_name, description, spare=file)
-        with opened as sink:
+        with native_output_to_stderr() if is_radio(target) else nullcontext(), opened as sink:
             rates = RateChange(sink.rate, symbol_rate)
             sent = _transmit(
                 outgoing, Link(**link_settings, sps=rates.sps), rates, sink, peak, repeat
