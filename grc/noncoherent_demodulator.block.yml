@@ -43,6 +43,11 @@ outputs:
     domain: stream
     dtype: complex
     optional: true
+-   label: cfo
+    domain: stream
+    dtype: float
+    optional: true
+    hide: ${ not getattr(modem, 'max_cfo', 0) }
 
 asserts:
 - ${ hasattr(modem, 'bits_per_block') }
@@ -60,7 +65,8 @@ documentation: |-
     The samples of any modem to bits, or to LLRs that are positive for 1. Modem is the ID of a
     modem block, or an expression such as noncoherent.modem("phasor-block:order=8").
 
-    The optional second output is each block's estimate of the channel's complex gain. A tag
-    named by Alignment Tag starts a new block, and an unfinished one is dropped.
+    Block PSK with an offset also has a cfo output, which needs gain connected. The optional
+    second output is each block's estimate of the channel's complex gain. A tag named by
+    Alignment Tag starts a new block, and an unfinished one is dropped.
 
 file_format: 1

@@ -66,5 +66,10 @@ def pytest_addoption(parser):
     group.addoption("--radio-channels", type=int, default=1, help="channels that are joined")
 
 
+def pytest_collection_modifyitems(items):
+    # The longest test starts first, so that the others run beside it.
+    items.sort(key=lambda item: "test_sanitizers" not in item.nodeid)
+
+
 def pytest_report_header():
     return f"vector targets: {', '.join(_native.vector_targets())}"

@@ -14,4 +14,11 @@ EXAMPLES = [
     "mdustm:tx_antennas=8,order=5,code=[0,0,1,1,2,2,3,4]",
     "dustm:tx_antennas=2,order=4,code=[1,1]",
     "ddustm:tx_antennas=3,order=8,code=[1,1,3]",
+    "block-psk:block_len=12,order=4,pilot_energy=2",
+    "block-psk:block_len=9,order=8,detector=uniform",
+    "block-psk:block_len=8,order=2,max_cfo=0.5",
+    "block-psk:block_len=10,order=4,detector=uniform,max_cfo=0.02,estimator=lr",
+    "dpsk:order=4,window=8",
+    "dpsk:order=8,window=2,labels=natural",
+    "dpsk:order=2,window=5,detector=feedback",
 ]

@@ -13,7 +13,11 @@ from gnuradio import blocks, gr
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("noncoherent"))
 
-_SOURCES = {"uint8": blocks.vector_source_b, "complex64": blocks.vector_source_c}
+_SOURCES = {
+    "uint8": blocks.vector_source_b,
+    "float32": blocks.vector_source_f,
+    "complex64": blocks.vector_source_c,
+}
 _SINKS = {
     1: (blocks.vector_sink_b, np.uint8),
     4: (blocks.vector_sink_f, np.float32),

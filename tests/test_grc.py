@@ -77,7 +77,7 @@ def expand(ports, definition, settings):
     def evaluate(text):
         return eval(text[2:-1], values | numbers) if str(text).startswith("${") else text
 
-    for port in ports:
+    for port in (port for port in ports if "hide" not in port):
         yield from [port | {"dtype": evaluate(port.get("dtype"))}] * evaluate(
             port.get("multiplicity", 1)
         )

@@ -105,3 +105,17 @@ def test_bad_options(options, message):
     done = measure(*options)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_an_overflow_is_not_counted_against_the_link():
+    faults = ",overflow_at=30000,overflow_len=50000"
+    done = measure("--packets", 40, "--tx-gain", "40:40:1", "--json", faults=faults)
+    assert "overflow" in done.stderr
+    assert json.loads(done.stdout)["points"][0]["per"] == 0
+
+
+@pytest.mark.parametrize(("loss", "cure"), [(-20, "add attenuation"), (-60, "lower --gain")])
+def test_too_strong_a_signal_gets_the_right_cure(loss, cure):
+    done = measure("--packets", 5, faults=f",loss={loss}")
+    assert cure in done.stderr
+    assert "check the cable" not in done.stderr

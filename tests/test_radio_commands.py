@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -71,7 +72,8 @@ def test_bursts_are_aligned_and_never_clip(make_file, tmp_path, driver):
 
 
 @pytest.mark.parametrize(
-    ("driver", "asked", "given"), [("uhd", "1.3M", "1.28 MS/s"), ("soapy", "1234567", "1.235 MS/s")]
+    ("driver", "asked", "given"),
+    [("uhd", "1.3M", "1.333 MS/s"), ("soapy", "1234567", "1.235 MS/s")],
 )
 def test_a_coerced_rate_is_reported_and_followed(make_file, tmp_path, driver, asked, given):
     result, sender, _ = transfer(
@@ -80,6 +82,39 @@ def test_a_coerced_rate_is_reported_and_followed(make_file, tmp_path, driver, as
     assert f"runs at {given}" in sender
     assert result["hashes_match"]
     assert result["symbol_rate"] == 500e3
+
+
+def test_a_rate_is_rounded_up_so_that_the_signal_fits(make_file, tmp_path):
+    done = virtual_pair("uhd", tmp_path).send(make_file(10), "--rate", "750k", "--json")
+    assert json.loads(done.stdout)["rate"] == pytest.approx(32e6 / 42)
+
+
+def test_a_soapy_lo_offset_must_leave_the_signal_in_the_band(make_file, tmp_path):
+    done = virtual_pair("soapy", tmp_path).send(make_file(10), "--lo-offset", "250k")
+    assert done.returncode == 2
+    assert "needs a --rate of at least 1.46875e+06" in done.stderr
+
+
+def test_a_block_that_will_not_start_is_reported():
+    script = """
+import numpy, sys
+from gnuradio import gr
+from gnuradio.noncoherent._radios import bridge
+class Refusing(gr.sync_block):
+    def start(self):
+        raise RuntimeError("no stream")
+bridge._STALL_SECONDS, tap = 0.5, bridge.Tap(1)
+radio = Refusing("radio", None, [numpy.complex64])
+try:
+    with bridge.running(bridge.connected(radio, tap, 1), tap):
+        pass
+except ConnectionError as error:
+    sys.exit(str(error))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=30
+    )
+    assert (done.returncode, "did not start streaming" in done.stderr) == (1, True)
 
 
 @DRIVERS

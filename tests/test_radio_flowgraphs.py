@@ -1,5 +1,6 @@
 """The flowgraphs in apps/ that use radios, and the headless one."""
 
+import re
 import subprocess
 import sys
 
@@ -53,7 +54,9 @@ def start(name, folder, *arguments):
 
 def test_every_flowgraph_has_a_test():
     tested = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
-    assert [path.stem for path in APPS.glob("*.grc") if f'"{path.stem}"' not in tested] == []
+    assert [
+        path.stem for path in APPS.glob("*.grc") if not re.search(rf'"{path.stem}[".]', tested)
+    ] == []
 
 
 @pytest.mark.parametrize("kind", ["virtual", "real"])

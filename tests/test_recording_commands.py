@@ -11,7 +11,7 @@ from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._units import parse_quantity
 from scipy import signal
 
-from support import COMMAND, ROOT, noncoherent, peak_memory
+from support import COMMAND, ROOT, noncoherent, peak_memory, wait_until
 
 
 def received(source, *options):
@@ -167,6 +167,8 @@ def test_a_receiver_with_other_settings_says_what_to_check(make_file, tmp_path, 
         ("receive --from a.cf32 -o out --rate 1M --tune 600k", "within 500 kHz"),
         ("receive --from a.cf32 -o out --rate 1M --format rf32_le", "real samples"),
         ("receive --from a.cf32 -o a.cf32", "the recording itself"),
+        ("receive --from a.cf32 -o - --rate 1M", "must name a file"),
+        ("send a.cf32 --to b.sigmf.gz --format cf32", "cannot be written packed"),
         ("receive --from absent.cf32 -o out", "No such file"),
         ("send a.cf32 --to a.cf32", "the file that is being sent"),
         ("send a.cf32 --to b.mp3", "format of b.mp3 is unknown"),
@@ -203,3 +205,30 @@ def test_values_as_people_type_them(text, value):
 def test_values_that_are_not_numbers(text):
     with pytest.raises(ValueError, match="not a number such as"):
         parse_quantity(text)
+
+
+@pytest.mark.parametrize("output", ["a.sigmf-data", "a.sigmf-meta"])
+def test_neither_file_of_a_pair_is_replaced(make_file, tmp_path, output):
+    noncoherent("send", make_file(10), "--to", tmp_path / "a")
+    before = (tmp_path / output).read_bytes()
+    done = noncoherent("receive", "--from", tmp_path / "a", "-o", tmp_path / output)
+    assert (done.returncode, (tmp_path / output).read_bytes()) == (2, before)
+
+
+def test_a_pair_in_mixed_case_below_zero_hertz(make_file, tmp_path):
+    sent, meta = make_file(10), tmp_path / "a.Sigmf-Meta"
+    noncoherent("send", sent, "--to", tmp_path / "a", "--freq", 5)
+    (tmp_path / "a.sigmf-data").rename(tmp_path / "a.Sigmf-Data")
+    (tmp_path / "a.sigmf-meta").rename(meta)
+    meta.write_text(meta.read_text().replace('frequency": 5', 'frequency": -5'))
+    assert received(meta) == sent.read_bytes()
+    assert received(meta, "--format", "cf32", "--rate", "1M") == sent.read_bytes()
+
+
+def test_sigterm_leaves_a_valid_recording(make_file, tmp_path):
+    data = tmp_path / "a.sigmf-data"
+    with subprocess.Popen([COMMAND, "send", make_file(3_000_000), "--to", data]) as sender:
+        wait_until(lambda: data.exists() and data.stat().st_size)
+        sender.terminate()
+    sigmf.sigmffile.fromfile(str(data.with_suffix(".sigmf-meta"))).validate()
+    assert sender.returncode == 1

@@ -85,8 +85,9 @@ def test_a_tag_realigns_the_demodulator(rng, text, cut):
     bits = random_bits(rng, modem, 10).reshape(2, -1)
     first, second = (np.atleast_2d(modem.modulate(half)).sum(axis=0) for half in bits)
     stray = np.ones(1, np.complex64)
-    samples = np.concatenate([stray, first, stray, second])
-    tags = [tag(0, "dropped"), tag(1, "start"), tag(len(first) + 2, "start")]
+    unfinished = stray[: modem.block_len - 1]
+    samples = np.concatenate([stray, first, unfinished, second])
+    tags = [tag(0, "dropped"), tag(1, "start"), tag(len(samples) - len(second), "start")]
     [(decided, moved)] = run_stream(
         nc.demodulator(modem, align_tag="start"), samples, cut=cut, tags=tags
     )

@@ -13,8 +13,10 @@ namespace {
 io_signature::sptr outputs_of(const Modem& modem, bool soft)
 {
     const int decision_size = soft ? sizeof(float) : sizeof(uint8_t);
-    return io_signature::makev(1, modem.has_estimates() ? 2 : 1,
-                               {decision_size, sizeof(gr_complex)});
+    std::vector<int> sizes{decision_size, sizeof(gr_complex), sizeof(float)};
+    // GNU Radio reads out of bounds if there are more sizes than ports.
+    sizes.resize(modem.has_block_cfo() ? 3 : modem.has_estimates() ? 2 : 1);
+    return io_signature::makev(1, static_cast<int>(sizes.size()), sizes);
 }
 
 class demodulator_impl final : public demodulator, public BlockStream
@@ -27,7 +29,7 @@ public:
                      size_t rx_antennas)
         : gr::block("demodulator", ports_of<gr_complex>(rx_antennas), outputs_of(*modem, soft)),
           BlockStream({modem->reference_len(), modem->block_len()},
-                      {{0, modem->bits_per_block()}, {0, 1}},
+                      {{0, modem->bits_per_block()}, {0, 1}, {0, 1}},
                       Unfinished::drop,
                       align_tag),
           modem_(modem),
@@ -51,6 +53,8 @@ private:
         }
         if (outputs.size() > 1)
             modem_->estimate(samples, blocks, static_cast<gr_complex*>(outputs[1]), memory_);
+        if (outputs.size() > 2)
+            modem_->estimate_block_cfo(samples, blocks, static_cast<float*>(outputs[2]));
         if (soft_) {
             channel_.assign(blocks, {noise_var_});
             modem_->soft_demodulate(samples, blocks, channel_.data(),

@@ -18,9 +18,11 @@ add_product_vector(const gr_complex* earlier, const gr_complex* later, gr_comple
 }
 
 template <size_t Length>
-Lanes<int32_t> best_of_length(const Row* rows, const std::vector<gr_complex>& words, Score score)
+void best_of_length(const Row* rows,
+                    const std::vector<gr_complex>& words,
+                    Score score,
+                    Lanes<int32_t>& winners)
 {
-    Lanes<int32_t> winners;
     const auto count = static_cast<int32_t>(words.size() / Length);
     for (size_t lane = 0; lane < tile_width; lane += width) {
         const Real scale = unit_scale(rows, Length, lane);
@@ -43,7 +45,6 @@ Lanes<int32_t> best_of_length(const Row* rows, const std::vector<gr_complex>& wo
         }
         store(winner, winners, lane);
     }
-    return winners;
 }
 
 } // namespace
@@ -67,13 +68,16 @@ void add_products(const gr_complex* earlier,
     std::copy_n(rest[2].begin(), count - n, sums + n);
 }
 
-Lanes<int32_t>
-best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score)
+void best_codewords(const Row* rows,
+                    size_t length,
+                    const std::vector<gr_complex>& words,
+                    Score score,
+                    Lanes<int32_t>& winners)
 {
     static constexpr std::array by_length{best_of_length<2>, best_of_length<3>, best_of_length<4>,
                                           best_of_length<5>, best_of_length<6>, best_of_length<7>,
                                           best_of_length<8>};
-    return by_length.at(length - 2)(rows, words, score);
+    by_length.at(length - 2)(rows, words, score, winners);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -92,10 +96,13 @@ void add_products(const gr_complex* earlier,
 }
 
 HWY_EXPORT(best_codewords);
-Lanes<int32_t>
-best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score)
+void best_codewords(const Row* rows,
+                    size_t length,
+                    const std::vector<gr_complex>& words,
+                    Score score,
+                    Lanes<int32_t>& winners)
 {
-    return HWY_DYNAMIC_DISPATCH(best_codewords)(rows, length, words, score);
+    HWY_DYNAMIC_DISPATCH(best_codewords)(rows, length, words, score, winners);
 }
 
 } // namespace gr::noncoherent::kernels

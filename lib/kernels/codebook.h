@@ -15,7 +15,10 @@ enum class Score { magnitude, real_part };
 
 /// The first codeword with the best score of the sum of word[i] * rows[i]. `words` holds the
 /// codewords one after another, each of `length` values, which is 2 to 8.
-Lanes<int32_t>
-best_codewords(const Row* rows, size_t length, const std::vector<gr_complex>& words, Score score);
+void best_codewords(const Row* rows,
+                    size_t length,
+                    const std::vector<gr_complex>& words,
+                    Score score,
+                    Lanes<int32_t>& winners);
 
 } // namespace gr::noncoherent::kernels

@@ -9,8 +9,10 @@ namespace gr::noncoherent::kernels {
 constexpr unsigned max_psk_order = 64;
 constexpr size_t max_psk_symbols = 1024;
 
-/// What the Gray label of each symbol but the first is measured from.
-enum class PskLabels { pilot, steps };
+/// Each symbol but the first is labelled by its distance from the first, or from the one before.
+/// That is Gray coded, but for the last two kinds: there the label is the distance itself, or the
+/// number whose Gray code the distance is, as GNU Radio's differential modulator has it.
+enum class PskLabels { pilot, steps, natural_steps, gnuradio_steps };
 
 /// Maximises |sum of conj(phasor) * sample| exactly, in O(n log^2 n).
 void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols);
@@ -24,7 +26,7 @@ void psk_slice(const Tile& samples, const Row& gain, unsigned order, IndexTile& 
 void psk_phasors(const IndexTile& symbols, unsigned order, float amplitude, Tile& phasors);
 
 /// The sum of conj(phasor) * sample, with the block turned so that its first phasor is 1.
-Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order);
+void psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order, Row& correlation);
 
 /// Reads the labels of `blocks` blocks. The first symbol of each is 0.
 void psk_from_bits(
@@ -37,7 +39,12 @@ constexpr float max_llr = 60;
 
 /// The LLR of each label bit, summed over the unknown phase t and over all other symbols.
 /// Symbol s at place m has the likelihood exp(Re(evidence[m] * conj(phasor(s) * exp(j t)))).
-void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs);
+/// `log_likelihoods` gets that of each block, but for a term that depends only on its length.
+void psk_llrs(const Tile& evidence,
+              unsigned order,
+              PskLabels labels,
+              RealTile& llrs,
+              Lanes<float>* log_likelihoods = nullptr);
 
 /// The same where t is known to be 0, so that no place is a pilot.
 void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs);

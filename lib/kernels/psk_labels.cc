@@ -47,13 +47,20 @@ HWY_INLINE Index from_gray(Index label)
     return hn::Xor(label, hn::ShiftRight<4>(label));
 }
 
-/// The Gray labels of the symbols from `first` on, as many as fit a word.
+HWY_INLINE Index distance_of(Index label, PskLabels labels)
+{
+    if (labels == PskLabels::gnuradio_steps)
+        return hn::Xor(label, hn::ShiftRight<1>(label));
+    return labels == PskLabels::natural_steps ? label : from_gray(label);
+}
+
+/// The labels of the symbols from `first` on, as many as fit a word.
 template <unsigned LabelBits>
 HWY_INLINE Index label_word(const IndexTile& symbols, size_t first, size_t lane, PskLabels labels)
 {
     const Lanes<int32_t>* rows = symbols.data();
     const size_t count = symbols.size() - first;
-    Index origin = load(rows[labels == PskLabels::steps ? first - 1 : 0], lane);
+    Index origin = load(rows[labels != PskLabels::pilot ? first - 1 : 0], lane);
     Index word = splat_index(0);
     uint32_t below_highest = 0; // the bits that are not the highest of their labels
 #pragma GCC unroll 32
@@ -65,11 +72,21 @@ HWY_INLINE Index label_word(const IndexTile& symbols, size_t first, size_t lane,
         const Index symbol = load(rows[first + m], lane);
         const Index distance = hn::And(symbol - origin, splat_index((1 << LabelBits) - 1));
         word = hn::Or(word, hn::ShiftLeftSame(distance, static_cast<int>(shift)));
-        if (labels == PskLabels::steps)
+        if (labels != PskLabels::pilot)
             origin = symbol;
     }
-    return hn::Xor(
-        word, hn::And(hn::ShiftRight<1>(word), splat_index(static_cast<int32_t>(below_highest))));
+    // All the labels of a word are coded at once.
+    const auto next_bits = [&](Index value) INLINE_LAMBDA {
+        return hn::And(hn::ShiftRight<1>(value), splat_index(static_cast<int32_t>(below_highest)));
+    };
+    if (labels == PskLabels::pilot || labels == PskLabels::steps)
+        return hn::Xor(word, next_bits(word));
+    Index shifted = word;
+    for (unsigned bit = 1; bit < LabelBits && labels == PskLabels::gnuradio_steps; ++bit) {
+        shifted = next_bits(shifted);
+        word = hn::Xor(word, shifted);
+    }
+    return word;
 }
 
 template <unsigned LabelBits>
@@ -134,9 +151,9 @@ void psk_from_bits(
         for (size_t lane = 0; lane < tile_width; lane += width) {
             for (size_t m = first; m < end; ++m) {
                 const auto shift = static_cast<int>(word_bits - (m - first + 1) * label_bits);
-                Index symbol =
-                    from_gray(hn::And(hn::ShiftRightSame(load(words, lane), shift), last_symbol));
-                if (labels == PskLabels::steps)
+                Index symbol = distance_of(
+                    hn::And(hn::ShiftRightSame(load(words, lane), shift), last_symbol), labels);
+                if (labels != PskLabels::pilot)
                     symbol = hn::And(symbol + load(symbols[m - 1], lane), last_symbol);
                 store(symbol, symbols[m], lane);
             }

@@ -105,7 +105,7 @@ HWY_INLINE void add_distances(
         std::array<Real, Order> origin;
         std::array<Real, Order> symbol;
         for (unsigned s = 0; s < Order; ++s) {
-            origin[s] = get(chances[(labels == PskLabels::steps ? (m - 1) * Order : 0) + s]);
+            origin[s] = get(chances[(labels != PskLabels::pilot ? (m - 1) * Order : 0) + s]);
             symbol[s] = get(chances[m * Order + s]) * weight;
         }
         for (unsigned distance = 0; distance < Order; ++distance) {
@@ -117,14 +117,25 @@ HWY_INLINE void add_distances(
     }
 }
 
+unsigned label_of(unsigned distance, PskLabels labels)
+{
+    if (labels == PskLabels::pilot || labels == PskLabels::steps)
+        return distance ^ distance / 2;
+    unsigned label = distance;
+    while (labels == PskLabels::gnuradio_steps && (distance /= 2) > 0)
+        label ^= distance;
+    return label;
+}
+
 /// Fills `llrs` from the chances of each label's distances.
-HWY_INLINE void write_llrs(const Cell* chances, unsigned order, size_t lane, RealTile& llrs)
+HWY_INLINE void
+write_llrs(const Cell* chances, unsigned order, PskLabels labels, size_t lane, RealTile& llrs)
 {
     for (auto row = llrs.begin(); row != llrs.end(); chances += order) {
         for (unsigned bit = order / 2; bit > 0; bit /= 2) {
             std::array<Real, 2> chance{splat(0), splat(0)};
             for (unsigned distance = 0; distance < order; ++distance) {
-                Real& side = chance[((distance ^ distance / 2) & bit) != 0 ? 1 : 0];
+                Real& side = chance[(label_of(distance, labels) & bit) != 0 ? 1 : 0];
                 side = side + get(chances[distance]);
             }
             store(log_ratio(chance[1], chance[0]), *row++, lane);
@@ -133,7 +144,10 @@ HWY_INLINE void write_llrs(const Cell* chances, unsigned order, size_t lane, Rea
 }
 
 template <unsigned Order>
-void llrs_of_order(const Tile& evidence, PskLabels labels, RealTile& llrs)
+void llrs_of_order(const Tile& evidence,
+                   PskLabels labels,
+                   RealTile& llrs,
+                   Lanes<float>* log_likelihoods)
 {
     const size_t count = evidence.size();
     thread_local std::vector<Cell> scratch;
@@ -158,7 +172,14 @@ void llrs_of_order(const Tile& evidence, PskLabels labels, RealTile& llrs)
             add_distances<Order>(chances, count, labels, decay(top - new_top), weight, sums);
             top = new_top;
         }
-        write_llrs(sums + Order, Order, lane, llrs);
+        write_llrs(sums + Order, Order, labels, lane, llrs);
+        if (log_likelihoods == nullptr)
+            continue;
+        Real total = splat(0);
+        for (unsigned distance = 0; distance < Order; ++distance)
+            total = total + get(sums[Order + distance]);
+        store(top + hn::Log(floats, nonzero(total / hn::Max(points, splat(1)))), *log_likelihoods,
+              lane);
     }
 }
 
@@ -168,7 +189,7 @@ void coherent_llrs_of_order(const Tile& evidence, RealTile& llrs)
     std::vector<Cell> chances(evidence.size() * Order);
     for (size_t lane = 0; lane < tile_width; lane += width) {
         weigh_symbols<Order>(evidence, lane, splat(gr_complex(1)), chances.data());
-        write_llrs(chances.data(), Order, lane, llrs);
+        write_llrs(chances.data(), Order, PskLabels::pilot, lane, llrs);
     }
 }
 
@@ -183,12 +204,16 @@ void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
     by_label_bits.at(floor_log2(order) - 1)(evidence, llrs);
 }
 
-void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs)
+void psk_llrs(const Tile& evidence,
+              unsigned order,
+              PskLabels labels,
+              RealTile& llrs,
+              Lanes<float>* log_likelihoods)
 {
     constexpr std::array by_label_bits{llrs_of_order<2>,  llrs_of_order<4>,  llrs_of_order<8>,
                                        llrs_of_order<16>, llrs_of_order<32>, llrs_of_order<64>};
     const FlushDenormals flush;
-    by_label_bits.at(floor_log2(order) - 1)(evidence, labels, llrs);
+    by_label_bits.at(floor_log2(order) - 1)(evidence, labels, llrs, log_likelihoods);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -204,9 +229,13 @@ void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
 }
 
 HWY_EXPORT(psk_llrs);
-void psk_llrs(const Tile& evidence, unsigned order, PskLabels labels, RealTile& llrs)
+void psk_llrs(const Tile& evidence,
+              unsigned order,
+              PskLabels labels,
+              RealTile& llrs,
+              Lanes<float>* log_likelihoods)
 {
-    HWY_DYNAMIC_DISPATCH(psk_llrs)(evidence, order, labels, llrs);
+    HWY_DYNAMIC_DISPATCH(psk_llrs)(evidence, order, labels, llrs, log_likelihoods);
 }
 
 } // namespace gr::noncoherent::kernels

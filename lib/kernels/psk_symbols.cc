@@ -29,9 +29,8 @@ void psk_slice(const Tile& samples, const Row& gain, unsigned order, IndexTile& 
     }
 }
 
-Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order)
+void psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order, Row& correlation)
 {
-    Row correlation;
     for (size_t lane = 0; lane < tile_width; lane += width) {
         const Index pilot = load(symbols[0], lane);
         Complex sum = complex_zero();
@@ -39,7 +38,6 @@ Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order)
             sum = sum + turned(load(samples[m], lane), pilot - load(symbols[m], lane), order);
         store(sum, correlation, lane);
     }
-    return correlation;
 }
 
 void psk_iterate(const Tile& samples, unsigned order, unsigned rounds, IndexTile& symbols)
@@ -84,9 +82,9 @@ void psk_slice(const Tile& samples, const Row& gain, unsigned order, IndexTile& 
 }
 
 HWY_EXPORT(psk_correlate);
-Row psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order)
+void psk_correlate(const Tile& samples, const IndexTile& symbols, unsigned order, Row& correlation)
 {
-    return HWY_DYNAMIC_DISPATCH(psk_correlate)(samples, symbols, order);
+    HWY_DYNAMIC_DISPATCH(psk_correlate)(samples, symbols, order, correlation);
 }
 
 HWY_EXPORT(psk_iterate);

@@ -29,7 +29,8 @@ HWY_INLINE void transpose(Square& square)
 }
 
 template <bool Full>
-HWY_INLINE void load_squares(const float* parts, size_t blocks, size_t columns, Lanes<float>* rows)
+HWY_INLINE void
+load_squares(const float* parts, size_t blocks, size_t columns, size_t pitch, Lanes<float>* rows)
 {
     constexpr size_t cache_line = 64 / sizeof(float);
     for (size_t lane = 0; lane < tile_width; lane += width) {
@@ -37,13 +38,13 @@ HWY_INLINE void load_squares(const float* parts, size_t blocks, size_t columns, 
             const size_t column = std::min(next, columns - width); // the last square overlaps
             // The next tile is often in another core's cache, where the block upstream wrote it.
             for (size_t line = 0; Full && line < width * width; line += cache_line)
-                __builtin_prefetch(parts + (tile_width + lane) * columns + column * width + line);
+                __builtin_prefetch(parts + (tile_width + lane) * pitch + column * width + line);
             Square square;
-            const float* source = parts + std::min(lane, blocks - 1) * columns + column;
+            const float* source = parts + std::min(lane, blocks - 1) * pitch + column;
 #pragma GCC unroll 16
             for (size_t i = 0; i < width; ++i) {
                 square[i] = hn::LoadU(floats, source);
-                source += Full || lane + i + 1 < blocks ? columns : 0;
+                source += Full || lane + i + 1 < blocks ? pitch : 0;
             }
             transpose(square);
 #pragma GCC unroll 16
@@ -55,21 +56,22 @@ HWY_INLINE void load_squares(const float* parts, size_t blocks, size_t columns, 
 
 } // namespace
 
-void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
+void load_tile(const gr_complex* samples, size_t blocks, Tile& tile, size_t stride)
 {
     const size_t columns = 2 * tile.size();
+    const size_t pitch = 2 * stride;
     const auto* parts = reinterpret_cast<const float*>(samples);
     auto* rows = reinterpret_cast<Lanes<float>*>(tile.data());
     if (columns < width) {
         for (size_t lane = 0; lane < tile_width; ++lane)
             for (size_t column = 0; column < columns; ++column)
-                rows[column][lane] = parts[std::min(lane, blocks - 1) * columns + column];
+                rows[column][lane] = parts[std::min(lane, blocks - 1) * pitch + column];
         return;
     }
     if (blocks == tile_width)
-        load_squares<true>(parts, blocks, columns, rows);
+        load_squares<true>(parts, blocks, columns, pitch, rows);
     else
-        load_squares<false>(parts, blocks, columns, rows);
+        load_squares<false>(parts, blocks, columns, pitch, rows);
 }
 
 void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
@@ -106,9 +108,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(load_tile);
-void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
+void load_tile(const gr_complex* samples, size_t blocks, Tile& tile, size_t stride)
 {
-    HWY_DYNAMIC_DISPATCH(load_tile)(samples, blocks, tile);
+    HWY_DYNAMIC_DISPATCH(load_tile)(samples, blocks, tile, stride);
 }
 
 HWY_EXPORT(store_tile);

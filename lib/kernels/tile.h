@@ -15,6 +15,7 @@ namespace gr::noncoherent::kernels {
 /// Blocks in a tile. Targets with narrower vectors take several passes.
 constexpr size_t tile_width = 16;
 
+/// Never return one by value: GCC does not align the space that it sets aside for a result.
 template <class T>
 struct alignas(tile_width * sizeof(T)) Lanes : std::array<T, tile_width> {
 };
@@ -37,7 +38,14 @@ using IndexTile = std::vector<Lanes<int32_t>>;
 using RealTile = std::vector<Lanes<float>>;
 
 /// Reads 1 to `tile_width` blocks of `tile.size()` samples. Spare lanes repeat the last block.
-void load_tile(const gr_complex* samples, size_t blocks, Tile& tile);
+/// Blocks start `stride` samples apart, so they may overlap.
+void load_tile(const gr_complex* samples, size_t blocks, Tile& tile, size_t stride);
+
+inline void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
+{
+    load_tile(samples, blocks, tile, tile.size());
+}
+
 void store_tile(const Tile& tile, size_t blocks, gr_complex* samples);
 
 /// Writes each block's values one after another.

@@ -100,13 +100,17 @@ Acquisition::Outcome Acquisition::acquire(const History& history, const Candidat
         return FalseAlarm{};
     const Sampler sampler(history, filter_, candidate.sample, held, powers);
 
-    Sync sync{candidate.fraction, static_cast<double>(sps_), 0, candidate.frequency};
+    // Lateness is measured against the time that the filter really used.
+    const auto on_grid = [phases = static_cast<double>(filter_.phases())](double time) {
+        return nearest_whole(time * phases) / phases;
+    };
+    Sync sync{on_grid(candidate.fraction), static_cast<double>(sps_), 0, candidate.frequency};
     read(sampler, sync, preamble_len);
     const auto frequency = preamble_frequency();
     if (!frequency)
         return FalseAlarm{};
     sync.frequency += *frequency;
-    sync.time -= preamble_lateness(*frequency) * sync.period;
+    sync.time = on_grid(sync.time - preamble_lateness(*frequency) * sync.period);
 
     read(sampler, sync, head_len);
     const auto parsed = parse_header(decoder_.decode(header_llrs().data(), header_bits));

@@ -28,6 +28,9 @@ public:
     {
         if (!settings_.modem)
             settings_.modem = default_modem();
+        if (settings_.modem->is_differential() && settings_.modem->reference_len() == 0)
+            refuse("a link needs a modem that sends its reference, not {}",
+                   settings_.modem->text());
         tag_ = modem_tag(*settings_.modem);
     }
 

@@ -7,7 +7,8 @@ namespace gr::noncoherent {
 void to_evidence(kernels::Tile& symbols,
                  size_t blocks,
                  const ChannelKnowledge* channel,
-                 float sent_amplitude)
+                 float sent_amplitude,
+                 float share)
 {
     // Beyond this the LLRs have long saturated, and squares would overflow.
     constexpr double max_snr = 1e12;
@@ -23,13 +24,17 @@ void to_evidence(kernels::Tile& symbols,
         // A block that noise made look empty still holds about one standard error of signal.
         const double signal = std::max(power[lane] - noise, noise / std::sqrt(count));
         const double known = channel[lane].amplitude * sent_amplitude;
-        scale[lane] = 2 * (known > 0 ? known : std::sqrt(signal)) / noise;
+        scale[lane] = 2 * share * (known > 0 ? known : std::sqrt(signal)) / noise;
     }
     for (auto& row : symbols)
         for (size_t lane = 0; lane < kernels::tile_width; ++lane)
             row.set(lane, gr_complex(gr_complexd(row.at(lane)) * scale[lane]));
+}
+
+void add_known_phase(kernels::Tile& evidence, size_t blocks, const ChannelKnowledge* channel)
+{
     for (size_t lane = 0; lane < blocks; ++lane)
-        symbols[0].set(lane, symbols[0].at(lane) + channel[lane].phase);
+        evidence[0].set(lane, evidence[0].at(lane) + channel[lane].phase);
 }
 
 } // namespace gr::noncoherent

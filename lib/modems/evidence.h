@@ -6,11 +6,15 @@
 
 namespace gr::noncoherent {
 
-/// Scales received PSK symbols, sent with `sent_amplitude`, to the exponents of their
-/// likelihoods, and adds what is known of the phase to the first, the pilot.
+/// Scales received PSK symbols to the exponents of their likelihoods. They were sent with the RMS
+/// `sent_amplitude`; `share` is a symbol's own amplitude over that.
 void to_evidence(kernels::Tile& symbols,
                  size_t blocks,
                  const ChannelKnowledge* channel,
-                 float sent_amplitude);
+                 float sent_amplitude,
+                 float share = 1);
+
+/// What is known of the phase counts as more evidence of the pilot.
+void add_known_phase(kernels::Tile& evidence, size_t blocks, const ChannelKnowledge* channel);
 
 } // namespace gr::noncoherent

@@ -12,4 +12,11 @@ void Modem::estimate(const Inputs& /*samples*/,
     refuse("{} makes no channel estimates", text());
 }
 
+void Modem::estimate_block_cfo(const Inputs& /*samples*/,
+                               size_t /*blocks*/,
+                               float* /*offsets*/) const
+{
+    refuse("{} makes no frequency estimates", text());
+}
+
 } // namespace gr::noncoherent

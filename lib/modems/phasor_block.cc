@@ -3,6 +3,7 @@
 #include "modems/basis.h"
 #include "modems/evidence.h"
 #include "modems/psk_exhaustive.h"
+#include "modems/text.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/phasor_block.h>
@@ -51,16 +52,11 @@ public:
     std::string text() const override
     {
         const Settings usual;
-        auto text = fmt::format("phasor-block:block_len={},order={}", block_len(), order_);
-        if (settings_.basis != usual.basis)
-            text += ",basis=" + basis_.text();
-        if (settings_.detector != usual.detector)
-            text += ",detector=" + settings_.detector;
-        if (settings_.iterations != usual.iterations)
-            text += fmt::format(",iterations={}", iterations_);
-        if (settings_.labels != usual.labels)
-            text += ",labels=" + settings_.labels;
-        return text;
+        return fmt::format("phasor-block:block_len={},order={}", block_len(), order_) +
+               if_unusual("basis", basis_.text(), std::get<std::string>(usual.basis)) +
+               if_unusual("detector", settings_.detector, usual.detector) +
+               if_unusual("iterations", settings_.iterations, usual.iterations) +
+               if_unusual("labels", settings_.labels, usual.labels);
     }
 
     void
@@ -92,6 +88,7 @@ public:
         RealTile tile_llrs(bits_per_block_);
         for_each_projection(samples, blocks, [&](Workspace& work, size_t first, size_t count) {
             to_evidence(work.phasors, count, channel + first, amplitude_);
+            add_known_phase(work.phasors, count, channel + first);
             psk_llrs(work.phasors, order_, labels_, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block_);
         });
@@ -104,7 +101,8 @@ public:
         const float at_unit_gain = amplitude_ * static_cast<float>(basis_.dimensions());
         for_each_projection(samples, blocks, [&](Workspace& work, size_t first, size_t count) {
             decide(work, count);
-            const Row correlation = psk_correlate(work.phasors, work.symbols, order_);
+            Row correlation;
+            psk_correlate(work.phasors, work.symbols, order_, correlation);
             for (size_t lane = 0; lane < count; ++lane)
                 gains[first + lane] = correlation.at(lane) / at_unit_gain;
         });

@@ -7,8 +7,10 @@ from . import codes
 from ._burst_times import burst_timer
 from ._modem_text import modem
 from ._native import (
+    BlockPsk,
     Counters,
     Ddustm,
+    Dpsk,
     Dustm,
     FrontEnd,
     Link,
@@ -22,6 +24,7 @@ from ._native import (
     TrainingPsk,
     dc_transform,
     demodulator,
+    dpsk_receiver,
     front_end,
     mimo_channel,
     modulator,
@@ -30,8 +33,10 @@ from ._native import (
 )
 
 __all__ = [
+    "BlockPsk",
     "Counters",
     "Ddustm",
+    "Dpsk",
     "Dustm",
     "FrontEnd",
     "Link",
@@ -47,6 +52,7 @@ __all__ = [
     "codes",
     "dc_transform",
     "demodulator",
+    "dpsk_receiver",
     "front_end",
     "mimo_channel",
     "modem",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ._native import Ddustm, Dustm, Mdustm, Modem, PhasorBlock, TrainingPsk
+from ._native import BlockPsk, Ddustm, Dpsk, Dustm, Mdustm, Modem, PhasorBlock, TrainingPsk
 from ._settings_text import Kinds, known_name, parse_settings
 
 _BLOCK: Kinds = {"block_len": int, "order": int}
@@ -20,6 +20,22 @@ _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
     ),
     "dustm": (Dustm, _GROUP),
     "ddustm": (Ddustm, _GROUP),
+    "block-psk": (
+        BlockPsk,
+        {
+            **_BLOCK,
+            "detector": str,
+            "max_cfo": float,
+            "pilot_energy": float,
+            "estimator": str,
+            "phase_samples": int,
+            "cfo_samples": int,
+        },
+    ),
+    "dpsk": (
+        Dpsk,
+        {"order": int, "window": int, "detector": str, "labels": str, "reference": bool},
+    ),
 }
 
 

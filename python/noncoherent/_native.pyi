@@ -47,6 +47,42 @@ class TrainingPsk(Modem):
     training_len: int
     def __init__(self, block_len: int = 32, order: int = 4, training_len: int = 4) -> None: ...
 
+class BlockPsk(Modem):
+    order: int
+    detector: str
+    max_cfo: float
+    pilot_energy: float
+    estimator: str
+    phase_samples: int
+    cfo_samples: int
+    def __init__(
+        self,
+        block_len: int = 8,
+        order: int = 2,
+        detector: str = "glrt",
+        max_cfo: float = 0.0,
+        pilot_energy: float = 1.0,
+        estimator: str = "fft",
+        phase_samples: int = 0,
+        cfo_samples: int = 0,
+    ) -> None: ...
+    def estimate_cfo(self, samples: ArrayLike) -> NDArray[np.float32]: ...
+
+class Dpsk(Modem):
+    order: int
+    window: int
+    detector: str
+    labels: str
+    reference: bool
+    def __init__(
+        self,
+        order: int = 4,
+        window: int = 8,
+        detector: str = "msdd",
+        labels: str = "gray",
+        reference: bool = True,
+    ) -> None: ...
+
 class SpaceTimeModem(Modem):
     order: int
     code: list[int]
@@ -203,6 +239,17 @@ class demodulator(gr.basic_block):
         rx_antennas: int = 1,
     ) -> None: ...
     def set_noise_var(self, noise_var: float) -> None: ...
+
+class dpsk_receiver(gr.basic_block):
+    def __init__(
+        self,
+        modem: Dpsk | str,
+        samp_rate: float,
+        baud: float,
+        carrier: float = 0.0,
+        real: bool = False,
+        padding: int = 0,
+    ) -> None: ...
 
 class packet_tx(gr.basic_block):
     def __init__(self, link: Link, length_tag: str = "", peak: float = 0.0) -> None: ...

@@ -37,13 +37,24 @@ class Inbox(gr.basic_block):
 
     def take(self, patience: float = 0) -> Iterator[Arrival]:
         """All that are waiting. If there are none, waits `patience` seconds for one."""
+        for pdu in self._drain(patience):
+            yield Arrival(_payload(pdu), **pmt.to_python(pmt.car(pdu)))
+
+    def take_payloads(self) -> Iterator[bytes]:
+        """Of PDUs from any block."""
+        return map(_payload, self._drain(0))
+
+    def _drain(self, patience: float) -> Iterator[Any]:
         while True:
             try:
-                pdu = self._waiting.get(timeout=patience)
+                yield self._waiting.get(timeout=patience)
             except queue.Empty:
                 return
             patience = 0
-            yield Arrival(bytes(pmt.u8vector_elements(pmt.cdr(pdu))), **pmt.to_python(pmt.car(pdu)))
+
+
+def _payload(pdu: Any) -> bytes:
+    return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 
 
 def post(block: Any, payload: bytes) -> None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,6 +31,8 @@ class Source:
     # From our own recordings: arguments of ``Link``, and the symbol rate.
     link_settings: dict[str, Any] = field(default_factory=dict)
     symbol_rate: float | None = None
+    # The files that are being read, which nothing may replace.
+    paths: list[Path] = field(default_factory=list)
 
 
 class Sink(Protocol):

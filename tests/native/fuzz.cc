@@ -3,6 +3,8 @@
 #include "kernels/targets.h"
 #include "link/frame.h"
 
+#include <gnuradio/noncoherent/block_psk.h>
+#include <gnuradio/noncoherent/dpsk.h>
 #include <gnuradio/noncoherent/impairments.h>
 #include <gnuradio/noncoherent/phasor_block.h>
 #include <gnuradio/noncoherent/receiver.h>
@@ -62,7 +64,13 @@ Modem::sptr random_modem()
 {
     const int order = 2 << below(4);
     const std::array<const char*, 3> bases{"difference", "reference", "householder"};
-    switch (below(6)) {
+    const std::array<const char*, 3> block_detectors{"glrt", "uniform", "pilot"};
+    switch (below(8)) {
+    case 3:
+        return BlockPsk::make(
+            {3 + below(8), 2 << below(2), block_detectors[below(3)], 0.25 * below(3)});
+    case 4:
+        return Dpsk::make({order, 2 + below(20), below(2) == 0 ? "msdd" : "feedback"});
     case 1:
         return Mdustm::make({3 + below(9), below(2) == 0 ? std::vector{0, 1} : std::vector{0, 1, 2},
                              2 + below(3), below(2) == 0 ? "glrt" : "msd1"});

@@ -57,6 +57,9 @@ public:
     }
 
     SoapySDR::Range getGainRange(int, size_t) const override { return {0, max_gain}; }
+    bool hasGainMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
+    /// As an RTL-SDR does.
+    void setGainMode(int direction, size_t, bool) override { tuning(direction).gain = 0; }
     void setGain(int direction, size_t, double gain) override { tuning(direction).gain = gain; }
     double getGain(int direction, size_t) const override { return tuning(direction).gain; }
 

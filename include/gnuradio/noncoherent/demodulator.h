@@ -6,7 +6,7 @@
 namespace gr::noncoherent {
 
 /// The samples of each receive antenna to bits or LLRs. An optional second output has the
-/// modem's channel estimate for each block.
+/// modem's channel estimate for each block, and a third its frequency estimate.
 class NONCOHERENT_API demodulator : virtual public gr::block
 {
 public:

@@ -45,6 +45,8 @@ public:
     virtual size_t bits_per_block() const = 0;
     /// Samples that precede the first block.
     virtual size_t reference_len() const { return 0; }
+    /// Whether a block is detected against the samples before it.
+    virtual bool is_differential() const { return reference_len() > 0; }
     virtual size_t tx_antennas() const { return 1; }
     virtual size_t max_rx_antennas() const { return 1; }
     /// A wrong decision tends to be the right block turned by a multiple of 2 pi over this.
@@ -79,6 +81,11 @@ public:
     /// Writes the channel's complex gain in each block, as the detector sees it.
     virtual void
     estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory& memory) const;
+
+    /// Whether `estimate_block_cfo` is offered.
+    virtual bool has_block_cfo() const { return false; }
+    /// Writes the carrier offset in each block, in cycles a sample.
+    virtual void estimate_block_cfo(const Inputs& samples, size_t blocks, float* offsets) const;
 };
 
 } // namespace gr::noncoherent

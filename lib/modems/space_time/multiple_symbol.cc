@@ -1,11 +1,11 @@
 #include "modems/space_time/multiple_symbol.h"
 
 #include "antennas.h"
+#include "modems/arc_search.h"
 #include "modems/space_time/window_likelihoods.h"
 #include "numbers.h"
 
 #include <limits>
-#include <queue>
 
 namespace gr::noncoherent::space_time {
 namespace {
@@ -13,9 +13,7 @@ namespace {
 constexpr double no_floor = std::numeric_limits<double>::lowest();
 
 /// Solves rule (16). At a given turn of the carrier between matrices the rule is a sum over pairs,
-/// which the tree search maximises. No sequence's sum bends faster than `curvature` with that
-/// turn, so none peaks more than curvature * reach^2 / 2 above its value `reach` away. Arcs of the
-/// circle that may still hold a better peak are cut in three, the most promising first.
+/// which the tree search maximises. The turn is searched arc by arc.
 class OffsetSearch
 {
 public:
@@ -25,44 +23,34 @@ public:
         // Finer than the samples' own precision.
         constexpr double tolerance = 1e-7;
         const size_t window = traces.window();
+        double curvature = 0;
         for (size_t later = 1, pair = 0; later < window; ++later) {
             for (size_t earlier = 0; earlier < later; ++earlier, ++pair) {
                 double strongest = 0;
                 for (int step = 0; step < traces.group().order(); ++step)
                     strongest = std::max(strongest, std::norm(traces.of_pair(pair)[step]));
-                curvature_ += square(static_cast<double>(later - earlier)) *
-                              std::abs(weights[pair]) * std::sqrt(strongest);
+                curvature += square(static_cast<double>(later - earlier)) *
+                             std::abs(weights[pair]) * std::sqrt(strongest);
             }
         }
 
         const size_t first_arcs = 6 * (window - 1);
         const double reach = pi / static_cast<double>(first_arcs);
         const double start = likely_turn();
+        std::vector<double> middles(first_arcs);
         for (size_t arc = 0; arc < first_arcs; ++arc)
-            visit(start + 2 * reach * static_cast<double>(arc), reach);
-        while (!arcs_.empty() && arcs_.top().bound > best_ + tolerance) {
-            const Arc arc = arcs_.top();
-            arcs_.pop();
-            const double third = arc.reach / 3;
-            arcs_.push({arc.bound - headroom(arc.reach) + headroom(third), arc.middle, third});
-            visit(arc.middle - 2 * third, third);
-            visit(arc.middle + 2 * third, third);
-        }
+            middles[arc] = start + 2 * reach * static_cast<double>(arc);
+        search_arcs(middles, reach, curvature, tolerance,
+                    [&](std::vector<double> turns, double headroom) {
+                        for (double& turn : turns)
+                            turn = best_at(turn, headroom);
+                        return turns;
+                    });
     }
 
     const std::vector<int>& states() const { return states_; }
 
 private:
-    struct Arc {
-        double bound;
-        double middle;
-        double reach;
-
-        bool operator<(const Arc& other) const { return bound < other.bound; }
-    };
-
-    double headroom(double reach) const { return curvature_ * square(reach) / 2; }
-
     /// From single-symbol decisions. Starting near the answer lets the rest be pruned early.
     double likely_turn() const
     {
@@ -75,9 +63,9 @@ private:
         return -std::arg(sum);
     }
 
-    void visit(double middle, double reach)
+    double best_at(double turn, double headroom)
     {
-        const gr_complexd step = std::polar(1.0, middle);
+        const gr_complexd step = std::polar(1.0, turn);
         gr_complexd turned = 1;
         for (size_t lag = 1; lag < traces_.window(); ++lag) {
             turned *= step;
@@ -89,23 +77,19 @@ private:
                                [&](gr_complexd trace) { return (trace * factor).real(); });
             }
         }
-        const double floor = best_ - headroom(reach);
-        const double value = tree_.maximise(floor);
-        if (value > floor)
-            arcs_.push({value + headroom(reach), middle, reach});
+        const double value = tree_.maximise(best_ - headroom);
         if (value > best_) {
             best_ = value;
             states_ = tree_.states();
         }
+        return value;
     }
 
     const WindowTraces& traces_;
     const std::vector<double>& weights_;
     TreeSearch& tree_;
-    double curvature_ = 0;
     double best_ = no_floor;
     std::vector<int> states_;
-    std::priority_queue<Arc> arcs_;
 };
 
 class WindowDetector final : public Detector

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "antennas.h"
+#include "modems/history.h"
 #include "modems/space_time/detector.h"
 #include "modems/space_time/labels.h"
 #include "numbers.h"
@@ -83,10 +84,10 @@ public:
                             int32_t* symbols,
                             Memory& memory) const override
     {
-        with_history(samples, count, detector_->span(), memory,
-                     [&](const Inputs& run, size_t first, size_t length) {
-                         detector_->decide(run, length, symbols + first);
-                     });
+        in_runs(samples, count, detector_->span(), memory,
+                [&](const Inputs& run, size_t first, size_t length) {
+                    detector_->decide(run, length, symbols + first);
+                });
     }
 
     void
@@ -105,19 +106,18 @@ public:
     {
         const size_t values = order();
         std::vector<double> likelihoods(block_symbols_ * values);
-        with_history(samples, blocks * block_symbols_, block_symbols_, memory,
-                     [&](Inputs run, size_t, size_t length) {
-                         for (size_t block = 0; block < length / block_symbols_;
-                              ++block, ++channel) {
-                             for (size_t k = 0; k < block_symbols_; k += detector_->span()) {
-                                 detector_->weigh(run, *channel, &likelihoods[k * values]);
-                                 run = advanced(std::move(run), detector_->span() * tx_antennas());
-                             }
-                             for (size_t k = 0; k < block_symbols_;
-                                  k += labels_.symbols(), llrs += labels_.bits())
-                                 labels_.to_llrs(&likelihoods[k * values], llrs);
-                         }
-                     });
+        in_runs(samples, blocks * block_symbols_, block_symbols_, memory,
+                [&](Inputs run, size_t, size_t length) {
+                    for (size_t block = 0; block < length / block_symbols_; ++block, ++channel) {
+                        for (size_t k = 0; k < block_symbols_; k += detector_->span()) {
+                            detector_->weigh(run, *channel, &likelihoods[k * values]);
+                            run = advanced(std::move(run), detector_->span() * tx_antennas());
+                        }
+                        for (size_t k = 0; k < block_symbols_;
+                             k += labels_.symbols(), llrs += labels_.bits())
+                            labels_.to_llrs(&likelihoods[k * values], llrs);
+                    }
+                });
     }
 
 protected:
@@ -137,27 +137,16 @@ protected:
     const Detector& detector() const { return *detector_; }
 
     /// Calls `use(samples, first symbol, symbols)` on runs that have their history in front of
-    /// them, each a multiple of `unit` symbols. Only the first is copied for that.
+    /// them, each a multiple of `unit` symbols.
     template <class Use>
-    void
-    with_history(const Inputs& samples, size_t count, size_t unit, Memory& memory, Use use) const
+    void in_runs(const Inputs& samples, size_t count, size_t unit, Memory& memory, Use use) const
     {
-        const size_t history = reference_len();
-        const size_t lead = std::min(count, round_up(differences_, unit));
-        const size_t joined_len = history + lead * tx_antennas();
-        Samples joined(samples.size() * joined_len);
-        Inputs starts;
-        for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
-            gr_complex* start =
-                std::copy_n(&memory[antenna * history], history, &joined[antenna * joined_len]);
-            const gr_complex* end = std::copy_n(samples[antenna], lead * tx_antennas(), start);
-            if (lead < count)
-                end = samples[antenna] + count * tx_antennas();
-            std::copy(end - history, end, &memory[antenna * history]);
-            starts.push_back(start);
-        }
-        use(starts, 0, lead);
-        use(advanced(samples, lead * tx_antennas()), lead, count - lead);
+        const size_t length = tx_antennas();
+        with_history(samples, count * length, reference_len(),
+                     round_up(differences_, unit) * length, memory,
+                     [&](const Inputs& run, size_t first, size_t run_len) {
+                         use(run, first / length, run_len / length);
+                     });
     }
 
 private:

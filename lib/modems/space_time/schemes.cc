@@ -3,6 +3,7 @@
 #include "modems/space_time/scheme.h"
 #include "modems/space_time/single_symbol.h"
 #include "modems/space_time/window.h"
+#include "modems/text.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -105,17 +106,17 @@ public:
     estimate_cfo(const Inputs& samples, size_t count, float* offsets, Memory& memory) const override
     {
         const size_t antennas = tx_antennas();
-        with_history(samples, count, symbols_per_window(), memory,
-                     [&](const Inputs& run, size_t first, size_t length) {
-                         std::vector<int32_t> symbols(length);
-                         Samples products(length * antennas);
-                         detector().decide(run, length, symbols.data());
-                         lag_products(run, antennas, length, products.data());
-                         for (size_t k = 0; k < length; ++k)
-                             offsets[first + k] = static_cast<float>(
-                                 -std::arg(group().trace(symbols[k], &products[k * antennas])) /
-                                 (two_pi * static_cast<double>(antennas)));
-                     });
+        in_runs(samples, count, symbols_per_window(), memory,
+                [&](const Inputs& run, size_t first, size_t length) {
+                    std::vector<int32_t> symbols(length);
+                    Samples products(length * antennas);
+                    detector().decide(run, length, symbols.data());
+                    lag_products(run, antennas, length, products.data());
+                    for (size_t k = 0; k < length; ++k)
+                        offsets[first + k] = static_cast<float>(
+                            -std::arg(group().trace(symbols[k], &products[k * antennas])) /
+                            (two_pi * static_cast<double>(antennas)));
+                });
     }
 
 private:

@@ -25,8 +25,9 @@ void search_codebook(const Group& group, const gr_complex* products, size_t coun
         kernels::for_each_tile(runs, [&](size_t first, size_t lanes) {
             kernels::load_tile(products + first * tile.size(), lanes, tile);
             for (size_t k = 0; k < per_lane; ++k) {
-                const auto best = kernels::best_codewords(&tile[k * antennas], antennas,
-                                                          group.words(), group.score());
+                kernels::Lanes<int32_t> best;
+                kernels::best_codewords(&tile[k * antennas], antennas, group.words(), group.score(),
+                                        best);
                 for (size_t lane = 0; lane < lanes; ++lane)
                     symbols[(first + lane) * per_lane + k] = best[lane];
             }

@@ -1,12 +1,14 @@
 """The ``noncoherent`` command."""
 
 import logging
+import signal
 import sys
 from typing import Any
 
 import click
 
 from .._streams import log
+from .dpsk import dpsk
 from .loopback import loopback
 from .measure import measure
 from .receive import receive
@@ -45,9 +47,10 @@ def main() -> None:
 
     Exit status: 0 success, 1 data not wholly recovered, 2 bad usage or input.
     """
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     log.addHandler(_ToStandardError())
     log.setLevel(logging.INFO)
 
 
-for _command in (loopback, send, receive, measure):
+for _command in (loopback, send, receive, measure, dpsk):
     main.add_command(_command)

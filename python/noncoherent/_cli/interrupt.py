@@ -10,17 +10,18 @@ import click
 
 @contextmanager
 def stop_on_ctrl_c() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event. A second interrupts as usual."""
+    """The first Ctrl-C or SIGTERM sets the event. A second Ctrl-C interrupts as usual."""
     stop = threading.Event()
 
     def request(*_: object) -> None:
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    before = signal.signal(signal.SIGINT, request)
+    before = {kind: signal.signal(kind, request) for kind in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield stop
     finally:
-        signal.signal(signal.SIGINT, before)
+        for kind, handler in before.items():
+            signal.signal(kind, handler)
     if stop.is_set():
         click.echo("Interrupted.", err=True)

@@ -20,7 +20,7 @@ from .._recordings.writers import Recorder
 from .._streams import log
 from .interrupt import stop_on_ctrl_c
 from .options import WRITABLE_FILE, Steps, json_option, link_options
-from .radio_options import RadioOptions, peak_option, radio_options
+from .radio_options import RadioOptions, peak_option, radio_options, symbol_rate_option
 
 if TYPE_CHECKING:
     from .._measure.analysis import Quiet, Trial
@@ -45,6 +45,7 @@ _COLUMNS = {
 @click.command()
 @click.argument("device", metavar="uhd:ARGS")
 @link_options
+@symbol_rate_option
 @radio_options
 @click.option(
     "--tx-gain",
@@ -136,6 +137,12 @@ def measure(
             )
         )
     _write_results(points, f"{link.modem}, fec {link.fec}", csv_path, plot)
+    if not points:
+        raise click.exceptions.Exit(1)
+    if tx_gains is None and not points[0]["packet_errors"]:
+        log.warning(
+            "even the lowest gain has no errors; for a curve, add attenuation or lower --peak"
+        )
     if all(point["per"] == 1 for point in points):
         log.warning("no packet came back; check the cable, the antennas and the gains")
         raise click.exceptions.Exit(1)

@@ -1,16 +1,21 @@
 """The options that describe a radio or a recording."""
 
 import functools
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from typing import Any, cast
 
 import click
 
-from .._radios import Tuning
+from .._radios import Tuning, is_radio, open_receiver
 from .._rates import usual_symbol_rate
+from .._recordings import open_recording
+from .._streams import Source, log
 from .options import Command, Number, Quantity
 
 _USUAL_RATE = 1e6
+# The edge of our signal over its symbol rate, and that of a radio's filter over its sample rate.
+_HALF_BAND, _PASSBAND = 0.675, 0.4
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,39 @@ class RadioOptions:
             raise ValueError("give --sps or --symbol-rate, not both")
         return rate / sps if sps else self.symbol_rate or recorded or usual_symbol_rate(rate)
 
+    def open_source(
+        self, name: str, format_name: str | None, channels: int | None
+    ) -> AbstractContextManager[Source]:
+        if is_radio(name):
+            return open_receiver(name, self.tuning(channels or 1))
+        return open_recording(name, format_name, channels)
+
+    def rate_of(self, source: Source) -> float:
+        """A radio's rate is the one that it chose. For a recording the user has the last word."""
+        rate = source.rate if is_radio(source.name) else self.rate or source.rate
+        if rate is None:
+            raise ValueError(
+                f"{source.name} does not say its sample rate; give --rate, such as --rate 2.4M"
+            )
+        return rate
+
+    def offset_in(self, source: Source, given: float | None) -> float:
+        """Where the signal lies from the centre of the samples."""
+        if self.frequency is not None and source.frequency is not None:
+            return (given or 0) + self.frequency - source.frequency
+        if self.frequency is not None and given is None:
+            log.warning("%s does not say its centre, so --freq has no effect", source.name)
+        return given or 0
+
+    def check_room(self, name: str, rate: float, symbol_rate: float) -> None:
+        """With SoapySDR the LO offset is ours, so the signal must still pass the radio's filter."""
+        least_rate = (abs(self.lo_offset) + _HALF_BAND * symbol_rate) / _PASSBAND
+        if self.lo_offset and name.lower().startswith("soapy:") and rate < least_rate:
+            raise ValueError(
+                f"with SoapySDR this LO offset needs a --rate of at least {least_rate:g}, "
+                f"not {rate:g}"
+            )
+
     def tuning(self, channels: int) -> Tuning:
         if self.frequency is None:
             raise ValueError(
@@ -49,7 +87,7 @@ class RadioOptions:
 
 
 def radio_options(command: Command) -> Command:
-    """Passes the command `radio`."""
+    """Passes the command `radio`, which takes in `symbol_rate_option` too."""
 
     @click.option(
         "--freq",
@@ -64,12 +102,6 @@ def radio_options(command: Command) -> Command:
         type=Quantity(1, 1e10),
         metavar="HZ",
         help="Sample rate.  [default: the recording's, or 1M]",
-    )
-    @click.option(
-        "--symbol-rate",
-        type=Quantity(0.5, 1e10),
-        metavar="HZ",
-        help="The same at both ends.  [default: the recording's, or 500k, or half a lower rate]",
     )
     @click.option("--gain", type=Number(-200, 200), metavar="DB", help="[default: mid-range]")
     @click.option("--antenna", metavar="NAME", help="The radio's port, such as TX/RX or RX2.")
@@ -88,13 +120,19 @@ def radio_options(command: Command) -> Command:
     @functools.wraps(command)
     def with_radio(**options: Any) -> Any:
         radio = RadioOptions(
-            **{field.name: options.pop(field.name) for field in fields(RadioOptions)}
+            **{field.name: options.pop(field.name, None) for field in fields(RadioOptions)}
         )
         return command(radio=radio, **options)
 
     return cast(Command, with_radio)
 
 
+symbol_rate_option = click.option(
+    "--symbol-rate",
+    type=Quantity(0.5, 1e10),
+    metavar="HZ",
+    help="The same at both ends.  [default: the recording's, or 500k, or half a lower rate]",
+)
 format_option = click.option(
     "--format",
     "format_name",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +9,15 @@ import click
 
 from .._native import Link, Packet, Receiver
 from .._output import PartialFile
-from .._radios import is_radio, open_receiver
+from .._radios import is_radio
 from .._radios.events import watch_for_clipping
 from .._rates import RateChange
-from .._recordings import open_recording
 from .._streams import Samples, Source, log
 from .._units import show_quantity
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
 from .progress import progress_bar
-from .radio_options import RadioOptions, format_option, radio_options
+from .radio_options import RadioOptions, format_option, radio_options, symbol_rate_option
 from .reception import Reception, report
 
 _USUAL_TIMEOUT = 10
@@ -36,6 +34,7 @@ _MOST_ANTENNAS = 8
 )
 @click.option("-o", "--output", type=WRITABLE_FILE, required=True, help="Where to write the file.")
 @link_options
+@symbol_rate_option
 @radio_options
 @format_option
 @click.option(
@@ -57,7 +56,7 @@ _MOST_ANTENNAS = 8
     "--timeout",
     type=Number(0, math.inf),
     metavar="S",
-    help="Give up after so long without a new packet. "
+    help="Give up after so many seconds of samples without a new packet. "
     f" [default for a radio: {_USUAL_TIMEOUT} once one has come]",
 )
 @click.option(
@@ -84,20 +83,19 @@ def receive(
 ) -> None:
     """Receive a file from a radio or a recording."""
     sps = link_settings.pop("sps", None)
-    opened: AbstractContextManager[Source]
+    if str(output) == "-":
+        raise ValueError("packets may come in any order, so -o must name a file, not -")
     if is_radio(origin):
-        opened = open_receiver(
-            origin, radio.tuning(channels or min(Link(**link_settings).tx_antennas, 2))
-        )
-    elif output.exists() and Path(origin).exists() and output.samefile(origin):
-        raise ValueError(f"{output} is the recording itself; write to another name")
-    else:
-        opened = open_recording(origin, format_name, channels)
+        channels = channels or max(min(Link(**link_settings).tx_antennas, 2), (channel or 0) + 1)
 
-    with native_output_to_stderr(), opened as source:
-        rate = _rate_of(source, radio, sps, tune)
+    with native_output_to_stderr(), radio.open_source(origin, format_name, channels) as source:
+        if output.exists() and any(map(output.samefile, source.paths)):
+            raise ValueError(f"{output} is the recording itself; write to another name")
+        rate_is_needless = sps and not tune and source.rate is None
+        rate = radio.asked_rate() if rate_is_needless else radio.rate_of(source)
         asked_rate = radio.asked_rate() if is_radio(origin) else rate
         symbol_rate = radio.symbol_rate_at(asked_rate, sps, source.symbol_rate)
+        radio.check_room(origin, rate, symbol_rate)
         rates = RateChange(rate, symbol_rate)
         link = Link(**{**source.link_settings, **link_settings}, sps=rates.sps)
         used = _channels_to_use(source, link, channel)
@@ -130,22 +128,8 @@ def receive(
     )
 
 
-def _rate_of(source: Source, radio: RadioOptions, sps: int | None, tune: float | None) -> float:
-    """A radio's rate is the one that it chose. For a recording the user has the last word."""
-    rate = source.rate if is_radio(source.name) else radio.rate or source.rate
-    if rate is None and (sps is None or tune):
-        raise ValueError(
-            f"{source.name} does not say its sample rate; give --rate, such as --rate 2.4M"
-        )
-    return rate or radio.asked_rate()
-
-
 def _offset(source: Source, radio: RadioOptions, tune: float | None) -> float:
-    offset = tune or 0
-    if radio.frequency is not None and source.frequency is not None:
-        offset += radio.frequency - source.frequency
-    elif radio.frequency is not None and tune is None:
-        log.warning("%s does not say its centre, so --freq has no effect; use --tune", source.name)
+    offset = radio.offset_in(source, tune)
     if not source.is_complex and not offset:
         raise ValueError(
             f"{source.name} holds real samples, not I and Q; "
@@ -215,7 +199,8 @@ def _explain(receiver: Receiver, reception: Reception, link: Link, symbol_rate: 
         )
     elif not counters.bursts:
         log.warning(
-            "no burst was found at %s; check the frequency, the gains, --symbol-rate and --modem",
+            "no burst was found at %s; check the frequency, the gains, --symbol-rate, --modem "
+            "and, for raw samples, --channels",
             show_quantity(symbol_rate, "Bd"),
         )
     elif damaged := counters.crc_failures + counters.header_failures:

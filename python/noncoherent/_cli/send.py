@@ -19,7 +19,13 @@ from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
 from .options import READABLE_FILE, json_option, link_options, open_regular
 from .progress import progress_bar
-from .radio_options import RadioOptions, format_option, peak_option, radio_options
+from .radio_options import (
+    RadioOptions,
+    format_option,
+    peak_option,
+    radio_options,
+    symbol_rate_option,
+)
 
 _FOR_EVER = 0
 
@@ -30,6 +36,7 @@ _FOR_EVER = 0
     "--to", "target", required=True, metavar="TARGET", help="A recording, uhd:ARGS or soapy:ARGS."
 )
 @link_options
+@symbol_rate_option
 @radio_options
 @peak_option
 @format_option
@@ -73,6 +80,7 @@ def send(
             )
             opened = create_recording(target, format_name, description, spare=file)
         with native_output_to_stderr() if is_radio(target) else nullcontext(), opened as sink:
+            radio.check_room(target, sink.rate, symbol_rate)
             rates = RateChange(sink.rate, symbol_rate)
             sent = _transmit(
                 outgoing, Link(**link_settings, sps=rates.sps), rates, sink, peak, repeat

@@ -1,6 +1,7 @@
 """One USRP that sends and listens at once, through pyuhd."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -16,10 +17,12 @@ from .._streams import Samples
 # Quiet before and after the signal, which also covers the delay through the radio.
 _MARGIN_SECONDS = 0.01
 _TIMEOUT_SECONDS = 3.0
+_ATTEMPTS = 5
 
 
 class Bench:
     def __init__(self, name: str, receiving: Tuning, tx_antenna: str | None) -> None:
+        self._faulted = False
         os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
         with driver_errors(name):
             import uhd
@@ -58,7 +61,7 @@ class Bench:
         def call(name: str, *arguments: Any) -> Any:
             return getattr(self._usrp, name.format(side))(*arguments)
 
-        call("set_{}_rate", tuning.rate)
+        tuning.set_rate(lambda rate: call("set_{}_rate", rate), lambda: call("get_{}_rate"))
         offset = [tuning.lo_offset] if tuning.lo_offset else []
         call("set_{}_freq", self._types.TuneRequest(tuning.frequency, *offset))
         tuning.check_antenna(call("get_{}_antennas"))
@@ -74,12 +77,26 @@ class Bench:
         return self._usrp.get_tx_gain()
 
     def listen(self, seconds: float) -> Samples:
-        count = round(seconds * self.rate)
-        self._start_listening()
-        return self._collect(count)
+        def attempt() -> Samples:
+            self._start_listening()
+            return self._collect(round(seconds * self.rate))
+
+        return self._without_faults(attempt)
 
     def exchange(self, signal: Samples) -> Samples:
         """Sends the signal as one timed burst, and returns what is heard around it."""
+        return self._without_faults(lambda: self._exchange(signal))
+
+    def _without_faults(self, attempt: Callable[[], Samples]) -> Samples:
+        """Samples that the computer lost must not count as errors of the link."""
+        for _ in range(_ATTEMPTS):
+            self._faulted = False
+            heard = attempt()
+            if not self._faulted:
+                return heard
+        raise ConnectionError(f"the computer fell behind {_ATTEMPTS} times running; lower --rate")
+
+    def _exchange(self, signal: Samples) -> Samples:
         count = signal.shape[1] + 2 * round(_MARGIN_SECONDS * self.rate)
         start = self._start_listening()
         with ThreadPoolExecutor(1) as sender:
@@ -111,6 +128,7 @@ class Bench:
                 filled += got
                 if metadata.error_code == codes.overflow:
                     report_overflow()
+                    self._faulted = True
                 elif metadata.error_code != codes.none:
                     raise ConnectionError(f"the radio stopped receiving: {metadata.strerror()}")
         finally:
@@ -131,6 +149,7 @@ class Bench:
         event, seen = self._types.TXAsyncMetadata(), []
         while self._transmitter.recv_async_msg(event, 0.02):
             seen.append(event.event_code)
+        self._faulted |= any(code != codes.burst_ack for code in seen)
         report_transmit_faults(
             seen.count(codes.underflow) + seen.count(codes.underflow_in_packet),
             seen.count(codes.time_error),

@@ -1,6 +1,7 @@
 """Samples between our thread and a radio's block in a running flowgraph."""
 
 import queue
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -90,7 +91,14 @@ class Feed(gr.sync_block):
 
 @contextmanager
 def running(graph: gr.top_block, ours: Tap | Feed) -> Iterator[None]:
-    graph.start()
+    # If a block refuses to start, as a radio may, GNU Radio logs why and then waits for ever.
+    starter = threading.Thread(target=graph.start, daemon=True)
+    starter.start()
+    starter.join(_STALL_SECONDS)
+    if starter.is_alive():
+        raise ConnectionError(
+            "the radio did not start streaming; try a lower --rate or one channel"
+        )
     try:
         yield
     finally:

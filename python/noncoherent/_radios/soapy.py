@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from typing import Any
 
 import numpy as np
@@ -29,8 +29,6 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
     with driver_errors(name):
         radio, rate = _open(soapy.source, arguments, tuning)
         for channel in range(tuning.channels):
-            if radio.has_gain_mode(channel):
-                radio.set_gain_mode(channel, False)
             if tuning.dc_correction is not None and radio.has_dc_offset_mode(channel):
                 radio.set_dc_offset_mode(channel, tuning.dc_correction)
             elif tuning.dc_correction:
@@ -94,6 +92,8 @@ def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
         faster = [rate for rate in offered if rate >= tuning.rate]
         radio.set_sample_rate(channel, min(faster) if faster else max(offered, default=tuning.rate))
         radio.set_frequency(channel, tuning.frequency + tuning.lo_offset)
+        if make is soapy.source and radio.has_gain_mode(channel):
+            radio.set_gain_mode(channel, False)  # first, because it resets an RTL-SDR's gain
         gains = radio.get_gain_range(channel)
         radio.set_gain(channel, tuning.gain_within(gains.minimum(), gains.maximum()))
         tuning.check_antenna(radio.list_antennas(channel))
@@ -101,10 +101,6 @@ def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
             radio.set_antenna(channel, tuning.antenna)
     rate = radio.get_sample_rate(0)
     tuning.check_result(radio.get_frequency(0) - tuning.lo_offset, rate, radio.get_gain(0))
-    if abs(tuning.lo_offset) > rate / 4:
-        raise ValueError(
-            f"with SoapySDR the LO offset must be within a quarter of the rate, {rate / 4:g} Hz"
-        )
     return radio, rate
 
 
@@ -127,7 +123,9 @@ def _listening_for(mark: bytes, heard: Callable[[], None]) -> Iterator[None]:
     os.close(writing)
     thread.start()
     try:
-        yield
+        # Our own output keeps the terminal, which a progress bar needs.
+        with open(real, "w", buffering=1, closefd=False) as direct, redirect_stderr(direct):
+            yield
     finally:
         sys.stderr.flush()
         os.dup2(real, 2)

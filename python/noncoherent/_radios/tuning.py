@@ -1,6 +1,6 @@
 """What is asked of a radio, and what is said when it does otherwise."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -28,6 +28,13 @@ class Tuning:
                 f"this radio's gain must be from {low:g} to {high:g} dB, not {self.gain:g}"
             )
         return self.gain
+
+    def set_rate(self, ask: Callable[[float], object], given: Callable[[], float]) -> None:
+        """A USRP takes the nearest rate, but a lower one may not hold the signal."""
+        for percent in range(100, 200):
+            ask(self.rate * percent / 100)
+            if given() >= self.rate * (1 - 1e-9):
+                return
 
     def check_antenna(self, choices: Sequence[str]) -> None:
         if self.antenna is not None and self.antenna not in choices:

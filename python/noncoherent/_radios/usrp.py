@@ -120,7 +120,9 @@ def _stream(tuning: Tuning) -> Any:
 
 def _tune(usrp: Any, tuning: Tuning) -> float:
     """Returns the rate that the radio has chosen."""
-    usrp.set_samp_rate(tuning.rate)
+    if usrp.get_num_mboards() > 1:
+        raise ValueError("these arguments name several USRPs, whose clocks differ; name one")
+    tuning.set_rate(usrp.set_samp_rate, usrp.get_samp_rate)
     request = (
         uhd.tune_request(tuning.frequency, tuning.lo_offset)
         if tuning.lo_offset

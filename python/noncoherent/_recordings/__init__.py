@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -27,10 +28,12 @@ def open_recording(
         if name == "-":
             yield _from_stream(sys.stdin.buffer, "standard input", wanted, channels)
         elif wanted in (None, "sigmf") and sigmf_reader.is_archive(path):
-            yield sigmf_reader.read_archive(path, files)
+            yield replace(sigmf_reader.read_archive(path, files), paths=[path])
         elif wanted == "sigmf" or (wanted is None and sigmf_reader.is_pair(path)):
             yield sigmf_reader.read_pair(path, files)
         else:
+            if path.suffix.lower() == sigmf_reader.META:
+                path = sigmf_reader.sibling(path, sigmf_reader.DATA)
             file = files.enter_context(path.open("rb"))
             gqrx = _GQRX.search(path.name)
             by_name = RAW_NAMES.get(path.suffix.lower()[1:], "cf32" if gqrx else None)
@@ -40,7 +43,7 @@ def open_recording(
                     float(gqrx["rate"]) or None,
                     float(gqrx["frequency"]),
                 )
-            yield source
+            yield replace(source, paths=[path])
 
 
 def _from_stream(

@@ -4,6 +4,7 @@ The sigmf package maps the whole data file into memory and refuses metadata that
 write, so the few fields that matter are read here.
 """
 
+import glob
 import json
 import lzma
 import math
@@ -12,6 +13,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -20,6 +22,7 @@ from .._streams import Source, log
 from .samples import Datatype, decode, read_blocks
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+PACKED_ARCHIVES = tuple(ARCHIVE + packing for packing in (".gz", ".xz", ".zip"))
 NAMESPACE = "noncoherent"
 VERSION = 1
 
@@ -28,13 +31,12 @@ _ARCHIVE_FAULTS = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.er
 
 
 def is_archive(path: Path) -> bool:
-    endings = tuple(ARCHIVE + packing for packing in ("", ".gz", ".xz", ".zip"))
-    return path.name.lower().endswith(endings) and path.exists()
+    return path.name.lower().endswith((ARCHIVE, *PACKED_ARCHIVES)) and path.exists()
 
 
 def is_pair(path: Path) -> bool:
     return path.suffix.lower() in (META, DATA) or (
-        not path.exists() and _sibling(path, META).exists()
+        not path.exists() and sibling(path, META).exists()
     )
 
 
@@ -42,15 +44,20 @@ def base_of(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() in (META, DATA, ARCHIVE) else path
 
 
-def _sibling(path: Path, suffix: str) -> Path:
+def sibling(path: Path, suffix: str) -> Path:
     if path.suffix.lower() == suffix:
         return path
-    names = [Path(f"{base_of(path)}{spelling}") for spelling in (suffix, suffix.upper())]
-    return next((name for name in names if name.exists()), names[0])
+    usual = Path(f"{base_of(path)}{suffix}")
+    others = (
+        p
+        for p in usual.parent.glob(f"{glob.escape(usual.stem)}.*")
+        if p.name.lower() == usual.name.lower()
+    )
+    return usual if usual.exists() else next(others, usual)
 
 
 def read_pair(path: Path, files: ExitStack) -> Source:
-    meta_path = _sibling(path, META)
+    meta_path = sibling(path, META)
     if not meta_path.exists():
         raise ValueError(
             f"{meta_path} is missing; put it beside the data, "
@@ -59,10 +66,11 @@ def read_pair(path: Path, files: ExitStack) -> Source:
     metadata = _Metadata(meta_path.read_bytes(), str(meta_path))
     # Only a name counts, so that metadata cannot point outside its own folder.
     other_name = Path(metadata.field("core:dataset", str, "")).name
-    data_path = meta_path.with_name(other_name) if other_name else _sibling(path, DATA)
+    data_path = meta_path.with_name(other_name) if other_name else sibling(path, DATA)
     if not data_path.exists():
         raise ValueError(f"the data file {data_path} is missing; put it beside {meta_path.name}")
-    return metadata.source(files.enter_context(data_path.open("rb")), data_path.stat().st_size)
+    source = metadata.source(files.enter_context(data_path.open("rb")), data_path.stat().st_size)
+    return replace(source, paths=[meta_path, data_path])
 
 
 def read_archive(path: Path, files: ExitStack) -> Source:
@@ -77,6 +85,7 @@ def read_archive(path: Path, files: ExitStack) -> Source:
         else:
             tar = files.enter_context(tarfile.open(path))  # noqa: SIM115
             members = {m.name: (partial(tar.extractfile, m), m.size) for m in tar if m.isfile()}
+        members = {name.lower(): member for name, member in members.items()}
         bases = [name[: -len(META)] for name in members if name.endswith(META)]
         whole = [
             base
@@ -124,7 +133,8 @@ class _Metadata:
             number = float(value) if kind is not str and not isinstance(value, bool) else math.nan
         except (TypeError, ValueError, OverflowError):
             number = math.nan
-        if not 0 <= number < math.inf or (kind is int and not number.is_integer()):
+        size = abs(number) if key == "core:frequency" else number
+        if not 0 <= size < math.inf or (kind is int and not number.is_integer()):
             wanted = {str: "text", int: "a whole number from 0 up", float: "a number from 0 up"}[
                 kind
             ]

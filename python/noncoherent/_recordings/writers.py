@@ -16,7 +16,7 @@ from typing import IO, Any
 from .._native import Link
 from .._streams import Samples
 from .samples import RAW_NAMES, Datatype
-from .sigmf_reader import ARCHIVE, DATA, META, NAMESPACE, VERSION, base_of
+from .sigmf_reader import ARCHIVE, DATA, META, NAMESPACE, PACKED_ARCHIVES, VERSION, base_of
 
 _LARGEST_WAV = 2**32 - 100
 
@@ -65,6 +65,10 @@ def create_recording(
     """The name's extension chooses the kind, and none means SigMF. `spare` must not be replaced."""
     path = Path(name)
     extension = path.suffix.lower()
+    if name.lower().endswith(PACKED_ARCHIVES):
+        raise ValueError(f"{name} cannot be written packed; end it in {ARCHIVE}, and pack it then")
+    if extension == ".wav" and (format_name or "").lower() == "wav":
+        format_name = None
     is_raw = name == "-" or extension[1:] in RAW_NAMES
     is_sigmf = not is_raw and extension in ("", META, DATA, ARCHIVE)
     if not (is_raw or is_sigmf or extension == ".wav" or format_name):

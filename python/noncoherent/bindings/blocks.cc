@@ -36,8 +36,9 @@ A tag named ``align_tag`` starts a new transmission; an unfinished block is padd
         module, "demodulator",
         R"(The samples of each receive antenna to bits or, if ``soft``, to LLRs for ``noise_var``.
 
-An optional second output has ``modem.estimate`` for each block. A tag named ``align_tag`` starts a
-new transmission; an unfinished block is dropped.)")
+An optional second output has ``modem.estimate`` for each block, and a third a ``BlockPsk``'s
+``estimate_cfo``. A tag named ``align_tag`` starts a new transmission;
+an unfinished block is dropped.)")
         .def(py::init([](const py::object& modem, bool soft, double noise_var,
                          const std::string& align_tag, int rx_antennas) {
                  return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas);

@@ -1,5 +1,15 @@
 """Error rates and bounds in closed form. Decibel arguments may be arrays."""
 
+from ._block_psk import (
+    best_pilot_energy,
+    block_psk_coherent_error,
+    block_psk_glrt_bound,
+    block_psk_pilot_ber,
+    block_psk_pilot_error,
+    block_psk_uniform_2d_bound,
+    block_psk_uniform_bound,
+)
+from ._dpsk import dpsk_ber, dpsk_ber_approx, dpsk_ber_coherent
 from ._estimation import (
     amplitude_mean,
     amplitude_mean_square,
@@ -20,6 +30,16 @@ __all__ = [
     "amplitude_mean",
     "amplitude_mean_square",
     "amplitude_mse",
+    "best_pilot_energy",
+    "block_psk_coherent_error",
+    "block_psk_glrt_bound",
+    "block_psk_pilot_ber",
+    "block_psk_pilot_error",
+    "block_psk_uniform_2d_bound",
+    "block_psk_uniform_bound",
+    "dpsk_ber",
+    "dpsk_ber_approx",
+    "dpsk_ber_coherent",
     "estimate_crb",
     "mdustm_bound_many_rx",
     "mdustm_bound_many_tx",

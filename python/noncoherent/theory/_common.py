@@ -18,6 +18,14 @@ def gaussian_q(x: ArrayLike) -> Floats:
     return special.ndtr(-np.asarray(x))
 
 
+def phase_density(angle: ArrayLike, snr: ArrayLike) -> Floats:
+    """Of the phase of a phasor at angle 0 in complex Gaussian noise."""
+    root = np.sqrt(snr)
+    along, across = root * np.cos(angle), root * np.sin(angle)
+    peak = along / np.sqrt(np.pi) * np.exp(-(across**2)) * gaussian_q(-np.sqrt(2) * along)
+    return np.exp(-(root**2)) / (2 * np.pi) + peak
+
+
 def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
     """The chance of mistaking one of two signals of energy `snr` * N0, with unknown phase.
 

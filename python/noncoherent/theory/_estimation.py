@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, special
 
-from ._common import Floats, at_least, from_db, gaussian_q
+from ._common import Floats, at_least, from_db, phase_density
 
 
 def phase_mse(block_snr_db: ArrayLike) -> Floats:
@@ -18,11 +18,7 @@ def phase_mse(block_snr_db: ArrayLike) -> Floats:
 
 def _phase_mse(snr: float) -> float:
     def weighted_density(error: float) -> float:
-        along = np.sqrt(snr) * np.cos(error)
-        peak = along / np.sqrt(np.pi) * np.exp(-snr * np.sin(error) ** 2)
-        return float(
-            error**2 * (np.exp(-snr) / (2 * np.pi) + peak * gaussian_q(-np.sqrt(2) * along))
-        )
+        return float(error**2 * phase_density(error, snr))
 
     # Beyond this the density is nothing, and would hide its narrow peak from the integrator.
     limit = np.pi if snr < 50 else 10 / np.sqrt(snr)

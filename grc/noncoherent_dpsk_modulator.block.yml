@@ -1,0 +1,55 @@
+id: noncoherent_dpsk_modulator
+label: DPSK Modulator
+category: '[Noncoherent]/DPSK'
+flags: [python]
+
+parameters:
+-   id: order
+    label: PSK Order
+    dtype: int
+    default: '4'
+    options: ['2', '4', '8', '16', '32', '64']
+    option_labels: ['2-PSK', '4-PSK', '8-PSK', '16-PSK', '32-PSK', '64-PSK']
+-   id: labels
+    label: Labels
+    dtype: string
+    default: 'gray'
+    options: ['gray', 'natural', 'gnuradio']
+    option_labels: ['Gray', 'Natural', 'As the stock modulator']
+-   id: reference
+    label: Reference Symbol
+    dtype: bool
+    default: 'True'
+    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+-   id: align_tag
+    label: Alignment Tag
+    dtype: string
+    default: ''
+    hide: part
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ order in (2, 4, 8, 16, 32, 64) }
+
+templates:
+    imports: from gnuradio import noncoherent
+    make: |-
+        noncoherent.modulator(
+            noncoherent.Dpsk(${order}, 2, labels=${labels}, reference=${reference}), ${align_tag})
+
+documentation: |-
+    Bits, one in each byte, to differential PSK at one sample a symbol.
+
+    A tag named by Alignment Tag starts a new block, and an unfinished one is padded with zeros.
+
+file_format: 1

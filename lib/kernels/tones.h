@@ -1,0 +1,31 @@
+// Frequencies, with a different one or a different sequence in each lane.
+#pragma once
+
+#include "kernels/tile.h"
+
+namespace gr::noncoherent::kernels {
+
+/// out[k] = in[k] * exp(-j k radians). The tiles may be the same.
+void derotate(const Tile& in, const Lanes<float>& radians, Tile& out);
+
+/// out[k] = in[k] * conj(by[k]). The tiles may be the same.
+void multiply_conjugate(const Tile& in, const Tile& by, Tile& out);
+
+/// The FFT of every lane. Library transforms take one sequence at a time.
+class TileFft
+{
+public:
+    /// `size` is a power of two.
+    explicit TileFft(size_t size);
+
+    size_t size() const { return places_.size(); }
+
+    /// Pads `in` with zeros, and writes the power in every bin.
+    void powers(const Tile& in, RealTile& out) const;
+
+private:
+    std::vector<uint32_t> places_;
+    std::vector<gr_complex> twiddles_;
+};
+
+} // namespace gr::noncoherent::kernels

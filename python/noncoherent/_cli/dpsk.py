@@ -1,0 +1,88 @@
+"""``noncoherent dpsk``."""
+
+import json
+import os
+import sys
+
+import click
+
+from .._native import Dpsk
+from .._radios.events import watch_for_clipping
+from .._streams import log
+from .native_output import native_output_to_stderr
+from .options import Quantity, json_option
+from .radio_options import RadioOptions, format_option, radio_options
+
+
+@click.command()
+@click.argument("origin", metavar="SOURCE")
+@click.option(
+    "--baud", type=Quantity(1, 1e9), required=True, metavar="HZ", help="The nominal symbol rate."
+)
+@click.option(
+    "--carrier",
+    type=Quantity(-1e10, 1e10),
+    metavar="HZ",
+    help="Where the signal lies in the samples, to within 200 Hz. Audio needs it.",
+)
+@click.option(
+    "--framing",
+    type=click.Choice(["ax25", "ax25-g3ruh", "none"]),
+    default="ax25",
+    show_default=True,
+)
+@click.option(
+    "--order",
+    type=click.Choice(["2", "4", "8"]),
+    default="2",
+    show_default=True,
+    help="Above 2, only without framing.",
+)
+@click.option(
+    "--window",
+    type=click.IntRange(2, 1024),
+    default=16,
+    show_default=True,
+    metavar="N",
+    help="Symbols in one decision; fewer bear more phase noise.",
+)
+@radio_options
+@format_option
+@json_option
+def dpsk(
+    origin: str,
+    baud: float,
+    carrier: float | None,
+    framing: str,
+    order: str,
+    window: int,
+    radio: RadioOptions,
+    format_name: str | None,
+    as_json: bool,
+) -> None:
+    """Decode a DPSK or BPSK signal, and print its frames in hex, one a line.
+
+    SOURCE is a recording of audio or of I and Q, - for standard input, uhd:ARGS or soapy:ARGS.
+    """
+    from .._hdlc import frames
+
+    if order != "2" and framing != "none":
+        raise ValueError(f"AX.25 is sent with order 2; give --framing none for order {order}")
+    count = 0
+    with (
+        os.fdopen(os.dup(sys.stdout.fileno()), "w") as results,
+        native_output_to_stderr(),
+        radio.open_source(origin, format_name, 1) as source,
+    ):
+        if carrier is None and not source.is_complex:
+            raise ValueError(f"{source.name} is audio; give --carrier, such as --carrier 1500")
+        offset = radio.offset_in(source, carrier)
+        chunks = (chunk[:1] for chunk in watch_for_clipping(source.chunks, source.full_scale))
+        for frame in frames(
+            chunks, Dpsk(int(order), window), radio.rate_of(source), baud, offset, framing
+        ):
+            click.echo(json.dumps({"frame": frame.hex()}) if as_json else frame.hex(), results)
+            count += 1
+    if not count:
+        log.warning("no frame was found; check --baud, --carrier and --framing")
+        raise click.exceptions.Exit(1)
