@@ -9,6 +9,9 @@ from support import ROOT
 def test_fuzzing_under_asan_and_ubsan():
     build = ROOT / "build" / "sanitized"
     flags = "-Og -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+    # Checks that are written inline take minutes to compile in the unrolled kernels.
+    flags += " --param=asan-instrumentation-with-call-threshold=0"
+    flags += " -fno-sanitize-address-use-after-scope"
     options = ["-DNONCOHERENT_PYTHON=OFF", "-DNONCOHERENT_FUZZ=ON", "-DCMAKE_BUILD_TYPE=None"]
     for command in (
         ["cmake", "-S", ROOT, "-B", build, "-G", "Ninja", f"-DCMAKE_CXX_FLAGS={flags}", *options],

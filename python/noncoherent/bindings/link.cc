@@ -102,6 +102,34 @@ void bind_results(py::module_& module)
         });
 }
 
+void bind_receiver(py::module_& module)
+{
+    py::class_<SharedReceiver>(
+        module, "Receiver",
+        "``Link.receive`` for a stream that comes in pieces, in bounded memory.\n\nWith "
+        "``keep_damaged`` it also returns payloads that fail their CRC.")
+        .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged) {
+                 auto shared = std::make_unique<SharedReceiver>();
+                 shared->receiver = Receiver::make(settings, rx_antennas, keep_damaged);
+                 return shared;
+             }),
+             "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false)
+        .def(
+            "push",
+            [](SharedReceiver& self, const py::object& given) {
+                const SampleArray samples(given);
+                return self.use([&](Receiver& receiver) {
+                    return receiver.push(samples.inputs(), samples.length());
+                });
+            },
+            "samples"_a, "Takes more samples, and returns the packets that they complete.")
+        .def(
+            "flush", [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::flush)); },
+            "Stops waiting for the rest of an unfinished burst, and returns the packets behind it.")
+        .def("counters",
+             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); });
+}
+
 } // namespace
 
 void bind_link(py::module_& module)
@@ -153,30 +181,7 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
     expose(link, "sps", &Settings::sps);
     expose(link, "single_antenna", &Settings::single_antenna);
 
-    py::class_<SharedReceiver>(
-        module, "Receiver",
-        "``Link.receive`` for a stream that comes in pieces, in bounded memory.\n\nWith "
-        "``keep_damaged`` it also returns payloads that fail their CRC.")
-        .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged) {
-                 auto shared = std::make_unique<SharedReceiver>();
-                 shared->receiver = Receiver::make(settings, rx_antennas, keep_damaged);
-                 return shared;
-             }),
-             "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false)
-        .def(
-            "push",
-            [](SharedReceiver& self, const py::object& given) {
-                const SampleArray samples(given);
-                return self.use([&](Receiver& receiver) {
-                    return receiver.push(samples.inputs(), samples.length());
-                });
-            },
-            "samples"_a, "Takes more samples, and returns the packets that they complete.")
-        .def(
-            "flush", [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::flush)); },
-            "Stops waiting for the rest of an unfinished burst, and returns the packets behind it.")
-        .def("counters",
-             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); });
+    bind_receiver(module);
 }
 
 } // namespace gr::noncoherent::bindings
