@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ pytest.register_assert_rewrite("support", "companion", "radios")
 _VIRTUAL = Path(__file__).parent.parent / "build" / "virtual_radio"
 os.environ["UHD_MODULE_PATH"] = str(_VIRTUAL / "uhd")
 os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(_VIRTUAL / "soapy")
+
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "quick",

@@ -73,7 +73,7 @@ def test_bursts_are_aligned_and_never_clip(make_file, tmp_path, driver):
 
 @pytest.mark.parametrize(
     ("driver", "asked", "given"),
-    [("uhd", "1.3M", "1.333 MS/s"), ("soapy", "1234567", "1.235 MS/s")],
+    [("uhd", "1.3M", "1.33333333 MS/s"), ("soapy", "1234567", "1.235 MS/s")],
 )
 def test_a_coerced_rate_is_reported_and_followed(make_file, tmp_path, driver, asked, given):
     result, sender, _ = transfer(
