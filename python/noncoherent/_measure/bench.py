@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._burst_times import LEAD_SECONDS
-from .._radios.bridge import wait_until
+from .._radios.bridge import SINK_STALLED, wait_for_lock
 from .._radios.events import report_overflow, report_transmit_faults
 from .._radios.tuning import Tuning, driver_errors
 from .._streams import Samples
@@ -67,10 +67,8 @@ class Bench:
         tuning.check_antenna(call("get_{}_antennas"))
         if tuning.antenna is not None:
             call("set_{}_antenna", tuning.antenna)
-        if "lo_locked" in call("get_{}_sensor_names", 0) and not wait_until(
-            lambda: call("get_{}_sensor", "lo_locked", 0).to_bool(), 2
-        ):
-            raise ValueError("the radio's oscillator has not locked; check its reference clock")
+        if "lo_locked" in call("get_{}_sensor_names", 0):
+            wait_for_lock(lambda: call("get_{}_sensor", "lo_locked", 0).to_bool())
 
     def set_tx_gain(self, gain: float) -> float:
         self._usrp.set_tx_gain(gain)
@@ -142,7 +140,7 @@ class Bench:
         metadata.start_of_burst = metadata.end_of_burst = metadata.has_time_spec = True
         metadata.time_spec = self._types.TimeSpec(start)
         if self._transmitter.send(signal, metadata, _TIMEOUT_SECONDS) < signal.shape[1]:
-            raise ConnectionError("the radio has stopped taking samples; check its cable")
+            raise ConnectionError(SINK_STALLED)
 
     def _report_events(self) -> None:
         codes = self._types.TXMetadataEventCode

@@ -15,6 +15,9 @@ from .._streams import Samples
 
 _POLL_SECONDS = 0.05
 _STALL_SECONDS = 10
+_LOCK_SECONDS = 2
+
+SINK_STALLED = "the radio has stopped taking samples; check its cable"
 
 
 class Tap(gr.sync_block):
@@ -83,7 +86,7 @@ class Feed(gr.sync_block):
         try:
             self._waiting.put((burst, tags), timeout=_STALL_SECONDS + self._longest)
         except queue.Full:
-            raise ConnectionError("the radio has stopped taking samples; check its cable") from None
+            raise ConnectionError(SINK_STALLED) from None
 
     def close(self) -> None:
         self._closed = True
@@ -119,3 +122,8 @@ def wait_until(done: Callable[[], bool], seconds: float) -> bool:
     while not done() and time.monotonic() < deadline:
         time.sleep(0.01)
     return done()
+
+
+def wait_for_lock(locked: Callable[[], bool]) -> None:
+    if not wait_until(locked, _LOCK_SECONDS):
+        raise ValueError("the radio's oscillator has not locked; check its reference clock")

@@ -13,7 +13,7 @@ import numpy as np
 from gnuradio import soapy
 
 from .._streams import Samples, Source, log
-from .bridge import Feed, Tap, connected, running, wait_until
+from .bridge import SINK_STALLED, Feed, Tap, connected, running, wait_until
 from .events import report_overflow, report_transmit_faults
 from .tuning import Tuning, driver_errors
 
@@ -76,7 +76,7 @@ def transmitter(name: str, arguments: str, tuning: Tuning) -> Iterator[_Transmit
         waiting = sink.written - radio.nitems_read(0) + padding
         sink.write(np.zeros((tuning.channels, padding), np.complex64))
         if not wait_until(lambda: radio.nitems_read(0) >= sink.written, 10 + waiting / rate):
-            raise ConnectionError("the radio has stopped taking samples; check its cable")
+            raise ConnectionError(SINK_STALLED)
     report_transmit_faults(len(underflows))
 
 

@@ -15,13 +15,12 @@ from gnuradio import gr, uhd
 
 from .._burst_times import LEAD_SECONDS, schedule_for
 from .._streams import Samples, Source, log
-from .bridge import Feed, Tap, connected, running, wait_until
+from .bridge import Feed, Tap, connected, running, wait_for_lock, wait_until
 from .events import report_overflow, report_transmit_faults
 from .tuning import Tuning, driver_errors
 
 # With start and end tags instead, the sink would open an empty burst at once and underflow.
 _LENGTH_TAG = "burst_len"
-_LOCK_SECONDS = 2
 
 
 @contextmanager
@@ -141,6 +140,5 @@ def _tune(usrp: Any, tuning: Tuning) -> float:
         watched = [c for c in range(tuning.channels) if "lo_locked" in usrp.get_sensor_names(c)]
         return all(usrp.get_sensor("lo_locked", channel).to_bool() for channel in watched)
 
-    if not wait_until(locked, _LOCK_SECONDS):
-        raise ValueError("the radio's oscillator has not locked; check its reference clock")
+    wait_for_lock(locked)
     return usrp.get_samp_rate()
