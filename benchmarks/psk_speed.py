@@ -7,22 +7,15 @@ import numpy as np
 from gnuradio import noncoherent as nc
 
 import timing
-from channel import Samples
 from report import processor, rate_row, table
 
 SAMPLES = 4e7
 
 
-def received(modem: nc.Modem, samples: int, ebn0_db: float) -> Samples:
-    bits = np.random.default_rng(0).integers(
-        2, size=samples // modem.block_len * modem.bits_per_block
-    )
-    noise_var = modem.block_len / modem.bits_per_block / 10 ** (ebn0_db / 10)
-    return nc.FrontEnd(phase=1, noise_var=noise_var)(modem.modulate(bits))
-
-
 def dpsk_rate(modem: nc.Dpsk) -> float:
-    return timing.work_rate(lambda: [nc.demodulator(modem)], received(modem, 65536, 8), SAMPLES)
+    return timing.work_rate(
+        lambda: [nc.demodulator(modem)], timing.received(modem, 65536, 8), SAMPLES
+    )
 
 
 def against_stock() -> Iterator[list[str]]:
@@ -37,7 +30,9 @@ def growth() -> Iterator[list[object]]:
     lengths = [8, 16, 32, 64, 128]
     for name, ebn0_db in (("Eb/N0 8 dB", 8), ("noise", -40)):
         modems = [nc.BlockPsk(length, max_cfo=0.5) for length in lengths]
-        calls = [partial(m.demodulate, received(m, 64 * m.block_len, ebn0_db)) for m in modems]
+        calls = [
+            partial(m.demodulate, timing.received(m, 64 * m.block_len, ebn0_db)) for m in modems
+        ]
         micros = [1e6 / timing.call_rate(call, 64) for call in calls]
         exponent = np.polyfit(np.log(lengths), np.log(micros), 1)[0]
         yield [name, *(f"{cost:.0f}" for cost in micros), f"{exponent:.1f}"]

@@ -10,6 +10,7 @@ os.environ["GR_CONF_PERFCOUNTERS_ON"] = "True"
 
 import numpy as np
 from gnuradio import blocks, digital, filter, gr
+from gnuradio import noncoherent as nc
 from numpy.typing import NDArray
 
 Chain = Sequence[Any]
@@ -49,6 +50,16 @@ def call_rate(call: Callable[[], object], items: int) -> float:
         call()
         best = max(best, items / (time.process_time() - start))
     return best
+
+
+def noise_var(modem: nc.Modem, ebn0_db: float) -> float:
+    return modem.block_len / modem.bits_per_block / 10 ** (ebn0_db / 10)
+
+
+def received(modem: nc.Modem, samples: int, ebn0_db: float) -> NDArray[np.complex64]:
+    count = samples // modem.block_len * modem.bits_per_block
+    sent = modem.modulate(np.random.default_rng(0).integers(2, size=count))
+    return nc.FrontEnd(phase=1, noise_var=noise_var(modem, ebn0_db))(sent)
 
 
 def qpsk(count: int, sps: int = 1) -> NDArray[np.complex64]:

@@ -4,7 +4,7 @@ file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS *.cc)
 add_library(noncoherent-objects OBJECT ${SOURCES})
 target_include_directories(noncoherent-objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(noncoherent-objects PUBLIC
-    gnuradio::gnuradio-runtime gnuradio::gnuradio-fec gnuradio::gnuradio-filter
+    gnuradio::gnuradio-runtime gnuradio::gnuradio-analog gnuradio::gnuradio-fec gnuradio::gnuradio-filter
     fmt::fmt hwy::hwy ZLIB::ZLIB)
 target_compile_definitions(noncoherent-objects PRIVATE
     gnuradio_noncoherent_EXPORTS
@@ -20,6 +20,11 @@ target_compile_options(noncoherent-objects PRIVATE
 # GNU Radio's block headers take longer to compile than all our blocks, so they are read once.
 file(GLOB BLOCKS CONFIGURE_DEPENDS blocks/*.cc)
 set_source_files_properties(${BLOCKS} PROPERTIES UNITY_GROUP blocks)
+# So do the standard library's and fmt's, for the small files of one scheme.
+foreach(SCHEME block_psk codebook cpm lattice)
+    file(GLOB PARTS CONFIGURE_DEPENDS modems/${SCHEME}/*.cc)
+    set_source_files_properties(${PARTS} PROPERTIES UNITY_GROUP ${SCHEME})
+endforeach()
 set_target_properties(noncoherent-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 add_library(gnuradio-noncoherent SHARED)

@@ -18,6 +18,15 @@ constexpr size_t round_up(size_t value, size_t step) { return divide_up(value, s
 /// The greatest b with 2^b <= value.
 constexpr unsigned floor_log2(size_t value) { return 63 - __builtin_clzll(value | 1U); }
 
+constexpr size_t to_gray(size_t value) { return value ^ value >> 1U; }
+
+constexpr size_t from_gray(size_t label)
+{
+    for (unsigned shift = 1; shift < 32; shift *= 2)
+        label ^= label >> shift;
+    return label;
+}
+
 template <class T>
 constexpr T square(T value)
 {

@@ -1,6 +1,6 @@
 """Modems that the tests of arrays, streams and the link all go through."""
 
-EXAMPLES = [
+BLIND = [
     "phasor-block:block_len=16,order=4",
     "phasor-block:block_len=3,order=2,basis=reference",
     "phasor-block:block_len=256,order=8,basis=householder,labels=steps",
@@ -21,4 +21,24 @@ EXAMPLES = [
     "dpsk:order=4,window=8",
     "dpsk:order=8,window=2,labels=natural",
     "dpsk:order=2,window=5,detector=feedback",
+    "block-qam:block_len=7,order=16,ambiguity=parity",
+    "block-qam:block_len=16,order=16,ambiguity=parity,basis=householder,detector=lines",
+    "block-qam:block_len=20,order=4,ambiguity=quadrant,basis=difference",
+    "block-pam:block_len=24,order=4,detector=power-law",
+    "pilot-qam:block_len=8,order=16",
+    "fsk:order=4,spacing=1,block_len=4",
+    "codebook:codewords=[[[1,0],[1,0],[1,0]],[[1,0],[0,-1],[-1,0]]]",
 ]
+
+# Told that the channel's gain is 1.
+INFORMED = [
+    "ook",
+    "ook:detector=bessel,noise_var=0.25",
+    "coherent:signals=qam,order=64",
+    "coherent:signals=[[[1,0]],[[0,-2]]],priors=[1,3],noise_var=0.1",
+    "block-pam:block_len=24,order=4,channel=real",
+    "cpm:order=2,index=0.5,pulse=gaussian,pulse_len=3,sps=4",
+    "cpm:order=4,index=0.25,pulse=rect,pulse_len=1,sps=3,delay=7",
+]
+
+EXAMPLES = BLIND + INFORMED

@@ -5,7 +5,7 @@ import pytest
 from gnuradio import noncoherent as nc
 
 from channel import Channel, packet_loss
-from modems import EXAMPLES
+from modems import BLIND
 from support import payloads
 
 STEADY = Channel(max_cfo=0.1)
@@ -97,7 +97,7 @@ def test_the_longest_packet_on_the_independent_channel():
 
 
 @pytest.mark.parametrize("fec", ["none", "conv"])
-@pytest.mark.parametrize("text", EXAMPLES)
+@pytest.mark.parametrize("text", [*BLIND, "ook"])
 def test_any_modem(text, fec):
     assert loss(nc.Link(text, fec), STEADY, 24, 20) == 0
 

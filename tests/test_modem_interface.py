@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
-from modems import EXAMPLES
+from modems import BLIND, EXAMPLES
 from support import random_bits
 
 
@@ -41,14 +41,20 @@ def test_bits_come_back(rng, text, blocks):
     bits = random_bits(rng, modem, blocks)
     sent = modem.modulate(bits)
     assert sent.dtype == np.complex64
-    assert sent.shape[-1] == modem.reference_len + blocks * modem.block_len
-    received = 3j * np.atleast_2d(sent).sum(axis=0)
+    assert sent.shape[-1] == modem.reference_len + blocks * modem.block_len + modem.tail_len
+    gain = 3j if text in BLIND else 1
+    received = gain * np.atleast_2d(sent).sum(axis=0)
     hard, soft = modem.demodulate(received), modem.soft_demodulate(received, 1e-3)
     assert (hard.dtype, soft.dtype) == (np.uint8, np.float32)
     assert np.array_equal(hard, bits)
     assert np.array_equal(soft > 0, bits)
-    if blocks > 1:
-        assert np.mean(abs(received / 3) ** 2) == pytest.approx(1, rel=0.03)
+
+
+@pytest.mark.parametrize("text", EXAMPLES)
+def test_the_mean_power_is_one(rng, text):
+    modem = nc.modem(text)
+    sent = np.atleast_2d(modem.modulate(random_bits(rng, modem, 30000 // modem.block_len)))
+    assert np.mean(abs(sent.sum(axis=0)) ** 2) == pytest.approx(1, rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ def test_streams_equal_arrays_however_they_are_cut(rng, text, cut):
     blocks = (2000 if cut == 1 else 30000) // modem.block_len
     bits = random_bits(rng, modem, blocks)
     sent = run_stream(nc.modulator(modem), bits, cut=cut, outputs=modem.tx_antennas)
-    assert np.array_equal([port for port, _ in sent], np.atleast_2d(modem.modulate(bits)))
+    endless = np.atleast_2d(modem.modulate(bits))[:, : -modem.tail_len or None]
+    assert np.array_equal([port for port, _ in sent], endless)
 
     samples = sent[0][0] + 0.5 * noise(rng, len(sent[0][0]))
     unfinished = np.append(samples, samples[: modem.block_len - 1])
@@ -84,10 +85,10 @@ def test_a_tag_realigns_the_demodulator(rng, text, cut):
     modem = nc.modem(text)
     bits = random_bits(rng, modem, 10).reshape(2, -1)
     first, second = (np.atleast_2d(modem.modulate(half)).sum(axis=0) for half in bits)
-    stray = np.ones(1, np.complex64)
+    stray = np.ones(int(modem.block_len + modem.reference_len > 1), np.complex64)
     unfinished = stray[: modem.block_len - 1]
     samples = np.concatenate([stray, first, unfinished, second])
-    tags = [tag(0, "dropped"), tag(1, "start"), tag(len(samples) - len(second), "start")]
+    tags = [tag(0, "dropped"), tag(len(stray), "start"), tag(len(samples) - len(second), "start")]
     [(decided, moved)] = run_stream(
         nc.demodulator(modem, align_tag="start"), samples, cut=cut, tags=tags
     )

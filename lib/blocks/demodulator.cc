@@ -28,7 +28,7 @@ public:
                      const std::string& align_tag,
                      size_t rx_antennas)
         : gr::block("demodulator", ports_of<gr_complex>(rx_antennas), outputs_of(*modem, soft)),
-          BlockStream({modem->reference_len(), modem->block_len()},
+          BlockStream({modem->lead_len(), modem->block_len()},
                       {{0, modem->bits_per_block()}, {0, 1}, {0, 1}},
                       Unfinished::drop,
                       align_tag),
@@ -49,7 +49,7 @@ private:
         Inputs samples = as_inputs(inputs);
         if (first) {
             memory_ = modem_->begin_reception(samples);
-            samples = advanced(samples, modem_->reference_len());
+            samples = advanced(samples, modem_->lead_len());
         }
         if (outputs.size() > 1)
             modem_->estimate(samples, blocks, static_cast<gr_complex*>(outputs[1]), memory_);

@@ -130,7 +130,7 @@ void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
 
     thread_local std::vector<Pair> pairs;
     thread_local RealTile keys;
-    pairs.resize(std::max<size_t>(8, size_t{2} << floor_log2(samples.size() - 1)));
+    pairs.resize(sortable_count(samples.size()));
     keys.resize(pairs.size());
     sweep<0>(samples, order, pairs, keys.data(), symbols);
 }

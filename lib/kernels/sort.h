@@ -8,6 +8,7 @@
 #endif
 
 #include "kernels/simd.h"
+#include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
@@ -87,6 +88,12 @@ HWY_NOINLINE inline void merge(Pair* first, ptrdiff_t step, ptrdiff_t count)
 }
 
 } // namespace sorting
+
+/// The least count that `sort_pairs` takes and that holds `count` pairs.
+constexpr size_t sortable_count(size_t count)
+{
+    return count <= 8 ? 8 : size_t{2} << floor_log2(count - 1);
+}
 
 /// Sorts by key. `count` is a power of two from 8 up; a `step` of -1 walks backwards.
 HWY_NOINLINE inline void sort_pairs(Pair* first, ptrdiff_t count, ptrdiff_t step = 1)

@@ -15,23 +15,22 @@ size_t stretch_symbols(const Modem& modem)
     return size_t{512} >> (std::clamp<size_t>(bits_per_symbol, 2, 6) - 2);
 }
 
-/// A differential modem's blocks may be too short to fit a gain to, so its cells span several.
+/// A differential modem's blocks, and single samples, are too short to fit a gain to, so their
+/// cells span several.
 size_t blocks_in_cell(const Modem& modem)
 {
     constexpr size_t least_per_path = 16;
-    return modem.reference_len() == 0
+    return modem.reference_len() == 0 && modem.block_len() > 1
                ? 1
                : divide_up(least_per_path * modem.tx_antennas(), modem.block_len());
 }
 
-/// The median power of the cells around one: it follows fading, but not a spoiled cell.
-float local_signal(const std::vector<Cell>& cells, size_t middle, std::vector<float>& scratch)
+/// The median of the values around one: it follows fading, but not a spoiled cell.
+float local_median(const std::vector<float>& values, size_t middle, std::vector<float>& scratch)
 {
     constexpr size_t reach = 3;
-    scratch.clear();
-    for (size_t i = middle - std::min(middle, reach);
-         i < std::min(cells.size(), middle + reach + 1); ++i)
-        scratch.push_back(cells[i].signal);
+    scratch.assign(&values[middle - std::min(middle, reach)],
+                   values.data() + std::min(values.size(), middle + reach + 1));
     return std::max(median(scratch), 0.0F);
 }
 
@@ -169,15 +168,22 @@ std::vector<ChannelKnowledge> Body::knowledge() const
     // Three standard errors of a cell's own estimate.
     const float spoiled = typical * (1 + 3 / std::sqrt(static_cast<float>(fitter_.cell_len())));
     std::vector<ChannelKnowledge> of_cells(cells_.size());
+    // The power in a cell of QAM changes with its data, but the gain does not.
+    const bool one_gain = symmetry_ > 0 && modem_.reference_len() == 0;
+    const auto symbols = static_cast<float>(fitter_.cell_len());
+    std::vector<float> powers(cells_.size());
+    std::transform(cells_.begin(), cells_.end(), powers.begin(), [&](const Cell& cell) {
+        return one_gain ? std::norm(cell.gain) - cell.noise / symbols : cell.signal;
+    });
     std::vector<float> scratch;
     for (size_t i = 0; i < cells_.size(); ++i) {
-        const float signal = local_signal(cells_, i, scratch);
+        const float signal = local_median(powers, i, scratch);
         // One wrong differential decision makes the rest of its cell look like noise.
         const float excuse = modem_.reference_len() > 0 ? 2 * signal : 0;
         of_cells[i].noise_var = cells_[i].noise > spoiled + excuse ? cells_[i].noise : typical;
         of_cells[i].amplitude = std::sqrt(signal);
     }
-    if (symmetry_ > 0 && modem_.reference_len() == 0)
+    if (one_gain)
         add_phases(of_cells);
 
     std::vector<ChannelKnowledge> of_blocks(blocks_);

@@ -31,6 +31,9 @@ public:
         if (settings_.modem->is_differential() && settings_.modem->reference_len() == 0)
             refuse("a link needs a modem that sends its reference, not {}",
                    settings_.modem->text());
+        if (settings_.modem->is_coherent())
+            refuse("a link needs a modem that bears an unknown phase, not {:.80}",
+                   settings_.modem->text());
         tag_ = modem_tag(*settings_.modem);
     }
 

@@ -1,17 +1,53 @@
 """Modems from the text that ``str(modem)`` gives."""
 
 from collections.abc import Callable
+from typing import Any
 
-from ._native import BlockPsk, Ddustm, Dpsk, Dustm, Mdustm, Modem, PhasorBlock, TrainingPsk
+from ._native import (
+    BlockPam,
+    BlockPsk,
+    BlockQam,
+    Codebook,
+    Coherent,
+    Cpm,
+    Ddustm,
+    Dpsk,
+    Dustm,
+    Fsk,
+    Mdustm,
+    Modem,
+    Ook,
+    PhasorBlock,
+    PilotQam,
+    TrainingPsk,
+)
 from ._settings_text import Kinds, known_name, parse_settings
 
 _BLOCK: Kinds = {"block_len": int, "order": int}
 _GROUP: Kinds = {"tx_antennas": int, "order": int, "code": list}
+_BASIS: Kinds = {**_BLOCK, "basis": (str, list)}
+_LATTICE: Kinds = {**_BASIS, "detector": str, "phases": int, "amplitudes": int, "gain": float}
+_ENVELOPE: Kinds = {"detector": str, "gain": float, "noise_var": float}
+_KNOWN: Kinds = {"gain": float, "phase": float}
+_PULSE: Kinds = {**_KNOWN, "sps": int, "pulse_len": int, "beta": float}
+
+
+def _codebook(codewords: list[Any] | None = None, **rule: Any) -> Modem:
+    if codewords is None:
+        raise ValueError("a codebook needs its codewords, such as codewords=[[1,1],[1,-1]]")
+    return Codebook(codewords, **rule)
+
+
+def _coherent(**settings: Any) -> Modem:
+    if not all(type(prior) in (int, float) for prior in settings.get("priors", [])):
+        raise ValueError(f"priors must be a list of numbers, not {settings['priors']!r:.60}")
+    return Coherent(**settings)
+
 
 _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
     "phasor-block": (
         PhasorBlock,
-        {**_BLOCK, "basis": (str, list), "detector": str, "iterations": int, "labels": str},
+        {**_BASIS, "detector": str, "iterations": int, "labels": str},
     ),
     "training-psk": (TrainingPsk, {**_BLOCK, "training_len": int}),
     "mdustm": (
@@ -36,6 +72,19 @@ _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
         Dpsk,
         {"order": int, "window": int, "detector": str, "labels": str, "reference": bool},
     ),
+    "block-qam": (BlockQam, {**_LATTICE, "ambiguity": str}),
+    "block-pam": (BlockPam, {**_LATTICE, "channel": str}),
+    "pilot-qam": (PilotQam, _BASIS),
+    "codebook": (_codebook, {"codewords": list, **_ENVELOPE}),
+    "fsk": (Fsk, {**_BLOCK, "spacing": int}),
+    "ook": (Ook, _ENVELOPE),
+    "coherent": (
+        _coherent,
+        {"signals": (str, list), "order": int, **_KNOWN, "priors": list, "noise_var": float},
+    ),
+    "cpm": (Cpm, {"order": int, "index": float, "pulse": str, **_PULSE, "delay": int}),
+    "msk": (Cpm.msk, {"sps": int, **_KNOWN}),
+    "gmsk": (Cpm.gmsk, _PULSE),
 }
 
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import ClassVar, TypedDict
+from typing import Any, ClassVar, TypedDict
 
 import numpy as np
 from gnuradio import gr
@@ -16,6 +16,8 @@ class Modem:
     def bits_per_block(self) -> int: ...
     @property
     def reference_len(self) -> int: ...
+    @property
+    def tail_len(self) -> int: ...
     @property
     def tx_antennas(self) -> int: ...
     def modulate(self, bits: ArrayLike) -> _Samples: ...
@@ -82,6 +84,115 @@ class Dpsk(Modem):
         labels: str = "gray",
         reference: bool = True,
     ) -> None: ...
+
+class LatticeModem(Modem):
+    order: int
+    detector: str
+    basis: str | NDArray[np.float64] | None
+    phases: int
+    amplitudes: int
+    gain: float
+    def count_candidates(self, samples: ArrayLike) -> NDArray[np.int32]: ...
+
+class BlockQam(LatticeModem):
+    ambiguity: str
+    def __init__(
+        self,
+        block_len: int | None = None,
+        order: int = 16,
+        ambiguity: str | None = None,
+        detector: str = "glrt",
+        basis: _Basis | None = None,
+        phases: int = 0,
+        amplitudes: int = 0,
+        gain: float = 1.0,
+    ) -> None: ...
+
+class BlockPam(LatticeModem):
+    channel: str
+    def __init__(
+        self,
+        block_len: int | None = None,
+        order: int = 8,
+        channel: str = "complex",
+        detector: str = "glrt",
+        basis: _Basis | None = None,
+        phases: int = 0,
+        amplitudes: int = 0,
+        gain: float = 1.0,
+    ) -> None: ...
+
+class PilotQam(LatticeModem):
+    def __init__(
+        self, block_len: int | None = None, order: int = 16, basis: _Basis | None = None
+    ) -> None: ...
+
+class CodebookModem(Modem):
+    codewords: NDArray[np.complex128]
+
+class Codebook(CodebookModem):
+    detector: str
+    gain: float
+    noise_var: float
+    def __init__(
+        self, codewords: Any, detector: str = "high-snr", gain: float = 1.0, noise_var: float = 0.0
+    ) -> None: ...
+
+class Ook(Codebook):
+    def __init__(
+        self, detector: str = "high-snr", gain: float = 1.0, noise_var: float = 0.0
+    ) -> None: ...
+
+class Fsk(CodebookModem):
+    order: int
+    spacing: int
+    def __init__(self, order: int = 2, spacing: int = 1, block_len: int = 0) -> None: ...
+
+class Coherent(CodebookModem):
+    signals: str
+    order: int
+    gain: float
+    phase: float
+    priors: list[float]
+    noise_var: float
+    def __init__(
+        self,
+        signals: Any = "psk",
+        order: int = 4,
+        gain: float = 1.0,
+        phase: float = 0.0,
+        priors: Sequence[float] | None = None,
+        noise_var: float = 0.0,
+    ) -> None: ...
+
+class Cpm(Modem):
+    order: int
+    index: float
+    pulse: str
+    pulse_len: int
+    beta: float
+    sps: int
+    delay: int
+    phase: float
+    gain: float
+    def __init__(
+        self,
+        order: int = 2,
+        index: float = 0.5,
+        pulse: str = "rect",
+        pulse_len: int = 1,
+        beta: float = 0.3,
+        sps: int = 4,
+        delay: int = 0,
+        phase: float = 0.0,
+        gain: float = 1.0,
+    ) -> None: ...
+    @staticmethod
+    def msk(sps: int = 4, phase: float = 0.0, gain: float = 1.0) -> Cpm: ...
+    @staticmethod
+    def gmsk(
+        sps: int = 4, beta: float = 0.3, pulse_len: int = 4, phase: float = 0.0, gain: float = 1.0
+    ) -> Cpm: ...
 
 class SpaceTimeModem(Modem):
     order: int

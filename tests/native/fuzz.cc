@@ -4,8 +4,11 @@
 #include "link/frame.h"
 
 #include <gnuradio/noncoherent/block_psk.h>
+#include <gnuradio/noncoherent/codebook.h>
+#include <gnuradio/noncoherent/cpm.h>
 #include <gnuradio/noncoherent/dpsk.h>
 #include <gnuradio/noncoherent/impairments.h>
+#include <gnuradio/noncoherent/lattice.h>
 #include <gnuradio/noncoherent/phasor_block.h>
 #include <gnuradio/noncoherent/receiver.h>
 #include <gnuradio/noncoherent/space_time.h>
@@ -60,12 +63,45 @@ void fuzz_header_parser()
     require(accepted > 0, "some headers are accepted");
 }
 
+LatticeModem::Settings random_lattice(int order)
+{
+    const std::array<const char*, 4> detectors{"glrt", "lines", "grid", "qbr"};
+    LatticeModem::Settings settings;
+    settings.detector = detectors[below(4)];
+    settings.block_len = 3 + below(settings.detector == "qbr" ? 1 : 6);
+    settings.order = order;
+    settings.amplitudes = 8;
+    if (below(2) == 0)
+        settings.basis = "householder";
+    return settings;
+}
+
+Modem::sptr random_coherent_modem()
+{
+    switch (below(3)) {
+    case 0:
+        return Cpm::make({2 << below(2), 1.0 / (1 + below(4)), "gaussian", 1 + below(2), 0.3, 2});
+    case 1:
+        return BlockPam::make(random_lattice(2 << below(4)), "real");
+    default:
+        return Coherent::make({below(2) == 0 ? "qam" : "orthogonal", 16});
+    }
+}
+
 Modem::sptr random_modem()
 {
     const int order = 2 << below(4);
     const std::array<const char*, 3> bases{"difference", "reference", "householder"};
     const std::array<const char*, 3> block_detectors{"glrt", "uniform", "pilot"};
-    switch (below(8)) {
+    switch (below(12)) {
+    case 5:
+        return BlockQam::make(random_lattice(16), below(2) == 0 ? "parity" : "quadrant");
+    case 6:
+        return below(2) == 0 ? Modem::sptr(BlockPam::make(random_lattice(2 << below(2)), "complex"))
+                             : PilotQam::make(2 + below(9), 4 << 2 * below(4));
+    case 7:
+        return below(2) == 0 ? Modem::sptr(Fsk::make({order, 1 + below(2)}))
+                             : Ook::make({"bessel", 1, 0.1});
     case 3:
         return BlockPsk::make(
             {3 + below(8), 2 << below(2), block_detectors[below(3)], 0.25 * below(3)});
@@ -116,9 +152,11 @@ void damage(Samples& samples)
 /// Buffers of the exact size let ASan see any kernel that oversteps them.
 void fuzz_modem(const Modem& modem, const Samples& samples)
 {
+    if (samples.size() < modem.lead_len())
+        return;
     const size_t blocks =
-        std::min<size_t>(below(40), (samples.size() - modem.reference_len()) / modem.block_len());
-    const auto body = samples.begin() + static_cast<ptrdiff_t>(modem.reference_len());
+        std::min<size_t>(below(40), (samples.size() - modem.lead_len()) / modem.block_len());
+    const auto body = samples.begin() + static_cast<ptrdiff_t>(modem.lead_len());
     Samples exact(body, body + static_cast<ptrdiff_t>(blocks * modem.block_len()));
     Bits bits(blocks * modem.bits_per_block());
     std::vector<float> llrs(bits.size());
@@ -156,6 +194,7 @@ size_t fuzz_receiver()
     for (int wounds = below(6); wounds > 0; --wounds)
         damage(samples);
     fuzz_modem(*link->settings().modem, samples);
+    fuzz_modem(*random_coherent_modem(), samples);
 
     const auto receiver = Receiver::make(link);
     for (size_t done = 0; done < samples.size();) {

@@ -31,8 +31,9 @@ struct ChannelKnowledge {
 /// A scheme that turns blocks of bits into blocks of samples and back.
 ///
 /// Modems are immutable, so threads and blocks may share one. A transmission is
-/// `reference_len()` samples and then any number of blocks; how the blocks are cut into calls
-/// never changes the result. Bits take one byte each, of which the lowest bit counts.
+/// `reference_len()` samples, any number of blocks, and `tail_len()` samples; how the blocks are
+/// cut into calls never changes the result. Bits take one byte each, of which the lowest bit
+/// counts.
 class NONCOHERENT_API Modem
 {
 public:
@@ -45,6 +46,11 @@ public:
     virtual size_t bits_per_block() const = 0;
     /// Samples that precede the first block.
     virtual size_t reference_len() const { return 0; }
+    /// Samples after a block that its decision waits for. A receiver reads as many at the start,
+    /// and from then on each block of samples gives the bits of an earlier one.
+    virtual size_t tail_len() const { return 0; }
+    /// Whether the detector must be told the channel's phase.
+    virtual bool is_coherent() const { return false; }
     /// Whether a block is detected against the samples before it.
     virtual bool is_differential() const { return reference_len() > 0; }
     virtual size_t tx_antennas() const { return 1; }
@@ -59,8 +65,10 @@ public:
 
     /// Writes the reference, and returns the memory for the first block.
     virtual Memory begin_transmission(const Outputs& /*reference*/) const { return {}; }
-    /// Reads the reference, and returns the memory for the first block.
-    virtual Memory begin_reception(const Inputs& /*reference*/) const { return {}; }
+    virtual void end_transmission(const Outputs& /*tail*/, Memory& /*memory*/) const {}
+    /// Reads the first `lead_len()` samples, and returns the memory for the first block.
+    virtual Memory begin_reception(const Inputs& /*lead*/) const { return {}; }
+    size_t lead_len() const { return reference_len() + tail_len(); }
 
     /// Writes samples of mean power 1, summed over the antennas.
     virtual void

@@ -12,15 +12,16 @@ namespace gr::noncoherent::bindings {
 /// A one-dimensional array of whole numbers below `base`.
 py::array checked_digits(const py::handle& digits, const char* name, int base);
 
-/// Writes the reference, and has `work(outputs, memory)` write `length` samples after it.
+/// Has `work(outputs, memory)` write `length` samples between the reference and the tail.
 template <class Work>
 py::array send(const Modem& modem, size_t length, Work work)
 {
-    const auto [samples, rows] = new_samples(modem.tx_antennas(), modem.reference_len() + length);
+    const auto [samples, rows] = new_samples(modem.tx_antennas(), modem.lead_len() + length);
     {
         const py::gil_scoped_release unlocked;
         Memory memory = modem.begin_transmission(rows);
         work(advanced(rows, modem.reference_len()), memory);
+        modem.end_transmission(advanced(rows, modem.reference_len() + length), memory);
     }
     return samples;
 }
@@ -34,7 +35,7 @@ struct Unit {
 inline size_t whole_units(const Modem& modem, const SampleArray& samples, size_t unit)
 {
     checked_rx_antennas(modem, samples.antennas());
-    const size_t lead = modem.reference_len();
+    const size_t lead = modem.lead_len();
     if (samples.length() < lead || (samples.length() - lead) % unit != 0)
         refuse("the number of samples must be {}a multiple of {}, not {}",
                lead > 0 ? fmt::format("{} plus ", lead) : "", unit, samples.length());
@@ -57,7 +58,7 @@ py::array detect(const Modem& modem, const SampleArray& samples, Unit unit, Work
         const auto started = std::chrono::steady_clock::now();
         {
             const py::gil_scoped_release unlocked;
-            work(advanced(inputs, modem.reference_len() + first * unit.samples), first, count,
+            work(advanced(inputs, modem.lead_len() + first * unit.samples), first, count,
                  out + first * unit.results, memory);
         }
         if (PyErr_CheckSignals() != 0)

@@ -18,6 +18,8 @@ void bind_modem(py::module_& module);
 void bind_phasor_modems(py::module_& module);
 void bind_space_time(py::module_& module);
 void bind_psk_modems(py::module_& module);
+void bind_lattice(py::module_& module);
+void bind_classical(py::module_& module);
 void bind_link(py::module_& module);
 void bind_front_end(py::module_& module);
 void bind_mimo_channel(py::module_& module);

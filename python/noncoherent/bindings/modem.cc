@@ -66,13 +66,14 @@ Modems are immutable and their calls keep no state. ``str(modem)`` is the text t
         .def_property_readonly("bits_per_block", &Modem::bits_per_block)
         .def_property_readonly("reference_len", &Modem::reference_len,
                                "Samples that a differential modem sends before its first block.")
+        .def_property_readonly("tail_len", &Modem::tail_len,
+                               "Samples after the last block that its decision waits for.")
         .def_property_readonly("tx_antennas", &Modem::tx_antennas)
         .def("modulate", &modulate, "bits"_a,
              R"(Whole blocks of bits, one an item, to complex64 samples of mean power 1.
 
 The shape is (time,), or (antennas, time) for several antennas.)")
-        .def("demodulate", &demodulate, "samples"_a,
-             "Whole blocks of samples to uint8 bits. Needs neither gain, phase nor noise level.")
+        .def("demodulate", &demodulate, "samples"_a, "Whole blocks of samples to uint8 bits.")
         .def("soft_demodulate", &soft_demodulate, "samples"_a, "noise_var"_a,
              "amplitude"_a = py::none(),
              R"(Whole blocks of samples to float32 LLRs, ln(P(1) / P(0)), which saturate at 60.

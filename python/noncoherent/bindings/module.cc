@@ -10,6 +10,8 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_phasor_modems(module);
     bindings::bind_space_time(module);
     bindings::bind_psk_modems(module);
+    bindings::bind_lattice(module);
+    bindings::bind_classical(module);
     bindings::bind_link(module);
     bindings::bind_front_end(module);
     bindings::bind_mimo_channel(module);

@@ -9,6 +9,21 @@ from ._block_psk import (
     block_psk_uniform_2d_bound,
     block_psk_uniform_bound,
 )
+from ._classical import (
+    fsk_ber,
+    fsk_ser,
+    msk_ber,
+    ook_ber,
+    orthogonal_ber,
+    orthogonal_ser,
+    pam_ber,
+    pam_ser,
+    psk_ber,
+    psk_ser,
+    qam_ber,
+    qam_ser,
+    union_bound,
+)
 from ._dpsk import dpsk_ber, dpsk_ber_approx, dpsk_ber_coherent
 from ._estimation import (
     amplitude_mean,
@@ -18,6 +33,7 @@ from ._estimation import (
     phase_mse,
     unmodulated_crb,
 )
+from ._lattice import lattice_floor
 from ._phasor import phasor_ber_approx, phasor_ber_binary, phasor_ber_bound, phasor_ber_limit
 from ._space_time import (
     mdustm_bound_many_rx,
@@ -41,14 +57,28 @@ __all__ = [
     "dpsk_ber_approx",
     "dpsk_ber_coherent",
     "estimate_crb",
+    "fsk_ber",
+    "fsk_ser",
+    "lattice_floor",
     "mdustm_bound_many_rx",
     "mdustm_bound_many_tx",
     "mdustm_pairwise_error",
     "mdustm_union_bound",
+    "msk_ber",
+    "ook_ber",
+    "orthogonal_ber",
+    "orthogonal_ser",
+    "pam_ber",
+    "pam_ser",
     "phase_mse",
     "phasor_ber_approx",
     "phasor_ber_binary",
     "phasor_ber_bound",
     "phasor_ber_limit",
+    "psk_ber",
+    "psk_ser",
+    "qam_ber",
+    "qam_ser",
+    "union_bound",
     "unmodulated_crb",
 ]

@@ -1,0 +1,40 @@
+id: noncoherent_fsk
+label: Orthogonal FSK Modem
+category: '[Noncoherent]/Classical Modems'
+flags: [show_id, python]
+
+parameters:
+-   id: order
+    label: Order
+    dtype: int
+    default: '2'
+    options: ['2', '4', '8', '16', '32', '64', '128', '256']
+    option_labels: ['2-FSK', '4-FSK', '8-FSK', '16-FSK', '32-FSK', '64-FSK', '128-FSK', '256-FSK']
+-   id: spacing
+    label: Tone Spacing (cycles/symbol)
+    dtype: int
+    default: '1'
+-   id: block_len
+    label: Samples a Symbol
+    dtype: int
+    default: '0'
+
+value: >-
+    ${ noncoherent.Fsk(order, spacing, block_len) }
+
+asserts:
+- ${ spacing >= 1 }
+- ${ block_len == 0 or order * spacing <= block_len <= 1024 }
+
+templates:
+    imports: from gnuradio import noncoherent
+    var_make: |-
+        self.${id} = ${id} = noncoherent.Fsk(
+            ${order}, ${spacing}, ${block_len})
+
+documentation: |-
+    Orthogonal tones, detected with no knowledge of gain or phase. With an even Tone Spacing, DC
+    does no harm either. 0 Samples a Symbol means the least, Order times Tone Spacing. Give this
+    block's ID to a Modulator, a Demodulator or a Link.
+
+file_format: 1

@@ -1,0 +1,35 @@
+// The detectors that Ryan, Collings and Clarkson compare theirs with, one block at a time. Each
+// enters its candidates in a contest, and returns their number.
+#pragma once
+
+#include "modems/lattice/contest.h"
+
+namespace gr::noncoherent::lattice {
+
+/// The nearest word of each gain.
+size_t search_grid(const Code& code,
+                   const Coordinates& coordinates,
+                   const std::vector<gr_complexd>& gains,
+                   gr_complexd unit,
+                   Contest& contest);
+
+/// Every phase, at amplitudes that are evenly spread over a Rayleigh channel of mean power 1.
+std::vector<gr_complexd>
+rayleigh_grid(const Code& code, const std::vector<gr_complexd>& phases, size_t amplitudes);
+
+/// The constellation's points, grouped by their energy.
+using Rings = std::vector<std::vector<std::array<int32_t, 2>>>;
+Rings rings_of(const Code& code);
+
+/// The quantisation-based receiver: every sequence of rings, with each symbol's place on its ring
+/// decided coherently at each phase.
+size_t search_rings(const Code& code,
+                    const Coordinates& coordinates,
+                    const Rings& rings,
+                    const std::vector<gr_complexd>& phases,
+                    gr_complexd unit,
+                    Contest& contest);
+
+size_t search_all(const Code& code, const Coordinates& coordinates, Contest& contest);
+
+} // namespace gr::noncoherent::lattice

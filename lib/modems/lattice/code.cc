@@ -1,0 +1,87 @@
+#include "modems/lattice/code.h"
+
+#include "kernels/bits.h"
+
+namespace gr::noncoherent::lattice {
+
+Fit::Fit(const Word& word, const Coordinates& coordinates)
+{
+    for (size_t i = 0; i < word.size(); ++i)
+        *this = changed(coordinates[i], 0, word[i]);
+}
+
+Code::Code(LatticeForm form, size_t symbols, unsigned levels, Lead lead)
+    : form_(form),
+      symbols_(symbols),
+      levels_(levels),
+      lead_(lead),
+      label_bits_(floor_log2(levels)),
+      lead_bits_(lead == Lead::data ? label_bits_ - 1 : 0)
+{
+    if (lead != Lead::parity)
+        return;
+    // A data entry's check is its label. The sum of their second bits is 1 + p2, and that of their
+    // first bits is p1 + p2; the first symbol's real part is 3 for p1, and its imaginary for p2.
+    checks_ = {0, 0, 0, 0b10, 0, 0, 0, 0b11};
+    for (size_t i = checks_.size(); i < size() * levels; ++i)
+        checks_.push_back(to_gray(i % levels));
+}
+
+void Code::encode(const uint8_t* bits, Word& word) const
+{
+    word.assign(size(), 1);
+    for (size_t i = lead_ == Lead::data ? 0 : parts(); i < size(); bits += bits_in(i++)) {
+        const size_t positive = i < parts() ? levels_ / 2 : 0;
+        const size_t index = from_gray(positive | kernels::read_field(bits, bits_in(i)));
+        word[i] = 2 * static_cast<int32_t>(index) - top_level();
+    }
+    if (lead_ == Lead::parity) {
+        if ((syndrome(word) & 1U) != 0)
+            word[1] = 3;
+        if (syndrome(word) != 0)
+            word[0] = 3;
+    }
+}
+
+void Code::decode(const Word& word, uint8_t* bits) const
+{
+    for (size_t i = 0; i < size(); bits += bits_in(i++))
+        kernels::write_field(to_gray(index_of(word[i])), bits_in(i), bits);
+}
+
+void Code::nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const
+{
+    word.resize(size());
+    const double top = top_level();
+    for (size_t i = 0; i < size(); ++i) {
+        const double value = (scale * gr_complexd(coordinates[i])).real();
+        const double above_lowest = value > -top ? std::min(value, top) + top : 0;
+        word[i] = 2 * static_cast<int32_t>((above_lowest + 1) / 2) - top_level();
+    }
+}
+
+void Code::turn(Word& word) const
+{
+    for (size_t i = 0; i < size(); i += parts()) {
+        std::swap(word[i], word[i + parts() - 1]);
+        word[i] = -word[i];
+    }
+}
+
+void Code::turn_upright(Word& word) const
+{
+    while (word[0] < 0 || word[parts() - 1] < 0)
+        turn(word);
+}
+
+unsigned Code::syndrome(const Word& word) const
+{
+    if (checks_.empty())
+        return 0;
+    unsigned sum = 1;
+    for (size_t i = 0; i < size(); ++i)
+        sum ^= check(i, word[i]);
+    return sum;
+}
+
+} // namespace gr::noncoherent::lattice

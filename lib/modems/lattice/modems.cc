@@ -1,0 +1,224 @@
+#include "checks.h"
+#include "modems/basis.h"
+#include "modems/lattice/soft.h"
+#include "modems/text.h"
+
+namespace gr::noncoherent {
+namespace {
+
+using namespace kernels;
+using namespace lattice;
+using Settings = LatticeModem::Settings;
+
+constexpr int max_block_len = 128;
+
+unsigned qam_levels(int order)
+{
+    if (order != 4 && order != 16 && order != 64 && order != 256)
+        refuse("order must be one of 4, 16, 64, 256, not {}", order);
+    return 1U << floor_log2(order) / 2;
+}
+
+std::optional<Basis> basis_of(const Settings& settings)
+{
+    checked_range("block_len", settings.block_len, settings.basis ? Basis::min_block_len : 2,
+                  max_block_len);
+    if (!settings.basis)
+        return {};
+    return Basis(settings.block_len, *settings.basis);
+}
+
+/// All but the names of the three modems.
+template <class Interface>
+class LatticeImpl : public Interface
+{
+public:
+    LatticeImpl(const Settings& settings, LatticeForm form, unsigned levels, Lead lead)
+        : settings_(settings),
+          basis_(basis_of(settings)),
+          code_(form, basis_ ? basis_->dimensions() : settings.block_len, levels, lead),
+          amplitude_(std::sqrt(settings.block_len / static_cast<double>(code_.symbols()))),
+          detector_(code_, settings, amplitude_)
+    {
+    }
+
+    const Settings& settings() const final { return settings_; }
+    size_t block_len() const final { return settings_.block_len; }
+    size_t bits_per_block() const final { return code_.bits(); }
+    unsigned phase_symmetry() const final { return code_.symmetry(); }
+    bool is_coherent() const final { return code_.form() == LatticeForm::real_pam; }
+    bool has_estimates() const final { return true; }
+
+    void modulate(const uint8_t* bits, size_t blocks, const Outputs& samples, Memory&) const final
+    {
+        const auto step = static_cast<float>(level_size());
+        Tile symbols(code_.symbols());
+        Tile expanded(block_len());
+        Word word;
+        for_each_tile(blocks, [&](size_t first, size_t count) {
+            for (size_t lane = 0; lane < count; ++lane) {
+                code_.encode(bits + (first + lane) * code_.bits(), word);
+                for (size_t t = 0, i = 0; t < symbols.size(); ++t, i += code_.parts())
+                    symbols[t].set(lane, gr_complex(word[i], code_.parts() == 2 ? word[i + 1] : 0) *
+                                             step);
+                if (code_.lead() == Lead::pilot)
+                    symbols[0].set(lane, static_cast<float>(amplitude_));
+            }
+            if (basis_)
+                basis_->expand(symbols, expanded);
+            store_tile(basis_ ? expanded : symbols, count, samples[0] + first * block_len());
+        });
+    }
+
+    void demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory&) const final
+    {
+        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+            code_.decode(decision.word, bits + block * code_.bits());
+        });
+    }
+
+    void soft_demodulate(const Inputs& samples,
+                         size_t blocks,
+                         const ChannelKnowledge* channel,
+                         float* llrs,
+                         Memory&) const final
+    {
+        SoftDetector soft(code_, amplitude_);
+        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+            soft.llrs(decision, detector_.gain_of(decision), channel[block],
+                      llrs + block * code_.bits());
+        });
+    }
+
+    void
+    estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory&) const final
+    {
+        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+            gains[block] = gr_complex(detector_.gain_of(decision) * decision.unit / level_size());
+        });
+    }
+
+    void count_candidates(const Inputs& samples, size_t blocks, int32_t* counts) const final
+    {
+        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+            counts[block] = static_cast<int32_t>(decision.candidates);
+        });
+    }
+
+protected:
+    const Code& code() const { return code_; }
+
+    std::string shape_text(const char* name) const
+    {
+        return fmt::format("{}:block_len={},order={}", name, block_len(), settings_.order);
+    }
+
+    std::string basis_text() const { return basis_ ? ",basis=" + basis_->text() : ""; }
+
+    std::string detector_text() const
+    {
+        const Settings usual;
+        return if_unusual("detector", settings_.detector, usual.detector) +
+               if_unusual("phases", settings_.phases, usual.phases) +
+               if_unusual("amplitudes", settings_.amplitudes, usual.amplitudes) +
+               if_unusual("gain", settings_.gain, usual.gain);
+    }
+
+private:
+    /// Of the level 1, so that the samples have mean power 1.
+    double level_size() const { return amplitude_ / std::sqrt(code_.symbol_energy()); }
+
+    template <class Use>
+    void for_each_decision(const Inputs& samples, size_t blocks, Use use) const
+    {
+        Tile received(block_len());
+        Tile projected(code_.symbols());
+        for_each_tile(blocks, [&](size_t first, size_t count) {
+            load_tile(samples[0] + first * block_len(), count, received);
+            if (basis_)
+                basis_->project(received, projected);
+            detector_.decide(
+                basis_ ? projected : received, count,
+                [&](size_t lane, const Decision& decision) { use(first + lane, decision); });
+        });
+    }
+
+    Settings settings_;
+    std::optional<Basis> basis_;
+    Code code_;
+    /// Of a symbol of mean energy.
+    double amplitude_;
+    Detector detector_;
+};
+
+class BlockQamImpl final : public LatticeImpl<BlockQam>
+{
+public:
+    using LatticeImpl::LatticeImpl;
+
+    std::string ambiguity() const override
+    {
+        return code().lead() == Lead::parity ? "parity" : "quadrant";
+    }
+
+    std::string waveform() const override
+    {
+        return shape_text("block-qam") + ",ambiguity=" + ambiguity() + basis_text();
+    }
+
+    std::string text() const override { return waveform() + detector_text(); }
+};
+
+class BlockPamImpl final : public LatticeImpl<BlockPam>
+{
+public:
+    using LatticeImpl::LatticeImpl;
+
+    std::string channel() const override { return is_coherent() ? "real" : "complex"; }
+    std::string waveform() const override { return shape_text("block-pam") + basis_text(); }
+
+    std::string text() const override
+    {
+        return waveform() + if_unusual<std::string>("channel", channel(), "complex") +
+               detector_text();
+    }
+};
+
+class PilotQamImpl final : public LatticeImpl<PilotQam>
+{
+public:
+    using LatticeImpl::LatticeImpl;
+
+    std::string waveform() const override { return shape_text("pilot-qam") + basis_text(); }
+    std::string text() const override { return waveform(); }
+};
+
+} // namespace
+
+BlockQam::sptr BlockQam::make(const Settings& settings, const std::string& ambiguity)
+{
+    const unsigned levels = qam_levels(settings.order);
+    const auto lead = checked_choice<Lead>("ambiguity", ambiguity, {"parity", "quadrant"});
+    if (lead == Lead::parity && settings.order != 16)
+        refuse("ambiguity 'parity' needs order 16, not {}; 'quadrant' takes any", settings.order);
+    return std::make_shared<BlockQamImpl>(settings, LatticeForm::qam, levels, lead);
+}
+
+BlockPam::sptr BlockPam::make(const Settings& settings, const std::string& channel)
+{
+    const unsigned levels = checked_power_of_two("order", settings.order, 2, 16);
+    const auto form = checked_choice<LatticeForm>("channel", channel, {"real", "complex"});
+    return std::make_shared<BlockPamImpl>(settings, form, levels, Lead::data);
+}
+
+PilotQam::sptr PilotQam::make(int block_len, int order, const std::optional<BasisChoice>& basis)
+{
+    Settings settings;
+    settings.block_len = block_len;
+    settings.order = order;
+    settings.basis = basis;
+    return std::make_shared<PilotQamImpl>(settings, LatticeForm::qam, qam_levels(order),
+                                          Lead::pilot);
+}
+
+} // namespace gr::noncoherent
