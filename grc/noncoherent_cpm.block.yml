@@ -50,7 +50,7 @@ value: >-
     ${ noncoherent.Cpm(order, index, pulse, pulse_len, beta, sps, delay, phase, gain) }
 
 asserts:
-- ${ 2 <= sps <= 64 }
+- ${ max(1, index * (order - 1)) < sps <= 64 }
 - ${ 1 <= pulse_len <= 10 }
 - ${ 0 < index <= 4 }
 

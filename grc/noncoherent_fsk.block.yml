@@ -24,7 +24,7 @@ value: >-
 
 asserts:
 - ${ spacing >= 1 }
-- ${ block_len == 0 or order * spacing <= block_len <= 1024 }
+- ${ order * spacing <= (block_len or order * spacing) <= min(1024, 65536 // order) }
 
 templates:
     imports: from gnuradio import noncoherent

@@ -102,6 +102,21 @@ def test_it_recovers_from_bad_samples(rng, bad):
         assert np.array_equal(decided[140:], bits[140:])
 
 
+def test_all_that_is_accepted_decodes(rng):
+    accepted = 0
+    for settings in itertools.product(
+        (2, 4, 16), (0.25, 0.5, 1, 1.5), STOCK_PULSES, (1, 2, 3), (0.3,), (2, 3, 8)
+    ):
+        try:
+            modem = nc.Cpm(*settings)
+        except ValueError:
+            continue
+        accepted += 1
+        bits = random_bits(rng, modem, 100)
+        assert np.array_equal(modem.demodulate(modem.modulate(bits)), bits), settings
+    assert accepted > 150
+
+
 def test_presets_have_names_in_text():
     assert nc.modem("gmsk:beta=0.5,sps=8") == nc.Cpm(2, 0.5, "gaussian", 4, 0.5, 8)
     assert nc.modem("msk") == nc.Cpm()
@@ -114,6 +129,7 @@ def test_presets_have_names_in_text():
         ("cpm:index=0", "index must be from"),
         ("cpm:order=16,pulse_len=4", "limit is 8192"),
         ("cpm:pulse=square", "rect, cosine, spectral-cosine, tamed, gaussian, not"),
+        ("cpm:order=16", "sps must be at least 8 .* not 4"),
         ("cpm:sps=1", "from 2 to 64, not 1"),
         ("cpm:pulse_len=3,delay=2", "from 3 to 63, not 2"),
         ("gmsk:beta=0", "beta must be from"),

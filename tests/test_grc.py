@@ -11,7 +11,12 @@ from support import ROOT
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.yml"))]
 
 # Settings that a choice needs beside it.
-COMPANIONS = {"matrix": {"block_len": "3"}, "exhaustive": {"block_len": "4"}}
+COMPANIONS = {
+    "8": {"sps": "8"},
+    "16": {"sps": "16"},
+    "matrix": {"block_len": "3"},
+    "exhaustive": {"block_len": "4"},
+}
 
 
 def variants(definition):
@@ -19,7 +24,9 @@ def variants(definition):
     for parameter in definition["parameters"]:
         for option in parameter.get("options", []):
             if option != parameter["default"]:
-                yield {parameter["id"]: option, **COMPANIONS.get(option, {})}
+                known = {other["id"] for other in definition["parameters"]}
+                beside = {k: v for k, v in COMPANIONS.get(option, {}).items() if k in known}
+                yield {**beside, parameter["id"]: option}
 
 
 def write_flowgraph(folder, settings_by_definition):

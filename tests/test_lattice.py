@@ -173,6 +173,18 @@ def test_llrs_are_exact_given_the_amplitude(rng, target, code, noise_var):
     assert np.clip(found, -25, 25) == pytest.approx(np.clip(exact, -25, 25), abs=0.01, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("code", "noise_var"), [(("quadrant", 3, 16), 1e-4), (("quadrant", 2, 256), 3e-4)], ids=str
+)
+def test_llrs_weigh_rival_words_far_from_the_decision(rng, code, noise_var):
+    bits, words = lattice.codebook(*code)
+    sent = words[rng.integers(len(words), size=150)]
+    blocks = np.exp(7j * rng.random((150, 1))) * (sent + gaussian(rng, sent.shape, noise_var))
+    found = make(*code).soft_demodulate(blocks.ravel(), noise_var, 1)
+    exact = np.concatenate([lattice.llrs(bits, words, block, noise_var, 1) for block in blocks])
+    assert np.clip(found, -25, 25) == pytest.approx(np.clip(exact, -25, 25), abs=0.05, rel=0.01)
+
+
 def test_llrs_for_a_real_gain(rng):
     bits, words = lattice.codebook("pam", 4, 8)
     blocks = -words[::100] + gaussian(rng, words[::100].shape, 0.1)

@@ -54,7 +54,7 @@ def test_the_floor_without_parity(code):
     kind, symbols, order = code
     _, words = lattice.codebook(*code)
     distinct = len(np.unique(np.round(words / words[:, :1], 9) + 0j, axis=0))
-    floor = nc.theory.lattice_floor(symbols, order, qam=kind != "pam")
+    floor = nc.theory.lattice_floor(np.int64(symbols), order, qam=kind != "pam")
     assert floor == pytest.approx(1 - distinct / len(words))
     modem = nc.BlockPam(symbols, order) if kind == "pam" else nc.BlockQam(symbols, order, kind)
     assert word_errors(modem, 70) == pytest.approx(floor, rel=0.08)
@@ -75,6 +75,14 @@ def test_line_searches_lose_under_a_fifth_of_a_decibel(exact, quick, snr_db, fad
     assert word_errors(quick, snr_db + 0.2, fading=fading) < word_errors(
         exact, snr_db, fading=fading
     )
+
+
+def test_four_lines_keep_up_with_parity_at_high_snr_too():
+    exact, lines = (
+        word_errors(nc.BlockQam(7, detector=name), snr_db, 1_000_000)
+        for name, snr_db in (("glrt", 19.5), ("lines", 19.7))
+    )
+    assert lines < exact
 
 
 def test_the_baselines_are_worse():

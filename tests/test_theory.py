@@ -69,3 +69,31 @@ def test_docstring_examples():
     ]
     assert sum(result.attempted for result in results) > 0
     assert not any(result.failed for result in results)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("block_psk_glrt_bound", (32, 1.001)),
+        ("block_psk_pilot_ber", (4, 1.0001)),
+        ("block_psk_pilot_error", (8,)),
+        ("block_psk_uniform_bound", (8, 8, 1.01)),
+        ("dpsk_ber", (8,)),
+        ("dpsk_ber_approx", (2, 2)),
+        ("dpsk_ber_approx", (64, 1024)),
+        ("dpsk_ber_coherent", (4,)),
+        ("fsk_ber", (256,)),
+        ("msk_ber", ()),
+        ("ook_ber", ()),
+        ("ook_ber", ("bessel",)),
+        ("orthogonal_ber", (256,)),
+        ("phasor_ber_approx", (15, 4)),
+        ("phasor_ber_bound", (7, 4)),
+        ("psk_ber", (64,)),
+        ("qam_ber", (256,)),
+    ],
+)
+def test_error_rates_fall_at_any_snr(name, arguments):
+    rates = getattr(nc.theory, name)(np.r_[-np.inf, -60:201:2, np.inf], *arguments)
+    assert np.all(np.diff(rates) <= 1e-6 * rates[:-1] + 1e-15)
+    assert 0 <= rates[-1] < 1e-12 < rates[0]

@@ -73,8 +73,7 @@ public:
                 source = resampled.data();
                 run = resampled.size();
             }
-            std::copy_n(source, run, samples);
-            rotate(samples, run);
+            rotate(source, run, samples);
             unbalance(samples, run);
             add_dc(samples, run);
             if (settings_.noise_var > 0)
@@ -86,16 +85,22 @@ public:
     }
 
 private:
-    void rotate(gr_complex* samples, size_t count)
+    void rotate(const gr_complex* in, size_t count, gr_complex* samples)
     {
         const gr_complexd gain = std::polar(settings_.gain, settings_.phase);
         const double cycles = settings_.cfo / settings_.sps;
         const double drift = settings_.cfo_drift / square(settings_.sps);
         // The real part of the noise has variance 1/2.
         const double jitter = settings_.phase_noise * std::sqrt(2 / settings_.sps);
+        if (cycles + drifted_ == 0 && drift == 0 && jitter == 0) {
+            const gr_complex steady(gain * carrier_);
+            for (size_t n = 0; n < count; ++n)
+                samples[n] = in[n] * steady;
+            return;
+        }
         gr_complexd step = std::polar(1.0, two_pi * (cycles + drifted_));
         for (size_t n = 0; n < count; ++n) {
-            samples[n] = gr_complex(gr_complexd(samples[n]) * (gain * carrier_));
+            samples[n] = gr_complex(gr_complexd(in[n]) * (gain * carrier_));
             if (drift != 0 || jitter != 0) {
                 drifted_ += drift;
                 step = std::polar(1.0, two_pi * (cycles + drifted_) +

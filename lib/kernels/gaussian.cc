@@ -31,6 +31,21 @@ HWY_INLINE Real next_uniform(std::array<Word, 4>& state)
     return hn::ConvertTo(floats, hn::BitCast(ints, hn::ShiftRight<1>(result))) * splat(0x1p-31F);
 }
 
+/// exp(2 pi j turns), to 1e-6, from the series of a quarter of the angle, squared twice.
+HWY_INLINE Complex phasor_of(Real turns)
+{
+    const Real x = (turns - hn::Round(turns)) * splat(static_cast<float>(pi / 2));
+    const Real xx = x * x;
+    const auto series = [&](float a, float b, float c, float d) INLINE_LAMBDA {
+        const Real high = hn::MulAdd(hn::MulAdd(splat(d), xx, splat(c)), xx, splat(b));
+        return hn::MulAdd(hn::MulAdd(high, xx, splat(a)), xx, splat(1));
+    };
+    const Complex quarter{series(-1.F / 2, 1.F / 24, -1.F / 720, 1.F / 40320),
+                          series(-1.F / 6, 1.F / 120, -1.F / 5040, 1.F / 362880) * x};
+    const Complex half = quarter * quarter;
+    return half * half;
+}
+
 } // namespace
 
 void fill_gaussian(GeneratorState& state, size_t count, gr_complex* out)
@@ -44,9 +59,7 @@ void fill_gaussian(GeneratorState& state, size_t count, gr_complex* out)
             const Real coarse = next_uniform(own);
             const Real uniform = hn::MulAdd(next_uniform(own), splat(0x1p-31F), coarse);
             const Real radius = hn::Sqrt(hn::Abs(hn::Log(floats, nonzero(uniform))));
-            const Real angle = next_uniform(own) * splat(static_cast<float>(two_pi));
-            store_samples(Complex{hn::Cos(floats, angle), hn::Sin(floats, angle)} * radius,
-                          out + n);
+            store_samples(phasor_of(next_uniform(own)) * radius, out + n);
         }
         for (size_t i = 0; i < own.size(); ++i)
             hn::Store(own[i], words, &state[i][lane]);

@@ -41,13 +41,16 @@ public:
           lattice_(lattice),
           first_boundary_(first_boundary),
           crossings_(coordinates.size() * (lattice.levels - first_boundary) / 2),
+          // Rays can pass the best cell by. Without parity the error floor hides that.
+          polishes_(first_boundary > 0 && lattice.lists_cells),
           finds_(finds),
           room_(room())
     {
         room_.rising.resize(coordinates.size());
         room_.motions.resize(coordinates.size());
         room_.crossings.resize(sortable_count(crossings_));
-        finds.cell_metrics.resize(lattice.lists_cells ? lines * (crossings_ + 1) : 0);
+        finds.cell_metrics.resize(lattice.lists_cells ? lines * (crossings_ + (polishes_ ? 2 : 1))
+                                                      : 0);
         finds.cell_scales.resize(finds.cell_metrics.size());
     }
 
@@ -67,34 +70,24 @@ public:
         Pair* crossings = room_.crossings.data();
         sort_pairs(crossings, static_cast<ptrdiff_t>(room_.crossings.size()));
 
-        Sums best{load(finds_.gain, lane_), splat(1)};
-        Real best_metric = best_metric_;
-        Index candidates = load(finds_.candidates, lane_);
+        Best best{{complex_zero(), splat(1)}, splat(0)};
         for (size_t next = 0; next <= crossings_; ++next) {
             const Mask inside = span.from < span.to;
             if (!lattice_.lists_cells && hn::AllFalse(floats, inside))
                 break;
-            const Real metric = hn::IfThenElseZero(inside, norm(sums.correlation) / sums.energy);
-            const Mask better = metric > best_metric;
-            best = {select(better, sums.correlation, best.correlation),
-                    hn::IfThenElse(better, sums.energy, best.energy)};
-            best_metric = hn::Max(best_metric, metric);
-            candidates = select(inside, candidates + splat_index(1), candidates);
-
             const Real exit = next < crossings_ ? crossings[next].key : splat(never);
-            if (lattice_.lists_cells) {
-                const Real middle = (span.from + hn::Min(exit, span.to)) * splat(0.5F);
-                store(metric, finds_.cell_metrics[cell_], lane_);
-                store(mul_add(line.direction, middle, line.origin), finds_.cell_scales[cell_++],
-                      lane_);
-            }
+            const Real middle = (span.from + hn::Min(exit, span.to)) * splat(0.5F);
+            score(sums, inside, mul_add(line.direction, middle, line.origin), best);
             if (next < crossings_)
                 cross(crossings[next].value, sums);
             span.from = exit;
         }
-        best_metric_ = best_metric;
-        store(best.correlation * (splat(1) / best.energy), finds_.gain, lane_);
-        store(candidates, finds_.candidates, lane_);
+        if (polishes_)
+            polish(best);
+        const Complex gain = best.sums.correlation * (splat(1) / best.sums.energy);
+        store(select(best.metric > best_metric_, gain, load(finds_.gain, lane_)), finds_.gain,
+              lane_);
+        best_metric_ = hn::Max(best_metric_, best.metric);
     }
 
 private:
@@ -106,6 +99,11 @@ private:
     struct Sums {
         Complex correlation;
         Real energy;
+    };
+
+    struct Best {
+        Sums sums;
+        Real metric;
     };
 
     struct Room {
@@ -168,6 +166,36 @@ private:
         return sums;
     }
 
+    /// Enters the word of the cell around `scale`, in the lanes that have one.
+    HWY_INLINE void score(const Sums& sums, Mask present, Complex scale, Best& best)
+    {
+        const Real metric = hn::IfThenElseZero(present, norm(sums.correlation) / sums.energy);
+        const Mask better = metric > best.metric;
+        best = {{select(better, sums.correlation, best.sums.correlation),
+                 hn::IfThenElse(better, sums.energy, best.sums.energy)},
+                hn::Max(best.metric, metric)};
+        const Index count = load(finds_.candidates, lane_);
+        store(select(present, count + splat_index(1), count), finds_.candidates, lane_);
+        if (lattice_.lists_cells) {
+            store(metric, finds_.cell_metrics[cell_], lane_);
+            store(scale, finds_.cell_scales[cell_++], lane_);
+        }
+    }
+
+    /// Tries the nearest word of the best one's own scale, which may lie off the line.
+    HWY_INLINE void polish(Best& best)
+    {
+        const Complex scale = inverse(best.sums.correlation) * best.sums.energy;
+        const auto top = static_cast<float>(lattice_.levels - 1);
+        Sums sums{complex_zero(), splat(0)};
+        for (const Row& row : coordinates_) {
+            const Real level = nearest_level(real_product(scale, load(row, lane_)), -top, top);
+            sums = {mul_add(load(row, lane_), level, sums.correlation),
+                    hn::MulAdd(level, level, sums.energy)};
+        }
+        score(sums, best.metric > splat(0), scale, best);
+    }
+
     /// Raises one entry of each lane's word by 2.
     HWY_INLINE void cross(Real payload, Sums& sums) const
     {
@@ -187,6 +215,7 @@ private:
     const Lattice& lattice_;
     int first_boundary_;
     size_t crossings_;
+    bool polishes_;
     LatticeFinds& finds_;
     Room& room_;
     size_t lane_ = 0;

@@ -11,8 +11,9 @@ _MOST_SAMPLES = 1 << 20
 def as_codewords(given: Any) -> NDArray[np.complex128]:
     """One row a label, from points, rows, rows of [real, imaginary] pairs or a constellation."""
     if hasattr(given, "dimensionality"):
-        words = np.array(given.points(), complex).reshape(-1, given.dimensionality())
-        return words[given.pre_diff_code()] if given.apply_pre_diff_code() else words
+        points = np.array(given.points(), complex).reshape(-1, given.dimensionality())
+        return points[given.pre_diff_code()] if given.apply_pre_diff_code() else points
+    words: NDArray[Any]
     try:
         words = np.empty(0) if isinstance(given, str | bytes) else np.array(given, complex)
     except (TypeError, ValueError, OverflowError):
@@ -24,4 +25,4 @@ def as_codewords(given: Any) -> NDArray[np.complex128]:
             "codewords must be numbers in the shape (labels,) or (labels, samples), "
             f"or a constellation, not {given!r:.60}"
         )
-    return words.reshape(len(words), -1)
+    return np.asarray(words, complex).reshape(len(words), -1)

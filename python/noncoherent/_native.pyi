@@ -17,6 +17,8 @@ class Modem:
     @property
     def reference_len(self) -> int: ...
     @property
+    def is_coherent(self) -> bool: ...
+    @property
     def tail_len(self) -> int: ...
     @property
     def tx_antennas(self) -> int: ...
@@ -135,12 +137,16 @@ class Codebook(CodebookModem):
     gain: float
     noise_var: float
     def __init__(
-        self, codewords: Any, detector: str = "high-snr", gain: float = 1.0, noise_var: float = 0.0
+        self,
+        codewords: Any,
+        detector: str = "high-snr",
+        gain: float = 1.0,
+        noise_var: float | None = None,
     ) -> None: ...
 
 class Ook(Codebook):
     def __init__(
-        self, detector: str = "high-snr", gain: float = 1.0, noise_var: float = 0.0
+        self, detector: str = "high-snr", gain: float = 1.0, noise_var: float | None = None
     ) -> None: ...
 
 class Fsk(CodebookModem):
@@ -162,7 +168,7 @@ class Coherent(CodebookModem):
         gain: float = 1.0,
         phase: float = 0.0,
         priors: Sequence[float] | None = None,
-        noise_var: float = 0.0,
+        noise_var: float | None = None,
     ) -> None: ...
 
 class Cpm(Modem):

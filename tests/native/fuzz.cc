@@ -80,7 +80,7 @@ Modem::sptr random_coherent_modem()
 {
     switch (below(3)) {
     case 0:
-        return Cpm::make({2 << below(2), 1.0 / (1 + below(4)), "gaussian", 1 + below(2), 0.3, 2});
+        return Cpm::make({2 << below(2), 1.0 / (1 + below(4)), "gaussian", 1 + below(2), 0.3, 8});
     case 1:
         return BlockPam::make(random_lattice(2 << below(4)), "real");
     default:

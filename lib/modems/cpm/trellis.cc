@@ -50,6 +50,19 @@ std::vector<double> phase_pulse(const Cpm::Settings& settings)
     return pulse;
 }
 
+/// A step of half a turn or more between samples could be another symbol's step the other way.
+void check_aliasing(const Cpm::Settings& settings, const std::vector<double>& pulse)
+{
+    std::vector<double> shares(settings.sps);
+    for (size_t n = 0; n < pulse.size(); ++n)
+        shares[n % shares.size()] += std::abs(pulse[n] - (n > 0 ? pulse[n - 1] : 0));
+    const double half_turns =
+        settings.index * (settings.order - 1) * *std::max_element(shares.begin(), shares.end());
+    if (half_turns > 0.999)
+        refuse("sps must be at least {} for this order, index and pulse, not {}",
+               std::floor(half_turns * settings.sps + 0.01) + 1, settings.sps);
+}
+
 } // namespace
 
 Trellis::Trellis(const Cpm::Settings& settings)
@@ -64,6 +77,7 @@ Trellis::Trellis(const Cpm::Settings& settings)
                "limit is {:g}",
                order_, span, index.numerator, index.denominator, count, max_branches);
     const std::vector<double> pulse = phase_pulse(settings);
+    check_aliasing(settings, pulse);
     const double step = pi * index.numerator / index.denominator;
     const auto level = [&](size_t place) {
         return 2 * static_cast<int>(place) + 1 - settings.order;

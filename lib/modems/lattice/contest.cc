@@ -11,7 +11,8 @@ void Contest::enter(const Word& candidate)
         return;
     if (code_.syndrome(word_) == 0)
         return crown(fit);
-    // The word as it stands comes first, since it sets the highest bar for the rest.
+    // Only 16-QAM with parity gets here. The word as it stands comes first, since it sets the
+    // highest bar for the rest.
     mend(fit);
     for (unsigned turns = 0; turns < code_.symmetry(); ++turns) {
         try_leads(fit);

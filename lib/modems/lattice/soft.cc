@@ -9,19 +9,13 @@ namespace {
 /// first, and to 1.5% at the second.
 constexpr double phase_step = 1.5;
 constexpr double amplitude_step = 2;
-/// Where these do not span the range, they lie around the decision.
-constexpr int most_phases = 64;
+/// In a sector. Given the amplitude they span it, and a higher SNR counts as the one that they
+/// suit. Without it they lie around the decision, as the amplitudes do.
+constexpr int most_phases = 1024;
+constexpr int most_phases_around = 64;
 constexpr int amplitudes_each_way = 8;
 /// Nepers. The grid then reaches past a factor of 3, by which words can tie.
 constexpr double widest_amplitude_step = 0.15;
-
-double energy_of(const Code& code, const Coordinates& coordinates)
-{
-    double energy = 0;
-    for (size_t i = 0; i < coordinates.size(); i += code.parts())
-        energy += std::norm(coordinates[i]);
-    return energy;
-}
 
 } // namespace
 
@@ -37,9 +31,12 @@ void SoftDetector::llrs(const Decision& decision,
     }
     // The limits keep every product within a float; the strongest symbol has the size 1.
     const double told = channel.amplitude * amplitude_ / std::sqrt(code_.symbol_energy()) / size;
-    const Knowledge known{std::clamp(channel.noise_var / square(size), 1e-9, 1e9),
-                          told > 0 ? std::clamp(told, 1e-6, 1e6) : 0,
-                          gr_complexd(channel.phase) * std::conj(decision.unit) / size};
+    Knowledge known{std::clamp(channel.noise_var / square(size), 1e-9, 1e9),
+                    told > 0 ? std::clamp(told, 1e-6, 1e6) : 0,
+                    gr_complexd(channel.phase) * std::conj(decision.unit) / size};
+    const double sharpest = square(most_phases * phase_step * code_.symmetry() / two_pi);
+    if (known.amplitude > 0)
+        known.noise_var *= std::max(1.0, curvature_of(decision.coordinates, known) / sharpest);
     lay_grid(decision.coordinates, std::norm(gain) > 1e-12 ? gain : 1e-6, known);
 
     const size_t skipped = code_.lead() == Lead::pilot ? code_.parts() : 0;
@@ -65,16 +62,23 @@ void SoftDetector::llrs(const Decision& decision,
     }
 }
 
+double SoftDetector::curvature_of(const Coordinates& coordinates, const Knowledge& known) const
+{
+    double energy = 0;
+    for (size_t i = 0; i < coordinates.size(); i += code_.parts())
+        energy += std::norm(coordinates[i]);
+    const double most_signal =
+        square(known.amplitude * code_.top_level()) * static_cast<double>(code_.size());
+    return 2 * std::sqrt(energy * std::clamp(most_signal, energy, 2 * energy)) / known.noise_var;
+}
+
 void SoftDetector::lay_grid(const Coordinates& coordinates,
                             gr_complexd gain,
                             const Knowledge& known)
 {
-    const double energy = energy_of(code_, coordinates);
-    const double most_signal =
-        square(known.amplitude * code_.top_level()) * static_cast<double>(code_.size());
-    const double curvature =
-        2 * std::sqrt(energy * std::max(energy, most_signal)) / known.noise_var;
-    lay_turns(-std::arg(gain), curvature + std::abs(known.phase));
+    const double curvature = curvature_of(coordinates, known);
+    lay_turns(-std::arg(gain), curvature + std::abs(known.phase),
+              known.amplitude > 0 ? most_phases : most_phases_around);
 
     const int each_way = known.amplitude > 0 ? 0 : amplitudes_each_way;
     const double spacing = std::min(amplitude_step / std::sqrt(curvature), widest_amplitude_step);
@@ -100,13 +104,13 @@ void SoftDetector::lay_grid(const Coordinates& coordinates,
     pad();
 }
 
-void SoftDetector::lay_turns(double middle, double curvature)
+void SoftDetector::lay_turns(double middle, double curvature, int most)
 {
     const double sector = two_pi / code_.symmetry();
     const double needed = code_.form() == LatticeForm::real_pam
                               ? 1
                               : std::ceil(sector * std::sqrt(curvature) / phase_step) + 2;
-    const int count = needed < most_phases ? static_cast<int>(needed) : most_phases;
+    const int count = needed < most ? static_cast<int>(needed) : most;
     const int before = count / 2;
     const gr_complexd onward = std::polar(1.0, sector / needed);
     const gr_complex next_sector = code_.parts() == 2 ? gr_complex(0, 1) : -1;

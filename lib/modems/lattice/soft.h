@@ -23,8 +23,10 @@ private:
         gr_complexd phase;
     };
 
+    /// Of a likely word's log-likelihood in the phase, at most.
+    double curvature_of(const Coordinates& coordinates, const Knowledge& known) const;
     void lay_grid(const Coordinates& coordinates, gr_complexd gain, const Knowledge& known);
-    void lay_turns(double middle, double curvature);
+    void lay_turns(double middle, double curvature, int most);
     void drop_unlikely();
     void pad();
 

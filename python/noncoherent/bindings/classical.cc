@@ -32,22 +32,24 @@ codewords: of shape (labels, samples) or (labels,), or a GNU Radio constellation
     power of two up to 1024, and no two may differ by their phase alone.
 detector: "bessel", the exact rule, which needs ``noise_var``; or its limit "high-snr".
 gain: the size of the channel's gain. None of these three matters if the energies are equal.)");
-    binding.def(py::init([](const py::object& codewords, const std::string& detector, double gain,
-                            double noise_var) {
-                    return Codebook::make(to_codewords(codewords), {detector, gain, noise_var});
-                }),
-                "codewords"_a, "detector"_a = usual.detector, "gain"_a = usual.gain,
-                "noise_var"_a = usual.noise_var);
+    binding.def(
+        py::init([](const py::object& codewords, const std::string& detector, double gain,
+                    std::optional<double> noise_var) {
+            return Codebook::make(to_codewords(codewords), {detector, gain, noise_var.value_or(0)});
+        }),
+        "codewords"_a, "detector"_a = usual.detector, "gain"_a = usual.gain,
+        "noise_var"_a = py::none());
     expose(binding, "detector", &EnvelopeRule::detector);
     expose(binding, "gain", &EnvelopeRule::gain);
     expose(binding, "noise_var", &EnvelopeRule::noise_var);
 
     py::class_<Ook, Codebook, Ook::sptr>(module, "Ook",
                                          "On-off keying: the ``Codebook`` of 0 and 1.")
-        .def(py::init([](const std::string& detector, double gain, double noise_var) {
-                 return Ook::make({detector, gain, noise_var});
-             }),
-             "detector"_a = usual.detector, "gain"_a = usual.gain, "noise_var"_a = usual.noise_var);
+        .def(
+            py::init([](const std::string& detector, double gain, std::optional<double> noise_var) {
+                return Ook::make({detector, gain, noise_var.value_or(0)});
+            }),
+            "detector"_a = usual.detector, "gain"_a = usual.gain, "noise_var"_a = py::none());
 }
 
 void bind_fsk(py::module_& module)
@@ -77,14 +79,16 @@ signals: "pam", "psk", "qam" or "orthogonal" of that ``order``, with Gray labels
 gain, phase: the channel's, as a size and radians.
 priors: the relative frequency of each label, for MAP detection. They need ``noise_var``.)");
     binding.def(py::init([](const py::object& signals, int order, double gain, double phase,
-                            const std::optional<std::vector<double>>& priors, double noise_var) {
+                            const std::optional<std::vector<double>>& priors,
+                            std::optional<double> noise_var) {
                     const bool named = py::isinstance<py::str>(signals);
                     return Coherent::make({named ? signals.cast<std::string>() : "custom", order,
                                            named ? Codewords() : to_codewords(signals), gain, phase,
-                                           priors.value_or(std::vector<double>()), noise_var});
+                                           priors.value_or(std::vector<double>()),
+                                           noise_var.value_or(0)});
                 }),
                 "signals"_a = "psk", "order"_a = 4, "gain"_a = 1.0, "phase"_a = 0.0,
-                "priors"_a = py::none(), "noise_var"_a = 0.0);
+                "priors"_a = py::none(), "noise_var"_a = py::none());
     expose(binding, "signals", &Settings::signals);
     expose(binding, "order", &Settings::order);
     expose(binding, "gain", &Settings::gain);

@@ -81,7 +81,7 @@ basis: None, or a basis as for ``PhasorBlock``, which makes the modem immune to 
         module, "PilotQam",
         R"(Pilot-assisted QAM, the baseline of ``BlockQam``: one pilot gives the gain for its block.
 
-The settings are those of ``BlockQam``.)")
+``block_len``, ``order`` and ``basis`` are as for ``BlockQam``.)")
         .def(py::init([](std::optional<int> block_len, int order, const py::object& basis) {
                  const LatticeSettings settings = lattice_settings(block_len, order, basis);
                  return PilotQam::make(settings.block_len, order, settings.basis);

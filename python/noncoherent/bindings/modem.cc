@@ -68,6 +68,8 @@ Modems are immutable and their calls keep no state. ``str(modem)`` is the text t
                                "Samples that a differential modem sends before its first block.")
         .def_property_readonly("tail_len", &Modem::tail_len,
                                "Samples after the last block that its decision waits for.")
+        .def_property_readonly("is_coherent", &Modem::is_coherent,
+                               "Whether the detector must be told the channel's phase.")
         .def_property_readonly("tx_antennas", &Modem::tx_antennas)
         .def("modulate", &modulate, "bits"_a,
              R"(Whole blocks of bits, one an item, to complex64 samples of mean power 1.

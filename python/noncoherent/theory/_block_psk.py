@@ -5,7 +5,7 @@ Eb/N0 charges the pilots to the data. `pilot_energy` is a pilot's over a data sy
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 from ._common import (
     Floats,
@@ -64,7 +64,7 @@ def block_psk_uniform_bound(
     # The block's correlation in units of its standard deviation, up to well beyond its mean.
     mean = np.sqrt(2 * total * _symbol_snr(ebn0_db, block_len, pilot_energy))[..., None]
     sizes = (mean + 8) * (_NODES + 1) / 2
-    density = stats.ncx2.pdf(sizes**2, 2, mean**2) * 2 * sizes
+    density = sizes * np.exp(-((sizes - mean) ** 2) / 2) * special.i0e(sizes * mean)
     missed = _boundary_within(reach, sizes**2 / (2 * (total - 1))) ** 2
     both_sides = (density * missed * (mean + 8) / 2) @ _WEIGHTS
     return (

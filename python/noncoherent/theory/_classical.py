@@ -107,7 +107,7 @@ def ook_ber(ebn0_db: ArrayLike, detector: str = "high-snr") -> Floats:
     """Noncoherent on-off keying, exactly, for either rule of `Ook`."""
     if detector not in ("high-snr", "bessel"):
         raise ValueError(f"detector must be one of high-snr, bessel, not {detector!r}")
-    on = 2 * from_db(ebn0_db)
+    on = np.minimum(2 * from_db(ebn0_db), 4000)  # the rate is 0 by then, and SciPy gives up
     threshold = on / 4 if detector == "high-snr" else np.vectorize(_bessel_threshold)(on)
     return (np.exp(-threshold) + stats.ncx2.cdf(2 * threshold, 2, 2 * on)) / 2
 

@@ -11,7 +11,8 @@ Floats = NDArray[np.floating[Any]]
 
 
 def from_db(decibels: ArrayLike) -> Floats:
-    return 10 ** (np.asarray(decibels, dtype=float) / 10)
+    """Infinite decibels become so many that every rate has reached its limit."""
+    return 10 ** (np.clip(np.asarray(decibels, dtype=float), -250, 250) / 10)
 
 
 def gaussian_q(x: ArrayLike) -> Floats:
@@ -30,11 +31,19 @@ def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
     """The chance of mistaking one of two signals of energy `snr` * N0, with unknown phase.
 
     `correlation` is the size of their normalised inner product. This is
-    (1 - Q(b, a) + Q(a, b)) / 2 with Marcum's Q, as two tails so that small values survive.
+    Q(a, b) - exp(-(a^2 + b^2) / 2) I0(a b) / 2 with Marcum's Q. The form with Q(b, a) makes SciPy
+    overflow for signals that are nearly orthogonal.
     """
     root = np.sqrt(np.clip(1 - np.square(correlation), 0, 1))
     low, high = snr * (1 - root) / 2, snr * (1 + root) / 2
-    return (stats.ncx2.cdf(low, 2, high) + stats.ncx2.sf(high, 2, low)) / 2
+    a, b = np.sqrt(low), np.sqrt(high)
+    # SciPy gives up on huge arguments, where this asymptote is exact to a part in 10^5 or better.
+    huge = (a * b > 1e5) | (b - a > 40)
+    asymptote = gaussian_q(b - a) * (a + b) / (2 * np.sqrt(np.maximum(a * b, 1)))
+    tail = stats.ncx2.sf(np.where(huge, 1, high), 2, np.where(huge, 1, low))
+    return np.where(huge, asymptote, tail - np.exp(-((b - a) ** 2) / 2) * special.i0e(a * b) / 2)[
+        ()
+    ]
 
 
 def gray_distances(order: int) -> Floats:
