@@ -29,7 +29,9 @@ def our_loss(link: nc.Link, channel: Channel, ebn0_db: float, packets: int = PAC
     )
 
 
-def liquid_loss(fec: str, channel: Channel, ebn0_db: float) -> tuple[float, str]:
+def liquid_loss(
+    fec: str, channel: Channel, ebn0_db: float, packets: int = LIQUID_PACKETS
+) -> tuple[float, str]:
     """Behind whichever DC blocker does best in a short trial, and its name."""
     frame = Flexframe({"none": "none", "conv": "g2412"}[fec])
 
@@ -40,7 +42,7 @@ def liquid_loss(fec: str, channel: Channel, ebn0_db: float) -> tuple[float, str]
         )
 
     best = min(DC_BLOCKERS, key=lambda blocker: loss(blocker, BLOCKER_TRIAL))
-    return loss(best, LIQUID_PACKETS), best
+    return loss(best, packets), best
 
 
 def points() -> Iterator[tuple[str, Channel, str, list[float]]]:

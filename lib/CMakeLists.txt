@@ -17,17 +17,25 @@ target_compile_options(noncoherent-objects PRIVATE
     # Spares each complex product a check for NaN.
     $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
-# GNU Radio's block headers take longer to compile than all our blocks, so they are read once.
-file(GLOB BLOCKS CONFIGURE_DEPENDS blocks/*.cc)
-set_source_files_properties(${BLOCKS} PROPERTIES UNITY_GROUP blocks)
-# So do the standard library's and fmt's, for the small files of one scheme.
-foreach(SCHEME block_psk codebook cpm lattice)
-    file(GLOB PARTS CONFIGURE_DEPENDS modems/${SCHEME}/*.cc)
-    set_source_files_properties(${PARTS} PROPERTIES UNITY_GROUP ${SCHEME})
+# Headers take longer to compile than our small files do, so each folder reads them once. Kernels
+# cannot join in, because Highway includes each of them again for every target.
+foreach(FOLDER blocks channel continuous link modems
+        modems/block_psk modems/codebook modems/cpm modems/lattice modems/space_time)
+    file(GLOB PARTS CONFIGURE_DEPENDS ${FOLDER}/*.cc)
+    string(MAKE_C_IDENTIFIER ${FOLDER} GROUP)
+    set_source_files_properties(${PARTS} PROPERTIES UNITY_GROUP ${GROUP})
 endforeach()
 set_target_properties(noncoherent-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 add_library(gnuradio-noncoherent SHARED)
-target_link_libraries(gnuradio-noncoherent PRIVATE noncoherent-objects PUBLIC gnuradio::gnuradio-runtime)
-target_include_directories(gnuradio-noncoherent PUBLIC ${PROJECT_SOURCE_DIR}/include)
-install(TARGETS gnuradio-noncoherent LIBRARY DESTINATION ${LIBRARY_DIR})
+target_link_libraries(gnuradio-noncoherent
+    PRIVATE $<BUILD_INTERFACE:noncoherent-objects> PUBLIC gnuradio::gnuradio-runtime)
+target_sources(gnuradio-noncoherent PRIVATE $<TARGET_OBJECTS:noncoherent-objects>)
+target_include_directories(gnuradio-noncoherent PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-noncoherent INTERFACE cxx_std_17)
+if(NOT SKBUILD) # a wheel cannot hold the links that a version needs
+    set_target_properties(gnuradio-noncoherent PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
+install(TARGETS gnuradio-noncoherent EXPORT gnuradio-noncoherentTargets LIBRARY DESTINATION ${LIBRARY_DIR})

@@ -21,6 +21,8 @@ namespace {
 constexpr float points_per_root = 4.3F;
 /// More would only refine LLRs that have saturated.
 constexpr float max_points = 64;
+/// Past a single peak, so far down on both sides, the next points would add under 1e-4.
+constexpr float negligible = 6;
 
 /// Probabilities or sums of them, `order` for each place in the block.
 struct alignas(width * sizeof(float)) Cell : std::array<float, width> {
@@ -29,16 +31,27 @@ struct alignas(width * sizeof(float)) Cell : std::array<float, width> {
 HWY_INLINE Real get(const Cell& cell) { return hn::Load(floats, cell.data()); }
 HWY_INLINE void put(Real value, Cell& cell) { hn::Store(value, floats, cell.data()); }
 
-/// Grid points in one step, for each block by itself; none where the block is not finite.
+/// Each block's own grid, which starts at its first sample's phase and grows to both sides.
+struct Grid {
+    Complex start;
+    /// In one step; none where the block is not finite.
+    Real points;
+    /// Where the first sample outweighs all the others, as a prior does, there is a single peak.
+    Mask is_peaked;
+};
+
 template <unsigned Order>
-HWY_INLINE Real grid_points(const Tile& evidence, size_t lane)
+HWY_INLINE Grid grid_for(const Tile& evidence, size_t lane)
 {
     Real sharpness = splat(0);
     for (const Row& row : evidence)
         sharpness = sharpness + hn::Sqrt(norm(load(row, lane)));
+    const Complex first = load(evidence[0], lane);
+    const Real size = hn::Sqrt(norm(first));
     const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(4));
     const Real points = hn::Min(hn::Ceil(whole_turn * splat(1.0F / Order)), splat(max_points));
-    return hn::IfThenElseZero(hn::IsFinite(sharpness), points);
+    return {select(size > splat(1e-15F), first * (splat(1) / nonzero(size)), splat(gr_complex(1))),
+            hn::IfThenElseZero(hn::IsFinite(sharpness), points), size > sharpness * splat(0.75F)};
 }
 
 /// Writes each symbol's likelihood over the greatest, and returns the logarithm of that.
@@ -156,21 +169,27 @@ void llrs_of_order(const Tile& evidence,
     Cell* sums = chances + count * Order;
 
     for (size_t lane = 0; lane < tile_width; lane += width) {
-        const Real points = grid_points<Order>(evidence, lane);
+        const auto [start, points, is_peaked] = grid_for<Order>(evidence, lane);
         const Real spacing = splat(static_cast<float>(two_pi / Order)) / hn::Max(points, splat(1));
-        const auto most_points = static_cast<int>(hn::GetLane(hn::MaxOfLanes(floats, points)));
         std::fill_n(sums, count * Order, Cell{});
         // The sums are kept relative to the likeliest phase so far.
         Real top = splat(0);
-        for (int point = 0; point < most_points; ++point) {
-            const Real place = splat(static_cast<float>(point));
-            const Complex phase{hn::Cos(floats, place * spacing), hn::Sin(floats, place * spacing)};
+        Real other_side = splat(0);
+        Mask on_grid = points > splat(0);
+        for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
+            const int place = point % 2 == 0 ? -point / 2 : (point + 1) / 2;
+            const Real angle = splat(static_cast<float>(place)) * spacing;
+            const Complex phase = start * Complex{hn::Cos(floats, angle), hn::Sin(floats, angle)};
             const Real log_likelihood = weigh_symbols<Order>(evidence, lane, phase, chances);
-            const Mask on_grid = place < points;
             const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, log_likelihood), top);
             const Real weight = hn::IfThenElseZero(on_grid, decay(log_likelihood - new_top));
             add_distances<Order>(chances, count, labels, decay(top - new_top), weight, sums);
             top = new_top;
+
+            const Mask faded = hn::Max(log_likelihood, other_side) < top - splat(negligible);
+            const Mask more = splat(static_cast<float>(point + 1)) < points;
+            on_grid = hn::AndNot(hn::And(is_peaked, faded), hn::And(on_grid, more));
+            other_side = log_likelihood;
         }
         write_llrs(sums + Order, Order, labels, lane, llrs);
         if (log_likelihoods == nullptr)

@@ -15,8 +15,6 @@ namespace {
 
 using namespace kernels;
 
-enum class Detector { msdd, feedback };
-
 PskLabels labels_named(const std::string& name)
 {
     constexpr std::array kinds{PskLabels::steps, PskLabels::natural_steps,
@@ -123,6 +121,8 @@ public:
     }
 
 private:
+    enum class Detector { msdd, feedback };
+
     template <class Use>
     void for_each_window(const Inputs& samples, size_t blocks, Memory& memory, Use use) const
     {

@@ -3,6 +3,13 @@
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
+try:
+    from ._native import version as __version__
+except (ImportError, AttributeError, ValueError) as _error:  # NumPy 2 may raise any of them
+    from _noncoherent_start.checks import explain as _explain
+
+    raise ImportError(_explain(_error)) from _error
+
 from . import codes
 from ._burst_times import burst_timer
 from ._modem_text import modem
@@ -68,6 +75,7 @@ __all__ = [
     "Receiver",
     "SpaceTimeModem",
     "TrainingPsk",
+    "__version__",
     "burst_timer",
     "codes",
     "dc_transform",
@@ -84,6 +92,6 @@ __all__ = [
 
 def __getattr__(name: str) -> _ModuleType:
     # SciPy takes longer to import than all the rest, so flowgraphs are spared it.
-    if name == "theory":
-        return _import_module(".theory", __name__)
+    if name in ("theory", "lab"):
+        return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,6 @@
 """Modems from the text that ``str(modem)`` gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ._native import (
@@ -96,7 +96,12 @@ def modem(text: str) -> Modem:
     """
     if not isinstance(text, str):
         raise TypeError(f"a modem's text must be a string, not {text!r}")
+    return build_modem(text)
+
+
+def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
+    """`other_names` are those that the caller takes itself. They are offered for a mistyped one."""
     name, _, settings = text.partition(":")
-    name = known_name("modem", name.strip().lower().replace("_", "-"), _SCHEMES)
+    name = known_name("modem", name.strip().lower().replace("_", "-"), [*_SCHEMES, *other_names])
     make, kinds = _SCHEMES[name]
     return make(**parse_settings(settings, kinds, f"{name} setting"))

@@ -9,6 +9,8 @@ from typing_extensions import Unpack
 _Samples = NDArray[np.complex64]
 _Basis = str | ArrayLike
 
+version: str
+
 class Modem:
     @property
     def block_len(self) -> int: ...

@@ -1,10 +1,14 @@
-"""A received file, which bears a name that shows it is partial until it is whole."""
+"""Files that take their name only once they are whole."""
 
+import contextlib
+import csv
+import io
 import itertools
 import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
@@ -46,12 +50,45 @@ class PartialFile:
         self.path.unlink()
 
 
+def write_atomically(target: Path, data: bytes) -> None:
+    """Whatever happens, `target` holds either its old content or all of the new."""
+    partial = PartialFile(target)
+    try:
+        partial.file.write(data)
+        partial.file.flush()
+        os.fsync(partial.file.fileno())
+        partial.complete()
+    except BaseException:
+        with contextlib.suppress(OSError):
+            partial.file.close()
+        partial.path.unlink(missing_ok=True)
+        raise
+
+
+def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def check_writable(target: Path) -> None:
+    try:
+        PartialFile(target).discard()
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(target)) from error
+
+
 def is_stream(path: Path) -> bool:
     return path.exists() and (not path.is_file() or is_standard_output(path))
 
 
 def is_standard_output(path: Path) -> bool:
-    return path.exists() and os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+    try:
+        return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+    except (OSError, ValueError, AttributeError):  # no such file, or a notebook's standard output
+        return False
 
 
 def _create_partial(whole: Path) -> tuple[Path, BinaryIO]:

@@ -1,5 +1,7 @@
 // Feeds hostile input to the header parser, the receiver and the modems. Built with ASan and
 // UBSan, which do most of the checking. Seeded.
+#include "fuzz.h"
+
 #include "kernels/targets.h"
 #include "link/frame.h"
 
@@ -16,9 +18,6 @@
 
 #include <cstring>
 #include <iostream>
-#include <random>
-
-namespace {
 
 using namespace gr::noncoherent;
 
@@ -33,6 +32,8 @@ void require(bool condition, const char* what)
         std::exit(1);
     }
 }
+
+namespace {
 
 /// Tries every check on random fields, so that exactly one passes and reaches the field checks.
 void fuzz_header_parser()
@@ -87,6 +88,8 @@ Modem::sptr random_coherent_modem()
         return Coherent::make({below(2) == 0 ? "qam" : "orthogonal", 16});
     }
 }
+
+} // namespace
 
 Modem::sptr random_modem()
 {
@@ -148,6 +151,8 @@ void damage(Samples& samples)
         });
     }
 }
+
+namespace {
 
 /// Buffers of the exact size let ASan see any kernel that oversteps them.
 void fuzz_modem(const Modem& modem, const Samples& samples)
@@ -222,4 +227,6 @@ int main()
         require(packets > 50, "undamaged bursts still arrive");
         std::cout << target << ": " << packets << " packets\n";
     }
+    kernels::use_vector_target(kernels::vector_targets().front());
+    fuzz_flowgraphs(); // last, since its timing changes how many numbers it draws
 }

@@ -52,9 +52,7 @@ void UniformSampling::decide(const Tile& samples, Decision& decision) const
     Tile on_grid;
     Tile aligned = samples;
     for (size_t i = 0; i < frequencies_; ++i) {
-        const double frequency =
-            model_.max_frequency *
-            (static_cast<double>(2 * i + 1) / static_cast<double>(frequencies_) - 1);
+        const double frequency = model_.grid_frequency(i, frequencies_);
         trial.frequency.fill(static_cast<float>(frequency));
         align(model_, samples, trial.frequency, on_grid);
         for (size_t j = 0; j < phases_; ++j) {

@@ -17,6 +17,12 @@ struct Model {
     double max_frequency;
 
     size_t pilots() const { return max_frequency > 0 ? 2 : 1; }
+
+    /// The middle of the i-th of `count` equal parts of the range.
+    double grid_frequency(size_t i, size_t count) const
+    {
+        return max_frequency * (static_cast<double>(2 * i + 1) / static_cast<double>(count) - 1);
+    }
 };
 
 /// For each lane. The pilots count as one symbol, the first.

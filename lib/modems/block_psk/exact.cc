@@ -75,7 +75,7 @@ void search_frequency(
     std::vector<double> middles(round_up(static_cast<size_t>(wanted) + 1, tile_width));
     const double reach = model.max_frequency / static_cast<double>(middles.size());
     for (size_t i = 0; i < middles.size(); ++i)
-        middles[i] = static_cast<double>(2 * i + 1) * reach - model.max_frequency;
+        middles[i] = model.grid_frequency(i, middles.size());
     search_arcs(middles, reach, curvature, tolerance * size, evaluate);
 }
 
@@ -131,9 +131,7 @@ void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, fl
     kernels::for_each_tile(points, [&](size_t first, size_t /*count*/) {
         Lanes<float> frequency;
         for (size_t i = 0; i < tile_width; ++i)
-            frequency[i] = static_cast<float>(
-                model.max_frequency *
-                (static_cast<double>(2 * (first + i) + 1) / static_cast<double>(points) - 1));
+            frequency[i] = static_cast<float>(model.grid_frequency(first + i, points));
         align(model, copies, frequency, aligned);
         Lanes<float> log_likelihood;
         kernels::psk_llrs(aligned, model.order, kernels::PskLabels::pilot, given_frequency,

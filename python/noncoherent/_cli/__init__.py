@@ -7,8 +7,11 @@ from typing import Any
 
 import click
 
+from .._native import version
 from .._streams import log
+from .ber import ber
 from .dpsk import dpsk
+from .figures import figures
 from .loopback import loopback
 from .measure import measure
 from .receive import receive
@@ -41,7 +44,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="gr-noncoherent")
+@click.version_option(version, prog_name="noncoherent")
 def main() -> None:
     """Move data through DC offset, carrier offset and unknown phase.
 
@@ -52,5 +55,14 @@ def main() -> None:
     log.setLevel(logging.INFO)
 
 
-for _command in (loopback, send, receive, measure, dpsk):
+@main.command(add_help_option=False, context_settings={"ignore_unknown_options": True})
+@click.argument("arguments", nargs=-1)
+def doctor(arguments: tuple[str, ...]) -> None:
+    """Check the installation, and give the cure for each fault."""
+    from _noncoherent_start import doctor
+
+    sys.exit(doctor.main(list(arguments)))
+
+
+for _command in (loopback, send, receive, measure, dpsk, ber, figures):
     main.add_command(_command)

@@ -14,7 +14,15 @@ from .._native import Link
 from .._output import PartialFile
 from .._transfer import Outgoing
 from .native_output import native_output_to_stderr
-from .options import READABLE_FILE, WRITABLE_FILE, Number, json_option, link_options, open_regular
+from .options import (
+    READABLE_FILE,
+    WRITABLE_FILE,
+    Number,
+    json_option,
+    link_options,
+    open_regular,
+    seed_option,
+)
 from .progress import progress_bar
 from .reception import Reception, report
 
@@ -65,9 +73,7 @@ _USUAL_DOPPLER = 0.0005
     help="Rayleigh fading at this many cycles per symbol.  "
     f"[default: {_USUAL_DOPPLER} with several antennas, or no fading]",
 )
-@click.option(
-    "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seed of the channel."
-)
+@seed_option
 @json_option
 def loopback(
     file: Path | None,

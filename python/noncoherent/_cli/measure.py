@@ -1,6 +1,5 @@
 """``noncoherent measure``."""
 
-import csv
 import json
 import math
 from collections import Counter
@@ -13,13 +12,15 @@ import click
 import numpy as np
 
 from .._native import Link
+from .._output import csv_text, write_atomically
+from .._radios import split_name
 from .._radios.events import is_clipped
 from .._rates import RateChange
 from .._recordings import Description, create_recording
 from .._recordings.writers import Recorder
 from .._streams import log
 from .interrupt import stop_on_ctrl_c
-from .options import WRITABLE_FILE, Steps, json_option, link_options
+from .options import WRITABLE_FILE, Steps, check_outputs, json_option, link_options
 from .radio_options import RadioOptions, peak_option, radio_options, symbol_rate_option
 
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.5
 _MOST_SAMPLES = 2_000_000
 _GAIN_STEP = 2
-_PLOT_KINDS = (".png", ".pdf", ".svg")
 _COLUMNS = {
     "tx_gain_db": "gain",
     "ebn0_db": "Eb/N0",
@@ -73,7 +73,7 @@ _COLUMNS = {
     help="Of each packet.",
 )
 @click.option("--csv", "csv_path", type=WRITABLE_FILE, help="Write the table here.")
-@click.option("--plot", type=WRITABLE_FILE, help="Draw it here: .png, .pdf or .svg.")
+@click.option("--plot", type=WRITABLE_FILE, help="Draw it here: .png, .pdf, .svg or .eps.")
 @click.option("--save", metavar="REC", help="Keep the captures in this SigMF recording.")
 @json_option
 def measure(
@@ -97,7 +97,9 @@ def measure(
     from .._measure.analysis import Quiet, Trial
     from .._measure.bench import Bench
 
-    _check_names(device, csv_path, plot)
+    if split_name(device)[0] != "uhd":
+        raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
+    check_outputs(csv_path, plot=plot)
     symbol_rate = radio.symbol_rate_at(radio.asked_rate(), link_settings.pop("sps", None))
     link_settings = {"fec": "none", **link_settings, "single_antenna": True}
     Link(**link_settings)  # refuses a bad one before the radio is opened
@@ -146,17 +148,6 @@ def measure(
     if all(point["per"] == 1 for point in points):
         log.warning("no packet came back; check the cable, the antennas and the gains")
         raise click.exceptions.Exit(1)
-
-
-def _check_names(device: str, csv_path: Path | None, plot: Path | None) -> None:
-    """Before the measurement, so that a slip does not cost it."""
-    if device.partition(":")[0].lower() != "uhd":
-        raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
-    if plot and plot.suffix.lower() not in _PLOT_KINDS:
-        raise ValueError(f"a plot's name must end in {', '.join(_PLOT_KINDS)}, not {plot.name!r}")
-    for path in filter(None, (csv_path, plot)):
-        if not path.parent.is_dir():
-            raise ValueError(f"the folder {path.parent} does not exist")
 
 
 def _checked_gains(bench: "Bench", gains: list[float] | None) -> list[float]:
@@ -225,10 +216,7 @@ def _write_results(
     points: list[dict[str, Any]], title: str, csv_path: Path | None, plot: Path | None
 ) -> None:
     if csv_path and points:
-        with csv_path.open("w", newline="") as file:
-            writer = csv.DictWriter(file, list(points[0]))
-            writer.writeheader()
-            writer.writerows(points)
+        write_atomically(csv_path, csv_text(points).encode())
     if plot:
         from .._measure.plot import draw
 

@@ -8,6 +8,8 @@ from typing import Any, BinaryIO, TypeVar, cast
 
 import click
 
+from .._output import check_writable
+from .._plots import plot_format
 from .._units import parse_quantity
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -74,6 +76,17 @@ def open_regular(file: Path) -> BinaryIO:
     return file.open("rb")
 
 
+def check_outputs(*tables: Path | None, plot: Path | None) -> None:
+    """Before the work, so that a slip does not cost it."""
+    paths = [path for path in (*tables, plot) if path]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ValueError("the outputs must be different files")
+    if plot:
+        plot_format(plot)
+    for path in paths:
+        check_writable(path)
+
+
 def link_options(command: Command) -> Command:
     """Passes the command `link_settings`: those arguments of ``Link`` that were given."""
 
@@ -100,4 +113,18 @@ def link_options(command: Command) -> Command:
     return cast(Command, with_link)
 
 
+def worker_options(command: Command) -> Command:
+    for option in (
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="A Dask scheduler whose cluster does the work."
+        ),
+        click.option("--workers", type=int, metavar="N", help="Processes.  [default: one a core]"),
+    ):
+        command = option(command)
+    return command
+
+
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seed of the channel."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

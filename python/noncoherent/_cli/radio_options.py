@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import click
 
-from .._radios import Tuning, is_radio, open_receiver
+from .._radios import Tuning, is_radio, open_receiver, split_name
 from .._rates import usual_symbol_rate
 from .._recordings import open_recording
 from .._streams import Source, log
@@ -63,7 +63,7 @@ class RadioOptions:
     def check_room(self, name: str, rate: float, symbol_rate: float) -> None:
         """With SoapySDR the LO offset is ours, so the signal must still pass the radio's filter."""
         least_rate = (abs(self.lo_offset) + _HALF_BAND * symbol_rate) / _PASSBAND
-        if self.lo_offset and name.lower().startswith("soapy:") and rate < least_rate:
+        if self.lo_offset and split_name(name)[0] == "soapy" and rate < least_rate:
             raise ValueError(
                 f"with SoapySDR this LO offset needs a --rate of at least {least_rate:g}, "
                 f"not {rate:g}"

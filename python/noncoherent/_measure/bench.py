@@ -11,7 +11,8 @@ import numpy as np
 from .._burst_times import LEAD_SECONDS
 from .._radios.bridge import SINK_STALLED, wait_for_lock
 from .._radios.events import report_overflow, report_transmit_faults
-from .._radios.tuning import Tuning, driver_errors
+from .._radios.names import driver_errors, split_name
+from .._radios.tuning import Tuning, check_one_usrp
 from .._streams import Samples
 
 # Quiet before and after the signal, which also covers the delay through the radio.
@@ -28,7 +29,8 @@ class Bench:
             import uhd
 
             self._types = uhd.types
-            self._usrp = usrp = uhd.usrp.MultiUSRP(name.partition(":")[2])
+            self._usrp = usrp = uhd.usrp.MultiUSRP(split_name(name)[1])
+            check_one_usrp(usrp)
             self._tune("tx", replace(receiving, antenna=tx_antenna))
             self._tune("rx", receiving)
             gains = usrp.get_rx_gain_range()
@@ -61,7 +63,11 @@ class Bench:
         def call(name: str, *arguments: Any) -> Any:
             return getattr(self._usrp, name.format(side))(*arguments)
 
-        tuning.set_rate(lambda rate: call("set_{}_rate", rate), lambda: call("get_{}_rate"))
+        tuning.set_rate(
+            lambda rate: call("set_{}_rate", rate),
+            lambda: call("get_{}_rate"),
+            call("get_{}_rates").stop(),
+        )
         offset = [tuning.lo_offset] if tuning.lo_offset else []
         call("set_{}_freq", self._types.TuneRequest(tuning.frequency, *offset))
         tuning.check_antenna(call("get_{}_antennas"))

@@ -5,6 +5,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from .._plots import save_plot
+
 
 def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:
     """Points without errors are drawn as upper limits, at the rate of one error."""
@@ -40,4 +42,4 @@ def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:
     axes.grid(which="major", alpha=0.4)
     if axes.lines:
         axes.legend(loc="lower left")
-    figure.savefig(path, dpi=150)
+    save_plot(figure, path, dpi=150)

@@ -9,15 +9,12 @@ from importlib import import_module
 from types import ModuleType
 
 from .._streams import Sink, Source
-from .tuning import Tuning, driver_errors
+from .names import driver_errors, is_radio, split_name
+from .tuning import Tuning
 
-__all__ = ["Tuning", "is_radio", "open_receiver", "open_transmitter"]
+__all__ = ["Tuning", "is_radio", "open_receiver", "open_transmitter", "split_name"]
 
-_DRIVERS = {"uhd": "usrp", "soapy": "soapy"}
-
-
-def is_radio(name: str) -> bool:
-    return name.partition(":")[0].lower() in _DRIVERS
+_MODULES = {"uhd": "usrp", "soapy": "soapy"}
 
 
 @contextmanager
@@ -36,6 +33,6 @@ def open_transmitter(name: str, tuning: Tuning) -> Iterator[Sink]:
 
 
 def _driver(name: str) -> tuple[ModuleType, str]:
-    scheme, _, arguments = name.partition(":")
+    driver, arguments = split_name(name)
     with driver_errors(name):
-        return import_module(f".{_DRIVERS[scheme.lower()]}", __name__), arguments
+        return import_module(f".{_MODULES[driver]}", __name__), arguments

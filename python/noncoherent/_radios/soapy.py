@@ -15,7 +15,8 @@ from gnuradio import soapy
 from .._streams import Samples, Source, log
 from .bridge import SINK_STALLED, Feed, Tap, connected, running, wait_until
 from .events import report_overflow, report_transmit_faults
-from .tuning import Tuning, driver_errors
+from .names import driver_errors
+from .tuning import Tuning
 
 # Some sinks release only full buffers, and drop what they hold when they are closed. This is the
 # 2 MB of a HackRF's queue at two bytes a sample; slow rates get at least the time that is named.

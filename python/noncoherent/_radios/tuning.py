@@ -1,8 +1,8 @@
 """What is asked of a radio, and what is said when it does otherwise."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from .._streams import log
 from .._units import show_quantity
@@ -29,11 +29,17 @@ class Tuning:
             )
         return self.gain
 
-    def set_rate(self, ask: Callable[[float], object], given: Callable[[], float]) -> None:
-        """A USRP takes the nearest rate, but a lower one may not hold the signal."""
+    def set_rate(
+        self, ask: Callable[[float], object], given: Callable[[], float], highest: float
+    ) -> None:
+        """A USRP takes the nearest rate, but a lower one may not hold the signal.
+
+        UHD's bindings do not list the rates between the lowest and the `highest`.
+        """
+        wanted = min(self.rate, highest)
         for percent in range(100, 200):
-            ask(self.rate * percent / 100)
-            if given() >= self.rate * (1 - 1e-9):
+            ask(wanted * percent / 100)
+            if given() >= wanted * (1 - 1e-9):
                 return
 
     def check_antenna(self, choices: Sequence[str]) -> None:
@@ -61,24 +67,6 @@ class Tuning:
         )
 
 
-@contextmanager
-def driver_errors(name: str) -> Iterator[None]:
-    """Drivers raise whatever their C++ did, so this says it again with a cure."""
-    try:
-        yield
-    except ImportError as error:
-        raise ValueError(
-            f"{name} needs a driver that is not installed ({error}); "
-            "install gnuradio and python3-uhd"
-        ) from error
-    except (RuntimeError, LookupError) as error:
-        reason = " ".join(str(error).split())
-        if "No devices found" in reason or "no match" in reason:
-            finder = "uhd_find_devices" if name.lower().startswith("uhd") else "SoapySDRUtil --find"
-            raise ValueError(
-                f"no radio answers to {name}; check its cable, power and driver, "
-                f"and see what {finder} lists"
-            ) from error
-        if "out of range" in reason:
-            reason += "; it may have fewer channels than are needed"
-        raise ValueError(f"{name} refused its settings: {reason}") from error
+def check_one_usrp(usrp: Any) -> None:
+    if usrp.get_num_mboards() > 1:
+        raise ValueError("these arguments name several USRPs, whose clocks differ; name one")

@@ -17,7 +17,8 @@ from .._burst_times import LEAD_SECONDS, schedule_for
 from .._streams import Samples, Source, log
 from .bridge import Feed, Tap, connected, running, wait_for_lock, wait_until
 from .events import report_overflow, report_transmit_faults
-from .tuning import Tuning, driver_errors
+from .names import driver_errors
+from .tuning import Tuning, check_one_usrp
 
 # With start and end tags instead, the sink would open an empty burst at once and underflow.
 _LENGTH_TAG = "burst_len"
@@ -119,9 +120,8 @@ def _stream(tuning: Tuning) -> Any:
 
 def _tune(usrp: Any, tuning: Tuning) -> float:
     """Returns the rate that the radio has chosen."""
-    if usrp.get_num_mboards() > 1:
-        raise ValueError("these arguments name several USRPs, whose clocks differ; name one")
-    tuning.set_rate(usrp.set_samp_rate, usrp.get_samp_rate)
+    check_one_usrp(usrp)
+    tuning.set_rate(usrp.set_samp_rate, usrp.get_samp_rate, usrp.get_samp_rates().stop())
     request = (
         uhd.tune_request(tuning.frequency, tuning.lo_offset)
         if tuning.lo_offset

@@ -16,6 +16,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_front_end(module);
     bindings::bind_mimo_channel(module);
     bindings::bind_blocks(module);
+    module.attr("version") = NONCOHERENT_VERSION;
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);
 }

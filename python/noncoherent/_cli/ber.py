@@ -1,0 +1,138 @@
+"""``noncoherent ber``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._output import write_atomically
+from .options import (
+    WRITABLE_FILE,
+    Quantity,
+    Steps,
+    check_outputs,
+    json_option,
+    seed_option,
+    worker_options,
+)
+
+if TYPE_CHECKING:
+    from ..lab import Sweep
+
+
+def _swept(
+    ctx: click.Context, param: click.Parameter, text: str | None
+) -> dict[str, list[float]] | None:
+    if text is None:
+        return None
+    name, equals, values = text.partition("=")
+    if not equals:
+        raise click.BadParameter(f"must be NAME=STEPS, such as dc=0:40:10, not {text}")
+    return {name.strip(): Steps().convert(values, param, ctx)}
+
+
+@click.command()
+@click.argument("modems", metavar="MODEM...", nargs=-1, required=True)
+@click.option(
+    "--ebn0",
+    type=Steps(),
+    metavar="STEPS",
+    help="Decibels, as FROM:TO:STEP or a list.  [default: 0:12:2]",
+)
+@click.option(
+    "--snr", type=Steps(), metavar="STEPS", help="Es/N0 at one antenna, in place of --ebn0."
+)
+@click.option(
+    "--channel",
+    default="awgn",
+    metavar="TEXT",
+    help="For example phase=random,dc=20 or rayleigh,rx_antennas=2.  [default: awgn]",
+)
+@click.option(
+    "--sweep", callback=_swept, metavar="NAME=STEPS", help="A setting of the channel to sweep."
+)
+@click.option(
+    "--errors",
+    type=click.IntRange(1, 10**12),
+    default=100,
+    show_default=True,
+    metavar="N",
+    help="A point ends at so many wrong blocks.",
+)
+@click.option(
+    "--max-bits",
+    type=Quantity(1, 1e18),
+    default="100M",
+    show_default=True,
+    metavar="N",
+    help="Or after so many bits.",
+)
+@seed_option
+@worker_options
+@click.option(
+    "-o",
+    "--output",
+    type=WRITABLE_FILE,
+    help="A result file to keep up to date, and to resume from.",
+)
+@click.option("--csv", type=WRITABLE_FILE, help="Where to write the table.")
+@click.option("--plot", type=WRITABLE_FILE, help="Where to draw it: .png, .pdf, .svg or .eps.")
+@click.option(
+    "--measure",
+    type=click.Choice(["bit", "symbol", "block"]),
+    default="bit",
+    show_default=True,
+    help="The errors to draw.",
+)
+@json_option
+def ber(
+    modems: tuple[str, ...],
+    output: Path | None,
+    csv: Path | None,
+    plot: Path | None,
+    measure: str,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Simulate the error rates of modems, or of whole links.
+
+    MODEM is text such as dpsk:window=16. For a packet link write link, or for example
+    link:fec=none,payload=64/block-qam.
+    """
+    from .. import lab
+    from .sweep_view import print_table, watching
+
+    if settings["ebn0"] is None and settings["snr"] is None:
+        if settings["sweep"]:
+            raise click.UsageError("--sweep needs a level of noise, such as --ebn0 8")
+        settings["ebn0"] = range(0, 13, 2)
+    settings["max_bits"] = round(settings["max_bits"])
+    check_outputs(output, csv, plot=plot)
+
+    so_far: list[Sweep] = []
+    failure: OSError | None = None
+    try:
+        with watching(so_far) as show:
+            lab.ber(modems, **settings, file=output, progress=show)
+    except (KeyboardInterrupt, OSError) as error:
+        if not so_far:
+            raise
+        failure = error if isinstance(error, OSError) else None
+        again = (
+            "The same command goes on from here." if output else "With -o, a sweep can be resumed."
+        )
+        click.echo(f"{'Stopped' if failure else 'Interrupted'}. {again}", err=True)
+
+    [sweep] = so_far
+    if as_json:
+        click.echo(sweep.to_json(), nl=False)
+    else:
+        print_table(sweep)
+    if csv:
+        write_atomically(csv, sweep.to_csv().encode())
+    if plot:
+        sweep.plot(plot, measure)
+    if failure:
+        raise failure
+    sys.exit(0 if sweep.is_complete else 1)

@@ -1,0 +1,43 @@
+"""A radio's name, such as uhd:serial=AAAA, and what to say when no radio answers to it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_FINDERS = {"uhd": "uhd_find_devices", "soapy": "SoapySDRUtil --find"}
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The driver, which is empty if this names no radio, and its arguments.
+
+    >>> split_name("UHD:serial=AAAA"), split_name("soapy"), split_name("a:b.wav")[0]
+    (('uhd', 'serial=AAAA'), ('soapy', ''), '')
+    """
+    driver, _, arguments = name.partition(":")
+    return driver.lower() if driver.lower() in _FINDERS else "", arguments
+
+
+def is_radio(name: str) -> bool:
+    return bool(split_name(name)[0])
+
+
+@contextmanager
+def driver_errors(name: str) -> Iterator[None]:
+    """Drivers raise whatever their C++ did, so this says it again with a cure."""
+    try:
+        yield
+    except ImportError as error:
+        raise ValueError(
+            f"{name} needs a driver that is not installed ({error}); "
+            "install gnuradio and python3-uhd"
+        ) from error
+    except (RuntimeError, LookupError) as error:
+        reason = " ".join(str(error).split())
+        if "No devices found" in reason or "no match" in reason:
+            finder = _FINDERS[split_name(name)[0]]
+            raise ValueError(
+                f"no radio answers to {name}; check its cable, power and driver, "
+                f"and see what {finder} lists"
+            ) from error
+        if "out of range" in reason:
+            reason += "; it may have fewer channels than are needed"
+        raise ValueError(f"{name} refused its settings: {reason}") from error

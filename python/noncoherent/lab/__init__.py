@@ -1,0 +1,8 @@
+"""Error rates by simulation: any modems or links, on all cores or a cluster, and repeatable."""
+
+from ._counts import Rate
+from ._point import Point
+from ._sweep import Sweep, ber, load
+from ._theory import Theory
+
+__all__ = ["Point", "Rate", "Sweep", "Theory", "ber", "load"]

@@ -1,0 +1,82 @@
+"""Hands out chunks, and counts them in their own order, so that timing never changes a result."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent import futures
+
+import numpy as np
+
+from ._counts import Counts
+from ._point import Point, Progress, Setup, Stop
+from ._workers import WorkerError, Workers
+
+_TASK_SECONDS = 0.2
+_REPORT_SECONDS = 0.25
+
+
+def run(
+    points: Sequence[Point], stop: Stop, workers: Workers, report: Callable[[], None] = lambda: None
+) -> None:
+    """Brings each point to its end. It calls `report` now and then, when all counts are whole."""
+    queues = [_Queue(point, stop) for point in points]
+    running: dict[futures.Future[tuple[list[Counts], float]], tuple[_Queue, range]] = {}
+    while queues := [queue for queue in queues if not queue.is_done]:
+        try:
+            for queue in queues:
+                # Twice the workers, so that none waits for us.
+                while len(running) < 2 * workers.count() and (chunks := queue.next_task()):
+                    running[workers.executor.submit(_task, queue.setup, chunks)] = queue, chunks
+            for future in futures.wait(running, _REPORT_SECONDS, futures.FIRST_COMPLETED).done:
+                queue, chunks = running.pop(future)
+                queue.take(chunks, *future.result())
+        except WorkerError:
+            raise
+        except (Exception, futures.CancelledError) as error:
+            raise WorkerError(f"a worker failed: {type(error).__name__}: {error}") from error
+        report()
+
+
+def _task(setup: Setup, chunks: range) -> tuple[list[Counts], float]:
+    # Freeing a large block teaches glibc to keep a chunk's arrays for the next. Asking the system
+    # for them each time would take longer than the simulation.
+    np.empty(30 << 20, np.uint8)
+    started = time.perf_counter()
+    return setup.simulate(chunks), time.perf_counter() - started
+
+
+class _Queue:
+    """The chunks of one point that are out, or back before their turn."""
+
+    def __init__(self, point: Point, stop: Stop) -> None:
+        self.setup = point._setup
+        self._point, self._stop = point, stop
+        self._next_chunk = point._progress.chunks
+        self._draws_given = point._progress.counts.draws
+        self._draws_a_task = 0.0
+        self._early: dict[int, Counts] = {}
+
+    @property
+    def is_done(self) -> bool:
+        return self._stop.share_done(self._point._progress.counts) >= 1
+
+    def next_task(self) -> range:
+        """Empty if what is out will probably do."""
+        counts = self._point._progress.counts
+        share = max(self._stop.share_done(counts), 1 / self._stop.errors)
+        wanted = max(counts.draws / share, counts.draws + 1)
+        limit = min(wanted, self._draws_given + max(self._draws_a_task, 1))
+        first = self._next_chunk
+        while self._draws_given < limit:
+            self._draws_given += self.setup.draws_in(self._next_chunk)
+            self._next_chunk += 1
+        return range(first, self._next_chunk)
+
+    def take(self, chunks: range, results: list[Counts], seconds: float) -> None:
+        self._draws_a_task = sum(counts.draws for counts in results) * _TASK_SECONDS / seconds
+        self._early.update(zip(chunks, results, strict=True))
+        point = self._point
+        while point._progress.chunks in self._early and not self.is_done:
+            so_far = point._progress
+            point._progress = Progress(
+                so_far.chunks + 1, so_far.counts + self._early.pop(so_far.chunks)
+            )

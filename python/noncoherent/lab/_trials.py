@@ -1,0 +1,195 @@
+"""One chunk of simulation, for a bare modem or for a whole link."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._modem_text import build_modem
+from .._native import Dpsk, Link, Modem, Receiver, SpaceTimeModem
+from .._settings_text import Kinds, known_name, parse_settings
+from ._channel import Channel, Samples
+from ._counts import Counts, Tally
+
+_LINK_KINDS: Kinds = {"fec": str, "sps": int, "single_antenna": bool, "payload": int}
+_USUAL_PAYLOAD = 256
+_MOST_DRAW_SAMPLES = 1 << 22
+
+
+class Trials(Protocol):
+    """`draw_len` samples carry `draw_bits` bits, and a symbol has `symbol_energy`."""
+
+    draw_len: int
+    draw_bits: int
+    bit_energy: float
+    symbol_energy: float
+
+    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts: ...
+
+
+@dataclass(frozen=True)
+class Packets:
+    """A link, and the bytes in each of its packets."""
+
+    link: Link
+    payload: int = _USUAL_PAYLOAD
+
+    def __str__(self) -> str:
+        link = self.link
+        alone = ",single_antenna=true" if link.single_antenna else ""
+        return f"link:fec={link.fec},sps={link.sps}{alone},payload={self.payload}/{link.modem}"
+
+
+def subject(given: Modem | Link | str) -> Modem | Packets:
+    """
+    >>> print(subject("link:fec=none/dpsk"))
+    link:fec=none,sps=2,payload=256/dpsk:order=4,window=8
+    """
+    if isinstance(given, Modem):
+        return given
+    if isinstance(given, Link):
+        return Packets(given)
+    if not isinstance(given, str):
+        raise TypeError(f"a sweep takes modems, links or their text, not {given!r:.60}")
+    head, _, modem = given.partition("/")
+    name, _, text = head.partition(":")
+    if name.strip().lower() != "link":
+        return build_modem(given, other_names=["link"])
+    settings = parse_settings(text, _LINK_KINDS, "link setting")
+    payload = settings.pop("payload", _USUAL_PAYLOAD)
+    if not 1 <= payload <= Link.max_payload:
+        raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")
+    known_name("fec", settings.get("fec", "conv"), ["conv", "none"])
+    return Packets(Link(modem or None, **settings), payload)
+
+
+@functools.lru_cache(maxsize=256)
+def trials_for(subject_text: str, channel: Channel) -> Trials:
+    built = subject(subject_text)
+    return (
+        _LinkTrials(built, channel) if isinstance(built, Packets) else _ModemTrials(built, channel)
+    )
+
+
+class _ModemTrials:
+    """A draw starts with spare blocks, which stand for a differential modem's reference."""
+
+    def __init__(self, modem: Modem, channel: Channel) -> None:
+        if channel.clock_ppm:
+            raise ValueError(f"clock_ppm needs a link, since {modem} has no timing recovery")
+        modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
+        self._modem, self._channel = modem, channel
+        self._spare = -(-modem.reference_len // modem.block_len)
+        if isinstance(modem, Dpsk):
+            self._spare = 2 if modem.detector == "feedback" else 1
+        # Such a modem's errors run on from block to block, so they are counted in longer draws.
+        has_memory = (self._spare or modem.tail_len) and not channel.is_drawn
+        self._blocks = channel.coherence or (64 if has_memory else 1)
+        self._symbol_bits = _symbol_bits(modem)
+        self.draw_len = (self._spare + self._blocks) * modem.block_len
+        self.draw_bits = self._blocks * modem.bits_per_block
+        self.bit_energy = modem.block_len / modem.bits_per_block
+        self.symbol_energy = 1.0
+        if self.draw_len > _MOST_DRAW_SAMPLES:
+            raise ValueError(
+                f"coherence={self._blocks} makes {self.draw_len} samples of {modem}, "
+                f"and the limit is {_MOST_DRAW_SAMPLES}"
+            )
+
+    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
+        modem, width = self._modem, self._modem.bits_per_block
+        bits = _random_bits(rng, draws * (self._spare + self._blocks) * width)
+        sent = np.atleast_2d(modem.modulate(bits))
+        reference, body = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
+        heard = self._channel.carry(body, self.draw_len, 1, noise_var, rng)
+        if modem.reference_len:
+            heard = np.hstack([np.tile(reference.sum(axis=0), (len(heard), 1)), heard])
+
+        draw, place = np.divmod(np.flatnonzero(modem.demodulate(heard) != bits), len(bits) // draws)
+        place -= self._spare * width
+        wrong = (draw * self.draw_bits + place)[place >= 0]
+        block, bit = np.divmod(wrong, width)
+        # A short symbol comes first in its block.
+        symbols = -(-width // self._symbol_bits)
+        symbol = block * symbols + (width - 1 - bit) // self._symbol_bits
+        return _counts(
+            draws, self._blocks, (wrong, width), (np.unique(symbol), symbols), np.unique(block)
+        )
+
+
+class _LinkTrials:
+    """A draw and a block are one packet, and a symbol is a byte."""
+
+    _QUIET_SYMBOLS = 200
+
+    def __init__(self, packets: Packets, channel: Channel) -> None:
+        if channel.coherence > 1:
+            raise ValueError(
+                "a link's channel is drawn for each packet, so coherence must be 1, "
+                f"not {channel.coherence}"
+            )
+        Receiver(packets.link, channel.rx_antennas)
+        self._link, self._size, self._channel = packets.link, packets.payload, channel
+        rng = np.random.default_rng(0)
+        bursts = np.array([self._link.transmit(rng.bytes(self._size)) for _ in range(16)])
+        self.draw_len = bursts.shape[-1] + 2 * self._QUIET_SYMBOLS * self._link.sps
+        self.draw_bits = 8 * self._size
+        self.bit_energy = (
+            float(np.sum(abs(bursts) ** 2, dtype=float)) / len(bursts) / self.draw_bits
+        )
+        self.symbol_energy = float(self._link.sps)
+
+    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
+        sent = rng.integers(256, size=(draws, self._size), dtype=np.uint8)
+        # What is not heard at all is taken as zeros, so half its bits are wrong.
+        decided = np.zeros_like(sent)
+        lost = np.ones(draws, bool)
+        for draw, payload in enumerate(sent):
+            burst = self._delayed(np.atleast_2d(self._link.transmit(payload.tobytes())), rng)
+            heard = self._channel.carry(burst, burst.shape[1], self._link.sps, noise_var, rng)
+            receiver = Receiver(self._link, len(heard), keep_damaged=True)
+            for packet in [*receiver.push(heard), *receiver.flush()]:
+                if lost[draw] and len(packet.payload) == self._size:
+                    decided[draw] = np.frombuffer(packet.payload, np.uint8)
+                    lost[draw] = not packet.crc_ok or packet.payload != payload.tobytes()
+        bits = np.flatnonzero(np.unpackbits(sent ^ decided)), self.draw_bits
+        return _counts(
+            draws, 1, bits, (np.flatnonzero(sent != decided), self._size), np.flatnonzero(lost)
+        )
+
+    def _delayed(self, burst: Samples, rng: np.random.Generator) -> Samples:
+        """Between stretches of quiet, at a time that is no whole number of samples."""
+        from scipy import fft
+
+        size = fft.next_fast_len(self.draw_len)
+        delay = self._QUIET_SYMBOLS * self._link.sps * rng.uniform(0.5, 1.5)
+        ramp = np.exp(-2j * np.pi * delay * fft.fftfreq(size)).astype(np.complex64)
+        return fft.ifft(fft.fft(burst, size) * ramp)
+
+
+def _random_bits(rng: np.random.Generator, count: int) -> NDArray[np.uint8]:
+    words = rng.bit_generator.random_raw(-(-count // 64))
+    return np.unpackbits(words.view(np.uint8), count=count)
+
+
+def _symbol_bits(modem: Modem) -> int:
+    if isinstance(modem, SpaceTimeModem):  # a label of an odd order spans several symbols
+        return modem.bits_per_block // (getattr(modem, "window", 2) - 1)
+    return int(getattr(modem, "order", 1 << modem.bits_per_block)).bit_length() - 1
+
+
+def _counts(
+    draws: int,
+    blocks_in_draw: int,
+    bits: tuple[NDArray[Any], int],
+    symbols: tuple[NDArray[Any], int],
+    blocks: NDArray[Any],
+) -> Counts:
+    """From the numbers of the wrong ones. Bits and symbols come with how many a block has."""
+    tallies = [
+        Tally.of(draws * blocks_in_draw * in_block, wrong // (blocks_in_draw * in_block))
+        for wrong, in_block in (bits, symbols, (blocks, 1))
+    ]
+    return Counts(draws, len(np.unique(blocks // blocks_in_draw)), *tallies)

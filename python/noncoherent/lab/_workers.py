@@ -1,0 +1,99 @@
+"""Where chunks are simulated: this machine's cores, or a Dask cluster."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+
+_MOST_WORKERS = 1024
+_CONNECT_SECONDS = 10
+_DESERTED_SECONDS = 60
+
+
+class WorkerError(OSError):
+    """The workers could not be reached, or failed."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: Callable[[], int]
+
+
+def open_workers(workers: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if scheduler is not None:
+        if workers is not None:
+            raise ValueError("workers counts this machine's processes; a scheduler brings its own")
+        return _cluster(scheduler)
+    if workers is None:
+        workers = len(os.sched_getaffinity(0))
+    if not 1 <= workers <= _MOST_WORKERS:
+        raise ValueError(f"workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+    return _processes(workers)
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Workers]:
+    others = set(multiprocessing.active_children())
+    # Forking, unlike spawning, does not run the caller's script again.
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _serve)
+    try:
+        executor.submit(int).result()  # forks now, before anybody starts a thread
+        yield Workers(executor, lambda: count)
+    finally:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()  # chunks that are still running are no longer wanted
+        executor.shutdown()
+
+
+def _serve() -> None:
+    """The parent decides what Ctrl-C means, and its workers do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise WorkerError('a scheduler needs Dask: pip install "gr-noncoherent[cluster]"') from None
+    # It would log a lost scheduler as a traceback, and we say so in a line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise WorkerError(f"no Dask scheduler answers at {address}: {error}") from error
+
+    asked = manned = time.monotonic()
+    threads = sum(client.nthreads().values())
+
+    def count() -> int:
+        nonlocal asked, manned, threads
+        if (now := time.monotonic()) > asked + 1:
+            if client.status != "running":
+                raise WorkerError(f"the scheduler at {address} has gone")
+            asked, threads = now, sum(client.nthreads().values())
+            manned = now if threads else manned
+        if now > manned + _DESERTED_SECONDS:
+            raise WorkerError(
+                f"the scheduler at {address} has had no workers for {_DESERTED_SECONDS} s"
+            )
+        return max(threads, 1)
+
+    with client:
+        yield Workers(client.get_executor(pure=False), count)

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <gnuradio/noncoherent/modem.h>
+
+#include <random>
+
+extern std::mt19937 engine;
+
+int below(size_t limit);
+void require(bool condition, const char* what);
+
+gr::noncoherent::Modem::sptr random_modem();
+void damage(std::vector<gr_complex>& samples);
+
+/// Runs every block under the scheduler, while another thread calls its setters.
+void fuzz_flowgraphs();

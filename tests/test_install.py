@@ -1,0 +1,211 @@
+"""Each way of installing, used from elsewhere once the sources are gone; all inside tmp_path."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import noncoherent as nc
+
+from support import COMMAND, ROOT, noncoherent
+
+pytestmark = pytest.mark.timeout(1200)
+
+SYSTEM_PYTHON = Path(sys.base_prefix, "bin", "python3")
+SOURCES = [
+    "CMakeLists.txt",
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+    "apps",
+    "cmake",
+    "docs",
+    "examples",
+    "grc",
+    "include",
+    "lib",
+    "python",
+    "tests",
+]
+PACKAGE = Path(nc.__file__).parent
+
+
+class User:
+    """Has a new home, a copy of the sources, and no variable that points to anything of ours."""
+
+    def __init__(self, folder):
+        self.home, self.sources, self.work = (folder / name for name in ("home", "src", "work"))
+        for path in (self.home, self.sources, self.work):
+            path.mkdir()
+        for name in SOURCES:
+            copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
+            copy(ROOT / name, self.sources / name)
+        ours = ("PYTHON", "GRC_", "LD_", "VIRTUAL_ENV", "XDG_")
+        self.variables = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
+        self.variables |= {"TMPDIR": str(folder), "CMAKE_BUILD_PARALLEL_LEVEL": "2"}
+        if shutil.which("ccache"):  # scripts/setup has compiled the same files
+            cache = {"CCACHE_DIR": str(ROOT / "build" / "ccache"), "CCACHE_BASEDIR": str(folder)}
+            self.variables |= {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", **cache}
+
+    def run(self, *command, own_home=True):
+        variables = self.variables | ({"HOME": str(self.home)} if own_home else {})
+        done = subprocess.run(
+            list(map(str, command)), cwd=self.work, env=variables, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+        return done.stdout
+
+    def pip(self, *arguments):
+        environment = self.home / "venv"
+        if not environment.exists():
+            self.run(
+                SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", "--without-pip", environment
+            )
+        # pip's own settings stay those of the machine.
+        self.run(environment / "bin" / "python", "-c", _PIP, *arguments, own_home=False)
+        return environment
+
+    def uses(self, prefix):
+        shutil.rmtree(self.sources, ignore_errors=True)
+        command = prefix / "bin" / "noncoherent"
+        assert "hashes   match" in self.run(command, "loopback")
+        findings = json.loads(self.run(command, "doctor", "--link-grc", "--json"))
+        assert [finding for finding in findings if finding["cure"]] == []
+        self.run(
+            "grcc",
+            "-o",
+            self.work,
+            prefix / "share/gnuradio/examples/noncoherent/headless_loopback.grc",
+        )
+        assert "PASS" in self.run(SYSTEM_PYTHON, "headless_loopback.py")
+
+
+# Running the pip that is here spares each environment a copy of its own.
+_PIP = f"""
+import importlib.util, sys
+path = {str(PACKAGE.parents[1] / "pip/__init__.py")!r}
+spec = importlib.util.spec_from_file_location("pip", path)
+sys.modules["pip"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["pip"])
+from pip._internal.cli.main import main
+sys.exit(main())
+"""
+
+
+@pytest.fixture
+def user(tmp_path):
+    return User(tmp_path)
+
+
+def test_pip_from_a_git_url_and_from_its_wheel(user):
+    git = ["git", "-C", user.sources, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "Sources"]):
+        user.run(*git, *command)
+    # `pip install URL` is these two steps.
+    user.pip(
+        "wheel",
+        "--no-deps",
+        "--config-settings",
+        "build-dir=build/module",
+        f"git+file://{user.sources}",
+    )
+    [wheel] = user.work.glob("*.whl")
+    user.uses(user.pip("install", wheel))
+
+
+def test_cmake_and_its_packages(user):
+    build, prefix = user.sources / "build" / "module", user.home / ".local"
+    user.run("cmake", "-S", user.sources, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}")
+    user.run("make", "-C", build, "-j2")
+    assert "100% tests passed" in user.run("ctest", "--test-dir", build)
+    user.run("make", "-C", build, "install")
+    shutil.copytree(user.sources / "examples" / "cxx", user.work / "cxx")
+    shutil.copy(build / "install_manifest.txt", user.work)
+
+    user.run("cmake", build, "-DCMAKE_INSTALL_PREFIX=/usr")
+    user.run("cpack", "--config", build / "CPackConfig.cmake")
+    user.uses(prefix)
+    user.run("cmake", "-S", "cxx", "-B", "cxx/build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    user.run("cmake", "--build", "cxx/build")
+    assert user.run("cxx/build/hello") == "hello\n"
+    user.run("cmake", "-DMANIFEST=install_manifest.txt", "-P", ROOT / "cmake" / "Uninstall.cmake")
+    assert [
+        path
+        for path in prefix.rglob("*")
+        if "noncoherent" in str(path.relative_to(prefix)) and not path.is_dir()
+    ] == []
+
+    [package] = user.work.glob("gr-noncoherent_*.deb")
+    assert "libgnuradio-runtime" in user.run("dpkg-deb", "--field", package, "Depends")
+    user.run("dpkg-deb", "--extract", package, root := user.work / "root")
+    [module] = root.rglob("gnuradio/noncoherent/_native.*.so")
+    searched = user.run(SYSTEM_PYTHON, "-c", "import site; print(*site.getsitepackages())").split()
+    assert f"/{module.parents[2].relative_to(root)}" in searched
+    assert (root / "usr/share/gnuradio/grc/blocks/noncoherent_link.block.yml").exists()
+    user.uses(root / "usr")
+
+
+def broken(tmp_path, *arguments, interpreter=(sys.executable,), spoil=None):
+    """Runs Python on a copy of the installed module."""
+    for name in ("gnuradio/noncoherent", "_noncoherent_start"):
+        shutil.copytree(PACKAGE.parents[1] / name, tmp_path / name, dirs_exist_ok=True)
+    if spoil:
+        spoil(tmp_path)
+    variables = {**os.environ, "PYTHONPATH": str(tmp_path), "HOME": str(tmp_path)}
+    return subprocess.run(
+        [*interpreter, *arguments], env=variables, capture_output=True, text=True, timeout=200
+    )
+
+
+def other_pybind11(folder):
+    [extension] = folder.glob("gnuradio/noncoherent/_native.*so")
+    extension.write_bytes(re.sub(rb"_internals_v\d", b"_internals_v0", extension.read_bytes()))
+
+
+def numpy_two(folder):
+    (folder / "numpy.py").write_text("__version__ = '2.1.0'")
+
+
+def other_python(folder):
+    record = folder / "_noncoherent_start" / "build.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"python": "3.9"}))
+    [extension] = folder.glob("gnuradio/noncoherent/_native.*so")
+    extension.rename(extension.with_name("_native.cpython-39-x86_64-linux-gnu.so"))
+
+
+@pytest.mark.parametrize(
+    ("fault", "subject", "cure"),
+    [
+        ({"interpreter": (sys.executable, "-S")}, "interpreter", "--system-site-packages"),
+        ({"spoil": other_python}, "interpreter", "the Python that GNU Radio was built for"),
+        ({"spoil": other_pybind11}, "pybind11", "pip uninstall pybind11"),
+        ({"spoil": numpy_two}, "NumPy", "numpy<2"),
+    ],
+)
+def test_each_fault_is_named_with_its_cure(tmp_path, fault, subject, cure):
+    imported = broken(tmp_path / "a", "-c", "from gnuradio import noncoherent", **fault)
+    assert imported.stderr.splitlines()[-1].startswith(
+        f"ImportError: gr-noncoherent cannot start ({subject}"
+    )
+    doctor = broken(tmp_path / "b", COMMAND, "doctor", **fault)
+    command = broken(tmp_path / "c", COMMAND, "loopback", **fault)
+    assert (doctor.returncode, command.returncode) == (1, 2)
+    assert doctor.stdout.splitlines()[-2].split()[:2] == ["FAIL", subject]
+    assert all(cure in text for text in (imported.stderr, doctor.stdout, command.stderr))
+    assert "Traceback" not in doctor.stderr + command.stderr
+
+
+def test_the_doctor_sees_missing_and_stale_blocks(tmp_path):
+    def companion(*options):
+        done = noncoherent("doctor", "--json", *options, env={**os.environ, "HOME": str(tmp_path)})
+        assert done.returncode == 0
+        return next(finding for finding in json.loads(done.stdout) if finding["subject"] == "GRC")
+
+    assert "--link-grc" in companion()["cure"]
+    assert companion("--link-grc")["cure"] == ""
+    (tmp_path / ".grc_gnuradio/noncoherent/noncoherent_link.block.yml").write_text("id: old")
+    assert "another release" in companion()["found"]
