@@ -26,9 +26,10 @@ def rows() -> Iterator[list[str]]:
     tolerant = timing.work_rate(timing.dc_tolerant_stock_detector, timing.qpsk(65536), SAMPLES / 10)
     yield rate_row("stock DC-tolerant detector", tolerant, stock)
 
-    for target in reversed(_native.vector_targets()):
+    for target in _native.vector_targets():
         _native.use_vector_target(target)
         yield rate_row(f"exact, K=16, {target}", demodulator_rate(nc.PhasorBlock()), stock)
+    _native.use_vector_target(_native.vector_targets()[0])
     for name, modem in {
         "exact, K=16, householder": nc.PhasorBlock(basis="householder"),
         "exact, K=256, householder": nc.PhasorBlock(256, basis="householder"),

@@ -5,11 +5,15 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+# The cells of every row so far, by its table's title and its own first cell.
+printed: dict[tuple[str, str], Sequence[object]] = {}
+
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as it comes, since some take a while."""
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
+        printed[title, str(row[0])] = row
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 Chain = Sequence[Any]
 
-REPEATS = 5
+REPEATS = 10
 
 
 def work_rate(
@@ -44,6 +44,7 @@ def work_rate(
 
 def call_rate(call: Callable[[], object], items: int) -> float:
     """Items a CPU-second. The best of `REPEATS` calls."""
+    np.empty(30 << 20, np.uint8)  # after this glibc keeps large arrays, which NumPy's speed needs
     best = 0.0
     for _ in range(REPEATS):
         start = time.process_time()

@@ -10,13 +10,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE void
-add_product_vector(const gr_complex* earlier, const gr_complex* later, gr_complex* sums)
-{
-    store_samples(load_samples(sums) + times_conj(load_samples(earlier), load_samples(later)),
-                  sums);
-}
-
 template <size_t Length>
 void best_of_length(const Row* rows,
                     const std::vector<gr_complex>& words,
@@ -49,23 +42,32 @@ void best_of_length(const Row* rows,
 
 } // namespace
 
-void add_products(const gr_complex* earlier,
-                  const gr_complex* later,
+void lag_products(const std::vector<const gr_complex*>& antennas,
+                  size_t lag,
                   size_t count,
                   gr_complex* sums)
 {
+    const auto sum_at = [&](size_t n, auto read) INLINE_LAMBDA {
+        Complex sum = complex_zero();
+        for (const gr_complex* samples : antennas)
+            sum = sum + times_conj(read(samples + n - lag), read(samples + n));
+        return sum;
+    };
     size_t n = 0;
     for (; n + width <= count; n += width)
-        add_product_vector(earlier + n, later + n, sums + n);
+        store_samples(
+            sum_at(n, [](const gr_complex* from) INLINE_LAMBDA { return load_samples(from); }),
+            sums + n);
     if (n == count)
         return;
     // The rest goes through the same instructions, so that its rounding is the same.
-    std::array<std::array<gr_complex, width>, 3> rest;
-    std::copy(earlier + n, earlier + count, rest[0].begin());
-    std::copy(later + n, later + count, rest[1].begin());
-    std::copy(sums + n, sums + count, rest[2].begin());
-    add_product_vector(rest[0].data(), rest[1].data(), rest[2].data());
-    std::copy_n(rest[2].begin(), count - n, sums + n);
+    std::array<gr_complex, width> rest{};
+    const auto read_rest = [&](const gr_complex* from) INLINE_LAMBDA {
+        std::copy_n(from, count - n, rest.begin());
+        return load_samples(rest.data());
+    };
+    store_samples(sum_at(n, read_rest), rest.data());
+    std::copy_n(rest.begin(), count - n, sums + n);
 }
 
 void best_codewords(const Row* rows,
@@ -86,13 +88,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::noncoherent::kernels {
 
-HWY_EXPORT(add_products);
-void add_products(const gr_complex* earlier,
-                  const gr_complex* later,
+HWY_EXPORT(lag_products);
+void lag_products(const std::vector<const gr_complex*>& antennas,
+                  size_t lag,
                   size_t count,
                   gr_complex* sums)
 {
-    HWY_DYNAMIC_DISPATCH(add_products)(earlier, later, count, sums);
+    HWY_DYNAMIC_DISPATCH(lag_products)(antennas, lag, count, sums);
 }
 
 HWY_EXPORT(best_codewords);

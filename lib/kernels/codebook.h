@@ -5,9 +5,10 @@
 
 namespace gr::noncoherent::kernels {
 
-/// sums[n] += earlier[n] * conj(later[n]), for exactly `count` samples.
-void add_products(const gr_complex* earlier,
-                  const gr_complex* later,
+/// sums[n] is the sum over the antennas of sample n - lag times the conjugate of sample n, for
+/// exactly `count` samples.
+void lag_products(const std::vector<const gr_complex*>& antennas,
+                  size_t lag,
                   size_t count,
                   gr_complex* sums);
 

@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/simd.h"
+#include "numbers.h"
 
 #include <cmath>
 
@@ -55,6 +56,58 @@ multiply_from(size_t row, const Weights& weights, const Tile& in, Row* out, size
             multiply_from<Kind, Count - 1>(row, weights, in, out, out_step);
 }
 
+/// At N / 2 + n: 1 / (2 cos(pi (2 n + 1) / 2 N)), for each power of two N.
+const auto half_secants = [] {
+    std::array<float, max_fast_cosine> table{};
+    for (size_t half = 1; half < table.size(); half *= 2)
+        for (size_t n = 0; n < half; ++n)
+            table[half + n] =
+                static_cast<float>(0.5 / std::cos(pi * static_cast<double>(2 * n + 1) /
+                                                  static_cast<double>(4 * half)));
+    return table;
+}();
+
+/// The unscaled DCT-II in place, by Lee's recursion.
+template <size_t Length>
+HWY_INLINE void cosine_transform(std::array<Real, Length>& values)
+{
+    if constexpr (Length > 1) {
+        constexpr size_t half = Length / 2;
+        std::array<Real, half> even;
+        std::array<Real, half> odd;
+#pragma GCC unroll 16
+        for (size_t n = 0; n < half; ++n) {
+            even[n] = values[n] + values[Length - 1 - n];
+            odd[n] = (values[n] - values[Length - 1 - n]) * splat(half_secants[half + n]);
+        }
+        cosine_transform(even);
+        cosine_transform(odd);
+#pragma GCC unroll 16
+        for (size_t k = 0; k < half; ++k) {
+            values[2 * k] = even[k];
+            values[2 * k + 1] = k + 1 < half ? odd[k] + odd[k + 1] : odd[k];
+        }
+    }
+}
+
+template <size_t Length>
+void cosine_project_of_length(const Row* in, Row* out)
+{
+    const Real scale = splat(-std::sqrt(2.0F / Length));
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        for (const auto part : {&Row::re, &Row::im}) {
+            std::array<Real, Length> values;
+#pragma GCC unroll 16
+            for (size_t n = 0; n < Length; ++n)
+                values[n] = load(in[n].*part, lane);
+            cosine_transform(values);
+#pragma GCC unroll 16
+            for (size_t k = 1; k < Length; ++k)
+                store(values[k] * scale, out[k - 1].*part, lane);
+        }
+    }
+}
+
 HWY_INLINE Complex total(const Tile& tile, size_t lane)
 {
     Complex sum = complex_zero();
@@ -75,6 +128,14 @@ void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step)
     case Symmetry::odd:
         return multiply_from<Symmetry::odd>(0, weights, in, out, out_step);
     }
+}
+
+void cosine_project(const Tile& samples, Tile& coordinates)
+{
+    if (samples.size() == max_fast_cosine)
+        cosine_project_of_length<max_fast_cosine>(samples.data(), coordinates.data());
+    else
+        cosine_project_of_length<max_fast_cosine / 2>(samples.data(), coordinates.data());
 }
 
 void householder_project(const Tile& samples, Tile& coordinates)
@@ -116,6 +177,12 @@ HWY_EXPORT(multiply);
 void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step)
 {
     HWY_DYNAMIC_DISPATCH(multiply)(weights, in, out, out_step);
+}
+
+HWY_EXPORT(cosine_project);
+void cosine_project(const Tile& samples, Tile& coordinates)
+{
+    HWY_DYNAMIC_DISPATCH(cosine_project)(samples, coordinates);
 }
 
 HWY_EXPORT(householder_project);

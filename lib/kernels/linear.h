@@ -20,6 +20,12 @@ struct Weights {
 /// out[row * out_step] = sum over the columns of weights[row][column] * in[column].
 void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step = 1);
 
+/// The longest block whose cosine transform fits the registers.
+constexpr size_t max_fast_cosine = 16;
+
+/// The cosine basis in O(K log K), for blocks of that length or half of it.
+void cosine_project(const Tile& samples, Tile& coordinates);
+
 /// The Householder basis in O(K): K samples to K - 1 coordinates, and back.
 void householder_project(const Tile& samples, Tile& coordinates);
 void householder_expand(const Tile& coordinates, Tile& samples);

@@ -156,7 +156,10 @@ Basis::Basis(int block_len, const BasisChoice& choice)
         switch (checked_choice<Name>("basis", text_, {"difference", "reference", "householder"})) {
         case Name::difference:
             std::tie(transform_, vectors_) = difference(length);
-            structure_ = Structure::mirrored;
+            structure_ =
+                length == kernels::max_fast_cosine || 2 * length == kernels::max_fast_cosine
+                    ? Structure::fast_cosine
+                    : Structure::mirrored;
             odd_rows_ = half_rows(vectors_, kernels::Symmetry::odd);
             even_rows_ = half_rows(vectors_, kernels::Symmetry::even);
             break;
@@ -183,6 +186,9 @@ void Basis::project(const kernels::Tile& samples, kernels::Tile& coordinates) co
     case Structure::mirrored:
         kernels::multiply(odd_rows_, samples, coordinates.data(), 2);
         kernels::multiply(even_rows_, samples, &coordinates[1], 2);
+        break;
+    case Structure::fast_cosine:
+        kernels::cosine_project(samples, coordinates);
         break;
     case Structure::householder:
         kernels::householder_project(samples, coordinates);

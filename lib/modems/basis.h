@@ -31,7 +31,7 @@ public:
 
 private:
     /// What lets a projection take less than the whole matrix product.
-    enum class Structure { none, mirrored, householder };
+    enum class Structure { none, mirrored, fast_cosine, householder };
 
     std::string text_;
     Matrix transform_;

@@ -81,18 +81,24 @@ void Labels::to_symbols(const uint8_t* bits, size_t labels, int32_t* symbols) co
 
 void Labels::to_bits(const int32_t* symbols, size_t labels, uint8_t* bits) const
 {
-    const uint8_t* end = bits + labels * bits_;
-    for (; bits != end; bits += bits_) {
-        size_t run = *symbols++;
-        for (size_t i = 1; i < symbols_; ++i)
-            run = run * order_ + *symbols++;
-        // A copy of fixed size is one instruction; the next label writes over its excess.
-        const auto& label = bits_of_symbols_[run];
-        if (end - bits >= static_cast<ptrdiff_t>(label.size()))
-            std::memcpy(bits, label.data(), label.size());
-        else
-            std::memcpy(bits, label.data(), bits_);
-    }
+    // Writing bytes could change any member, for all that the compiler knows.
+    const auto* table = bits_of_symbols_.data();
+    const size_t width = bits_;
+    const size_t in_label = symbols_;
+    const size_t order = order_;
+    const auto write = [&](size_t count, auto size) {
+        for (; count > 0; --count, bits += width) {
+            size_t run = *symbols++;
+            for (size_t i = 1; i < in_label; ++i)
+                run = run * order + *symbols++;
+            std::memcpy(bits, table[run].data(), size);
+        }
+    };
+    // A copy of fixed size is one instruction; the next labels write over its excess.
+    const std::integral_constant<size_t, sizeof *table> whole;
+    const size_t last = std::min(labels, divide_up(whole, width));
+    write(labels - last, whole);
+    write(last, width);
 }
 
 void Labels::to_llrs(const double* likelihoods, float* llrs) const

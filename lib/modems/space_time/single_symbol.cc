@@ -170,9 +170,7 @@ private:
 
 void lag_products(const Inputs& samples, size_t antennas, size_t count, gr_complex* products)
 {
-    std::fill_n(products, count * antennas, 0);
-    for (const gr_complex* now : samples)
-        kernels::add_products(now - antennas, now, count * antennas, products);
+    kernels::lag_products(samples, antennas, count * antennas, products);
 }
 
 Search faster_search(const Group& group)

@@ -10,6 +10,7 @@ from scipy import optimize, special
 from ._common import (
     Floats,
     at_least,
+    at_most,
     from_db,
     gaussian_q,
     noncoherent_pairwise_error,
@@ -17,6 +18,7 @@ from ._common import (
 )
 
 _NODES, _WEIGHTS = special.roots_legendre(96)
+_LONGEST = 100_000
 _CIRCLE = np.linspace(-np.pi, np.pi, 1024, endpoint=False)
 
 
@@ -31,7 +33,7 @@ def block_psk_coherent_error(
 def block_psk_glrt_bound(ebn0_db: ArrayLike, block_len: int, pilot_energy: float = 1) -> Floats:
     """Proposition 2: an upper bound on the block error rate of the exact detector."""
     total = block_len - 1 + pilot_energy
-    flips = np.arange(1, block_len)
+    flips = np.arange(1, at_most("block_len", block_len, _LONGEST))
     block_snr = total * _symbol_snr(ebn0_db, block_len, pilot_energy)
     pairwise = noncoherent_pairwise_error(block_snr[..., None], np.abs(1 - 2 * flips / total))
     candidates = np.where(flips < block_len - 1, 2, 1)
@@ -84,7 +86,7 @@ def block_psk_uniform_2d_bound(
     in_frequency = (
         2
         * np.pi
-        * np.arange(1, block_len + 1)
+        * np.arange(1, at_most("block_len", block_len, _LONGEST) + 1)
         / at_least("cfo_samples", cfo_samples, 4 * block_len)
     )
     in_phase = np.full(block_len, 2 * np.pi / at_least("phase_samples", phase_samples, 4))

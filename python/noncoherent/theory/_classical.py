@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
 from .._codewords import as_codewords
-from ._common import Floats, from_db, gaussian_q, gray_distances, label_bits
+from ._common import Floats, at_most, from_db, gaussian_q, gray_distances, label_bits
 
 _NODES, _WEIGHTS = special.roots_legendre(400)
 
@@ -17,7 +17,7 @@ def pam_ser(ebn0_db: ArrayLike, order: int) -> Floats:
 
 def pam_ber(ebn0_db: ArrayLike, order: int) -> Floats:
     """Coherent PAM, exactly."""
-    margin = _pam_margin(ebn0_db, order)
+    margin = _pam_margin(ebn0_db, at_most("order", order, 1024))
     labels = [place ^ place >> 1 for place in range(order)]
     wrong_bits = [[(sent ^ label).bit_count() for label in labels] for sent in labels]
     # Passing the k-th boundary above a level changes the wrong bits by this; below is the same.
@@ -67,7 +67,7 @@ def psk_ber(ebn0_db: ArrayLike, order: int) -> Floats:
 def _psk_beyond(ebn0_db: ArrayLike, order: int) -> Floats:
     """The chance that the phase errs by more than each boundary, by Craig's integral."""
     snr = label_bits(order) * from_db(ebn0_db)[..., None, None]
-    boundaries = np.pi * np.arange(1, order, 2)[:, None] / order
+    boundaries = np.pi * np.arange(1, at_most("order", order, 4096), 2)[:, None] / order
     angles = (np.pi - boundaries) * (_NODES + 1) / 2
     integrand = (np.pi - boundaries) * np.exp(-snr * (np.sin(boundaries) / np.sin(angles)) ** 2)
     return integrand @ _WEIGHTS / (2 * np.pi)

@@ -48,7 +48,7 @@ def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
 
 def gray_distances(order: int) -> Floats:
     """The mean number of bits by which Gray labels differ, for each number of steps apart."""
-    symbols = np.arange(order)
+    symbols = np.arange(at_most("order", order, 4096))
     labels = symbols ^ symbols >> 1
     return np.array(
         [
@@ -68,3 +68,10 @@ def at_least(name: str, value: int, least: int) -> int:
     if not isinstance(value, Integral) or value < least:
         raise ValueError(f"{name} must be a whole number from {least} up, not {value}")
     return int(value)
+
+
+def at_most(name: str, value: int, most: int) -> int:
+    """For sizes that a formula's time or memory grows with."""
+    if value > most:
+        raise ValueError(f"{name} must be at most {most} here, not {value}")
+    return value

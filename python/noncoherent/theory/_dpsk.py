@@ -7,6 +7,7 @@ from scipy import special
 from ._common import (
     Floats,
     at_least,
+    at_most,
     from_db,
     gray_distances,
     label_bits,
@@ -25,7 +26,7 @@ def dpsk_ber(ebn0_db: ArrayLike, order: int) -> Floats:
     """
     bits = label_bits(order)
     snr = bits * from_db(ebn0_db)[..., None, None]
-    boundaries = np.pi * np.arange(1, order, 2)[:, None] / order
+    boundaries = np.pi * np.arange(1, at_most("order", order, 4096), 2)[:, None] / order
     gap = 1 - np.cos(boundaries) * np.cos(np.pi / 2 * _NODES)
     beyond = (np.sin(boundaries) * np.exp(-snr * gap) / gap) @ _WEIGHTS / 4
     return beyond @ np.diff(gray_distances(order)[: order // 2 + 1]) / bits
@@ -43,7 +44,7 @@ def dpsk_ber_coherent(ebn0_db: ArrayLike, order: int) -> Floats:
     """Coherent detection and then differential decoding, exactly: the limit of long windows."""
     bits = label_bits(order)
     snr = bits * from_db(ebn0_db)[..., None, None]
-    steps = np.arange(order)
+    steps = np.arange(at_most("order", order, 4096))
     off_by = (
         phase_density(np.pi / order * (2 * steps[:, None] + _NODES), snr) @ _WEIGHTS * np.pi / order
     )

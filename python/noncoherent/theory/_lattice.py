@@ -5,7 +5,7 @@ from collections import Counter
 from fractions import Fraction
 
 from ._classical import qam_levels
-from ._common import at_least, label_bits
+from ._common import at_least, at_most, label_bits
 
 
 def lattice_floor(symbols: int, order: int, qam: bool = True) -> float:
@@ -16,7 +16,7 @@ def lattice_floor(symbols: int, order: int, qam: bool = True) -> float:
     >>> lattice_floor(3, order=4, qam=False)
     0.125
     """
-    symbols = at_least("symbols", symbols, 1)
+    symbols = at_most("symbols", at_least("symbols", symbols, 1), 1024)
     levels = qam_levels(order) if qam else 1 << label_bits(order)
     if levels > 16:
         raise ValueError(f"order must be at most {256 if qam else 16}, not {order}")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from ._common import Floats, at_least, from_db
+from ._common import Floats, at_least, at_most, from_db
 
 _FADES = 2**13
 _ANGLES = np.pi * (np.arange(256) + 0.5) / 256
@@ -32,7 +32,9 @@ def mdustm_union_bound(
     snr_db: ArrayLike, code: Sequence[int], order: int, rx_antennas: int
 ) -> Floats:
     """The symbol error rate's bound: equation (21) summed over all wrong symbols."""
-    return _summed_pairwise_errors(snr_db, _diagonals(code, order, range(1, order)), rx_antennas)
+    return _summed_pairwise_errors(
+        snr_db, _diagonals(code, order, range(1, at_most("order", order, 65536))), rx_antennas
+    )
 
 
 def mdustm_bound_many_rx(
