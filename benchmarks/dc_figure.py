@@ -16,7 +16,7 @@ EBN0_DB = 13
 PACKETS = 400
 MAX_CFO = 0.002
 
-PANELS = [
+PANELS: list[tuple[str, str, list[float]]] = [
     (
         "DC grows",
         "DC against the signal, dB\n(a jump every 2000 symbols)",

@@ -1,4 +1,4 @@
-# The CMake package for C++ programs, and the Debian package.
+# What an installation has beyond a wheel: headers, manual, CMake package and `uninstall`. And a .deb.
 include(CMakePackageConfigHelpers)
 set(CONFIG_DIR ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-noncoherent)
 write_basic_package_version_file(gnuradio-noncoherentConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

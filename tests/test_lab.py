@@ -1,12 +1,13 @@
 """The lab's channel, counts and statistics."""
 
 import json
+import multiprocessing
 
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent.lab._channel import Channel
-from gnuradio.noncoherent.lab._point import Point, Progress, Setup
+from gnuradio.noncoherent.lab._point import Counted, Point, Setup
 from scipy import special, stats
 
 from modems import EXAMPLES
@@ -70,12 +71,16 @@ def test_no_theory_is_shown_where_it_does_not_hold(modem, channel):
             "bit",
             (1 - special.j0(0.1 * np.pi) / 1.001) / 2,
         ),
-        ("fsk", "rayleigh,rician_k=3", 7, "bit", 4 / 18 * np.exp(-30 / 18)),
+        ("fsk", "rician_k=3,rayleigh", 10, "bit", 4 / 18 * np.exp(-30 / 18)),
         ("dpsk:order=2,window=2", "phase_noise=0.8", 60, "bit", 2 * special.ndtr(-np.pi / 1.6)),
         ("dpsk:order=2,window=2", "max_cfo=0.3", 60, "bit", 1 / 6),
         ("dpsk:order=2,window=2", "cfo_drift=0.1,coherence=5", 60, "bit", 2 / 5),
         ("dpsk:order=2,window=2", "cfo_walk=0.8", 60, "bit", 0),
         ("dpsk:order=2,window=2", "cfo_walk=0.8,coherence=2", 60, "bit", 3 / 16),
+        ("coherent:order=2", "dc=-6.02", 3, "bit", special.ndtr([-1, -3]).mean()),
+        ("coherent:order=2", "dc=6.02,dc_drift=1e-7", 60, "bit", 1 / 3),
+        ("coherent:order=2", "cfo=0.1,coherence=5", 60, "bit", 2 / 5),
+        ("msk:sps=16", "awgn", 4, "bit", nc.theory.msk_ber(4)),
         ("mdustm", "rayleigh,rx_antennas=2,cfo=0.2", 12, "symbol", 4.5e-2),
         ("ddustm:tx_antennas=3,order=8", "rayleigh,rx_antennas=4,cfo=0.133", 6, "symbol", 4.5e-2),
         ("block-psk:max_cfo=0.5", "phase=random,max_cfo=0.5", 8 - 1.25, "bit", 8.7e-3),
@@ -124,6 +129,7 @@ def test_a_space_time_link_in_fading():
     [
         ("phasor-block", "awgn", 7, 4),
         ("phasor-block", "awgn", 8, 4),
+        ("dpsk", "dc=-3,dc_step_interval=1000", 8, 2),
         ("dpsk:order=2,window=2", "rayleigh,coherence=50", 12, 2),
     ],
 )
@@ -133,11 +139,11 @@ def test_intervals_hold_the_true_rate_though_errors_come_in_bursts(modem, channe
     for seed in range(1, 301):
         trial = Point(Setup(modem, Channel.parse(channel), "ebn0", ebn0_db, seed))
         first, *rest = trial._setup.simulate(range(chunks))
-        trial._progress = Progress(chunks, sum(rest, first))
+        trial._counted = Counted(chunks, sum(rest, first))
         rate = trial.bit
         held += rate.low <= true <= rate.high
         naive += abs(rate.errors - true * rate.trials) < 1.96 * np.sqrt(true * rate.trials)
-    assert naive / 300 < 0.8
+    assert naive / 300 < 0.8 or "dc" in channel  # there the trap is a DC that many blocks share
     assert held / 300 > 0.93
 
 
@@ -169,9 +175,34 @@ def test_the_seed_alone_fixes_the_counts():
     assert counts(workers=1) == counts(workers=2) == counts(workers=7) != counts(seed=1)
 
 
+def test_sweeps_leave_other_processes_alone_and_run_inside_a_pool():
+    bystanders = []
+
+    def start_one(_):
+        if not bystanders:
+            bystanders.append(multiprocessing.Pool(1))
+
+    outer = nc.lab.ber("dpsk", 5, progress=start_one)
+    with bystanders[0] as pool:
+        assert pool.apply_async(table_of_dpsk).get(60) == outer.table()
+
+
+def table_of_dpsk():
+    return nc.lab.ber("dpsk", 5).table()
+
+
+def test_a_coherent_modem_on_the_wrong_phase_gets_a_warning(caplog):
+    for channel in ("phase=1", "cfo=0.01", "rayleigh", "dc=0"):
+        point("coherent", 0, channel=channel, errors=1)
+    assert caplog.text.count("is not told") == 3
+
+
 def test_any_setting_of_the_channel_can_be_swept():
     sweep = nc.lab.ber(["phasor-block", "dpsk"], 9, sweep={"dc": [-40, 0]}, errors=300)
     assert [p.channel for p in sweep.points] == ["dc=-40", "dc=0"] * 2
+    assert "dpsk:order=4,window=8 at Eb/N0 9 dB on awgn" in sweep.table()
+    assert max(map(len, sweep.table(80).splitlines())) <= 80
+    assert sweep.plot().axes[0].get_xlabel().startswith("DC")
     weak, strong, dpsk_weak, dpsk_strong = (p.bit.value for p in sweep.points)
     assert strong == pytest.approx(weak, rel=0.4)
     assert dpsk_strong > 100 * dpsk_weak
@@ -240,6 +271,8 @@ def test_the_noise_is_gaussian_to_six_sigma():
         ({"sweep": {"dcc": [1]}}, "did you mean 'dc'"),
         ({"sweep": {"rx_antennas": [1.5]}}, "whole number, not 1.5"),
         ({"sweep": {"dc": [1], "cfo": [0]}}, "one setting"),
+        ({"sweep": "dc=0:1"}, "one setting"),
+        ({"sweep": {"": 1}}, "one setting"),
         ({"snr": 3}, "either ebn0 or snr"),
         ({"ebn0": [1, np.nan]}, "finite"),
         ({"ebn0": 1000}, "from -100 to 200 dB"),

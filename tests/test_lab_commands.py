@@ -93,7 +93,7 @@ def test_an_interrupted_sweep_resumes_to_the_same_counts(tmp_path, undisturbed, 
             1,
             "Interrupted. The same command goes on from here.\n",
         )
-        assert "% done)" in table
+        assert "% done" in table
     assert not nc.lab.load(result).is_complete
     assert noncoherent(*LONG, "-o", result).returncode == 0
     assert json.loads(result.read_text()) == undisturbed
@@ -114,6 +114,7 @@ def test_a_sweep_can_be_deepened_and_widened(tmp_path):
         (lambda text: text.replace('"chunks": ', '"chunks": 1'), "not those of"),
         (lambda text: text.replace('"squares": ', '"squares": -'), "whole numbers"),
         (lambda text: text.replace('"settings"', '"other"'), "lacks 'settings'"),
+        (lambda text: text.replace('"errors": 100,', '"errors": 200,', 1), "at least those"),
         (lambda text: text[:-100], "cannot be read"),
         (lambda text: "[1, 2]", "cannot be read"),
     ],
@@ -207,4 +208,5 @@ def test_quick_figures_are_those_of_the_manual(tmp_path, paper):
     assert all(matplotlib.image.imread(path).std() > 0.05 for path in drawn)
     claims = [line.split(" | ")[0] for line in done.stdout.splitlines() if line.startswith("| ")]
     assert len(claims) > len(drawn)
+    assert " nan" not in done.stdout
     assert [claim for claim in claims if claim not in (manual / "figures.md").read_text()] == []

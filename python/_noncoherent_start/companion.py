@@ -1,6 +1,7 @@
 """GNU Radio Companion must find our block definitions, and its Python must import the module."""
 
 import json
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -18,7 +19,7 @@ print(json.dumps([config.hier_block_lib_dir, *config.block_paths]))
 
 
 def check_companion() -> Finding:
-    cure = "run `noncoherent doctor --link-grc`"
+    cure = f"run `{shlex.quote(sys.argv[0])} doctor --link-grc`"
     try:
         folders = _block_paths()
     except OSError as error:

@@ -1,8 +1,10 @@
 """``noncoherent ber``."""
 
+import shutil
 import sys
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -16,9 +18,6 @@ from .options import (
     seed_option,
     worker_options,
 )
-
-if TYPE_CHECKING:
-    from ..lab import Sweep
 
 
 def _swept(
@@ -101,7 +100,7 @@ def ber(
     link:fec=none,payload=64/block-qam.
     """
     from .. import lab
-    from .sweep_view import print_table, watching
+    from .sweep_view import SweepView
 
     if settings["ebn0"] is None and settings["snr"] is None:
         if settings["sweep"]:
@@ -110,13 +109,13 @@ def ber(
     settings["max_bits"] = round(settings["max_bits"])
     check_outputs(output, csv, plot=plot)
 
-    so_far: list[Sweep] = []
+    view = SweepView()
     failure: OSError | None = None
     try:
-        with watching(so_far) as show:
-            lab.ber(modems, **settings, file=output, progress=show)
+        with closing(view):
+            lab.ber(modems, **settings, file=output, progress=view)
     except (KeyboardInterrupt, OSError) as error:
-        if not so_far:
+        if view.latest is None:
             raise
         failure = error if isinstance(error, OSError) else None
         again = (
@@ -124,11 +123,12 @@ def ber(
         )
         click.echo(f"{'Stopped' if failure else 'Interrupted'}. {again}", err=True)
 
-    [sweep] = so_far
+    sweep = view.latest
+    assert sweep is not None
     if as_json:
         click.echo(sweep.to_json(), nl=False)
     else:
-        print_table(sweep)
+        click.echo(sweep.table(shutil.get_terminal_size().columns if sys.stdout.isatty() else None))
     if csv:
         write_atomically(csv, sweep.to_csv().encode())
     if plot:

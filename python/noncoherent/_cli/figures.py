@@ -21,7 +21,7 @@ from .progress import progress_bar
     default="figures",
     show_default=True,
     metavar="FOLDER",
-    help="It gets NAME.png for each, and figures.md.",
+    help="It gets NAME.png for each, and figures.md if no NAME is given.",
 )
 @click.option("--quick", is_flag=True, help="Seconds in place of minutes, with few trials.")
 @click.option("--pdf", is_flag=True, help="Write NAME.pdf too.")
@@ -58,9 +58,10 @@ def figures(
             results[name] = result = FIGURES[name](Studio(pool, quick, seed))
             for kind in ["png", "pdf"] if pdf else ["png"]:
                 save_plot(result.figure, output / f"{name}.{kind}", dpi=100)
-            write_atomically(output / "figures.md", report.page(results, quick).encode())
             click.echo(report.section(name, result, quick) + "\n")
             show(len(results))
+    if not names:
+        write_atomically(output / "figures.md", report.page(results, quick).encode())
 
 
 def _chosen(names: tuple[str, ...], known: Collection[str]) -> list[str]:

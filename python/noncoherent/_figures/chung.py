@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .. import theory
 from .._native import FrontEnd, PhasorBlock
-from ..lab._plot import style_of
+from ..lab._style import style_of
 from .studio import GUIDE, Claim, Figures, Result, Studio, crossing, label, listed, panels
 
 _CHANNEL = "phase=random,dc=20"

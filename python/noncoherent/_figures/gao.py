@@ -10,7 +10,7 @@ from scipy import stats
 
 from .. import codes
 from .._native import FrontEnd, Mdustm, MimoChannel
-from ..lab._plot import style_of
+from ..lab._style import style_of
 from .studio import GUIDE, Claim, Curve, Figures, Result, Studio, label, listed, panels
 
 _OFFSET = 0.4 / 3

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from .. import theory
-from ..lab._plot import style_of
+from ..lab._style import style_of
 from .studio import GUIDE, Claim, Curve, Figures, Result, Studio, crossing, label, listed, panels
 
 _ANY_OFFSET = "phase=random,max_cfo=0.5"

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping
 
-from .studio import Result
+from .studio import Claim, Result
 
 _INTRODUCTION = """\
 `noncoherent figures` drew these from our modems, and wrote this page. We had the papers' captions
@@ -13,11 +13,7 @@ claim has no number, the verdict is our reading of it; the measurement is there 
 
 
 def section(name: str, result: Result, quick: bool) -> str:
-    rows = [
-        f"| {claim.paper} | {claim.measured} | "
-        f"{'too few trials' if quick else 'agrees' if claim.holds else '**differs**'} |"
-        for claim in result.claims
-    ]
+    rows = [_row(claim, quick) for claim in result.claims]
     return "\n\n".join(
         [
             f"## {name}: {result.title}",
@@ -26,6 +22,13 @@ def section(name: str, result: Result, quick: bool) -> str:
             "\n".join(["| the paper says | we measure | |", "|---|---|---|", *rows]),
         ]
     )
+
+
+def _row(claim: Claim, quick: bool) -> str:
+    if quick:
+        measured = "" if "nan" in claim.measured else claim.measured
+        return f"| {claim.paper} | {measured} | too few trials |"
+    return f"| {claim.paper} | {claim.measured} | {'agrees' if claim.holds else '**differs**'} |"
 
 
 def page(results: Mapping[str, Result], quick: bool) -> str:

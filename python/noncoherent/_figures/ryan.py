@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator
 from .. import theory
 from .._modem_text import modem
 from .._native import LatticeModem, MimoChannel
-from ..lab._plot import style_of
+from ..lab._style import style_of
 from .studio import GUIDE, Claim, Figures, Result, Studio, label, listed, panels
 
 _PAM = "block-pam:order=8"

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..lab._channel import Channel
 from ..lab._counts import Rate
-from ..lab._plot import draw_rates, finish, style_of
 from ..lab._point import Point, Setup, Stop
 from ..lab._runner import run
+from ..lab._style import draw_rates, finish, style_of
 from ..lab._workers import Workers
 
 GUIDE = {"color": "0.35", "linewidth": 1}

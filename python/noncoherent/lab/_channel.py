@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,28 +14,20 @@ from .._settings_text import Kinds, known_name, parse_settings
 
 Samples = NDArray[np.complex64]
 
-_PRESETS = {"awgn": "", "rayleigh": "fading=block"}
+_PRESETS = ("awgn", "rayleigh")
 _FADINGS = ("none", "block", "jakes")
 _WHOLE = ("rx_antennas", "coherence", "adc_bits")
 # FrontEnd and MimoChannel check the other settings, under the same names.
 _RANGES = {
     "dc": (-math.inf, 100),
+    "cfo": (-1, 1),
     "max_cfo": (0, 0.5),
     "cfo_drift": (-1, 1),
     "cfo_walk": (0, 1),
     "phase_noise": (0, 10),
     "coherence": (0, 100_000),
 }
-_FRONT_END = (
-    "clock_ppm",
-    "cfo",
-    "iq_gain_db",
-    "iq_phase",
-    "dc_drift",
-    "dc_step_interval",
-    "clip",
-    "adc_bits",
-)
+_FRONT_END = ("clock_ppm", "iq_gain_db", "iq_phase", "clip", "adc_bits")
 
 
 @dataclass(frozen=True)
@@ -69,10 +62,11 @@ class Channel:
         """
         if not isinstance(text, str):
             raise TypeError(f"a channel is given as text, not as {text!r}")
-        first, _, rest = text.replace(":", ",", 1).partition(",")
-        if first.strip() and "=" not in first:
-            text = f"{_PRESETS[known_name('channel', first.strip().lower(), _PRESETS)]},{rest}"
-        settings = parse_settings(text.strip(", "), _KINDS, "channel setting")
+        items = [item.strip() for item in re.split("[,:]", text) if item.strip()]
+        presets = {
+            known_name("channel", item.lower(), _PRESETS) for item in items if "=" not in item
+        }
+        settings = parse_settings(",".join(i for i in items if "=" in i), _KINDS, "channel setting")
         for name, value in overrides.items():
             known_name("channel number", name, [key for key in _KINDS if key != "fading"])
             if name in _WHOLE and value != int(value):
@@ -80,6 +74,8 @@ class Channel:
             settings[name] = int(value) if name in _WHOLE else float(value)
         if "doppler" in settings:
             settings.setdefault("fading", "jakes")
+        if "rayleigh" in presets:
+            settings.setdefault("fading", "block")
         return cls(**settings)
 
     def __post_init__(self) -> None:
@@ -92,13 +88,18 @@ class Channel:
         for name, fadings in (("doppler", ["jakes"]), ("rician_k", ["block", "jakes"])):
             if getattr(self, name) and self.fading not in fadings:
                 raise ValueError(f"{name} needs fading={' or '.join(fadings)}, not {self.fading}")
-        if (self.dc_drift or self.dc_step_interval) and self.dc == -math.inf:
+        if self._dc_moves and self.dc == -math.inf:
             raise ValueError("dc_drift and dc_step_interval need a level, such as dc=20")
         MimoChannel(1, self.rx_antennas, doppler=self.doppler, rician_k=self.rician_k)
-        self._front_end(1, 0, np.random.default_rng(0))
+        FrontEnd(
+            **self._settings(*_FRONT_END, "dc_drift", "dc_step_interval"), phase=self._steady_phase
+        )
 
     def __str__(self) -> str:
-        values = {name: getattr(self, name) for name in self.changed()}
+        return self.text()
+
+    def text(self, without: str | None = None) -> str:
+        values = self._settings(*(name for name in self.changed() if name != without))
         return ",".join(f"{k}={str(v).removesuffix('.0')}" for k, v in values.items()) or "awgn"
 
     def changed(self) -> list[str]:
@@ -106,13 +107,33 @@ class Channel:
         return [f.name for f in dataclasses.fields(self) if getattr(self, f.name) != f.default]
 
     @property
+    def turns_phase(self) -> bool:
+        return self.fading != "none" or self._has_carrier
+
+    @property
     def is_drawn(self) -> bool:
-        """Whether the channel jumps between draws."""
-        return self.fading != "none" or self.phase == "random" or self._wanders
+        """Whether it starts afresh in each draw. All that changes with time must, or the blocks of
+        a chunk would not be independent, and a rate would depend on the chunk's length."""
+        return self.turns_phase or self._dc_moves
+
+    @property
+    def _has_carrier(self) -> bool:
+        return self.phase == "random" or bool(self.cfo or self.cfo_drift) or self._wanders
 
     @property
     def _wanders(self) -> bool:
-        return any((self.max_cfo, self.cfo_drift, self.cfo_walk, self.phase_noise))
+        return bool(self.max_cfo or self.cfo_walk or self.phase_noise)
+
+    @property
+    def _dc_moves(self) -> bool:
+        return bool(self.dc_drift or self.dc_step_interval)
+
+    @property
+    def _steady_phase(self) -> float:
+        return 0 if isinstance(self.phase, str) else self.phase
+
+    def _settings(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
 
     def carry(
         self, sent: Samples, draw_len: int, sps: int, noise_var: float, rng: np.random.Generator
@@ -120,13 +141,21 @@ class Channel:
         """From shape (tx antennas, time) to (rx antennas, time), with a draw each `draw_len`."""
         length = sent.shape[1]
         paths = self._paths(sent, draw_len, sps, rng)
-        if self.phase == "random" or self._wanders:
+        if self._has_carrier or self._dc_moves:
             if length % draw_len:
                 paths = np.pad(paths, ((0, 0), (0, -length % draw_len)))
             draws = paths.reshape(len(paths), -1, draw_len)
-            carrier = self._carrier(draws.shape[1], draw_len, sps, len(sent), rng)
-            paths = (draws * carrier).reshape(len(paths), -1)[:, :length]
-        heard = [self._front_end(sps, noise_var, rng)(antenna) for antenna in paths]
+            draws = draws * self._carrier(draws.shape[1], draw_len, sps, len(sent), rng)
+            for antenna in draws if self._dc_moves else []:
+                antenna += self._moving_dc(antenna.shape, sps, rng)
+            paths = draws.reshape(len(paths), -1)[:, :length]
+        radio: dict[str, Any] = self._settings(*_FRONT_END) | {
+            "sps": sps,
+            "phase": self._steady_phase,
+            "noise_var": noise_var,
+        }
+        radio["dc"] = 0 if self._dc_moves else 10 ** (self.dc / 20)
+        heard = [FrontEnd(seed=_seed(rng), **radio)(antenna) for antenna in paths]
         return heard[0][None] if len(heard) == 1 else np.array(heard)
 
     def _paths(self, sent: Samples, draw_len: int, sps: int, rng: np.random.Generator) -> Samples:
@@ -146,37 +175,36 @@ class Channel:
     def _carrier(
         self, draws: int, draw_len: int, sps: int, tx_antennas: int, rng: np.random.Generator
     ) -> Samples:
-        """One row a draw. The antennas share it, and it starts afresh in each draw."""
-        cycles: NDArray[Any] = np.zeros((draws, 1), np.float32)
-        if self.phase == "random":
-            cycles = rng.random((draws, 1), np.float32)
-        if self._wanders:
-            offsets = self.max_cfo * rng.uniform(-1, 1, (draws, 1))
-            offsets = offsets + self.cfo_drift * np.arange(draw_len) / sps
-            if self.cfo_walk:
-                rounds = np.arange(draw_len) // (tx_antennas * sps)
-                steps = self.cfo_walk * rng.uniform(-0.5, 0.5, (draws, rounds[-1] + 1))
-                offsets += (np.cumsum(steps, axis=1) - steps)[:, rounds]
-            if self.phase_noise:
-                offsets += rng.normal(
-                    0, self.phase_noise * np.sqrt(sps) / (2 * np.pi), offsets.shape
-                )
-            cycles = ((cycles + (np.cumsum(offsets, axis=1) - offsets) / sps) % 1).astype(
-                np.float32
-            )
-        carrier = np.empty(cycles.shape, np.complex64)
-        carrier.real, carrier.imag = np.cos(2 * np.pi * cycles), np.sin(2 * np.pi * cycles)
-        return carrier
-
-    def _front_end(self, sps: int, noise_var: float, rng: np.random.Generator) -> FrontEnd:
-        return FrontEnd(
-            seed=_seed(rng),
-            sps=sps,
-            phase=0 if isinstance(self.phase, str) else self.phase,
-            dc=10 ** (self.dc / 20) * np.exp(2j * np.pi * rng.random()),
-            noise_var=noise_var,
-            **{name: getattr(self, name) for name in _FRONT_END},
+        """One row a draw, or one for all. The antennas share it."""
+        carrier = _phasors(
+            rng.random((draws, 1), np.float32) if self.phase == "random" else np.zeros((1, 1))
         )
+        if not (self.cfo or self.cfo_drift or self._wanders):
+            return carrier
+        offsets = self.cfo + self.cfo_drift * np.arange(draw_len)[None] / sps
+        if self._wanders:
+            offsets = offsets + self.max_cfo * rng.uniform(-1, 1, (draws, 1))
+        if self.cfo_walk:
+            rounds = np.arange(draw_len) // (tx_antennas * sps)
+            steps = self.cfo_walk * rng.uniform(-0.5, 0.5, (draws, rounds[-1] + 1))
+            offsets += (np.cumsum(steps, axis=1) - steps)[:, rounds]
+        if self.phase_noise:
+            offsets += rng.normal(0, self.phase_noise * np.sqrt(sps) / (2 * np.pi), offsets.shape)
+        return carrier * _phasors((np.cumsum(offsets, axis=1) - offsets) / sps % 1)
+
+    def _moving_dc(self, shape: tuple[int, ...], sps: int, rng: np.random.Generator) -> Samples:
+        motion = self._settings("dc_drift", "dc_step_interval")
+        source = FrontEnd(seed=_seed(rng), sps=sps, dc=10 ** (self.dc / 20), **motion)
+        dc = source(np.zeros(math.prod(shape), np.complex64)).reshape(shape)
+        return dc * _phasors(rng.random((shape[0], 1)))
+
+
+def _phasors(cycles: NDArray[Any]) -> Samples:
+    """In single precision, which is several times as fast as NumPy's complex exponential."""
+    angles = 2 * np.pi * cycles.astype(np.float32)
+    phasors = np.empty(angles.shape, np.complex64)
+    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+    return phasors
 
 
 def _seed(rng: np.random.Generator) -> int:

@@ -50,9 +50,8 @@ class Tally:
         """Clopper and Pearson's interval, for as many independent trials as would scatter so much.
 
         That is Korn and Graubard's method. Large bursts are rare and may not have shown yet, so the
-        upper end allows for one more, as Fay and Feuer's does: of half a block, or twice the
-        usual size. Without errors
-        nothing is known of the bursts, and only the `independent` blocks count.
+        upper end allows for one more, as Fay and Feuer's does: half a block, or twice the usual
+        size. Without errors nothing is known of bursts, and only the `independent` blocks count.
         """
         from scipy import special  # slow to import, and workers never get here
 

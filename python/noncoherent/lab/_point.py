@@ -8,8 +8,9 @@ import numpy as np
 
 from ._channel import Channel
 from ._counts import Counts, Rate
+from ._subjects import subject
 from ._theory import Theory, theory_for
-from ._trials import Trials, subject, trials_for
+from ._trials import Trials, trials_for
 
 # Chunks double in size, so that easy points end early and hard ones fill the cache, but no more.
 # These are part of the result file's format: a resumed point must go on with the same series.
@@ -63,7 +64,7 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Progress:
+class Counted:
     """One value, so that Ctrl-C can never part the counts from the number of their chunks."""
 
     chunks: int = 0
@@ -79,7 +80,7 @@ class Point:
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self._progress = Progress()
+        self._counted = Counted()
         self._trials = setup.trials
 
     @property
@@ -117,8 +118,8 @@ class Point:
     def __repr__(self) -> str:
         return f"<{self.modem} on {self.channel}, Eb/N0 {self.ebn0_db:g} dB: bit {self.bit}>"
 
-    def _check_progress(self) -> None:
-        chunks, counts = self._progress.chunks, self._progress.counts
+    def _check_counted(self) -> None:
+        chunks, counts = self._counted.chunks, self._counted.counts
         growing = min(chunks, _DOUBLINGS)
         draws = sum(map(self._setup.draws_in, range(growing)))
         draws += (chunks - growing) * self._setup.draws_in(_DOUBLINGS)
@@ -133,6 +134,17 @@ class Point:
         )
 
     def _rate(self, measure: str) -> Rate:
-        counts = self._progress.counts
+        counts = self._counted.counts
         independent = counts.draws if self._setup.channel.is_drawn else counts.block.trials
         return getattr(counts, measure).rate(counts.draws, counts.block.trials, independent)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points that differ only in the setting named `axis`, whose values are `places`."""
+
+    name: str
+    channel: str
+    axis: str
+    places: list[float]
+    points: list[Point]

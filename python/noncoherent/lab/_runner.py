@@ -7,7 +7,7 @@ from concurrent import futures
 import numpy as np
 
 from ._counts import Counts
-from ._point import Point, Progress, Setup, Stop
+from ._point import Counted, Point, Setup, Stop
 from ._workers import WorkerError, Workers
 
 _TASK_SECONDS = 0.2
@@ -50,18 +50,18 @@ class _Queue:
     def __init__(self, point: Point, stop: Stop) -> None:
         self.setup = point._setup
         self._point, self._stop = point, stop
-        self._next_chunk = point._progress.chunks
-        self._draws_given = point._progress.counts.draws
+        self._next_chunk = point._counted.chunks
+        self._draws_given = point._counted.counts.draws
         self._draws_a_task = 0.0
         self._early: dict[int, Counts] = {}
 
     @property
     def is_done(self) -> bool:
-        return self._stop.share_done(self._point._progress.counts) >= 1
+        return self._stop.share_done(self._point._counted.counts) >= 1
 
     def next_task(self) -> range:
         """Empty if what is out will probably do."""
-        counts = self._point._progress.counts
+        counts = self._point._counted.counts
         share = max(self._stop.share_done(counts), 1 / self._stop.errors)
         wanted = max(counts.draws / share, counts.draws + 1)
         limit = min(wanted, self._draws_given + max(self._draws_a_task, 1))
@@ -75,8 +75,8 @@ class _Queue:
         self._draws_a_task = sum(counts.draws for counts in results) * _TASK_SECONDS / seconds
         self._early.update(zip(chunks, results, strict=True))
         point = self._point
-        while point._progress.chunks in self._early and not self.is_done:
-            so_far = point._progress
-            point._progress = Progress(
+        while point._counted.chunks in self._early and not self.is_done:
+            so_far = point._counted
+            point._counted = Counted(
                 so_far.chunks + 1, so_far.counts + self._early.pop(so_far.chunks)
             )

@@ -1,86 +1,36 @@
-"""Sweeps: what to simulate, and the result."""
+"""A sweep's result, and its file."""
 
 import dataclasses
 import json
-import logging
-import math
 import os
-import time
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from .._native import Link, Modem
-from .._output import csv_text, write_atomically
+from .._output import csv_text
 from .._plots import save_plot
 from .._settings_text import known_name
-from ._channel import Channel
 from ._counts import MEASURES, Counts
-from ._point import Point, Progress, Setup, Stop
-from ._runner import run
-from ._trials import subject
-from ._workers import open_workers
+from ._point import Counted, Curve, Point, Stop
+from ._settings import Settings
+from ._table import NOISE_NAMES, table_of
 
 FORMAT = "gr-noncoherent sweep"
 VERSION = 1
 
-_MOST_POINTS = 10_000
-_SAVE_SECONDS = 2
-_log = logging.getLogger("gnuradio.noncoherent")
-
-Subject = Modem | Link | str
 File = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class _Settings:
-    """As the result file holds them. `noise` is "ebn0" or "snr", and `levels` its decibels."""
-
-    modems: list[str]
-    channel: str
-    noise: str
-    levels: list[float]
-    parameter: str | None
-    values: list[float]
-    errors: int
-    max_bits: int
-
-    def setups(self, seed: int) -> list[Setup]:
-        known_name("noise", self.noise, ["ebn0", "snr"])
-        for name, value, least in (
-            ("errors", self.errors, 1),
-            ("max_bits", self.max_bits, 1),
-            ("seed", seed, 0),
-        ):
-            if not isinstance(value, int) or not least <= value < 2**63:
-                raise ValueError(f"{name} must be a whole number from {least} to 2^63, not {value}")
-        for level in self.levels:
-            if not -100 <= level <= 200:
-                raise ValueError(f"{self.noise} must be from -100 to 200 dB, not {level}")
-        count = len(self.modems) * len(self.levels) * max(len(self.values), 1)
-        if not 1 <= count <= _MOST_POINTS:
-            raise ValueError(f"a sweep must have from 1 to {_MOST_POINTS} points, not {count}")
-        changes = [{self.parameter: value} for value in self.values] if self.parameter else [{}]
-        channels = [Channel.parse(self.channel, **change) for change in changes]
-        return [
-            Setup(modem, channel, self.noise, float(level), seed)
-            for modem in self.modems
-            for level in self.levels
-            for channel in channels
-        ]
 
 
 class Sweep:
     """What `ber` and `load` return. `points` runs by modem, then by noise, then by parameter."""
 
-    def __init__(self, settings: _Settings, seed: int) -> None:
+    def __init__(self, settings: Settings, seed: int) -> None:
         self._settings, self._seed = settings, seed
         self._stop = Stop(settings.errors, settings.max_bits)
         self.points = [Point(setup) for setup in settings.setups(seed)]
+
+    @property
+    def share_done(self) -> float:
+        return sum(map(self._share_done, self.points)) / len(self.points)
 
     @property
     def is_complete(self) -> bool:
@@ -91,8 +41,8 @@ class Sweep:
         points = [
             {
                 **self._row(point),
-                "chunks": point._progress.chunks,
-                "counts": dataclasses.asdict(point._progress.counts),
+                "chunks": point._counted.chunks,
+                "counts": dataclasses.asdict(point._counted.counts),
             }
             for point in self.points
         ]
@@ -111,35 +61,40 @@ class Sweep:
         """A Matplotlib figure of "bit", "symbol" or "block" errors, saved at `path` if given."""
         from ._plot import draw_sweep
 
-        figure = draw_sweep(
-            self._curves(),
-            self._axis,
-            self._settings.channel,
-            known_name("measure", measure, MEASURES),
-        )
+        figure = draw_sweep(self._curves(), known_name("measure", measure, MEASURES))
         if path is not None:
             save_plot(figure, Path(path))
         return figure
 
-    @property
-    def _axis(self) -> str:
-        return self._settings.parameter or self._settings.noise
+    def table(self, width: int | None = None) -> str:
+        """As the command prints it. Some columns are left out if it would exceed `width`."""
+        return table_of(self._curves(), self._share_done, width)
 
-    def _curves(self) -> list[tuple[str, list[float], list[Point]]]:
-        """Each with its name, and its places along the axis."""
+    def __repr__(self) -> str:
+        return self.table()
+
+    def _curves(self) -> list[Curve]:
         settings = self._settings
         places = settings.values or settings.levels
         curves = []
         for first in range(0, len(self.points), len(places)):
             setup = self.points[first]._setup
-            name = setup.subject + (
-                f", {setup.noise} {setup.level:g} dB" if settings.values else ""
+            level = f" at {NOISE_NAMES[setup.noise]} {setup.level:g} dB" if settings.values else ""
+            channel = setup.channel.text(without=settings.parameter)
+            points = self.points[first : first + len(places)]
+            curves.append(
+                Curve(
+                    setup.subject + level,
+                    channel,
+                    settings.parameter or setup.noise,
+                    places,
+                    points,
+                )
             )
-            curves.append((name, places, self.points[first : first + len(places)]))
         return curves
 
     def _share_done(self, point: Point) -> float:
-        return self._stop.share_done(point._progress.counts)
+        return self._stop.share_done(point._counted.counts)
 
     def _row(self, point: Point) -> dict[str, Any]:
         row: dict[str, Any] = {
@@ -164,6 +119,11 @@ class Sweep:
         return row | {"complete": self._share_done(point) >= 1}
 
     def _resume_from(self, earlier: "Sweep", path: Path) -> None:
+        if self._stop.errors < earlier._stop.errors or self._stop.max_bits < earlier._stop.max_bits:
+            raise ValueError(
+                f"{path} was made with errors={earlier._stop.errors} and "
+                f"max_bits={earlier._stop.max_bits}; ask for at least those, or name another file"
+            )
         own = {point._setup: point for point in self.points}
         for point in earlier.points:
             setup = point._setup
@@ -173,74 +133,7 @@ class Sweep:
                     f"{setup.noise} {setup.level:g} dB and seed {setup.seed}; "
                     "add that to this one, or name another file"
                 )
-            own[setup]._progress = point._progress
-
-
-def ber(
-    modems: Subject | Iterable[Subject],
-    ebn0: ArrayLike | None = None,
-    *,
-    snr: ArrayLike | None = None,
-    channel: str = "awgn",
-    sweep: Mapping[str, ArrayLike] | None = None,
-    errors: int = 100,
-    max_bits: float = 1e8,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    file: File | None = None,
-    progress: Callable[[Sweep], None] | None = None,
-) -> Sweep:
-    """Simulate modems or links at each `ebn0`, or each `snr`, in decibels.
-
-    `sweep` names one setting of the `channel` and gives its values. A point ends at `errors` wrong
-    blocks or after `max_bits`. The `seed` fixes the counts, whether they are made by `workers`
-    processes (all cores, by default) or by the cluster of a Dask `scheduler`. The result is kept up
-    to date in `file`, and resumed from it. `progress` is called with the sweep so far.
-
-    >>> [point] = ber("dpsk:order=2,window=2", ebn0=6, errors=1000).points
-    >>> point.bit.low < point.theory.value < point.bit.high
-    True
-    """
-    if (ebn0 is None) == (snr is None):
-        raise ValueError("give either ebn0 or snr")
-    if sweep and len(sweep) > 1:
-        raise ValueError(f"sweep takes one setting of the channel, not {', '.join(sweep)}")
-    noise, levels = ("snr", snr) if ebn0 is None else ("ebn0", ebn0)
-    [(parameter, values)] = sweep.items() if sweep else [(None, None)]
-    given = modems if isinstance(modems, Iterable) and not isinstance(modems, str) else [modems]
-    settings = _Settings(
-        list(dict.fromkeys(str(subject(one)) for one in given)),
-        channel,
-        noise,
-        _numbers(noise, levels),
-        parameter and parameter.replace("-", "_"),
-        _numbers(parameter, values) if parameter else [],
-        int(errors) if _is_whole(errors) else errors,
-        int(max_bits) if _is_whole(max_bits) else max_bits,  # type: ignore[arg-type]
-    )
-    result = Sweep(settings, int(seed) if _is_whole(seed) else seed)
-    _warn_of_unknown_phase(result)
-    path = None if file is None else Path(file)
-    if path and path.exists():
-        result._resume_from(load(path), path)
-    with open_workers(workers, scheduler) as pool:
-        saved = -math.inf
-
-        def report(finally_: bool = False) -> None:
-            nonlocal saved
-            if path and (finally_ or time.monotonic() > saved + _SAVE_SECONDS):
-                write_atomically(path, result.to_json().encode())
-                saved = time.monotonic()
-            if progress and not finally_:
-                progress(result)
-
-        report()
-        try:
-            run(result.points, result._stop, pool, report)
-        finally:
-            report(finally_=True)
-    return result
+            own[setup]._counted = point._counted
 
 
 def load(file: File) -> Sweep:
@@ -254,9 +147,9 @@ def load(file: File) -> Sweep:
             raise ValueError("it is of another kind")
         if stored["version"] != VERSION:
             raise ValueError(
-                f"it is of version {stored['version']}, and this release reads {VERSION}"
+                f"it is of version {stored['version']!r}, and this release reads {VERSION}"
             )
-        sweep = Sweep(_Settings(**stored["settings"]), stored["seed"])
+        sweep = Sweep(Settings(**stored["settings"]), stored["seed"])
         if len(stored["points"]) != len(sweep.points):
             raise ValueError("its points are not those of its settings")
         for point, record in zip(sweep.points, stored["points"], strict=True):
@@ -266,8 +159,8 @@ def load(file: File) -> Sweep:
                 point._setup.level,
             ):
                 raise ValueError("its points are not those of its settings")
-            point._progress = Progress(record["chunks"], Counts.from_record(record["counts"]))
-            point._check_progress()
+            point._counted = Counted(record["chunks"], Counts.from_record(record["counts"]))
+            point._check_counted()
     except (
         ValueError,
         KeyError,
@@ -279,23 +172,3 @@ def load(file: File) -> Sweep:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} cannot be read as a sweep's result: {reason}") from None
     return sweep
-
-
-def _numbers(name: str, given: Any) -> list[float]:
-    try:
-        numbers = np.array(given, float).ravel() + 0.0
-    except (TypeError, ValueError):
-        numbers = np.empty(0)
-    if not numbers.size or not np.isfinite(numbers).all():
-        raise ValueError(f"{name} must be one finite number or several, not {given!r:.60}")
-    return list(dict.fromkeys(numbers.tolist()))
-
-
-def _is_whole(number: Any) -> bool:
-    return isinstance(number, int | float | np.number) and float(number).is_integer()
-
-
-def _warn_of_unknown_phase(sweep: Sweep) -> None:
-    for modem in dict.fromkeys(p.modem for p in sweep.points if p._setup.channel.is_drawn):
-        if isinstance(built := subject(modem), Modem) and built.is_coherent:
-            _log.warning("%s needs the channel's phase, and is not told this one's", modem)

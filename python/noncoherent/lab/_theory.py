@@ -18,7 +18,7 @@ class Theory:
     value: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "value", min(1.0, float(self.value)))
+        object.__setattr__(self, "value", min(0.5 if self.measure == "bit" else 1.0, self.value))
 
 
 def theory_for(modem: object, channel: Channel, ebn0_db: float, snr_db: float) -> Theory | None:

@@ -1,20 +1,16 @@
 """One chunk of simulation, for a bare modem or for a whole link."""
 
 import functools
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._modem_text import build_modem
-from .._native import Dpsk, Link, Modem, Receiver, SpaceTimeModem
-from .._settings_text import Kinds, known_name, parse_settings
+from .._native import CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
 from ._channel import Channel, Samples
 from ._counts import Counts, Tally
+from ._subjects import Packets, subject
 
-_LINK_KINDS: Kinds = {"fec": str, "sps": int, "single_antenna": bool, "payload": int}
-_USUAL_PAYLOAD = 256
 _MOST_DRAW_SAMPLES = 1 << 22
 
 
@@ -27,42 +23,6 @@ class Trials(Protocol):
     symbol_energy: float
 
     def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts: ...
-
-
-@dataclass(frozen=True)
-class Packets:
-    """A link, and the bytes in each of its packets."""
-
-    link: Link
-    payload: int = _USUAL_PAYLOAD
-
-    def __str__(self) -> str:
-        link = self.link
-        alone = ",single_antenna=true" if link.single_antenna else ""
-        return f"link:fec={link.fec},sps={link.sps}{alone},payload={self.payload}/{link.modem}"
-
-
-def subject(given: Modem | Link | str) -> Modem | Packets:
-    """
-    >>> print(subject("link:fec=none/dpsk"))
-    link:fec=none,sps=2,payload=256/dpsk:order=4,window=8
-    """
-    if isinstance(given, Modem):
-        return given
-    if isinstance(given, Link):
-        return Packets(given)
-    if not isinstance(given, str):
-        raise TypeError(f"a sweep takes modems, links or their text, not {given!r:.60}")
-    head, _, modem = given.partition("/")
-    name, _, text = head.partition(":")
-    if name.strip().lower() != "link":
-        return build_modem(given, other_names=["link"])
-    settings = parse_settings(text, _LINK_KINDS, "link setting")
-    payload = settings.pop("payload", _USUAL_PAYLOAD)
-    if not 1 <= payload <= Link.max_payload:
-        raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")
-    known_name("fec", settings.get("fec", "conv"), ["conv", "none"])
-    return Packets(Link(modem or None, **settings), payload)
 
 
 @functools.lru_cache(maxsize=256)
@@ -91,7 +51,8 @@ class _ModemTrials:
         self.draw_len = (self._spare + self._blocks) * modem.block_len
         self.draw_bits = self._blocks * modem.bits_per_block
         self.bit_energy = modem.block_len / modem.bits_per_block
-        self.symbol_energy = 1.0
+        self._sps = modem.block_len if isinstance(modem, CodebookModem | Cpm) else 1
+        self.symbol_energy = float(self._sps)
         if self.draw_len > _MOST_DRAW_SAMPLES:
             raise ValueError(
                 f"coherence={self._blocks} makes {self.draw_len} samples of {modem}, "
@@ -103,7 +64,7 @@ class _ModemTrials:
         bits = _random_bits(rng, draws * (self._spare + self._blocks) * width)
         sent = np.atleast_2d(modem.modulate(bits))
         reference, body = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
-        heard = self._channel.carry(body, self.draw_len, 1, noise_var, rng)
+        heard = self._channel.carry(body, self.draw_len, self._sps, noise_var, rng)
         if modem.reference_len:
             heard = np.hstack([np.tile(reference.sum(axis=0), (len(heard), 1)), heard])
 

@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -15,6 +15,7 @@ from importlib import import_module
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS = 10
 _DESERTED_SECONDS = 60
+_FORKING = threading.Lock()
 
 
 class WorkerError(OSError):
@@ -41,16 +42,21 @@ def open_workers(workers: int | None, scheduler: str | None) -> AbstractContextM
 
 @contextmanager
 def _processes(count: int) -> Iterator[Workers]:
-    others = set(multiprocessing.active_children())
+    if multiprocessing.current_process().daemon:  # a pool's worker may have no children
+        with ThreadPoolExecutor(count) as threads:
+            yield Workers(threads, lambda: count)
+        return
     # Forking, unlike spawning, does not run the caller's script again.
-    executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _serve)
-    try:
-        executor.submit(int).result()  # forks now, before anybody starts a thread
-        yield Workers(executor, lambda: count)
-    finally:
-        for process in set(multiprocessing.active_children()) - others:
-            process.kill()  # chunks that are still running are no longer wanted
-        executor.shutdown()
+    with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _serve) as executor:
+        with _FORKING:
+            others = set(multiprocessing.active_children())
+            executor.submit(int)  # forks them all now
+            own = set(multiprocessing.active_children()) - others
+        try:
+            yield Workers(executor, lambda: count)
+        finally:
+            for process in own:
+                process.kill()  # chunks that are still running are no longer wanted
 
 
 def _serve() -> None:

@@ -1,0 +1,49 @@
+"""What a sweep is to simulate."""
+
+from dataclasses import dataclass
+
+from .._settings_text import known_name
+from ._channel import Channel
+from ._point import Setup
+
+_MOST_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """As the result file holds them. `noise` is "ebn0" or "snr", and `levels` its decibels."""
+
+    modems: list[str]
+    channel: str
+    noise: str
+    levels: list[float]
+    parameter: str | None
+    values: list[float]
+    errors: int
+    max_bits: int
+
+    def setups(self, seed: int) -> list[Setup]:
+        known_name("noise", self.noise, ["ebn0", "snr"])
+        for name, value, least in (
+            ("errors", self.errors, 1),
+            ("max_bits", self.max_bits, 1),
+            ("seed", seed, 0),
+        ):
+            if not isinstance(value, int) or not least <= value < 2**63:
+                raise ValueError(
+                    f"{name} must be a whole number from {least} to 2^63, not {value!r}"
+                )
+        for level in self.levels:
+            if not -100 <= level <= 200:
+                raise ValueError(f"{self.noise} must be from -100 to 200 dB, not {level}")
+        count = len(self.modems) * len(self.levels) * max(len(self.values), 1)
+        if not 1 <= count <= _MOST_POINTS:
+            raise ValueError(f"a sweep must have from 1 to {_MOST_POINTS} points, not {count}")
+        changes = [{self.parameter: value} for value in self.values] if self.parameter else [{}]
+        channels = [Channel.parse(self.channel, **change) for change in changes]
+        return [
+            Setup(modem, channel, self.noise, float(level), seed)
+            for modem in self.modems
+            for level in self.levels
+            for channel in channels
+        ]
