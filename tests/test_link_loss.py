@@ -110,6 +110,11 @@ def test_an_offset_of_one_cycle_a_block_does_not_cost_the_pilot(rng):
     assert payloads(link.receive(received)) == sent
 
 
+@pytest.mark.parametrize(("turn", "size"), [(0.001, 256), (0.005, 256), (0.001, 4096)])
+def test_strong_dc_that_turns_needs_no_code(turn, size):
+    assert loss(nc.Link(fec="none"), Channel(max_cfo=0.01, dc_drift=turn), 16, 30, size) == 0
+
+
 def test_a_cheap_converter(rng):
     link = nc.Link()
     sent = [rng.bytes(256) for _ in range(50)]

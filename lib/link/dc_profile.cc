@@ -1,6 +1,7 @@
 #include "link/dc_profile.h"
 
 #include "kernels/linear.h"
+#include "link/dc_curve.h"
 #include "link/statistics.h"
 #include "numbers.h"
 
@@ -224,7 +225,10 @@ double power_beside_dc(const gr_complex* samples, size_t count, size_t sps)
 
 DcProfile fit_dc(const gr_complex* samples, size_t count, size_t sps, double power)
 {
-    return count == 0 ? DcProfile() : Segmenter(samples, count, sps, power).profile();
+    if (count == 0)
+        return {};
+    return smoother_of(Segmenter(samples, count, sps, power).profile(), samples, cell_symbols * sps,
+                       power * static_cast<double>(sps));
 }
 
 gr_complex mean_dc(const DcProfile& profile)

@@ -1,5 +1,5 @@
 // DC as a function of time: straight pieces, as few as the samples call for. Steady DC is one
-// piece, averaged over the whole burst; a step or a bend starts a new one.
+// piece, averaged over the whole burst; a step starts a new one, and a curve takes many short ones.
 #pragma once
 
 #include "antennas.h"
