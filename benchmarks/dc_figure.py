@@ -27,7 +27,7 @@ PANELS: list[tuple[str, str, list[float]]] = [
         "jumps in 1000 symbols\n(DC at +20 dB)",
         [0.03, 0.1, 0.3, 1, 3, 10, 30],
     ),
-    ("DC turns faster", "turns in 1000 symbols\n(DC at +20 dB)", [0.01, 0.03, 0.1, 0.3, 1, 3, 10]),
+    ("DC turns faster", "turns in 1000 symbols\n(DC at +20 dB)", [0.1, 0.3, 1, 2, 3, 5, 7, 10]),
 ]
 LINES = {
     "ours, with its code": {"color": "#0072B2", "marker": "o"},
@@ -70,7 +70,7 @@ def losses(panel: int, x: float) -> list[float]:
 
 
 def main(path: Path) -> None:
-    figure = Figure(figsize=(9.6, 3.7), layout="constrained")
+    figure = Figure(figsize=(9.6, 3.9))
     row = figure.subplots(1, len(PANELS), sharey=True)
     with ProcessPoolExecutor() as pool:
         for panel, (axes, (title, x_name, places)) in enumerate(zip(row, PANELS, strict=True)):
@@ -89,7 +89,7 @@ def main(path: Path) -> None:
             axes.xaxis.set_major_formatter("{x:g}")
             axes.grid(alpha=0.3)
     row[0].set_ylabel(f"packets delivered, %\n(256 bytes, $E_b/N_0$ {EBN0_DB} dB)")
-    figure.suptitle(" ", y=1.02)  # keeps room for the legend
+    figure.tight_layout(rect=(0, 0, 1, 0.93))
     figure.legend(
         handles=row[0].lines, loc="upper center", ncol=len(LINES), frameon=False, fontsize="small"
     )
