@@ -66,10 +66,7 @@ def check_numpy() -> Finding:
     present, version = probe("import numpy; print(numpy.__version__)")
     if not present:
         return Finding("NumPy", version, 'install python3-numpy, or `pip install "numpy<2"`')
-    if (
-        not version.startswith("1.")
-        and not probe("import pmt; pmt.to_python(pmt.make_u8vector(1, 0))")[0]
-    ):
+    if not version.startswith("1.") and not probe("from gnuradio import gr")[0]:
         cure = f'`{sys.executable} -m pip install "numpy<2"`, or uninstall the NumPy that pip added'
         return Finding("NumPy", f"{version}, but GNU Radio was built for NumPy 1", cure)
     return Finding("NumPy", version)
