@@ -1,6 +1,6 @@
 """Every speed benchmark beside its peer, and then the ratios that have goals.
 
-With --all, the error-rate benchmarks follow, which take half an hour.
+With --all, the error-rate benchmarks follow, which take most of an hour.
 """
 
 import runpy

@@ -1,6 +1,6 @@
 """The error-rate lab against a stock flowgraph, and the tails of its noise.
 
-With --deep it also counts 100 block errors at a bit error rate of 1e-9, which takes minutes.
+With --deep it also runs the 1e11 bits that hold 100 errors at a rate of 1e-9, which takes minutes.
 """
 
 import os
@@ -74,7 +74,7 @@ def tails(samples: float = 1e10) -> Iterator[list[object]]:
 def deep_point() -> Iterator[list[object]]:
     ebn0_db = optimize.brentq(lambda x: nc.theory.phasor_ber_approx(x, 15, 4) - 1e-9, 10, 16)
     started = time.monotonic()
-    [point] = nc.lab.ber(MODEM, ebn0_db, channel=CHANNEL, max_bits=1e12).points
+    [point] = nc.lab.ber(MODEM, ebn0_db, channel=CHANNEL, max_bits=1e11).points
     seconds = time.monotonic() - started
     bit = point.bit
     yield [
