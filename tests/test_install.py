@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -119,10 +120,12 @@ def test_pip_from_a_git_url_and_from_its_wheel(user):
 
 def test_cmake_and_its_packages(user):
     build, prefix = user.sources / "build" / "module", user.home / ".local"
-    user.run("cmake", "-S", user.sources, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}")
-    user.run("make", "-C", build, "-j2")
+    # With pip's generator and compiler, what scripts/setup compiled need not be compiled again.
+    as_pip = ["-G", "Ninja", f"-DCMAKE_CXX_COMPILER={sysconfig.get_config_var('CXX').split()[0]}"]
+    user.run("cmake", "-S", user.sources, "-B", build, f"-DCMAKE_INSTALL_PREFIX={prefix}", *as_pip)
+    user.run("cmake", "--build", build)
     assert "100% tests passed" in user.run("ctest", "--test-dir", build)
-    user.run("make", "-C", build, "install")
+    user.run("cmake", "--install", build)
     shutil.copytree(user.sources / "examples" / "cxx", user.work / "cxx")
     shutil.copy(build / "install_manifest.txt", user.work)
 

@@ -74,6 +74,8 @@ def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
 
 
 def check_writable(target: Path) -> None:
+    if not target.parent.is_dir():
+        raise ValueError(f"the folder {target.parent} does not exist")
     try:
         PartialFile(target).discard()
     except OSError as error:

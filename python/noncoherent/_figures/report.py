@@ -43,6 +43,8 @@ def page(results: Mapping[str, Result], quick: bool) -> str:
     opening = [
         "# The papers' figures",
         _INTRODUCTION,
-        "This was a quick run, which settles nothing." if quick else textwrap.fill(summary, 100),
+        "This was a quick run, which settles nothing."
+        if quick
+        else textwrap.fill(summary, 100, break_on_hyphens=False),
     ]
     return "\n\n".join([*opening, *(section(*item, quick) for item in results.items())]) + "\n"

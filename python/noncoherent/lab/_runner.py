@@ -31,7 +31,9 @@ def run(
                 queue.take(chunks, *future.result())
         except WorkerError:
             raise
-        except (Exception, futures.CancelledError) as error:
+        except futures.CancelledError as error:
+            raise WorkerError("the scheduler has gone, or has cancelled our work") from error
+        except Exception as error:
             raise WorkerError(f"a worker failed: {type(error).__name__}: {error}") from error
         report()
 

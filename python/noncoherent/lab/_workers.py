@@ -79,7 +79,8 @@ def _cluster(address: str) -> Iterator[Workers]:
     except ImportError:
         raise WorkerError('a scheduler needs Dask: pip install "gr-noncoherent[cluster]"') from None
     # It would log a lost scheduler as a traceback, and we say so in a line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
