@@ -185,7 +185,7 @@ def test_a_cluster_gives_the_local_counts_even_if_it_loses_a_worker(tmp_path, un
         (["ber", "dpsk", "--ebn0", "3", "--sweep", "dc"], "NAME=STEPS"),
         (["ber", "dpsk", "--plot", "a.doc"], "must end in"),
         (["ber", "dpsk", "--csv", "missing/a.csv"], "folder missing does not exist"),
-        (["ber", "dpsk", "-o", "missing/a.json"], "missing/a.json: No such file"),
+        (["ber", "dpsk", "-o", "missing/a.json"], "folder missing does not exist"),
         (["ber", "dpsk", "--csv", "a", "-o", "a"], "different files"),
         (["figures", "chung-9"], "did you mean 'chung-"),
     ],
