@@ -17,10 +17,13 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
 set(PYTHON_DIR ${GR_PYTHON_DIR}) # the user's, if any
+include(cmake/OldestVersions.cmake)
 # This also picks the Python that GNU Radio was built for.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog)
+find_package(Gnuradio REQUIRED COMPONENTS blocks fec fft filter analog)
+refuse_older(gnuradio "${Gnuradio_VERSION}")
 find_package(fmt REQUIRED)
-find_package(hwy 1.0 REQUIRED)
+find_package(hwy REQUIRED)
+refuse_older(libhwy-dev "${hwy_VERSION}")
 find_package(ZLIB REQUIRED)
 
 if(SKBUILD)

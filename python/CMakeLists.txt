@@ -1,4 +1,11 @@
 set(GNURADIO_PYTHON ${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR})
+refuse_older(python3 "${GNURADIO_PYTHON}")
+# -I sees past pip's build isolation.
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -I -c "import numpy; print(numpy.__version__, end='')"
+    OUTPUT_VARIABLE GNURADIO_NUMPY ERROR_QUIET)
+if(GNURADIO_NUMPY)
+    refuse_older(python3-numpy "${GNURADIO_NUMPY}")
+endif()
 if(SKBUILD)
     execute_process(COMMAND ${Python_EXECUTABLE} -c "import sys; print(*sys.version_info[:2], sep='.', end='')"
         OUTPUT_VARIABLE PIP_PYTHON)

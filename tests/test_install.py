@@ -7,8 +7,11 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import zipfile
+from importlib import metadata
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
@@ -33,6 +36,7 @@ SOURCES = [
     "tests",
 ]
 PACKAGE = Path(nc.__file__).parent
+NEXT_NUMPY = int(np.__version__.partition(".")[0]) + 1
 
 
 class User:
@@ -102,6 +106,7 @@ def user(tmp_path):
     return User(tmp_path)
 
 
+@pytest.mark.slow
 def test_pip_from_a_git_url_and_from_its_wheel(user):
     git = ["git", "-C", user.sources, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for command in (["init"], ["add", "."], ["commit", "-m", "Sources"]):
@@ -115,9 +120,13 @@ def test_pip_from_a_git_url_and_from_its_wheel(user):
         f"git+file://{user.sources}",
     )
     [wheel] = user.work.glob("*.whl")
+    with zipfile.ZipFile(wheel) as packed:
+        [record] = [name for name in packed.namelist() if name.endswith("METADATA")]
+        assert f"Requires-Dist: numpy=={np.__version__}" in packed.read(record).decode()
     user.uses(user.pip("install", wheel))
 
 
+@pytest.mark.slow
 def test_cmake_and_its_packages(user):
     build, prefix = user.sources / "build" / "module", user.home / ".local"
     # With pip's generator and compiler, what scripts/setup compiled need not be compiled again.
@@ -169,8 +178,8 @@ def other_pybind11(folder):
     extension.write_bytes(re.sub(rb"_internals_v\d", b"_internals_v0", extension.read_bytes()))
 
 
-def numpy_two(folder):
-    (folder / "numpy.py").write_text("__version__ = '2.1.0'")
+def later_numpy(folder):
+    (folder / "numpy.py").write_text(f"__version__ = '{NEXT_NUMPY}.1.0'")
 
 
 def other_python(folder):
@@ -186,7 +195,7 @@ def other_python(folder):
         ({"interpreter": (sys.executable, "-S")}, "interpreter", "--system-site-packages"),
         ({"spoil": other_python}, "interpreter", "the Python that GNU Radio was built for"),
         ({"spoil": other_pybind11}, "pybind11", "pip uninstall pybind11"),
-        ({"spoil": numpy_two}, "NumPy", "numpy<2"),
+        ({"spoil": later_numpy}, "NumPy", f"numpy<{NEXT_NUMPY}"),
     ],
 )
 def test_each_fault_is_named_with_its_cure(tmp_path, fault, subject, cure):
@@ -202,6 +211,7 @@ def test_each_fault_is_named_with_its_cure(tmp_path, fault, subject, cure):
     assert "Traceback" not in doctor.stderr + command.stderr
 
 
+@pytest.mark.slow
 def test_the_doctor_sees_missing_and_stale_blocks(tmp_path):
     def companion(*options):
         done = noncoherent("doctor", "--json", *options, env={**os.environ, "HOME": str(tmp_path)})
@@ -212,3 +222,50 @@ def test_the_doctor_sees_missing_and_stale_blocks(tmp_path):
     assert companion("--link-grc")["cure"] == ""
     (tmp_path / ".grc_gnuradio/noncoherent/noncoherent_link.block.yml").write_text("id: old")
     assert "another release" in companion()["found"]
+
+
+def test_pip_is_held_to_the_numpy_beside_gnu_radio():
+    assert not Path(np.__file__).is_relative_to(sys.prefix)
+    assert f"numpy=={np.__version__}" in metadata.requires("gr-noncoherent")
+
+
+OLDEST = dict(
+    re.findall(r"set\(OLDEST_(\S+) (.*)\)", (ROOT / "cmake/OldestVersions.cmake").read_text())
+)
+
+
+def test_the_oldest_versions_are_those_of_the_manual():
+    table = re.findall(r"`(\S+)` \| ([\d.]+) \|", (ROOT / "docs/install.md").read_text())
+    assert dict(table) == OLDEST
+    assert f'requires-python = ">={OLDEST["python3"]}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_cmake_refuses_an_old_gnu_radio(tmp_path):
+    (tmp_path / "GnuradioConfig.cmake").write_text("set(Gnuradio_VERSION 3.8.2)")
+    command = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-DGnuradio_DIR={tmp_path}"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "needs gnuradio 3.10 or later, not 3.8.2" in " ".join(done.stderr.split())
+
+
+def test_setup_refuses_an_old_system_before_it_installs(tmp_path):
+    for name in ("scripts", "cmake"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    mocks = {
+        "dpkg-query": "true",
+        "apt-cache": "echo '  Candidate: 3.8.2.0-14'",
+        "apt-get": f'echo "$1" >>{tmp_path}/asked',
+        "sudo": '[ "$1" = -v ] || "$@"',
+    }
+    for name, line in mocks.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{line}\n")
+        (tmp_path / name).chmod(0o755)
+    variables = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    done = subprocess.run(tmp_path / "scripts/setup", env=variables, capture_output=True, text=True)
+    assert (done.returncode, (tmp_path / "asked").read_text()) == (2, "update\n")
+    assert "needs gnuradio 3.10 or later, and this system has 3.8.2.0-14" in done.stderr
+
+
+@pytest.mark.parametrize("file", ["scripts/setup", "docs/install.md", "cmake/Packaging.cmake"])
+@pytest.mark.parametrize("package", ["uhd-host", "soapysdr-tools"])
+def test_each_way_of_installing_brings_the_tools_that_messages_name(file, package):
+    assert package in (ROOT / file).read_text()

@@ -65,10 +65,16 @@ def check_interpreter() -> Finding:
 def check_numpy() -> Finding:
     present, version = probe("import numpy; print(numpy.__version__)")
     if not present:
-        return Finding("NumPy", version, 'install python3-numpy, or `pip install "numpy<2"`')
-    if not version.startswith("1.") and not probe("from gnuradio import gr")[0]:
-        cure = f'`{sys.executable} -m pip install "numpy<2"`, or uninstall the NumPy that pip added'
-        return Finding("NumPy", f"{version}, but GNU Radio was built for NumPy 1", cure)
+        return Finding("NumPy", version, "`apt-get install --reinstall python3-numpy`")
+    major, built_for = (text.partition(".")[0] for text in (version, BUILD["numpy"]))
+    if built_for not in ("", major) and not probe("from gnuradio import gr")[0]:
+        requirement = f"numpy<{int(built_for) + 1},>={built_for}"
+        return Finding(
+            "NumPy",
+            f"{version}, but GNU Radio was built for NumPy {built_for}",
+            "uninstall the NumPy that pip added, or "
+            f'`{sys.executable} -m pip install "{requirement}"`',
+        )
     return Finding("NumPy", version)
 
 

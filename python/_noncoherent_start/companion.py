@@ -52,10 +52,13 @@ def link_companion() -> None:
         return
     blocks = _block_paths()[0] / "noncoherent"
     blocks.mkdir(parents=True, exist_ok=True)
-    for old in blocks.glob("noncoherent_*.block.yml"):
-        old.unlink()
     for definition in _DEFINITIONS.iterdir():
-        shutil.copyfile(definition, blocks / definition.name)
+        draft = blocks / f"{definition.name}.partial"
+        shutil.copyfile(definition, draft)
+        draft.replace(blocks / definition.name)
+    for old in blocks.glob("noncoherent_*.block.yml"):
+        if not (_DEFINITIONS / old.name).exists():
+            old.unlink()
     print(f"copied the block definitions to {blocks}", file=sys.stderr)
     if _imports_ours():
         return

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import json
 import platform
+import shutil
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -35,6 +36,8 @@ _DRIVERS = [
         "other radios",
     ),
 ]
+# What the messages about radios tell the user to run, and the package of each.
+_RADIO_TOOLS = {"uhd_find_devices": "uhd-host", "SoapySDRUtil": "soapysdr-tools"}
 
 
 def main(arguments: list[str]) -> int:
@@ -95,6 +98,15 @@ def _examine(link: bool) -> Iterator[Finding]:
         yield Finding(
             name, answer, "" if works else f"for {purpose}, install {package}", vital=False
         )
+    yield _radio_tools()
+
+
+def _radio_tools() -> Finding:
+    missing = [tool for tool in _RADIO_TOOLS if shutil.which(tool) is None]
+    if not missing:
+        return Finding("radio tools", ", ".join(_RADIO_TOOLS))
+    cure = f"to find radios, `apt-get install {' '.join(_RADIO_TOOLS[tool] for tool in missing)}`"
+    return Finding("radio tools", f"no {' or '.join(missing)}", cure, vital=False)
 
 
 def _vector_target(target: str) -> Finding:

@@ -5,7 +5,7 @@ from types import ModuleType as _ModuleType
 
 try:
     from ._native import version as __version__
-except (ImportError, AttributeError, ValueError) as _error:  # NumPy 2 may raise any of them
+except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy raises any
     from _noncoherent_start.checks import explain as _explain
 
     raise ImportError(_explain(_error)) from _error
