@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._plots import save_plot
 from matplotlib.figure import Figure
 
 from channel import Channel
@@ -93,7 +94,7 @@ def main(path: Path) -> None:
     figure.legend(
         handles=row[0].lines, loc="upper center", ncol=len(LINES), frameon=False, fontsize="small"
     )
-    figure.savefig(path, dpi=110)
+    save_plot(figure, path, dpi=110)
 
 
 if __name__ == "__main__":

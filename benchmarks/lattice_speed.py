@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._plots import save_plot
 from matplotlib.figure import Figure
 
 import timing
@@ -66,7 +67,7 @@ def growth(plot: Path | None) -> Iterator[list[str]]:
     axes.grid(alpha=0.3)
     axes.legend()
     if plot:
-        figure.savefig(plot, dpi=110)
+        save_plot(figure, plot, dpi=110)
 
 
 def main(plot: Path | None = None) -> None:

@@ -2,15 +2,20 @@
 
 import contextlib
 import csv
+import errno
 import io
 import itertools
 import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO
+
+
+class DataKeptError(OSError):
+    """A whole file could not be given its name. The message says where it lies."""
 
 
 class PartialFile:
@@ -29,40 +34,77 @@ class PartialFile:
             self.path, self.file = _create_partial(Path(tempfile.gettempdir(), "noncoherent"))
 
     def complete(self) -> None:
-        if self._target is not None and self._beside_target:
-            self.file.close()
-            if self._target.exists():
-                shutil.copymode(self._target, self.path)
-            self.path.replace(self._target.resolve())
-            return
-        if self._target is not None:
-            self.file.seek(0)
-            try:
+        self.file.flush()
+        try:
+            if self._target is not None and self._beside_target:
+                self.file.close()
+                move_into_place([self.path], [self._target])
+                return
+            if self._target is not None:
+                self.file.seek(0)
                 with self._target.open("wb") as device:
                     shutil.copyfileobj(self.file, device)
-            except OSError as error:
-                reason = f"{error.strerror}; the data is kept in {self.path}"
-                raise OSError(error.errno, reason, str(self._target)) from error
+        except OSError as error:
+            self.file.close()
+            reason = f"{error.strerror}; the data is kept in {self.path}"
+            raise DataKeptError(error.errno, reason, str(self._target)) from error
         self.discard()
 
     def discard(self) -> None:
-        self.file.close()
-        self.path.unlink()
+        with contextlib.suppress(OSError):  # what is still buffered is not wanted either
+            self.file.close()
+        self.path.unlink(missing_ok=True)
 
 
-def write_atomically(target: Path, data: bytes) -> None:
+@contextlib.contextmanager
+def open_atomically(target: Path) -> Iterator[BinaryIO]:
     """Whatever happens, `target` holds either its old content or all of the new."""
     partial = PartialFile(target)
     try:
-        partial.file.write(data)
-        partial.file.flush()
-        os.fsync(partial.file.fileno())
+        yield partial.file
         partial.complete()
-    except BaseException:
-        with contextlib.suppress(OSError):
-            partial.file.close()
-        partial.path.unlink(missing_ok=True)
+    except DataKeptError:
         raise
+    except BaseException:
+        partial.discard()
+        raise
+
+
+def write_atomically(target: Path, data: bytes) -> None:
+    with open_atomically(target) as file:
+        file.write(data)
+
+
+def create_drafts(targets: Sequence[Path]) -> list[Path]:
+    """New empty files beside the targets. Their extensions stay, so that readers know them.
+
+    A device or a pipe is its own draft.
+    """
+    for mark in _partial_marks():
+        drafts = {
+            target: target.resolve().with_name(f"{target.stem}{mark}{target.suffix}")
+            for target in targets
+            if not is_stream(target)
+        }
+        if not any(map(os.path.lexists, drafts.values())):
+            break
+    for draft in drafts.values():
+        draft.touch(exist_ok=False)
+    return [drafts.get(target, target) for target in targets]
+
+
+def move_into_place(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
+    """No target is touched until every draft is on the disk."""
+    moves = [
+        (draft, to.resolve()) for draft, to in zip(drafts, targets, strict=True) if draft != to
+    ]
+    for draft, target in moves:
+        with draft.open("rb") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+    for draft, target in moves:
+        draft.replace(target)
 
 
 def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
@@ -76,6 +118,11 @@ def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
 def check_writable(target: Path) -> None:
     if not target.parent.is_dir():
         raise ValueError(f"the folder {target.parent} does not exist")
+    if target.is_dir():
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), str(target))
+    # A rename would replace even a file that is write-protected.
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES), str(target))
     try:
         PartialFile(target).discard()
     except OSError as error:
@@ -93,10 +140,14 @@ def is_standard_output(path: Path) -> bool:
         return False
 
 
+def _partial_marks() -> Iterator[str]:
+    return itertools.chain([".partial"], (f".{n}.partial" for n in itertools.count(2)))
+
+
 def _create_partial(whole: Path) -> tuple[Path, BinaryIO]:
-    names = (f"{whole.name}{f'.{n}' if n > 1 else ''}.partial" for n in itertools.count(1))
+    marks = _partial_marks()
     while True:
-        path = whole.with_name(next(names))
+        path = whole.with_name(whole.name + next(marks))
         try:
             return path, path.open("x+b")
         except FileExistsError:

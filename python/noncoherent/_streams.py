@@ -35,6 +35,14 @@ class Source:
     paths: list[Path] = field(default_factory=list)
 
 
+class Patience(Protocol):
+    """How long a reader may wait for a pipe that has nothing to give."""
+
+    def seconds_left(self) -> float: ...
+
+    def count_wait(self, seconds: float) -> None: ...
+
+
 class Sink(Protocol):
     """Takes bursts at `rate`, which a radio may have moved from the one that was asked for."""
 

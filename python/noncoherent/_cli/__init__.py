@@ -41,6 +41,8 @@ class _Commands(click.Group):
             raise _BadInput(f"{where}{error.strerror or error}") from error
         except ValueError as error:
             raise _BadInput(str(error)) from error
+        except MemoryError as error:
+            raise _BadInput("this input needs more memory than there is") from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

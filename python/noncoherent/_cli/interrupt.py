@@ -7,17 +7,20 @@ from contextlib import contextmanager
 
 import click
 
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 @contextmanager
 def stop_on_ctrl_c() -> Iterator[threading.Event]:
-    """The first Ctrl-C or SIGTERM sets the event. A second Ctrl-C interrupts as usual."""
+    """The first Ctrl-C or SIGTERM sets the event. A second interrupts as usual."""
     stop = threading.Event()
 
     def request(*_: object) -> None:
         stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for kind in _SIGNALS:
+            signal.signal(kind, signal.default_int_handler)
 
-    before = {kind: signal.signal(kind, request) for kind in (signal.SIGINT, signal.SIGTERM)}
+    before = {kind: signal.signal(kind, request) for kind in _SIGNALS}
     try:
         yield stop
     finally:

@@ -6,19 +6,16 @@ write, so the few fields that matter are read here.
 
 import glob
 import json
-import lzma
 import math
-import tarfile
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from .._streams import Source, log
+from .._units import show_quantity
+from .archives import DAMAGE, Member, members_of
 from .samples import Datatype, decode, read_blocks
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
@@ -26,8 +23,14 @@ PACKED_ARCHIVES = tuple(ARCHIVE + packing for packing in (".gz", ".xz", ".zip"))
 NAMESPACE = "noncoherent"
 VERSION = 1
 
+# In the metadata that we write, all that a reader needs comes before this.
+OUR_ANNOTATIONS = ',\n  "annotations": ['
+
 _MOST_CHANNELS = 64
-_ARCHIVE_FAULTS = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError)
+# Room for two million annotations. Parsed, JSON takes several times its size in memory.
+_LARGEST_METADATA = 256_000_000
+# Of our own metadata, where the modem's text may hold a matrix.
+_LARGEST_HEAD = 32_000_000
 
 
 def is_archive(path: Path) -> bool:
@@ -63,7 +66,8 @@ def read_pair(path: Path, files: ExitStack) -> Source:
             f"{meta_path} is missing; put it beside the data, "
             "or read the data with --format and --rate"
         )
-    metadata = _Metadata(meta_path.read_bytes(), str(meta_path))
+    with meta_path.open("rb") as file:
+        metadata = _read_metadata(file, meta_path.stat().st_size, str(meta_path))
     # Only a name counts, so that metadata cannot point outside its own folder.
     other_name = Path(metadata.field("core:dataset", str, "")).name
     data_path = meta_path.with_name(other_name) if other_name else sibling(path, DATA)
@@ -75,17 +79,13 @@ def read_pair(path: Path, files: ExitStack) -> Source:
 
 def read_archive(path: Path, files: ExitStack) -> Source:
     """The first recording in it. Nothing is unpacked to disk."""
-    members: dict[str, tuple[Any, int]]
+    members: dict[str, Member] = {}
     try:
-        if path.suffix.lower() == ".zip":
-            zipped = files.enter_context(zipfile.ZipFile(path))
-            members = {
-                m.filename: (partial(zipped.open, m), m.file_size) for m in zipped.infolist()
-            }
-        else:
-            tar = files.enter_context(tarfile.open(path))  # noqa: SIM115
-            members = {m.name: (partial(tar.extractfile, m), m.size) for m in tar if m.isfile()}
-        members = {name.lower(): member for name, member in members.items()}
+        for member in members_of(path, files):
+            members[member.name.lower()] = member
+            if member.name.lower().endswith(META) and member.size > _LARGEST_METADATA:
+                # Refused now, since even passing over it in a packed archive takes long.
+                _our_head(member.open(), str(path))
         bases = [name[: -len(META)] for name in members if name.endswith(META)]
         whole = [
             base
@@ -96,11 +96,28 @@ def read_archive(path: Path, files: ExitStack) -> Source:
             raise ValueError(f"{path} holds no pair of {META} and {DATA} files")
         if len(whole) > 1:
             log.warning("%s holds %d recordings; reading the first, %r", path, len(whole), whole[0])
-        metadata = _Metadata(members[whole[0] + META][0]().read(), str(path))
-        open_data, size = members[whole[0] + DATA]
-        return metadata.source(files.enter_context(open_data()), size)
-    except _ARCHIVE_FAULTS as error:
+        meta, data = members[whole[0] + META], members[whole[0] + DATA]
+        metadata = _read_metadata(meta.open(), meta.size, str(path))
+        return metadata.source(files.enter_context(data.open()), data.size)
+    except DAMAGE as error:
         raise ValueError(f"{path} is not a whole SigMF archive; copy it again") from error
+
+
+def _read_metadata(file: IO[bytes], size: int, name: str) -> "_Metadata":
+    if size > _LARGEST_METADATA:
+        return _Metadata(_our_head(file, name), name)
+    return _Metadata(file.read(size or _LARGEST_METADATA), name)  # a pipe's size is given as 0
+
+
+def _our_head(file: IO[bytes], name: str) -> bytes:
+    """Metadata beyond the limit is read only if we wrote it, and then without its annotations."""
+    head, found, _ = file.read(_LARGEST_HEAD).partition(OUR_ANNOTATIONS.encode())
+    if not found or f'"{NAMESPACE}:version"'.encode() not in head:
+        raise ValueError(
+            f"{name} has more than the {show_quantity(_LARGEST_METADATA, 'B')} of metadata that "
+            "we read; remove its annotations, or read the data with --format and --rate"
+        )
+    return head + b"}"
 
 
 class _Metadata:
@@ -182,7 +199,7 @@ class _Metadata:
                     data.seek(min(data.tell() + header, max(size, 0)))
                     sample = start
             yield from read_blocks(data, max(size - data.tell(), 0))
-        except _ARCHIVE_FAULTS as error:
+        except DAMAGE as error:
             log.warning(
                 "%s is damaged, and was read only as far as possible (%s)", self._name, error
             )

@@ -14,11 +14,27 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._native import Link
-from .._streams import Samples
+from .._output import check_writable, create_drafts, is_stream, move_into_place, open_atomically
+from .._streams import Samples, log
 from .samples import RAW_NAMES, Datatype
-from .sigmf_reader import ARCHIVE, DATA, META, NAMESPACE, PACKED_ARCHIVES, VERSION, base_of
+from .sigmf_reader import (
+    ARCHIVE,
+    DATA,
+    META,
+    NAMESPACE,
+    OUR_ANNOTATIONS,
+    PACKED_ARCHIVES,
+    VERSION,
+    base_of,
+)
 
 _LARGEST_WAV = 2**32 - 100
+_KINDS = {
+    **{f".{extension}": "raw" for extension in RAW_NAMES},
+    **dict.fromkeys(["", META, DATA], "pair"),
+    ARCHIVE: "archive",
+    ".wav": "wav",
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +58,9 @@ class Recorder:
     ) -> None:
         self.rate = rate
         self._datatype, self._put, self._note = datatype, put, note
-        self._position = 0
+        self.samples_written = 0
+        # Whoever stops early sets this, and an older recording of the same name then stays.
+        self.is_cut_short = False
 
     def write(self, burst: Samples, label: str = "burst") -> None:
         self._put(self._datatype.encode(burst))
@@ -50,12 +68,12 @@ class Recorder:
         if self._note:
             self._note(
                 {
-                    "core:sample_start": self._position,
+                    "core:sample_start": self.samples_written,
                     "core:sample_count": count,
                     "core:label": label,
                 }
             )
-        self._position += count
+        self.samples_written += count
 
 
 @contextmanager
@@ -64,59 +82,99 @@ def create_recording(
 ) -> Iterator[Recorder]:
     """The name's extension chooses the kind, and none means SigMF. `spare` must not be replaced."""
     path = Path(name)
-    extension = path.suffix.lower()
+    kind, datatype = _kind_and_datatype(name, format_name)
+    if name == "-":
+        yield Recorder(description.rate, datatype, sys.stdout.buffer.write)
+        sys.stdout.buffer.flush()
+        return
+
+    is_sigmf = kind in ("pair", "archive")
+    files = [Path(f"{base_of(path)}{suffix}") for suffix in (DATA, META)] if is_sigmf else [path]
+    targets = files if kind == "pair" else [path]
+    for target in targets:
+        if spare is not None and target.exists() and target.samefile(spare):
+            raise ValueError(f"{target} is the file that is being sent; record to another name")
+        check_writable(target)
+    replaces = any(target.exists() and not is_stream(target) for target in targets)
+    # A new name is written in place, so that the recording can be read while it grows.
+    drafts = create_drafts(files) if replaces or kind == "archive" else files
+
+    recorder, is_placed = None, False
+    try:
+        with _WRITERS[kind](drafts, datatype, description) as recorder:
+            yield recorder
+        if not (replaces and recorder.is_cut_short):
+            if kind == "archive":
+                _pack(drafts, path)
+            else:
+                move_into_place(drafts, targets)
+            is_placed = True
+    finally:
+        if not is_placed:
+            _leave_unfinished(drafts, name, bool(recorder and recorder.samples_written))
+
+
+def _kind_and_datatype(name: str, format_name: str | None) -> tuple[str, Datatype]:
+    extension = Path(name).suffix.lower()
     if name.lower().endswith(PACKED_ARCHIVES):
         raise ValueError(f"{name} cannot be written packed; end it in {ARCHIVE}, and pack it then")
     if extension == ".wav" and (format_name or "").lower() == "wav":
         format_name = None
-    is_raw = name == "-" or extension[1:] in RAW_NAMES
-    is_sigmf = not is_raw and extension in ("", META, DATA, ARCHIVE)
-    if not (is_raw or is_sigmf or extension == ".wav" or format_name):
+    kind = "raw" if name == "-" else _KINDS.get(extension, "raw" if format_name else None)
+    if kind is None:
         raise ValueError(
             f"the format of {name} is unknown; end it in {META}, {ARCHIVE}, .cf32, .cs16, .cs8, "
             ".cu8 or .wav, or give --format"
         )
-    usual = "cs16" if extension == ".wav" else RAW_NAMES.get(extension[1:], "cf32")
-    datatype = Datatype.named(format_name or usual)
-    if not datatype.is_complex or (extension == ".wav" and datatype.name != "ci16_le"):
-        raise ValueError(f"{name} cannot be written as {format_name}; {usual} would do")
-    pair = [Path(f"{base_of(path)}{suffix}") for suffix in (META, DATA)]
-    for target in pair if is_sigmf and extension != ARCHIVE else [path]:
-        if spare is not None and target.exists() and target.samefile(spare):
-            raise ValueError(f"{target} is the file that is being sent; record to another name")
-
-    if name == "-":
-        yield Recorder(description.rate, datatype, sys.stdout.buffer.write)
-        sys.stdout.buffer.flush()
-    elif extension == ARCHIVE:
-        yield from _archive(path, datatype, description)
-    elif is_sigmf:
-        yield from _pair(pair[0], pair[1], datatype, description)
-    elif extension == ".wav":
-        yield from _wav(path, datatype, description)
-    else:
-        with path.open("wb") as file:
-            yield Recorder(description.rate, datatype, file.write)
+    default = "cs16" if kind == "wav" else RAW_NAMES.get(extension[1:], "cf32")
+    datatype = Datatype.named(format_name or default)
+    if not datatype.is_complex or (kind == "wav" and datatype.name != "ci16_le"):
+        raise ValueError(f"{name} cannot be written as {format_name}; {default} would do")
+    return kind, datatype
 
 
-def _wav(path: Path, datatype: Datatype, description: Description) -> Iterator[Recorder]:
+def _leave_unfinished(drafts: list[Path], name: str, has_samples: bool) -> None:
+    kept = [draft for draft in drafts if draft.exists() and not is_stream(draft)]
+    if has_samples and kept:
+        log.warning("%s was not finished; the samples so far are in %s", name, kept[0])
+        return
+    for draft in kept:
+        draft.unlink()
+
+
+def _pack(pair: list[Path], archive: Path) -> None:
+    with open_atomically(archive) as file, tarfile.open(fileobj=file, mode="w") as tar:
+        for member in reversed(pair):  # the metadata first, so that a reader meets it early
+            tar.add(member, f"{archive.stem}/{archive.stem}{member.suffix}")
+    for member in pair:
+        member.unlink()
+
+
+@contextmanager
+def _raw(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
+    with paths[0].open("wb") as file:
+        yield Recorder(description.rate, datatype, file.write)
+
+
+@contextmanager
+def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
     rate = round(description.rate)
     if not 0 < rate * description.channels * datatype.size < 2**32:
         raise ValueError(f"a WAV file cannot hold a rate of {description.rate:g}; use SigMF")
-    with path.open("wb") as file, wave.open(file, "wb") as writer:
+    with paths[0].open("wb") as file, wave.open(file, "wb") as writer:
         writer.setparams((2 * description.channels, 2, rate, 0, "NONE", ""))
 
         def put(data: bytes) -> None:
             if file.tell() + len(data) > _LARGEST_WAV:
-                raise ValueError(f"{path} has reached the 4 GB that WAV allows; use SigMF")
+                raise ValueError("the recording has reached the 4 GB that WAV allows; use SigMF")
             writer.writeframesraw(data)
 
         yield Recorder(rate, datatype, put)
 
 
-def _pair(
-    meta_path: Path, data_path: Path, datatype: Datatype, description: Description
-) -> Iterator[Recorder]:
+@contextmanager
+def _pair(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
+    data_path, meta_path = paths
     with (
         data_path.open("wb") as data,
         meta_path.open("w") as meta,
@@ -159,15 +217,10 @@ def _header(datatype: Datatype, description: Description, sha512: str) -> dict[s
 
 def _write_metadata(meta: IO[str], header: dict[str, Any], notes: IO[str]) -> None:
     """The annotations are copied in from a file, as there is no limit to them."""
-    meta.write(json.dumps(header, indent=2).removesuffix("\n}") + ',\n  "annotations": [')
+    meta.write(json.dumps(header, indent=2).removesuffix("\n}") + OUR_ANNOTATIONS)
     notes.seek(0)
     shutil.copyfileobj(notes, meta)
     meta.write("\n  ]\n}\n")
 
 
-def _archive(path: Path, datatype: Datatype, description: Description) -> Iterator[Recorder]:
-    with tarfile.open(path, "w") as tar, tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        pair = [Path(folder, path.stem + suffix) for suffix in (META, DATA)]
-        yield from _pair(pair[0], pair[1], datatype, description)
-        for member in pair:
-            tar.add(member, f"{path.stem}/{member.name}")
+_WRITERS = {"raw": _raw, "wav": _wav, "pair": _pair, "archive": _pair}

@@ -11,11 +11,9 @@ from .._plots import save_plot
 from .._settings_text import known_name
 from ._counts import MEASURES, Counts
 from ._point import Counted, Curve, Point, Stop
+from ._result_file import FORMAT, VERSION, read_result
 from ._settings import Settings
 from ._table import NOISE_NAMES, table_of
-
-FORMAT = "gr-noncoherent sweep"
-VERSION = 1
 
 File = str | os.PathLike[str]
 
@@ -142,13 +140,7 @@ def load(file: File) -> Sweep:
     if not path.is_file() and path.exists():
         raise ValueError(f"{path} is not a regular file")
     try:
-        stored = json.loads(path.read_bytes())
-        if stored["format"] != FORMAT:
-            raise ValueError("it is of another kind")
-        if stored["version"] != VERSION:
-            raise ValueError(
-                f"it is of version {stored['version']!r}, and this release reads {VERSION}"
-            )
+        stored = read_result(path)
         sweep = Sweep(Settings(**stored["settings"]), stored["seed"])
         if len(stored["points"]) != len(sweep.points):
             raise ValueError("its points are not those of its settings")
@@ -161,14 +153,6 @@ def load(file: File) -> Sweep:
                 raise ValueError("its points are not those of its settings")
             point._counted = Counted(record["chunks"], Counts.from_record(record["counts"]))
             point._check_counted()
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
-        reason = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"{path} cannot be read as a sweep's result: {reason}") from None
+    except ValueError as error:
+        raise ValueError(f"{path} cannot be read as a sweep's result: {error}") from None
     return sweep

@@ -1,0 +1,133 @@
+"""No writer destroys an old file before the new one is safe."""
+
+import os
+import resource
+import signal
+import subprocess
+import tarfile
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+from gnuradio import noncoherent as nc
+from gnuradio.noncoherent import _output
+from gnuradio.noncoherent._recordings import Description, create_recording, open_recording
+
+from support import COMMAND, noncoherent, wait_until
+
+KINDS = pytest.mark.parametrize("name", ["a.sigmf", "a.sigmf-meta", "a.wav", "a.cf32"])
+
+
+def record(path, level, then=lambda recorder: None):
+    with create_recording(str(path), None, Description(nc.Link(), 1, 1e6, 5e5)) as recorder:
+        recorder.write(np.full((1, 100), level, np.complex64))
+        then(recorder)
+
+
+def level_of(path):
+    with open_recording(str(path)) as source:
+        [level] = set(np.hstack(list(source.chunks))[0])
+    return level
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def interrupt(*_, **__):
+    raise KeyboardInterrupt
+
+
+def kept_in(message):
+    return Path(message.rpartition(" in ")[2].strip())
+
+
+@KINDS
+def test_a_finished_recording_replaces_the_old_and_leaves_nothing_else(tmp_path, name):
+    record(tmp_path / name, 0.25)
+    (tmp_path / name).chmod(0o640)
+    before = contents(tmp_path)
+    record(tmp_path / name, 0.5)
+    assert (level_of(tmp_path / name), contents(tmp_path).keys()) == (0.5, before.keys())
+    assert (tmp_path / name).stat().st_mode & 0o777 == 0o640
+
+
+@KINDS
+def test_an_interrupt_keeps_the_old_recording_and_the_new_samples(tmp_path, caplog, name):
+    record(tmp_path / name, 0.25)
+    before = contents(tmp_path)
+    for level in (0.5, 0.75):
+        with pytest.raises(KeyboardInterrupt):
+            record(tmp_path / name, level, interrupt)
+    assert before.items() <= contents(tmp_path).items()
+    assert [level_of(kept_in(message)) for message in caplog.messages] == [0.5, 0.75]
+
+
+@pytest.mark.parametrize("is_new", [False, True])
+def test_an_interrupt_while_an_archive_is_packed(tmp_path, caplog, monkeypatch, is_new):
+    archive = tmp_path / "a.sigmf"
+    if not is_new:
+        record(archive, 0.25)
+    monkeypatch.setattr(tarfile, "copyfileobj", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        record(archive, 0.5)
+    assert not archive.exists() if is_new else level_of(archive) == 0.25
+    assert level_of(kept_in(caplog.messages[0])) == 0.5
+    assert len(contents(tmp_path)) == 3 - is_new
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGKILL], ids=lambda sign: sign.name)
+def test_a_send_that_is_stopped_leaves_the_old_archive(make_file, tmp_path, sign):
+    archive, draft = tmp_path / "a.sigmf", tmp_path / "a.partial.sigmf-data"
+    record(archive, 0.25)
+    with subprocess.Popen([COMMAND, "send", make_file(10**7), "--to", archive]) as sender:
+        wait_until(lambda: draft.exists() and draft.stat().st_size)
+        sender.send_signal(sign)
+    assert (sender.returncode != 0, level_of(archive)) == (True, 0.25)
+    if sign == signal.SIGINT:
+        sigmf.sigmffile.fromfile(str(draft.with_suffix(".sigmf-meta"))).validate()
+
+
+@KINDS
+def test_a_full_disk_leaves_the_old_recording(make_file, tmp_path, name):
+    record(tmp_path / name, 0.25)
+    done = noncoherent(
+        "send",
+        make_file(20_000),
+        "--to",
+        tmp_path / name,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5)),
+    )
+    assert (done.returncode, level_of(tmp_path / name)) == (2, 0.25)
+
+
+def test_a_write_protected_recording_stays(tmp_path, monkeypatch):
+    record(tmp_path / "a.wav", 0.25)
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may write to anything
+    with pytest.raises(PermissionError):
+        record(tmp_path / "a.wav", 0.5)
+    assert level_of(tmp_path / "a.wav") == 0.25
+
+
+def test_a_link_to_a_recording_stays_a_link(tmp_path):
+    record(tmp_path / "real.cf32", 0.25)
+    (tmp_path / "link.cf32").symlink_to("real.cf32")
+    record(tmp_path / "link.cf32", 0.5)
+    assert ((tmp_path / "link.cf32").is_symlink(), level_of(tmp_path / "real.cf32")) == (True, 0.5)
+
+
+def test_data_that_a_device_refuses_is_where_the_message_says(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with pytest.raises(OSError, match="the data is kept") as raised:
+        _output.write_atomically(Path("/dev/full"), b"results")
+    assert kept_in(raised.value.strerror).read_bytes() == b"results"
+
+
+def test_an_interrupted_write_leaves_only_the_old_file(tmp_path, monkeypatch):
+    (tmp_path / "table").write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        _output.write_atomically(tmp_path / "table", b"new")
+    assert contents(tmp_path) == {"table": b"old"}
