@@ -122,6 +122,15 @@ def noncoherent(*arguments, **options):
     return done
 
 
+def python_output(script):
+    """All that it prints and logs, in a process of its own, since GNU Radio's log is global."""
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT / "tests", capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
 def peak_memory(command):
     """The most bytes that a successful command held."""
     # A child's figure starts from its parent's, so a small process stands between.

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pmt
 import pytest
@@ -5,7 +7,7 @@ from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent import _pdus
 
-from support import places, running, stored_pdus, wait_until
+from support import places, python_output, running, stored_pdus, wait_until
 
 
 def receive_stream(link, samples, cut=None):
@@ -118,3 +120,26 @@ def test_a_long_queue_loses_nothing():
     with running(graph):
         wait_until(lambda: transmitter.sent() == 10_000)
     assert transmitter.refused() == 0
+
+
+@pytest.mark.parametrize(
+    ("size", "limit"), [(4096, 62_500), pytest.param(0, 10**6, marks=pytest.mark.slow)]
+)
+def test_the_queue_has_a_limit_and_counts_what_passes_it(size, limit):
+    script = f"""
+import pmt
+from gnuradio import blocks, gr, noncoherent as nc
+from support import running, wait_until
+transmitter, graph, valve = nc.packet_tx(nc.Link()), gr.top_block(), blocks.add_cc()
+graph.connect(transmitter, valve, blocks.null_sink(8))
+graph.connect(nc.packet_tx(nc.Link()), (valve, 1))  # gives nothing, so the valve stays shut
+post, port = transmitter.to_basic_block()._post, pmt.intern("pdus")
+message = pmt.cons(pmt.PMT_NIL, pmt.make_u8vector({size}, 0))
+for _ in range({limit} + 25):
+    post(port, message)
+with running(graph):
+    wait_until(lambda: transmitter.refused() >= 25)
+assert transmitter.refused() == 25
+"""
+    logged = python_output(script)
+    assert re.findall(r"(\d+) dropped so far: PDUs", logged) == ["1", "10", "25"]

@@ -4,7 +4,7 @@ from gnuradio import noncoherent as nc
 
 from modems import EXAMPLES
 from reference import phasor
-from support import gaussian, places, random_bits, run_stream, tag
+from support import gaussian, places, python_output, random_bits, run_stream, tag
 
 CUTS = [None, 1, 37, 1000]
 
@@ -128,3 +128,19 @@ def test_noise_var_can_be_set(rng):
 def test_bad_settings_are_refused(make, error, message):
     with pytest.raises(error, match=message):
         make()
+
+
+def test_tags_that_wait_for_a_whole_block_have_a_limit():
+    """Alignment tags cut 110 blocks short; the last block is whole, and takes the tags held."""
+    script = """
+from gnuradio import blocks, gr, noncoherent as nc
+from support import tag
+tags = [tag(n // 1000, "note" if n % 1000 else "go", n) for n in range(110_001)]
+graph, sink = gr.top_block(), blocks.vector_sink_b()
+source = blocks.vector_source_c([1] * 126, False, 1, tags)
+graph.connect(source, nc.demodulator(nc.PhasorBlock(16), align_tag="go"), sink)
+graph.run()
+values = sorted(int(str(item.value)) for item in sink.tags())
+assert values == list(range(10_000, 110_001))
+"""
+    assert "10000 dropped so far: the oldest of more than 100000 tags" in python_output(script)

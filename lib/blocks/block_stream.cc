@@ -2,12 +2,16 @@
 
 #include "kernels/tile.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cstring>
 
 namespace gr::noncoherent {
 
 constexpr size_t usual_buffer_items = 8192;
+/// Tags wait only while alignment tags cut every block short, so a working stream holds a few.
+constexpr size_t most_held_tags = 100'000;
 
 BlockStream::BlockStream(Lengths input,
                          std::vector<Lengths> outputs,
@@ -16,7 +20,10 @@ BlockStream::BlockStream(Lengths input,
     : input_(input),
       outputs_(std::move(outputs)),
       unfinished_(unfinished),
-      align_key_(align_tag.empty() ? nullptr : pmt::intern(align_tag))
+      align_key_(align_tag.empty() ? nullptr : pmt::intern(align_tag)),
+      dropped_tags_(fmt::format("the oldest of more than {} tags that waited for a whole block; "
+                                "are the alignment tags less than a block apart?",
+                                most_held_tags))
 {
     set_relative_rate(outputs_[0].block, input_.block);
     set_output_multiple(static_cast<int>(outputs_[0].lead + outputs_[0].block));
@@ -62,6 +69,12 @@ int BlockStream::general_work(int noutput_items,
     return WORK_CALLED_PRODUCE;
 }
 
+bool BlockStream::stop()
+{
+    dropped_tags_.flush(*d_logger);
+    return true;
+}
+
 void BlockStream::emit_unfinished(const gr_vector_const_void_star& inputs,
                                   const gr_vector_void_star& outputs,
                                   size_t items)
@@ -101,6 +114,9 @@ void BlockStream::emit(const gr_vector_const_void_star& inputs,
         }
         tags_.clear();
         started_ = true;
+    } else if (tags_.size() > most_held_tags) {
+        dropped_tags_.add(tags_.size() - most_held_tags, *d_logger);
+        tags_.erase(tags_.begin(), tags_.end() - most_held_tags);
     }
     consume_each(static_cast<int>(consumed));
 }

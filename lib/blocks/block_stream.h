@@ -1,6 +1,10 @@
 #pragma once
 
+#include "blocks/drop_log.h"
+
 #include <gnuradio/block.h>
+
+#include <deque>
 
 namespace gr::noncoherent {
 
@@ -14,6 +18,7 @@ public:
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
+    bool stop() override;
 
 protected:
     /// Items on one port: before the first block, and in each block.
@@ -53,7 +58,8 @@ private:
     pmt::pmt_t align_key_;
     bool started_ = false;
     /// Tags of the items being consumed, and of dropped items, which go to the next output.
-    std::vector<tag_t> tags_;
+    std::deque<tag_t> tags_;
+    DropLog dropped_tags_;
 };
 
 } // namespace gr::noncoherent

@@ -1,4 +1,5 @@
 #include "antennas.h"
+#include "blocks/drop_log.h"
 #include "blocks/ports.h"
 #include "checks.h"
 
@@ -9,6 +10,13 @@
 
 namespace gr::noncoherent {
 namespace {
+
+/// The queue's limits: over an hour of air at 500 kBd, so only a sender that never waits meets
+/// them. Short PDUs cost more memory than their bytes, hence the second.
+constexpr size_t most_queued_bytes = 256'000'000;
+constexpr size_t most_queued_pdus = 1'000'000;
+
+size_t payload_size(const pmt::pmt_t& pdu) { return pmt::length(pmt::cdr(pdu)); }
 
 class packet_tx_impl final : public packet_tx
 {
@@ -22,20 +30,26 @@ public:
     {
         // Without a handler the scheduler would drop messages from a long queue.
         message_port_register_in(pmt::mp("pdus"));
-        set_msg_handler(pmt::mp("pdus"),
-                        [this](const pmt::pmt_t& message) { waiting_.push_back(message); });
+        set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& message) { enqueue(message); });
     }
 
     uint64_t sent() const override { return sent_; }
     uint64_t refused() const override { return refused_; }
+
+    bool stop() override
+    {
+        overflow_.flush(*d_logger);
+        return true;
+    }
 
     int general_work(int noutput_items,
                      gr_vector_int& /*ninput_items*/,
                      gr_vector_const_void_star& /*inputs*/,
                      gr_vector_void_star& outputs) override
     {
-        while (burst_.empty() && !waiting_.empty()) {
+        if (burst_.empty() && !waiting_.empty()) {
             start_burst(waiting_.front());
+            queued_bytes_ -= payload_size(waiting_.front());
             waiting_.pop_front();
         }
         if (burst_.empty())
@@ -56,19 +70,29 @@ public:
     }
 
 private:
-    void start_burst(const pmt::pmt_t& message)
+    void enqueue(const pmt::pmt_t& message)
     {
-        try {
-            if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
-                refuse("a message must be a PDU of bytes");
-            size_t size = 0;
-            const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
-            burst_ = link_->transmit(payload, size);
-        } catch (const std::invalid_argument& error) {
-            d_logger->error("not sent: {}", error.what());
-            ++refused_;
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+            d_logger->error("not sent: a message must be a PDU of bytes");
+        } else if (const size_t size = payload_size(message); size > Link::max_payload) {
+            d_logger->error("not sent: a payload must be from 0 to {} bytes, not {}",
+                            Link::max_payload, size);
+        } else if (queued_bytes_ + size > most_queued_bytes ||
+                   waiting_.size() == most_queued_pdus) {
+            overflow_.add(1, *d_logger);
+        } else {
+            queued_bytes_ += size;
+            waiting_.push_back(message);
             return;
         }
+        ++refused_;
+    }
+
+    void start_burst(const pmt::pmt_t& message)
+    {
+        size_t size = 0;
+        const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
+        burst_ = link_->transmit(payload, size);
         if (peak_ > 0)
             scale_to_peak();
         written_ = 0;
@@ -111,6 +135,10 @@ private:
     std::string length_tag_;
     float peak_;
     std::deque<pmt::pmt_t> waiting_;
+    size_t queued_bytes_ = 0;
+    DropLog overflow_{fmt::format("PDUs that found the queue at its limit of {} PDUs or {} bytes",
+                                  most_queued_pdus,
+                                  most_queued_bytes)};
     std::vector<Samples> burst_;
     size_t written_ = 0;
     std::atomic<uint64_t> sent_ = 0;

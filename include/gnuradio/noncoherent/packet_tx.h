@@ -17,7 +17,8 @@ public:
 
     /// Bursts that have been written in full.
     virtual uint64_t sent() const = 0;
-    /// Messages that were no PDU of bytes, or too long. Each is also logged.
+    /// Messages that were not sent: no PDU of bytes, too long, or beyond the queue's limit of a
+    /// million PDUs or 256 MB. They are also logged.
     virtual uint64_t refused() const = 0;
 };
 
