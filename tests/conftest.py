@@ -51,6 +51,14 @@ def make_file(tmp_path, rng):
 
 
 @pytest.fixture
+def attach(monkeypatch, tmp_path):
+    """Loads stand-ins in place of SoapySDR's drivers, so a search finds only what is attached."""
+    monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path / "nowhere"))
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(_VIRTUAL / "stand_ins"))
+    return lambda *radios: monkeypatch.setenv("STAND_IN_RADIOS", ";".join(radios))
+
+
+@pytest.fixture
 def recordings():
     folder = os.environ.get("NONCOHERENT_RECORDINGS")
     if not folder:
@@ -59,6 +67,7 @@ def recordings():
 
 
 def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run the tests that are marked slow too")
     group = parser.getgroup(
         "radios", "real hardware, joined by a cable and at least 30 dB of attenuation"
     )
@@ -70,10 +79,19 @@ def pytest_addoption(parser):
     group.addoption("--radio-channels", type=int, default=1, help="channels that are joined")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--all"):
+        slow = [item for item in items if item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
     # The longest test starts first, so that the others run beside it.
     items.sort(key=lambda item: "test_sanitizers" not in item.nodeid)
 
 
 def pytest_report_header():
     return f"vector targets: {', '.join(_native.vector_targets())}"
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if not config.getoption("--all"):
+        terminalreporter.write_line("Slow tests were left out; --all runs them too.")

@@ -1,5 +1,6 @@
 """Virtual radios, or the real ones that pytest was given."""
 
+import json
 import subprocess
 from dataclasses import dataclass
 
@@ -78,9 +79,29 @@ def any_loop(request, kind):
     return (VIRTUAL["uhd"], FREQUENCY) if kind == "virtual" else real_options(request, "--uhd-loop")
 
 
+def transfer(pair, sent, out, both=(), sending=(), receiving=(), tx_faults="", rx_faults=""):
+    """Returns the receiver's result, and what each end warned of."""
+    with pair.receive(
+        out, "--json", "--timeout", 60, *both, *receiving, faults=rx_faults
+    ) as receiver:
+        done = pair.send(sent, *both, *sending, faults=tx_faults)
+        result, warnings = receiver.communicate(timeout=100)
+    assert done.returncode == 0, done.stderr
+    assert receiver.returncode == (0 if json.loads(result)["hashes_match"] else 1)
+    return json.loads(result), done.stderr, warnings
+
+
+def replay(pair, sent, out, tx_faults="", rx_faults="", sending=()):
+    """The virtual air keeps what was sent, so a receiver can start later and give up soon."""
+    done = pair.send(sent, *sending, faults=tx_faults)
+    with pair.receive(out, "--json", "--timeout", 0.5, faults=rx_faults) as receiver:
+        result, warnings = receiver.communicate(timeout=100)
+    return json.loads(result), done.stderr, warnings
+
+
 def read_air(path):
     """All that a virtual radio sent, as (channels, time)."""
-    data, pieces = path.read_bytes(), []
+    data, pieces = memoryview(path.read_bytes()), []
     while data:
         length = int.from_bytes(data[:8], "little")
         pieces.append(np.frombuffer(data, np.complex64, 2 * length, 32).reshape(-1, 2))

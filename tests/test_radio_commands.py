@@ -9,31 +9,11 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
-from radios import FREQUENCY, VIRTUAL, any_pair, read_air, virtual_pair
+from radios import FREQUENCY, VIRTUAL, any_pair, read_air, replay, transfer, virtual_pair
 from support import COMMAND, noncoherent, wait_until
 
 SIZE = 10 * 1024
 DRIVERS = pytest.mark.parametrize("driver", VIRTUAL)
-
-
-def transfer(pair, sent, out, both=(), sending=(), receiving=(), tx_faults="", rx_faults=""):
-    """Returns the receiver's result, and what each end warned of."""
-    with pair.receive(
-        out, "--json", "--timeout", 60, *both, *receiving, faults=rx_faults
-    ) as receiver:
-        done = pair.send(sent, *both, *sending, faults=tx_faults)
-        result, warnings = receiver.communicate(timeout=100)
-    assert done.returncode == 0, done.stderr
-    assert receiver.returncode == (0 if json.loads(result)["hashes_match"] else 1)
-    return json.loads(result), done.stderr, warnings
-
-
-def replay(pair, sent, out, tx_faults="", rx_faults="", sending=()):
-    """The virtual air keeps what was sent, so a receiver can start later and give up soon."""
-    done = pair.send(sent, *sending, faults=tx_faults)
-    with pair.receive(out, "--json", "--timeout", 0.5, faults=rx_faults) as receiver:
-        result, warnings = receiver.communicate(timeout=100)
-    return json.loads(result), done.stderr, warnings
 
 
 @DRIVERS
@@ -71,6 +51,7 @@ def test_bursts_are_aligned_and_never_clip(make_file, tmp_path, driver):
     assert [packet.snr_db > 35 for packet in packets] == [True] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("driver", "asked", "given"),
     [("uhd", "1.3M", "1.33333333 MS/s"), ("soapy", "1234567", "1.235 MS/s")],
@@ -117,6 +98,7 @@ except ConnectionError as error:
     assert (done.returncode, "did not start streaming" in done.stderr) == (1, True)
 
 
+@pytest.mark.slow
 @DRIVERS
 def test_an_overflow_costs_only_the_burst_that_it_hit(make_file, tmp_path, driver):
     """A burst takes 18276 samples."""
@@ -141,6 +123,7 @@ def test_a_repeat_fills_the_gap(make_file, tmp_path):
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("driver", "faults", "message", "lost"),
     [
@@ -157,6 +140,7 @@ def test_faults_of_the_transmitter_are_reported(make_file, tmp_path, driver, fau
     assert result["lost"] == lost
 
 
+@pytest.mark.slow
 @DRIVERS
 def test_a_clipped_input_is_reported(make_file, tmp_path, driver):
     _, _, warnings = replay(
@@ -165,6 +149,7 @@ def test_a_clipped_input_is_reported(make_file, tmp_path, driver):
     assert warnings.count("the input is clipped") == 1
 
 
+@pytest.mark.slow
 @DRIVERS
 @pytest.mark.parametrize(
     ("option", "dc_db"), [("--dc-correction", -30), ("--no-dc-correction", 10)]
@@ -176,6 +161,7 @@ def test_the_radios_own_dc_correction(make_file, tmp_path, driver, option, dc_db
     assert result["dc_db"] == pytest.approx(dc_db, abs=2)
 
 
+@pytest.mark.slow
 @DRIVERS
 def test_ctrl_c_stops_both_ends_and_keeps_what_arrived(make_file, tmp_path, driver):
     pair, sent, partial = (

@@ -6,6 +6,7 @@
 #include <gnuradio/noncoherent/packet_rx.h>
 
 #include <mutex>
+#include <set>
 
 namespace gr::noncoherent {
 namespace {
@@ -62,7 +63,7 @@ private:
     {
         const Counters now = receiver_->counters();
         if (const std::string complaint = mismatch(now, *link_);
-            complaint != mismatch(counters_, *link_))
+            !complaint.empty() && complaints_.insert(complaint).second)
             d_logger->warn("{}", complaint);
         {
             const std::lock_guard lock(mutex_);
@@ -75,6 +76,8 @@ private:
     pmt::pmt_t port_ = pmt::mp("pdus");
     std::unique_ptr<Receiver> receiver_;
     Link::sptr link_;
+    /// Each is logged once.
+    std::set<std::string> complaints_;
     mutable std::mutex mutex_;
     Counters counters_;
 };

@@ -10,7 +10,7 @@ from ._units import show_quantity
 
 _USUAL_SYMBOL_RATE = 500e3
 _MOST_SPS = 16
-_MOST_SAMPLES_A_SYMBOL = 10_000
+MOST_SAMPLES_A_SYMBOL = 10_000
 # The receiver takes a smaller difference for clock error.
 _NEGLIGIBLE = 5e-6
 _DC_MEMORY_SYMBOLS = 20_000
@@ -25,11 +25,11 @@ class RateChange:
 
     def __init__(self, rate: float, symbol_rate: float) -> None:
         ratio = rate / symbol_rate
-        if not 2 * (1 - _NEGLIGIBLE) <= ratio <= _MOST_SAMPLES_A_SYMBOL:
+        if not 2 * (1 - _NEGLIGIBLE) <= ratio <= MOST_SAMPLES_A_SYMBOL:
             raise ValueError(
                 f"{show_quantity(rate, 'S/s')} is {ratio:.4g} samples a symbol at "
                 f"{show_quantity(symbol_rate, 'Bd')}, "
-                f"and 2 to {_MOST_SAMPLES_A_SYMBOL} are needed; "
+                f"and 2 to {MOST_SAMPLES_A_SYMBOL} are needed; "
                 "change --rate, or --symbol-rate at both ends"
             )
         whole = round(ratio)

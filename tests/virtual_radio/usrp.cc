@@ -9,6 +9,7 @@
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
+#include <uhd/version.hpp>
 
 #include <algorithm>
 #include <condition_variable>
@@ -21,6 +22,34 @@ using Event = uhd::async_metadata_t;
 
 constexpr double master_clock = 32e6;
 constexpr size_t packet_samples = 2040;
+
+/// A B200 moves its master clock to suit the rate that is asked for. Its range of rates follows.
+class MovingClock
+{
+public:
+    uhd::meta_range_t rates() const { return {hertz_ / 512, hertz_}; }
+
+    double rate_for(double asked)
+    {
+        constexpr double fastest = 61.44e6;
+        if (asked > fastest)
+            throw uhd::value_error(
+                "Requested sampling rate exceeds maximum tick rate of 61.44 MHz.");
+        double decimation = 1;
+        while (decimation < 512 && 2 * decimation * asked <= fastest)
+            decimation *= 2;
+        hertz_ = std::max(decimation * asked, 5e6);
+        // Its synthesiser hits whole megahertz, and falls just short of most else.
+        if (std::fmod(hertz_, 1e6) != 0)
+            hertz_ *= 1 - 3e-9;
+        return hertz_ / decimation;
+    }
+
+    void reset() { hertz_ = 16e6; }
+
+private:
+    double hertz_ = 0;
+};
 
 class Events
 {
@@ -70,6 +99,10 @@ public:
     {
         return events_->take(event, timeout);
     }
+
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&, size_t) override {}
+#endif
 
     size_t send(const buffs_type& buffers,
                 size_t count,
@@ -154,6 +187,10 @@ public:
     size_t get_num_channels() const override { return channel_count_; }
     size_t get_max_num_samps() const override { return packet_samples; }
 
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&, size_t) override {}
+#endif
+
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
         if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
@@ -219,6 +256,7 @@ public:
             add_channel("rx", channel, radio_->rx, {"RX2", "TX/RX"});
             add_channel("tx", channel, radio_->tx, {"TX/RX"});
         }
+        moving_clock_.reset();
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override
@@ -291,9 +329,15 @@ private:
         const std::string front = "/mboards/0/dboards/A/" + side + "_frontends/" + channel + "/";
         Tuning* tuned = &tuning;
 
-        add(dsp + "rate/range", uhd::meta_range_t(master_clock / 512, master_clock / 2));
+        MovingClock* b200 = radio_->arguments.text("like") == "b200" ? &moving_clock_ : nullptr;
+        _tree->create<uhd::meta_range_t>(dsp + "rate/range").set_publisher([b200] {
+            return b200 != nullptr ? b200->rates()
+                                   : uhd::meta_range_t(master_clock / 512, master_clock / 2);
+        });
         _tree->create<double>(dsp + "rate/value")
-            .set_coercer([](double rate) {
+            .set_coercer([b200](double rate) {
+                if (b200 != nullptr)
+                    return b200->rate_for(rate);
                 return master_clock / std::clamp(std::round(master_clock / rate), 2.0, 512.0);
             })
             .add_coerced_subscriber([tuned](double rate) { tuned->rate = rate; })
@@ -342,6 +386,7 @@ private:
     }
 
     std::shared_ptr<Radio> radio_;
+    MovingClock moving_clock_;
     std::shared_ptr<Events> events_ = std::make_shared<Events>();
 };
 

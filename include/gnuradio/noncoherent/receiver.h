@@ -25,7 +25,7 @@ struct Packet {
 struct Counters {
     uint64_t bursts = 0;
     uint64_t header_failures = 0;
-    /// Sent in a later frame format.
+    /// Sent in a later frame format or, rarely, damaged yet passing the header's check.
     uint64_t other_format = 0;
     /// Sent with another modem than the receiver's.
     uint64_t other_modem = 0;

@@ -7,11 +7,14 @@ import sys
 import click
 
 from .._native import Dpsk
-from .._radios.events import watch_for_clipping
+from .._radios.events import ClippingWatch
 from .._streams import log
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import RadioOptions, format_option, radio_options
+
+# The limit of dpsk_receiver.
+_MOST_SAMPLES_A_SYMBOL = 4000
 
 
 @click.command()
@@ -27,7 +30,7 @@ from .radio_options import RadioOptions, format_option, radio_options
 )
 @click.option(
     "--framing",
-    type=click.Choice(["ax25", "ax25-g3ruh", "none"]),
+    type=click.Choice(["ax25", "ax25-g3ruh", "none"], case_sensitive=False),
     default="ax25",
     show_default=True,
 )
@@ -72,12 +75,12 @@ def dpsk(
     with (
         os.fdopen(os.dup(sys.stdout.fileno()), "w") as results,
         native_output_to_stderr(),
-        radio.open_source(origin, format_name, 1) as source,
+        radio.open_source(origin, format_name, 1, _MOST_SAMPLES_A_SYMBOL * baud) as source,
     ):
         if carrier is None and not source.is_complex:
             raise ValueError(f"{source.name} is audio; give --carrier, such as --carrier 1500")
         offset = radio.offset_in(source, carrier)
-        chunks = (chunk[:1] for chunk in watch_for_clipping(source.chunks, source.full_scale))
+        chunks = (chunk[:1] for chunk in map(ClippingWatch(source.full_scale), source.chunks))
         for frame in frames(
             chunks, Dpsk(int(order), window), radio.rate_of(source), baud, offset, framing
         ):

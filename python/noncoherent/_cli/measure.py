@@ -16,8 +16,7 @@ from .._output import csv_text, write_atomically
 from .._radios import split_name
 from .._radios.events import is_clipped
 from .._rates import RateChange
-from .._recordings import Description, create_recording
-from .._recordings.writers import Recorder
+from .._recordings import Description, Recorder, create_recording
 from .._streams import log
 from .interrupt import stop_on_ctrl_c
 from .options import WRITABLE_FILE, Steps, check_outputs, json_option, link_options
@@ -50,7 +49,7 @@ _COLUMNS = {
 @click.option(
     "--tx-gain",
     "tx_gains",
-    type=Steps(),
+    type=Steps("dB"),
     metavar="FROM:TO:STEP",
     help="In dB.  [default: up from the lowest until two steps have no errors]",
 )

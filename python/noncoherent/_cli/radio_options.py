@@ -1,6 +1,7 @@
 """The options that describe a radio or a recording."""
 
 import functools
+import math
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from typing import Any, cast
@@ -8,9 +9,9 @@ from typing import Any, cast
 import click
 
 from .._radios import Tuning, is_radio, open_receiver, split_name
-from .._rates import usual_symbol_rate
+from .._rates import MOST_SAMPLES_A_SYMBOL, usual_symbol_rate
 from .._recordings import open_recording
-from .._streams import Source, log
+from .._streams import Patience, Source, log
 from .options import Command, Number, Quantity
 
 _USUAL_RATE = 1e6
@@ -36,12 +37,21 @@ class RadioOptions:
             raise ValueError("give --sps or --symbol-rate, not both")
         return rate / sps if sps else self.symbol_rate or recorded or usual_symbol_rate(rate)
 
+    def highest_rate(self, sps: int | None) -> float:
+        """That a radio may run at, and still carry the link."""
+        return MOST_SAMPLES_A_SYMBOL * self.symbol_rate_at(self.asked_rate(), sps)
+
     def open_source(
-        self, name: str, format_name: str | None, channels: int | None
+        self,
+        name: str,
+        format_name: str | None,
+        channels: int | None,
+        highest_rate: float,
+        patience: Patience | None = None,
     ) -> AbstractContextManager[Source]:
         if is_radio(name):
-            return open_receiver(name, self.tuning(channels or 1))
-        return open_recording(name, format_name, channels)
+            return open_receiver(name, self.tuning(channels or 1, highest_rate))
+        return open_recording(name, format_name, channels, patience)
 
     def rate_of(self, source: Source) -> float:
         """A radio's rate is the one that it chose. For a recording the user has the last word."""
@@ -69,7 +79,7 @@ class RadioOptions:
                 f"not {rate:g}"
             )
 
-    def tuning(self, channels: int) -> Tuning:
+    def tuning(self, channels: int, highest_rate: float = math.inf) -> Tuning:
         if self.frequency is None:
             raise ValueError(
                 "a radio needs --freq. Transmit only through a cable and an attenuator, "
@@ -83,6 +93,8 @@ class RadioOptions:
             self.antenna,
             self.lo_offset,
             self.dc_correction,
+            self.rate is None,
+            highest_rate,
         )
 
 
@@ -101,9 +113,9 @@ def radio_options(command: Command) -> Command:
         "--rate",
         type=Quantity(1, 1e10),
         metavar="HZ",
-        help="Sample rate.  [default: the recording's, or 1M]",
+        help="Sample rate.  [default: the recording's, or 1M, or 8M on a HackRF]",
     )
-    @click.option("--gain", type=Number(-200, 200), metavar="DB", help="[default: mid-range]")
+    @click.option("--gain", type=Number(-200, 200, "dB"), metavar="DB", help="[default: mid-range]")
     @click.option("--antenna", metavar="NAME", help="The radio's port, such as TX/RX or RX2.")
     @click.option(
         "--lo-offset",

@@ -1,7 +1,8 @@
 """``noncoherent receive``."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,17 @@ import click
 from .._native import Link, Packet, Receiver
 from .._output import PartialFile
 from .._radios import is_radio
-from .._radios.events import watch_for_clipping
+from .._radios.events import ClippingWatch
 from .._rates import RateChange
 from .._streams import Samples, Source, log
-from .._units import show_quantity
+from .advice import advice
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
 from .progress import progress_bar
 from .radio_options import RadioOptions, format_option, radio_options, symbol_rate_option
 from .reception import Reception, report
+from .timeout import DEFAULT_SECONDS, Timeout
 
-_USUAL_TIMEOUT = 10
 _MOST_ANTENNAS = 8
 
 
@@ -54,10 +55,10 @@ _MOST_ANTENNAS = 8
 )
 @click.option(
     "--timeout",
-    type=Number(0, math.inf),
+    type=Number(0, math.inf, "s"),
     metavar="S",
-    help="Give up after so many seconds of samples without a new packet. "
-    f" [default for a radio: {_USUAL_TIMEOUT} once one has come]",
+    help="Give up after so many seconds of samples, or of a stalled pipe, without a new packet. "
+    f" [default for a radio: {DEFAULT_SECONDS} once one has come, and longer while it repeats]",
 )
 @click.option(
     "--max-size",
@@ -88,7 +89,16 @@ def receive(
     if is_radio(origin):
         channels = channels or max(min(Link(**link_settings).tx_antennas, 2), (channel or 0) + 1)
 
-    with native_output_to_stderr(), radio.open_source(origin, format_name, channels) as source:
+    patience = Timeout(timeout, is_radio(origin))
+
+    with native_output_to_stderr(), ExitStack() as opened:
+        try:
+            source = opened.enter_context(
+                radio.open_source(origin, format_name, channels, radio.highest_rate(sps), patience)
+            )
+        except TimeoutError as stall:
+            log.warning("%s before its first sample", stall)
+            source = Source(origin, iter([]), rate=radio.asked_rate())
         if output.exists() and any(map(output.samefile, source.paths)):
             raise ValueError(f"{output} is the recording itself; write to another name")
         rate_is_needless = sps and not tune and source.rate is None
@@ -99,33 +109,20 @@ def receive(
         rates = RateChange(rate, symbol_rate)
         link = Link(**{**source.link_settings, **link_settings}, sps=rates.sps)
         used = _channels_to_use(source, link, channel)
-        chunks = (chunk[used] for chunk in watch_for_clipping(source.chunks, source.full_scale))
+        clipping = ClippingWatch(source.full_scale)
+        chunks = (clipping(chunk)[used] for chunk in _in_time(source.chunks, rate, patience))
         stream = rates.to_link(chunks, len(used), _offset(source, radio, tune))
 
         receiver = Receiver(link, len(used))
         reception = Reception(PartialFile(output), max_size)
-        patience = (
-            (math.inf, _USUAL_TIMEOUT if is_radio(origin) else math.inf)
-            if timeout is None
-            else (timeout, timeout)
-        )
-        _gather(
-            _packets(receiver, stream),
-            reception,
-            [seconds * symbol_rate * link.sps for seconds in patience],
-        )
+        _gather(stream, receiver, reception, patience)
 
-    _explain(receiver, reception, link, symbol_rate)
-    counters = receiver.counters()
-    report(
-        {
-            "modem": str(link.modem),
-            "symbol_rate": symbol_rate,
-            "bursts": counters.bursts,
-            **reception.settle(output),
-        },
-        as_json,
-    )
+    counters, result = receiver.counters(), reception.settle(output)
+    if not reception.is_whole():
+        for line in advice(counters, link, symbol_rate, result["snr_db"], clipping.has_clipped):
+            log.warning("%s", line)
+    settings = {"modem": str(link.modem), "symbol_rate": symbol_rate}
+    report({**settings, "bursts": counters.bursts, **result}, as_json)
 
 
 def _offset(source: Source, radio: RadioOptions, tune: float | None) -> float:
@@ -154,54 +151,41 @@ def _channels_to_use(source: Source, link: Link, channel: int | None) -> list[in
     return [0]
 
 
-def _packets(receiver: Receiver, stream: Iterator[Samples]) -> Iterator[tuple[int, list[Packet]]]:
-    """Samples taken, and the packets that they completed. However it ends, the rest is flushed."""
+def _in_time(chunks: Iterable[Samples], rate: float, patience: Timeout) -> Iterator[Samples]:
+    """Ends at the timeout or at a fault as a file would, so that all that follows is flushed."""
     try:
-        for chunk in stream:
-            yield chunk.shape[1], receiver.push(chunk)
-    except KeyboardInterrupt:
-        click.echo("Interrupted.", err=True)
+        for chunk in chunks:
+            patience.count_samples(chunk.shape[1] / rate)
+            yield chunk
+            if patience.seconds_left() < 0:
+                log.warning("gave up after %g s without a new packet", patience.seconds)
+                return
+    except TimeoutError as stall:
+        log.warning("%s; gave up after %g s without a new packet", stall, patience.seconds)
     except OSError as error:
         log.warning("%s", error)
-    yield 0, receiver.flush()
 
 
 def _gather(
-    batches: Iterator[tuple[int, list[Packet]]], reception: Reception, patience: list[float]
+    stream: Iterator[Samples], receiver: Receiver, reception: Reception, patience: Timeout
 ) -> None:
-    """`patience` is in samples: before the first packet, and after it."""
-    waited = 0
+    def add(packets: list[Packet]) -> None:
+        for packet in packets:
+            before, _ = reception.progress()
+            if reception.add(packet):
+                received, total = reception.progress()
+                if received > before:
+                    patience.note_new_packet()
+                elif total:
+                    patience.note_repeat(total)
+
     try:
         with progress_bar("receiving", None) as show:
-            for samples, packets in batches:
-                ours = sum(map(reception.add, packets))
-                waited = 0 if ours else waited + samples
+            for chunk in stream:
+                add(receiver.push(chunk))
                 show(*reception.progress())
-                if reception.is_whole() or waited > patience[reception.progress()[0] > 0]:
-                    break
+                if reception.is_whole():
+                    return
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
-
-
-def _explain(receiver: Receiver, reception: Reception, link: Link, symbol_rate: float) -> None:
-    counters = receiver.counters()
-    if reception.is_whole():
-        return
-    if counters.other_modem:
-        log.warning(
-            "%d bursts came from another modem than %s; set --modem as the sender did",
-            counters.other_modem,
-            link.modem,
-        )
-    elif counters.other_format:
-        log.warning(
-            "%d bursts came in a later frame format; update gr-noncoherent", counters.other_format
-        )
-    elif not counters.bursts:
-        log.warning(
-            "no burst was found at %s; check the frequency, the gains, --symbol-rate, --modem "
-            "and, for raw samples, --channels",
-            show_quantity(symbol_rate, "Bd"),
-        )
-    elif damaged := counters.crc_failures + counters.header_failures:
-        log.warning("%d bursts were damaged; try more gain, or send with --repeat", damaged)
+    add(receiver.flush())

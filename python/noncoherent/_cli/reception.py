@@ -122,13 +122,13 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     lines = [("link", result["modem"] + (f", fec {result['fec']}" if "fec" in result else ""))]
     if result["packets"] is None:
         return [*lines, ("packets", "none of a file")]
-    sent = f"{result.get('packets_sent', result['packets'])} sent"
-    lines.append(
-        (
-            "packets",
-            f"{sent}, {result['packets_received']} received ({result['bytes']} bytes in the file)",
-        )
+    # Only a loopback knows how many were sent.
+    counted = (
+        f"{result['packets_sent']} sent, {result['packets_received']} received"
+        if "packets_sent" in result
+        else f"{result['packets_received']} of {result['packets']} received"
     )
+    lines.append(("packets", f"{counted} ({result['bytes']} bytes in the file)"))
     if result["lost"]:
         lines.append(("lost", f"{_runs(result['lost'])} (from 0, of {CHUNK_SIZE} bytes each)"))
     if result["snr_db"] is not None:
@@ -138,12 +138,16 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
             ("SNR", f"{result['snr_db']:.1f} dB (Es/N0)"),
         ]
     matches = result["hashes_match"]
-    lines.append(
-        ("hashes", f"match (SHA-256 {result['sha256_received'][:16]}...)" if matches else "DIFFER")
-    )
+    lines.append(("hashes", _verdict(result["sha256_received"], matches)))
     if result["output"]:
         lines.append(("written" if matches else "partial", click.format_filename(result["output"])))
     return lines
+
+
+def _verdict(digest: str | None, matches: bool) -> str:
+    if digest is None:
+        return "not compared, since packets are missing"
+    return f"match (SHA-256 {digest[:16]}...)" if matches else "DIFFER"
 
 
 def _runs(runs: list[tuple[int, int]]) -> str:

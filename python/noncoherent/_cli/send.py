@@ -2,7 +2,8 @@
 
 import itertools
 import json
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import click
 from .._native import Link
 from .._radios import is_radio, open_transmitter
 from .._rates import RateChange
-from .._recordings import Description, create_recording
+from .._recordings import Description, Recorder, create_recording
 from .._streams import Sink
 from .._transfer import Outgoing
 from .._units import show_quantity
@@ -64,14 +65,17 @@ def send(
 
     Transmit only through a cable and an attenuator, or in a band that you may use.
     """
-    symbol_rate = radio.symbol_rate_at(radio.asked_rate(), link_settings.pop("sps", None))
+    sps = link_settings.pop("sps", None)
+    symbol_rate = radio.symbol_rate_at(radio.asked_rate(), sps)
     link = Link(**link_settings)
     RateChange(radio.asked_rate(), symbol_rate)  # refuses a bad pair before anything is opened
     with open_regular(file) as source:
         outgoing = Outgoing(source)
         opened: AbstractContextManager[Sink]
         if is_radio(target):
-            opened = open_transmitter(target, radio.tuning(link.tx_antennas))
+            opened = open_transmitter(
+                target, radio.tuning(link.tx_antennas, radio.highest_rate(sps))
+            )
         elif repeat == _FOR_EVER:
             raise ValueError("a recording must end: give --repeat a number")
         else:
@@ -79,12 +83,18 @@ def send(
                 link, link.tx_antennas, radio.asked_rate(), symbol_rate, radio.frequency
             )
             opened = create_recording(target, format_name, description, spare=file)
-        with native_output_to_stderr() if is_radio(target) else nullcontext(), opened as sink:
+        with ExitStack() as stack:
+            if is_radio(target):
+                stack.enter_context(native_output_to_stderr())
+            sink = stack.enter_context(opened)
             radio.check_room(target, sink.rate, symbol_rate)
             rates = RateChange(sink.rate, symbol_rate)
-            sent = _transmit(
-                outgoing, Link(**link_settings, sps=rates.sps), rates, sink, peak, repeat
-            )
+            with stop_on_ctrl_c() as stop:
+                at_rate = Link(**link_settings, sps=rates.sps)
+                sent = _transmit(outgoing, at_rate, rates, sink, peak, repeat, stop)
+                if isinstance(sink, Recorder):
+                    sink.is_cut_short = sent < outgoing.identity.packets
+                stack.close()  # here, where a first Ctrl-C lets the radio or the file finish
 
     result = {
         "modem": str(link.modem),
@@ -106,14 +116,17 @@ def send(
 
 
 def _transmit(
-    outgoing: Outgoing, link: Link, rates: RateChange, sink: Sink, peak: float, repeat: int
+    outgoing: Outgoing,
+    link: Link,
+    rates: RateChange,
+    sink: Sink,
+    peak: float,
+    repeat: int,
+    stop: threading.Event,
 ) -> int:
     passes = itertools.repeat(outgoing, repeat) if repeat else itertools.repeat(outgoing)
     sent = 0
-    with (
-        stop_on_ctrl_c() as stop,
-        progress_bar("sending", repeat * outgoing.identity.packets or None) as show,
-    ):
+    with progress_bar("sending", repeat * outgoing.identity.packets or None) as show:
         for payload in itertools.chain.from_iterable(passes):
             if stop.is_set():
                 break

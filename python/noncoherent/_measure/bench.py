@@ -66,7 +66,7 @@ class Bench:
         tuning.set_rate(
             lambda rate: call("set_{}_rate", rate),
             lambda: call("get_{}_rate"),
-            call("get_{}_rates").stop(),
+            lambda: call("get_{}_rates").stop(),
         )
         offset = [tuning.lo_offset] if tuning.lo_offset else []
         call("set_{}_freq", self._types.TuneRequest(tuning.frequency, *offset))

@@ -16,6 +16,8 @@ from .._streams import Samples
 _POLL_SECONDS = 0.05
 _STALL_SECONDS = 10
 _LOCK_SECONDS = 2
+# With the length of the tap's queue, this bounds its memory to 270 MB a channel.
+_LONGEST_CHUNK = 1 << 15
 
 SINK_STALLED = "the radio has stopped taking samples; check its cable"
 
@@ -29,9 +31,10 @@ class Tap(gr.sync_block):
         self._closed = False
 
     def work(self, input_items: list[Samples], _output_items: Any) -> int:
-        count = len(input_items[0])
+        count = min(len(input_items[0]), _LONGEST_CHUNK)
         tags = self.get_tags_in_window(0, 0, count, pmt.intern("rx_time"))
-        item = np.array(input_items), [(tag.offset, sum(pmt.to_python(tag.value))) for tag in tags]
+        chunk = np.array([row[:count] for row in input_items])
+        item = chunk, [(tag.offset, sum(pmt.to_python(tag.value))) for tag in tags]
         while not self._closed:
             try:
                 self._waiting.put(item, timeout=_POLL_SECONDS)
@@ -66,10 +69,12 @@ class Feed(gr.sync_block):
     def work(self, _input_items: Any, output_items: list[Samples]) -> int:
         # Returning nothing would put this thread to sleep for long enough to make a burst late.
         while not self._rest.size:
+            # Read first: a last put and the close may both come just after the wait has ended.
+            was_closed = self._closed
             try:
                 self._rest, tags = self._waiting.get(timeout=_POLL_SECONDS)
             except queue.Empty:
-                if self._closed:
+                if was_closed:
                     return -1
                 continue
             for port in range(len(output_items)):
@@ -87,6 +92,12 @@ class Feed(gr.sync_block):
             self._waiting.put((burst, tags), timeout=_STALL_SECONDS + self._longest)
         except queue.Full:
             raise ConnectionError(SINK_STALLED) from None
+
+    def wait_until_taken(self, taken: Callable[[], int], count: int) -> None:
+        """Waits for as long as the radio goes on taking samples."""
+        while (before := taken()) < count:
+            if not wait_until(lambda: taken() > before, _STALL_SECONDS + self._longest):
+                raise ConnectionError(SINK_STALLED)
 
     def close(self) -> None:
         self._closed = True

@@ -1,7 +1,6 @@
 """Faults of streaming, in plain words."""
 
 import time
-from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -34,6 +33,15 @@ class _Overflows:
 report_overflow = _Overflows()
 
 
+def report_shortfall(samples: int) -> None:
+    log.warning(
+        "the radio has fallen %d samples behind the clock. Its driver does not report overflows, "
+        "so they may be lost; %s",
+        samples,
+        _BUSY,
+    )
+
+
 def report_transmit_faults(underflows: int, late: int = 0) -> None:
     if underflows:
         log.warning(
@@ -54,9 +62,15 @@ def is_clipped(samples: Samples, full_scale: float) -> bool:
     return np.count_nonzero(parts >= 0.99 * full_scale) > max(2, _CLIPPED_SHARE * parts.size)
 
 
-def watch_for_clipping(chunks: Iterable[Samples], full_scale: float | None) -> Iterator[Samples]:
-    for chunk in chunks:
-        if full_scale is not None and is_clipped(chunk, full_scale):
+class ClippingWatch:
+    """Warns once. A stream without a `full_scale` cannot clip."""
+
+    def __init__(self, full_scale: float | None) -> None:
+        self._full_scale = full_scale
+        self.has_clipped = False
+
+    def __call__(self, chunk: Samples) -> Samples:
+        if not self.has_clipped and self._full_scale and is_clipped(chunk, self._full_scale):
             log.warning("the input is clipped; lower the receiver's gain, or add an attenuator")
-            full_scale = None
-        yield chunk
+            self.has_clipped = True
+        return chunk

@@ -1,9 +1,19 @@
 """A radio's name, such as uhd:serial=AAAA, and what to say when no radio answers to it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_FINDERS = {"uhd": "uhd_find_devices", "soapy": "SoapySDRUtil --find"}
+_FINDERS = {
+    "uhd": "uhd_find_devices (in the package uhd-host)",
+    "soapy": "SoapySDRUtil --find (in the package soapysdr-tools)",
+}
+# Each driver has its own words: "No RTL-SDR devices found!", "no hackrf device matches", ...
+_MISSING = re.compile(
+    r"no (\S+ )?devices? (context )?(found|match)|no match|no enumeration results"
+    r"|no device\S* available|failed to make connection",
+    re.IGNORECASE,
+)
 
 
 def split_name(name: str) -> tuple[str, str]:
@@ -20,6 +30,13 @@ def is_radio(name: str) -> bool:
     return bool(split_name(name)[0])
 
 
+def missing_radio(name: str) -> ValueError:
+    return ValueError(
+        f"no radio answers to {name}; check its cable, power and driver, "
+        f"and see what {_FINDERS[split_name(name)[0]]} lists"
+    )
+
+
 @contextmanager
 def driver_errors(name: str) -> Iterator[None]:
     """Drivers raise whatever their C++ did, so this says it again with a cure."""
@@ -32,12 +49,8 @@ def driver_errors(name: str) -> Iterator[None]:
         ) from error
     except (RuntimeError, LookupError) as error:
         reason = " ".join(str(error).split())
-        if "No devices found" in reason or "no match" in reason:
-            finder = _FINDERS[split_name(name)[0]]
-            raise ValueError(
-                f"no radio answers to {name}; check its cable, power and driver, "
-                f"and see what {finder} lists"
-            ) from error
+        if _MISSING.search(reason):
+            raise missing_radio(name) from error
         if "out of range" in reason:
             reason += "; it may have fewer channels than are needed"
         raise ValueError(f"{name} refused its settings: {reason}") from error

@@ -1,11 +1,15 @@
 """What is asked of a radio, and what is said when it does otherwise."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .._streams import log
 from .._units import show_quantity
+
+# Rates that differ by less are the same: a B200's synthesiser misses 2.4 MS/s by 3e-9.
+_RATE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,9 @@ class Tuning:
     antenna: str | None = None
     lo_offset: float = 0
     dc_correction: bool | None = None
+    # A radio that works badly at `rate` is given a higher one, up to what the signal can bear.
+    rate_is_default: bool = False
+    highest_rate: float = math.inf
 
     def gain_within(self, low: float, high: float) -> float:
         if self.gain is None:
@@ -30,16 +37,19 @@ class Tuning:
         return self.gain
 
     def set_rate(
-        self, ask: Callable[[float], object], given: Callable[[], float], highest: float
+        self,
+        ask: Callable[[float], object],
+        given: Callable[[], float],
+        highest: Callable[[], float],
     ) -> None:
         """A USRP takes the nearest rate, but a lower one may not hold the signal.
 
-        UHD's bindings do not list the rates between the lowest and the `highest`.
+        UHD's bindings do not list the rates between the lowest and the `highest`. That is read
+        after asking, because a B200 moves its clock, and so its range, to suit the request.
         """
-        wanted = min(self.rate, highest)
         for percent in range(100, 200):
-            ask(wanted * percent / 100)
-            if given() >= wanted * (1 - 1e-9):
+            ask(self.rate * percent / 100)
+            if given() >= min(self.rate, highest()) * (1 - _RATE_TOLERANCE):
                 return
 
     def check_antenna(self, choices: Sequence[str]) -> None:
@@ -55,7 +65,7 @@ class Tuning:
                 f"this radio cannot tune to {show_quantity(self.frequency, 'Hz')}; "
                 f"the nearest it reaches is {show_quantity(frequency, 'Hz')}"
             )
-        if abs(rate / self.rate - 1) > 1e-6:
+        if abs(rate / self.rate - 1) > _RATE_TOLERANCE:
             asked, given = (show_quantity(value, "S/s") for value in (self.rate, rate))
             log.warning(
                 "the radio cannot run at %s and runs at %s; the symbol rate stays as it is",

@@ -121,7 +121,7 @@ def _stream(tuning: Tuning) -> Any:
 def _tune(usrp: Any, tuning: Tuning) -> float:
     """Returns the rate that the radio has chosen."""
     check_one_usrp(usrp)
-    tuning.set_rate(usrp.set_samp_rate, usrp.get_samp_rate, usrp.get_samp_rates().stop())
+    tuning.set_rate(usrp.set_samp_rate, usrp.get_samp_rate, lambda: usrp.get_samp_rates().stop())
     request = (
         uhd.tune_request(tuning.frequency, tuning.lo_offset)
         if tuning.lo_offset

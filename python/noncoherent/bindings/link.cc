@@ -90,7 +90,8 @@ void bind_results(py::module_& module)
     py::class_<Counters>(module, "Counters", "Bursts seen, and what became of them.")
         .def_readonly("bursts", &Counters::bursts)
         .def_readonly("header_failures", &Counters::header_failures)
-        .def_readonly("other_format", &Counters::other_format, "Sent in a later frame format.")
+        .def_readonly("other_format", &Counters::other_format,
+                      "Sent in a later frame format or, rarely, damaged yet passing its check.")
         .def_readonly("other_modem", &Counters::other_modem, "Sent with another modem.")
         .def_readonly("crc_failures", &Counters::crc_failures)
         .def_readonly("packets", &Counters::packets)
@@ -182,6 +183,7 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
     expose(link, "single_antenna", &Settings::single_antenna);
 
     bind_receiver(module);
+    module.def("mismatch", &mismatch, "counters"_a, "link"_a);
 }
 
 } // namespace gr::noncoherent::bindings

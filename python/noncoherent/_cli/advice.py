@@ -1,0 +1,46 @@
+"""Why a file did not arrive whole, as far as the receiver's own measurements tell."""
+
+import math
+
+from .._native import Counters, Link, mismatch
+from .._units import show_quantity
+
+# Uncoded, our modems need some 10 dB more than Shannon's limit for their rate. With more than
+# this to spare, noise is not the likely cause of a loss.
+_AMPLE_MARGIN_DB = 12
+
+
+def advice(
+    counters: Counters, link: Link, symbol_rate: float, snr_db: float | None, is_clipped: bool
+) -> list[str]:
+    """`snr_db` is the Es/N0 of the packets that arrived, if any did."""
+    if not counters.bursts:
+        return [
+            f"no burst was found at {show_quantity(symbol_rate, 'Bd')}; check the frequency, the "
+            "gains, --symbol-rate, --modem and, for raw samples, --channels"
+        ]
+    lines = [unreadable] if (unreadable := mismatch(counters, link)) else []
+    if damaged := counters.crc_failures + counters.header_failures:
+        counted = "1 burst was" if damaged == 1 else f"{damaged} bursts were"
+        lines.append(f"{counted} damaged{_cause(link, snr_db, is_clipped)}")
+    return lines
+
+
+def _cause(link: Link, snr_db: float | None, is_clipped: bool) -> str:
+    if is_clipped:
+        return ", and the input was clipped; lower the gain"
+    if snr_db is None:
+        return (
+            " and none arrived, so the SNR is unknown. The signal may be too weak or too strong, "
+            "have echoes or interference, or have I and Q swapped"
+        )
+    bits_a_symbol = link.modem.bits_per_block / link.modem.block_len
+    if snr_db < 10 * math.log10(2**bits_a_symbol - 1) + _AMPLE_MARGIN_DB:
+        return (
+            f", and the others had an SNR of only {snr_db:.0f} dB; try more gain or a lower "
+            "--symbol-rate, or send with --repeat"
+        )
+    return (
+        f", though the others had an SNR of {snr_db:.0f} dB; look for lost samples, interference "
+        "or fading, or send with --repeat"
+    )

@@ -1,0 +1,40 @@
+"""When ``receive`` gives up."""
+
+import math
+
+DEFAULT_SECONDS = 10
+# A packet that is still missing after so many passes of the file is not about to come.
+_DEFAULT_PASSES = 3
+
+
+class Timeout:
+    """Counts from the last new packet, both in seconds of samples and in seconds of waiting.
+
+    Without a limit of the user's, a recording is read to its end. A radio waits for its first
+    packet, and after that for a few passes of a repeated file, since a pass may be long.
+    """
+
+    def __init__(self, seconds: float | None, is_radio: bool) -> None:
+        self._is_default = seconds is None and is_radio
+        self.seconds = math.inf if seconds is None else seconds
+        self._of_samples = self._of_waiting = 0.0
+        self._repeats = 0
+
+    def count_samples(self, seconds: float) -> None:
+        self._of_samples += seconds
+
+    def count_wait(self, seconds: float) -> None:
+        self._of_waiting += seconds
+
+    def note_new_packet(self) -> None:
+        self._of_samples = self._of_waiting = self._repeats = 0
+        if self._is_default:
+            self.seconds = DEFAULT_SECONDS
+
+    def note_repeat(self, packets_in_file: int) -> None:
+        self._repeats += 1
+        if self._is_default and self._repeats < _DEFAULT_PASSES * packets_in_file:
+            self._of_samples = 0
+
+    def seconds_left(self) -> float:
+        return self.seconds - max(self._of_samples, self._of_waiting)

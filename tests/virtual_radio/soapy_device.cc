@@ -1,0 +1,171 @@
+#include "soapy_device.h"
+
+#include "transmit_queue.h"
+
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Logger.hpp>
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+
+namespace virtual_radio {
+namespace {
+
+class Device final : public SoapySDR::Device
+{
+public:
+    Device(const Arguments& arguments, Habits habits)
+        : habits_(std::move(habits)),
+          radio_(open(arguments)),
+          underflow_is_due_(arguments.number("underflow", 0) > 0)
+    {
+    }
+
+    std::string getDriverKey() const override { return "virtual"; }
+    size_t getNumChannels(int) const override { return channels; }
+
+    std::vector<std::string> listAntennas(int direction, size_t) const override
+    {
+        return {getAntenna(direction, 0)};
+    }
+    std::string getAntenna(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_TX ? "TX" : "RX";
+    }
+
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return habits_.rates; }
+    void setSampleRate(int direction, size_t, double rate) override
+    {
+        tuning(direction).rate = std::round(rate / 1e3) * 1e3;
+    }
+    double getSampleRate(int direction, size_t) const override { return tuning(direction).rate; }
+
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{70e6, 6e9}}; }
+    void setFrequency(int direction, size_t, double hertz, const SoapySDR::Kwargs&) override
+    {
+        tuning(direction).frequency = std::clamp(hertz, 70e6, 6e9);
+    }
+    double getFrequency(int direction, size_t) const override
+    {
+        return tuning(direction).frequency;
+    }
+
+    SoapySDR::Range getGainRange(int, size_t) const override { return {0, max_gain}; }
+    bool hasGainMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
+    /// As an RTL-SDR does.
+    void setGainMode(int direction, size_t, bool) override { tuning(direction).gain = 0; }
+    void setGain(int direction, size_t, double gain) override { tuning(direction).gain = gain; }
+    double getGain(int direction, size_t) const override { return tuning(direction).gain; }
+
+    bool hasDCOffsetMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
+    void setDCOffsetMode(int direction, size_t, bool automatic) override
+    {
+        tuning(direction).dc_correction = automatic;
+    }
+
+    SoapySDR::Stream* setupStream(int direction,
+                                  const std::string& format,
+                                  const std::vector<size_t>& wanted,
+                                  const SoapySDR::Kwargs&) override
+    {
+        if (format != SOAPY_SDR_CF32)
+            throw std::runtime_error("the virtual radio streams CF32 only");
+        Stream& stream = streams_.at(direction);
+        stream.channels = std::max<size_t>(wanted.size(), 1);
+        return reinterpret_cast<SoapySDR::Stream*>(&stream);
+    }
+
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return 4096; }
+
+    int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
+    {
+        const auto setting = [&](const char* key, double usual) {
+            return static_cast<size_t>(radio_->arguments.number(key, usual));
+        };
+        if (is_receiver(stream))
+            radio_->start_receiving(radio_->clock.now());
+        else
+            queue_.emplace(*radio_, streams_[SOAPY_SDR_TX].channels,
+                           setting("buffer", habits_.buffer), setting("queue", habits_.queue));
+        return 0;
+    }
+
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
+    {
+        if (!is_receiver(stream))
+            queue_.reset();
+        return 0;
+    }
+
+    void closeStream(SoapySDR::Stream* stream) override { deactivateStream(stream, 0, 0); }
+
+    int readStream(SoapySDR::Stream*,
+                   void* const* buffers,
+                   size_t count,
+                   int& flags,
+                   long long&,
+                   long timeout_us) override
+    {
+        std::vector<Sample*> samples;
+        for (size_t channel = 0; channel < streams_[SOAPY_SDR_RX].channels; ++channel)
+            samples.push_back(static_cast<Sample*>(buffers[channel]));
+        flags = 0;
+        const auto reception =
+            radio_->receive(samples, count, static_cast<double>(timeout_us) * 1e-6);
+        if (reception.overflowed && habits_.returns_overflows) {
+            SoapySDR::log(SOAPY_SDR_SSI, habits_.overflow_mark);
+            return SOAPY_SDR_OVERFLOW;
+        }
+        return reception.count > 0 ? static_cast<int>(reception.count) : SOAPY_SDR_TIMEOUT;
+    }
+
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int&,
+                    long long,
+                    long timeout_us) override
+    {
+        if (habits_.returns_underflows && std::exchange(underflow_is_due_, false))
+            return SOAPY_SDR_UNDERFLOW;
+        const size_t taken = queue_->write(buffers, count, static_cast<double>(timeout_us) * 1e-6);
+        return taken == 0 && habits_.returns_timeouts ? SOAPY_SDR_TIMEOUT : static_cast<int>(taken);
+    }
+
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long timeout_us) override
+    {
+        std::this_thread::sleep_for(std::chrono::microseconds(std::min(timeout_us, 100L)));
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+private:
+    struct Stream {
+        size_t channels = 1;
+    };
+
+    bool is_receiver(SoapySDR::Stream* stream) const
+    {
+        return reinterpret_cast<const Stream*>(stream) == &streams_[SOAPY_SDR_RX];
+    }
+
+    Tuning& tuning(int direction) const
+    {
+        return direction == SOAPY_SDR_TX ? radio_->tx : radio_->rx;
+    }
+
+    Habits habits_;
+    std::shared_ptr<Radio> radio_;
+    bool underflow_is_due_;
+    std::array<Stream, 2> streams_;
+    std::optional<TransmitQueue> queue_;
+};
+
+} // namespace
+
+SoapySDR::Device* make_soapy_device(const SoapySDR::Kwargs& arguments, const Habits& habits)
+{
+    return new Device(Arguments(arguments), habits);
+}
+
+} // namespace virtual_radio
