@@ -26,7 +26,7 @@ LONG = [
     "--errors",
     "3000",
     "--max-bits",
-    "3e7",
+    "1e8",
 ]
 
 
@@ -80,6 +80,7 @@ def test_every_output_says_the_same(tmp_path):
     assert sorted(tmp_path.iterdir()) == sorted([result, table, plot])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGKILL], ids=lambda sign: sign.name)
 def test_an_interrupted_sweep_resumes_to_the_same_counts(tmp_path, undisturbed, sign):
     result = tmp_path / "result.json"
@@ -154,6 +155,7 @@ def cluster(folder, workers):
         yield json.loads(contact.read_text())["address"], processes
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_counts_even_if_it_loses_a_worker(tmp_path, undisturbed):
     result = tmp_path / "result.json"
     with cluster(tmp_path, workers=2) as (address, [scheduler, worker, _]):
@@ -196,6 +198,7 @@ def test_bad_usage_is_refused_before_any_work(tmp_path, arguments, message):
     assert message in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["chung", "hsu", "ryan", "gao", "chapter"])
 def test_quick_figures_are_those_of_the_manual(tmp_path, paper):
     done = noncoherent("figures", paper, "--quick", "--workers", 1, "-o", tmp_path)
@@ -210,3 +213,23 @@ def test_quick_figures_are_those_of_the_manual(tmp_path, paper):
     assert len(claims) > len(drawn)
     assert " nan" not in done.stdout
     assert [claim for claim in claims if claim not in (manual / "figures.md").read_text()] == []
+
+
+def test_decibels_and_names_as_people_type_them():
+    def run(*arguments):
+        return json.loads(noncoherent("ber", *arguments, "--max-bits", 1000, "--json").stdout)
+
+    assert (
+        run(
+            "DPSK",
+            "--ebn0",
+            "2:4:2 dB",
+            "--channel",
+            "Phase=Random,DC=-9 dB",
+            "--sweep",
+            "IQ-Gain-dB=1dB",
+        )["points"]
+        == run(
+            "dpsk", "--ebn0", "2,4", "--channel", "phase=random,dc=-9", "--sweep", "iq_gain_db=1"
+        )["points"]
+    )

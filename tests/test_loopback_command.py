@@ -34,6 +34,7 @@ def test_a_file_arrives_identical(make_file, tmp_path, size, fec):
     assert set(tmp_path.iterdir()) == {sent, out}
 
 
+@pytest.mark.slow
 def test_ten_million_bytes_take_no_more_memory_than_half_a_million(make_file, tmp_path):
     small, large, out = make_file(500_000), make_file(10_000_000), tmp_path / "out"
     peaks = [
@@ -154,3 +155,10 @@ def test_bad_input_gets_a_message_and_status_2(tmp_path, arguments, message):
     done = noncoherent("loopback", *arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_decibels_may_carry_their_unit():
+    bare = noncoherent("loopback", "--ebn0", 14, "--dc", -3, "--fec", "none")
+    typed = noncoherent("loopback", "--ebn0", "14 dB", "--dc", "\N{MINUS SIGN}3db", "--fec", "None")
+    assert (typed.returncode, typed.stdout) == (0, bare.stdout)
+    assert "'14 dBm' is not a number of dB" in noncoherent("loopback", "--ebn0", "14 dBm").stderr

@@ -30,6 +30,29 @@ def test_negative_zero_is_zero():
     )
 
 
+@pytest.mark.parametrize("text", EXAMPLES)
+def test_text_may_be_in_any_letter_case(text):
+    modem = nc.modem(text)
+    assert nc.modem(text.upper()) == nc.modem(text.title().replace("-Block", "Block")) == modem
+
+
+@pytest.mark.parametrize(
+    ("typed", "text"),
+    [
+        ("PhasorBlock:basis=Householder", "phasor-block:basis=householder"),
+        ('Phasor Block:BlockLen=8,basis="Reference"', "phasor-block:block_len=8,basis=reference"),
+        ("BlockQam:detector=Lines", "block-qam:detector=lines"),
+        ("OOK:detector=High SNR", "ook:detector=high-snr"),
+        (
+            "Mdustm:window=3,detector=MSD2,design_snr_db=14 dB",
+            "mdustm:window=3,detector=msd2,design_snr_db=14",
+        ),
+    ],
+)
+def test_text_may_be_spelt_as_in_grc(typed, text):
+    assert nc.modem(typed) == nc.modem(text)
+
+
 def test_text_may_be_typed_loosely():
     assert nc.modem(" Phasor_Block: order = 8 , block-len=9,") == nc.PhasorBlock(9, 8)
 

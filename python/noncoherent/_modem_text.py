@@ -102,6 +102,6 @@ def modem(text: str) -> Modem:
 def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
     """`other_names` are those that the caller takes itself. They are offered for a mistyped one."""
     name, _, settings = text.partition(":")
-    name = known_name("modem", name.strip().lower().replace("_", "-"), [*_SCHEMES, *other_names])
+    name = known_name("modem", name.strip(), [*_SCHEMES, *other_names])
     make, kinds = _SCHEMES[name]
     return make(**parse_settings(settings, kinds, f"{name} setting"))

@@ -6,6 +6,8 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from ._units import without_unit
+
 Kinds = Mapping[str, type | tuple[type, ...]]
 
 _KIND_NAMES = {
@@ -19,12 +21,31 @@ _LARGEST_WHOLE = 2**31 - 1
 
 
 def known_name(what: str, name: str, choices: Collection[str]) -> str:
-    """Return `name`, or refuse it and suggest the nearest of `choices`."""
-    if name in choices:
-        return name
-    nearest = difflib.get_close_matches(name, choices, n=1)
-    hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
-    raise ValueError(f"unknown {what} {name!r}{hint}; choose from {', '.join(choices)}")
+    """The one of `choices` that `name` spells, or a refusal that suggests the nearest.
+
+    >>> known_name("modem", "PhasorBlock", ["dpsk", "phasor-block"])
+    'phasor-block'
+    """
+    spellings = {_plain(choice): choice for choice in choices}
+    name = spellings.get(_plain(str(name)), name)
+    check_name(what, name, choices)
+    return name
+
+
+def check_name(what: str, name: str, choices: Collection[str]) -> None:
+    if name not in choices:
+        nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+        hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
+        raise ValueError(f"unknown {what} {name!r}{hint}; choose from {', '.join(choices)}")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_\s]", "", name).lower()
+
+
+def unit_of(key: str) -> str:
+    """The unit that may follow a setting's number."""
+    return "dB" if key == "dc" or key.endswith("_db") else ""
 
 
 def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:
@@ -35,7 +56,7 @@ def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals:
             raise ValueError(f"a {what} is written as key=value, not {item!r}")
-        key = known_name(what, key.replace("-", "_"), kinds)
+        key = known_name(what, key, kinds)
         if key in settings:
             raise ValueError(f"{key} is given twice")
         settings[key] = _parse_value(key, value, kinds[key])
@@ -44,9 +65,10 @@ def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:
 
 def _parse_value(key: str, text: str, kinds: type | tuple[type, ...]) -> Any:
     allowed = kinds if isinstance(kinds, tuple) else (kinds,)
-    value = _literal(text)
+    bare = without_unit(text, unit_of(key))
+    value = _literal(bare)
     if type(value) is int and float in allowed:
-        return float(text)
+        return float(bare)
     if type(value) not in allowed:
         names = " or ".join(_KIND_NAMES[kind] for kind in allowed)
         raise ValueError(f"{key} must be {names}, not {text[:60]!r}")
@@ -61,4 +83,5 @@ def _literal(text: str) -> Any:
             return read(text.lower())
         except (ValueError, RecursionError):
             continue
-    return text
+    # A name. All of ours are in lower case with hyphens, where GRC shows "High SNR".
+    return re.sub(r"[_\s]+", "-", text.strip("'\"").lower())

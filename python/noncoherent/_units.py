@@ -1,4 +1,4 @@
-"""Frequencies and sizes as people type and read them."""
+"""Frequencies, sizes and decibels as people type and read them."""
 
 import math
 import re
@@ -24,6 +24,17 @@ def parse_quantity(text: str) -> float:
         hint = "; write a point for decimals, and no commas" if "," in text else ""
         raise ValueError(f"{text!r} is not a number such as 915M, 2.4e9 or '1 MHz'{hint}")
     return value
+
+
+def without_unit(text: str, unit: str) -> str:
+    """The text of a number, ready for ``float``.
+
+    >>> without_unit("14 dB", "dB"), without_unit("-3db", "dB"), without_unit("14", "dB")
+    ('14', '-3', '14')
+    """
+    number = text.strip().replace("\N{MINUS SIGN}", "-")
+    has_unit = unit and number.lower().endswith(unit.lower())
+    return number[: -len(unit)].strip() if has_unit else number
 
 
 def show_quantity(value: float, unit: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from .._output import write_atomically
+from .._settings_text import unit_of
 from .options import (
     WRITABLE_FILE,
     Quantity,
@@ -28,19 +29,20 @@ def _swept(
     name, equals, values = text.partition("=")
     if not equals:
         raise click.BadParameter(f"must be NAME=STEPS, such as dc=0:40:10, not {text}")
-    return {name.strip(): Steps().convert(values, param, ctx)}
+    name = name.strip().lower().replace("-", "_")
+    return {name: Steps(unit_of(name)).convert(values, param, ctx)}
 
 
 @click.command()
 @click.argument("modems", metavar="MODEM...", nargs=-1, required=True)
 @click.option(
     "--ebn0",
-    type=Steps(),
+    type=Steps("dB"),
     metavar="STEPS",
     help="Decibels, as FROM:TO:STEP or a list.  [default: 0:12:2]",
 )
 @click.option(
-    "--snr", type=Steps(), metavar="STEPS", help="Es/N0 at one antenna, in place of --ebn0."
+    "--snr", type=Steps("dB"), metavar="STEPS", help="Es/N0 at one antenna, in place of --ebn0."
 )
 @click.option(
     "--channel",
@@ -79,7 +81,7 @@ def _swept(
 @click.option("--plot", type=WRITABLE_FILE, help="Where to draw it: .png, .pdf, .svg or .eps.")
 @click.option(
     "--measure",
-    type=click.Choice(["bit", "symbol", "block"]),
+    type=click.Choice(["bit", "symbol", "block"], case_sensitive=False),
     default="bit",
     show_default=True,
     help="The errors to draw.",

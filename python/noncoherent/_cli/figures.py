@@ -66,5 +66,5 @@ def figures(
 
 def _chosen(names: tuple[str, ...], known: Collection[str]) -> list[str]:
     papers = dict.fromkeys(name.partition("-")[0] for name in known)
-    asked = {known_name("figure", name.lower(), [*papers, *known]) for name in names}
+    asked = {known_name("figure", name, [*papers, *known]) for name in names}
     return [name for name in known if not asked or asked & {name, name.partition("-")[0]}]

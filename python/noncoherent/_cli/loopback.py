@@ -37,7 +37,7 @@ _USUAL_DOPPLER = 0.0005
 @link_options
 @click.option(
     "--ebn0",
-    type=Number(-50, 200),
+    type=Number(-50, 200, "dB"),
     default=14,
     show_default=True,
     metavar="DB",
@@ -45,7 +45,7 @@ _USUAL_DOPPLER = 0.0005
 )
 @click.option(
     "--dc",
-    type=Number(-math.inf, 100),
+    type=Number(-math.inf, 100, "dB"),
     metavar="DB",
     help=f"DC against the signal.  [default: {_USUAL_DC_DB}, or none beside a background]",
 )

@@ -10,7 +10,7 @@ import click
 
 from .._output import check_writable
 from .._plots import plot_format
-from .._units import parse_quantity
+from .._units import parse_quantity, without_unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -19,17 +19,20 @@ WRITABLE_FILE = click.Path(dir_okay=False, writable=True, readable=False, path_t
 
 
 class Number(click.ParamType):
-    """A float in a range. Unlike click's own it refuses NaN."""
+    """A float in a range, with or without its `unit`. Unlike click's own it refuses NaN."""
 
     name = "number"
 
-    def __init__(self, low: float, high: float) -> None:
-        self._low, self._high = low, high
+    def __init__(self, low: float, high: float, unit: str = "") -> None:
+        self._low, self._high, self._unit = low, high, unit
 
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        number: float = click.FLOAT.convert(value, param, ctx)
+        try:
+            number = float(without_unit(str(value), self._unit))
+        except ValueError:
+            self.fail(f"{value!r} is not a number{self._unit and f' of {self._unit}'}", param, ctx)
         if not self._low <= number <= self._high:
             self.fail(f"must be from {self._low:g} to {self._high:g}, not {value}", param, ctx)
         return number
@@ -53,10 +56,13 @@ class Steps(click.ParamType):
 
     name = "steps"
 
+    def __init__(self, unit: str = "") -> None:
+        self._step = Number(-1e9, 1e9, unit)
+
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> list[float]:
-        parts = [Number(-1e9, 1e9).convert(part, param, ctx) for part in re.split("[:,]", value)]
+        parts = [self._step.convert(part, param, ctx) for part in re.split("[:,]", value)]
         if ":" not in value:
             return parts
         first, last, step = [*parts, 1][:3]
@@ -96,7 +102,9 @@ def link_options(command: Command) -> Command:
         help="For example phasor-block:order=8 or mdustm:tx_antennas=2.  [default: the link's own]",
     )
     @click.option(
-        "--fec", type=click.Choice(["conv", "none"]), help="Error correction.  [default: conv]"
+        "--fec",
+        type=click.Choice(["conv", "none"], case_sensitive=False),
+        help="Error correction.  [default: conv]",
     )
     @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")
     @click.option(

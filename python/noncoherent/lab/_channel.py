@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import FrontEnd, MimoChannel
-from .._settings_text import Kinds, known_name, parse_settings
+from .._settings_text import Kinds, check_name, known_name, parse_settings
 
 Samples = NDArray[np.complex64]
 
@@ -55,7 +55,7 @@ class Channel:
     clock_ppm: float = 0.0
 
     @classmethod
-    def parse(cls, text: str, **overrides: float) -> "Channel":
+    def parse(cls, text: str, /, **overrides: float) -> "Channel":
         """
         >>> print(Channel.parse("rayleigh, cfo=0.1", dc=20))
         fading=block,cfo=0.1,dc=20
@@ -63,12 +63,10 @@ class Channel:
         if not isinstance(text, str):
             raise TypeError(f"a channel is given as text, not as {text!r}")
         items = [item.strip() for item in re.split("[,:]", text) if item.strip()]
-        presets = {
-            known_name("channel", item.lower(), _PRESETS) for item in items if "=" not in item
-        }
+        presets = {known_name("channel", item, _PRESETS) for item in items if "=" not in item}
         settings = parse_settings(",".join(i for i in items if "=" in i), _KINDS, "channel setting")
         for name, value in overrides.items():
-            known_name("channel number", name, [key for key in _KINDS if key != "fading"])
+            check_name("channel number", name, [key for key in _KINDS if key != "fading"])
             if name in _WHOLE and value != int(value):
                 raise ValueError(f"{name} must be a whole number, not {value}")
             settings[name] = int(value) if name in _WHOLE else float(value)
@@ -79,7 +77,7 @@ class Channel:
         return cls(**settings)
 
     def __post_init__(self) -> None:
-        known_name("fading", self.fading, _FADINGS)
+        check_name("fading", self.fading, _FADINGS)
         if isinstance(self.phase, str) and self.phase != "random":
             raise ValueError(f"phase must be radians or 'random', not {self.phase!r}")
         for name, (low, high) in _RANGES.items():

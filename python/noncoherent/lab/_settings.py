@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._settings_text import known_name
+from .._settings_text import check_name
 from ._channel import Channel
 from ._point import Setup
 
@@ -23,7 +23,7 @@ class Settings:
     max_bits: int
 
     def setups(self, seed: int) -> list[Setup]:
-        known_name("noise", self.noise, ["ebn0", "snr"])
+        check_name("noise", self.noise, ["ebn0", "snr"])
         for name, value, least in (
             ("errors", self.errors, 1),
             ("max_bits", self.max_bits, 1),
