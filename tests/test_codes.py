@@ -48,6 +48,7 @@ def test_the_conventional_codes_of_the_paper():
     assert codes.diversity_product([0, 1], 4) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("immune", [True, False])
 def test_a_large_search_beats_random_codes(rng, immune):
     def badness(code):

@@ -105,6 +105,7 @@ def test_every_frame_of_a_satellite(recordings, name, baud, carrier, framing):
     assert done.stdout == path.with_suffix(".frames.hex").read_text()
 
 
+@pytest.mark.slow
 def test_the_flowgraph_decodes_a_frame(rng, tmp_path):
     payload = rng.bytes(40)
     framer, sink, graph = digital.hdlc_framer_pb("frame"), blocks.vector_sink_b(), gr.top_block()

@@ -107,6 +107,7 @@ def test_every_block_is_documented_in_its_category(definition):
     assert len(definition["documentation"]) > 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("block_id", "settings"),
     [
@@ -156,6 +157,7 @@ print(json.dumps(rates))
     return json.loads(run_compiled(ROOT / "apps" / f"{name}.grc", folder, script))
 
 
+@pytest.mark.slow
 def test_the_phasor_loopback_follows_its_sliders(tmp_path):
     moves = [{"ebn0_db": 7, "dc_db": 50}, {"ebn0_db": 20}, {"cfo": 0.02}]
     [noisy], [clean], [offset] = error_rates("phasor_loopback", tmp_path, ["mean"], moves, settle=3)
@@ -164,6 +166,7 @@ def test_the_phasor_loopback_follows_its_sliders(tmp_path):
     assert offset > 0.01
 
 
+@pytest.mark.slow
 def test_the_dustm_loopback_shows_immunity(tmp_path):
     moves = [{"cfo": 0, "snr_db": 30}, {"cfo": 0.2}]
     aligned, offset = error_rates(

@@ -108,6 +108,7 @@ def test_symbols_are_counted_where_they_lie():
     assert 1 - result.symbol.value == pytest.approx((1 / 16 + 1 / 64) / 2, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_link_loses_what_the_independent_channel_says():
     channel = "phase=random,dc=20,max_cfo=0.1,clock_ppm=30"
     result = point(nc.Link(fec="none"), 9.5, channel=channel, errors=150)
@@ -208,6 +209,7 @@ def test_any_setting_of_the_channel_can_be_swept():
     assert dpsk_strong > 100 * dpsk_weak
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", CURVES, ids=lambda path: path.stem)
 def test_stored_curves_are_met_again(path):
     """With another seed. The files also stand for what users stored with version 1."""
@@ -230,6 +232,7 @@ def test_stored_curves_are_met_again(path):
             assert abs(new.value - old.value) < leeway, (now, measure)
 
 
+@pytest.mark.slow
 def test_the_noise_is_gaussian_to_six_sigma():
     noise, silence = nc.FrontEnd(noise_var=2, seed=6), np.zeros(1 << 16, np.complex64)
     pieces = 40_000

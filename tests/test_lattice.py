@@ -67,6 +67,7 @@ def test_the_exhaustive_detector(rng, code):
     assert_exact(make(*code, detector="exhaustive"), words, faded(rng, words, 50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("symbols", "count"), [(3, 60000), (5, 4000)])
 def test_parity_is_exact_where_filtering_the_candidates_is_not(rng, symbols, count):
     blocks = gaussian(rng, (count, symbols)).astype(np.complex64)

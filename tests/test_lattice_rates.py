@@ -77,6 +77,7 @@ def test_line_searches_lose_under_a_fifth_of_a_decibel(exact, quick, snr_db, fad
     )
 
 
+@pytest.mark.slow
 def test_four_lines_keep_up_with_parity_at_high_snr_too():
     exact, lines = (
         word_errors(nc.BlockQam(7, detector=name), snr_db, 1_000_000)

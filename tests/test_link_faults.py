@@ -191,6 +191,7 @@ def test_the_ends_may_differ_in_fec_and_detector():
     assert payloads(nc.Link("phasor-block:detector=iterative", "conv").receive(burst)) == [b"x"]
 
 
+@pytest.mark.slow
 def test_memory_is_flat_over_a_billion_samples():
     script = """
 import sys, numpy as np

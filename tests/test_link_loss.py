@@ -27,6 +27,7 @@ def loss(link, channel, ebn0_db, packets, size=256):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fec", "channel", "ebn0_db", "packets"),
     [
@@ -96,6 +97,7 @@ def test_the_longest_packet_on_the_independent_channel():
     assert loss(nc.Link(), channel, 7, 10, nc.Link.max_payload) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fec", ["none", "conv"])
 @pytest.mark.parametrize("text", [*BLIND, "ook"])
 def test_any_modem(text, fec):

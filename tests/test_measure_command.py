@@ -17,6 +17,7 @@ def measure(*options, faults=""):
     return noncoherent("measure", f"uhd:{VIRTUAL['uhd']}{faults}", "--freq", FREQUENCY, *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 def test_the_curve_lies_within_1_db_of_the_simulated_link(request, kind):
     arguments, frequency = any_loop(request, kind)

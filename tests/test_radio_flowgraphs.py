@@ -59,6 +59,7 @@ def test_every_flowgraph_has_a_test():
     ] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 @pytest.mark.parametrize(("name", "channels"), [("usrp_phasor_loop", 1), ("usrp_dustm_loop", 2)])
 def test_a_single_radio_hears_itself(request, tmp_path, kind, name, channels):
@@ -68,6 +69,7 @@ def test_a_single_radio_hears_itself(request, tmp_path, kind, name, channels):
     assert set(run(name, tmp_path, frequency, args=arguments)) == {f"payload {MESSAGE}"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 @pytest.mark.parametrize(
     ("transmitter", "receiver", "channels"),
@@ -88,6 +90,7 @@ def test_one_radio_hears_another(request, tmp_path, kind, transmitter, receiver,
             sender.kill()
 
 
+@pytest.mark.slow
 def test_the_soapy_receiver(make_file, tmp_path):
     sent = make_file(3 * 1024)
     virtual_pair("soapy", tmp_path).send(sent)
@@ -97,6 +100,7 @@ def test_the_soapy_receiver(make_file, tmp_path):
     assert b"".join(eval(line.removeprefix("payload"))[21:] for line in lines) == sent.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["usrp_phasor_tx", "usrp_dustm_loop"])
 def test_no_flowgraph_transmits_without_a_frequency(tmp_path, name):
     with start(name, tmp_path, "--args", virtual_pair("uhd", tmp_path).tx) as process:
@@ -105,6 +109,7 @@ def test_no_flowgraph_transmits_without_a_frequency(tmp_path, name):
     assert not (tmp_path / "air").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "verdict", "status"), [([], "PASS", 0), (["--ebn0-db", "2"], "FAIL", 1)]
 )

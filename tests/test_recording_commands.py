@@ -101,6 +101,7 @@ def test_any_rate_and_a_signal_off_the_centre(make_file, tmp_path, rng, up, down
     assert received(named, "--freq", 915e6 + offset) == sent.read_bytes()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_recording(make_file, tmp_path):
     peaks = []
     for size in (100_000, 2_000_000):

@@ -5,6 +5,7 @@ import pytest
 from support import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 def test_fuzzing_under_asan_and_ubsan():
     build = ROOT / "build" / "sanitized"

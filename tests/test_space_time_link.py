@@ -22,6 +22,7 @@ def unit_paths(rng, rx_antennas, tx_antennas):
     return np.exp(2j * np.pi * rng.random((rx_antennas, tx_antennas)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cfo", [0, 0.05, -0.1])
 @pytest.mark.parametrize("dead", list(itertools.product(range(2), repeat=2)))
 def test_a_fade_on_any_one_path_is_borne(rng, dead, cfo):
