@@ -7,6 +7,9 @@ import sys
 
 from support import ROOT
 
+# GNU Radio logs to standard output, also in the middle of a line of the script's.
+_OWN_OUTPUT = "import os, sys; sys.stdout = open(os.dup(1), 'w'); os.dup2(2, 1)\n"
+
 
 def environment(home):
     # A home of its own keeps GRC's cache and the user's blocks out of the test.
@@ -31,7 +34,7 @@ def run_compiled(flowgraph, folder, script, **variables):
     compiled = grcc(flowgraph, folder)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
     done = subprocess.run(
-        [sys.executable, "-c", script],
+        [sys.executable, "-c", _OWN_OUTPUT + script],
         cwd=folder,
         env={**environment(folder), **variables},
         capture_output=True,

@@ -1,6 +1,7 @@
 """Small files that would unpack to more than memory holds."""
 
 import gzip
+import os
 import tarfile
 import zipfile
 
@@ -40,6 +41,16 @@ def tar_claiming(path, size, kind):
     path.write_bytes(gzip.compress(member.tobuf() + bytes(40_000_000), compresslevel=1))
 
 
+def many_values(path):
+    path.write_bytes(b'{"annotations": [' + b"{}," * 6_000_000 + b"{}]}")
+
+
+def chained_headers(path):
+    header = tarfile.TarInfo("a")
+    header.type = tarfile.GNUTYPE_LONGNAME
+    path.write_bytes(header.tobuf() * 2000)
+
+
 def sparse_pair(path):
     with path.open("wb") as file:
         file.truncate(HUGE)
@@ -51,6 +62,10 @@ def sparse_pair(path):
         ("a.sigmf.zip", lambda path: zip_claiming(path, HUGE), "256 MB of metadata"),
         ("a.sigmf.gz", lambda path: tar_claiming(path, HUGE, tarfile.REGTYPE), "256 MB of meta"),
         ("a.sigmf.gz", lambda path: tar_claiming(path, HUGE, tarfile.XHDTYPE), "1000000 bytes"),
+        ("a.sigmf-meta", many_values, "10000000 values"),
+        ("a.sigmf", chained_headers, "not a whole SigMF archive"),
+        ("a.sigmf", os.mkfifo, "not a regular file"),
+        ("a.sigmf-meta", os.mkfifo, "not a regular file"),
         ("a.sigmf-meta", sparse_pair, "256 MB of metadata"),
         ("a.sigmf.zip", lambda path: zip_claiming(path, flags=1), "is encrypted"),
     ],

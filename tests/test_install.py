@@ -148,7 +148,9 @@ def test_cmake_and_its_packages(user):
     assert [
         path
         for path in prefix.rglob("*")
-        if "noncoherent" in str(path.relative_to(prefix)) and not path.is_dir()
+        if "noncoherent" in str(path.relative_to(prefix))
+        and not path.is_dir()
+        and not path.is_relative_to(prefix / "state")  # where doctor has put GRC's copies
     ] == []
 
     [package] = user.work.glob("gr-noncoherent_*.deb")
@@ -220,7 +222,8 @@ def test_the_doctor_sees_missing_and_stale_blocks(tmp_path):
 
     assert "--link-grc" in companion()["cure"]
     assert companion("--link-grc")["cure"] == ""
-    (tmp_path / ".grc_gnuradio/noncoherent/noncoherent_link.block.yml").write_text("id: old")
+    [copied] = tmp_path.rglob("noncoherent_link.block.yml")
+    copied.write_text("id: old")
     assert "another release" in companion()["found"]
 
 

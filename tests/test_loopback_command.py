@@ -162,3 +162,8 @@ def test_decibels_may_carry_their_unit():
     typed = noncoherent("loopback", "--ebn0", "14 dB", "--dc", "\N{MINUS SIGN}3db", "--fec", "None")
     assert (typed.returncode, typed.stdout) == (0, bare.stdout)
     assert "'14 dBm' is not a number of dB" in noncoherent("loopback", "--ebn0", "14 dBm").stderr
+
+
+def test_a_first_run_in_a_new_home_prints_nothing_but_its_result(tmp_path):
+    done = noncoherent("loopback", env={**os.environ, "HOME": str(tmp_path)})
+    assert (done.returncode, done.stderr) == (0, "")

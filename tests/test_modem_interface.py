@@ -42,6 +42,8 @@ def test_text_may_be_in_any_letter_case(text):
         ("PhasorBlock:basis=Householder", "phasor-block:basis=householder"),
         ('Phasor Block:BlockLen=8,basis="Reference"', "phasor-block:block_len=8,basis=reference"),
         ("BlockQam:detector=Lines", "block-qam:detector=lines"),
+        ("BlockQam:basis=None", "block-qam"),
+        ("Dpsk:reference=No", "dpsk:reference=false"),
         ("OOK:detector=High SNR", "ook:detector=high-snr"),
         (
             "Mdustm:window=3,detector=MSD2,design_snr_db=14 dB",

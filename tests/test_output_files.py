@@ -131,3 +131,43 @@ def test_an_interrupted_write_leaves_only_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         _output.write_atomically(tmp_path / "table", b"new")
     assert contents(tmp_path) == {"table": b"old"}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "send sent --repeat 10000 --to",
+        pytest.param(
+            "measure uhd:type=virtual_usrp --freq 915M --packets 9999 --save",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_command_that_is_stopped_in_good_order_leaves_the_old_recording(tmp_path, command):
+    record(tmp_path / "a.cf32", 0.25)
+    (tmp_path / "sent").write_bytes(bytes(1000))
+    draft = tmp_path / "a.partial.cf32"
+    with subprocess.Popen([COMMAND, *command.split(), "a.cf32"], cwd=tmp_path) as process:
+        wait_until(lambda: draft.exists() and draft.stat().st_size > 5 * 10**6)
+        process.send_signal(signal.SIGINT)
+    assert (level_of(tmp_path / "a.cf32"), draft.exists()) == (0.25, True)
+
+
+def test_an_empty_file_that_a_caller_holds_open_is_filled(tmp_path):
+    with tempfile.NamedTemporaryFile(suffix=".cf32", dir=tmp_path) as held:
+        record(held.name, 0.5)
+        assert len(held.read()) == 800
+
+
+def test_a_new_recording_may_have_the_longest_name(tmp_path):
+    record(path := tmp_path / f"{'a' * 250}.cf32", 0.5)
+    assert level_of(path) == 0.5
+
+
+def test_a_receiver_that_cannot_write_names_what_it_leaves(make_file, tmp_path):
+    noncoherent("send", make_file(50_000), "--to", tmp_path / "a")
+    done = noncoherent(
+        *("receive", "--from", tmp_path / "a", "-o", tmp_path / "out"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**4, 10**4)),
+    )
+    assert (done.returncode, kept_in(done.stderr).stat().st_size) == (2, 10**4)

@@ -98,6 +98,12 @@ def test_several_radios_are_listed_under_names_that_work(attach, make_file):
     assert noncoherent("send", make_file(1), "--to", chosen, "--freq", FREQUENCY).returncode == 0
 
 
+def test_radios_without_a_serial_are_told_apart(attach, make_file):
+    attach("driver=plutosdr,uri=usb:1", "driver=plutosdr,uri=usb:2")
+    listed = Pair("soapy", "", "").send(make_file(1)).stderr.split()[-2:]
+    assert listed == [f"soapy:driver=plutosdr,uri=usb:{n}" for n in (1, 2)]
+
+
 @pytest.mark.parametrize("driver", ["", "hackrf", "rtlsdr", "bladerf", "lime", "plutosdr"])
 def test_each_drivers_words_for_a_missing_radio(attach, make_file, driver):
     attach()
@@ -216,7 +222,7 @@ def test_a_b200_gives_the_rate_that_is_asked_for(make_file, tmp_path, rate):
         make_file(10), "--rate", rate, "--json", faults=",like=b200"
     )
     assert json.loads(done.stdout)["rate"] == pytest.approx(rate, rel=1e-8)
-    assert "Warning" not in done.stderr
+    assert ("Warning" in done.stderr, f"{rate / 1e6:g} MS/s" in done.stderr) == (False, True)
 
 
 def test_a_rate_beyond_a_b200_is_refused_with_its_limit(make_file, tmp_path):

@@ -53,7 +53,7 @@ def spoilt(burst):
 
 def test_a_timeout_flushes_what_the_receiver_holds(tmp_path):
     done = receive(tmp_path, [*behind_a_cut_burst(), np.zeros(10**5)], "--timeout", "0.06 s")
-    assert (done.returncode, (tmp_path / "out").read_bytes()) == (0, DATA)
+    assert (done.returncode, (tmp_path / "out").read_bytes(), done.stderr) == (0, DATA, "")
 
 
 def test_a_stalled_pipe_is_flushed_at_the_timeout(tmp_path):
@@ -138,3 +138,13 @@ def test_the_modem_that_a_mismatch_names_is_the_one_that_works(tmp_path):
     warnings = receive(tmp_path, BURSTS, "--modem", "phasor-block").stderr
     assert "from another modem" in warnings
     assert receive(tmp_path, BURSTS, "--modem", warnings.split()[-1]).returncode == 0
+
+
+@pytest.mark.parametrize("whole", [0, 1])
+def test_a_burst_that_the_end_cuts_off_is_not_called_damaged(tmp_path, whole):
+    warnings = receive(tmp_path, [*BURSTS[:whole], BURSTS[2][:3000]]).stderr
+    assert warnings == "Warning: the samples ended in the middle of a burst\n"
+
+
+def test_without_samples_no_setting_is_blamed(tmp_path):
+    assert receive(tmp_path, [np.zeros(0)]).stderr == "Warning: no samples arrived\n"

@@ -104,4 +104,7 @@ def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
     name, _, settings = text.partition(":")
     name = known_name("modem", name.strip(), [*_SCHEMES, *other_names])
     make, kinds = _SCHEMES[name]
-    return make(**parse_settings(settings, kinds, f"{name} setting"))
+    given = parse_settings(settings, kinds, f"{name} setting")
+    if given.get("basis") == "none" and make in (BlockQam, BlockPam, PilotQam):
+        del given["basis"]  # GRC's word for their default
+    return make(**given)

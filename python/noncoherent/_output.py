@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 
 class DataKeptError(OSError):
-    """A whole file could not be given its name. The message says where it lies."""
+    """A file could not be finished. The message says where its data lies."""
 
 
 class PartialFile:
@@ -35,7 +35,7 @@ class PartialFile:
 
     def complete(self) -> None:
         self.file.flush()
-        try:
+        with self.named_on_failure():
             if self._target is not None and self._beside_target:
                 self.file.close()
                 move_into_place([self.path], [self._target])
@@ -44,11 +44,19 @@ class PartialFile:
                 self.file.seek(0)
                 with self._target.open("wb") as device:
                     shutil.copyfileobj(self.file, device)
-        except OSError as error:
-            self.file.close()
-            reason = f"{error.strerror}; the data is kept in {self.path}"
-            raise DataKeptError(error.errno, reason, str(self._target)) from error
         self.discard()
+
+    @contextlib.contextmanager
+    def named_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except DataKeptError:
+            raise
+        except OSError as error:
+            with contextlib.suppress(OSError):  # a full disk refuses the buffer's rest too
+                self.file.close()
+            reason = f"{error.strerror}; the data is kept in {self.path}"
+            raise DataKeptError(error.errno, reason, self._target and str(self._target)) from error
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):  # what is still buffered is not wanted either
@@ -126,7 +134,8 @@ def check_writable(target: Path) -> None:
     try:
         PartialFile(target).discard()
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(target)) from error
+        reason = f"a new file cannot be made in its folder ({error.strerror})"
+        raise OSError(error.errno, reason, str(target)) from error
 
 
 def is_stream(path: Path) -> bool:

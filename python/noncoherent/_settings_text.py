@@ -67,6 +67,8 @@ def _parse_value(key: str, text: str, kinds: type | tuple[type, ...]) -> Any:
     allowed = kinds if isinstance(kinds, tuple) else (kinds,)
     bare = without_unit(text, unit_of(key))
     value = _literal(bare)
+    if bool in allowed and value in ("yes", "no"):
+        return value == "yes"
     if type(value) is int and float in allowed:
         return float(bare)
     if type(value) not in allowed:

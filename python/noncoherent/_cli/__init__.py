@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 import click
+from gnuradio import gr
 
 from .._native import version
 from .._streams import log
@@ -55,6 +56,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     log.addHandler(_ToStandardError())
     log.setLevel(logging.INFO)
+    # GNU Radio's notes read like faults, such as that a new user has no preferences yet.
+    gr.logging().set_default_level(gr.log_levels.warn)
 
 
 @main.command(add_help_option=False, context_settings={"ignore_unknown_options": True})

@@ -1,6 +1,7 @@
 """Why a file did not arrive whole, as far as the receiver's own measurements tell."""
 
 import math
+from dataclasses import dataclass
 
 from .._native import Counters, Link, mismatch
 from .._units import show_quantity
@@ -10,20 +11,36 @@ from .._units import show_quantity
 _AMPLE_MARGIN_DB = 12
 
 
-def advice(
-    counters: Counters, link: Link, symbol_rate: float, snr_db: float | None, is_clipped: bool
-) -> list[str]:
+@dataclass(frozen=True)
+class Observed:
     """`snr_db` is the Es/N0 of the packets that arrived, if any did."""
-    if not counters.bursts:
+
+    has_samples: bool
+    before_flush: Counters
+    counters: Counters
+    snr_db: float | None
+    is_clipped: bool
+
+
+def advice(observed: Observed, link: Link, symbol_rate: float) -> list[str]:
+    if not observed.has_samples:
+        return ["no samples arrived"]
+    if not observed.counters.bursts:
         return [
             f"no burst was found at {show_quantity(symbol_rate, 'Bd')}; check the frequency, the "
             "gains, --symbol-rate, --modem and, for raw samples, --channels"
         ]
-    lines = [unreadable] if (unreadable := mismatch(counters, link)) else []
-    if damaged := counters.crc_failures + counters.header_failures:
+    lines = [unreadable] if (unreadable := mismatch(observed.counters, link)) else []
+    if damaged := _failures(observed.before_flush):
         counted = "1 burst was" if damaged == 1 else f"{damaged} bursts were"
-        lines.append(f"{counted} damaged{_cause(link, snr_db, is_clipped)}")
+        lines.append(f"{counted} damaged{_cause(link, observed.snr_db, observed.is_clipped)}")
+    if _failures(observed.counters) > damaged:
+        lines.append("the samples ended in the middle of a burst")
     return lines
+
+
+def _failures(counters: Counters) -> int:
+    return counters.crc_failures + counters.header_failures
 
 
 def _cause(link: Link, snr_db: float | None, is_clipped: bool) -> str:

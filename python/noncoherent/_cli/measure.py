@@ -176,6 +176,8 @@ def _sweep(
             sums: Counter[str] = Counter()
             for first in range(0, packets, batch):
                 if stop.is_set():
+                    if recorder:
+                        recorder.is_cut_short = True
                     return
                 capture = bench.exchange(trial.signal(min(batch, packets - first)))
                 if recorder:

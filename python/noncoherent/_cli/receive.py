@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from .._native import Link, Packet, Receiver
+from .._native import Counters, Link, Packet, Receiver
 from .._output import PartialFile
 from .._radios import is_radio
 from .._radios.events import ClippingWatch
 from .._rates import RateChange
 from .._streams import Samples, Source, log
-from .advice import advice
+from .advice import Observed, advice
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
 from .progress import progress_bar
@@ -114,12 +114,25 @@ def receive(
         stream = rates.to_link(chunks, len(used), _offset(source, radio, tune))
 
         receiver = Receiver(link, len(used))
-        reception = Reception(PartialFile(output), max_size)
-        _gather(stream, receiver, reception, patience)
+        partial = PartialFile(output)
+        reception = Reception(partial, max_size)
+        with partial.named_on_failure():
+            before_flush = _gather(stream, receiver, reception, patience)
 
-    counters, result = receiver.counters(), reception.settle(output)
+    with partial.named_on_failure():
+        result = reception.settle(output)
+    counters = receiver.counters()
     if not reception.is_whole():
-        for line in advice(counters, link, symbol_rate, result["snr_db"], clipping.has_clipped):
+        if patience.seconds_left() <= 0:
+            log.warning("gave up after %g s without a new packet", patience.seconds)
+        observed = Observed(
+            patience.has_seen_samples,
+            before_flush,
+            counters,
+            result["snr_db"],
+            clipping.has_clipped,
+        )
+        for line in advice(observed, link, symbol_rate):
             log.warning("%s", line)
     settings = {"modem": str(link.modem), "symbol_rate": symbol_rate}
     report({**settings, "bursts": counters.bursts, **result}, as_json)
@@ -158,17 +171,16 @@ def _in_time(chunks: Iterable[Samples], rate: float, patience: Timeout) -> Itera
             patience.count_samples(chunk.shape[1] / rate)
             yield chunk
             if patience.seconds_left() < 0:
-                log.warning("gave up after %g s without a new packet", patience.seconds)
                 return
-    except TimeoutError as stall:
-        log.warning("%s; gave up after %g s without a new packet", stall, patience.seconds)
     except OSError as error:
         log.warning("%s", error)
 
 
 def _gather(
     stream: Iterator[Samples], receiver: Receiver, reception: Reception, patience: Timeout
-) -> None:
+) -> Counters:
+    """Returns the counters as they stood before the flush."""
+
     def add(packets: list[Packet]) -> None:
         for packet in packets:
             before, _ = reception.progress()
@@ -185,7 +197,9 @@ def _gather(
                 add(receiver.push(chunk))
                 show(*reception.progress())
                 if reception.is_whole():
-                    return
+                    break
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
+    before_flush = receiver.counters()
     add(receiver.flush())
+    return before_flush

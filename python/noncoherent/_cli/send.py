@@ -93,7 +93,7 @@ def send(
                 at_rate = Link(**link_settings, sps=rates.sps)
                 sent = _transmit(outgoing, at_rate, rates, sink, peak, repeat, stop)
                 if isinstance(sink, Recorder):
-                    sink.is_cut_short = sent < outgoing.identity.packets
+                    sink.is_cut_short = sent < repeat * outgoing.identity.packets
                 stack.close()  # here, where a first Ctrl-C lets the radio or the file finish
 
     result = {

@@ -19,8 +19,10 @@ class Timeout:
         self.seconds = math.inf if seconds is None else seconds
         self._of_samples = self._of_waiting = 0.0
         self._repeats = 0
+        self.has_seen_samples = False
 
     def count_samples(self, seconds: float) -> None:
+        self.has_seen_samples = True
         self._of_samples += seconds
 
     def count_wait(self, seconds: float) -> None:

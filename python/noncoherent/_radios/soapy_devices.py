@@ -10,7 +10,7 @@ from .names import missing_radio
 # SoapySDR opens the first driver in the alphabet that finds anything, which is the sound card's.
 _NOT_RADIOS = {"audio", "null"}
 # Of all that a search tells of a device, these pick it out again.
-_IDENTIFYING = ("driver", "remote", "remote:driver", "serial")
+_IDENTIFYING = ("driver", "remote", "remote:driver", "serial", "uri", "addr", "device_id")
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,8 @@ class Tuning:
                 asked,
                 given,
             )
+        else:
+            rate = self.rate
         log.info(
             "%s, %s, gain %g dB", show_quantity(frequency, "Hz"), show_quantity(rate, "S/s"), gain
         )

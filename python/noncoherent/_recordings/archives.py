@@ -11,7 +11,14 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-DAMAGE = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError)
+DAMAGE = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    lzma.LZMAError,
+    zlib.error,
+    EOFError,
+    RecursionError,
+)
 
 # tarfile keeps all of these in memory, and a packed archive can hold any amount in little space.
 _MOST_MEMBERS = 100_000

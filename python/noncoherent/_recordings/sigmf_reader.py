@@ -27,8 +27,9 @@ VERSION = 1
 OUR_ANNOTATIONS = ',\n  "annotations": ['
 
 _MOST_CHANNELS = 64
-# Room for two million annotations. Parsed, JSON takes several times its size in memory.
+# Room for two million annotations. Parsed, a JSON value takes up to 100 bytes however short it is.
 _LARGEST_METADATA = 256_000_000
+_MOST_VALUES = 10_000_000
 # Of our own metadata, where the modem's text may hold a matrix.
 _LARGEST_HEAD = 32_000_000
 
@@ -66,6 +67,7 @@ def read_pair(path: Path, files: ExitStack) -> Source:
             f"{meta_path} is missing; put it beside the data, "
             "or read the data with --format and --rate"
         )
+    _check_regular(meta_path)
     with meta_path.open("rb") as file:
         metadata = _read_metadata(file, meta_path.stat().st_size, str(meta_path))
     # Only a name counts, so that metadata cannot point outside its own folder.
@@ -73,19 +75,21 @@ def read_pair(path: Path, files: ExitStack) -> Source:
     data_path = meta_path.with_name(other_name) if other_name else sibling(path, DATA)
     if not data_path.exists():
         raise ValueError(f"the data file {data_path} is missing; put it beside {meta_path.name}")
+    _check_regular(data_path)
     source = metadata.source(files.enter_context(data_path.open("rb")), data_path.stat().st_size)
     return replace(source, paths=[meta_path, data_path])
 
 
 def read_archive(path: Path, files: ExitStack) -> Source:
     """The first recording in it. Nothing is unpacked to disk."""
+    _check_regular(path)
     members: dict[str, Member] = {}
     try:
         for member in members_of(path, files):
             members[member.name.lower()] = member
             if member.name.lower().endswith(META) and member.size > _LARGEST_METADATA:
                 # Refused now, since even passing over it in a packed archive takes long.
-                _our_head(member.open(), str(path))
+                _our_head(member.open().read(_LARGEST_HEAD), str(path))
         bases = [name[: -len(META)] for name in members if name.endswith(META)]
         whole = [
             base
@@ -104,20 +108,33 @@ def read_archive(path: Path, files: ExitStack) -> Source:
 
 
 def _read_metadata(file: IO[bytes], size: int, name: str) -> "_Metadata":
-    if size > _LARGEST_METADATA:
-        return _Metadata(_our_head(file, name), name)
-    return _Metadata(file.read(size or _LARGEST_METADATA), name)  # a pipe's size is given as 0
+    is_small = size <= _LARGEST_METADATA
+    text = file.read(size if is_small else _LARGEST_HEAD)
+    if not is_small or _value_count(text) > _MOST_VALUES:
+        text = _our_head(text, name)
+    return _Metadata(text, name)
 
 
-def _our_head(file: IO[bytes], name: str) -> bytes:
-    """Metadata beyond the limit is read only if we wrote it, and then without its annotations."""
-    head, found, _ = file.read(_LARGEST_HEAD).partition(OUR_ANNOTATIONS.encode())
+def _value_count(text: bytes) -> int:
+    """No fewer than there are, and without parsing."""
+    return sum(text.count(mark) for mark in b",[{")
+
+
+def _our_head(text: bytes, name: str) -> bytes:
+    """Metadata beyond a limit is read only if we wrote it, and then without its annotations."""
+    head, found, _ = text[:_LARGEST_HEAD].partition(OUR_ANNOTATIONS.encode())
     if not found or f'"{NAMESPACE}:version"'.encode() not in head:
         raise ValueError(
-            f"{name} has more than the {show_quantity(_LARGEST_METADATA, 'B')} of metadata that "
-            "we read; remove its annotations, or read the data with --format and --rate"
+            f"{name} has more than the {show_quantity(_LARGEST_METADATA, 'B')} of metadata, or the "
+            f"{_MOST_VALUES} values, that we read. Unpack it if it is an archive; then remove its "
+            f"annotations, or read the {DATA} file with --format and --rate"
         )
     return head + b"}"
+
+
+def _check_regular(path: Path) -> None:
+    if not path.is_file():
+        raise ValueError(f"{path} is not a regular file; through a pipe, send raw samples or WAV")
 
 
 class _Metadata:

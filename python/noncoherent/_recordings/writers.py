@@ -94,10 +94,13 @@ def create_recording(
     for target in targets:
         if spare is not None and target.exists() and target.samefile(spare):
             raise ValueError(f"{target} is the file that is being sent; record to another name")
-        check_writable(target)
-    replaces = any(target.exists() and not is_stream(target) for target in targets)
-    # A new name is written in place, so that the recording can be read while it grows.
-    drafts = create_drafts(files) if replaces or kind == "archive" else files
+    replaces = any(not is_stream(to) and to.exists() and to.stat().st_size for to in targets)
+    # With nothing to lose it is written in place, so that it can be read while it grows.
+    drafts = files
+    if replaces or kind == "archive":
+        for target in targets:
+            check_writable(target)
+        drafts = create_drafts(files)
 
     recorder, is_placed = None, False
     try:
@@ -110,7 +113,7 @@ def create_recording(
                 move_into_place(drafts, targets)
             is_placed = True
     finally:
-        if not is_placed:
+        if not is_placed and (recorder or drafts is not files):
             _leave_unfinished(drafts, name, bool(recorder and recorder.samples_written))
 
 
