@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 project(gr-noncoherent VERSION 1.0.0 LANGUAGES C CXX
-    DESCRIPTION "GNU Radio modems that bear DC offset, carrier offset and unknown phase")
+    DESCRIPTION "GNU Radio modems that tolerate DC offset, carrier offset and unknown phase")
 
 option(NONCOHERENT_PYTHON "Build the Python package" ON)
 option(NONCOHERENT_FUZZ "Build the fuzzer" OFF)

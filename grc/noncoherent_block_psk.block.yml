@@ -68,6 +68,6 @@ documentation: |-
     frequency, and a block has two pilots instead of one. Give this block's ID to a Modulator, a
     Demodulator or a Link.
 
-    Pilot Energy is relative to a data symbol's. Sample counts of 0 pick the usual grid.
+    Pilot Energy is relative to a data symbol's. Sample counts of 0 pick the default grid.
 
 file_format: 1

@@ -70,6 +70,6 @@ documentation: |-
     this block's ID to a Modulator, a Demodulator or a Link.
 
     The first symbol lies in one quadrant. In 16-QAM it can hold Parity; without that, short
-    blocks have an error floor. Phases and Amplitudes of 0 pick the usual numbers.
+    blocks have an error floor. Phases and Amplitudes of 0 pick the default numbers.
 
 file_format: 1

@@ -57,7 +57,7 @@ documentation: |-
     signal.
 
     Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and bears carrier offset best. Matrix takes any independent rows that each
+    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
     sum to zero.
 
     A tag named by Alignment Tag starts a new block, and an unfinished one is dropped.

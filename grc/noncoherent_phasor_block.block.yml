@@ -67,7 +67,7 @@ documentation: |-
     a Modulator, a Demodulator or a Link.
 
     Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and bears carrier offset best. Matrix takes any independent rows that each
+    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
     sum to zero.
 
 file_format: 1

@@ -69,7 +69,7 @@ documentation: |-
     of K samples carries K - 2 PSK symbols.
 
     Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and bears carrier offset best. Matrix takes any independent rows that each
+    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
     sum to zero.
 
     A tag named by Alignment Tag starts a new block, and an unfinished one is padded with zeros.

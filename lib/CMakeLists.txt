@@ -19,11 +19,14 @@ target_compile_options(noncoherent-objects PRIVATE
 
 # Headers take longer to compile than our small files do, so each folder reads them once. Kernels
 # cannot join in, because Highway includes each of them again for every target.
-foreach(FOLDER blocks channel continuous link modems
-        modems/block_psk modems/codebook modems/cpm modems/lattice modems/space_time)
-    file(GLOB PARTS CONFIGURE_DEPENDS ${FOLDER}/*.cc)
-    string(MAKE_C_IDENTIFIER ${FOLDER} GROUP)
-    set_source_files_properties(${PARTS} PROPERTIES UNITY_GROUP ${GROUP})
+foreach(SOURCE ${SOURCES})
+    file(RELATIVE_PATH RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${SOURCE})
+    get_filename_component(FOLDER ${RELATIVE} DIRECTORY)
+    string(REGEX REPLACE ^link/.* link FOLDER ${FOLDER}) # so that the stages are inlined together
+    if(NOT FOLDER STREQUAL kernels)
+        string(MAKE_C_IDENTIFIER ${FOLDER} GROUP)
+        set_source_files_properties(${SOURCE} PROPERTIES UNITY_GROUP ${GROUP})
+    endif()
 endforeach()
 set_target_properties(noncoherent-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 

@@ -11,7 +11,7 @@ inline std::vector<Samples> silence(size_t antennas, size_t length)
 {
     std::vector<Samples> buffers(antennas);
     for (Samples& buffer : buffers)
-        buffer.resize(length);
+        buffer.assign(length, 0); // compiles to vector code, which resize does not
     return buffers;
 }
 

@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <initializer_list>
 #include <memory>
 #include <stdexcept>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -39,9 +39,9 @@ inline int checked_power_of_two(std::string_view name, int value, int low, int h
 template <class Enum>
 Enum checked_choice(std::string_view name,
                     std::string_view value,
-                    std::initializer_list<std::string_view> choices)
+                    const std::vector<std::string_view>& choices)
 {
-    const auto* found = std::find(choices.begin(), choices.end(), value);
+    const auto found = std::find(choices.begin(), choices.end(), value);
     if (found == choices.end())
         refuse("{} must be one of {}, not '{}'", name, fmt::join(choices, ", "), value);
     return static_cast<Enum>(found - choices.begin());

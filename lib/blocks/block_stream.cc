@@ -1,3 +1,4 @@
+// Cuts the scheduler's runs into whole blocks, and carries tags across.
 #include "blocks/block_stream.h"
 
 #include "kernels/tile.h"
@@ -9,7 +10,7 @@
 
 namespace gr::noncoherent {
 
-constexpr size_t usual_buffer_items = 8192;
+constexpr size_t default_buffer_items = 8192;
 /// Tags wait only while alignment tags cut every block short, so a working stream holds a few.
 constexpr size_t most_held_tags = 100'000;
 
@@ -29,7 +30,7 @@ BlockStream::BlockStream(Lengths input,
     set_output_multiple(static_cast<int>(outputs_[0].lead + outputs_[0].block));
     // A vector holds one block in each lane, so a call for fewer than a tile costs as much.
     if (const size_t two_tiles = 2 * kernels::tile_width * outputs_[0].block;
-        two_tiles > usual_buffer_items)
+        two_tiles > default_buffer_items)
         set_min_output_buffer(0, static_cast<long>(two_tiles));
     set_tag_propagation_policy(TPP_DONT);
 }

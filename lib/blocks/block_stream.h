@@ -1,3 +1,4 @@
+// The base of the stream blocks that work on whole blocks of items.
 #pragma once
 
 #include "blocks/drop_log.h"

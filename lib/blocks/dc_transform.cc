@@ -1,3 +1,4 @@
+// Applies a DC-free basis to a stream.
 #include "blocks/block_stream.h"
 #include "blocks/ports.h"
 #include "modems/basis.h"

@@ -1,7 +1,9 @@
+// Runs a modem's detector on a stream.
 #include "antennas.h"
 #include "blocks/block_stream.h"
 #include "blocks/ports.h"
 #include "modems/arguments.h"
+#include "modems/joint_detector.h"
 
 #include <gnuradio/noncoherent/demodulator.h>
 
@@ -51,20 +53,31 @@ private:
             memory_ = modem_->begin_reception(samples);
             samples = advanced(samples, modem_->lead_len());
         }
-        if (outputs.size() > 1)
-            modem_->estimate(samples, blocks, static_cast<gr_complex*>(outputs[1]), memory_);
-        if (outputs.size() > 2)
-            modem_->estimate_block_cfo(samples, blocks, static_cast<float*>(outputs[2]));
+        detect(samples, blocks,
+               {soft_ ? nullptr : static_cast<uint8_t*>(outputs[0]),
+                outputs.size() > 1 ? static_cast<gr_complex*>(outputs[1]) : nullptr,
+                outputs.size() > 2 ? static_cast<float*>(outputs[2]) : nullptr});
         if (soft_) {
             channel_.assign(blocks, {noise_var_});
             modem_->soft_demodulate(samples, blocks, channel_.data(),
                                     static_cast<float*>(outputs[0]), memory_);
-        } else {
-            modem_->demodulate(samples, blocks, static_cast<uint8_t*>(outputs[0]), memory_);
         }
     }
 
+    void detect(const Inputs& samples, size_t blocks, const JointDetector::Results& results)
+    {
+        if (joint_ != nullptr && results.gains != nullptr)
+            return joint_->detect(samples, blocks, results);
+        if (results.gains != nullptr)
+            modem_->estimate(samples, blocks, results.gains, memory_);
+        if (results.offsets != nullptr)
+            modem_->estimate_block_cfo(samples, blocks, results.offsets);
+        if (results.bits != nullptr)
+            modem_->demodulate(samples, blocks, results.bits, memory_);
+    }
+
     Modem::sptr modem_;
+    const JointDetector* joint_ = dynamic_cast<const JointDetector*>(modem_.get());
     bool soft_;
     std::atomic<float> noise_var_;
     Memory memory_;

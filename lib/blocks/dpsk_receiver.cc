@@ -1,3 +1,4 @@
+// Joins blind synchronisation and a DPSK modem on a stream.
 #include "blocks/draining_block.h"
 #include "blocks/ports.h"
 #include "checks.h"

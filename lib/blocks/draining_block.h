@@ -1,3 +1,4 @@
+// The base of the blocks that must flush at the end of their input.
 #pragma once
 
 #include <gnuradio/block.h>

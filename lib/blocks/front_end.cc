@@ -1,3 +1,4 @@
+// Runs the simulated front end on a stream, with tags kept on their samples.
 #include "blocks/ports.h"
 
 #include <gnuradio/noncoherent/front_end.h>

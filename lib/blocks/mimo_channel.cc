@@ -1,3 +1,4 @@
+// Runs the simulated fading channel on streams.
 #include "blocks/ports.h"
 
 #include <gnuradio/noncoherent/mimo_channel.h>

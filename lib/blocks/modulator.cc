@@ -1,3 +1,4 @@
+// Runs a modem's modulator on a stream.
 #include "antennas.h"
 #include "blocks/block_stream.h"
 #include "blocks/ports.h"

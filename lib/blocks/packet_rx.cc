@@ -1,5 +1,7 @@
+// Runs the link's receiver on a stream, and publishes its packets.
 #include "antennas.h"
 #include "blocks/draining_block.h"
+#include "blocks/packet_pdu.h"
 #include "blocks/ports.h"
 #include "link/mismatch.h"
 
@@ -10,20 +12,6 @@
 
 namespace gr::noncoherent {
 namespace {
-
-pmt::pmt_t to_pdu(const Packet& packet)
-{
-    auto metadata = pmt::make_dict();
-    const auto add = [&](const char* key, const pmt::pmt_t& value) {
-        metadata = pmt::dict_add(metadata, pmt::mp(key), value);
-    };
-    add("start", pmt::from_uint64(packet.start));
-    add("cfo", pmt::from_double(packet.cfo));
-    add("dc", pmt::from_complex(packet.dc));
-    add("amplitude", pmt::from_double(packet.amplitude));
-    add("snr_db", pmt::from_double(packet.snr_db));
-    return pmt::cons(metadata, pmt::init_u8vector(packet.payload.size(), packet.payload));
-}
 
 class packet_rx_impl final : public packet_rx, public DrainingBlock
 {

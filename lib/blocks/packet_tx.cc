@@ -1,7 +1,9 @@
+// Queues PDUs, and writes each as a tagged burst.
 #include "antennas.h"
 #include "blocks/drop_log.h"
 #include "blocks/ports.h"
 #include "checks.h"
+#include "dsp/peak.h"
 
 #include <gnuradio/noncoherent/packet_tx.h>
 
@@ -94,7 +96,7 @@ private:
         const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
         burst_ = link_->transmit(payload, size);
         if (peak_ > 0)
-            scale_to_peak();
+            scale_to_peak(outputs_at(burst_, 0), burst_[0].size(), peak_);
         written_ = 0;
         if (length_tag_.empty())
             tag(0, pmt::mp("tx_sob"), pmt::PMT_T);
@@ -105,17 +107,6 @@ private:
                                                   pmt::is_symbol(pmt::car(item)) &&
                                                   !marks_bursts(pmt::car(item)))
                 tag(0, pmt::car(item), pmt::cdr(item));
-    }
-
-    void scale_to_peak()
-    {
-        float largest = 0;
-        for (const Samples& antenna : burst_)
-            for (const gr_complex sample : antenna)
-                largest = std::max({largest, std::abs(sample.real()), std::abs(sample.imag())});
-        for (Samples& antenna : burst_)
-            for (gr_complex& sample : antenna)
-                sample *= peak_ / largest;
     }
 
     /// Such a key in the metadata describes some earlier burst, and would mislead a radio.

@@ -1,3 +1,4 @@
+// Simulates each path's fading, and sums the paths at the receive antennas.
 #include "channel/random.h"
 #include "checks.h"
 #include "numbers.h"

@@ -1,6 +1,7 @@
+// Simulates a front end's impairments, one after another.
 #include "channel/random.h"
-#include "channel/resampler.h"
 #include "checks.h"
+#include "dsp/resampler.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/impairments.h>

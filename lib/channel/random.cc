@@ -1,3 +1,4 @@
+// Seeded noise and random events for the simulations.
 #include "channel/random.h"
 
 namespace gr::noncoherent {

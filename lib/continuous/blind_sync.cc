@@ -1,12 +1,16 @@
+// Finds the spectral lines that give a PSK signal's carrier and clock.
 #include "continuous/blind_sync.h"
 
-#include "link/statistics.h"
+#include "dsp/statistics.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
 namespace {
 
 using kernels::tile_width;
+
+/// Of the rate of the points: just short of a half, where the line would alias.
+constexpr double unaliased_share = 0.49;
 
 /// `place` runs from -1/2 to 1/2 over the window.
 double taper(double place) { return std::cos(pi * place); }
@@ -22,7 +26,7 @@ size_t window_for(unsigned order, double max_drift)
 
 CarrierLine::CarrierLine(unsigned order, double range, double max_drift)
     : order_(order),
-      range_(std::min(range, 0.49 * sync_points / order)),
+      range_(std::min(range, unaliased_share * sync_points / order)),
       max_drift_(max_drift),
       symbols_(window_for(order, max_drift)),
       fft_(size_t{4} << floor_log2(symbols_ * sync_points - 1)),
@@ -52,13 +56,15 @@ CarrierLine::Estimate CarrierLine::estimate(const gr_complex* points)
             std::sqrt(std::norm(gr_complexd(points[n]))) / static_cast<double>(raised_.size());
     if (!std::isnormal(mean_size))
         return {};
+    // Noise is this many times its mean size once in 1200 points; an impulse counts as no more.
+    constexpr double impulse_size = 3;
     double energy = 0;
     for (size_t n = 0; n < raised_.size(); ++n) {
         const double size = std::sqrt(std::norm(gr_complexd(points[n])));
         gr_complexd value = size > 0 ? gr_complexd(points[n]) / size : 0;
         for (unsigned power = 1; power < order_; power *= 2)
             value *= value;
-        value *= square(std::min(size / mean_size, 3.0));
+        value *= square(std::min(size / mean_size, impulse_size));
         energy += std::norm(value) * std::norm(chirps_[n].at(0));
         raised_[n].re.fill(static_cast<float>(value.real()));
         raised_[n].im.fill(static_cast<float>(value.imag()));
@@ -90,7 +96,9 @@ CarrierLine::Estimate CarrierLine::estimate(const gr_complex* points)
 
 ClockEstimate estimate_clock(const gr_complex* points, size_t symbols)
 {
+    // With room to spare over the 0.5% that is promised.
     constexpr double max_rate_error = 0.008;
+    // Summed before the search. At the largest error the line turns by 0.06 cycles in so many.
     constexpr size_t run = 8;
     // At the nominal rate each point is a quarter turn on from the last.
     const auto middle = static_cast<double>(symbols) / 2;

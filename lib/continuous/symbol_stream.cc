@@ -1,8 +1,10 @@
+// Estimates carrier and clock hop by hop, and reads the symbols between.
 #include "continuous/symbol_stream.h"
 
 #include "checks.h"
+#include "dsp/downconverter.h"
+#include "dsp/pulse.h"
 #include "kernels/flush_denormals.h"
-#include "link/pulse.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -19,7 +21,7 @@ constexpr double carrier_range_share = 0.1;
 constexpr double max_doppler_hz_per_s = 200;
 
 /// Noise alone hardly ever makes a line this clear.
-constexpr double clear = 14;
+constexpr double least_clarity = 14;
 
 double checked_sps(double samp_rate, double baud)
 {
@@ -37,21 +39,21 @@ SymbolStream::SymbolStream(unsigned order, double samp_rate, double baud, double
       carrier_(checked_range("order, for a signal whose carrier is unknown,", order, 2U, 8U),
                std::max(carrier_range_hz / baud, carrier_range_share),
                max_doppler_hz_per_s / square(baud)),
-      history_(1, 0),
+      samples_(1, 0),
       followed_frequency_(nominal_frequency_)
 {
 }
 
 void SymbolStream::push(const gr_complex* samples, size_t count, Samples& symbols)
 {
-    history_.append({samples}, count);
-    while (sample_at(middle() + lookahead) <= history_.end())
+    samples_.append({samples}, count);
+    while (sample_at(middle() + lookahead) <= samples_.end())
         hop(symbols);
 }
 
 void SymbolStream::flush(Samples& symbols)
 {
-    while (sample_at(time_) < history_.end())
+    while (sample_at(time_) < samples_.end())
         hop(symbols);
 }
 
@@ -75,7 +77,7 @@ void SymbolStream::hop(Samples& symbols)
     time_ = first + static_cast<double>(count) * clock.period;
     phase_ = std::fmod(phase_ + two_pi * frequency * (time_ - first), two_pi);
     ++hops_;
-    history_.forget_before(sample_at(middle() - lookahead));
+    samples_.forget_before(sample_at(middle() - lookahead));
 }
 
 double SymbolStream::find_carrier()
@@ -90,7 +92,7 @@ double SymbolStream::find_carrier()
     if (followed_frequency_ != nominal_frequency_)
         if (const auto other = around(nominal_frequency_); other.clarity > best.clarity)
             best = other;
-    if (best.clarity > clear && std::abs(best.frequency) < sps_ / 2)
+    if (best.clarity > least_clarity && std::abs(best.frequency) < sps_ / 2)
         followed_frequency_ = best.frequency;
     return best.frequency;
 }
@@ -104,23 +106,14 @@ const gr_complex* SymbolStream::window(size_t symbols, double frequency)
 const gr_complex*
 SymbolStream::filtered(double first, double step, size_t count, double frequency, double phase)
 {
-    const auto reach = static_cast<int64_t>(filter_.reach());
-    const Span needed{sample_at(first) - reach,
-                      sample_at(first + step * static_cast<double>(count)) + reach + 1};
-    const Span held = history_.held(needed);
-    const double radians = two_pi * frequency / sps_;
-    mixed_.assign(needed.size() + 2 * kernels::overhang, 0);
-    if (held.size() > 0) {
-        gr_complex* part = &mixed_[held.begin - needed.begin];
-        const double lead = static_cast<double>(held.begin) - first * sps_;
-        kernels::mix(history_.at(0, held.begin), held.size(),
-                     {0, 0, turn(-phase - radians * lead), -radians}, part);
-        std::fill_n(part + held.size(), kernels::overhang, 0);
-    }
+    // Times count from the first sample needed, so that no cut of the stream changes a rounding.
+    const Span held =
+        samples_.held({sample_at(first) - static_cast<int64_t>(filter_.reach()), samples_.end()});
+    const Sync sync{first * sps_ - static_cast<double>(held.begin), step * sps_, phase,
+                    two_pi * frequency * step};
     points_.resize(count + kernels::overhang);
-    kernels::filter_at(filter_, &mixed_[reach],
-                       kernels::to_fine(first * sps_ - std::floor(first * sps_)),
-                       kernels::to_fine(step * sps_), count, points_.data());
+    downconvert(samples_.at(0, held.begin), {{0, held.size(), 0, 0}}, sync, filter_, 1, count,
+                points_.data());
     return points_.data();
 }
 

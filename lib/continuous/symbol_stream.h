@@ -1,8 +1,9 @@
+// Synchronisation for signals that have no preamble of ours.
 #pragma once
 
 #include "continuous/blind_sync.h"
+#include "dsp/sample_buffer.h"
 #include "kernels/stream.h"
-#include "link/history.h"
 
 namespace gr::noncoherent {
 
@@ -35,7 +36,7 @@ private:
     double nominal_frequency_;
     kernels::FilterBank filter_;
     CarrierLine carrier_;
-    History history_;
+    SampleBuffer samples_;
 
     uint64_t hops_ = 0;
     /// Where a clear carrier was last seen, which Doppler may have taken far from the nominal one.
@@ -43,7 +44,6 @@ private:
     /// Of the next symbol.
     double time_ = 0;
     double phase_ = 0;
-    Samples mixed_;
     Samples points_;
 };
 

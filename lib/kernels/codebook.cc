@@ -1,3 +1,4 @@
+// Vector search of a space-time codebook.
 #include "kernels/codebook.h"
 
 #undef HWY_TARGET_INCLUDE

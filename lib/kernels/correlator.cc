@@ -1,3 +1,4 @@
+// Vector code of the preamble correlator.
 #include "kernels/correlator.h"
 
 #undef HWY_TARGET_INCLUDE

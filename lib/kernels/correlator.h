@@ -9,11 +9,12 @@ namespace gr::noncoherent::kernels {
 /// Phase steps are rounded to whole numbers up to 3, so that a byte holds the sum of 42. That
 /// adds under 2% to their variance.
 constexpr float step_radius = 3.4F;
+constexpr size_t most_offsets = 42;
 
 /// The direction of in[n + lag] * conj(in[n]), at length `step_radius`; 0 where there is none.
 void phase_steps(const gr_complex* in, size_t count, size_t lag, int8_t* re, int8_t* im);
 
-/// sums[n] += sign * (the sum of in[n + offset] over at most 42 offsets)
+/// sums[n] += sign * (the sum of in[n + offset] over up to `most_offsets`)
 void add_at_offsets(const int8_t* in,
                     size_t count,
                     const std::vector<uint32_t>& offsets,

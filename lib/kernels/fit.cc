@@ -1,3 +1,4 @@
+// Vector least-squares fit of a gain to each estimation window.
 #include "kernels/fit.h"
 
 #undef HWY_TARGET_INCLUDE

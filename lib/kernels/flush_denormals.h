@@ -1,3 +1,4 @@
+// Keeps very faint input from slowing the processor down.
 #pragma once
 
 #ifdef __SSE__

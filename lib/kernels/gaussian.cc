@@ -1,3 +1,4 @@
+// Vector Gaussian noise, from uniform numbers.
 #include "kernels/gaussian.h"
 
 #undef HWY_TARGET_INCLUDE

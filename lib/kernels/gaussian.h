@@ -1,3 +1,4 @@
+// A fast, seeded source of Gaussian noise.
 #pragma once
 
 #include "kernels/tile.h"

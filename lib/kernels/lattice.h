@@ -17,6 +17,8 @@ struct Lattice {
     unsigned levels;
     /// No |Re(scale * a[i])| of the best word exceeds this.
     float reach;
+    /// Of any word.
+    float most_energy;
     /// Whether a search must list the cells that it meets.
     bool lists_cells;
 };

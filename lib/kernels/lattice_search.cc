@@ -273,7 +273,6 @@ void lattice_plane(const Tile& coordinates, const Lattice& lattice, LatticeFinds
     constexpr float outside = 1 + 0x1p-16F;
     const size_t step = lattice.form == LatticeForm::qam ? 2 : 1;
     const auto levels = static_cast<int>(lattice.levels);
-    const auto most_energy = static_cast<float>(coordinates.size() * square(levels - 1));
     // Words of ones alone touch no such boundary. With more levels each ties with its triple.
     const bool innermost = levels == 2 || lattice.lists_cells;
     const size_t lines = coordinates.size() / step * (levels / 2 - 1) + (innermost ? 1 : 0);
@@ -289,7 +288,7 @@ void lattice_plane(const Tile& coordinates, const Lattice& lattice, LatticeFinds
             for (int boundary = 2; boundary < levels; boundary += 2) {
                 // No best scale is larger than `most_energy`; further out, rounding would rule.
                 const float value = static_cast<float>(boundary) * outside;
-                const Mask near = norm(coordinate) > splat(square(value / most_energy));
+                const Mask near = norm(coordinate) > splat(square(value / lattice.most_energy));
                 const Complex foot = select(near, inverse(coordinate) * splat(value), one);
                 walker.walk(
                     {foot, quarter_turn(foot), hn::IfThenElse(near, splat(-never), splat(never))});

@@ -1,3 +1,4 @@
+// Vector products of real matrices with tiles, and the fast cosine transform.
 #include "kernels/linear.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -16,7 +17,7 @@ namespace {
 /// Outputs made at once: they share the loads of the input, and must fit the registers.
 constexpr size_t most_rows = width == 16 ? 8 : 4;
 
-template <Symmetry Kind, size_t Count>
+template <RowParity Kind, size_t Count>
 HWY_INLINE void
 multiply_rows(const float* weights, size_t columns, const Tile& in, Row* out, size_t out_step)
 {
@@ -29,9 +30,9 @@ multiply_rows(const float* weights, size_t columns, const Tile& in, Row* out, si
             sums[row] = complex_zero();
         for (size_t column = 0; column < columns; ++column) {
             Complex value = load(front[column], lane);
-            if constexpr (Kind == Symmetry::even)
+            if constexpr (Kind == RowParity::even)
                 value = value + load(*(back - column), lane);
-            if constexpr (Kind == Symmetry::odd)
+            if constexpr (Kind == RowParity::odd)
                 value = value - load(*(back - column), lane);
 #pragma GCC unroll 8
             for (size_t row = 0; row < Count; ++row)
@@ -44,7 +45,7 @@ multiply_rows(const float* weights, size_t columns, const Tile& in, Row* out, si
 }
 
 /// Makes `Count` rows at a time from `row` on, and leaves the rest to a smaller count.
-template <Symmetry Kind, size_t Count = most_rows>
+template <RowParity Kind, size_t Count = most_rows>
 HWY_INLINE void
 multiply_from(size_t row, const Weights& weights, const Tile& in, Row* out, size_t out_step)
 {
@@ -120,13 +121,13 @@ HWY_INLINE Complex total(const Tile& tile, size_t lane)
 
 void multiply(const Weights& weights, const Tile& in, Row* out, size_t out_step)
 {
-    switch (weights.symmetry) {
-    case Symmetry::none:
-        return multiply_from<Symmetry::none>(0, weights, in, out, out_step);
-    case Symmetry::even:
-        return multiply_from<Symmetry::even>(0, weights, in, out, out_step);
-    case Symmetry::odd:
-        return multiply_from<Symmetry::odd>(0, weights, in, out, out_step);
+    switch (weights.parity) {
+    case RowParity::none:
+        return multiply_from<RowParity::none>(0, weights, in, out, out_step);
+    case RowParity::even:
+        return multiply_from<RowParity::even>(0, weights, in, out, out_step);
+    case RowParity::odd:
+        return multiply_from<RowParity::odd>(0, weights, in, out, out_step);
     }
 }
 

@@ -6,15 +6,15 @@
 namespace gr::noncoherent::kernels {
 
 /// How the second half of a row follows from its first.
-enum class Symmetry { none, even, odd };
+enum class RowParity { none, even, odd };
 
-/// A real matrix, stored row by row. Rows with a symmetry hold their first half only, and the
+/// A real matrix, stored row by row. Even and odd rows hold their first half only, and the
 /// middle weight of an even row is halved.
 struct Weights {
     size_t rows = 0;
     size_t columns = 0;
     std::vector<float> values;
-    Symmetry symmetry = Symmetry::none;
+    RowParity parity = RowParity::none;
 };
 
 /// out[row * out_step] = sum over the columns of weights[row][column] * in[column].

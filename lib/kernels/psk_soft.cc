@@ -133,11 +133,8 @@ HWY_INLINE void add_distances(
 unsigned label_of(unsigned distance, PskLabels labels)
 {
     if (labels == PskLabels::pilot || labels == PskLabels::steps)
-        return distance ^ distance / 2;
-    unsigned label = distance;
-    while (labels == PskLabels::gnuradio_steps && (distance /= 2) > 0)
-        label ^= distance;
-    return label;
+        return to_gray(distance);
+    return labels == PskLabels::gnuradio_steps ? from_gray(distance) : distance;
 }
 
 /// Fills `llrs` from the chances of each label's distances.

@@ -1,3 +1,4 @@
+// The table of the roots of unity.
 #include "kernels/roots.h"
 
 #include "numbers.h"

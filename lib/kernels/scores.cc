@@ -1,3 +1,4 @@
+// Vector correlation of blocks with every word of a codebook.
 #include "kernels/scores.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -1,3 +1,4 @@
+// Vector mixer and polyphase filter.
 #include "kernels/stream.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -136,7 +137,7 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
         to[i] = std::abs(from[i]) <= limit ? from[i] : 0;
 }
 
-void mix(const gr_complex* in, size_t count, const Mixer& mixer, gr_complex* out)
+void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
     Real index = hn::Iota(floats, 0);
     const Real angles = index * splat(static_cast<float>(mixer.radians_per_sample));
@@ -179,7 +180,7 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
 }
 
 HWY_EXPORT(mix);
-void mix(const gr_complex* in, size_t count, const Mixer& mixer, gr_complex* out)
+void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, count, mixer, out);
 }

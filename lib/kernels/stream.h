@@ -18,13 +18,13 @@ constexpr size_t overhang = 64;
 void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* out);
 
 /// out[n] = (in[n] - offset - n * slope) * gain * exp(j n radians_per_sample)
-struct Mixer {
+struct MixSettings {
     gr_complex offset;
     gr_complex slope;
     gr_complex gain;
     double radians_per_sample;
 };
-void mix(const gr_complex* in, size_t count, const Mixer& mixer, gr_complex* out);
+void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out);
 
 /// A real filter, sampled at `phases` fractions of an input sample.
 class FilterBank

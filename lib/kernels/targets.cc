@@ -1,3 +1,4 @@
+// Lists and chooses the processor's vector instruction sets.
 #include "kernels/targets.h"
 
 #include "checks.h"

@@ -1,3 +1,4 @@
+// Moves blocks between a stream and the lanes of a tile.
 #include "kernels/tile.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -1,3 +1,4 @@
+// Vector rotations and FFTs, with one block in each lane.
 #include "kernels/tones.h"
 
 #undef HWY_TARGET_INCLUDE

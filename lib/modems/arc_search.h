@@ -1,3 +1,4 @@
+// A branch-and-bound search over an angle.
 #pragma once
 
 #include "numbers.h"

@@ -1,3 +1,4 @@
+// Builds the named DC-free bases, and one from a user's matrix.
 #include "modems/basis.h"
 
 #include "checks.h"
@@ -27,7 +28,7 @@ double inner(const Vector& a, const Vector& b)
 
 double one_if(bool condition) { return condition ? 1 : 0; }
 
-/// Example One, equation (22), and its basis from Table I.
+/// Chung's Example One, equation (22), and its basis from Table I.
 std::pair<Matrix, Matrix> difference(size_t length)
 {
     const auto size = static_cast<double>(length);
@@ -39,7 +40,7 @@ std::pair<Matrix, Matrix> difference(size_t length)
             })};
 }
 
-/// Example Two, equation (23), and its basis from Table I.
+/// Chung's Example Two, equation (23), and its basis from Table I.
 std::pair<Matrix, Matrix> reference(size_t length)
 {
     const auto size = static_cast<double>(length);
@@ -82,7 +83,7 @@ void check_transform(const Matrix& transform, size_t length)
         refuse("basis must have from 2 to {} rows, not {}", length - 1, transform.size());
 }
 
-/// Gram-Schmidt, in place of the paper's eigenvectors: those are not unique, and both ends of a
+/// Gram-Schmidt, in place of Chung's eigenvectors: those are not unique, and both ends of a
 /// link must find the same basis. Orthonormal rows stay as they are.
 Matrix orthonormalised(const Matrix& transform)
 {
@@ -118,17 +119,17 @@ std::string matrix_text(const Matrix& matrix)
     return fmt::format("[{}]", fmt::join(rows, ","));
 }
 
-/// Every other row of the cosine basis has the same symmetry, starting with an odd one.
-kernels::Weights half_rows(const Matrix& cosines, kernels::Symmetry symmetry)
+/// Every other row of the cosine basis has the same parity, starting with an odd one.
+kernels::Weights half_rows(const Matrix& cosines, kernels::RowParity parity)
 {
-    const size_t first_row = symmetry == kernels::Symmetry::odd ? 0 : 1;
+    const size_t first_row = parity == kernels::RowParity::odd ? 0 : 1;
     const size_t length = cosines.front().size();
     kernels::Weights weights = to_weights(
         tabulate(divide_up(cosines.size() - first_row, 2), (length + first_row) / 2,
                  [&](size_t m, size_t k) {
                      return cosines[first_row + 2 * m][k] / (2 * k + 1 == length ? 2 : 1);
                  }));
-    weights.symmetry = symmetry;
+    weights.parity = parity;
     return weights;
 }
 
@@ -160,8 +161,8 @@ Basis::Basis(int block_len, const BasisChoice& choice)
                 length == kernels::max_fast_cosine || 2 * length == kernels::max_fast_cosine
                     ? Structure::fast_cosine
                     : Structure::mirrored;
-            odd_rows_ = half_rows(vectors_, kernels::Symmetry::odd);
-            even_rows_ = half_rows(vectors_, kernels::Symmetry::even);
+            odd_rows_ = half_rows(vectors_, kernels::RowParity::odd);
+            even_rows_ = half_rows(vectors_, kernels::RowParity::even);
             break;
         case Name::reference:
             std::tie(transform_, vectors_) = reference(length);

@@ -1,3 +1,4 @@
+// DC-free bases, which turn any block modem into one that is immune to DC.
 #pragma once
 
 #include "kernels/linear.h"

@@ -1,8 +1,10 @@
+// Differential PSK as a modem, with both its detectors.
 #include "checks.h"
 #include "kernels/psk.h"
 #include "kernels/roots.h"
 #include "modems/evidence.h"
 #include "modems/history.h"
+#include "modems/memory.h"
 #include "modems/text.h"
 #include "numbers.h"
 
@@ -22,10 +24,13 @@ PskLabels labels_named(const std::string& name)
     return kinds.at(checked_choice<size_t>("labels", name, {"gray", "natural", "gnuradio"}));
 }
 
+/// A transmitter remembers its last symbol.
+constexpr MemorySlot<unsigned> last_sent;
+/// A receiver remembers its last sample. For feedback its last decision follows, and then the last
+/// samples with their decided phases taken off.
+constexpr MemorySlot<int32_t> last_decided(1);
+
 /// A block is a window less its first sample, which is the last of the block before.
-///
-/// A transmitter remembers its last symbol. A receiver remembers its last sample and then, for
-/// feedback, its last decision and the last samples with their decided phases taken off.
 class DpskImpl final : public Dpsk
 {
 public:
@@ -52,24 +57,24 @@ public:
 
     std::string text() const override
     {
-        const Settings usual;
+        const Settings defaults;
         return fmt::format("dpsk:order={},window={}", order_, window_) +
-               if_unusual("detector", settings_.detector, usual.detector) +
-               if_unusual("labels", settings_.labels, usual.labels) +
-               if_unusual("reference", settings_.reference, usual.reference);
+               unless_default("detector", settings_.detector, defaults.detector) +
+               unless_default("labels", settings_.labels, defaults.labels) +
+               unless_default("reference", settings_.reference, defaults.reference);
     }
 
     Memory begin_transmission(const Outputs& reference) const override
     {
         std::fill_n(reference[0], reference_len(), 1);
-        return {0};
+        return last_sent.holding(0);
     }
 
     Memory begin_reception(const Inputs& reference) const override
     {
         // Too faint to sway any other decision, but right if the channel has not turned the phase.
         constexpr float guess = 1e-18F;
-        Memory memory(2 + block_len());
+        Memory memory(last_decided.end() + block_len());
         memory.front() = memory.back() = settings_.reference ? *reference[0] : guess;
         return memory;
     }
@@ -80,7 +85,7 @@ public:
                   Memory& memory) const override
     {
         IndexTile symbols(window_);
-        auto last = static_cast<unsigned>(memory[0].real());
+        unsigned last = last_sent.load(memory);
         gr_complex* out = samples[0];
         for_each_tile(blocks, [&](size_t first, size_t count) {
             psk_from_bits(bits + first * bits_per_block(), count, order_, labels_, symbols);
@@ -90,7 +95,7 @@ public:
                 last = (last + symbols.back()[lane]) % order_;
             }
         });
-        memory[0] = static_cast<float>(last);
+        last_sent.store(last, memory);
     }
 
     void
@@ -139,8 +144,8 @@ private:
 
     void feed_back(const Tile& windows, size_t count, Memory& memory, IndexTile& symbols) const
     {
-        const auto wiped = memory.begin() + 2;
-        auto symbol = static_cast<int32_t>(memory[1].real());
+        const auto wiped = memory.begin() + last_decided.end();
+        int32_t symbol = last_decided.load(memory);
         for (size_t lane = 0; lane < count; ++lane) {
             symbols[0][lane] = symbol;
             for (size_t m = 1; m < window_; ++m) {
@@ -157,7 +162,7 @@ private:
                     sample * std::conj(root_of_unity(symbol, order_));
             }
         }
-        memory[1] = static_cast<float>(symbol);
+        last_decided.store(symbol, memory);
     }
 
     Settings settings_;

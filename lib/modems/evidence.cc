@@ -1,3 +1,4 @@
+// Weighs PSK symbols by what is known of their channel.
 #include "modems/evidence.h"
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// What the soft PSK detectors take in place of plain symbols.
 #pragma once
 
 #include "kernels/tile.h"

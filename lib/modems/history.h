@@ -1,3 +1,4 @@
+// Lets a differential detector see the samples of its last call.
 #pragma once
 
 #include "antennas.h"

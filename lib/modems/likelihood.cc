@@ -1,3 +1,4 @@
+// From likelihoods of symbols to LLRs of bits.
 #include "modems/likelihood.h"
 
 #include "kernels/psk.h"

@@ -1,3 +1,4 @@
+// What a modem answers when it is asked for an estimate that it lacks.
 #include "checks.h"
 
 #include <gnuradio/noncoherent/modem.h>

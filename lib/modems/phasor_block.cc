@@ -1,3 +1,4 @@
+// Chung's phasor blocks as a modem.
 #include "checks.h"
 #include "kernels/psk.h"
 #include "modems/basis.h"
@@ -51,12 +52,12 @@ public:
 
     std::string text() const override
     {
-        const Settings usual;
+        const Settings defaults;
         return fmt::format("phasor-block:block_len={},order={}", block_len(), order_) +
-               if_unusual("basis", basis_.text(), std::get<std::string>(usual.basis)) +
-               if_unusual("detector", settings_.detector, usual.detector) +
-               if_unusual("iterations", settings_.iterations, usual.iterations) +
-               if_unusual("labels", settings_.labels, usual.labels);
+               unless_default("basis", basis_.text(), std::get<std::string>(defaults.basis)) +
+               unless_default("detector", settings_.detector, defaults.detector) +
+               unless_default("iterations", settings_.iterations, defaults.iterations) +
+               unless_default("labels", settings_.labels, defaults.labels);
     }
 
     void
@@ -94,7 +95,7 @@ public:
         });
     }
 
-    /// Equation (6), with the decided block in place of the known one.
+    /// Chung's equation (6), with the decided block in place of the known one.
     void
     estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory&) const override
     {

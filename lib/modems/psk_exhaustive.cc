@@ -1,3 +1,4 @@
+// Tries every block of PSK symbols, as a check on the fast detectors.
 #include "modems/psk_exhaustive.h"
 
 #include "checks.h"

@@ -1,3 +1,4 @@
+// The exhaustive PSK detector, and the limit of all exhaustive searches.
 #pragma once
 
 #include "kernels/tile.h"

@@ -1,3 +1,4 @@
+// Writes a modem's settings as text.
 #pragma once
 
 #include <fmt/format.h>
@@ -6,11 +7,11 @@
 
 namespace gr::noncoherent {
 
-/// A setting as it continues a modem's text, or nothing if it has its usual value.
+/// A setting as it continues a modem's text, or nothing if it has its default value.
 template <class T>
-std::string if_unusual(const char* name, const T& value, const T& usual)
+std::string unless_default(const char* name, const T& value, const T& fallback)
 {
-    return value == usual ? "" : fmt::format(",{}={}", name, value);
+    return value == fallback ? "" : fmt::format(",{}={}", name, value);
 }
 
 } // namespace gr::noncoherent

@@ -1,3 +1,4 @@
+// PSK behind a training sequence as a modem.
 #include "checks.h"
 #include "kernels/psk.h"
 #include "numbers.h"

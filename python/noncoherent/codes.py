@@ -50,7 +50,9 @@ _PUBLISHED = {
 
 
 def zeta(code: Sequence[int], order: int) -> float:
-    """The modified diversity product (32). Smaller is better; the antenna count is useless.
+    """The modified diversity product (32) of Gao et al. Smaller is better.
+
+    A code that reaches the antenna count is useless.
 
     >>> round(zeta([0, 1, 3], 8), 4)
     1.7321

@@ -1,3 +1,4 @@
+// Fuzzes the blocks under the scheduler.
 #include "antennas.h"
 #include "fuzz.h"
 

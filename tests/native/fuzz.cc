@@ -3,7 +3,7 @@
 #include "fuzz.h"
 
 #include "kernels/targets.h"
-#include "link/frame.h"
+#include "link/frame/version1.h"
 
 #include <gnuradio/noncoherent/block_psk.h>
 #include <gnuradio/noncoherent/codebook.h>
@@ -38,6 +38,7 @@ namespace {
 /// Tries every check on random fields, so that exactly one passes and reaches the field checks.
 void fuzz_header_parser()
 {
+    using namespace version1;
     int accepted = 0;
     for (int round = 0; round < 300; ++round) {
         Bits bits(header_bits);

@@ -1,3 +1,4 @@
+// What the fuzzer's files share.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

@@ -1,3 +1,4 @@
+// The virtual radios' clock, air and converters.
 #include "air.h"
 
 #include <algorithm>

@@ -32,9 +32,9 @@ public:
     {
         return values_.count(key) > 0 ? values_.at(key) : "";
     }
-    double number(const std::string& key, double usual) const
+    double number(const std::string& key, double fallback) const
     {
-        return text(key).empty() ? usual : std::stod(text(key));
+        return text(key).empty() ? fallback : std::stod(text(key));
     }
 
 private:

@@ -1,3 +1,4 @@
+// Answers SoapySDR's calls from a virtual radio.
 #include "soapy_device.h"
 
 #include "transmit_queue.h"
@@ -80,8 +81,8 @@ public:
 
     int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
     {
-        const auto setting = [&](const char* key, double usual) {
-            return static_cast<size_t>(radio_->arguments.number(key, usual));
+        const auto setting = [&](const char* key, double fallback) {
+            return static_cast<size_t>(radio_->arguments.number(key, fallback));
         };
         if (is_receiver(stream))
             radio_->start_receiving(radio_->clock.now());

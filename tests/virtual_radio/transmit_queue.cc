@@ -1,3 +1,4 @@
+// A thread sends each full buffer when its air time has passed.
 #include "transmit_queue.h"
 
 #include <algorithm>

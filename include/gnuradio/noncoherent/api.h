@@ -1,3 +1,4 @@
+// Marks what the shared library exports.
 #pragma once
 
 #include <gnuradio/attributes.h>

@@ -1,3 +1,4 @@
+// How a DC-free basis is named or given.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// The block PSK modem of Hsu and Anastasopoulos.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>
@@ -23,7 +24,7 @@ public:
         /// Of each pilot, over that of a data symbol.
         double pilot_energy = 1;
         /// For "uniform": the frequency estimator, "fft" or "lr", and the sizes of the grid, where
-        /// 0 picks the paper's.
+        /// 0 picks that of Hsu and Anastasopoulos.
         std::string estimator = "fft";
         int phase_samples = 0;
         int cfo_samples = 0;

@@ -1,3 +1,4 @@
+// The modem for continuous phase modulation.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

@@ -1,3 +1,4 @@
+// The stream block that applies Chung's DC transform.
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,3 +1,4 @@
+// The stream block that demodulates with any modem.
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,3 +1,4 @@
+// The differential PSK modem.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

@@ -1,3 +1,4 @@
+// The stream block that receives another transmitter's DPSK.
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,3 +1,4 @@
+// A simulated fading channel between several antennas.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

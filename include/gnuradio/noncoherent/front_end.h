@@ -1,3 +1,4 @@
+// The simulated front end as a stream block.
 #pragma once
 
 #include <gnuradio/block.h>

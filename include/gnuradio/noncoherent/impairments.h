@@ -1,3 +1,4 @@
+// A simulated direct-conversion front end.
 #pragma once
 
 #include <gnuradio/gr_complex.h>

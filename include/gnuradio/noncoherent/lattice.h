@@ -21,7 +21,7 @@ public:
         /// With one, the symbols are a block's coordinates on it, and DC does no harm.
         std::optional<BasisChoice> basis;
         /// Phases that "lines", "grid" and "qbr" try, and amplitudes that "grid" tries. 0 picks
-        /// the usual number.
+        /// the default number.
         int phases = 0;
         int amplitudes = 0;
         /// The RMS gain of the Rayleigh channel that "grid" expects.
@@ -58,7 +58,8 @@ public:
     virtual std::string channel() const = 0;
 };
 
-/// The paper's baseline: one pilot of mean energy gives the gain, and the rest are sliced by it.
+/// The baseline of Ryan et al.: one pilot of mean energy gives the gain, and the rest are sliced by
+/// it.
 class NONCOHERENT_API PilotQam : public LatticeModem
 {
 public:

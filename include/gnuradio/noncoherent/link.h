@@ -1,3 +1,4 @@
+// The packet link's settings and transmitter.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

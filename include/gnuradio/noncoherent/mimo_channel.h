@@ -1,3 +1,4 @@
+// The simulated fading channel as a stream block.
 #pragma once
 
 #include <gnuradio/noncoherent/fading.h>

@@ -1,3 +1,4 @@
+// What every modem offers.
 #pragma once
 
 #include <gnuradio/gr_complex.h>

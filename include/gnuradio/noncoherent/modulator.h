@@ -1,3 +1,4 @@
+// The stream block that modulates with any modem.
 #pragma once
 
 #include <gnuradio/block.h>

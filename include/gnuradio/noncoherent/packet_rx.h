@@ -1,3 +1,4 @@
+// The packet link's receiver as a block.
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,3 +1,4 @@
+// Chung's DC-free phasor block modem.
 #pragma once
 
 #include <gnuradio/noncoherent/basis_choice.h>

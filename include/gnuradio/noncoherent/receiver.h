@@ -1,3 +1,4 @@
+// The packet link's receiver, and what it returns.
 #pragma once
 
 #include <gnuradio/noncoherent/link.h>

@@ -1,3 +1,4 @@
+// The differential space-time modems.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>
@@ -43,7 +44,7 @@ public:
     static std::shared_ptr<Dustm> make(int order, const std::vector<int>& code);
 };
 
-/// The double-differential scheme, which bears an offset that is steady over three symbols.
+/// The double-differential scheme, which tolerates an offset that is steady over three symbols.
 class NONCOHERENT_API Ddustm : public SpaceTimeModem
 {
 public:
@@ -72,7 +73,7 @@ public:
 
     virtual const Settings& settings() const = 0;
 
-    /// Equation (14) for each symbol, in cycles a sample and modulo 1 / antennas.
+    /// Equation (14) of Gao et al. for each symbol, in cycles a sample and modulo 1 / antennas.
     virtual void
     estimate_cfo(const Inputs& samples, size_t count, float* offsets, Memory& memory) const = 0;
 };

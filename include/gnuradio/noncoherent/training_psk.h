@@ -1,3 +1,4 @@
+// The PSK modem with a training sequence.
 #pragma once
 
 #include <gnuradio/noncoherent/modem.h>

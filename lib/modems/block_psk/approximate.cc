@@ -1,3 +1,4 @@
+// Block PSK's cheaper detectors: by the pilots alone, and by a grid.
 #include "modems/block_psk/detectors.h"
 #include "numbers.h"
 
@@ -56,7 +57,7 @@ void UniformSampling::decide(const Tile& samples, Decision& decision) const
         trial.frequency.fill(static_cast<float>(frequency));
         align(model_, samples, trial.frequency, on_grid);
         for (size_t j = 0; j < phases_; ++j) {
-            // The paper counts samples from 1.
+            // Hsu and Anastasopoulos count samples from 1.
             const gr_complex direction =
                 turn(frequency + two_pi * static_cast<double>(j) / static_cast<double>(phases_));
             Row gain;

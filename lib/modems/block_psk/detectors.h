@@ -48,10 +48,10 @@ void align(const Model& model, const Tile& samples, const Lanes<float>& frequenc
 void decide_exactly(
     const Model& model, const Tile& samples, size_t blocks, bool exhaustive, Decision& decision);
 
-/// Section IV-B, and its counterpart for two pilots.
+/// Section IV-B of Hsu and Anastasopoulos, and its counterpart for two pilots.
 void decide_by_pilots(const Model& model, const Tile& samples, Decision& decision);
 
-/// Sections IV-C and IV-D.
+/// Sections IV-C and IV-D of Hsu and Anastasopoulos.
 class UniformSampling
 {
 public:

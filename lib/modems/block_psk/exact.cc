@@ -1,3 +1,4 @@
+// Block PSK's exact detector, with its search over frequency.
 #include "modems/arc_search.h"
 #include "modems/block_psk/detectors.h"
 #include "modems/likelihood.h"

@@ -1,6 +1,8 @@
+// Block PSK as a modem: settings, pilots, and the choice of detector.
 #include "checks.h"
 #include "modems/block_psk/detectors.h"
 #include "modems/evidence.h"
+#include "modems/joint_detector.h"
 #include "modems/psk_exhaustive.h"
 #include "modems/text.h"
 #include "numbers.h"
@@ -21,7 +23,7 @@ enum class Detector { glrt, uniform, pilot, exhaustive };
 constexpr int max_linear_len = 256;
 constexpr double max_uniform_work = 1 << 22;
 
-class BlockPskImpl final : public BlockPsk
+class BlockPskImpl final : public BlockPsk, public JointDetector
 {
 public:
     explicit BlockPskImpl(const Settings& settings)
@@ -64,14 +66,14 @@ public:
 
     std::string text() const override
     {
-        const Settings usual;
+        const Settings defaults;
         return fmt::format("block-psk:block_len={},order={}", length_, model_.order) +
-               if_unusual("detector", settings_.detector, usual.detector) +
-               if_unusual("max_cfo", settings_.max_cfo, usual.max_cfo) +
-               if_unusual("pilot_energy", settings_.pilot_energy, usual.pilot_energy) +
-               if_unusual("estimator", settings_.estimator, usual.estimator) +
-               if_unusual("phase_samples", settings_.phase_samples, usual.phase_samples) +
-               if_unusual("cfo_samples", settings_.cfo_samples, usual.cfo_samples);
+               unless_default("detector", settings_.detector, defaults.detector) +
+               unless_default("max_cfo", settings_.max_cfo, defaults.max_cfo) +
+               unless_default("pilot_energy", settings_.pilot_energy, defaults.pilot_energy) +
+               unless_default("estimator", settings_.estimator, defaults.estimator) +
+               unless_default("phase_samples", settings_.phase_samples, defaults.phase_samples) +
+               unless_default("cfo_samples", settings_.cfo_samples, defaults.cfo_samples);
     }
 
     void
@@ -92,11 +94,7 @@ public:
 
     void demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory&) const override
     {
-        for_each_decision(samples, blocks,
-                          [&](const Decision& decision, size_t first, size_t count) {
-                              psk_to_bits(decision.symbols, count, model_.order, PskLabels::pilot,
-                                          bits + first * bits_per_block());
-                          });
+        detect(samples, blocks, {bits});
     }
 
     void soft_demodulate(const Inputs& samples,
@@ -126,38 +124,46 @@ public:
     void
     estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory&) const override
     {
-        for_each_decision(samples, blocks,
-                          [&](const Decision& decision, size_t first, size_t count) {
-                              for (size_t lane = 0; lane < count; ++lane)
-                                  gains[first + lane] = decision.correlation.at(lane) *
-                                                        (amplitude_ / static_cast<float>(length_));
-                          });
+        detect(samples, blocks, {nullptr, gains});
     }
 
     void estimate_block_cfo(const Inputs& samples, size_t blocks, float* offsets) const override
     {
+        detect(samples, blocks, {nullptr, nullptr, offsets});
+    }
+
+    void detect(const Inputs& samples, size_t blocks, const Results& results) const override
+    {
+        const float to_gain = amplitude_ / static_cast<float>(length_);
         for_each_decision(
             samples, blocks, [&](const Decision& decision, size_t first, size_t count) {
-                for (size_t lane = 0; lane < count; ++lane)
-                    offsets[first + lane] = static_cast<float>(decision.frequency[lane] / two_pi);
+                if (results.bits != nullptr)
+                    psk_to_bits(decision.symbols, count, model_.order, PskLabels::pilot,
+                                results.bits + first * bits_per_block());
+                for (size_t lane = 0; lane < count && results.gains != nullptr; ++lane)
+                    results.gains[first + lane] = decision.correlation.at(lane) * to_gain;
+                for (size_t lane = 0; lane < count && results.offsets != nullptr; ++lane)
+                    results.offsets[first + lane] =
+                        static_cast<float>(decision.frequency[lane] / two_pi);
             });
     }
 
 private:
     size_t data_len() const { return length_ - model_.pilots(); }
 
-    /// The paper finds that one phase a symbol will do, if the frequencies grow as the length
-    /// squared.
+    /// Hsu and Anastasopoulos find that one phase a symbol will do, if the frequencies grow as the
+    /// length squared.
     void prepare_grid(UniformSampling::Estimator estimator)
     {
         const bool linear = model_.pilots() == 2;
-        const size_t usual_phases = linear ? model_.order : 4 * model_.order;
-        const auto usual_frequencies =
+        const size_t default_phases = linear ? model_.order : 4 * model_.order;
+        const auto default_frequencies =
             static_cast<size_t>(std::ceil(settings_.max_cfo * model_.order * square(length_)));
-        const size_t phases = settings_.phase_samples > 0 ? settings_.phase_samples : usual_phases;
+        const size_t phases =
+            settings_.phase_samples > 0 ? settings_.phase_samples : default_phases;
         const size_t frequencies = !linear                     ? 1
                                    : settings_.cfo_samples > 0 ? settings_.cfo_samples
-                                                               : usual_frequencies;
+                                                               : default_frequencies;
         if (static_cast<double>(phases * frequencies * length_) > max_uniform_work)
             refuse("a grid of {} phases by {} frequencies for {} samples is more than the limit of "
                    "2^22 in all; detector 'glrt' is faster",

@@ -1,3 +1,4 @@
+// The modems that are a set of signals: any codebook, OOK, FSK and the coherent ones.
 #include "modems/arguments.h"
 #include "modems/codebook/receiver.h"
 #include "modems/text.h"
@@ -19,7 +20,6 @@ public:
                  std::string detection)
         : settings_(std::move(settings)),
           receiver_(words, assumptions),
-          coherent_(assumptions.phase.has_value()),
           waveform_(std::move(waveform)),
           detection_(std::move(detection))
     {
@@ -30,7 +30,7 @@ public:
     size_t block_len() const override { return receiver_.block_len(); }
     size_t bits_per_block() const override { return receiver_.bits(); }
     unsigned phase_symmetry() const override { return 1; }
-    bool is_coherent() const override { return coherent_; }
+    bool is_coherent() const override { return receiver_.knows_phase(); }
     std::string waveform() const override { return waveform_; }
 
     std::string text() const override
@@ -64,7 +64,6 @@ public:
 private:
     Settings settings_;
     Receiver receiver_;
-    bool coherent_;
     std::string waveform_;
     std::string detection_;
 };
@@ -84,7 +83,7 @@ std::shared_ptr<Interface>
 with_rule(const Codewords& words, const EnvelopeRule& rule, const std::string& waveform)
 {
     const bool bessel = checked_choice<int>("detector", rule.detector, {"high-snr", "bessel"}) == 1;
-    const EnvelopeRule usual;
+    const EnvelopeRule defaults;
     return std::make_shared<CodebookImpl<Interface, EnvelopeRule>>(
         rule, words,
         Assumptions{{},
@@ -92,9 +91,9 @@ with_rule(const Codewords& words, const EnvelopeRule& rule, const std::string& w
                     noise_for("detector 'bessel'", bessel, rule.noise_var),
                     {}},
         waveform,
-        if_unusual("detector", rule.detector, usual.detector) +
-            if_unusual("gain", rule.gain, usual.gain) +
-            if_unusual("noise_var", rule.noise_var, usual.noise_var));
+        unless_default("detector", rule.detector, defaults.detector) +
+            unless_default("gain", rule.gain, defaults.gain) +
+            unless_default("noise_var", rule.noise_var, defaults.noise_var));
 }
 
 Codewords signals_of(const Coherent::Settings& settings)
@@ -120,7 +119,7 @@ Codewords signals_of(const Coherent::Settings& settings)
 
 Codebook::sptr Codebook::make(const Codewords& codewords, const EnvelopeRule& rule)
 {
-    check_shape(codewords); // before their text is written
+    check_shape(codewords);
     return with_rule<Codebook>(codewords, rule, "codebook:codewords=" + text_of(codewords));
 }
 
@@ -154,7 +153,7 @@ Coherent::sptr Coherent::make(const Settings& given)
     for (const double prior : settings.priors)
         checked_range("each of the priors", prior, 1e-30, 1e30);
 
-    const Settings usual;
+    const Settings defaults;
     return std::make_shared<CodebookImpl<Coherent, Settings>>(
         settings, words,
         Assumptions{checked_phase(settings.phase), checked_gain(settings.gain),
@@ -162,10 +161,10 @@ Coherent::sptr Coherent::make(const Settings& given)
         !settings.codewords.empty()
             ? "coherent:signals=" + text_of(words)
             : fmt::format("coherent:signals={},order={}", settings.signals, settings.order),
-        if_unusual("gain", settings.gain, usual.gain) +
-            if_unusual("phase", settings.phase, usual.phase) +
+        unless_default("gain", settings.gain, defaults.gain) +
+            unless_default("phase", settings.phase, defaults.phase) +
             (map ? fmt::format(",priors=[{}]", fmt::join(settings.priors, ",")) : "") +
-            if_unusual("noise_var", settings.noise_var, usual.noise_var));
+            unless_default("noise_var", settings.noise_var, defaults.noise_var));
 }
 
 } // namespace gr::noncoherent

@@ -1,3 +1,4 @@
+// Decisions and LLRs from a block's correlations with the codewords.
 #include "modems/codebook/receiver.h"
 
 #include "kernels/bits.h"

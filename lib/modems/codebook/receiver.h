@@ -1,3 +1,4 @@
+// The receiver that the codebook modems share.
 #pragma once
 
 #include "kernels/scores.h"
@@ -22,11 +23,13 @@ struct Assumptions {
 class Receiver
 {
 public:
+    /// The shape of the words has been checked.
     Receiver(const Codewords& words, const Assumptions& assumptions);
 
     const Codewords& words() const { return words_; }
     size_t block_len() const { return words_.front().size(); }
     unsigned bits() const { return bits_; }
+    bool knows_phase() const { return assumptions_.phase.has_value(); }
 
     void send(const uint8_t* bits, size_t blocks, gr_complex* samples) const;
     void decide(const gr_complex* samples, size_t blocks, uint8_t* bits) const;

@@ -1,3 +1,4 @@
+// Builds the named signal sets, and checks a user's.
 #include "modems/codebook/signals.h"
 
 #include "checks.h"
@@ -90,7 +91,6 @@ void check_shape(const Codewords& words)
 
 Codewords normalised(Codewords words, bool phase_is_known)
 {
-    check_shape(words);
     double power = 0;
     for (const auto& word : words)
         power += energy_of(word) / static_cast<double>(words.size() * word.size());

@@ -1,3 +1,4 @@
+// The Viterbi decoder and the smoother on a CPM trellis.
 #include "modems/cpm/decoders.h"
 
 #include "modems/likelihood.h"

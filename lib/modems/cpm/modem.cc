@@ -1,8 +1,10 @@
+// CPM as a modem: settings, and the decoders' state between calls.
 #include "antennas.h"
 #include "kernels/bits.h"
 #include "modems/arguments.h"
 #include "modems/cpm/decoders.h"
 #include "modems/likelihood.h"
+#include "modems/memory.h"
 #include "modems/text.h"
 #include "numbers.h"
 
@@ -11,23 +13,13 @@ namespace {
 
 using namespace cpm;
 
-/// Memory is plain storage, so the decoders' numbers are kept in it byte for byte.
-template <class T>
-std::vector<T> recall(const gr_complex* stored, size_t count)
-{
-    std::vector<T> values(count);
-    std::memcpy(values.data(), stored, count * sizeof(T));
-    return values;
-}
+/// A transmitter remembers its state in the trellis, and how far into the first pulse it is.
+struct ModulatorState {
+    size_t state = 0;
+    size_t lead_sent = 0;
+};
+constexpr MemorySlot<ModulatorState> modulator_state;
 
-template <class T>
-void remember(const std::vector<T>& values, gr_complex* stored)
-{
-    std::memcpy(static_cast<void*>(stored), values.data(), values.size() * sizeof(T));
-}
-
-/// A transmitter remembers its state, and how far into the first pulse it is. A receiver remembers
-/// the survivors, the forward probabilities, and the samples that the smoother has yet to pass.
 class CpmImpl final : public Cpm
 {
 public:
@@ -36,7 +28,9 @@ public:
           trellis_(settings),
           bits_(floor_log2(trellis_.order())),
           delay_(checked_delay()),
-          undo_channel_(turn(-checked_phase(settings.phase)))
+          undo_channel_(turn(-checked_phase(settings.phase))),
+          survivors_(0, trellis_.states()),
+          forward_(survivors_.end(), trellis_.states())
     {
         checked_gain(settings.gain);
     }
@@ -52,21 +46,21 @@ public:
     {
         return fmt::format("cpm:order={},index={},pulse={},pulse_len={}", settings_.order,
                            settings_.index, settings_.pulse, settings_.pulse_len) +
-               if_unusual("beta", settings_.beta, Settings().beta) +
+               unless_default("beta", settings_.beta, Settings().beta) +
                fmt::format(",sps={}", settings_.sps);
     }
 
     std::string text() const override
     {
-        const Settings usual;
-        return waveform() + if_unusual("delay", settings_.delay, usual.delay) +
-               if_unusual("phase", settings_.phase, usual.phase) +
-               if_unusual("gain", settings_.gain, usual.gain);
+        const Settings defaults;
+        return waveform() + unless_default("delay", settings_.delay, defaults.delay) +
+               unless_default("phase", settings_.phase, defaults.phase) +
+               unless_default("gain", settings_.gain, defaults.gain);
     }
 
     Memory begin_transmission(const Outputs&) const override
     {
-        return {static_cast<float>(trellis_.first_state()), 0};
+        return modulator_state.holding({trellis_.first_state(), 0});
     }
 
     void modulate(const uint8_t* bits,
@@ -74,17 +68,16 @@ public:
                   const Outputs& samples,
                   Memory& memory) const override
     {
-        auto state = static_cast<size_t>(memory[0].real());
+        auto [state, sent] = modulator_state.load(memory);
         for (size_t block = 0; block < blocks; ++block) {
             const size_t branch = state * trellis_.order() +
                                   from_gray(kernels::read_field(bits + block * bits_, bits_));
             trellis_.send(branch, samples[0] + block * block_len());
             state = trellis_.next_state(branch);
         }
-        auto sent = static_cast<size_t>(memory[1].real());
         for (size_t n = 0; n < blocks * block_len() && sent < trellis_.missing_len(); ++n)
             samples[0][n] *= std::conj(trellis_.missing_turn(sent++));
-        memory = {static_cast<float>(state), static_cast<float>(sent)};
+        modulator_state.store({state, sent}, memory);
     }
 
     void end_transmission(const Outputs& tail, Memory& memory) const override
@@ -100,17 +93,17 @@ public:
         Viterbi viterbi(trellis_, first_survivors(trellis_));
         for (size_t n = 0; n < tail_len(); n += block_len())
             viterbi.advance(&memory[pending_at() + n]);
-        remember(viterbi.survivors(), memory.data());
+        survivors_.store_all(viterbi.survivors(), memory);
         std::vector<double> forward(trellis_.states());
         forward[trellis_.first_state()] = 1;
-        remember(forward, &memory[forward_at()]);
+        forward_.store_all(forward, memory);
         return memory;
     }
 
     void
     demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory& memory) const override
     {
-        Viterbi viterbi(trellis_, recall<Survivor>(memory.data(), trellis_.states()));
+        Viterbi viterbi(trellis_, survivors_.load_all(memory));
         Samples symbol(block_len());
         for (size_t block = 0; block < blocks; ++block) {
             for (size_t n = 0; n < symbol.size(); ++n)
@@ -119,7 +112,7 @@ public:
                 (viterbi.advance(symbol.data()) >> delay_ * bits_) % trellis_.order();
             kernels::write_field(to_gray(place), bits_, bits + block * bits_);
         }
-        remember(viterbi.survivors(), memory.data());
+        survivors_.store_all(viterbi.survivors(), memory);
     }
 
     void soft_demodulate(const Inputs& samples,
@@ -131,8 +124,7 @@ public:
         Samples seen(&memory[pending_at()], memory.data() + memory.size());
         for (size_t n = 0; n < blocks * block_len(); ++n)
             seen.push_back(samples[0][n] * undo_channel_);
-        Smoother smoother(trellis_, delay_,
-                          recall<double>(&memory[forward_at()], trellis_.states()));
+        Smoother smoother(trellis_, delay_, forward_.load_all(memory));
         std::vector<double> labels(trellis_.order());
         for (size_t block = 0; block < blocks; ++block) {
             const double gain =
@@ -141,16 +133,12 @@ public:
                              labels.data());
             label_llrs(labels.data(), bits_, llrs + block * bits_);
         }
-        remember(smoother.forward(), &memory[forward_at()]);
+        forward_.store_all(smoother.forward(), memory);
         std::copy_n(&seen[blocks * block_len()], tail_len(), &memory[pending_at()]);
     }
 
 private:
-    size_t forward_at() const { return trellis_.states() * sizeof(Survivor) / sizeof(gr_complex); }
-    size_t pending_at() const
-    {
-        return forward_at() + trellis_.states() * sizeof(double) / sizeof(gr_complex);
-    }
+    size_t pending_at() const { return forward_.end(); }
 
     /// The textbook's five times log2 of the states, as far as a survivor's register reaches.
     size_t checked_delay() const
@@ -167,6 +155,9 @@ private:
     unsigned bits_;
     size_t delay_;
     gr_complex undo_channel_;
+    /// A receiver remembers these, and then the samples that the smoother has yet to pass.
+    MemorySlot<Survivor> survivors_;
+    MemorySlot<double> forward_;
 };
 
 } // namespace

@@ -1,3 +1,4 @@
+// Builds a CPM scheme's phase pulse and its branches' waveforms.
 #include "modems/cpm/trellis.h"
 
 #include "checks.h"

@@ -1,3 +1,4 @@
+// The states and branches of a CPM scheme.
 #pragma once
 
 #include <gnuradio/noncoherent/cpm.h>

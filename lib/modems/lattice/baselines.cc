@@ -1,3 +1,4 @@
+// The grid, quantisation-based and exhaustive searches of QAM and PAM blocks.
 #include "modems/lattice/baselines.h"
 
 #include <map>
@@ -14,11 +15,11 @@ public:
     ProductSearch(const Code& code,
                   const Coordinates& coordinates,
                   const Rings& choices,
-                  Contest& contest)
+                  Selector& selector)
         : code_(code),
           coordinates_(coordinates),
           choices_(choices),
-          contest_(contest),
+          contest_(selector),
           word_(code.size())
     {
     }
@@ -27,7 +28,7 @@ public:
     {
         if (symbol == choices_.size()) {
             if (fit.metric() > contest_.metric())
-                contest_.enter(word_);
+                contest_.offer(word_);
             return 1;
         }
         size_t count = 0;
@@ -46,7 +47,7 @@ private:
     const Code& code_;
     const Coordinates& coordinates_;
     const Rings& choices_;
-    Contest& contest_;
+    Selector& contest_;
     Word word_;
 };
 
@@ -67,12 +68,12 @@ size_t search_grid(const Code& code,
                    const Coordinates& coordinates,
                    const std::vector<gr_complexd>& gains,
                    gr_complexd unit,
-                   Contest& contest)
+                   Selector& selector)
 {
     Word word;
     for (const gr_complexd gain : gains) {
         code.nearest(coordinates, unit / gain, word);
-        contest.enter(word);
+        selector.offer(word);
     }
     return gains.size();
 }
@@ -106,7 +107,7 @@ size_t search_rings(const Code& code,
                     const Rings& rings,
                     const std::vector<gr_complexd>& phases,
                     gr_complexd unit,
-                    Contest& contest)
+                    Selector& selector)
 {
     size_t count = 0;
     for (const gr_complexd phase : phases) {
@@ -121,16 +122,16 @@ size_t search_rings(const Code& code,
                     ring.begin(), ring.end(),
                     [&](const Point& a, const Point& b) { return match(a) < match(b); }));
         }
-        count += ProductSearch(code, coordinates, choices, contest).extend();
+        count += ProductSearch(code, coordinates, choices, selector).extend();
     }
     return count;
 }
 
-size_t search_all(const Code& code, const Coordinates& coordinates, Contest& contest)
+size_t search_all(const Code& code, const Coordinates& coordinates, Selector& selector)
 {
     Rings choices(code.symbols(), points_from(code, -code.top_level()));
     choices.front() = points_from(code, 1);
-    return ProductSearch(code, coordinates, choices, contest).extend();
+    return ProductSearch(code, coordinates, choices, selector).extend();
 }
 
 } // namespace gr::noncoherent::lattice

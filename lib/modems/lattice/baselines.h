@@ -1,8 +1,8 @@
 // The detectors that Ryan, Collings and Clarkson compare theirs with, one block at a time. Each
-// enters its candidates in a contest, and returns their number.
+// offers its candidates to a selector, and returns their number.
 #pragma once
 
-#include "modems/lattice/contest.h"
+#include "modems/lattice/selector.h"
 
 namespace gr::noncoherent::lattice {
 
@@ -11,7 +11,7 @@ size_t search_grid(const Code& code,
                    const Coordinates& coordinates,
                    const std::vector<gr_complexd>& gains,
                    gr_complexd unit,
-                   Contest& contest);
+                   Selector& selector);
 
 /// Every phase, at amplitudes that are evenly spread over a Rayleigh channel of mean power 1.
 std::vector<gr_complexd>
@@ -28,8 +28,8 @@ size_t search_rings(const Code& code,
                     const Rings& rings,
                     const std::vector<gr_complexd>& phases,
                     gr_complexd unit,
-                    Contest& contest);
+                    Selector& selector);
 
-size_t search_all(const Code& code, const Coordinates& coordinates, Contest& contest);
+size_t search_all(const Code& code, const Coordinates& coordinates, Selector& selector);
 
 } // namespace gr::noncoherent::lattice

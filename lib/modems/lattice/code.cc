@@ -1,3 +1,4 @@
+// Bits to words of QAM or PAM and back, with their parity.
 #include "modems/lattice/code.h"
 
 #include "kernels/bits.h"

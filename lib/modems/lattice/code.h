@@ -1,3 +1,4 @@
+// The words of block QAM and PAM, and how well one fits a block.
 #pragma once
 
 #include "kernels/lattice.h"
@@ -52,11 +53,15 @@ public:
     size_t parts() const { return form_ == LatticeForm::qam ? 2 : 1; }
     size_t size() const { return parts() * symbols_; }
     /// The constellation looks the same after a turn by 2 pi over this.
-    unsigned symmetry() const { return 2 * parts(); }
+    unsigned phase_symmetry() const { return 2 * parts(); }
     double symbol_energy() const
     {
         return static_cast<double>(parts() * (square(levels_) - 1)) / 3;
     }
+    /// Of a word whose entries are all at the top level.
+    size_t most_energy() const { return size() * square(levels_ - 1); }
+    /// A pilot's amplitude.
+    double pilot() const { return std::sqrt(symbol_energy()); }
 
     /// Data bits in entry i: the last ones of its label.
     unsigned bits_in(size_t i) const { return i < parts() ? lead_bits_ : label_bits_; }
@@ -71,7 +76,7 @@ public:
     void turn(Word& word) const;
     void turn_upright(Word& word) const;
 
-    /// Equations (28) and (29), as two check bits for each level of each entry.
+    /// Equations (28) and (29) of Ryan et al., as two check bits for each level of each entry.
     const std::vector<uint8_t>& checks() const { return checks_; }
     unsigned check(size_t i, int32_t level) const { return checks_[levels_ * i + index_of(level)]; }
     /// 0 for an upright word that the modem could have sent.

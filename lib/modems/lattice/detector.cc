@@ -1,3 +1,4 @@
+// Sets up each method of search, and finishes what the kernels find.
 #include "modems/lattice/detector.h"
 
 #include "modems/arguments.h"
@@ -13,12 +14,25 @@ constexpr int max_amplitudes = 1024;
 
 kernels::Lattice lattice_of(const Code& code)
 {
-    // Theorems 1 and 2 assume that every word may be sent. Without that, what remains is that the
-    // best metric is above the mean one.
+    // Theorems 1 and 2 of Ryan et al. assume that every word may be sent. Without that, what
+    // remains is that the best metric is above the mean one.
     const bool parity = code.lead() == Lead::parity;
-    const size_t reach =
-        parity ? code.size() * square(code.levels() - 1) : code.levels() + code.size() - 2;
-    return {code.form(), code.levels(), static_cast<float>(reach), parity};
+    const size_t reach = parity ? code.most_energy() : code.levels() + code.size() - 2;
+    return {code.form(), code.levels(), static_cast<float>(reach),
+            static_cast<float>(code.most_energy()), parity};
+}
+
+/// The direction that equation (24) of Ryan et al. gives each block.
+kernels::Tile power_law_line(const kernels::Tile& coordinates)
+{
+    kernels::Tile direction(1);
+    for (size_t lane = 0; lane < tile_width; ++lane) {
+        gr_complex squares = 0;
+        for (const kernels::Row& row : coordinates)
+            squares += square(row.at(lane));
+        direction[0].set(lane, turn(-std::arg(squares) / 2));
+    }
+    return direction;
 }
 
 } // namespace
@@ -31,16 +45,23 @@ Detector::Detector(const Code& code, const LatticeModem::Settings& settings, dou
     checked_gain(settings.gain);
     const size_t phases = code.form() == LatticeForm::real_pam ? 1
                           : asked > 0                          ? asked
-                                                               : usual_phases();
+                                                               : default_phases();
     for (size_t k = 0; k < phases; ++k)
         phases_.push_back(std::polar(1.0, two_pi * static_cast<double>(k) /
-                                              static_cast<double>(code.symmetry() * phases)));
+                                              static_cast<double>(code.phase_symmetry() * phases)));
     if (method_ == Method::grid) {
-        grid_ = rayleigh_grid(code, phases_, amplitudes > 0 ? amplitudes : usual_amplitudes());
+        grid_ = rayleigh_grid(code, phases_, amplitudes > 0 ? amplitudes : default_amplitudes());
         for (gr_complexd& gain : grid_)
             gain *= settings.gain * amplitude;
     }
-    rings_ = rings_of(code);
+    if (method_ == Method::qbr)
+        rings_ = rings_of(code);
+    if (method_ == Method::lines) {
+        lines_.resize(phases);
+        for (size_t k = 0; k < phases; ++k)
+            for (size_t lane = 0; lane < tile_width; ++lane)
+                lines_[k].set(lane, gr_complex(phases_[k]));
+    }
     check_size();
 }
 
@@ -57,20 +78,21 @@ Detector::Method Detector::method_for(const Code& code, const std::string& name)
     return code.form() == LatticeForm::real_pam && method == Method::glrt ? Method::lines : method;
 }
 
-/// The paper's for its examples. Lines must lie closer for denser constellations and longer blocks.
-size_t Detector::usual_phases() const
+/// Those of Ryan et al. for their examples. Lines must lie closer for denser constellations and
+/// longer blocks.
+size_t Detector::default_phases() const
 {
     if (method_ != Method::lines)
-        return code_.symmetry();
+        return code_.phase_symmetry();
     return std::max<size_t>({4, square(code_.levels()) / 4, divide_up(code_.symbols(), 2)});
 }
 
-/// As many gains in all as the paper's exact search may need, by (22) and (23).
-size_t Detector::usual_amplitudes() const
+/// As many gains in all as the exact search may need, by (22) and (23) of Ryan et al.
+size_t Detector::default_amplitudes() const
 {
     const size_t n = code_.size();
     const size_t boundaries = code_.levels() - 1;
-    const size_t vertices = n * (n - 1) / code_.symmetry() * (square(boundaries) - 1);
+    const size_t vertices = n * (n - 1) / code_.phase_symmetry() * (square(boundaries) - 1);
     const size_t rim =
         code_.parts() == 2 ? (n - 2) * square(boundaries) + 2 : (n - 1) * boundaries + 1;
     return std::min<size_t>(divide_up(vertices + rim, phases_.size()), max_amplitudes);
@@ -92,7 +114,7 @@ void Detector::check_size() const
 gr_complexd Detector::gain_of(const Decision& decision) const
 {
     if (method_ == Method::pilot)
-        return gr_complexd(decision.coordinates[0]) / std::sqrt(code_.symbol_energy());
+        return gr_complexd(decision.coordinates[0]) / code_.pilot();
     return Fit(decision.word, decision.coordinates).gain();
 }
 
@@ -104,14 +126,16 @@ void Detector::search(const kernels::Tile& symbols, Workspace& work) const
         kernels::lattice_plane(work.coordinates, lattice_, work.finds);
         break;
     case Method::lines:
+        kernels::lattice_rays(work.coordinates, lattice_, lines_, work.finds);
+        break;
     case Method::power_law:
-        aim(work);
-        kernels::lattice_rays(work.coordinates, lattice_, work.directions, work.finds);
+        kernels::lattice_rays(work.coordinates, lattice_, power_law_line(work.coordinates),
+                              work.finds);
         break;
     case Method::pilot:
         for (size_t lane = 0; lane < tile_width; ++lane)
-            work.finds.gain.set(lane, work.coordinates[0].at(lane) /
-                                          static_cast<float>(std::sqrt(code_.symbol_energy())));
+            work.finds.gain.set(lane,
+                                work.coordinates[0].at(lane) / static_cast<float>(code_.pilot()));
         work.finds.candidates.fill(1);
         break;
     default:
@@ -120,37 +144,21 @@ void Detector::search(const kernels::Tile& symbols, Workspace& work) const
     kernels::lattice_slice(work.coordinates, work.finds.gain, code_.levels(), work.words);
 }
 
-void Detector::aim(Workspace& work) const
-{
-    work.directions.resize(method_ == Method::lines ? phases_.size() : 1);
-    for (size_t lane = 0; lane < tile_width; ++lane) {
-        if (method_ == Method::lines) {
-            for (size_t k = 0; k < phases_.size(); ++k)
-                work.directions[k].set(lane, gr_complex(phases_[k]));
-            continue;
-        }
-        gr_complex squares = 0; // equation (24)
-        for (const kernels::Row& row : work.coordinates)
-            squares += square(row.at(lane));
-        work.directions[0].set(lane, turn(-std::arg(squares) / 2));
-    }
-}
-
 size_t Detector::finish(const Workspace& work,
                         size_t lane,
                         const Coordinates& coordinates,
-                        Contest& contest,
+                        Selector& selector,
                         Word& word) const
 {
     const gr_complexd unit = work.units.at(lane);
     size_t candidates = work.finds.candidates[lane];
-    contest.restart();
+    selector.restart();
     if (method_ == Method::grid) {
-        candidates = search_grid(code_, coordinates, grid_, unit, contest);
+        candidates = search_grid(code_, coordinates, grid_, unit, selector);
     } else if (method_ == Method::qbr) {
-        candidates = search_rings(code_, coordinates, rings_, phases_, unit, contest);
+        candidates = search_rings(code_, coordinates, rings_, phases_, unit, selector);
     } else if (method_ == Method::exhaustive) {
-        candidates = search_all(code_, coordinates, contest);
+        candidates = search_all(code_, coordinates, selector);
     } else {
         for (size_t i = 0; i < word.size(); ++i)
             word[i] = work.words[i][lane];
@@ -159,15 +167,15 @@ size_t Detector::finish(const Workspace& work,
         if (code_.syndrome(word) == 0)
             return candidates;
         // A word of the code fits no better than the nearest word of its scale, so few cells count.
-        contest.enter(word);
+        selector.offer(word);
         for (size_t cell = 0; cell < work.finds.cell_metrics.size(); ++cell) {
-            if (work.finds.cell_metrics[cell][lane] > contest.metric()) {
+            if (work.finds.cell_metrics[cell][lane] > selector.metric()) {
                 code_.nearest(coordinates, work.finds.cell_scales[cell].at(lane), word);
-                contest.enter(word);
+                selector.offer(word);
             }
         }
     }
-    word = contest.winner();
+    word = selector.best();
     return candidates;
 }
 

@@ -1,3 +1,4 @@
+// Hard decisions of block QAM and PAM, after Ryan, Collings and Clarkson.
 #pragma once
 
 #include "modems/lattice/baselines.h"
@@ -26,7 +27,6 @@ public:
     struct Workspace {
         kernels::Tile coordinates;
         kernels::Row units;
-        kernels::Tile directions;
         kernels::LatticeFinds finds;
         kernels::IndexTile words;
     };
@@ -38,12 +38,12 @@ public:
         thread_local Workspace work;
         search(symbols, work);
         Coordinates coordinates(code_.size());
-        Contest contest(code_, coordinates);
+        Selector selector(code_, coordinates);
         Word word(code_.size());
         for (size_t lane = 0; lane < blocks; ++lane) {
             for (size_t i = 0; i < coordinates.size(); ++i)
                 coordinates[i] = work.coordinates[i].at(lane);
-            const size_t candidates = finish(work, lane, coordinates, contest, word);
+            const size_t candidates = finish(work, lane, coordinates, selector, word);
             use(lane, Decision{word, coordinates, work.units.at(lane), candidates});
         }
     }
@@ -55,22 +55,23 @@ private:
     enum class Method { glrt, lines, grid, qbr, exhaustive, power_law, pilot };
 
     static Method method_for(const Code& code, const std::string& name);
-    size_t usual_phases() const;
-    size_t usual_amplitudes() const;
+    size_t default_phases() const;
+    size_t default_amplitudes() const;
     void check_size() const;
 
     void search(const kernels::Tile& symbols, Workspace& work) const;
-    void aim(Workspace& work) const;
     size_t finish(const Workspace& work,
                   size_t lane,
                   const Coordinates& coordinates,
-                  Contest& contest,
+                  Selector& selector,
                   Word& word) const;
 
     Code code_;
     Method method_;
     kernels::Lattice lattice_;
     std::vector<gr_complexd> phases_;
+    /// Each of these three serves one method.
+    kernels::Tile lines_;
     std::vector<gr_complexd> grid_;
     Rings rings_;
 };

@@ -1,3 +1,4 @@
+// Block QAM, block PAM and pilot QAM as modems.
 #include "checks.h"
 #include "modems/basis.h"
 #include "modems/lattice/soft.h"
@@ -45,7 +46,7 @@ public:
     const Settings& settings() const final { return settings_; }
     size_t block_len() const final { return settings_.block_len; }
     size_t bits_per_block() const final { return code_.bits(); }
-    unsigned phase_symmetry() const final { return code_.symmetry(); }
+    unsigned phase_symmetry() const final { return code_.phase_symmetry(); }
     bool is_coherent() const final { return code_.form() == LatticeForm::real_pam; }
     bool has_estimates() const final { return true; }
 
@@ -117,11 +118,11 @@ protected:
 
     std::string detector_text() const
     {
-        const Settings usual;
-        return if_unusual("detector", settings_.detector, usual.detector) +
-               if_unusual("phases", settings_.phases, usual.phases) +
-               if_unusual("amplitudes", settings_.amplitudes, usual.amplitudes) +
-               if_unusual("gain", settings_.gain, usual.gain);
+        const Settings defaults;
+        return unless_default("detector", settings_.detector, defaults.detector) +
+               unless_default("phases", settings_.phases, defaults.phases) +
+               unless_default("amplitudes", settings_.amplitudes, defaults.amplitudes) +
+               unless_default("gain", settings_.gain, defaults.gain);
     }
 
 private:
@@ -179,7 +180,7 @@ public:
 
     std::string text() const override
     {
-        return waveform() + if_unusual<std::string>("channel", channel(), "complex") +
+        return waveform() + unless_default<std::string>("channel", channel(), "complex") +
                detector_text();
     }
 };

@@ -1,3 +1,4 @@
+// Lays a grid of gains over a block, and sums the likelihoods on it.
 #include "modems/lattice/soft.h"
 
 #include "modems/likelihood.h"
@@ -34,7 +35,7 @@ void SoftDetector::llrs(const Decision& decision,
     Knowledge known{std::clamp(channel.noise_var / square(size), 1e-9, 1e9),
                     told > 0 ? std::clamp(told, 1e-6, 1e6) : 0,
                     gr_complexd(channel.phase) * std::conj(decision.unit) / size};
-    const double sharpest = square(most_phases * phase_step * code_.symmetry() / two_pi);
+    const double sharpest = square(most_phases * phase_step * code_.phase_symmetry() / two_pi);
     if (known.amplitude > 0)
         known.noise_var *= std::max(1.0, curvature_of(decision.coordinates, known) / sharpest);
     lay_grid(decision.coordinates, std::norm(gain) > 1e-12 ? gain : 1e-6, known);
@@ -67,8 +68,7 @@ double SoftDetector::curvature_of(const Coordinates& coordinates, const Knowledg
     double energy = 0;
     for (size_t i = 0; i < coordinates.size(); i += code_.parts())
         energy += std::norm(coordinates[i]);
-    const double most_signal =
-        square(known.amplitude * code_.top_level()) * static_cast<double>(code_.size());
+    const double most_signal = square(known.amplitude) * static_cast<double>(code_.most_energy());
     return 2 * std::sqrt(energy * std::clamp(most_signal, energy, 2 * energy)) / known.noise_var;
 }
 
@@ -95,7 +95,7 @@ void SoftDetector::lay_grid(const Coordinates& coordinates,
         }
     }
     if (code_.lead() == Lead::pilot) {
-        const auto pilot = static_cast<float>(std::sqrt(code_.symbol_energy()));
+        const auto pilot = static_cast<float>(code_.pilot());
         for (size_t i = 0; i < scales_.size(); ++i)
             log_weights_[i] -=
                 std::norm(coordinates[0] - pilot * std::conj(scales_[i]) / std::norm(scales_[i])) /
@@ -106,7 +106,7 @@ void SoftDetector::lay_grid(const Coordinates& coordinates,
 
 void SoftDetector::lay_turns(double middle, double curvature, int most)
 {
-    const double sector = two_pi / code_.symmetry();
+    const double sector = two_pi / code_.phase_symmetry();
     const double needed = code_.form() == LatticeForm::real_pam
                               ? 1
                               : std::ceil(sector * std::sqrt(curvature) / phase_step) + 2;
@@ -115,7 +115,7 @@ void SoftDetector::lay_turns(double middle, double curvature, int most)
     const gr_complexd onward = std::polar(1.0, sector / needed);
     const gr_complex next_sector = code_.parts() == 2 ? gr_complex(0, 1) : -1;
     gr_complexd turn = std::polar(1.0, middle - sector / needed * before);
-    turns_.resize(size_t{code_.symmetry()} * count);
+    turns_.resize(size_t{code_.phase_symmetry()} * count);
     for (int i = 0; i < count; ++i, turn *= onward)
         turns_[i] = gr_complex(turn);
     for (size_t i = count; i < turns_.size(); ++i)

@@ -1,3 +1,4 @@
+// Soft decisions of block QAM and PAM.
 #pragma once
 
 #include "modems/lattice/detector.h"

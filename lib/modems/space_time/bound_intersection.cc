@@ -1,3 +1,4 @@
+// Narrows the candidates antenna by antenna, within a shrinking radius.
 #include "modems/space_time/bound_intersection.h"
 
 #include "numbers.h"
@@ -80,7 +81,7 @@ private:
         double strength;
     };
 
-    /// The paper's term less its least value, which makes every bound tighter.
+    /// The term of Gao et al. less its least value, which makes every bound tighter.
     double cost(const Term& term, int symbol) const
     {
         const gr_complex* word = group_.word(symbol);

@@ -1,10 +1,12 @@
+// A single-symbol detector for large space-time codes.
 #pragma once
 
 #include "modems/space_time/group.h"
 
 namespace gr::noncoherent::space_time {
 
-/// The modified bound-intersection detector of section V, which solves rule (15).
+/// The modified bound-intersection detector of section V of Gao et al., which solves their rule
+/// (15).
 ///
 /// The rule's cost is a sum over pairs of antennas of terms that are never negative. So a symbol
 /// within a radius has each term within it, which confines (u[j] - u[i]) * symbol to an arc. The
@@ -29,7 +31,7 @@ private:
 
     const Group& group_;
     std::vector<Pair> pairs_;
-    /// The cost of the usual gap between codewords, for a pair of strength 1.
+    /// The cost of the typical gap between codewords, for a pair of strength 1.
     double first_radius_;
 };
 

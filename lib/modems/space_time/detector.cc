@@ -1,3 +1,4 @@
+// The weight of a correlation in a space-time likelihood.
 #include "modems/space_time/detector.h"
 
 #include "numbers.h"

@@ -1,3 +1,4 @@
+// What every space-time detector offers.
 #pragma once
 
 #include "modems/space_time/group.h"

@@ -1,3 +1,4 @@
+// Checks a group code, and tabulates its matrices.
 #include "modems/space_time/group.h"
 
 #include "checks.h"

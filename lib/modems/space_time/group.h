@@ -1,3 +1,4 @@
+// The codewords of the space-time modems.
 #pragma once
 
 #include "kernels/codebook.h"
@@ -6,7 +7,7 @@
 
 namespace gr::noncoherent::space_time {
 
-/// A cyclic group of diagonal unitary matrices: equation (1).
+/// A cyclic group of diagonal unitary matrices: equation (1) of Gao et al.
 class Group
 {
 public:

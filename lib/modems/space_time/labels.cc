@@ -1,3 +1,4 @@
+// Lines a group's symbols up, and gives them Gray labels.
 #include "modems/space_time/labels.h"
 
 #include "kernels/bits.h"
@@ -60,7 +61,7 @@ Labels::Labels(const Group& group) : order_(group.order()), bits_(floor_log2(ord
     for (size_t number = 0; number < runs; ++number) {
         // A run that no label uses can only be an error, and reads as the last that one does.
         const size_t used = std::min(number, labels - 1);
-        const size_t label = used ^ used >> 1U;
+        const size_t label = to_gray(used);
         size_t run = 0;
         for (size_t i = 0, weight = runs / order_; i < symbols_; ++i, weight /= order_) {
             const int32_t symbol = line[number / weight % order_];

@@ -1,3 +1,4 @@
+// The bit labels of space-time symbols.
 #pragma once
 
 #include "modems/space_time/group.h"

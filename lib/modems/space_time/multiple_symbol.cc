@@ -1,3 +1,4 @@
+// The space-time detectors that decide a window of symbols together.
 #include "modems/space_time/multiple_symbol.h"
 
 #include "antennas.h"
@@ -12,8 +13,8 @@ namespace {
 
 constexpr double no_floor = std::numeric_limits<double>::lowest();
 
-/// Solves rule (16). At a given turn of the carrier between matrices the rule is a sum over pairs,
-/// which the tree search maximises. The turn is searched arc by arc.
+/// Solves rule (16) of Gao et al. At a given turn of the carrier between matrices the rule is a sum
+/// over pairs, which the tree search maximises. The turn is searched arc by arc.
 class OffsetSearch
 {
 public:

@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent::space_time {
 
-/// Equations (16), (18) and (19); and (16) with no pruning.
+/// Equations (16), (18) and (19) of Gao et al.; and (16) with no pruning.
 enum class WindowRule { glrt, msd1, msd2, exhaustive };
 
 /// `weights` has one entry for each pair of matrices.

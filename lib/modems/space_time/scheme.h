@@ -1,7 +1,9 @@
+// What the three space-time modems share: the differential encoder and the labels.
 #pragma once
 
 #include "antennas.h"
 #include "modems/history.h"
+#include "modems/memory.h"
 #include "modems/space_time/detector.h"
 #include "modems/space_time/labels.h"
 #include "numbers.h"
@@ -12,9 +14,14 @@
 
 namespace gr::noncoherent::space_time {
 
-/// What the three schemes share: the differential encoder, the labels, and the memory between
-/// calls. A transmitter remembers the number of its last matrix and of its last step; a receiver,
-/// its last samples.
+/// A transmitter remembers the numbers of its last matrix and of its last step.
+struct EncoderState {
+    int matrix = 0;
+    int step = 0;
+};
+constexpr MemorySlot<EncoderState> encoder_state;
+
+/// A receiver remembers its last samples.
 template <class Interface>
 class Scheme : public Interface
 {
@@ -36,7 +43,7 @@ public:
 
     Memory begin_transmission(const Outputs& reference) const override
     {
-        Memory memory(1);
+        Memory memory = encoder_state.holding({});
         const std::array<int32_t, 2> identities{};
         modulate_symbols(identities.data(), differences_, reference, memory);
         return memory;
@@ -58,15 +65,14 @@ public:
         const size_t antennas = tx_antennas();
         for (gr_complex* antenna : samples)
             std::fill_n(antenna, count * antennas, 0);
-        auto state = static_cast<int>(memory[0].real());
-        auto step = static_cast<int>(memory[0].imag());
+        auto [matrix, step] = encoder_state.load(memory);
         for (size_t k = 0; k < count; ++k) {
             step = differences_ == 2 ? group_.add(step, symbols[k]) : symbols[k];
-            state = group_.add(state, step);
+            matrix = group_.add(matrix, step);
             for (size_t i = 0; i < antennas; ++i)
-                samples[i][k * antennas + i] = group_.word(state)[i];
+                samples[i][k * antennas + i] = group_.word(matrix)[i];
         }
-        memory[0] = {static_cast<float>(state), static_cast<float>(step)};
+        encoder_state.store({matrix, step}, memory);
     }
 
     void modulate(const uint8_t* bits,

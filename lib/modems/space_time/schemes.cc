@@ -1,3 +1,4 @@
+// The three space-time modems, and their choice of detector.
 #include "checks.h"
 #include "modems/space_time/multiple_symbol.h"
 #include "modems/space_time/scheme.h"
@@ -91,13 +92,13 @@ public:
 
     std::string text() const override
     {
-        const Settings usual;
+        const Settings defaults;
         std::string text = waveform();
-        if (settings_.detector != usual.detector)
+        if (settings_.detector != defaults.detector)
             text += ",detector=" + settings_.detector;
-        if (settings_.doppler != usual.doppler)
+        if (settings_.doppler != defaults.doppler)
             text += fmt::format(",doppler={}", settings_.doppler);
-        if (settings_.design_snr_db != usual.design_snr_db)
+        if (settings_.design_snr_db != defaults.design_snr_db)
             text += fmt::format(",design_snr_db={}", settings_.design_snr_db);
         return text;
     }

@@ -1,3 +1,4 @@
+// The space-time detectors that decide one symbol at a time.
 #include "modems/space_time/single_symbol.h"
 
 #include "antennas.h"

@@ -15,7 +15,7 @@ enum class Search { vector, bound_intersection };
 /// The faster of the two for this group, as benchmarks/space_time_speed.py measures it.
 Search faster_search(const Group& group);
 
-/// Rule (15), or the conventional rule if the group is scored by real parts.
+/// Rule (15) of Gao et al., or the conventional rule if the group is scored by real parts.
 std::unique_ptr<Detector> differential_detector(const Group& group, Search search);
 
 std::unique_ptr<Detector> double_differential_detector(const Group& group);

@@ -1,3 +1,4 @@
+// A depth-first search that drops each branch that cannot be best.
 #include "modems/space_time/tree_search.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Finds the best sequence of symbols in a window.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// Computes the weights and the traces of a window's pairs.
 #include "modems/space_time/window.h"
 
 #include "numbers.h"

@@ -1,3 +1,4 @@
+// What the multiple-symbol detectors know of each pair of matrices in a window.
 #pragma once
 
 #include "modems/space_time/group.h"
@@ -7,8 +8,8 @@
 
 namespace gr::noncoherent::space_time {
 
-/// The weights -b[i, j] of equation (17), one for each pair, over their value without Doppler.
-/// `doppler` is in cycles a matrix.
+/// The weights -b[i, j] of equation (17) of Gao et al., one for each pair, over their value without
+/// Doppler. `doppler` is in cycles a matrix.
 std::vector<double> jakes_weights(size_t window, double doppler, double snr);
 
 /// All that the multiple-symbol rules need of one window: for each pair of matrices and each

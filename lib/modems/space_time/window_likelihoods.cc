@@ -1,3 +1,4 @@
+// Sums the likelihoods of a window's sequences over the carrier offset.
 #include "modems/space_time/window_likelihoods.h"
 
 #include "modems/likelihood.h"

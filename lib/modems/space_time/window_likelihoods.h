@@ -1,3 +1,4 @@
+// Soft decisions of a space-time window.
 #pragma once
 
 #include "modems/space_time/window.h"

@@ -47,7 +47,7 @@ _MOST_SAMPLES_A_SYMBOL = 4000
     default=16,
     show_default=True,
     metavar="N",
-    help="Symbols in one decision; fewer bear more phase noise.",
+    help="Symbols in one decision; fewer tolerate more phase noise.",
 )
 @radio_options
 @format_option

@@ -23,7 +23,7 @@ class Tuning:
     antenna: str | None = None
     lo_offset: float = 0
     dc_correction: bool | None = None
-    # A radio that works badly at `rate` is given a higher one, up to what the signal can bear.
+    # A radio that works badly at `rate` is given a higher one, up to what the signal can tolerate.
     rate_is_default: bool = False
     highest_rate: float = math.inf
 

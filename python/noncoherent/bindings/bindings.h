@@ -1,3 +1,4 @@
+// What the files of the bindings share.
 #pragma once
 
 #include <gnuradio/block.h>
@@ -15,15 +16,24 @@ namespace py = pybind11;
 using namespace pybind11::literals;
 
 void bind_modem(py::module_& module);
-void bind_phasor_modems(py::module_& module);
-void bind_space_time(py::module_& module);
-void bind_psk_modems(py::module_& module);
-void bind_lattice(py::module_& module);
-void bind_classical(py::module_& module);
 void bind_link(py::module_& module);
 void bind_front_end(py::module_& module);
 void bind_mimo_channel(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_internals(py::module_& module);
+
+/// A file that binds modems has one of these, and the module finds it by that alone.
+struct ModemBindings {
+    using Bind = void (*)(py::module_&);
+
+    explicit ModemBindings(Bind bind) { all().push_back(bind); }
+
+    static std::vector<Bind>& all()
+    {
+        static std::vector<Bind> binders;
+        return binders;
+    }
+};
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
@@ -57,8 +67,8 @@ uint64_t checked_seed(int64_t seed);
 /// A name or a real matrix.
 BasisChoice to_basis(const py::handle& basis);
 py::object from_basis(const BasisChoice& basis);
-/// The block length that was given, or else the one that a matrix implies, or else `usual`.
-int block_len_for(const std::optional<int>& given, const BasisChoice& basis, int usual);
+/// The block length that was given, or else the one that a matrix implies, or else `fallback`.
+int block_len_for(const std::optional<int>& given, const BasisChoice& basis, int fallback);
 
 /// Gives a modem's class a read-only attribute for one of its settings.
 template <class Class, class Settings, class Value>

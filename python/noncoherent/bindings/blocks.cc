@@ -1,3 +1,4 @@
+// Binds the stream and packet blocks.
 #include "bindings.h"
 
 #include <gnuradio/noncoherent/dc_transform.h>
@@ -54,7 +55,8 @@ becomes tags on its first sample. A ``peak`` above 0 scales each burst so that i
 is that.)")
         .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0)
         .def("sent", &packet_tx::sent, "Bursts that have been written in full.")
-        .def("refused", &packet_tx::refused, "Messages that were no PDU of bytes, or too long.");
+        .def("refused", &packet_tx::refused,
+             "Messages that were no PDU of bytes, too long, or beyond the queue's limit.");
 
     Block<packet_rx>(
         module, "packet_rx",

@@ -1,3 +1,4 @@
+// Binds the codebook, FSK, on-off, coherent and CPM modems.
 #include "bindings.h"
 
 #include <gnuradio/noncoherent/codebook.h>
@@ -24,7 +25,7 @@ void bind_codebook(py::module_& module)
             },
             "As they are sent, of shape (labels, block_len).");
 
-    const EnvelopeRule usual;
+    const EnvelopeRule defaults;
     py::class_<Codebook, CodebookModem, Codebook::sptr> binding(
         module, "Codebook", R"(Noncoherent maximum-likelihood detection of any codewords.
 
@@ -37,7 +38,7 @@ gain: the size of the channel's gain. None of these three matters if the energie
                     std::optional<double> noise_var) {
             return Codebook::make(to_codewords(codewords), {detector, gain, noise_var.value_or(0)});
         }),
-        "codewords"_a, "detector"_a = usual.detector, "gain"_a = usual.gain,
+        "codewords"_a, "detector"_a = defaults.detector, "gain"_a = defaults.gain,
         "noise_var"_a = py::none());
     expose(binding, "detector", &EnvelopeRule::detector);
     expose(binding, "gain", &EnvelopeRule::gain);
@@ -49,7 +50,7 @@ gain: the size of the channel's gain. None of these three matters if the energie
             py::init([](const std::string& detector, double gain, std::optional<double> noise_var) {
                 return Ook::make({detector, gain, noise_var.value_or(0)});
             }),
-            "detector"_a = usual.detector, "gain"_a = usual.gain, "noise_var"_a = py::none());
+            "detector"_a = defaults.detector, "gain"_a = defaults.gain, "noise_var"_a = py::none());
 }
 
 void bind_fsk(py::module_& module)
@@ -100,7 +101,7 @@ priors: the relative frequency of each label, for MAP detection. They need ``noi
 void bind_cpm(py::module_& module)
 {
     using Settings = Cpm::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<Cpm, Modem, Cpm::sptr> binding(
         module, "Cpm", R"(Continuous phase modulation, detected coherently by the Viterbi algorithm.
 
@@ -115,23 +116,23 @@ phase, gain: the channel's. Only LLRs need the gain.)");
                          double beta, int sps, int delay, double phase, double gain) {
                  return Cpm::make({order, index, pulse, pulse_len, beta, sps, delay, phase, gain});
              }),
-             "order"_a = usual.order, "index"_a = usual.index, "pulse"_a = usual.pulse,
-             "pulse_len"_a = usual.pulse_len, "beta"_a = usual.beta, "sps"_a = usual.sps,
-             "delay"_a = usual.delay, "phase"_a = usual.phase, "gain"_a = usual.gain)
+             "order"_a = defaults.order, "index"_a = defaults.index, "pulse"_a = defaults.pulse,
+             "pulse_len"_a = defaults.pulse_len, "beta"_a = defaults.beta, "sps"_a = defaults.sps,
+             "delay"_a = defaults.delay, "phase"_a = defaults.phase, "gain"_a = defaults.gain)
         .def_static(
             "msk",
             [](int sps, double phase, double gain) {
                 return Cpm::make({2, 0.5, "rect", 1, Settings().beta, sps, 0, phase, gain});
             },
-            "sps"_a = usual.sps, "phase"_a = usual.phase, "gain"_a = usual.gain,
+            "sps"_a = defaults.sps, "phase"_a = defaults.phase, "gain"_a = defaults.gain,
             "Minimum-shift keying.")
         .def_static(
             "gmsk",
             [](int sps, double beta, int pulse_len, double phase, double gain) {
                 return Cpm::make({2, 0.5, "gaussian", pulse_len, beta, sps, 0, phase, gain});
             },
-            "sps"_a = usual.sps, "beta"_a = usual.beta, "pulse_len"_a = 4, "phase"_a = usual.phase,
-            "gain"_a = usual.gain, "Gaussian minimum-shift keying.");
+            "sps"_a = defaults.sps, "beta"_a = defaults.beta, "pulse_len"_a = 4,
+            "phase"_a = defaults.phase, "gain"_a = defaults.gain, "Gaussian minimum-shift keying.");
     expose(binding, "order", &Settings::order);
     expose(binding, "index", &Settings::index);
     expose(binding, "pulse", &Settings::pulse);
@@ -143,8 +144,6 @@ phase, gain: the channel's. Only LLRs need the gain.)");
     expose(binding, "gain", &Settings::gain);
 }
 
-} // namespace
-
 void bind_classical(py::module_& module)
 {
     bind_codebook(module);
@@ -153,4 +152,7 @@ void bind_classical(py::module_& module)
     bind_cpm(module);
 }
 
+const ModemBindings classical_bindings(bind_classical);
+
+} // namespace
 } // namespace gr::noncoherent::bindings

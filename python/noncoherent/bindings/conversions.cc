@@ -1,3 +1,4 @@
+// Turns Python's arguments into the library's, or refuses them.
 #include "array_calls.h"
 
 namespace gr::noncoherent::bindings {
@@ -89,11 +90,12 @@ py::object from_basis(const BasisChoice& basis)
     return std::holds_alternative<Matrix>(basis) ? Array<double>(value) : value;
 }
 
-int block_len_for(const std::optional<int>& given, const BasisChoice& basis, int usual)
+int block_len_for(const std::optional<int>& given, const BasisChoice& basis, int fallback)
 {
     const auto* matrix = std::get_if<Matrix>(&basis);
-    return given.value_or(
-        matrix != nullptr && !matrix->empty() ? static_cast<int>(matrix->front().size()) : usual);
+    return given.value_or(matrix != nullptr && !matrix->empty()
+                              ? static_cast<int>(matrix->front().size())
+                              : fallback);
 }
 
 } // namespace gr::noncoherent::bindings

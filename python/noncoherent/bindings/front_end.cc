@@ -1,4 +1,4 @@
-#include "channel/resampler.h"
+// Binds the simulated front end, as a class and as a block.
 #include "keywords.h"
 
 #include <gnuradio/noncoherent/front_end.h>
@@ -66,14 +66,6 @@ Each has a setter, such as ``set_cfo``, that acts in mid-stream.)");
     Block<front_end> block(module, "front_end",
                            "``FrontEnd`` as a stream block, with the same keywords.");
     bind_settings(block);
-
-    py::class_<Resampler>(module, "Resampler")
-        .def(py::init<double>(), "usual_step"_a)
-        .def_property_readonly("delay", &Resampler::delay)
-        .def("process", [](Resampler& self, const Array<gr_complex>& samples, double step) {
-            const Samples& made = self.process(samples.data(), samples.size(), step);
-            return Array<gr_complex>(static_cast<py::ssize_t>(made.size()), made.data());
-        });
 }
 
 } // namespace gr::noncoherent::bindings

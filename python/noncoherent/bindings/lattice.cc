@@ -1,3 +1,4 @@
+// Binds the block QAM and PAM modems.
 #include "array_calls.h"
 
 #include <gnuradio/noncoherent/lattice.h>
@@ -112,8 +113,6 @@ The other settings are those of ``BlockQam``. There is an error floor: see ``the
         .def_property_readonly("channel", &BlockPam::channel);
 }
 
-} // namespace
-
 void bind_lattice(py::module_& module)
 {
     bind_lattice_base(module);
@@ -121,4 +120,7 @@ void bind_lattice(py::module_& module)
     bind_block_pam(module);
 }
 
+const ModemBindings lattice_bindings(bind_lattice);
+
+} // namespace
 } // namespace gr::noncoherent::bindings

@@ -1,3 +1,4 @@
+// Binds the packet link, its receiver and their results.
 #include "bindings.h"
 #include "checks.h"
 #include "link/mismatch.h"
@@ -138,7 +139,7 @@ void bind_link(py::module_& module)
     bind_results(module);
 
     using Settings = Link::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<Link, Link::sptr> link(
         module, "Link",
         R"(A packet link: bytes to bursts and back, with no knowledge of the channel.
@@ -152,8 +153,8 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
                      return Link::make(
                          {modem.is_none() ? nullptr : to_modem(modem), fec, sps, single_antenna});
                  }),
-             "modem"_a = py::none(), "fec"_a = usual.fec, "sps"_a = usual.sps,
-             "single_antenna"_a = usual.single_antenna)
+             "modem"_a = py::none(), "fec"_a = defaults.fec, "sps"_a = defaults.sps,
+             "single_antenna"_a = defaults.single_antenna)
         .def_property_readonly("tx_antennas", &Link::tx_antennas)
         .def_readonly_static("max_payload", &Link::max_payload)
         .def("transmit", &transmit, "payload"_a,
@@ -183,7 +184,6 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
     expose(link, "single_antenna", &Settings::single_antenna);
 
     bind_receiver(module);
-    module.def("mismatch", &mismatch, "counters"_a, "link"_a);
 }
 
 } // namespace gr::noncoherent::bindings

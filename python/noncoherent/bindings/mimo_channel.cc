@@ -1,3 +1,4 @@
+// Binds the fading channel, as a class and as a block.
 #include "keywords.h"
 
 #include <gnuradio/noncoherent/mimo_channel.h>

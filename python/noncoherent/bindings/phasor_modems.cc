@@ -1,3 +1,4 @@
+// Binds the phasor block modem and its baseline.
 #include "bindings.h"
 
 #include <gnuradio/noncoherent/phasor_block.h>
@@ -9,7 +10,7 @@ namespace {
 void bind_phasor_block(py::module_& module)
 {
     using Settings = PhasorBlock::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<PhasorBlock, Modem, PhasorBlock::sptr> binding(
         module, "PhasorBlock",
         R"(PSK on a DC-free basis: immune to DC, gain and phase in every block (Chung, 2006).
@@ -20,8 +21,8 @@ block_len: K, 3 to 1024. Without it, 16, or the width of a matrix basis.
 order: 2, 4, 8, 16, 32 or 64.
 basis: "difference" (Example One), "reference" (Example Two) or "householder", all with
     M = K - 1; or a real matrix of M independent rows that each sum to zero.
-detector: "glrt", rule (24) by the exact sweep; "exhaustive", the same by trying every block;
-    or "iterative", rule (39) for ``iterations`` rounds.
+detector: "glrt", Chung's rule (24) by the exact sweep; "exhaustive", the same by trying every
+    block; or "iterative", rule (39) for ``iterations`` rounds.
 labels: Gray labels on each phase against the "pilot", or on the "steps" between phasors.)");
     binding
         .def(py::init([](std::optional<int> block_len, int order, const py::object& basis,
@@ -30,9 +31,9 @@ labels: Gray labels on each phase against the "pilot", or on the "steps" between
                  return PhasorBlock::make({block_len_for(block_len, choice, Settings().block_len),
                                            order, choice, detector, iterations, labels});
              }),
-             "block_len"_a = py::none(), "order"_a = usual.order, "basis"_a = usual.basis,
-             "detector"_a = usual.detector, "iterations"_a = usual.iterations,
-             "labels"_a = usual.labels)
+             "block_len"_a = py::none(), "order"_a = defaults.order, "basis"_a = defaults.basis,
+             "detector"_a = defaults.detector, "iterations"_a = defaults.iterations,
+             "labels"_a = defaults.labels)
         .def_property_readonly(
             "basis", [](const PhasorBlock& modem) { return from_basis(modem.settings().basis); })
         .def_property_readonly(
@@ -48,7 +49,7 @@ labels: Gray labels on each phase against the "pilot", or on the "steps" between
 void bind_training_psk(py::module_& module)
 {
     using Settings = TrainingPsk::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<TrainingPsk, Modem, TrainingPsk::sptr> binding(
         module, "TrainingPsk",
         R"(PSK after a training sequence that gives DC and gain: the baseline of Chung's section IV-C.
@@ -59,13 +60,11 @@ training_len: 2 to block_len - 1.)");
     binding.def(py::init([](int block_len, int order, int training_len) {
                     return TrainingPsk::make({block_len, order, training_len});
                 }),
-                "block_len"_a = usual.block_len, "order"_a = usual.order,
-                "training_len"_a = usual.training_len);
+                "block_len"_a = defaults.block_len, "order"_a = defaults.order,
+                "training_len"_a = defaults.training_len);
     expose(binding, "order", &Settings::order);
     expose(binding, "training_len", &Settings::training_len);
 }
-
-} // namespace
 
 void bind_phasor_modems(py::module_& module)
 {
@@ -73,4 +72,7 @@ void bind_phasor_modems(py::module_& module)
     bind_training_psk(module);
 }
 
+const ModemBindings phasor_modems_bindings(bind_phasor_modems);
+
+} // namespace
 } // namespace gr::noncoherent::bindings

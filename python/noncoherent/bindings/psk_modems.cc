@@ -1,3 +1,4 @@
+// Binds block PSK, DPSK and the DPSK receiver.
 #include "array_calls.h"
 
 #include <gnuradio/noncoherent/block_psk.h>
@@ -9,7 +10,7 @@ namespace {
 void bind_block_psk(py::module_& module)
 {
     using Settings = BlockPsk::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<BlockPsk, Modem, BlockPsk::sptr> binding(
         module, "BlockPsk",
         R"(PSK in blocks of unknown phase, or phase and frequency (Hsu and Anastasopoulos).
@@ -27,10 +28,10 @@ pilot_energy: of each pilot, over that of a data symbol. See ``theory.best_pilot
                  return BlockPsk::make({block_len, order, detector, max_cfo, pilot_energy,
                                         estimator, phase_samples, cfo_samples});
              }),
-             "block_len"_a = usual.block_len, "order"_a = usual.order,
-             "detector"_a = usual.detector, "max_cfo"_a = usual.max_cfo,
-             "pilot_energy"_a = usual.pilot_energy, "estimator"_a = usual.estimator,
-             "phase_samples"_a = usual.phase_samples, "cfo_samples"_a = usual.cfo_samples)
+             "block_len"_a = defaults.block_len, "order"_a = defaults.order,
+             "detector"_a = defaults.detector, "max_cfo"_a = defaults.max_cfo,
+             "pilot_energy"_a = defaults.pilot_energy, "estimator"_a = defaults.estimator,
+             "phase_samples"_a = defaults.phase_samples, "cfo_samples"_a = defaults.cfo_samples)
         .def(
             "estimate_cfo",
             [](const BlockPsk& modem, const py::object& samples) {
@@ -53,7 +54,7 @@ pilot_energy: of each pilot, over that of a data symbol. See ``theory.best_pilot
 void bind_dpsk(py::module_& module)
 {
     using Settings = Dpsk::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<Dpsk, Modem, Dpsk::sptr> binding(module, "Dpsk", R"(Differential PSK.
 
 order: 2, 4, 8, 16, 32 or 64.
@@ -65,8 +66,9 @@ reference: without one, every sample gives a symbol, as in the stock blocks.)");
                             const std::string& labels, bool reference) {
                     return Dpsk::make({order, window, detector, labels, reference});
                 }),
-                "order"_a = usual.order, "window"_a = usual.window, "detector"_a = usual.detector,
-                "labels"_a = usual.labels, "reference"_a = usual.reference);
+                "order"_a = defaults.order, "window"_a = defaults.window,
+                "detector"_a = defaults.detector, "labels"_a = defaults.labels,
+                "reference"_a = defaults.reference);
     expose(binding, "order", &Settings::order);
     expose(binding, "window", &Settings::window);
     expose(binding, "detector", &Settings::detector);
@@ -91,12 +93,13 @@ the last bit of a finite stream, for blocks downstream that hold some back.)")
              "padding"_a = 0);
 }
 
-} // namespace
-
 void bind_psk_modems(py::module_& module)
 {
     bind_block_psk(module);
     bind_dpsk(module);
 }
 
+const ModemBindings psk_modems_bindings(bind_psk_modems);
+
+} // namespace
 } // namespace gr::noncoherent::bindings

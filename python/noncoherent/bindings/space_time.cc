@@ -1,3 +1,4 @@
+// Binds the space-time modems.
 #include "array_calls.h"
 
 #include <gnuradio/noncoherent/space_time.h>
@@ -64,7 +65,7 @@ void bind_conventional(py::module_& module, const char* name, const char* doc)
 void bind_mdustm(py::module_& module)
 {
     using Settings = Mdustm::Settings;
-    const Settings usual;
+    const Settings defaults;
     py::class_<Mdustm, SpaceTimeModem, std::shared_ptr<Mdustm>> binding(
         module, "Mdustm",
         R"(Differential space-time modulation that is immune to carrier offset (Gao et al., 2008).
@@ -73,8 +74,9 @@ tx_antennas: 2 to 8. Without it, 2, or the length of the code.
 order: 2 to 65536, even or odd.
 code: one number an antenna. Without it, ``codes.default``.
 window: matrices observed for one decision, 2 to 16.
-detector: "glrt", the joint rule (16), which at window 2 is (15); "bid", (15) by bound
-    intersection; "msd1" and "msd2", rules (18) and (19); "exhaustive", "glrt" without pruning.
+detector: "glrt", the joint rule (16) of Gao et al., which at window 2 is (15); "bid", (15) by
+    bound intersection; "msd1" and "msd2", rules (18) and (19); "exhaustive", "glrt"
+    without pruning.
 doppler, design_snr_db: the Jakes fading, in cycles a sample, that a window's weights suit.)");
     binding
         .def(py::init([](std::optional<int> tx_antennas, int order, const py::object& code,
@@ -83,9 +85,9 @@ doppler, design_snr_db: the Jakes fading, in cycles a sample, that a window's we
                  return Mdustm::make({order, code_for(tx_antennas, order, code, true), window,
                                       detector, doppler, design_snr_db});
              }),
-             "tx_antennas"_a = py::none(), "order"_a = usual.order, "code"_a = py::none(),
-             "window"_a = usual.window, "detector"_a = usual.detector, "doppler"_a = usual.doppler,
-             "design_snr_db"_a = usual.design_snr_db)
+             "tx_antennas"_a = py::none(), "order"_a = defaults.order, "code"_a = py::none(),
+             "window"_a = defaults.window, "detector"_a = defaults.detector,
+             "doppler"_a = defaults.doppler, "design_snr_db"_a = defaults.design_snr_db)
         .def("estimate_cfo", for_each_symbol(&Mdustm::estimate_cfo), "samples"_a,
              R"(The carrier offset at each symbol by equation (14), in cycles a sample.
 
@@ -95,8 +97,6 @@ Offsets that differ by 1 / tx_antennas look the same; the one nearest to zero is
     expose(binding, "doppler", &Settings::doppler);
     expose(binding, "design_snr_db", &Settings::design_snr_db);
 }
-
-} // namespace
 
 void bind_space_time(py::module_& module)
 {
@@ -113,9 +113,12 @@ void bind_space_time(py::module_& module)
                              "Conventional differential space-time modulation, which a carrier "
                              "offset defeats.\n\nThe arguments are as for ``Mdustm``.");
     bind_conventional<Ddustm>(module, "Ddustm",
-                              "Double-differential space-time modulation, which bears a steady "
+                              "Double-differential space-time modulation, which tolerates a steady "
                               "carrier offset.\n\nThe arguments are as for ``Mdustm``.");
     bind_mdustm(module);
 }
 
+const ModemBindings space_time_bindings(bind_space_time);
+
+} // namespace
 } // namespace gr::noncoherent::bindings

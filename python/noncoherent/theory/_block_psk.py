@@ -31,7 +31,7 @@ def block_psk_coherent_error(
 
 
 def block_psk_glrt_bound(ebn0_db: ArrayLike, block_len: int, pilot_energy: float = 1) -> Floats:
-    """Proposition 2: an upper bound on the block error rate of the exact detector."""
+    """Hsu's Proposition 2: an upper bound on the block error rate of the exact detector."""
     total = block_len - 1 + pilot_energy
     flips = np.arange(1, at_most("block_len", block_len, _LONGEST))
     block_snr = total * _symbol_snr(ebn0_db, block_len, pilot_energy)
@@ -41,13 +41,13 @@ def block_psk_glrt_bound(ebn0_db: ArrayLike, block_len: int, pilot_energy: float
 
 
 def block_psk_pilot_ber(ebn0_db: ArrayLike, block_len: int, pilot_energy: float = 1) -> Floats:
-    """Proposition 3: the bit error rate of the pilot-only detector, exactly."""
+    """Hsu's Proposition 3: the bit error rate of the pilot-only detector, exactly."""
     pair_snr = (1 + pilot_energy) * _symbol_snr(ebn0_db, block_len, pilot_energy)
     return noncoherent_pairwise_error(pair_snr, abs(1 - pilot_energy) / (1 + pilot_energy))
 
 
 def block_psk_pilot_error(ebn0_db: ArrayLike, block_len: int, pilot_energy: float = 1) -> Floats:
-    """Its block error rate, exactly. Equation (26) is higher: it ignores the shared pilot."""
+    """Its block error rate, exactly. Hsu's (26) is higher: it ignores the shared pilot."""
     symbol_snr = _symbol_snr(ebn0_db, block_len, pilot_energy)[..., None]
     given_pilot = _any_of(gaussian_q(np.sqrt(2 * symbol_snr) * np.cos(_CIRCLE)), block_len - 1)
     return (
@@ -60,7 +60,7 @@ def block_psk_pilot_error(ebn0_db: ArrayLike, block_len: int, pilot_energy: floa
 def block_psk_uniform_bound(
     ebn0_db: ArrayLike, block_len: int, phase_samples: int, pilot_energy: float = 1
 ) -> Floats:
-    """Proposition 4: an upper bound on the block error rate of uniform sampling."""
+    """Hsu's Proposition 4: an upper bound on the block error rate of uniform sampling."""
     reach = 2 * np.pi / at_least("phase_samples", phase_samples, 3)
     total = block_len - 1 + pilot_energy
     # The block's correlation in units of its standard deviation, up to well beyond its mean.
@@ -78,7 +78,7 @@ def block_psk_uniform_bound(
 def block_psk_uniform_2d_bound(
     ebn0_db: ArrayLike, block_len: int, phase_samples: int, cfo_samples: int, glrt_error: ArrayLike
 ) -> Floats:
-    """Proposition 5: the same under any offset, with two pilots of a data symbol's energy.
+    """Hsu's Proposition 5: the same under any offset, with two pilots of a data symbol's energy.
 
     `glrt_error` is the exact detector's block error rate, which has no formula and is simulated.
     """

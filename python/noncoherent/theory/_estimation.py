@@ -12,7 +12,7 @@ from ._common import Floats, at_least, from_db, phase_density
 
 
 def phase_mse(block_snr_db: ArrayLike) -> Floats:
-    """Mean squared error of the phase, in radians squared: equation (9)."""
+    """Mean squared error of the phase, in radians squared: Chung's (9)."""
     return np.vectorize(_phase_mse, otypes=[float])(from_db(block_snr_db))[()]
 
 
@@ -26,7 +26,7 @@ def _phase_mse(snr: float) -> float:
 
 
 def amplitude_mean(block_snr_db: ArrayLike) -> Floats:
-    """Mean of the amplitude estimate: equation (10).
+    """Mean of the amplitude estimate: Chung's (10).
 
     >>> print(f"{amplitude_mean(10):.3f}")
     1.025
@@ -37,20 +37,20 @@ def amplitude_mean(block_snr_db: ArrayLike) -> Floats:
 
 
 def amplitude_mean_square(block_snr_db: ArrayLike) -> Floats:
-    """Mean of its square: equation (11)."""
+    """Mean of its square: Chung's (11)."""
     return 1 + 1 / from_db(block_snr_db)
 
 
 def amplitude_mse(block_snr_db: ArrayLike) -> Floats:
-    """Its mean squared error, from equations (10) and (11)."""
+    """Its mean squared error, from Chung's (10) and (11)."""
     return amplitude_mean_square(block_snr_db) - 2.0 * amplitude_mean(block_snr_db) + 1.0
 
 
 def estimate_crb(block_snr_db: ArrayLike) -> Floats:
-    """The Cramer-Rao bound of both phase and amplitude: equations (12) and (13)."""
+    """The Cramer-Rao bound of both phase and amplitude: Chung's (12) and (13)."""
     return 1 / (2 * from_db(block_snr_db))
 
 
 def unmodulated_crb(snr_db: ArrayLike, block_len: int) -> Floats:
-    """The same for a plain carrier without DC, from the SNR of one sample: equation (14)."""
+    """The same for a plain carrier without DC, from the SNR of one sample: Chung's (14)."""
     return estimate_crb(snr_db) / at_least("block_len", block_len, 1)

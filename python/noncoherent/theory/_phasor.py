@@ -25,7 +25,7 @@ _MAX_TERMS = 500_000
 
 
 def phasor_ber_bound(ebn0_db: ArrayLike, phasors: int, order: int) -> Floats:
-    """The union bound, equation (27).
+    """The union bound, Chung's (27).
 
     An error pattern matters only by how many phasors are off by each number of steps, so the sum
     runs over those counts. More than 500,000 of them are refused.
@@ -54,7 +54,7 @@ def _compositions(total: int, parts: int) -> Floats:
 
 
 def phasor_ber_binary(ebn0_db: ArrayLike) -> Floats:
-    """The exact rate for two phasors of order 2, equation (31).
+    """The exact rate for two phasors of order 2, Chung's (31).
 
     >>> print(f"{phasor_ber_binary(10):.2e}")
     3.37e-03
@@ -63,7 +63,7 @@ def phasor_ber_binary(ebn0_db: ArrayLike) -> Floats:
 
 
 def phasor_ber_approx(ebn0_db: ArrayLike, phasors: int, order: int) -> Floats:
-    """The nearest neighbours' share of the bound, equations (34) to (37).
+    """The nearest neighbours' share of the bound, Chung's (34) to (37).
 
     >>> print(f"{phasor_ber_approx(7, phasors=15, order=4):.2e}")
     2.71e-03
@@ -79,7 +79,7 @@ def phasor_ber_approx(ebn0_db: ArrayLike, phasors: int, order: int) -> Floats:
 
 
 def phasor_ber_limit(ebn0_db: ArrayLike, order: int) -> Floats:
-    """What that tends to for long blocks, equation (38): twice the rate of coherent PSK."""
+    """What that tends to for long blocks, Chung's (38): twice the rate of coherent PSK."""
     bits = label_bits(order)
     distance = np.sqrt(2 * bits * from_db(ebn0_db)) * np.sin(np.pi / order)
     return 2 * min(order - 1, 2) / bits * gaussian_q(distance)

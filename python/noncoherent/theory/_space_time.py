@@ -20,7 +20,7 @@ _GAPS = np.geomspace(1e-12, 1, 600)
 def mdustm_pairwise_error(
     snr_db: ArrayLike, code: Sequence[int], order: int, step: int, rx_antennas: int
 ) -> Floats:
-    """Equation (21), which neglects noise times noise and so is low at low SNR.
+    """Gao's (21), which neglects noise times noise and so is low at low SNR.
 
     The total fade is averaged out exactly, and its shares among the transmit antennas by
     quasi-random points, to about 1%.
@@ -31,7 +31,7 @@ def mdustm_pairwise_error(
 def mdustm_union_bound(
     snr_db: ArrayLike, code: Sequence[int], order: int, rx_antennas: int
 ) -> Floats:
-    """The symbol error rate's bound: equation (21) summed over all wrong symbols."""
+    """The symbol error rate's bound: Gao's (21) summed over all wrong symbols."""
     return _summed_pairwise_errors(
         snr_db, _diagonals(code, order, range(1, at_most("order", order, 65536))), rx_antennas
     )
@@ -40,7 +40,7 @@ def mdustm_union_bound(
 def mdustm_bound_many_rx(
     snr_db: ArrayLike, code: Sequence[int], order: int, step: int, rx_antennas: int
 ) -> Floats:
-    """The bound (26) on (21), for many receive antennas. The paper's SNR is summed over them."""
+    """Gao's bound (26) on (21), for many receive antennas. The paper's SNR is summed over them."""
     distance = len(code) - abs(_diagonals(code, order, [step]).sum())
     return 0.75 * np.exp(-from_db(snr_db) * at_least("rx_antennas", rx_antennas, 1) * distance / 4)
 
@@ -48,7 +48,7 @@ def mdustm_bound_many_rx(
 def mdustm_bound_many_tx(
     snr_db: ArrayLike, code: Sequence[int], order: int, step: int, rx_antennas: int
 ) -> Floats:
-    """The bound (30) on (21), for many transmit antennas."""
+    """Gao's bound (30) on (21), for many transmit antennas."""
     distance = 1 - abs(_diagonals(code, order, [step]).mean())
     paths = len(code) * at_least("rx_antennas", rx_antennas, 1)
     return 0.75 * (1 + from_db(snr_db) * distance / 4) ** -paths

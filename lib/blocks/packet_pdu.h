@@ -1,0 +1,33 @@
+// A packet as the PDU that packet_rx sends, and back.
+#pragma once
+
+#include <gnuradio/noncoherent/receiver.h>
+#include <pmt/pmt.h>
+
+namespace gr::noncoherent {
+
+inline pmt::pmt_t to_pdu(const Packet& packet)
+{
+    auto metadata = pmt::make_dict();
+    const auto add = [&](const char* key, const pmt::pmt_t& value) {
+        metadata = pmt::dict_add(metadata, pmt::mp(key), value);
+    };
+    add("start", pmt::from_uint64(packet.start));
+    add("cfo", pmt::from_double(packet.cfo));
+    add("dc", pmt::from_complex(packet.dc));
+    add("amplitude", pmt::from_double(packet.amplitude));
+    add("snr_db", pmt::from_double(packet.snr_db));
+    return pmt::cons(metadata, pmt::init_u8vector(packet.payload.size(), packet.payload));
+}
+
+inline Packet from_pdu(const pmt::pmt_t& pdu)
+{
+    const auto field = [&](const char* key) {
+        return pmt::dict_ref(pmt::car(pdu), pmt::mp(key), pmt::PMT_NIL);
+    };
+    return {pmt::u8vector_elements(pmt::cdr(pdu)), pmt::to_uint64(field("start")),
+            pmt::to_double(field("cfo")),          gr_complex(pmt::to_complex(field("dc"))),
+            pmt::to_double(field("amplitude")),    pmt::to_double(field("snr_db"))};
+}
+
+} // namespace gr::noncoherent

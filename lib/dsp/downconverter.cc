@@ -1,0 +1,45 @@
+// Mixes the samples piece by piece of their DC, and filters them at the symbols' times.
+#include "dsp/downconverter.h"
+
+#include "numbers.h"
+
+namespace gr::noncoherent {
+
+void downconvert(const gr_complex* samples,
+                 const DcProfile& dc,
+                 const Sync& sync,
+                 const kernels::FilterBank& filter,
+                 float gain,
+                 size_t count,
+                 gr_complex* symbols)
+{
+    const auto reach = static_cast<int64_t>(filter.reach());
+    const double whole_time = std::floor(sync.time);
+    const double end_time = std::floor(sync.after(static_cast<double>(count)).time);
+    const Span needed{static_cast<int64_t>(whole_time) - reach,
+                      static_cast<int64_t>(end_time) + reach + 1};
+    const double radians_per_sample = sync.frequency / sync.period;
+
+    thread_local Samples mixed;
+    mixed.resize(std::max(mixed.size(), needed.size() + 2 * kernels::overhang));
+    size_t filled = 0;
+    for (const DcPiece& piece : dc) {
+        const Span part{std::max(needed.begin, static_cast<int64_t>(piece.begin)),
+                        std::min(needed.end, static_cast<int64_t>(piece.end))};
+        if (part.size() == 0)
+            continue;
+        const size_t place = part.begin - needed.begin;
+        const double phase =
+            sync.phase + (static_cast<double>(part.begin) - sync.time) * radians_per_sample;
+        std::fill(&mixed[filled], &mixed[place], 0);
+        kernels::mix(samples + part.begin, part.size(),
+                     {piece.at(part.begin), piece.slope, turn(-phase) * gain, -radians_per_sample},
+                     &mixed[place]);
+        filled = place + part.size();
+    }
+    std::fill(&mixed[filled], &mixed[needed.size() + kernels::overhang], 0);
+    kernels::filter_at(filter, mixed.data() + reach, kernels::to_fine(sync.time - whole_time),
+                       kernels::to_fine(sync.period), count, symbols);
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,37 @@
+// Samples to symbols: DC off, carrier off, matched filter.
+#pragma once
+
+#include "dsp/dc_profile.h"
+#include "dsp/sample_buffer.h"
+#include "kernels/stream.h"
+
+namespace gr::noncoherent {
+
+/// A signal's timing and carrier, at one of its symbols.
+struct Sync {
+    /// Where the symbol peaks, and the length of a symbol, in samples.
+    double time = 0;
+    double period = 0;
+    /// In radians, and radians per symbol.
+    double phase = 0;
+    double frequency = 0;
+
+    Sync after(double symbols) const
+    {
+        return {time + symbols * period, period, phase + symbols * frequency, frequency};
+    }
+};
+
+/// Writes `count` symbols, times `gain`, and the kernels' overhang. The pieces of `dc` and the time
+/// in `sync` count from `samples`, and whatever no piece covers reads as silence.
+///
+/// DC comes off first: after the carrier it would be a tone, which no modem removes.
+void downconvert(const gr_complex* samples,
+                 const DcProfile& dc,
+                 const Sync& sync,
+                 const kernels::FilterBank& filter,
+                 float gain,
+                 size_t count,
+                 gr_complex* symbols);
+
+} // namespace gr::noncoherent

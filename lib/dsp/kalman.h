@@ -1,0 +1,80 @@
+// A Kalman filter and smoother for a value that changes at a nearly steady rate.
+#pragma once
+
+#include "numbers.h"
+
+#include <array>
+
+namespace gr::noncoherent {
+
+/// Variances that a value and its rate each gain in a unit of time.
+struct ProcessNoise {
+    double value = 0;
+    double rate = 0;
+};
+
+struct KalmanFilter {
+    double time = 0;
+    double value = 0;
+    double rate = 0;
+    double value_var = 0;
+    double rate_var = 0;
+    double covariance = 0;
+
+    double value_at(double later) const { return value + rate * (later - time); }
+
+    void predict(double later, ProcessNoise noise)
+    {
+        const double step = later - time;
+        time = later;
+        value += rate * step;
+        value_var += step * (2 * covariance + step * rate_var + noise.value +
+                             noise.rate * square(step) * (1.0 / 3));
+        covariance += step * (rate_var + noise.rate * step / 2);
+        rate_var += step * noise.rate;
+    }
+
+    /// Takes in a measurement that lies `innovation` above the value.
+    void correct(double innovation, double variance)
+    {
+        const double weight = 1 / (value_var + variance);
+        value += value_var * weight * innovation;
+        rate += covariance * weight * innovation;
+        rate_var -= square(covariance) * weight;
+        covariance *= variance * weight;
+        value_var *= variance * weight;
+    }
+
+    /// One step back of the Rauch-Tung-Striebel smoother: takes in the smoothed next state.
+    void smooth(const KalmanFilter& next, ProcessNoise noise)
+    {
+        KalmanFilter predicted = *this;
+        predicted.predict(next.time, noise);
+        const double step = next.time - time;
+        const double determinant =
+            predicted.value_var * predicted.rate_var - square(predicted.covariance);
+        // A row of P F' inverse(predicted P), given that row of P.
+        const auto gain = [&](double with_value, double with_rate) {
+            with_value += step * with_rate;
+            return std::array{
+                (with_value * predicted.rate_var - with_rate * predicted.covariance) / determinant,
+                (with_rate * predicted.value_var - with_value * predicted.covariance) / determinant};
+        };
+        const auto change = [&](std::array<double, 2> a, std::array<double, 2> b) {
+            return a[0] * b[0] * (next.value_var - predicted.value_var) +
+                   (a[0] * b[1] + a[1] * b[0]) * (next.covariance - predicted.covariance) +
+                   a[1] * b[1] * (next.rate_var - predicted.rate_var);
+        };
+        const auto for_value = gain(value_var, covariance);
+        const auto for_rate = gain(covariance, rate_var);
+        value += for_value[0] * (next.value - predicted.value) +
+                 for_value[1] * (next.rate - predicted.rate);
+        rate +=
+            for_rate[0] * (next.value - predicted.value) + for_rate[1] * (next.rate - predicted.rate);
+        value_var += change(for_value, for_value);
+        covariance += change(for_value, for_rate);
+        rate_var += change(for_rate, for_rate);
+    }
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,23 @@
+// Shifts a stream in frequency.
+#pragma once
+
+#include "antennas.h"
+
+namespace gr::noncoherent {
+
+class NONCOHERENT_API Mixer
+{
+public:
+    /// Throws std::invalid_argument beyond one cycle a sample.
+    explicit Mixer(double cycles_per_sample);
+
+    /// The phase goes on from the last call. The result lives until the next.
+    const Samples& process(const gr_complex* in, size_t count);
+
+private:
+    double radians_per_sample_;
+    double phase_ = 0;
+    Samples mixed_;
+};
+
+} // namespace gr::noncoherent

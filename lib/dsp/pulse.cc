@@ -1,0 +1,83 @@
+// Tabulates the pulse, and samples it for each filter.
+#include "dsp/pulse.h"
+
+#include "numbers.h"
+
+#include <gnuradio/filter/firdes.h>
+
+namespace gr::noncoherent {
+namespace {
+
+/// So timing is rounded by a 64th of a sample at worst, which is under 1% of a symbol.
+constexpr size_t receiver_phases = 32;
+
+/// The pulse of unit energy, tabulated at `resolution` points a symbol.
+class Pulse
+{
+public:
+    explicit Pulse(size_t resolution)
+        : resolution_(static_cast<double>(resolution)),
+          taps_(filter::firdes::root_raised_cosine(
+              1, resolution_, 1, rolloff, static_cast<int>(2 * pulse_reach * resolution + 1)))
+    {
+        double energy = 0;
+        for (const float tap : taps_)
+            energy += square<double>(tap);
+        scale_ = std::sqrt(resolution_ / energy);
+        taps_.front() = taps_.back() = 0;
+    }
+
+    double at(double symbols) const
+    {
+        return scale_ * taps_.at(std::lround((symbols + pulse_reach) * resolution_));
+    }
+
+private:
+    double resolution_;
+    std::vector<float> taps_;
+    double scale_;
+};
+
+} // namespace
+
+kernels::FilterBank shaping_filter(size_t sps)
+{
+    const Pulse pulse(sps);
+    return {pulse_reach, sps, [&](double symbols) { return pulse.at(symbols); }};
+}
+
+kernels::FilterBank matched_filter(size_t sps)
+{
+    const Pulse pulse(sps * receiver_phases);
+    const auto period = static_cast<double>(sps);
+    return {pulse_reach * sps, receiver_phases,
+            [&](double samples) { return pulse.at(samples / period) / period; }};
+}
+
+kernels::FilterBank matched_filter_at_any_rate(double sps)
+{
+    constexpr size_t resolution = 512;
+    const Pulse pulse(resolution);
+    return {static_cast<size_t>(pulse_reach * sps),
+            static_cast<size_t>(std::ceil(2 * receiver_phases / sps)),
+            [&](double samples) { return pulse.at(samples / sps) / sps; }};
+}
+
+kernels::FilterBank dc_blind_filter(size_t sps)
+{
+    // The search looks twice a symbol, so on samples or halfway between them.
+    constexpr size_t phases = 2;
+    const Pulse pulse(sps * phases);
+    const auto period = static_cast<double>(sps);
+    const auto reach = static_cast<double>(pulse_reach * sps);
+    return {pulse_reach * sps, phases, [&](double samples) {
+                const double first = samples - std::ceil(samples) + 1 - reach;
+                double dc_gain = 0;
+                for (size_t tap = 0; tap < 2 * pulse_reach * sps; ++tap)
+                    dc_gain += pulse.at((first + static_cast<double>(tap)) / period);
+                const double hann_of_unit_sum = (1 + std::cos(pi * samples / reach)) / (2 * reach);
+                return (pulse.at(samples / period) - dc_gain * hann_of_unit_sum) / period;
+            }};
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,29 @@
+// The root-raised-cosine pulse, as the filters of both ends.
+#pragma once
+
+#include "kernels/stream.h"
+
+namespace gr::noncoherent {
+
+/// The signal's band is wider than the symbol rate by this share.
+constexpr double rolloff = 0.35;
+
+/// Symbols that the pulse extends to either side.
+constexpr size_t pulse_reach = 6;
+
+/// The slope of the pulse after both filters, one symbol before its peak.
+constexpr double pulse_slope = 0.89;
+
+/// Takes symbols to samples of the same power.
+kernels::FilterBank shaping_filter(size_t sps);
+
+/// Takes those samples back to the symbols.
+kernels::FilterBank matched_filter(size_t sps);
+
+/// The same for any number of samples a symbol, from 2.
+kernels::FilterBank matched_filter_at_any_rate(double sps);
+
+/// The matched filter less its response to DC. A step of DC upsets it for its own length only.
+kernels::FilterBank dc_blind_filter(size_t sps);
+
+} // namespace gr::noncoherent

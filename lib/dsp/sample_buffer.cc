@@ -1,0 +1,47 @@
+// Appends and forgets samples at a constant cost for each.
+#include "dsp/sample_buffer.h"
+
+#include "kernels/stream.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+SampleBuffer::SampleBuffer(size_t antennas, size_t lead)
+    : buffers_(antennas, Samples(lead + kernels::overhang)),
+      first_(-static_cast<int64_t>(lead)),
+      size_(lead)
+{
+}
+
+Span SampleBuffer::held(Span span) const
+{
+    const int64_t begin = std::clamp(span.begin, std::max<int64_t>(first_, 0), end());
+    return {begin, std::clamp(span.end, begin, end())};
+}
+
+void SampleBuffer::append(const Inputs& samples, size_t count)
+{
+    // Sums of squares of anything larger could overflow.
+    constexpr float largest = 1e15F;
+    for (size_t antenna = 0; antenna < buffers_.size(); ++antenna) {
+        Samples& buffer = buffers_[antenna];
+        buffer.resize(std::max(buffer.size(), size_ + count + kernels::overhang));
+        kernels::copy_finite(samples[antenna], count, largest, &buffer[size_]);
+    }
+    size_ += count;
+}
+
+void SampleBuffer::forget_before(int64_t index)
+{
+    const size_t dead = Span{first_, std::min(index, end())}.size();
+    // Moving only when half is dead keeps the cost for each sample constant.
+    if (dead == 0 || 2 * dead < size_)
+        return;
+    size_ -= dead;
+    first_ += static_cast<int64_t>(dead);
+    for (Samples& buffer : buffers_)
+        std::copy_n(&buffer[dead], size_, buffer.data());
+}
+
+} // namespace gr::noncoherent

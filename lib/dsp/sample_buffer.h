@@ -1,0 +1,44 @@
+// The latest samples of a stream, for stages that look back and ahead.
+#pragma once
+
+#include "antennas.h"
+
+namespace gr::noncoherent {
+
+/// A range of sample indices in the stream.
+struct Span {
+    int64_t begin = 0;
+    int64_t end = 0;
+
+    size_t size() const { return end > begin ? static_cast<size_t>(end - begin) : 0; }
+};
+
+/// Samples are addressed by their index in the stream, and are all finite.
+class SampleBuffer
+{
+public:
+    /// `lead` zeros stand before sample 0, for filters to read.
+    SampleBuffer(size_t antennas, size_t lead);
+
+    size_t antennas() const { return buffers_.size(); }
+    int64_t end() const { return first_ + static_cast<int64_t>(size_); }
+
+    /// Kernels may read their overhang beyond the end.
+    const gr_complex* at(size_t antenna, int64_t index) const
+    {
+        return buffers_[antenna].data() + (index - first_);
+    }
+
+    /// The part of `span` that has been received and not forgotten.
+    Span held(Span span) const;
+
+    void append(const Inputs& samples, size_t count);
+    void forget_before(int64_t index);
+
+private:
+    std::vector<Samples> buffers_;
+    int64_t first_;
+    size_t size_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,26 @@
+// Small statistics that estimators share.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+namespace gr::noncoherent {
+
+/// The upper middle value, or 0 of none. Reorders `values`.
+inline float median(std::vector<float>& values)
+{
+    if (values.empty())
+        return 0;
+    const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+/// Where the parabola through three evenly spaced heights peaks, from -0.5 to 0.5 about the middle.
+inline double parabola_top(double before, double middle, double after)
+{
+    const double bend = 2 * middle - before - after;
+    return bend > 0 ? std::clamp((after - before) / (2 * bend), -0.5, 0.5) : 0;
+}
+
+} // namespace gr::noncoherent

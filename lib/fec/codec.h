@@ -1,0 +1,46 @@
+// What every error-correcting code offers, and the list of the codes.
+#pragma once
+
+#include <gnuradio/noncoherent/api.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace gr::noncoherent {
+
+/// One bit in each byte.
+using Bits = std::vector<uint8_t>;
+/// ln(P(1) / P(0)) of each bit.
+using Llrs = std::vector<float>;
+
+/// A code for messages of any length. Immutable, so threads may share one. It neither interleaves
+/// nor scrambles: the frame format does.
+class Codec
+{
+public:
+    virtual ~Codec() = default;
+
+    virtual size_t coded_length(size_t info_bits) const = 0;
+    /// If not, the modem's hard decisions are worth checking before any LLR is made.
+    virtual bool corrects_errors() const { return true; }
+
+    virtual Bits encode(Bits info) const = 0;
+    /// Reads the first `coded_length(info_bits)` of `llrs`.
+    virtual Bits decode(const Llrs& llrs, size_t info_bits) const = 0;
+};
+
+struct NamedCodec {
+    std::string_view name;
+    const Codec& codec;
+};
+
+/// A code's place in this list is its number in a header, so new ones go at the end.
+NONCOHERENT_API const std::vector<NamedCodec>& codecs();
+
+/// Throws std::invalid_argument for an unknown name.
+const Codec& codec_named(std::string_view name);
+size_t number_of(const Codec& codec);
+
+} // namespace gr::noncoherent

@@ -1,0 +1,76 @@
+// Fits gr-fec's encoder and Viterbi decoder to the codec interface.
+#include "fec/convolutional.h"
+
+#include <gnuradio/fec/cc_decoder.h>
+#include <gnuradio/fec/cc_encoder.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::noncoherent {
+namespace {
+
+constexpr int constraint_length = 7;
+constexpr int inverse_rate = 2;
+
+std::vector<int> polynomials() { return {109, 79}; }
+
+/// Making one takes longer than coding a header, so each thread keeps its own, and makes it again
+/// only for a longer message than it has met.
+template <class Make>
+auto& coder_for(size_t info_bits, Make make)
+{
+    thread_local size_t longest = 0;
+    thread_local decltype(make(0)) coder;
+    if (!coder || info_bits > longest) {
+        coder = make(static_cast<int>(info_bits));
+        longest = info_bits;
+    }
+    coder->set_frame_size(info_bits);
+    return *coder;
+}
+
+} // namespace
+
+size_t Convolutional::coded_length(size_t info_bits) const
+{
+    return inverse_rate * (info_bits + constraint_length - 1);
+}
+
+Bits Convolutional::encode(Bits info) const
+{
+    Bits coded(coded_length(info.size()));
+    coder_for(info.size(), [](int bits) {
+        return fec::code::cc_encoder::make(bits, constraint_length, inverse_rate, polynomials(), 0,
+                                           CC_TERMINATED);
+    }).generic_work(info.data(), coded.data());
+    return coded;
+}
+
+Bits Convolutional::decode(const Llrs& llrs, size_t info_bits) const
+{
+    // gr-fec keeps its metrics in bytes. With this mean size of input it loses no more packets
+    // than a floating-point decoder; half or twice that costs a tenth of a decibel or more.
+    constexpr float mean_size = 52;
+    constexpr uint8_t erased = 128;
+    const size_t length = coded_length(info_bits);
+    const float total = std::transform_reduce(llrs.data(), llrs.data() + length, 0.0F,
+                                              std::plus<>(), [](float llr) { return std::abs(llr); });
+    const float scale = mean_size * static_cast<float>(length) / total;
+
+    Bits levels(length, erased);
+    if (std::isnormal(scale))
+        std::transform(llrs.data(), llrs.data() + length, levels.begin(), [scale](float llr) {
+            // Clamped as a whole number, which compiles to vector code.
+            return static_cast<uint8_t>(std::clamp(static_cast<int>(erased + scale * llr), 0, 255));
+        });
+    Bits info(info_bits);
+    coder_for(info_bits, [](int bits) {
+        return fec::code::cc_decoder::make(bits, constraint_length, inverse_rate, polynomials(), 0,
+                                           0, CC_TERMINATED);
+    }).generic_work(levels.data(), info.data());
+    return info;
+}
+
+} // namespace gr::noncoherent

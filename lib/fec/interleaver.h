@@ -1,0 +1,43 @@
+// Spreads a codeword over a burst, so that a fade or an impulse hits bits that lie far apart.
+#pragma once
+
+#include "fec/codec.h"
+
+#include <numeric>
+
+namespace gr::noncoherent {
+
+/// Calls `visit(code bit, its place on the channel)`. Stepping by the golden section, 0.382 of the
+/// length, keeps neighbours apart in both orders, whatever the length.
+template <class Visit>
+void for_each_interleaved(size_t length, Visit visit)
+{
+    size_t step = length * 382 / 1000;
+    while (std::gcd(step, length) != 1)
+        ++step;
+    size_t place = 0;
+    for (size_t bit = 0; bit < length; ++bit) {
+        visit(bit, place);
+        place += step;
+        if (place >= length)
+            place -= length;
+    }
+}
+
+inline Bits interleave(const Bits& coded)
+{
+    Bits sent(coded.size());
+    for_each_interleaved(coded.size(), [from = coded.data(), to = sent.data()](
+                                           size_t bit, size_t place) { to[place] = from[bit]; });
+    return sent;
+}
+
+/// Of the first `length` LLRs; the rest are padding.
+inline Llrs deinterleave(const Llrs& received, size_t length)
+{
+    Llrs coded(length);
+    for_each_interleaved(length, [&](size_t bit, size_t place) { coded[bit] = received[place]; });
+    return coded;
+}
+
+} // namespace gr::noncoherent

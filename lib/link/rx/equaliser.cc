@@ -1,0 +1,98 @@
+// Smooths the windows' estimates into what a soft demodulator may rely on.
+#include "link/rx/equaliser.h"
+
+#include "dsp/statistics.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// The median of the values around one: it follows fading, but not up to three spoiled windows.
+float local_median(const std::vector<float>& values, size_t middle, std::vector<float>& scratch)
+{
+    constexpr size_t reach = 3;
+    scratch.assign(&values[middle - std::min(middle, reach)],
+                   values.data() + std::min(values.size(), middle + reach + 1));
+    return std::max(median(scratch), 0.0F);
+}
+
+std::vector<ChannelKnowledge>
+levels_of_windows(const ChannelEstimate& estimate, bool has_one_gain, bool is_differential)
+{
+    // A window's own noise stands out if it is this many standard errors above the typical one.
+    constexpr float standard_errors = 3;
+    // One wrong differential decision turns the rest of its window, which then looks like noise of
+    // up to this many times the signal.
+    constexpr float slip_noise = 2;
+    const auto length = static_cast<float>(estimate.window_len);
+    const float typical = estimate.typical_noise();
+    const float spoiled = typical * (1 + standard_errors / std::sqrt(length));
+
+    // The power in a window of QAM changes with its data, but the gain does not.
+    std::vector<float> powers(estimate.windows.size());
+    std::transform(estimate.windows.begin(), estimate.windows.end(), powers.begin(),
+                   [&](const Window& window) {
+                       return has_one_gain ? std::norm(window.gain) - window.noise / length
+                                           : window.signal;
+                   });
+    std::vector<ChannelKnowledge> known(powers.size());
+    std::vector<float> scratch;
+    for (size_t i = 0; i < known.size(); ++i) {
+        const float signal = local_median(powers, i, scratch);
+        const float noise = estimate.windows[i].noise;
+        const float excuse = is_differential ? slip_noise * signal : 0;
+        known[i].noise_var = noise > spoiled + excuse ? noise : typical;
+        known[i].amplitude = std::sqrt(signal);
+    }
+    return known;
+}
+
+void add_phases(const Symbols& symbols,
+                const ChannelEstimate& estimate,
+                const CarrierTracker& carrier,
+                std::vector<ChannelKnowledge>& of_windows)
+{
+    // In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
+    constexpr double least_variance = 1e-4;
+    const auto phases = carrier.smoothed();
+    auto phase = phases.end() - static_cast<ptrdiff_t>(of_windows.size());
+    auto known = of_windows.begin();
+    for (const Symbols::Interval& interval : symbols.intervals) {
+        for (size_t i = 0; i * estimate.window_len < interval.count; ++i, ++phase, ++known) {
+            const double removed = interval.sync.after(estimate.middle(i)).phase;
+            known->phase = turn(phase->mean - removed) /
+                           static_cast<float>(std::max(least_variance, phase->variance));
+        }
+    }
+}
+
+} // namespace
+
+Symbols cancel_dc(Symbols symbols, const ResidualDc& dc)
+{
+    for (size_t antenna = 0; antenna < symbols.antennas.size(); ++antenna) {
+        gr_complex* values = symbols.antennas[antenna].data();
+        std::transform(values, values + symbols.size(), dc.in_symbols[antenna].data(), values,
+                       std::minus<>());
+    }
+    return symbols;
+}
+
+std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
+                                              const ChannelEstimate& estimate,
+                                              const Tracker& tracker,
+                                              const Modem& modem)
+{
+    const bool is_differential = modem.reference_len() > 0;
+    const bool has_one_gain = tracker.follows_phase() && !is_differential;
+    auto of_windows = levels_of_windows(estimate, has_one_gain, is_differential);
+    if (has_one_gain)
+        add_phases(symbols, estimate, tracker.carrier(), of_windows);
+
+    const size_t blocks_in_window = estimate.window_len / modem.block_len();
+    std::vector<ChannelKnowledge> of_blocks(estimate.symbols / modem.block_len());
+    for (size_t block = 0; block < of_blocks.size(); ++block)
+        of_blocks[block] = of_windows[block / blocks_in_window];
+    return of_blocks;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,19 @@
+// Prepares a payload's symbols for the modem. The channel counts as flat, and the modems take its
+// gain as it is, so this cancels DC and tells the modem each block's gain and noise.
+#pragma once
+
+#include "link/rx/dc_estimator.h"
+#include "link/rx/tracker.h"
+
+namespace gr::noncoherent {
+
+Symbols cancel_dc(Symbols symbols, const ResidualDc& dc);
+
+/// One entry a block. A block whose noise stands out gets its own, and so counts as an erasure.
+/// The phase that its neighbours show enters as a prior, as strong as the carrier is steady.
+std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
+                                              const ChannelEstimate& estimate,
+                                              const Tracker& tracker,
+                                              const Modem& modem);
+
+} // namespace gr::noncoherent

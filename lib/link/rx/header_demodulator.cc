@@ -1,0 +1,64 @@
+// Decision feedback: each path's recent symbols are the phase reference for its next.
+#include "link/rx/header_demodulator.h"
+
+#include <array>
+#include <numeric>
+
+namespace gr::noncoherent {
+
+std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout)
+{
+    // Noise passes 12 times its mean power once in 160,000 symbols, so more is an impulse, and
+    // counts for nothing. A single live path may hold the power of all.
+    constexpr size_t impulse_ratio = 12;
+    const size_t antennas = layout.antennas;
+    auto paths = silence(antennas * symbols.antennas.size(), symbols.size() / antennas);
+    const auto impulse = static_cast<float>(impulse_ratio * paths.size());
+    const gr_complex* blank = layout.blank.data();
+    for (size_t path = 0; path < paths.size(); ++path) {
+        const gr_complex* received = symbols.antennas[path / antennas].data();
+        size_t n = path % antennas;
+        for (gr_complex& value : paths[path]) {
+            if (std::norm(received[n]) < impulse)
+                value = received[n] * std::conj(blank[n]);
+            n += antennas;
+        }
+    }
+    return paths;
+}
+
+Llrs header_llrs(const std::vector<Samples>& paths, const TrainingLayout& layout)
+{
+    // A reference of so many symbols costs under 0.2 dB against a clean one, and still follows the
+    // offset that the preamble leaves. It is brought up to date a few symbols at a time.
+    constexpr size_t reference_symbols = 24;
+    constexpr size_t update_symbols = 4;
+    constexpr float kept = 1 - static_cast<float>(update_symbols) / reference_symbols;
+
+    Samples references;
+    references.reserve(paths.size());
+    for (const Samples& path : paths) {
+        const gr_complex* header = &path[layout.preamble_len];
+        references.push_back(std::accumulate(header - reference_symbols, header, gr_complex()));
+    }
+    Llrs llrs(layout.header_len);
+    for (size_t first = 0; first < llrs.size(); first += update_symbols) {
+        std::array<float, update_symbols> fresh{};
+        for (size_t path = 0; path < paths.size(); ++path) {
+            const gr_complex* symbols = &paths[path][layout.preamble_len + first];
+            for (size_t k = 0; k < update_symbols; ++k)
+                fresh[k] -= (symbols[k] * std::conj(references[path])).real();
+        }
+        for (size_t path = 0; path < paths.size(); ++path) {
+            const gr_complex* symbols = &paths[path][layout.preamble_len + first];
+            gr_complex reference = references[path] * kept;
+            for (size_t k = 0; k < update_symbols; ++k)
+                reference -= std::copysign(1.0F, fresh[k]) * symbols[k];
+            references[path] = reference;
+        }
+        std::copy(fresh.begin(), fresh.end(), &llrs[first]);
+    }
+    return llrs;
+}
+
+} // namespace gr::noncoherent

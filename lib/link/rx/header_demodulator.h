@@ -1,0 +1,16 @@
+// The header's LLRs, from training symbols whose phase is not yet tracked.
+#pragma once
+
+#include "link/frame/format.h"
+#include "link/rx/symbols.h"
+
+namespace gr::noncoherent {
+
+/// One sequence for each path from a transmit to a receive antenna, with the known modulation
+/// taken off. What is left is the path's gain, negated where a bit of the header is 1.
+std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout);
+
+/// Of any scale.
+Llrs header_llrs(const std::vector<Samples>& paths, const TrainingLayout& layout);
+
+} // namespace gr::noncoherent

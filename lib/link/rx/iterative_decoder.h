@@ -1,0 +1,38 @@
+// From an acquired burst to its payload. All of the receiver's feedback is here: decisions go back
+// to the trackers, to the channel estimator and to the DC estimator.
+#pragma once
+
+#include "link/rx/acquisition.h"
+
+#include <gnuradio/noncoherent/receiver.h>
+
+namespace gr::noncoherent {
+
+struct DecodedBurst {
+    /// Its estimates are made only if it passed its CRC, or if damaged packets are kept.
+    Packet packet;
+    /// If it passed, no other burst can start before this sample.
+    int64_t certain_until = 0;
+};
+
+class IterativeDecoder
+{
+public:
+    IterativeDecoder(size_t sps, const kernels::FilterBank& filter, bool keep_damaged)
+        : sps_(sps), filter_(filter), keep_damaged_(keep_damaged)
+    {
+    }
+
+    /// The samples that `decode` reads. They end early enough in the guard that a burst is decoded
+    /// with no samples after it.
+    Span span(const Burst& burst) const;
+
+    DecodedBurst decode(const SampleBuffer& samples, const Burst& burst) const;
+
+private:
+    size_t sps_;
+    const kernels::FilterBank& filter_;
+    bool keep_damaged_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,65 @@
+// The thresholds of those judgements. A window's noise is estimated to within 1 / sqrt(its length
+// less one), which is 26% for 16 symbols.
+#include "link/rx/quality.h"
+
+#include "dsp/pulse.h"
+#include "link/frame/format.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise)
+{
+    // Over seven standard errors above the training symbols' noise.
+    constexpr float raised_noise = 3;
+    // Decisions of 4-PSK on noise alone explain 2 / pi of it, which gives a ratio of 0.57. The
+    // detector's choice of phase lowers that a little.
+    constexpr float noise_to_signal_of_noise = 0.4F;
+    // 13 dB down, where the burst has stopped or lies in a null.
+    constexpr float vanished_signal = 0.05F;
+    // No code of rate 1/2 fills more erasures than half; the rest allows for misjudged windows.
+    constexpr double hopeless_share = 2.0 / 3;
+
+    const auto is_erased = [&](const Window& window) {
+        return window.signal < vanished_signal ||
+               window.noise > std::max(raised_noise * training_noise,
+                                       noise_to_signal_of_noise * window.signal);
+    };
+    const auto& windows = estimate.windows;
+    const auto erased = std::count_if(windows.begin(), windows.end(), is_erased);
+    return static_cast<double>(erased) / static_cast<double>(windows.size()) > hopeless_share;
+}
+
+size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
+{
+    // The ramps and the guard between two bursts halve the signal of a window up to this long. In
+    // a longer one they may not show, so the last window is always in doubt.
+    constexpr size_t longest_telling_window = 2 * (2 * pulse_reach + least_guard_symbols);
+    constexpr double faint_share = 0.5;
+    // Nearly six standard errors above the payload's noise. Another burst's symbols raise that
+    // mean too, so it counts as no more than twice the training symbols'.
+    constexpr double raised_noise = 2.5;
+    constexpr double most_noise_growth = 2;
+
+    const auto faint = static_cast<float>(faint_share * estimate.mean_signal());
+    const auto noisy = static_cast<float>(
+        raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise));
+    const auto& windows = estimate.windows;
+    const auto misfit = std::find_if(windows.begin(), windows.end(), [&](const Window& window) {
+        return window.signal < faint || window.noise > noisy;
+    });
+    const size_t length = estimate.window_len;
+    return std::max((windows.end() - misfit) * length, length > longest_telling_window ? length : 0);
+}
+
+bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols)
+{
+    // The first estimate leaves about one symbol's energy. Beside noise of this many symbols'
+    // energy that is 5%, or 0.2 dB.
+    constexpr double masking_noise_symbols = 20;
+    return estimate.mean_noise() * static_cast<double>(burst_symbols) <
+           masking_noise_symbols * estimate.mean_signal();
+}
+
+} // namespace gr::noncoherent

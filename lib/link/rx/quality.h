@@ -1,0 +1,20 @@
+// Judgements of a payload from its channel estimate. Powers are shares of the power that the
+// training symbols had, and `training_noise` is the noise's share there.
+#pragma once
+
+#include "link/rx/channel_estimator.h"
+
+namespace gr::noncoherent {
+
+/// Whether so much of it is missing or buried that no code could help. Not for a differential
+/// modem, whose wrong decisions look the same.
+bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise);
+
+/// Symbols at the end that may not be this burst's. The code can repair a burst that lost samples,
+/// and then the next may start inside its announced length.
+size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise);
+
+/// Whether the DC that the first estimate leaves would spoil the reported SNR.
+bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols);
+
+} // namespace gr::noncoherent

@@ -1,0 +1,122 @@
+// The bank of filters, their smoother, and the repair of cycle slips.
+#include "link/sync/carrier_tracker.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+namespace {
+
+/// The whole steps by which a track is off at each observation. Each observation votes for one
+/// number of steps; the answer is the sequence with the fewest dissenting votes and slips.
+std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambiguity)
+{
+    // So a slip is believed from four dissenting votes at an end, or seven in the middle.
+    constexpr unsigned slip_cost = 3;
+    std::vector<unsigned> costs(ambiguity, slip_cost);
+    costs[0] = 0;
+    std::vector<unsigned> came_from(votes.size() * ambiguity);
+    const auto cheapest = [&] {
+        return static_cast<unsigned>(std::min_element(costs.begin(), costs.end()) - costs.begin());
+    };
+    for (size_t i = 0; i < votes.size(); ++i) {
+        const unsigned leader = cheapest();
+        const unsigned after_slip = costs[leader] + slip_cost;
+        for (unsigned steps = 0; steps < ambiguity; ++steps) {
+            came_from[i * ambiguity + steps] = costs[steps] <= after_slip ? steps : leader;
+            costs[steps] = std::min(costs[steps], after_slip) + (steps == votes[i] ? 0 : 1);
+        }
+    }
+    std::vector<unsigned> path(votes.size());
+    unsigned steps = cheapest();
+    for (size_t i = votes.size(); i-- > 0;) {
+        path[i] = steps;
+        steps = came_from[i * ambiguity + steps];
+    }
+    return path;
+}
+
+} // namespace
+
+CarrierTracker::CarrierTracker(double frequency, double frequency_var)
+    : first_frequency_(frequency), first_frequency_var_(frequency_var)
+{
+    filters_.fill({0, 0, frequency});
+}
+
+KalmanFilter CarrierTracker::first_state() const
+{
+    const Observation& first = observations_.front();
+    return {first.time, first.phase.mean, first_frequency_, first.phase.variance,
+            first_frequency_var_};
+}
+
+inline double
+CarrierTracker::follow(KalmanFilter& filter, ProcessNoise noise, const Observation& observation)
+{
+    filter.predict(observation.time, noise);
+    const double difference = observation.phase.mean - filter.value;
+    const double innovation =
+        difference - observation.step * nearest_whole(difference * observation.steps_per_radian);
+    filter.correct(innovation, observation.phase.variance);
+    return innovation;
+}
+
+void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
+{
+    ambiguity_ = ambiguity;
+    const Observation latest{time, phase, two_pi / ambiguity, ambiguity * (1 / two_pi)};
+    observations_.push_back(latest);
+    if (observations_.size() == 1) {
+        filters_.fill(first_state());
+        return;
+    }
+    const double weight = 1 / phase.variance;
+    for (size_t i = 0; i < filters_.size(); ++i)
+        prediction_errors_[i] += weight * square(follow(filters_[i], process_noises[i], latest));
+}
+
+size_t CarrierTracker::best() const
+{
+    return std::min_element(prediction_errors_.begin(), prediction_errors_.end()) -
+           prediction_errors_.begin();
+}
+
+double CarrierTracker::mean_frequency() const
+{
+    if (observations_.size() < 2)
+        return first_frequency_;
+    const KalmanFilter first = first_state();
+    const KalmanFilter& last = filters_[best()];
+    return (last.value - first.value) / (last.time - first.time);
+}
+
+std::vector<CarrierTracker::Phase> CarrierTracker::smoothed() const
+{
+    const size_t count = observations_.size();
+    const ProcessNoise noise = process_noises[best()];
+    std::vector<KalmanFilter> states(count, first_state());
+    for (size_t i = 1; i < count; ++i) {
+        states[i] = states[i - 1];
+        follow(states[i], noise, observations_[i]);
+    }
+    for (size_t i = count - 1; i-- > 0;)
+        states[i].smooth(states[i + 1], noise);
+
+    // The filter sees phases only up to whole steps. The pilots, taken together, supply those.
+    const unsigned ambiguity = ambiguity_;
+    const double step = two_pi / ambiguity;
+    std::vector<unsigned> votes(count);
+    for (size_t i = 0; i < count; ++i) {
+        const auto steps = static_cast<int64_t>(
+            nearest_whole((observations_[i].phase.mean - states[i].value) / step));
+        votes[i] = static_cast<unsigned>((steps % ambiguity + ambiguity) % ambiguity);
+    }
+    const std::vector<unsigned> steps = slips(votes, ambiguity);
+
+    std::vector<Phase> phases(count);
+    for (size_t i = 0; i < count; ++i)
+        phases[i] = {states[i].value + step * steps[i], states[i].value_var};
+    return phases;
+}
+
+} // namespace gr::noncoherent

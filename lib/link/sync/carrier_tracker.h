@@ -1,0 +1,62 @@
+// Follows a burst's carrier through the phases of its estimation windows.
+#pragma once
+
+#include "dsp/kalman.h"
+
+#include <vector>
+
+namespace gr::noncoherent {
+
+/// The oscillators' phase noise is unknown, so this is a bank of five Kalman filters, chosen by
+/// prediction error. Times are in symbols.
+class CarrierTracker
+{
+public:
+    struct Phase {
+        double mean;
+        double variance;
+    };
+
+    /// From a frequency in radians per symbol.
+    CarrierTracker(double frequency, double frequency_var);
+
+    /// The phase may be off by any multiple of 2 pi / `ambiguity`, though more often by none.
+    void observe(double time, Phase phase, unsigned ambiguity);
+
+    /// Makes room for so many more observations.
+    void reserve(size_t count) { observations_.reserve(observations_.size() + count); }
+
+    double frequency() const { return filters_[best()].rate; }
+    /// Over all the observations.
+    double mean_frequency() const;
+
+    /// The phase at each observation, given all of them.
+    std::vector<Phase> smoothed() const;
+
+private:
+    struct Observation {
+        double time;
+        Phase phase;
+        /// What the phase may be off by a multiple of, and its inverse.
+        double step;
+        double steps_per_radian;
+    };
+
+    /// From a crystal to a free-running oscillator, in radians.
+    static constexpr std::array<ProcessNoise, 5> process_noises{
+        {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}}};
+
+    /// Returns the innovation.
+    static double follow(KalmanFilter& filter, ProcessNoise noise, const Observation& observation);
+    KalmanFilter first_state() const;
+    size_t best() const;
+
+    unsigned ambiguity_ = 1;
+    double first_frequency_;
+    double first_frequency_var_;
+    std::vector<Observation> observations_;
+    std::array<KalmanFilter, process_noises.size()> filters_;
+    std::array<double, process_noises.size()> prediction_errors_{};
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,59 @@
+// What the package's own Python needs of the library. None of it is public.
+#include "bindings.h"
+#include "blocks/packet_pdu.h"
+#include "dsp/mixer.h"
+#include "dsp/peak.h"
+#include "dsp/pulse.h"
+#include "dsp/resampler.h"
+#include "fec/codec.h"
+#include "kernels/targets.h"
+#include "link/mismatch.h"
+
+namespace gr::noncoherent::bindings {
+namespace {
+
+Array<gr_complex> copy_of(const Samples& samples)
+{
+    return Array<gr_complex>(static_cast<py::ssize_t>(samples.size()), samples.data());
+}
+
+py::array scaled_to_peak(const py::object& given, double peak)
+{
+    const SampleArray burst(given);
+    const auto [scaled, rows] = new_samples(burst.antennas(), burst.length());
+    for (size_t antenna = 0; antenna < rows.size(); ++antenna)
+        std::copy_n(burst.inputs()[antenna], burst.length(), rows[antenna]);
+    scale_to_peak(rows, burst.length(), peak);
+    return scaled;
+}
+
+} // namespace
+
+void bind_internals(py::module_& module)
+{
+    py::class_<Resampler>(module, "Resampler")
+        .def(py::init<double>(), "nominal_step"_a)
+        .def_property_readonly("delay", &Resampler::delay)
+        .def("process", [](Resampler& self, const Array<gr_complex>& samples, double step) {
+            return copy_of(self.process(samples.data(), samples.size(), step));
+        });
+    py::class_<Mixer>(module, "Mixer")
+        .def(py::init<double>(), "cycles_per_sample"_a)
+        .def("process", [](Mixer& self, const Array<gr_complex>& samples) {
+            return copy_of(self.process(samples.data(), samples.size()));
+        });
+    module.def("scaled_to_peak", &scaled_to_peak, "burst"_a, "peak"_a);
+    module.def("packet_from_pdu", &from_pdu, "pdu"_a);
+    module.def("mismatch", &mismatch, "counters"_a, "link"_a);
+    module.def("vector_targets", &kernels::vector_targets);
+    module.def("use_vector_target", &kernels::use_vector_target);
+
+    py::list codec_names;
+    for (const NamedCodec& entry : codecs())
+        codec_names.append(entry.name);
+    module.attr("codec_names") = codec_names;
+    module.attr("rolloff") = rolloff;
+    module.attr("version") = NONCOHERENT_VERSION;
+}
+
+} // namespace gr::noncoherent::bindings
