@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._plots import save_plot
+from gnuradio.noncoherent._io.plots import save_plot
 from matplotlib.figure import Figure
 
 from channel import Channel

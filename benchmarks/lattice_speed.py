@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._plots import save_plot
+from gnuradio.noncoherent._io.plots import save_plot
 from matplotlib.figure import Figure
 
 import timing

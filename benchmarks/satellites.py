@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._hdlc import frames
+from gnuradio.noncoherent._flowgraphs.hdlc import frames
 from scipy.io import wavfile
 
 from report import table

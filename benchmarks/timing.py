@@ -11,6 +11,7 @@ os.environ["GR_CONF_PERFCOUNTERS_ON"] = "True"
 import numpy as np
 from gnuradio import blocks, digital, filter, gr
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent.lab._allocator import keep_large_arrays
 from numpy.typing import NDArray
 
 Chain = Sequence[Any]
@@ -44,7 +45,7 @@ def work_rate(
 
 def call_rate(call: Callable[[], object], items: int) -> float:
     """Items a CPU-second. The best of `REPEATS` calls."""
-    np.empty(30 << 20, np.uint8)  # after this glibc keeps large arrays, which NumPy's speed needs
+    keep_large_arrays()
     best = 0.0
     for _ in range(REPEATS):
         start = time.process_time()

@@ -29,8 +29,11 @@ def grcc(flowgraph, folder):
     )
 
 
-def run_compiled(flowgraph, folder, script, **variables):
-    """Compiles the flowgraph, and runs `script` where it can import it. Returns the output."""
+def run_compiled(flowgraph, folder, script, blocks_output=False, **variables):
+    """Compiles the flowgraph, and runs `script` where it can import it.
+
+    Returns what the script prints, or else what the blocks do.
+    """
     compiled = grcc(flowgraph, folder)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
     done = subprocess.run(
@@ -42,4 +45,4 @@ def run_compiled(flowgraph, folder, script, **variables):
         timeout=120,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done.stderr if blocks_output else done.stdout

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._recordings import (
+from gnuradio.noncoherent._io.recordings import (
     Description,
     archives,
     create_recording,

@@ -123,5 +123,5 @@ import satellite_ax25
 satellite_ax25.satellite_ax25(samp_rate={RATE}, baud={BAUD}, carrier={CARRIER}).run()
 """
     assert payload[:16].hex(" ") in run_compiled(
-        ROOT / "apps" / "satellite_ax25.grc", tmp_path, script
+        ROOT / "apps" / "satellite_ax25.grc", tmp_path, script, blocks_output=True
     )

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _transfer
+from gnuradio.noncoherent._transport import file_packets
 
 from reference import frame
 from support import ROOT, payloads
@@ -45,8 +45,8 @@ def test_a_later_format_is_recognised_as_one(fields):
 
 def test_file_packets_of_version_1():
     packet = bytes.fromhex("01 ba7816bf8f01cfea 0000000000000003 00000000") + b"abc"
-    assert list(_transfer.Outgoing(io.BytesIO(b"abc"))) == [packet]
-    assert _transfer.parse_packet(packet)[1:] == (0, b"abc")
+    assert list(file_packets.Outgoing(io.BytesIO(b"abc"))) == [packet]
+    assert file_packets.parse_packet(packet)[1:] == (0, b"abc")
     for inconsistent in (
         packet[:-1],
         packet + b"d",
@@ -54,4 +54,4 @@ def test_file_packets_of_version_1():
         packet[:20] + b"\1abc",
         b"",
     ):
-        assert _transfer.parse_packet(inconsistent) is None
+        assert file_packets.parse_packet(inconsistent) is None

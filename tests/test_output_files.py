@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _output
-from gnuradio.noncoherent._recordings import Description, create_recording, open_recording
+from gnuradio.noncoherent._io import output
+from gnuradio.noncoherent._io.recordings import Description, create_recording, open_recording
 
 from support import COMMAND, noncoherent, wait_until
 
@@ -121,7 +121,7 @@ def test_a_link_to_a_recording_stays_a_link(tmp_path):
 def test_data_that_a_device_refuses_is_where_the_message_says(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with pytest.raises(OSError, match="the data is kept") as raised:
-        _output.write_atomically(Path("/dev/full"), b"results")
+        output.write_atomically(Path("/dev/full"), b"results")
     assert kept_in(raised.value.strerror).read_bytes() == b"results"
 
 
@@ -129,7 +129,7 @@ def test_an_interrupted_write_leaves_only_the_old_file(tmp_path, monkeypatch):
     (tmp_path / "table").write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        _output.write_atomically(tmp_path / "table", b"new")
+        output.write_atomically(tmp_path / "table", b"new")
     assert contents(tmp_path) == {"table": b"old"}
 
 

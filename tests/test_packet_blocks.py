@@ -5,7 +5,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _pdus
+from gnuradio.noncoherent._flowgraphs import pdus as pdu_ports
 
 from support import places, python_output, running, stored_pdus, wait_until
 
@@ -25,7 +25,7 @@ def transmit_stream(transmitter, messages):
         transmitter.to_basic_block()._post(pmt.intern("pdus"), message)
     with running(graph):
         wait_until(lambda: transmitter.sent() + transmitter.refused() == len(messages))
-        _pdus.finish(transmitter)
+        pdu_ports.finish(transmitter)
         graph.wait()
     return np.array(sink.data(), np.complex64), sink.tags()
 
@@ -45,7 +45,7 @@ def test_one_pdu_comes_out_with_nothing_to_push_it(rng, size, ppm):
     )
     graph.msg_connect(receiver, "pdus", debug, "store")
     with running(graph):
-        _pdus.post(transmitter, payload)
+        pdu_ports.post(transmitter, payload)
         wait_until(lambda: debug.num_messages() == 1)
     assert stored_pdus(debug)[0][1] == payload
 
@@ -116,7 +116,7 @@ def test_a_long_queue_loses_nothing():
     transmitter, graph = nc.packet_tx(nc.Link()), gr.top_block()
     graph.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))
     for _ in range(10_000):
-        _pdus.post(transmitter, b"")
+        pdu_ports.post(transmitter, b"")
     with running(graph):
         wait_until(lambda: transmitter.sent() == 10_000)
     assert transmitter.refused() == 0

@@ -12,7 +12,8 @@ from pathlib import Path
 import click
 import yaml
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _cli, _modem_text
+from gnuradio.noncoherent import _cli
+from gnuradio.noncoherent._text import modems as modem_texts
 
 ROOT = Path(__file__).parent.parent
 PINNED = ROOT / "tests" / "data" / "public_surface.txt"
@@ -54,7 +55,7 @@ def python_surface(name, item):
 def surface():
     for name, module in (("nc", nc), ("nc.theory", nc.theory), ("nc.lab", nc.lab)):
         yield from python_surface(name, module)
-    for scheme, (_, settings) in _modem_text._SCHEMES.items():
+    for scheme, (_, settings) in modem_texts._SCHEMES.items():
         yield from (f"text {scheme}:{setting}" for setting in settings)
     for name, command in _cli.main.commands.items():
         for parameter in command.params:

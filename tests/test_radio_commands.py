@@ -80,7 +80,7 @@ def test_a_block_that_will_not_start_is_reported():
     script = """
 import numpy, sys
 from gnuradio import gr
-from gnuradio.noncoherent._radios import bridge
+from gnuradio.noncoherent._flowgraphs import bridge
 class Refusing(gr.sync_block):
     def start(self):
         raise RuntimeError("no stream")

@@ -11,17 +11,17 @@ import time
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _transfer
-from gnuradio.noncoherent._radios.bridge import Feed
-from gnuradio.noncoherent._radios.marks import MarkFilter
-from gnuradio.noncoherent._radios.sample_clock import AirTime, Shortfall
+from gnuradio.noncoherent._flowgraphs.bridge import Feed
+from gnuradio.noncoherent._io.radios.marks import MarkFilter
+from gnuradio.noncoherent._io.radios.sample_clock import AirTime, Shortfall
+from gnuradio.noncoherent._transport import file_packets
 
 from radios import FREQUENCY, VIRTUAL, Pair, read_air, replay, virtual_pair
 from support import COMMAND, noncoherent, payloads, wait_until
 
 
 def packets_of(file):
-    return list(_transfer.Outgoing(io.BytesIO(file.read_bytes())))
+    return list(file_packets.Outgoing(io.BytesIO(file.read_bytes())))
 
 
 def on_air(folder, sps=2):

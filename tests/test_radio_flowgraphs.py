@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from gnuradio.noncoherent._units import parse_quantity
+from gnuradio.noncoherent._text.units import parse_quantity
 
 from companion import environment, grcc, run_compiled
 from radios import FREQUENCY, any_loop, any_pair, virtual_pair

@@ -10,14 +10,14 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent import _transfer
-from gnuradio.noncoherent._cli.timeout import Timeout
+from gnuradio.noncoherent._transport import file_packets
+from gnuradio.noncoherent._transport.timeout import Timeout
 
 from reference import frame
 from support import COMMAND, gaussian, noncoherent
 
 DATA = bytes(range(256)) * 12
-PACKETS = list(_transfer.Outgoing(io.BytesIO(DATA)))
+PACKETS = list(file_packets.Outgoing(io.BytesIO(DATA)))
 BURSTS = [nc.Link().transmit(packet) for packet in PACKETS]
 WAVEFORM = "phasor-block:block_len=32,order=4,basis=householder,labels=pilot"
 

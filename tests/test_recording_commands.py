@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._units import parse_quantity
+from gnuradio.noncoherent._text.units import parse_quantity
 from scipy import signal
 
 from support import COMMAND, ROOT, noncoherent, peak_memory, wait_until

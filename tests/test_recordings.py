@@ -12,7 +12,7 @@ import pytest
 import sigmf
 import soundfile
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._recordings import open_recording
+from gnuradio.noncoherent._io.recordings import open_recording
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -11,8 +11,7 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
     raise ImportError(_explain(_error)) from _error
 
 from . import codes
-from ._burst_times import burst_timer
-from ._modem_text import modem
+from ._flowgraphs.burst_times import burst_timer
 from ._native import (
     BlockPam,
     BlockPsk,
@@ -48,6 +47,7 @@ from ._native import (
     packet_rx,
     packet_tx,
 )
+from ._text.modems import modem
 
 __all__ = [
     "BlockPam",

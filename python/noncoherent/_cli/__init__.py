@@ -8,8 +8,8 @@ from typing import Any
 import click
 from gnuradio import gr
 
+from .._base import log
 from .._native import version
-from .._streams import log
 from .ber import ber
 from .dpsk import dpsk
 from .figures import figures

@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
-from .._output import write_atomically
-from .._settings_text import unit_of
+from .._io.output import write_atomically
+from .._text.settings import unit_of
+from .._text.sweeps import DEFAULT_ERRORS, DEFAULT_MAX_BITS, MEASURES
 from .options import (
     WRITABLE_FILE,
     Quantity,
@@ -56,7 +57,7 @@ def _swept(
 @click.option(
     "--errors",
     type=click.IntRange(1, 10**12),
-    default=100,
+    default=DEFAULT_ERRORS,
     show_default=True,
     metavar="N",
     help="A point ends at so many wrong blocks.",
@@ -64,7 +65,7 @@ def _swept(
 @click.option(
     "--max-bits",
     type=Quantity(1, 1e18),
-    default="100M",
+    default=f"{DEFAULT_MAX_BITS / 1e6:g}M",
     show_default=True,
     metavar="N",
     help="Or after so many bits.",
@@ -81,7 +82,7 @@ def _swept(
 @click.option("--plot", type=WRITABLE_FILE, help="Where to draw it: .png, .pdf, .svg or .eps.")
 @click.option(
     "--measure",
-    type=click.Choice(["bit", "symbol", "block"], case_sensitive=False),
+    type=click.Choice(MEASURES, case_sensitive=False),
     default="bit",
     show_default=True,
     help="The errors to draw.",

@@ -6,12 +6,13 @@ import sys
 
 import click
 
+from .._base import log
+from .._io.options import RadioOptions
+from .._io.radios.events import ClippingWatch
 from .._native import Dpsk
-from .._radios.events import ClippingWatch
-from .._streams import log
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
-from .radio_options import RadioOptions, format_option, radio_options
+from .radio_options import format_option, radio_options
 
 # The limit of dpsk_receiver.
 _MOST_SAMPLES_A_SYMBOL = 4000
@@ -67,7 +68,7 @@ def dpsk(
 
     SOURCE is a recording of audio or of I and Q, - for standard input, uhd:ARGS or soapy:ARGS.
     """
-    from .._hdlc import frames
+    from .._flowgraphs.hdlc import frames
 
     if order != "2" and framing != "none":
         raise ValueError(f"AX.25 is sent with order 2; give --framing none for order {order}")

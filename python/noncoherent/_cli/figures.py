@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from .._output import check_writable, write_atomically
-from .._plots import save_plot
-from .._settings_text import known_name
+from .._io.output import check_writable, write_atomically
+from .._io.plots import save_plot
+from .._text.settings import known_name
 from .options import seed_option, worker_options
 from .progress import progress_bar
 
@@ -43,7 +43,7 @@ def figures(
     NAME is a figure such as chung-5, or a paper: chung, hsu, ryan, gao or chapter. Without one, all
     are drawn.
     """
-    from .._figures import FIGURES, Studio, report
+    from ..lab._figures import FIGURES, Studio, report
     from ..lab._workers import open_workers
 
     chosen = _chosen(names, FIGURES)
@@ -51,7 +51,7 @@ def figures(
         click.echo("\n".join(chosen))
         return
     output.mkdir(parents=True, exist_ok=True)
-    check_writable(output / "figures.md")
+    check_writable(output / (f"{chosen[0]}.png" if names else "figures.md"))
     results = {}
     with open_workers(workers, scheduler) as pool, progress_bar("drawing", len(chosen)) as show:
         for name in chosen:

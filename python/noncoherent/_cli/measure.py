@@ -2,33 +2,20 @@
 
 import json
 import math
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-import numpy as np
 
+from .._base import log
+from .._io.options import RadioOptions
+from .._io.output import csv_text, write_atomically
 from .._native import Link
-from .._output import csv_text, write_atomically
-from .._radios import split_name
-from .._radios.events import is_clipped
-from .._rates import RateChange
-from .._recordings import Description, Recorder, create_recording
-from .._streams import log
 from .interrupt import stop_on_ctrl_c
 from .options import WRITABLE_FILE, Steps, check_outputs, json_option, link_options
-from .radio_options import RadioOptions, peak_option, radio_options, symbol_rate_option
+from .radio_options import peak_option, radio_options, symbol_rate_option
 
-if TYPE_CHECKING:
-    from .._measure.analysis import Quiet, Trial
-    from .._measure.bench import Bench
-
-_QUIET_SECONDS = 0.5
-_MOST_SAMPLES = 2_000_000
-_GAIN_STEP = 2
 _COLUMNS = {
     "tx_gain_db": "gain",
     "ebn0_db": "Eb/N0",
@@ -93,37 +80,20 @@ def measure(
 
     Join its TX/RX port to RX2 through at least 30 dB of attenuation. Here --fec is none by default.
     """
-    from .._measure.analysis import Quiet, Trial
-    from .._measure.bench import Bench
+    from .._measure.sweep import Measurement
 
-    if split_name(device)[0] != "uhd":
-        raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
     check_outputs(csv_path, plot=plot)
-    symbol_rate = radio.symbol_rate_at(radio.asked_rate(), link_settings.pop("sps", None))
-    link_settings = {"fec": "none", **link_settings, "single_antenna": True}
-    Link(**link_settings)  # refuses a bad one before the radio is opened
-    bench = Bench(device, radio.tuning(1), tx_antenna)
-    rates = RateChange(bench.rate, symbol_rate)
-    link = Link(**link_settings, sps=rates.sps)
-    trial = Trial(link, rates, size, peak)
-    gains = _checked_gains(bench, tx_gains)
-
-    with ExitStack() as files:
-        description = Description(link, 1, bench.rate, symbol_rate, radio.frequency)
-        recorder = files.enter_context(create_recording(save, None, description)) if save else None
-        capture = bench.listen(min(_QUIET_SECONDS, 5 * _MOST_SAMPLES / bench.rate))
-        if recorder:
-            recorder.write(capture, "quiet")
-        quiet = Quiet.of(capture, bench.rate, symbol_rate)
+    measurement = Measurement(device, link_settings, radio, tx_gains, tx_antenna, size, peak)
+    link, points = measurement.link, []
+    with measurement.recording(save) if save else nullcontext() as recorder:
+        quiet = measurement.quiet(recorder)
         if not as_json:
             _show_front_end(quiet.summary())
-        points = []
-        for point in _sweep(bench, trial, quiet, gains, packets, recorder):
-            points.append(point)
-            if not as_json:
-                click.echo("".join(f"{_cell(key, point[key]):>11}" for key in _COLUMNS))
-            if tx_gains is None and [p["packet_errors"] for p in points[-2:]] == [0, 0]:
-                break
+        with stop_on_ctrl_c() as stop:
+            for point in measurement.points(quiet, packets, recorder, stop):
+                points.append(point)
+                if not as_json:
+                    click.echo("".join(f"{_cell(key, point[key]):>11}" for key in _COLUMNS))
 
     if as_json:
         click.echo(
@@ -147,50 +117,6 @@ def measure(
     if all(point["per"] == 1 for point in points):
         log.warning("no packet came back; check the cable, the antennas and the gains")
         raise click.exceptions.Exit(1)
-
-
-def _checked_gains(bench: "Bench", gains: list[float] | None) -> list[float]:
-    low, high = bench.tx_gains
-    if gains is None:
-        return list(np.arange(low, high + 1e-9, _GAIN_STEP))
-    if not low <= min(gains) <= max(gains) <= high:
-        raise ValueError(
-            f"this radio's transmit gain must be from {low:g} to {high:g} dB, "
-            f"not {min(gains):g} to {max(gains):g}"
-        )
-    return gains
-
-
-def _sweep(
-    bench: "Bench",
-    trial: "Trial",
-    quiet: "Quiet",
-    gains: list[float],
-    packets: int,
-    recorder: Recorder | None,
-) -> Iterator[dict[str, Any]]:
-    batch = max(1, _MOST_SAMPLES // trial.burst_len)
-    with stop_on_ctrl_c() as stop:
-        for asked in gains:
-            gain = bench.set_tx_gain(asked)
-            sums: Counter[str] = Counter()
-            for first in range(0, packets, batch):
-                if stop.is_set():
-                    if recorder:
-                        recorder.is_cut_short = True
-                    return
-                capture = bench.exchange(trial.signal(min(batch, packets - first)))
-                if recorder:
-                    recorder.write(capture, f"tx gain {gain:g} dB")
-                if is_clipped(capture, 1):
-                    log.warning(
-                        "the input is clipped at a transmit gain of %g dB, so the sweep ends; "
-                        "lower --gain",
-                        gain,
-                    )
-                    return
-                sums.update(trial.count(capture, quiet))
-            yield {"tx_gain_db": gain, **trial.rates(packets, dict(sums), quiet)}
 
 
 def _show_front_end(levels: dict[str, Any]) -> None:

@@ -4,15 +4,19 @@ import functools
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import click
 
-from .._output import check_writable
-from .._plots import plot_format
-from .._units import parse_quantity, without_unit
+from .._io.output import check_writable
+from .._io.plots import plot_format
+from .._native import codec_names
+from .._text.units import parse_quantity, without_unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+# More is a slip of the finger, and would take for ever.
+_MOST_STEPS = 1000
 
 READABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 WRITABLE_FILE = click.Path(dir_okay=False, writable=True, readable=False, path_type=Path)
@@ -66,20 +70,18 @@ class Steps(click.ParamType):
         if ":" not in value:
             return parts
         first, last, step = [*parts, 1][:3]
-        if len(parts) > 3 or "," in value or step == 0 or not 0 <= (last - first) / step < 1000:
+        if (
+            len(parts) > 3
+            or "," in value
+            or step == 0
+            or not 0 <= (last - first) / step < _MOST_STEPS
+        ):
             self.fail(
-                f"must be FROM:TO:STEP with up to 1000 steps, such as 0:12:2, not {value}",
+                f"must be FROM:TO:STEP with up to {_MOST_STEPS} steps, such as 0:12:2, not {value}",
                 param,
                 ctx,
             )
         return [round(first + n * step, 12) for n in range(int((last - first) / step + 1e-9) + 1)]
-
-
-def open_regular(file: Path) -> BinaryIO:
-    """A file to send is read twice, since its packets carry its hash."""
-    if not file.is_file():
-        raise ValueError(f"{file} is not a regular file; save its data to one first")
-    return file.open("rb")
 
 
 def check_outputs(*tables: Path | None, plot: Path | None) -> None:
@@ -103,7 +105,7 @@ def link_options(command: Command) -> Command:
     )
     @click.option(
         "--fec",
-        type=click.Choice(["conv", "none"], case_sensitive=False),
+        type=click.Choice(sorted(codec_names), case_sensitive=False),
         help="Error correction.  [default: conv]",
     )
     @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")

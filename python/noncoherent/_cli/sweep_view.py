@@ -8,7 +8,6 @@ from rich.progress import Progress
 from rich.text import Text
 
 from ..lab import Sweep
-from ..lab._table import UNFINISHED
 
 _REFRESH_SECONDS = 0.25
 
@@ -31,12 +30,12 @@ class SweepView:
         if not self._console.is_terminal or time.monotonic() < self._shown + _REFRESH_SECONDS:
             return
         self._bar.update(self._task, completed=sweep.share_done)
-        lines = sweep.table(self._console.width).splitlines()
+        lines = sweep._lines(self._console.width)
         # On a short terminal the table follows the first unfinished point.
         room = max(self._console.height - 2, 3)
-        busy = next((n for n, line in enumerate(lines) if line.endswith(UNFINISHED)), len(lines))
+        busy = next((n for n, line in enumerate(lines) if line.is_unfinished), len(lines))
         first = max(0, min(busy - room // 2, len(lines) - room))
-        text = Text("\n".join(lines[first : first + room]), no_wrap=True)
+        text = Text("\n".join(line.text for line in lines[first : first + room]), no_wrap=True)
         self._live.start()
         self._live.update(Group(text, self._bar), refresh=True)
         self._shown = time.monotonic()

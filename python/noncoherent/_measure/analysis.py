@@ -7,12 +7,14 @@ import numpy as np
 from scipy import signal
 
 from .. import theory
+from .._base import Samples
+from .._io.rates import RateChange
 from .._native import Link, PhasorBlock, Receiver
-from .._rates import RateChange
-from .._streams import Samples
 
 _DRIFT_SECONDS = 0.01
 _PAYLOADS = 8
+# Below -10 dB the signal's energy is lost in the scatter of the noise's.
+_LEAST_EBN0 = 0.1
 
 
 def _db(power: float) -> float:
@@ -90,7 +92,7 @@ class Trial:
 
     def rates(self, packets: int, sums: dict[str, float], quiet: Quiet) -> dict[str, float | None]:
         ebn0 = sums["energy"] / (8 * self._size * packets) / max(quiet.in_band_power, 1e-30)
-        ebn0_db = _db(ebn0) if ebn0 > 0.1 else None
+        ebn0_db = _db(ebn0) if ebn0 > _LEAST_EBN0 else None
         ber, per = self._theory(ebn0_db)
         return {
             "ebn0_db": ebn0_db,

@@ -8,12 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._burst_times import LEAD_SECONDS
-from .._radios.bridge import SINK_STALLED, wait_for_lock
-from .._radios.events import report_overflow, report_transmit_faults
-from .._radios.names import driver_errors, split_name
-from .._radios.tuning import Tuning, check_one_usrp
-from .._streams import Samples
+from .._base import Samples
+from .._flowgraphs.bridge import SINK_STALLED
+from .._flowgraphs.burst_times import LEAD_SECONDS
+from .._io.radios.events import report_overflow, report_transmit_faults
+from .._io.radios.names import driver_errors, split_name
+from .._io.radios.tuning import (
+    RATE_TOLERANCE,
+    TUNING_TOLERANCE_HZ,
+    Tuning,
+    check_one_usrp,
+    wait_for_lock,
+)
 
 # Quiet before and after the signal, which also covers the delay through the radio.
 _MARGIN_SECONDS = 0.01
@@ -42,8 +48,8 @@ class Bench:
             self.rate: float = usrp.get_rx_rate()
             receiving.check_result(usrp.get_rx_freq(), self.rate, usrp.get_rx_gain())
             if (
-                abs(usrp.get_tx_rate() / self.rate - 1) > 1e-6
-                or abs(usrp.get_tx_freq() - usrp.get_rx_freq()) > 1e3
+                abs(usrp.get_tx_rate() / self.rate - 1) > RATE_TOLERANCE
+                or abs(usrp.get_tx_freq() - usrp.get_rx_freq()) > TUNING_TOLERANCE_HZ
             ):
                 raise ValueError(
                     "this radio cannot send at the rate and frequency at which it receives; "

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from .._plots import save_plot
+from .._io.plots import save_plot
 
 
 def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:

@@ -10,7 +10,7 @@ namespace {
 Codewords to_codewords(const py::handle& given)
 {
     const auto convert =
-        py::module_::import("gnuradio.noncoherent._codewords").attr("as_codewords");
+        py::module_::import("gnuradio.noncoherent._text.codewords").attr("as_codewords");
     return convert(given).attr("tolist")().cast<Codewords>();
 }
 

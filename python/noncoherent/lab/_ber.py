@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base import log
+from .._io.output import write_atomically
 from .._native import Link, Modem
-from .._output import write_atomically
-from .._streams import log
+from .._text.sweeps import DEFAULT_ERRORS, DEFAULT_MAX_BITS
 from ._runner import run
 from ._settings import Settings
 from ._subjects import subject
@@ -30,8 +31,8 @@ def ber(
     snr: ArrayLike | None = None,
     channel: str = "awgn",
     sweep: Mapping[str, ArrayLike] | None = None,
-    errors: int = 100,
-    max_bits: float = 1e8,
+    errors: int = DEFAULT_ERRORS,
+    max_bits: float = DEFAULT_MAX_BITS,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -65,10 +66,10 @@ def ber(
         _numbers(noise, levels),
         parameter and parameter.replace("-", "_"),
         _numbers(parameter, values) if parameter else [],
-        int(errors) if _is_whole(errors) else errors,
-        int(max_bits) if _is_whole(max_bits) else max_bits,  # type: ignore[arg-type]
+        errors,
+        max_bits,  # type: ignore[arg-type]
     )
-    result = Sweep(settings, int(seed) if _is_whole(seed) else seed)
+    result = Sweep(settings, seed)
     _warn_of_unknown_phase(result)
     path = None if file is None else Path(file)
     if path and path.exists():
@@ -111,10 +112,6 @@ def _numbers(name: str, given: Any) -> list[float]:
     if not numbers.size or not np.isfinite(numbers).all():
         raise ValueError(f"{name} must be one finite number or several, not {given!r:.60}")
     return list(dict.fromkeys(numbers.tolist()))
-
-
-def _is_whole(number: Any) -> bool:
-    return isinstance(number, int | float | np.number) and float(number).is_integer()
 
 
 def _warn_of_unknown_phase(sweep: Sweep) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-MEASURES = ("bit", "symbol", "block")
+from .._text.sweeps import MEASURES
+
 _OUTSIDE = 0.05
 
 

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .._units import show_quantity
-from ._counts import MEASURES
+from .._text.sweeps import MEASURES
+from .._text.units import show_quantity
 
 FORMAT = "gr-noncoherent sweep"
 VERSION = 1

@@ -4,8 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent import futures
 
-import numpy as np
-
+from ._allocator import keep_large_arrays
 from ._counts import Counts
 from ._point import Counted, Point, Setup, Stop
 from ._workers import WorkerError, Workers
@@ -39,9 +38,7 @@ def run(
 
 
 def _task(setup: Setup, chunks: range) -> tuple[list[Counts], float]:
-    # Freeing a large block teaches glibc to keep a chunk's arrays for the next. Asking the system
-    # for them each time would take longer than the simulation.
-    np.empty(30 << 20, np.uint8)
+    keep_large_arrays()
     started = time.perf_counter()
     return setup.simulate(chunks), time.perf_counter() - started
 

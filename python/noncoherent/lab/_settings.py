@@ -1,12 +1,25 @@
 """What a sweep is to simulate."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from .._settings_text import check_name
+import numpy as np
+
+from .._text.settings import check_name
 from ._channel import Channel
 from ._point import Setup
 
 _MOST_POINTS = 10_000
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """Also from a float such as 1e8."""
+    is_whole = isinstance(value, int | np.integer) or (
+        isinstance(value, float | np.floating) and float(value).is_integer()
+    )
+    if not is_whole or not least <= value < 2**63:
+        raise ValueError(f"{name} must be a whole number from {least} to 2^63, not {value!r}")
+    return int(value)
 
 
 @dataclass(frozen=True)
@@ -22,17 +35,12 @@ class Settings:
     errors: int
     max_bits: int
 
+    def __post_init__(self) -> None:
+        for name in ("errors", "max_bits"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+
     def setups(self, seed: int) -> list[Setup]:
         check_name("noise", self.noise, ["ebn0", "snr"])
-        for name, value, least in (
-            ("errors", self.errors, 1),
-            ("max_bits", self.max_bits, 1),
-            ("seed", seed, 0),
-        ):
-            if not isinstance(value, int) or not least <= value < 2**63:
-                raise ValueError(
-                    f"{name} must be a whole number from {least} to 2^63, not {value!r}"
-                )
         for level in self.levels:
             if not -100 <= level <= 200:
                 raise ValueError(f"{self.noise} must be from -100 to 200 dB, not {level}")

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from .._modem_text import build_modem
 from .._native import Link, Modem
-from .._settings_text import Kinds, parse_settings
+from .._text.modems import build_modem
+from .._text.settings import Kinds, parse_settings
 
 _LINK_KINDS: Kinds = {"fec": str, "sps": int, "single_antenna": bool, "payload": int}
-_USUAL_PAYLOAD = 256
+_DEFAULT_PAYLOAD = 256
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Packets:
     """A link, and the bytes in each of its packets."""
 
     link: Link
-    payload: int = _USUAL_PAYLOAD
+    payload: int = _DEFAULT_PAYLOAD
 
     def __str__(self) -> str:
         link = self.link
@@ -39,7 +39,7 @@ def subject(given: Modem | Link | str) -> Modem | Packets:
     if name.strip().lower() != "link":
         return build_modem(given, other_names=["link"])
     settings = parse_settings(text, _LINK_KINDS, "link setting")
-    payload = settings.pop("payload", _USUAL_PAYLOAD)
+    payload = settings.pop("payload", _DEFAULT_PAYLOAD)
     if not 1 <= payload <= Link.max_payload:
         raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")
     return Packets(Link(modem or None, **settings), payload)

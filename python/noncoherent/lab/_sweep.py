@@ -6,14 +6,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._output import csv_text
-from .._plots import save_plot
-from .._settings_text import known_name
-from ._counts import MEASURES, Counts
+from .._io.output import csv_text
+from .._io.plots import save_plot
+from .._text.settings import known_name
+from .._text.sweeps import MEASURES
+from ._counts import Counts
 from ._point import Counted, Curve, Point, Stop
 from ._result_file import FORMAT, VERSION, read_result
-from ._settings import Settings
-from ._table import NOISE_NAMES, table_of
+from ._settings import Settings, whole_number
+from ._table import NOISE_NAMES, Line, table_lines
 
 File = str | os.PathLike[str]
 
@@ -22,9 +23,9 @@ class Sweep:
     """What `ber` and `load` return. `points` runs by modem, then by noise, then by parameter."""
 
     def __init__(self, settings: Settings, seed: int) -> None:
-        self._settings, self._seed = settings, seed
+        self._settings, self._seed = settings, whole_number("seed", seed, 0)
         self._stop = Stop(settings.errors, settings.max_bits)
-        self.points = [Point(setup) for setup in settings.setups(seed)]
+        self.points = [Point(setup) for setup in settings.setups(self._seed)]
 
     @property
     def share_done(self) -> float:
@@ -66,10 +67,13 @@ class Sweep:
 
     def table(self, width: int | None = None) -> str:
         """As the command prints it. Some columns are left out if it would exceed `width`."""
-        return table_of(self._curves(), self._share_done, width)
+        return "\n".join(line.text for line in self._lines(width))
 
     def __repr__(self) -> str:
         return self.table()
+
+    def _lines(self, width: int | None) -> list[Line]:
+        return table_lines(self._curves(), self._share_done, width)
 
     def _curves(self) -> list[Curve]:
         settings = self._settings

@@ -1,70 +1,86 @@
 """A sweep as a table of text."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from ._counts import MEASURES, Rate
+from .._text.sweeps import MEASURES
+from ._counts import Rate
 from ._point import Curve, Point
 
 NOISE_NAMES = {"ebn0": "Eb/N0", "snr": "SNR"}
-UNFINISHED = "% done"
 
 _RATE_NAMES = dict(zip(MEASURES, ("BER", "SER", "BLER"), strict=True))
 _SIGNS = {"exact": "", "approximate": "~", "bound": "<"}
-# A narrow table has no count of symbol errors, and an interval for the bits only.
-_SPARE_COLUMNS = (6, 7, 9)
+_LEFT_OUT_IF_NARROW = {"symbol interval", "symbol errors", "block interval"}
+
+Row = dict[str, str]
 
 
-def table_of(
+@dataclass(frozen=True)
+class Line:
+    text: str
+    is_heading: bool = False
+    is_unfinished: bool = False
+
+
+def table_lines(
     curves: Sequence[Curve], share_done: Callable[[Point], float], width: int | None
-) -> str:
-    lines = _lines(curves, share_done, ())
-    if width and max(len(line) for line in lines if " on " not in line) > width:
-        lines = _lines(curves, share_done, _SPARE_COLUMNS)
-    return "\n".join(lines[1:])
+) -> list[Line]:
+    lines = [line for curve in curves for line in _lines(curve, share_done, False)]
+    if width and max(len(line.text) for line in lines if not line.is_heading) > width:
+        lines = [line for curve in curves for line in _lines(curve, share_done, True)]
+    return lines[1:]
 
 
-def _lines(
-    curves: Sequence[Curve], share_done: Callable[[Point], float], omitted: Sequence[int]
-) -> list[str]:
-    lines = []
-    for curve in curves:
-        header = [NOISE_NAMES.get(curve.axis, curve.axis), "bits"]
-        for name in _RATE_NAMES.values():
-            header += [name, "95% within", "errors"]
-        rows = [[*header, "theory" if any(point.theory for point in curve.points) else ""]]
-        rows += [
-            [f"{x:g}", *_cells(point, share_done(point))]
-            for x, point in zip(curve.places, curve.points, strict=True)
-        ]
-        rows = [[cell for n, cell in enumerate(row) if n not in omitted] for row in rows]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        gap = " " if omitted else "  "
-        lines += ["", f"{curve.name} on {curve.channel}"]
-        lines += [gap.join(map(str.rjust, row, widths)).rstrip() for row in rows]
-    return lines
+def _lines(curve: Curve, share_done: Callable[[Point], float], is_narrow: bool) -> list[Line]:
+    shares = [share_done(point) for point in curve.points]
+    rows = [_titles(curve), *map(_row, curve.places, curve.points, shares)]
+    columns = [key for key in rows[0] if not (is_narrow and key in _LEFT_OUT_IF_NARROW)]
+    widths = {key: max(len(row.get(key, "")) for row in rows) for key in columns}
+    gap = " " if is_narrow else "  "
+    texts = [gap.join(row.get(key, "").rjust(widths[key]) for key in columns) for row in rows]
+    return [
+        Line(""),
+        Line(f"{curve.name} on {curve.channel}", is_heading=True),
+        *(
+            Line(text.rstrip(), is_unfinished=share < 1)
+            for text, share in zip(texts, [1, *shares], strict=True)
+        ),
+    ]
 
 
-def _cells(point: Point, share_done: float) -> list[str]:
-    cells = [_short(point.bit.trials) if point.bit.trials else ""]
+def _titles(curve: Curve) -> Row:
+    titles = {"place": NOISE_NAMES.get(curve.axis, curve.axis), "bits": "bits"}
+    for measure, name in _RATE_NAMES.items():
+        titles |= {
+            measure: name,
+            f"{measure} interval": "95% within",
+            f"{measure} errors": "errors",
+        }
+    return titles | {"note": "theory" if any(point.theory for point in curve.points) else ""}
+
+
+def _row(place: float, point: Point, share_done: float) -> Row:
+    row = {"place": f"{place:g}", "bits": _short(point.bit.trials) if point.bit.trials else ""}
     for measure in MEASURES:
-        cells += _rate_cells(getattr(point, measure))
+        row |= _rate_cells(measure, getattr(point, measure))
     if share_done < 1:
-        return [*cells, f"{int(100 * share_done)}{UNFINISHED}"]
-    if theory := point.theory:
-        return [
-            *cells,
-            f"{_RATE_NAMES[theory.measure]} {_SIGNS[theory.kind]}{_short(theory.value, 2)}",
-        ]
-    return [*cells, ""]
+        row["note"] = f"{int(100 * share_done)}% done"
+    elif theory := point.theory:
+        row["note"] = (
+            f"{_RATE_NAMES[theory.measure]} {_SIGNS[theory.kind]}{_short(theory.value, 2)}"
+        )
+    return row
 
 
-def _rate_cells(rate: Rate) -> list[str]:
+def _rate_cells(measure: str, rate: Rate) -> Row:
     if not rate.trials:
-        return ["", "", ""]
-    if not rate.errors:
-        return [f"<{_short(rate.high)}", "", "0"]
-    interval = " ".join(_change(end / rate.value) for end in (rate.low, rate.high))
-    return [_short(rate.value, 2), interval, str(rate.errors)]
+        return {}
+    cells = {measure: f"<{_short(rate.high)}", f"{measure} errors": str(rate.errors)}
+    if rate.errors:
+        interval = " ".join(_change(end / rate.value) for end in (rate.low, rate.high))
+        cells |= {measure: _short(rate.value, 2), f"{measure} interval": interval}
+    return cells
 
 
 def _change(factor: float) -> str:

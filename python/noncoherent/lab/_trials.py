@@ -6,8 +6,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import Samples
 from .._native import CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
-from ._channel import Channel, Samples
+from ._channel import Channel
 from ._counts import Counts, Tally
 from ._subjects import Packets, subject
 
@@ -63,8 +64,8 @@ class _ModemTrials:
         modem, width = self._modem, self._modem.bits_per_block
         bits = _random_bits(rng, draws * (self._spare + self._blocks) * width)
         sent = np.atleast_2d(modem.modulate(bits))
-        reference, body = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
-        heard = self._channel.carry(body, self.draw_len, self._sps, noise_var, rng)
+        reference, blocks = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
+        heard = self._channel.carry(blocks, self.draw_len, self._sps, noise_var, rng)
         if modem.reference_len:
             heard = np.hstack([np.tile(reference.sum(axis=0), (len(heard), 1)), heard])
 
@@ -121,7 +122,7 @@ class _LinkTrials:
         )
 
     def _delayed(self, burst: Samples, rng: np.random.Generator) -> Samples:
-        """Between stretches of quiet, at a time that is no whole number of samples."""
+        """Between spans of quiet, at a time that is no whole number of samples."""
         from scipy import fft
 
         size = fft.next_fast_len(self.draw_len)

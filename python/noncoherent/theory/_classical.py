@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
-from .._codewords import as_codewords
+from .._text.codewords import as_codewords
 from ._common import Floats, at_most, from_db, gaussian_q, gray_distances, label_bits
 
 _NODES, _WEIGHTS = special.roots_legendre(400)

@@ -1,0 +1,1 @@
+"""Python blocks, and the bridge between iterators and GNU Radio's scheduler."""

@@ -1,0 +1,135 @@
+"""Samples between our thread and a block, such as a radio's, in a running flowgraph."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._base import Samples
+
+_POLL_SECONDS = 0.05
+_STALL_SECONDS = 10
+# With the length of the tap's queue, this bounds its memory to 270 MB a channel.
+_LONGEST_CHUNK = 1 << 15
+
+SINK_STALLED = "the radio has stopped taking samples; check its cable"
+_RADIO_STUCK = "the radio did not start streaming; try a lower --rate or one channel"
+
+
+class Tap(gr.sync_block):
+    """Hands over what a radio receives. If we fall behind it waits, and the radio overflows."""
+
+    def __init__(self, channels: int) -> None:
+        super().__init__("tap", in_sig=[np.complex64] * channels, out_sig=None)
+        self._waiting: queue.Queue[tuple[Samples, list[tuple[int, float]]]] = queue.Queue(1024)
+        self._closed = False
+
+    def work(self, input_items: list[Samples], _output_items: Any) -> int:
+        count = min(len(input_items[0]), _LONGEST_CHUNK)
+        tags = self.get_tags_in_window(0, 0, count, pmt.intern("rx_time"))
+        chunk = np.array([row[:count] for row in input_items])
+        item = chunk, [(tag.offset, sum(pmt.to_python(tag.value))) for tag in tags]
+        while not self._closed:
+            try:
+                self._waiting.put(item, timeout=_POLL_SECONDS)
+                return count
+            except queue.Full:
+                continue
+        return -1
+
+    def take(self) -> tuple[Samples, list[tuple[int, float]]]:
+        """The next samples, and the device times of any among them that have one."""
+        try:
+            return self._waiting.get(timeout=_STALL_SECONDS)
+        except queue.Empty:
+            raise ConnectionError(
+                f"the radio has given no samples for {_STALL_SECONDS} s; check its cable"
+            ) from None
+
+    def close(self) -> None:
+        self._closed = True
+
+
+class Feed(gr.sync_block):
+    """Gives a flowgraph whole bursts, with tags on the first sample of every channel."""
+
+    def __init__(self, channels: int, when_stalled: str = SINK_STALLED) -> None:
+        super().__init__("feed", in_sig=None, out_sig=[np.complex64] * channels)
+        self._waiting: queue.Queue[tuple[Samples, dict[str, Any]]] = queue.Queue(8)
+        self._rest = np.zeros((channels, 0), np.complex64)
+        self._when_stalled, self._longest = when_stalled, 0.0
+        self._closed = False
+
+    def work(self, _input_items: Any, output_items: list[Samples]) -> int:
+        # Returning nothing would put this thread to sleep for long enough to make a burst late.
+        while not self._rest.size:
+            # Read first: a last put and the close may both come just after the wait has ended.
+            was_closed = self._closed
+            try:
+                self._rest, tags = self._waiting.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                if was_closed:
+                    return -1
+                continue
+            for port in range(len(output_items)):
+                for key, value in tags.items():
+                    self.add_item_tag(port, self.nitems_written(port), pmt.intern(key), value)
+        count = min(len(output_items[0]), self._rest.shape[1])
+        for output, row in zip(output_items, self._rest, strict=True):
+            output[:count] = row[:count]
+        self._rest = self._rest[:, count:]
+        return count
+
+    def put(self, burst: Samples, rate: float, **tags: Any) -> None:
+        self._longest = max(self._longest, burst.shape[1] / rate)
+        try:
+            self._waiting.put((burst, tags), timeout=_STALL_SECONDS + self._longest)
+        except queue.Full:
+            raise ConnectionError(self._when_stalled) from None
+
+    def wait_until_taken(self, taken: Callable[[], int], count: int) -> None:
+        """Waits for as long as the radio goes on taking samples."""
+        while (before := taken()) < count:
+            if not wait_until(lambda: taken() > before, _STALL_SECONDS + self._longest):
+                raise ConnectionError(self._when_stalled)
+
+    def close(self) -> None:
+        self._closed = True
+
+
+@contextmanager
+def running(
+    graph: gr.top_block, ours: Tap | Feed, when_stuck: str = _RADIO_STUCK
+) -> Iterator[None]:
+    # If a block refuses to start, as a radio may, GNU Radio logs why and then waits for ever.
+    starter = threading.Thread(target=graph.start, daemon=True)
+    starter.start()
+    starter.join(_STALL_SECONDS)
+    if starter.is_alive():
+        raise ConnectionError(when_stuck)
+    try:
+        yield
+    finally:
+        ours.close()
+        graph.stop()
+        graph.wait()
+
+
+def connected(upstream: Any, downstream: Any, channels: int) -> gr.top_block:
+    graph = gr.top_block()
+    for channel in range(channels):
+        graph.connect((upstream, channel), (downstream, channel))
+    return graph
+
+
+def wait_until(done: Callable[[], bool], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not done() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return done()

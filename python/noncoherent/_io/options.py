@@ -1,0 +1,97 @@
+"""What a user asks of a radio or a recording, and the rates and offsets that follow from it."""
+
+import math
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from .._base import log
+from .._native import rolloff
+from .radios import Tuning, is_radio, open_receiver, split_name
+from .rates import MOST_SAMPLES_A_SYMBOL, default_symbol_rate
+from .recordings import open_recording
+from .streams import Patience, Source
+
+_DEFAULT_RATE = 1e6
+# The edge of our signal over its symbol rate, and that of a radio's filter over its sample rate.
+_HALF_BAND, _PASSBAND = (1 + rolloff) / 2, 0.4
+
+
+@dataclass(frozen=True)
+class RadioOptions:
+    """In hertz and decibels. None is what the user left out."""
+
+    frequency: float | None
+    rate: float | None
+    symbol_rate: float | None
+    gain: float | None
+    antenna: str | None
+    lo_offset: float
+    dc_correction: bool | None
+
+    def asked_rate(self) -> float:
+        return self.rate or max(_DEFAULT_RATE, 2 * (self.symbol_rate or 0))
+
+    def symbol_rate_at(self, rate: float, sps: int | None, recorded: float | None = None) -> float:
+        if sps and self.symbol_rate:
+            raise ValueError("give --sps or --symbol-rate, not both")
+        return rate / sps if sps else self.symbol_rate or recorded or default_symbol_rate(rate)
+
+    def highest_rate(self, sps: int | None) -> float:
+        """That a radio may run at, and still carry the link."""
+        return MOST_SAMPLES_A_SYMBOL * self.symbol_rate_at(self.asked_rate(), sps)
+
+    def open_source(
+        self,
+        name: str,
+        format_name: str | None,
+        channels: int | None,
+        highest_rate: float,
+        patience: Patience | None = None,
+    ) -> AbstractContextManager[Source]:
+        if is_radio(name):
+            return open_receiver(name, self.tuning(channels or 1, highest_rate))
+        return open_recording(name, format_name, channels, patience)
+
+    def rate_of(self, source: Source) -> float:
+        """A radio's rate is the one that it chose. For a recording the user has the last word."""
+        rate = source.rate if is_radio(source.name) else self.rate or source.rate
+        if rate is None:
+            raise ValueError(
+                f"{source.name} does not say its sample rate; give --rate, such as --rate 2.4M"
+            )
+        return rate
+
+    def offset_in(self, source: Source, given: float | None) -> float:
+        """Where the signal lies from the centre of the samples."""
+        if self.frequency is not None and source.frequency is not None:
+            return (given or 0) + self.frequency - source.frequency
+        if self.frequency is not None and given is None:
+            log.warning("%s does not say its centre, so --freq has no effect", source.name)
+        return given or 0
+
+    def check_room(self, name: str, rate: float, symbol_rate: float) -> None:
+        """With SoapySDR the LO offset is ours, so the signal must still pass the radio's filter."""
+        least_rate = (abs(self.lo_offset) + _HALF_BAND * symbol_rate) / _PASSBAND
+        if self.lo_offset and split_name(name)[0] == "soapy" and rate < least_rate:
+            raise ValueError(
+                f"with SoapySDR this LO offset needs a --rate of at least {least_rate:g}, "
+                f"not {rate:g}"
+            )
+
+    def tuning(self, channels: int, highest_rate: float = math.inf) -> Tuning:
+        if self.frequency is None:
+            raise ValueError(
+                "a radio needs --freq. Transmit only through a cable and an attenuator, "
+                "or in a band that you may use"
+            )
+        return Tuning(
+            self.frequency,
+            self.asked_rate(),
+            channels,
+            self.gain,
+            self.antenna,
+            self.lo_offset,
+            self.dc_correction,
+            self.rate is None,
+            highest_rate,
+        )

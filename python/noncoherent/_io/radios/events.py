@@ -1,0 +1,79 @@
+"""Faults of streaming, in plain words."""
+
+import time
+
+import numpy as np
+
+from ..._base import Samples, log
+
+_BUSY = "lower --rate and --symbol-rate, or give the computer less to do"
+# A converter's last codes lie within 1% of its full scale. A few samples there do no harm.
+_CLIPPING_LEVEL = 0.99
+_CLIPPED_SHARE, _HARMLESS_CLIPS = 1e-3, 2
+
+
+class _Overflows:
+    """Speaks at most once a second, since they come in floods."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._quiet_until = 0.0
+
+    def __call__(self, lost: int | None = None) -> None:
+        self._count += 1
+        if time.monotonic() >= self._quiet_until:
+            self._quiet_until = time.monotonic() + 1
+            amount = "samples" if lost is None else f"{lost} samples"
+            log.warning(
+                "overflow %d: %s were lost because they were not read in time; %s",
+                self._count,
+                amount,
+                _BUSY,
+            )
+
+
+report_overflow = _Overflows()
+
+
+def report_shortfall(samples: int) -> None:
+    log.warning(
+        "the radio has fallen %d samples behind the clock. Its driver does not report overflows, "
+        "so they may be lost; %s",
+        samples,
+        _BUSY,
+    )
+
+
+def report_transmit_faults(underflows: int, late: int = 0) -> None:
+    if underflows:
+        log.warning(
+            "underflows: %d. The radio ran out of samples, which can break a burst; %s",
+            underflows,
+            _BUSY,
+        )
+    if late:
+        log.warning(
+            "late reports: %d. Bursts that reach the radio after their time are not sent; %s",
+            late,
+            _BUSY,
+        )
+
+
+def is_clipped(samples: Samples, full_scale: float) -> bool:
+    parts = np.abs(samples.view(np.float32))
+    clipped = np.count_nonzero(parts >= _CLIPPING_LEVEL * full_scale)
+    return clipped > max(_HARMLESS_CLIPS, _CLIPPED_SHARE * parts.size)
+
+
+class ClippingWatch:
+    """Warns once. A stream without a `full_scale` cannot clip."""
+
+    def __init__(self, full_scale: float | None) -> None:
+        self._full_scale = full_scale
+        self.has_clipped = False
+
+    def __call__(self, chunk: Samples) -> Samples:
+        if not self.has_clipped and self._full_scale and is_clipped(chunk, self._full_scale):
+            log.warning("the input is clipped; lower the receiver's gain, or add an attenuator")
+            self.has_clipped = True
+        return chunk

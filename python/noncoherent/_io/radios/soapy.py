@@ -1,0 +1,156 @@
+"""SoapySDR radios through gr-soapy."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from gnuradio import soapy
+
+from ..._base import Samples, log
+from ..._flowgraphs.bridge import Feed, Tap, connected, running
+from ..._native import Mixer
+from ..streams import Source
+from .events import report_overflow, report_shortfall, report_transmit_faults
+from .marks import OVERFLOW, UNDERFLOW, listening_for
+from .names import driver_errors
+from .sample_clock import AirTime, Shortfall
+from .soapy_devices import Quirks, quirks_of, with_driver
+from .tuning import Tuning
+
+# Silence after the last burst. It pushes out a buffer that a driver holds until it is full, and
+# its air time covers the buffers on their way to the radio: six of 131,072 samples in a HackRF.
+_SILENCE_SECONDS = 2
+_SILENCE_SAMPLES = (1 << 17, 1 << 20)
+# For a radio that begins to send some time after it has taken its first samples.
+_START_SECONDS = 0.25
+# Python's threads take turns every few milliseconds, and the radio must not wait for them.
+_BUFFER_SAMPLES = 1 << 18
+
+
+@contextmanager
+def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
+    arguments = with_driver(name, arguments)
+    with driver_errors(name):
+        radio, rate = _open(soapy.source, arguments, tuning)
+        for channel in range(tuning.channels):
+            if tuning.dc_correction is not None and radio.has_dc_offset_mode(channel):
+                radio.set_dc_offset_mode(channel, tuning.dc_correction)
+            elif tuning.dc_correction:
+                log.warning("this radio has no DC correction of its own")
+    shortfall = None if quirks_of(arguments).reports_overflows else Shortfall(rate)
+    _deepen_buffers(radio, tuning.channels)
+    tap = Tap(tuning.channels)
+    with (
+        listening_for(OVERFLOW, report_overflow),
+        running(connected(radio, tap, tuning.channels), tap),
+    ):
+        chunks = _chunks(tap, radio, shortfall)
+        yield Source(
+            name, chunks, tuning.channels, rate, tuning.frequency + tuning.lo_offset, full_scale=1
+        )
+
+
+def _chunks(tap: Tap, radio: Any, shortfall: Shortfall | None) -> Iterator[Samples]:
+    while True:
+        chunk, _ = tap.take()
+        if shortfall and (owed := shortfall.observe(radio.nitems_written(0), time.monotonic())):
+            report_shortfall(owed)
+        yield chunk
+
+
+class _Transmitter:
+    """Streams without tags: gr-soapy's length-tag mode can drop whole bursts."""
+
+    def __init__(self, radio: Any, feed: Feed, rate: float, tuning: Tuning) -> None:
+        self.rate = rate
+        self._radio, self._feed, self._tuning = radio, feed, tuning
+        self._written = 0
+        self.air_time = AirTime(rate)
+
+    def write(self, burst: Samples) -> None:
+        if offset := self._tuning.lo_offset:
+            # Mixing moves a peak from between the axes onto them.
+            rows = [Mixer(-offset / self.rate).process(row) for row in burst]
+            burst = np.array(rows) * np.float32(np.sqrt(0.5))
+        self._put(burst)
+
+    def drain(self) -> None:
+        """Closing a radio drops its queue, which may hold seconds, so wait for the air time."""
+        silence = int(np.clip(_SILENCE_SECONDS * self.rate, *_SILENCE_SAMPLES))
+        self._put(np.zeros((self._tuning.channels, silence), np.complex64))
+        self._feed.wait_until_taken(self._taken, self._written)
+        time.sleep(max(0, self.air_time.end + _START_SECONDS - time.monotonic()))
+
+    def _put(self, samples: Samples) -> None:
+        self._feed.put(samples, self.rate)
+        self._written += samples.shape[1]
+        self._taken()
+
+    def _taken(self) -> int:
+        now, taken = time.monotonic(), self._radio.nitems_read(0)
+        self.air_time.observe(taken, now)
+        return taken
+
+
+@contextmanager
+def transmitter(name: str, arguments: str, tuning: Tuning) -> Iterator[_Transmitter]:
+    arguments = with_driver(name, arguments)
+    with driver_errors(name):
+        radio, rate = _open(soapy.sink, arguments, tuning)
+    feed = Feed(tuning.channels)
+    _deepen_buffers(feed, tuning.channels)
+    sink = _Transmitter(radio, feed, rate, tuning)
+    reported = 0
+
+    def count() -> None:
+        nonlocal reported
+        reported += 1
+
+    with listening_for(UNDERFLOW, count), running(connected(feed, radio, tuning.channels), feed):
+        yield sink
+        sink.drain()
+    is_told = quirks_of(arguments).reports_underflows
+    report_transmit_faults(reported if is_told else sink.air_time.underflows)
+
+
+def _deepen_buffers(block: Any, channels: int) -> None:
+    for port in range(channels):  # set for all ports at once, it would be logged
+        block.set_min_output_buffer(port, _BUFFER_SAMPLES)
+
+
+def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
+    """Few drivers can offset their oscillator, so the radio is tuned off and we shift back."""
+    radio = make(arguments, "fc32", tuning.channels, "", "", [""], [""])
+    quirks = quirks_of(arguments)
+    chosen = _rate_for(radio, tuning, quirks)
+    if tuning.rate_is_default and quirks.advised_rate:
+        tuning = replace(tuning, rate=chosen)
+    for channel in range(tuning.channels):
+        radio.set_sample_rate(channel, chosen)
+        radio.set_frequency(channel, tuning.frequency + tuning.lo_offset)
+        if make is soapy.source and radio.has_gain_mode(channel):
+            radio.set_gain_mode(channel, False)  # first, because it resets an RTL-SDR's gain
+        gains = radio.get_gain_range(channel)
+        radio.set_gain(channel, tuning.gain_within(gains.minimum(), gains.maximum()))
+        tuning.check_antenna(radio.list_antennas(channel))
+        if tuning.antenna is not None:
+            radio.set_antenna(channel, tuning.antenna)
+    rate = radio.get_sample_rate(0)
+    tuning.check_result(radio.get_frequency(0) - tuning.lo_offset, rate, radio.get_gain(0))
+    return radio, rate
+
+
+def _rate_for(radio: Any, tuning: Tuning, quirks: Quirks) -> float:
+    """gr-soapy refuses a rate outside the radio's ranges, where UHD would take the nearest."""
+    preferred = max(quirks.lowest_rate, quirks.advised_rate if tuning.rate_is_default else 0)
+    wanted = max(tuning.rate, min(preferred, tuning.highest_rate))
+    offered = [
+        float(np.clip(wanted, span.minimum(), span.maximum()))
+        for span in radio.get_sample_rate_range(0)
+    ]
+    usable = [rate for rate in offered if tuning.rate <= rate <= tuning.highest_rate] or offered
+    faster = [rate for rate in usable if rate >= wanted]
+    return min(faster) if faster else max(usable, default=wanted)

@@ -1,0 +1,229 @@
+"""New recordings: SigMF, raw samples, or 16-bit WAV."""
+
+import hashlib
+import json
+import shutil
+import sys
+import tarfile
+import tempfile
+import wave
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from ..._base import Samples, log
+from ..._native import Link
+from ..output import check_writable, create_drafts, is_stream, move_into_place, open_atomically
+from .samples import RAW_NAMES, Datatype
+from .sigmf_reader import (
+    ARCHIVE,
+    DATA,
+    META,
+    NAMESPACE,
+    OUR_ANNOTATIONS,
+    PACKED_ARCHIVES,
+    VERSION,
+    base_of,
+)
+
+_LARGEST_WAV = 2**32 - 100
+_KINDS = {
+    **{f".{extension}": "raw" for extension in RAW_NAMES},
+    **dict.fromkeys(["", META, DATA], "pair"),
+    ARCHIVE: "archive",
+    ".wav": "wav",
+}
+
+
+@dataclass(frozen=True)
+class Description:
+    link: Link
+    channels: int
+    rate: float
+    symbol_rate: float
+    frequency: float | None = None
+
+
+class Recorder:
+    """A sink that writes bytes, and notes where each run of samples lies."""
+
+    def __init__(
+        self,
+        rate: float,
+        datatype: Datatype,
+        put: Callable[[bytes], object],
+        note: Callable[[dict[str, Any]], None] | None = None,
+    ) -> None:
+        self.rate = rate
+        self._datatype, self._put, self._note = datatype, put, note
+        self.samples_written = 0
+        # Whoever stops early sets this, and an older recording of the same name then stays.
+        self.is_cut_short = False
+
+    def write(self, burst: Samples, label: str = "burst") -> None:
+        self._put(self._datatype.encode(burst))
+        count = burst.shape[1]
+        if self._note:
+            self._note(
+                {
+                    "core:sample_start": self.samples_written,
+                    "core:sample_count": count,
+                    "core:label": label,
+                }
+            )
+        self.samples_written += count
+
+
+@contextmanager
+def create_recording(
+    name: str, format_name: str | None, description: Description, spare: Path | None = None
+) -> Iterator[Recorder]:
+    """The name's extension chooses the kind, and none means SigMF. `spare` must not be replaced."""
+    path = Path(name)
+    kind, datatype = _kind_and_datatype(name, format_name)
+    if name == "-":
+        yield Recorder(description.rate, datatype, sys.stdout.buffer.write)
+        sys.stdout.buffer.flush()
+        return
+
+    is_sigmf = kind in ("pair", "archive")
+    files = [Path(f"{base_of(path)}{suffix}") for suffix in (DATA, META)] if is_sigmf else [path]
+    targets = files if kind == "pair" else [path]
+    for target in targets:
+        if spare is not None and target.exists() and target.samefile(spare):
+            raise ValueError(f"{target} is the file that is being sent; record to another name")
+    replaces = any(not is_stream(to) and to.exists() and to.stat().st_size for to in targets)
+    # With nothing to lose it is written in place, so that it can be read while it grows.
+    drafts = files
+    if replaces or kind == "archive":
+        for target in targets:
+            check_writable(target)
+        drafts = create_drafts(files)
+
+    recorder, is_placed = None, False
+    try:
+        with _WRITERS[kind](drafts, datatype, description) as recorder:
+            yield recorder
+        if not (replaces and recorder.is_cut_short):
+            if kind == "archive":
+                _pack(drafts, path)
+            else:
+                move_into_place(drafts, targets)
+            is_placed = True
+    finally:
+        if not is_placed and (recorder or drafts is not files):
+            _leave_unfinished(drafts, name, bool(recorder and recorder.samples_written))
+
+
+def _kind_and_datatype(name: str, format_name: str | None) -> tuple[str, Datatype]:
+    extension = Path(name).suffix.lower()
+    if name.lower().endswith(PACKED_ARCHIVES):
+        raise ValueError(f"{name} cannot be written packed; end it in {ARCHIVE}, and pack it then")
+    if extension == ".wav" and (format_name or "").lower() == "wav":
+        format_name = None
+    kind = "raw" if name == "-" else _KINDS.get(extension, "raw" if format_name else None)
+    if kind is None:
+        raise ValueError(
+            f"the format of {name} is unknown; end it in {META}, {ARCHIVE}, .cf32, .cs16, .cs8, "
+            ".cu8 or .wav, or give --format"
+        )
+    default = "cs16" if kind == "wav" else RAW_NAMES.get(extension[1:], "cf32")
+    datatype = Datatype.named(format_name or default)
+    if not datatype.is_complex or (kind == "wav" and datatype.name != "ci16_le"):
+        raise ValueError(f"{name} cannot be written as {format_name}; {default} would do")
+    return kind, datatype
+
+
+def _leave_unfinished(drafts: list[Path], name: str, has_samples: bool) -> None:
+    kept = [draft for draft in drafts if draft.exists() and not is_stream(draft)]
+    if has_samples and kept:
+        log.warning("%s was not finished; the samples so far are in %s", name, kept[0])
+        return
+    for draft in kept:
+        draft.unlink()
+
+
+def _pack(pair: list[Path], archive: Path) -> None:
+    with open_atomically(archive) as file, tarfile.open(fileobj=file, mode="w") as tar:
+        for member in reversed(pair):  # the metadata first, so that a reader meets it early
+            tar.add(member, f"{archive.stem}/{archive.stem}{member.suffix}")
+    for member in pair:
+        member.unlink()
+
+
+@contextmanager
+def _raw(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
+    with paths[0].open("wb") as file:
+        yield Recorder(description.rate, datatype, file.write)
+
+
+@contextmanager
+def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
+    rate = round(description.rate)
+    if not 0 < rate * description.channels * datatype.size < 2**32:
+        raise ValueError(f"a WAV file cannot hold a rate of {description.rate:g}; use SigMF")
+    with paths[0].open("wb") as file, wave.open(file, "wb") as writer:
+        writer.setparams((2 * description.channels, 2, rate, 0, "NONE", ""))
+
+        def put(data: bytes) -> None:
+            if file.tell() + len(data) > _LARGEST_WAV:
+                raise ValueError("the recording has reached the 4 GB that WAV allows; use SigMF")
+            writer.writeframesraw(data)
+
+        yield Recorder(rate, datatype, put)
+
+
+@contextmanager
+def _pair(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
+    data_path, meta_path = paths
+    with (
+        data_path.open("wb") as data,
+        meta_path.open("w") as meta,
+        tempfile.TemporaryFile("w+") as notes,
+    ):
+        digest = hashlib.sha512()
+
+        def put(block: bytes) -> None:
+            data.write(block)
+            digest.update(block)
+
+        def note(annotation: dict[str, Any]) -> None:
+            notes.write(f"{',' if notes.tell() else ''}\n    {json.dumps(annotation)}")
+
+        try:
+            yield Recorder(description.rate, datatype, put, note)
+        finally:
+            _write_metadata(meta, _header(datatype, description, digest.hexdigest()), notes)
+
+
+def _header(datatype: Datatype, description: Description, sha512: str) -> dict[str, Any]:
+    tuned = {} if description.frequency is None else {"core:frequency": description.frequency}
+    return {
+        "global": {
+            "core:version": "1.2.0",
+            "core:datatype": datatype.name,
+            "core:num_channels": description.channels,
+            "core:sample_rate": description.rate,
+            "core:sha512": sha512,
+            "core:recorder": "gr-noncoherent",
+            "core:extensions": [{"name": NAMESPACE, "version": f"{VERSION}.0.0", "optional": True}],
+            f"{NAMESPACE}:version": VERSION,
+            f"{NAMESPACE}:modem": str(description.link.modem),
+            f"{NAMESPACE}:fec": description.link.fec,
+            f"{NAMESPACE}:symbol_rate": description.symbol_rate,
+        },
+        "captures": [{"core:sample_start": 0, **tuned}],
+    }
+
+
+def _write_metadata(meta: IO[str], header: dict[str, Any], notes: IO[str]) -> None:
+    """The annotations are copied in from a file, as there is no limit to them."""
+    meta.write(json.dumps(header, indent=2).removesuffix("\n}") + OUR_ANNOTATIONS)
+    notes.seek(0)
+    shutil.copyfileobj(notes, meta)
+    meta.write("\n  ]\n}\n")
+
+
+_WRITERS = {"raw": _raw, "wav": _wav, "pair": _pair, "archive": _pair}

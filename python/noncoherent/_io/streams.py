@@ -1,0 +1,43 @@
+"""What recordings and radios have in common."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from .._base import Samples
+
+
+@dataclass
+class Source:
+    """A stream of samples, and whatever is known of it."""
+
+    name: str
+    chunks: Iterator[Samples]
+    channels: int = 1
+    rate: float | None = None
+    frequency: float | None = None
+    is_complex: bool = True
+    # The size of I or Q at which the converter clips, if there is one.
+    full_scale: float | None = None
+    # From our own recordings: arguments of ``Link``, and the symbol rate.
+    link_settings: dict[str, Any] = field(default_factory=dict)
+    symbol_rate: float | None = None
+    # The files that are being read, which nothing may replace.
+    paths: list[Path] = field(default_factory=list)
+
+
+class Patience(Protocol):
+    """How long a reader may wait for a pipe that has nothing to give."""
+
+    def seconds_left(self) -> float: ...
+
+    def count_wait(self, seconds: float) -> None: ...
+
+
+class Sink(Protocol):
+    """Takes bursts at `rate`, which a radio may have moved from the one that was asked for."""
+
+    rate: float
+
+    def write(self, burst: Samples) -> None: ...

@@ -1,0 +1,105 @@
+"""A measurement: the quiet front end, and then error rates at one transmit gain after another."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from .._base import log
+from .._io.options import RadioOptions
+from .._io.radios import split_name
+from .._io.radios.events import is_clipped
+from .._io.rates import RateChange
+from .._io.recordings import Description, Recorder, create_recording
+from .._native import Link
+from .analysis import Quiet, Trial
+from .bench import Bench
+
+# The quiet capture is this long, unless that is more samples than this. Any other capture is
+# shorter still, so that little is lost when one must be taken again.
+_QUIET_SECONDS = 0.5
+_MOST_QUIET_SAMPLES = 10_000_000
+_MOST_SAMPLES = 2_000_000
+_GAIN_STEP_DB = 2
+# One step without errors may be luck.
+_CLEAN_STEPS = 2
+
+
+class Measurement:
+    """Without `tx_gains` it steps up from the lowest gain, until the errors have ended."""
+
+    def __init__(
+        self,
+        device: str,
+        link_settings: dict[str, Any],
+        radio: RadioOptions,
+        tx_gains: list[float] | None,
+        tx_antenna: str | None,
+        size: int,
+        peak: float,
+    ) -> None:
+        if split_name(device)[0] != "uhd":
+            raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
+        link_settings = {"fec": "none", **link_settings, "single_antenna": True}
+        symbol_rate = radio.symbol_rate_at(radio.asked_rate(), link_settings.pop("sps", None))
+        Link(**link_settings)  # refuses a bad one before the radio is opened
+        self._bench = Bench(device, radio.tuning(1), tx_antenna)
+        rates = RateChange(self._bench.rate, symbol_rate)
+        self.link = Link(**link_settings, sps=rates.sps)
+        self._trial = Trial(self.link, rates, size, peak)
+        self._description = Description(
+            self.link, 1, self._bench.rate, symbol_rate, radio.frequency
+        )
+        self._gains, self._ends_when_clean = self._checked_gains(tx_gains), tx_gains is None
+
+    def recording(self, name: str) -> AbstractContextManager[Recorder]:
+        return create_recording(name, None, self._description)
+
+    def quiet(self, recorder: Recorder | None) -> Quiet:
+        capture = self._bench.listen(min(_QUIET_SECONDS, _MOST_QUIET_SAMPLES / self._bench.rate))
+        if recorder:
+            recorder.write(capture, "quiet")
+        return Quiet.of(capture, self._bench.rate, self._description.symbol_rate)
+
+    def points(
+        self, quiet: Quiet, packets: int, recorder: Recorder | None, stop: threading.Event
+    ) -> Iterator[dict[str, Any]]:
+        batch, clean_steps = max(1, _MOST_SAMPLES // self._trial.burst_len), 0
+        for asked in self._gains:
+            gain = self._bench.set_tx_gain(asked)
+            sums: Counter[str] = Counter()
+            for first in range(0, packets, batch):
+                if stop.is_set():
+                    if recorder:
+                        recorder.is_cut_short = True
+                    return
+                capture = self._bench.exchange(self._trial.signal(min(batch, packets - first)))
+                if recorder:
+                    recorder.write(capture, f"tx gain {gain:g} dB")
+                if is_clipped(capture, 1):
+                    log.warning(
+                        "the input is clipped at a transmit gain of %g dB, so the sweep ends; "
+                        "lower --gain",
+                        gain,
+                    )
+                    return
+                sums.update(self._trial.count(capture, quiet))
+            point = {"tx_gain_db": gain, **self._trial.rates(packets, dict(sums), quiet)}
+            yield point
+            clean_steps = 0 if point["packet_errors"] else clean_steps + 1
+            if self._ends_when_clean and clean_steps == _CLEAN_STEPS:
+                return
+
+    def _checked_gains(self, gains: list[float] | None) -> list[float]:
+        low, high = self._bench.tx_gains
+        if gains is None:
+            return list(np.arange(low, high + 1e-9, _GAIN_STEP_DB))
+        if not low <= min(gains) <= max(gains) <= high:
+            raise ValueError(
+                f"this radio's transmit gain must be from {low:g} to {high:g} dB, "
+                f"not {min(gains):g} to {max(gains):g}"
+            )
+        return gains

@@ -1,0 +1,1 @@
+"""What people type and read: modem texts, settings, units and sets of signals."""

@@ -1,0 +1,110 @@
+"""Modems from the text that ``str(modem)`` gives."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._native import (
+    BlockPam,
+    BlockPsk,
+    BlockQam,
+    Codebook,
+    Coherent,
+    Cpm,
+    Ddustm,
+    Dpsk,
+    Dustm,
+    Fsk,
+    Mdustm,
+    Modem,
+    Ook,
+    PhasorBlock,
+    PilotQam,
+    TrainingPsk,
+)
+from .settings import Kinds, known_name, parse_settings
+
+_BLOCK: Kinds = {"block_len": int, "order": int}
+_GROUP: Kinds = {"tx_antennas": int, "order": int, "code": list}
+_BASIS: Kinds = {**_BLOCK, "basis": (str, list)}
+_LATTICE: Kinds = {**_BASIS, "detector": str, "phases": int, "amplitudes": int, "gain": float}
+_ENVELOPE: Kinds = {"detector": str, "gain": float, "noise_var": float}
+_KNOWN: Kinds = {"gain": float, "phase": float}
+_PULSE: Kinds = {**_KNOWN, "sps": int, "pulse_len": int, "beta": float}
+
+
+def _codebook(codewords: list[Any] | None = None, **rule: Any) -> Modem:
+    if codewords is None:
+        raise ValueError("a codebook needs its codewords, such as codewords=[[1,1],[1,-1]]")
+    return Codebook(codewords, **rule)
+
+
+def _coherent(**settings: Any) -> Modem:
+    if not all(type(prior) in (int, float) for prior in settings.get("priors", [])):
+        raise ValueError(f"priors must be a list of numbers, not {settings['priors']!r:.60}")
+    return Coherent(**settings)
+
+
+_SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
+    "phasor-block": (
+        PhasorBlock,
+        {**_BASIS, "detector": str, "iterations": int, "labels": str},
+    ),
+    "training-psk": (TrainingPsk, {**_BLOCK, "training_len": int}),
+    "mdustm": (
+        Mdustm,
+        {**_GROUP, "window": int, "detector": str, "doppler": float, "design_snr_db": float},
+    ),
+    "dustm": (Dustm, _GROUP),
+    "ddustm": (Ddustm, _GROUP),
+    "block-psk": (
+        BlockPsk,
+        {
+            **_BLOCK,
+            "detector": str,
+            "max_cfo": float,
+            "pilot_energy": float,
+            "estimator": str,
+            "phase_samples": int,
+            "cfo_samples": int,
+        },
+    ),
+    "dpsk": (
+        Dpsk,
+        {"order": int, "window": int, "detector": str, "labels": str, "reference": bool},
+    ),
+    "block-qam": (BlockQam, {**_LATTICE, "ambiguity": str}),
+    "block-pam": (BlockPam, {**_LATTICE, "channel": str}),
+    "pilot-qam": (PilotQam, _BASIS),
+    "codebook": (_codebook, {"codewords": list, **_ENVELOPE}),
+    "fsk": (Fsk, {**_BLOCK, "spacing": int}),
+    "ook": (Ook, _ENVELOPE),
+    "coherent": (
+        _coherent,
+        {"signals": (str, list), "order": int, **_KNOWN, "priors": list, "noise_var": float},
+    ),
+    "cpm": (Cpm, {"order": int, "index": float, "pulse": str, **_PULSE, "delay": int}),
+    "msk": (Cpm.msk, {"sps": int, **_KNOWN}),
+    "gmsk": (Cpm.gmsk, _PULSE),
+}
+
+
+def modem(text: str) -> Modem:
+    """Build a modem from its scheme's name and any of its constructor's arguments.
+
+    >>> modem("phasor-block:block_len=8,order=2").bits_per_block
+    6
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"a modem's text must be a string, not {text!r}")
+    return build_modem(text)
+
+
+def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
+    """`other_names` are those that the caller takes itself. They are offered for a mistyped one."""
+    name, _, settings = text.partition(":")
+    name = known_name("modem", name.strip(), [*_SCHEMES, *other_names])
+    make, kinds = _SCHEMES[name]
+    given = parse_settings(settings, kinds, f"{name} setting")
+    if given.get("basis") == "none" and make in (BlockQam, BlockPam, PilotQam):
+        del given["basis"]  # GRC's word for their default
+    return make(**given)

@@ -1,0 +1,1 @@
+"""Files over the packet link: sending, receiving, and the simulated loopback."""
