@@ -16,8 +16,9 @@ def test_fuzzing_under_asan_and_ubsan():
     options = ["-DNONCOHERENT_PYTHON=OFF", "-DNONCOHERENT_FUZZ=ON", "-DCMAKE_BUILD_TYPE=None"]
     for command in (
         ["cmake", "-S", ROOT, "-B", build, "-G", "Ninja", f"-DCMAKE_CXX_FLAGS={flags}", *options],
-        ["cmake", "--build", build, "--target", "fuzz", "--parallel", "2"],
+        ["cmake", "--build", build, "--target", "fuzz", "stages", "--parallel", "2"],
         [build / "tests/native/fuzz"],
+        [build / "tests/native/stages/stages"],
     ):
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

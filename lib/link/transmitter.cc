@@ -1,7 +1,7 @@
 // A link's settings, and its transmitter: frame, modem and pulse shaping.
 #include "checks.h"
-#include "link/ends.h"
 #include "dsp/pulse.h"
+#include "link/ends.h"
 
 #include <gnuradio/noncoherent/phasor_block.h>
 
@@ -31,7 +31,7 @@ public:
             refuse("a link needs a modem that sends its reference, not {}",
                    settings_.modem->text());
         if (settings_.modem->is_coherent())
-            refuse("a link needs a modem that tolerates an unknown phase, not {:.80}",
+            refuse("a link needs a modem that bears an unknown phase, not {:.80}",
                    settings_.modem->text());
         plan_for(0); // refuses a code that no format has
     }
