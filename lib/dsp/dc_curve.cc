@@ -87,7 +87,7 @@ DcProfile smoother_of(DcProfile lines, const gr_complex* samples, size_t piece_l
     const auto sloping = std::count_if(lines.begin(), lines.end(),
                                        [](const DcPiece& piece) { return piece.slope != 0.0F; });
     const size_t count = lines.back().end;
-    // Fewer means would allow only a cubic, which two lines follow as well.
+    // Fewer means would allow only a parabola, which two lines follow as well.
     constexpr size_t least_means = 8;
     if (sloping < 2 || count < least_means * piece_len)
         return lines;

@@ -1,9 +1,9 @@
 // Finds DC's steps and slopes by binary segmentation.
 #include "dsp/dc_profile.h"
 
-#include "kernels/linear.h"
 #include "dsp/dc_curve.h"
 #include "dsp/statistics.h"
+#include "kernels/linear.h"
 #include "numbers.h"
 
 #include <numeric>
@@ -174,7 +174,8 @@ private:
              point < std::min(end, near + stride + 1); ++point)
             consider(grid_[point]);
         const size_t centre = best.place / grid_step_;
-        Moments at = centre > 0 && (centre - 1) * grid_step_ > from.place ? grid_[centre - 1] : from;
+        Moments at =
+            centre > 0 && (centre - 1) * grid_step_ > from.place ? grid_[centre - 1] : from;
         const size_t last = std::min(to.place - 1, (centre + 2) * grid_step_);
         while (at.place < last) {
             at.add(samples_[at.place]);

@@ -13,7 +13,10 @@ struct DcPiece {
     gr_complex offset;
     gr_complex slope;
 
-    gr_complex at(size_t sample) const { return offset + slope * static_cast<float>(sample - begin); }
+    gr_complex at(size_t sample) const
+    {
+        return offset + slope * static_cast<float>(sample - begin);
+    }
 };
 
 using DcProfile = std::vector<DcPiece>;

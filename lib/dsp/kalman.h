@@ -58,7 +58,8 @@ struct KalmanFilter {
             with_value += step * with_rate;
             return std::array{
                 (with_value * predicted.rate_var - with_rate * predicted.covariance) / determinant,
-                (with_rate * predicted.value_var - with_value * predicted.covariance) / determinant};
+                (with_rate * predicted.value_var - with_value * predicted.covariance) /
+                    determinant};
         };
         const auto change = [&](std::array<double, 2> a, std::array<double, 2> b) {
             return a[0] * b[0] * (next.value_var - predicted.value_var) +
@@ -69,8 +70,8 @@ struct KalmanFilter {
         const auto for_rate = gain(covariance, rate_var);
         value += for_value[0] * (next.value - predicted.value) +
                  for_value[1] * (next.rate - predicted.rate);
-        rate +=
-            for_rate[0] * (next.value - predicted.value) + for_rate[1] * (next.rate - predicted.rate);
+        rate += for_rate[0] * (next.value - predicted.value) +
+                for_rate[1] * (next.rate - predicted.rate);
         value_var += change(for_value, for_value);
         covariance += change(for_value, for_rate);
         rate_var += change(for_rate, for_rate);

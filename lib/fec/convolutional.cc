@@ -55,8 +55,9 @@ Bits Convolutional::decode(const Llrs& llrs, size_t info_bits) const
     constexpr float mean_size = 52;
     constexpr uint8_t erased = 128;
     const size_t length = coded_length(info_bits);
-    const float total = std::transform_reduce(llrs.data(), llrs.data() + length, 0.0F,
-                                              std::plus<>(), [](float llr) { return std::abs(llr); });
+    const float total =
+        std::transform_reduce(llrs.data(), llrs.data() + length, 0.0F, std::plus<>(),
+                              [](float llr) { return std::abs(llr); });
     const float scale = mean_size * static_cast<float>(length) / total;
 
     Bits levels(length, erased);

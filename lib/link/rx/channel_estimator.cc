@@ -26,7 +26,7 @@ float ChannelEstimate::typical_noise() const
 {
     // Symbols have power near 1, and the pulse's own interference lies above this.
     constexpr float least = 1e-6F;
-    // Noise alone takes a window of 4 symbols this far above the median once in 500, and a longer
+    // Noise alone takes a window of 4 symbols this far above the median once in 600, and a longer
     // one hardly ever.
     constexpr float outlier_ratio = 4;
     std::vector<float> noises(windows.size());

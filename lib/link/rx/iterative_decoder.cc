@@ -183,7 +183,7 @@ void measure(Belief belief, const Stages& stages, gr_complex first_dc, double sc
 
 Span IterativeDecoder::span(const Burst& burst) const
 {
-    // Beyond so many symbols the last pulse has a thousandth of its energy left.
+    // Beyond so many symbols the last pulse has under a thousandth of its energy left.
     constexpr size_t tail_symbols = 3;
     const size_t symbols = burst.plan.burst_symbols();
     const size_t end = symbols + tail_symbols + divide_up(clock_guard_symbols(symbols), 2);

@@ -50,7 +50,8 @@ size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
         return window.signal < faint || window.noise > noisy;
     });
     const size_t length = estimate.window_len;
-    return std::max((windows.end() - misfit) * length, length > longest_telling_window ? length : 0);
+    return std::max((windows.end() - misfit) * length,
+                    length > longest_telling_window ? length : 0);
 }
 
 bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols)

@@ -21,7 +21,8 @@ private:
     /// The spectrum is taken this many times as finely as the preamble resolves, which keeps the
     /// bias of a parabola through its peak far below the noise.
     static constexpr size_t oversampling = 4;
-    /// To either side. At the least SNR that the correlator works at, its rough offset errs by less.
+    /// To either side. At the least SNR that the correlator works at, its rough offset errs by
+    /// less.
     static constexpr int side_bins = 16;
     using Spectrum = std::array<float, 2 * side_bins + 1>;
 

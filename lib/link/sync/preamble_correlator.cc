@@ -1,10 +1,10 @@
 // Correlates in bytes, stride by stride, and interpolates the peak.
 #include "link/sync/preamble_correlator.h"
 
-#include "kernels/correlator.h"
-#include "link/frame/format.h"
 #include "dsp/pulse.h"
 #include "dsp/statistics.h"
+#include "kernels/correlator.h"
+#include "link/frame/format.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -36,7 +36,8 @@ PreambleCorrelator::PreambleCorrelator(const FrameFormat& format, size_t sps)
       sps_(static_cast<int64_t>(sps)),
       tx_antennas_(format.layout().antennas),
       step_count_(format.layout().preamble_len - 1),
-      lookahead_(static_cast<int64_t>(places_after + 2 * (format.layout().preamble.size() + pulse_reach))),
+      lookahead_(
+          static_cast<int64_t>(places_after + 2 * (format.layout().preamble.size() + pulse_reach))),
       filter_(dc_blind_filter(sps)),
       stride_(first_stride)
 {

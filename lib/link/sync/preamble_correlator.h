@@ -1,9 +1,9 @@
 // Looks for one format's preamble in the stream.
 #pragma once
 
+#include "dsp/sample_buffer.h"
 #include "kernels/stream.h"
 #include "link/frame/format.h"
-#include "dsp/sample_buffer.h"
 
 #include <array>
 #include <optional>

@@ -6,8 +6,8 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Standard deviations at the start: in symbols, of what acquisition leaves at its least SNR; and
-/// as a fraction, of a clock that lies anywhere within 100 ppm.
+/// Standard deviations at the start: in symbols, a margin over the 0.07 that acquisition leaves at
+/// its least SNR; and as a fraction, that of a clock that lies anywhere within 100 ppm.
 constexpr double first_timing_error = 0.1;
 constexpr double first_clock_error = 60e-6;
 
