@@ -11,6 +11,9 @@ namespace gr::noncoherent {
 constexpr double pi = 3.14159265358979323846;
 constexpr double two_pi = 2 * pi;
 
+/// Sums of squares of larger samples could overflow a float.
+constexpr double largest_sample = 1e15;
+
 constexpr size_t divide_up(size_t value, size_t divisor) { return (value + divisor - 1) / divisor; }
 
 constexpr size_t round_up(size_t value, size_t step) { return divide_up(value, step) * step; }

@@ -101,7 +101,7 @@ public:
 
     void set_settings(const Fading& fading) override
     {
-        constexpr double huge = 1e15;
+        constexpr double huge = largest_sample;
         checked_range("sps", fading.sps, 1.0, 1e6);
         checked_range("rician_k", fading.rician_k, 0.0, huge);
         checked_range("doppler", fading.doppler, 0.0, 0.5);

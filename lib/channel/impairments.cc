@@ -15,7 +15,7 @@ constexpr size_t slice_samples = 2048;
 
 void check(const Impairments& settings)
 {
-    constexpr double huge = 1e15;
+    constexpr double huge = largest_sample;
     const double nyquist = checked_range("sps", settings.sps, 1.0, 1e6) / 2;
     checked_range("clock_ppm", settings.clock_ppm, -1000.0, 1000.0);
     checked_range("gain", settings.gain, 0.0, huge);

@@ -27,7 +27,7 @@ double checked_sps(double samp_rate, double baud)
 {
     checked_range("samp_rate", samp_rate, 1.0, 1e10);
     return checked_range("samp_rate / baud", samp_rate / checked_range("baud", baud, 1.0, 1e9), 2.0,
-                         4000.0);
+                         SymbolStream::most_sps);
 }
 
 } // namespace

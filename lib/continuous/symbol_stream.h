@@ -14,6 +14,9 @@ namespace gr::noncoherent {
 class SymbolStream
 {
 public:
+    /// The matched filter's length grows with the samples in a symbol.
+    static constexpr double most_sps = 4000;
+
     /// All in hertz. Throws std::invalid_argument for a bad setting.
     SymbolStream(unsigned order, double samp_rate, double baud, double carrier);
 

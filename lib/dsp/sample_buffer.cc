@@ -2,6 +2,7 @@
 #include "dsp/sample_buffer.h"
 
 #include "kernels/stream.h"
+#include "numbers.h"
 
 #include <algorithm>
 
@@ -22,12 +23,11 @@ Span SampleBuffer::held(Span span) const
 
 void SampleBuffer::append(const Inputs& samples, size_t count)
 {
-    // Sums of squares of anything larger could overflow.
-    constexpr float largest = 1e15F;
     for (size_t antenna = 0; antenna < buffers_.size(); ++antenna) {
         Samples& buffer = buffers_[antenna];
         buffer.resize(std::max(buffer.size(), size_ + count + kernels::overhang));
-        kernels::copy_finite(samples[antenna], count, largest, &buffer[size_]);
+        kernels::copy_finite(samples[antenna], count, static_cast<float>(largest_sample),
+                             &buffer[size_]);
     }
     size_ += count;
 }

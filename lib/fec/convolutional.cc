@@ -38,6 +38,8 @@ size_t Convolutional::coded_length(size_t info_bits) const
     return inverse_rate * (info_bits + constraint_length - 1);
 }
 
+double Convolutional::rate() const { return 1.0 / inverse_rate; }
+
 Bits Convolutional::encode(Bits info) const
 {
     Bits coded(coded_length(info.size()));
@@ -48,7 +50,7 @@ Bits Convolutional::encode(Bits info) const
     return coded;
 }
 
-Bits Convolutional::decode(const Llrs& llrs, size_t info_bits) const
+CodecOutput Convolutional::decode(const Llrs& llrs, size_t info_bits) const
 {
     // gr-fec keeps its metrics in bytes. With this mean size of input it loses no more packets
     // than a floating-point decoder; half or twice that costs a tenth of a decibel or more.
@@ -71,7 +73,7 @@ Bits Convolutional::decode(const Llrs& llrs, size_t info_bits) const
         return fec::code::cc_decoder::make(bits, constraint_length, inverse_rate, polynomials(), 0,
                                            0, CC_TERMINATED);
     }).generic_work(levels.data(), info.data());
-    return info;
+    return {std::move(info), {}};
 }
 
 } // namespace gr::noncoherent

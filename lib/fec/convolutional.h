@@ -9,9 +9,10 @@ class Convolutional final : public Codec
 {
 public:
     size_t coded_length(size_t info_bits) const override;
+    double rate() const override;
     Bits encode(Bits info) const override;
     /// The LLRs may be of any scale.
-    Bits decode(const Llrs& llrs, size_t info_bits) const override;
+    CodecOutput decode(const Llrs& llrs, size_t info_bits) const override;
 };
 
 } // namespace gr::noncoherent

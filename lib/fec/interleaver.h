@@ -24,9 +24,11 @@ void for_each_interleaved(size_t length, Visit visit)
     }
 }
 
-inline Bits interleave(const Bits& coded)
+/// Bits or LLRs.
+template <class Values>
+Values interleave(const Values& coded)
 {
-    Bits sent(coded.size());
+    Values sent(coded.size());
     for_each_interleaved(coded.size(), [from = coded.data(), to = sent.data()](
                                            size_t bit, size_t place) { to[place] = from[bit]; });
     return sent;

@@ -8,8 +8,8 @@ namespace gr::noncoherent {
 /// Empty if there were none. The text changes only when the conclusion does.
 inline std::string mismatch(const Counters& counters, const Link& link)
 {
-    // One damaged header in 4096 passes its check, and then mostly names another format. So a few
-    // such headers prove nothing, and neither do those that come with this many failed ones each.
+    // One damaged header in 4096 passes its check, and then mostly names another format. So one or
+    // two such headers prove nothing. Nor do more, beside a hundred times as many that failed.
     constexpr uint64_t convincing_bursts = 3;
     constexpr uint64_t failures_for_each_fluke = 100;
     const auto beyond_chance = [&](uint64_t bursts) {

@@ -38,7 +38,7 @@ public:
           keep_damaged_(keep_damaged),
           filter_(matched_filter(sps)),
           samples_(antennas, lookback_symbols * sps),
-          detector_(formats_, sps),
+          detector_(formats_, sps, antennas),
           decoder_(sps, filter_, keep_damaged)
     {
         for (const auto& format : formats_)
@@ -97,9 +97,13 @@ private:
         if (std::holds_alternative<FalseAlarm>(outcome))
             return Searching{};
         ++counters_.bursts;
-        detector_.skip_to(state.candidate.sample + to_samples(peak_symbols));
-        if (auto* burst = std::get_if<Burst>(&outcome))
+        const int64_t past_peak = state.candidate.sample + to_samples(peak_symbols);
+        if (auto* burst = std::get_if<Burst>(&outcome)) {
+            detector_.skip_to(past_peak);
             return Decoding{std::move(*burst)};
+        }
+        // What is no header of this format may be the start of another's longer preamble.
+        detector_.skip_to(past_peak, state.candidate.format);
         const auto fault = std::get<HeaderFault>(outcome);
         ++(fault == HeaderFault::damaged        ? counters_.header_failures
            : fault == HeaderFault::other_format ? counters_.other_format

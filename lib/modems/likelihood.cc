@@ -11,10 +11,13 @@ namespace gr::noncoherent {
 // std::cyl_bessel_i overflows from 713 on, and takes microseconds.
 double log_bessel_i0(double x)
 {
-    if (x < 12) {
+    // From here on the asymptotic series is as exact as the float that an LLR ends up in.
+    constexpr double asymptotic_from = 12;
+    constexpr double float_precision = 1e-7;
+    if (x < asymptotic_from) {
         double sum = 1;
         double term = 1;
-        for (int k = 1; term > 1e-7 * sum; ++k) {
+        for (int k = 1; term > float_precision * sum; ++k) {
             term *= square(x) / (4 * k * k);
             sum += term;
         }

@@ -389,6 +389,9 @@ class Mixer:
     def process(self, samples: ArrayLike) -> _Samples: ...
 
 codec_names: list[str]
+largest_sample: float
+most_antennas: int
+most_dpsk_sps: float
 rolloff: float
 
 def scaled_to_peak(burst: ArrayLike, peak: float) -> _Samples: ...

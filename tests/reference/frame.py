@@ -21,7 +21,7 @@ def bits_of(value, count):
     return [value >> place & 1 for place in reversed(range(count))]
 
 
-def whitening(count):
+def scrambler(count):
     bits = bits_of(0b100101110011010, 15)
     while len(bits) < count:
         bits.append(sum(bits[-back] for back in (2, 6, 7, 8, 10, 15)) % 2)
@@ -64,20 +64,22 @@ def burst(payload, modem, waveform, fec, sps, *, version=1, length=None):
     header = conv(bits_of(word, 30) + bits_of(crc12(bits_of(word, 30)), 12))
     antennas = modem.tx_antennas
     preamble = np.transpose([bits_of(bits, 64) for bits in PREAMBLES[:antennas]]).ravel()
-    chips = np.append(preamble, np.repeat(header, antennas) ^ whitening(96 * antennas))
+    chips = np.append(preamble, np.repeat(header, antennas) ^ scrambler(96 * antennas))
     slots = np.arange(len(chips))
-    head = (slots % antennas == np.arange(antennas)[:, None]) * 1j ** (slots % 4) * (1 - 2 * chips)
+    training = (
+        (slots % antennas == np.arange(antennas)[:, None]) * 1j ** (slots % 4) * (1 - 2 * chips)
+    )
 
     crc = zlib.crc32(word.to_bytes(4, "big") + payload)
     bits = np.unpackbits(np.frombuffer(payload + crc.to_bytes(4, "big"), np.uint8)).tolist()
     bits = conv(bits) if fec == 1 else bits
     bits += [0] * (-len(bits) % modem.bits_per_block)
-    body = np.atleast_2d(modem.modulate(bits ^ whitening(len(bits))))
+    payload_symbols = np.atleast_2d(modem.modulate(bits ^ scrambler(len(bits))))
     run = 1 if modem.reference_len else modem.block_len
-    blocks = body[:, modem.reference_len :]
-    blocks *= np.repeat(1 - 2 * whitening(blocks.shape[1] // run), run)
+    blocks = payload_symbols[:, modem.reference_len :]
+    blocks *= np.repeat(1 - 2 * scrambler(blocks.shape[1] // run), run)
 
-    symbols = np.hstack([head, body])
+    symbols = np.hstack([training, payload_symbols])
     count = symbols.shape[1]
     impulses = np.zeros((antennas, (count + 16 + count // 4000) * sps), complex)
     impulses[:, : count * sps : sps] = symbols

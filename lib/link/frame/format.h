@@ -17,7 +17,7 @@ class FrameFormat;
 /// The preamble and the header are pi/2-BPSK, and the transmit antennas take turns in them.
 struct TrainingLayout {
     size_t antennas = 1;
-    /// In symbols of each antenna. Both are multiples of 16.
+    /// In symbols of each antenna. Both are multiples of 16, and the preamble has at least 32.
     size_t preamble_len = 0;
     size_t header_len = 0;
     /// The preamble's bit in each symbol.
@@ -45,6 +45,8 @@ enum class HeaderFault { damaged, other_format, other_modem };
 struct DecodedPayload {
     Bytes bytes;
     bool crc_ok = false;
+    /// What the codec believes of the modem's bits. Empty if it has no soft output.
+    Llrs modem_llrs;
 };
 
 /// One version of the format, for one link's modem. Immutable.

@@ -27,6 +27,8 @@ constexpr unsigned word_bits = version_bits + codec_bits + size_bits + tag_bits;
 constexpr unsigned check_bits = 12;
 static_assert(word_bits + check_bits == header_bits);
 constexpr unsigned crc_bits = 32;
+/// The LLR of the padding, at the size where the modems' LLRs saturate.
+constexpr float certain_zero = -60;
 
 /// One for each antenna, found by search: both the bits and their changes have small aperiodic
 /// autocorrelations, and changes are as frequent as repeats, so that a tone correlates to nothing.
@@ -102,8 +104,8 @@ public:
 
     std::variant<FramePlan, HeaderFault> decode_header(const Llrs& llrs) const override
     {
-        const auto parsed =
-            parse_header(header_code_.decode(deinterleave(llrs, layout_.header_len), header_bits));
+        const auto parsed = parse_header(
+            header_code_.decode(deinterleave(llrs, layout_.header_len), header_bits).info);
         if (const auto* fault = std::get_if<HeaderFault>(&parsed))
             return *fault;
         const auto& header = std::get<Header>(parsed);
@@ -119,11 +121,7 @@ public:
         for (size_t byte = 0; byte < size; ++byte)
             kernels::unpack_byte(payload[byte], &bits[8 * byte]);
         kernels::write_field(payload_crc(header_of(plan), payload), crc_bits, &bits[8 * size]);
-        bits = plan.codec->encode(std::move(bits));
-        if (plan.codec->corrects_errors())
-            bits = interleave(bits);
-        bits.resize(plan.blocks * modem_->bits_per_block());
-        return scramble(std::move(bits));
+        return to_modem_order(plan, plan.codec->encode(std::move(bits)), 0);
     }
 
     DecodedPayload decode_payload(const FramePlan& plan, Llrs llrs) const override
@@ -132,7 +130,11 @@ public:
         llrs = scramble(std::move(llrs));
         if (plan.codec->corrects_errors())
             llrs = deinterleave(llrs, plan.codec->coded_length(length));
-        return unpack(plan, plan.codec->decode(llrs, length));
+        CodecOutput output = plan.codec->decode(llrs, length);
+        DecodedPayload payload = unpack(plan, output.info);
+        if (!output.coded.empty())
+            payload.modem_llrs = to_modem_order(plan, std::move(output.coded), certain_zero);
+        return payload;
     }
 
     DecodedPayload check_payload(const FramePlan& plan, Bits decisions) const override
@@ -176,6 +178,17 @@ private:
                 static_cast<uint32_t>(plan.payload_size), tag_};
     }
 
+    /// Of coded bits, or of their LLRs.
+    template <class Values>
+    Values
+    to_modem_order(const FramePlan& plan, Values coded, typename Values::value_type padding) const
+    {
+        if (plan.codec->corrects_errors())
+            coded = interleave(coded);
+        coded.resize(plan.blocks * modem_->bits_per_block(), padding);
+        return scramble(std::move(coded));
+    }
+
     /// Every antenna sends every bit of the header.
     Samples training_around(const Bits& coded_header) const
     {
@@ -198,7 +211,7 @@ private:
         }
         const bool crc_ok =
             kernels::read_field(next, crc_bits) == payload_crc(header_of(plan), payload.data());
-        return {std::move(payload), crc_ok};
+        return {std::move(payload), crc_ok, {}};
     }
 
     Modem::sptr modem_;

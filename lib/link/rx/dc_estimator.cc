@@ -60,7 +60,8 @@ TrainingDc dc_of_training(Symbols residual, float noise, const SampleDc& removed
 
 SampleDc combined(SampleDc dc, const TrainingDc& training, size_t sps, double scale)
 {
-    // Two estimates of one steady DC differ by more, in their variances, once in 400 bursts.
+    // If DC is steady, the squared difference of the two exceeds this many times its variance in
+    // one burst of 400.
     constexpr double most_disagreement = 6;
     for (size_t antenna = 0; antenna < dc.antennas.size(); ++antenna) {
         if (dc.antennas[antenna].empty())

@@ -54,10 +54,11 @@ void add_phases(const Symbols& symbols,
     // In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
     constexpr double least_variance = 1e-4;
     const auto phases = carrier.smoothed();
-    auto phase = phases.end() - static_cast<ptrdiff_t>(of_windows.size());
+    // A last window that is not whole was not tracked, and gets no prior.
+    auto phase = phases.end() - static_cast<ptrdiff_t>(estimate.whole_windows());
     auto known = of_windows.begin();
     for (const Symbols::Interval& interval : symbols.intervals) {
-        for (size_t i = 0; i * estimate.window_len < interval.count; ++i, ++phase, ++known) {
+        for (size_t i = 0; (i + 1) * estimate.window_len <= interval.count; ++i, ++phase, ++known) {
             const double removed = interval.sync.after(estimate.middle(i)).phase;
             known->phase = turn(phase->mean - removed) /
                            static_cast<float>(std::max(least_variance, phase->variance));

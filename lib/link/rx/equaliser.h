@@ -9,8 +9,9 @@ namespace gr::noncoherent {
 
 Symbols cancel_dc(Symbols symbols, const ResidualDc& dc);
 
-/// One entry a block. A block whose noise stands out gets its own, and so counts as an erasure.
-/// The phase that its neighbours show enters as a prior, as strong as the carrier is steady.
+/// One entry a block. Blocks share one noise level, but one whose noise stands out is given its own
+/// high level, and so counts as an erasure. The tracked phase enters as a prior, whose weight is
+/// the inverse of the tracker's variance.
 std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
                                               const ChannelEstimate& estimate,
                                               const Tracker& tracker,

@@ -142,16 +142,20 @@ std::pair<DecodedPayload, Belief> iterate(Belief belief, const Stages& stages, f
     const FrameFormat& format = *plan.format;
     const bool is_coded = plan.codec->corrects_errors();
 
-    DecodedPayload payload{Bytes(plan.payload_size)};
+    DecodedPayload payload{Bytes(plan.payload_size), false, {}};
     for (int pass = 0; pass < most_passes && !payload.crc_ok; ++pass) {
         if (pass == 0 && !is_coded) {
             payload = format.check_payload(plan, belief.bits);
             continue;
         }
-        if (plan.modem->reference_len() == 0 && is_mostly_erased(belief.channel, training_noise))
+        if (plan.modem->reference_len() == 0 &&
+            is_mostly_erased(belief.channel, training_noise, plan.codec->rate()))
             break;
         if (pass > 0) {
             const double noise_before = belief.channel.mean_noise();
+            if (const Llrs& learnt = payload.modem_llrs; !learnt.empty())
+                belief =
+                    with_bits(std::move(belief), hard_decisions(learnt, learnt.size()), stages);
             belief = refined(std::move(belief), stages);
             const bool is_cleaner = belief.channel.mean_noise() < worthwhile_ratio * noise_before;
             if (is_coded && !is_cleaner)

@@ -1,5 +1,5 @@
-// From an acquired burst to its payload. All of the receiver's feedback is here: decisions go back
-// to the trackers, to the channel estimator and to the DC estimator.
+// From an acquired burst to its payload. All feedback of the payload is here: what the modem and
+// the codec decide goes back to the trackers, the channel estimator and the DC estimator.
 #pragma once
 
 #include "link/rx/acquisition.h"

@@ -1,6 +1,7 @@
 // Reads the preamble once, and measures first its frequency and then its timing error.
 #include "link/rx/preamble_synchroniser.h"
 
+#include "checks.h"
 #include "link/rx/channel_estimator.h"
 #include "link/rx/header_demodulator.h"
 
@@ -14,6 +15,11 @@ PreambleSynchroniser::PreambleSynchroniser(const TrainingLayout& layout,
       filter_phases_(static_cast<double>(filter_phases)),
       frequency_estimator_(layout.preamble_len)
 {
+    if (layout.preamble_len < 2 * least_window_symbols ||
+        layout.preamble_len % least_window_symbols + layout.header_len % least_window_symbols > 0)
+        refuse("a preamble and a header must be multiples of {} symbols, and the preamble two at "
+               "least, not {} and {}",
+               least_window_symbols, layout.preamble_len, layout.header_len);
 }
 
 std::optional<Sync> PreambleSynchroniser::synchronise(const SymbolReader& reader,

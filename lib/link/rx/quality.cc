@@ -1,5 +1,5 @@
-// The thresholds of those judgements. A window's noise is estimated to within 1 / sqrt(its length
-// less one), which is 26% for 16 symbols.
+// Thresholds that tell a payload's erased and foreign windows from noisy ones. A window's noise is
+// estimated to within 1 / sqrt(its length less one), which is 26% for 16 symbols.
 #include "link/rx/quality.h"
 
 #include "dsp/pulse.h"
@@ -9,7 +9,7 @@
 
 namespace gr::noncoherent {
 
-bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise)
+bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise, double code_rate)
 {
     // Over seven standard errors above the training symbols' noise.
     constexpr float raised_noise = 3;
@@ -18,8 +18,9 @@ bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise)
     constexpr float noise_to_signal_of_noise = 0.4F;
     // 13 dB down, where the burst has stopped or lies in a null.
     constexpr float vanished_signal = 0.05F;
-    // No code of rate 1/2 fills more erasures than half; the rest allows for misjudged windows.
-    constexpr double hopeless_share = 2.0 / 3;
+    // A code needs at least the share of its bits that is its rate. Two thirds of that allows for
+    // misjudged windows. Better DC may rescue a weaker code, so it gets the chance of rate 1/2.
+    const double hopeless_share = 1 - 2.0 / 3 * std::min(code_rate, 0.5);
 
     const auto is_erased = [&](const Window& window) {
         return window.signal < vanished_signal ||

@@ -6,9 +6,9 @@
 
 namespace gr::noncoherent {
 
-/// Whether so much of it is missing or buried that no code could help. Not for a differential
+/// Whether so much of it is missing or buried that the code cannot help. Not for a differential
 /// modem, whose wrong decisions look the same.
-bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise);
+bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise, double code_rate);
 
 /// Symbols at the end that may not be this burst's. The code can repair a burst that lost samples,
 /// and then the next may start inside its announced length.

@@ -9,15 +9,18 @@ namespace {
 /// In radians per symbol: twice the Cramer-Rao bound of a preamble of 64 symbols at 0 dB.
 constexpr double first_frequency_error = 0.01;
 
-/// The variance of a window's phase. Wrong decisions raise it above the Cramer-Rao bound; the
-/// factor is a fit to the information that PSK with unknown symbols holds about its phase.
+/// The variance of a window's phase. Wrong decisions raise it above the Cramer-Rao bound, by a
+/// factor that is fitted to the information that PSK with unknown symbols holds about its phase.
+/// It is 2 where the SNR at a decision boundary is `doubling_snr`.
 double phase_variance(const Window& window, size_t length, double noise, double half_step_sine)
 {
+    constexpr double doubling_snr = 2;
     // Keeps the variance of an empty window finite.
     constexpr double least_snr = 1e-3;
     const double snr =
         std::max(std::norm(window.gain) / std::max<double>(window.noise, noise), least_snr);
-    const double factor = half_step_sine > 0 ? 1 + 4 / square(snr * square(half_step_sine)) : 1;
+    const double factor =
+        half_step_sine > 0 ? 1 + square(doubling_snr) / square(snr * square(half_step_sine)) : 1;
     return factor / (2 * static_cast<double>(length) * snr);
 }
 

@@ -7,16 +7,16 @@
 
 namespace gr::noncoherent {
 
-BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps)
+BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_antennas)
 {
     for (const auto& format : formats)
-        searches_.push_back({PreambleCorrelator(*format, sps), std::nullopt});
+        searches_.push_back({PreambleCorrelator(*format, sps, rx_antennas), std::nullopt});
 }
 
 std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples)
 {
-    // In the order in which they became visible, not that of their starts: a short burst then
-    // never waits for the samples that a long preamble needs, and no cut of the stream matters.
+    // In the order in which they became visible, not that of their starts. So a candidate is not
+    // held back for the samples that a longer preamble needs, and no cut of the stream matters.
     std::optional<Candidate>* first = nullptr;
     int64_t earliest = std::numeric_limits<int64_t>::max();
     for (auto& [correlator, found] : searches_) {
@@ -30,9 +30,11 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples)
     return first != nullptr ? std::exchange(*first, std::nullopt) : std::nullopt;
 }
 
-void BurstDetector::skip_to(int64_t sample)
+void BurstDetector::skip_to(int64_t sample, const FrameFormat* only)
 {
     for (auto& [correlator, found] : searches_) {
+        if (only != nullptr && only != &correlator.format())
+            continue;
         if (found && found->sample < sample)
             found.reset();
         correlator.skip_to(sample);

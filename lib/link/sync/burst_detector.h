@@ -8,13 +8,13 @@ namespace gr::noncoherent {
 class BurstDetector
 {
 public:
-    BurstDetector(const FrameFormats& formats, size_t sps);
+    BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_antennas);
 
     /// The next candidate, or none if the samples have run out.
     std::optional<Candidate> next(const SampleBuffer& samples);
 
-    /// Passes over all before this sample.
-    void skip_to(int64_t sample);
+    /// Passes over all before this sample, for every format or for `only` one.
+    void skip_to(int64_t sample, const FrameFormat* only = nullptr);
     /// No candidate to come lies much before this sample.
     int64_t position() const;
 

@@ -42,7 +42,9 @@ private:
         double steps_per_radian;
     };
 
-    /// From a crystal to a free-running oscillator, in radians.
+    /// Variances that phase and frequency gain in a symbol, in radians. They run from a crystal to
+    /// past the link's stated limit of 0.04 radians RMS, each about ten times the last; the third
+    /// is the second with a drifting frequency.
     static constexpr std::array<ProcessNoise, 5> process_noises{
         {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}}};
 

@@ -1,11 +1,14 @@
 // Correlates in bytes, stride by stride, and interpolates the peak.
 #include "link/sync/preamble_correlator.h"
 
+#include "checks.h"
 #include "dsp/pulse.h"
 #include "dsp/statistics.h"
 #include "kernels/correlator.h"
 #include "link/frame/format.h"
 #include "numbers.h"
+
+#include <limits>
 
 namespace gr::noncoherent {
 namespace {
@@ -31,7 +34,7 @@ void add_offset(std::vector<std::vector<uint32_t>>& lists, size_t offset)
 
 } // namespace
 
-PreambleCorrelator::PreambleCorrelator(const FrameFormat& format, size_t sps)
+PreambleCorrelator::PreambleCorrelator(const FrameFormat& format, size_t sps, size_t rx_antennas)
     : format_(&format),
       sps_(static_cast<int64_t>(sps)),
       tx_antennas_(format.layout().antennas),
@@ -41,6 +44,10 @@ PreambleCorrelator::PreambleCorrelator(const FrameFormat& format, size_t sps)
       filter_(dc_blind_filter(sps)),
       stride_(first_stride)
 {
+    // The sums are of 16 bits, and each step adds up to 3.
+    constexpr size_t most_steps = std::numeric_limits<int16_t>::max() / 3;
+    checked_range<size_t>("a preamble's steps on all paths",
+                          step_count_ * tx_antennas_ * rx_antennas, 1, most_steps);
     const Bits& bits = format.layout().preamble;
     for (size_t n = 0; n + tx_antennas_ < bits.size(); ++n)
         add_offset(bits[n] == bits[n + tx_antennas_] ? repeats_ : changes_, 2 * n);

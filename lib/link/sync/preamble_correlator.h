@@ -27,7 +27,10 @@ struct Candidate {
 class PreambleCorrelator
 {
 public:
-    PreambleCorrelator(const FrameFormat& format, size_t sps);
+    /// Throws std::invalid_argument for a preamble that it cannot sum.
+    PreambleCorrelator(const FrameFormat& format, size_t sps, size_t rx_antennas);
+
+    const FrameFormat& format() const { return *format_; }
 
     /// The next candidate, or none if the samples have run out.
     std::optional<Candidate> next(const SampleBuffer& samples);

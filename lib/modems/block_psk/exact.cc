@@ -143,9 +143,11 @@ void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, fl
         top = new_top;
         for (auto& sum : sums)
             sum = {sum[0] * keep, sum[1] * keep};
+        // Below exp(-60), where LLRs saturate.
+        constexpr double negligible_weight = 1e-30;
         for (size_t i = 0; i < tile_width; ++i) {
             const double weight = std::exp(log_likelihood[i] - top);
-            for (size_t bit = 0; bit < bits && weight > 1e-30; ++bit) {
+            for (size_t bit = 0; bit < bits && weight > negligible_weight; ++bit) {
                 const double odds = std::exp(given_frequency[bit][i]);
                 sums[bit][0] += weight / (1 + odds);
                 sums[bit][1] += weight * odds / (1 + odds);

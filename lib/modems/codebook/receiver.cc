@@ -25,8 +25,9 @@ Receiver::Receiver(const Codewords& words, const Assumptions& assumptions)
         log_priors_[k] = std::log(assumptions.priors[k]);
 
     // Rounding must not make a rule that needs no gain depend on it.
+    constexpr double rounding = 1e-6;
     const auto [least, most] = std::minmax_element(energies_.begin(), energies_.end());
-    equal_energies_ = *most - *least < 1e-6 * *most;
+    equal_energies_ = *most - *least < rounding * *most;
     if (equal_energies_)
         energies_.assign(words.size(), static_cast<double>(block_len()));
     const double gain = assumptions.gain;

@@ -23,9 +23,10 @@ Fraction fraction_of(double index)
 {
     checked_range("index", index, 1.0 / max_denominator, 4.0);
     // Loose enough for a third that was typed as 0.3333.
+    constexpr double typing_error = 1e-4;
     for (int denominator = 1; denominator <= max_denominator; ++denominator)
         if (const double numerator = std::round(index * denominator);
-            std::abs(numerator / denominator - index) < 1e-4)
+            std::abs(numerator / denominator - index) < typing_error)
             return {static_cast<int>(numerator), denominator};
     refuse("index must be a fraction with a denominator up to {}, not {}", max_denominator, index);
 }
@@ -59,9 +60,12 @@ void check_aliasing(const Cpm::Settings& settings, const std::vector<double>& pu
         shares[n % shares.size()] += std::abs(pulse[n] - (n > 0 ? pulse[n - 1] : 0));
     const double half_turns =
         settings.index * (settings.order - 1) * *std::max_element(shares.begin(), shares.end());
-    if (half_turns > 0.999)
+    // Half a turn in a sample aliases. These keep rounding from hiding that case.
+    constexpr double almost_one = 0.999;
+    constexpr double rounding = 0.01;
+    if (half_turns > almost_one)
         refuse("sps must be at least {} for this order, index and pulse, not {}",
-               std::floor(half_turns * settings.sps + 0.01) + 1, settings.sps);
+               std::floor(half_turns * settings.sps + rounding) + 1, settings.sps);
 }
 
 } // namespace

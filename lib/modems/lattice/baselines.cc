@@ -19,7 +19,7 @@ public:
         : code_(code),
           coordinates_(coordinates),
           choices_(choices),
-          contest_(selector),
+          selector_(selector),
           word_(code.size())
     {
     }
@@ -27,8 +27,8 @@ public:
     size_t extend(size_t symbol = 0, const Fit& fit = {})
     {
         if (symbol == choices_.size()) {
-            if (fit.metric() > contest_.metric())
-                contest_.offer(word_);
+            if (fit.metric() > selector_.metric())
+                selector_.offer(word_);
             return 1;
         }
         size_t count = 0;
@@ -47,7 +47,7 @@ private:
     const Code& code_;
     const Coordinates& coordinates_;
     const Rings& choices_;
-    Selector& contest_;
+    Selector& selector_;
     Word word_;
 };
 

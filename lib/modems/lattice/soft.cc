@@ -31,14 +31,16 @@ void SoftDetector::llrs(const Decision& decision,
         return;
     }
     // The limits keep every product within a float; the strongest symbol has the size 1.
+    constexpr double least_noise = 1e-9;
+    constexpr double least_gain = 1e-6;
     const double told = channel.amplitude * amplitude_ / std::sqrt(code_.symbol_energy()) / size;
-    Knowledge known{std::clamp(channel.noise_var / square(size), 1e-9, 1e9),
-                    told > 0 ? std::clamp(told, 1e-6, 1e6) : 0,
+    Knowledge known{std::clamp(channel.noise_var / square(size), least_noise, 1 / least_noise),
+                    told > 0 ? std::clamp(told, least_gain, 1 / least_gain) : 0,
                     gr_complexd(channel.phase) * std::conj(decision.unit) / size};
     const double sharpest = square(most_phases * phase_step * code_.phase_symmetry() / two_pi);
     if (known.amplitude > 0)
         known.noise_var *= std::max(1.0, curvature_of(decision.coordinates, known) / sharpest);
-    lay_grid(decision.coordinates, std::norm(gain) > 1e-12 ? gain : 1e-6, known);
+    lay_grid(decision.coordinates, std::norm(gain) > square(least_gain) ? gain : least_gain, known);
 
     const size_t skipped = code_.lead() == Lead::pilot ? code_.parts() : 0;
     const kernels::LatticeBlock block{decision.coordinates.data() + skipped,

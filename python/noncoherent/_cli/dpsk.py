@@ -3,19 +3,16 @@
 import json
 import os
 import sys
+from contextlib import closing
 
 import click
 
 from .._base import log
 from .._io.options import RadioOptions
-from .._io.radios.events import ClippingWatch
 from .._native import Dpsk
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import format_option, radio_options
-
-# The limit of dpsk_receiver.
-_MOST_SAMPLES_A_SYMBOL = 4000
 
 
 @click.command()
@@ -68,23 +65,18 @@ def dpsk(
 
     SOURCE is a recording of audio or of I and Q, - for standard input, uhd:ARGS or soapy:ARGS.
     """
-    from .._flowgraphs.hdlc import frames
+    from .._transport.foreign_frames import receive_frames
 
-    if order != "2" and framing != "none":
-        raise ValueError(f"AX.25 is sent with order 2; give --framing none for order {order}")
+    modem = Dpsk(int(order), window)
     count = 0
     with (
         os.fdopen(os.dup(sys.stdout.fileno()), "w") as results,
         native_output_to_stderr(),
-        radio.open_source(origin, format_name, 1, _MOST_SAMPLES_A_SYMBOL * baud) as source,
+        closing(
+            receive_frames(origin, format_name, radio, modem, baud, carrier, framing)
+        ) as frames,
     ):
-        if carrier is None and not source.is_complex:
-            raise ValueError(f"{source.name} is audio; give --carrier, such as --carrier 1500")
-        offset = radio.offset_in(source, carrier)
-        chunks = (chunk[:1] for chunk in map(ClippingWatch(source.full_scale), source.chunks))
-        for frame in frames(
-            chunks, Dpsk(int(order), window), radio.rate_of(source), baud, offset, framing
-        ):
+        for frame in frames:
             click.echo(json.dumps({"frame": frame.hex()}) if as_json else frame.hex(), results)
             count += 1
     if not count:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._native import Link
+from .._native import Link, most_antennas
 from .._transport.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
 from .native_output import native_output_to_stderr
 from .options import (
@@ -53,7 +53,7 @@ from .report import report
 )
 @click.option(
     "--rx-antennas",
-    type=click.IntRange(1, 8),
+    type=click.IntRange(1, most_antennas),
     metavar="N",
     help="For space-time modems.  [default: as many as send]",
 )

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from .._io.options import RadioOptions
-from .._transport.receiving import MOST_ANTENNAS, Listening, receive_file
+from .._native import most_antennas
+from .._transport.receiving import Listening, receive_file
 from .._transport.timeout import DEFAULT_SECONDS
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
@@ -37,7 +38,7 @@ from .report import report
 )
 @click.option(
     "--channels",
-    type=click.IntRange(1, MOST_ANTENNAS),
+    type=click.IntRange(1, most_antennas),
     metavar="N",
     help="Of a radio or of raw samples.  [default: 1, or 2 for a radio with a space-time modem]",
 )

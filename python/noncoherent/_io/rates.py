@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._base import Samples
-from .._native import Mixer, Resampler, scaled_to_peak
+from .._native import Mixer, Resampler, largest_sample, scaled_to_peak
 from .._text.units import show_quantity
 
 _DEFAULT_SYMBOL_RATE = 500e3
@@ -13,10 +13,8 @@ _MOST_SPS = 16
 MOST_SAMPLES_A_SYMBOL = 10_000
 # The receiver takes a smaller difference for clock error.
 _NEGLIGIBLE = 5e-6
-# The running mean leaves one symbol's energy in so many, which is negligible.
+# A mean over so many symbols leaves an error 43 dB below the signal.
 _DC_MEMORY_SYMBOLS = 20_000
-# As in the receiver, a larger sample is a fault, and must not spoil the mean.
-_LARGEST_SAMPLE = 1e15
 
 
 def default_symbol_rate(rate: float) -> float:
@@ -71,7 +69,7 @@ class RateChange:
         mixers = [Mixer(-tune / self._rate) for _ in range(channels)]
         dc, remembered = np.zeros((channels, 1), np.complex64), 0.0
         for chunk in filter(np.size, chunks):
-            chunk = np.where(np.abs(chunk) < _LARGEST_SAMPLE, chunk, dc)
+            chunk = np.where(np.abs(chunk) < largest_sample, chunk, dc)
             remembered = min(remembered, _DC_MEMORY_SYMBOLS * self._ratio) + chunk.shape[1]
             dc += (chunk.mean(axis=1, keepdims=True) - dc) * (chunk.shape[1] / remembered)
             yield np.array(

@@ -13,12 +13,14 @@ from .._native import Link, PhasorBlock, Receiver
 
 _DRIFT_SECONDS = 0.01
 _PAYLOADS = 8
+# Keeps decibels and ratios finite for a capture of zeros.
+_LEAST_POWER = 1e-30
 # Below -10 dB the signal's energy is lost in the scatter of the noise's.
 _LEAST_EBN0 = 0.1
 
 
 def _db(power: float) -> float:
-    return 10 * math.log10(max(power, 1e-30))
+    return 10 * math.log10(max(power, _LEAST_POWER))
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ class Trial:
         }
 
     def rates(self, packets: int, sums: dict[str, float], quiet: Quiet) -> dict[str, float | None]:
-        ebn0 = sums["energy"] / (8 * self._size * packets) / max(quiet.in_band_power, 1e-30)
+        ebn0 = sums["energy"] / (8 * self._size * packets) / max(quiet.in_band_power, _LEAST_POWER)
         ebn0_db = _db(ebn0) if ebn0 > _LEAST_EBN0 else None
         ber, per = self._theory(ebn0_db)
         return {

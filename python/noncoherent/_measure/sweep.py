@@ -18,8 +18,8 @@ from .._native import Link
 from .analysis import Quiet, Trial
 from .bench import Bench
 
-# The quiet capture is this long, unless that is more samples than this. Any other capture is
-# shorter still, so that little is lost when one must be taken again.
+# Captures are held in memory, so their samples are limited. Those of packets are shorter, so that
+# little is lost when one must be taken again.
 _QUIET_SECONDS = 0.5
 _MOST_QUIET_SAMPLES = 10_000_000
 _MOST_SAMPLES = 2_000_000

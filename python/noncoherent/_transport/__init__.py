@@ -1,1 +1,1 @@
-"""Files over the packet link: sending, receiving, and the simulated loopback."""
+"""Users' data over a radio: files over the packet link, and other transmitters' frames."""

@@ -13,12 +13,10 @@ from .._io.radios import is_radio
 from .._io.radios.events import ClippingWatch
 from .._io.rates import RateChange
 from .._io.streams import Source
-from .._native import Counters, Link, Packet, Receiver
+from .._native import Counters, Link, Packet, Receiver, most_antennas
 from .advice import Observed, advice
 from .reception import Reception
 from .timeout import Timeout
-
-MOST_ANTENNAS = 8
 
 
 @dataclass(frozen=True)
@@ -126,7 +124,7 @@ def _channels_to_use(source: Source, link: Link, channel: int | None) -> list[in
             raise ValueError(f"--channel must be from 0 to {source.channels - 1}, not {channel}")
         return [channel]
     if link.modem.tx_antennas > 1:
-        return list(range(min(source.channels, MOST_ANTENNAS)))
+        return list(range(min(source.channels, most_antennas)))
     if source.channels > 1:
         log.warning(
             "%s has %d channels; using the first, or the one that --channel names",

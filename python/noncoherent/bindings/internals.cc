@@ -1,6 +1,7 @@
 // What the package's own Python needs of the library. None of it is public.
 #include "bindings.h"
 #include "blocks/packet_pdu.h"
+#include "continuous/symbol_stream.h"
 #include "dsp/mixer.h"
 #include "dsp/peak.h"
 #include "dsp/pulse.h"
@@ -8,6 +9,9 @@
 #include "fec/codec.h"
 #include "kernels/targets.h"
 #include "link/mismatch.h"
+#include "numbers.h"
+
+#include <gnuradio/noncoherent/space_time.h>
 
 namespace gr::noncoherent::bindings {
 namespace {
@@ -52,6 +56,9 @@ void bind_internals(py::module_& module)
     for (const NamedCodec& entry : codecs())
         codec_names.append(entry.name);
     module.attr("codec_names") = codec_names;
+    module.attr("largest_sample") = largest_sample;
+    module.attr("most_antennas") = SpaceTimeModem::max_antennas;
+    module.attr("most_dpsk_sps") = SymbolStream::most_sps;
     module.attr("rolloff") = rolloff;
     module.attr("version") = NONCOHERENT_VERSION;
 }

@@ -89,7 +89,7 @@ doppler, design_snr_db: the Jakes fading, in cycles a sample, that a window's we
              "window"_a = defaults.window, "detector"_a = defaults.detector,
              "doppler"_a = defaults.doppler, "design_snr_db"_a = defaults.design_snr_db)
         .def("estimate_cfo", for_each_symbol(&Mdustm::estimate_cfo), "samples"_a,
-             R"(The carrier offset at each symbol by equation (14), in cycles a sample.
+             R"(The carrier offset at each symbol by (14) of Gao et al., in cycles a sample.
 
 Offsets that differ by 1 / tx_antennas look the same; the one nearest to zero is given.)");
     expose(binding, "window", &Settings::window);

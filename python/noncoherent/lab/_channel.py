@@ -179,27 +179,23 @@ class Channel:
         if self.cfo or self.cfo_drift:
             # A front end takes its first step of drift before its first sample.
             cfo = math.remainder(self.cfo - self.cfo_drift / sps, sps)
-            carrier = carrier * _oscillator(
-                (1, draw_len), sps=sps, cfo=cfo, cfo_drift=self.cfo_drift
-            )
-        if self.max_cfo or self.cfo_walk:
+            front_end = FrontEnd(sps=sps, cfo=cfo, cfo_drift=self.cfo_drift)
+            carrier = carrier * front_end(np.ones(draw_len, np.complex64))
+        if self._has_random_offset:
             carrier = carrier * self._drawn_offsets(draws, draw_len, sps, tx_antennas, rng)
-        if self.phase_noise:
-            noisy = _oscillator(
-                (draws, draw_len), seed=_seed(rng), sps=sps, phase_noise=self.phase_noise
-            )
-            carrier = carrier * noisy * noisy[:, :1].conj()
         return carrier
 
     def _drawn_offsets(
         self, draws: int, draw_len: int, sps: int, tx_antennas: int, rng: np.random.Generator
     ) -> Samples:
-        """The offsets that are new in each draw, which a front end does not have."""
+        """What is random, and starts afresh in each draw as a front end's cannot."""
         offsets = np.repeat(self.max_cfo * rng.uniform(-1, 1, (draws, 1)), draw_len, axis=1)
         if self.cfo_walk:
             rounds = np.arange(draw_len) // (tx_antennas * sps)
             steps = self.cfo_walk * rng.uniform(-0.5, 0.5, (draws, rounds[-1] + 1))
             offsets += (np.cumsum(steps, axis=1) - steps)[:, rounds]
+        if self.phase_noise:
+            offsets += rng.normal(0, self.phase_noise * np.sqrt(sps) / (2 * np.pi), offsets.shape)
         return _phasors((np.cumsum(offsets, axis=1) - offsets) / sps % 1)
 
     def _moving_dc(self, shape: tuple[int, ...], sps: int, rng: np.random.Generator) -> Samples:
@@ -207,10 +203,6 @@ class Channel:
         source = FrontEnd(seed=_seed(rng), sps=sps, dc=10 ** (self.dc / 20), **motion)
         dc = source(np.zeros(math.prod(shape), np.complex64)).reshape(shape)
         return dc * _phasors(rng.random((shape[0], 1)))
-
-
-def _oscillator(shape: tuple[int, int], **impairments: Any) -> Samples:
-    return FrontEnd(**impairments)(np.ones(math.prod(shape), np.complex64)).reshape(shape)
 
 
 def _phasors(cycles: NDArray[Any]) -> Samples:

@@ -15,7 +15,7 @@ AXIS_NAMES = {
     "cfo": "carrier offset (cycles a symbol)",
     "rx_antennas": "receive antennas",
     "phase_noise": "phase noise (radians a symbol)",
-    "dc_drift": "turning of the DC (cycles a symbol)",
+    "dc_drift": "rotation of the DC (cycles a symbol)",
     "dc_step_interval": "symbols between jumps of the DC",
     "doppler": "Doppler (cycles a symbol)",
 }

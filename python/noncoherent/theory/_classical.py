@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
 from .._text.codewords import as_codewords
-from ._common import Floats, at_most, from_db, gaussian_q, gray_distances, label_bits
+from ._common import Floats, at_most, from_db, gaussian_q, gray_distances, gray_labels, label_bits
 
 _NODES, _WEIGHTS = special.roots_legendre(400)
 
@@ -18,7 +18,7 @@ def pam_ser(ebn0_db: ArrayLike, order: int) -> Floats:
 def pam_ber(ebn0_db: ArrayLike, order: int) -> Floats:
     """Coherent PAM, exactly."""
     margin = _pam_margin(ebn0_db, at_most("order", order, 1024))
-    labels = [place ^ place >> 1 for place in range(order)]
+    labels = gray_labels(order)
     wrong_bits = [[(sent ^ label).bit_count() for label in labels] for sent in labels]
     # Passing the k-th boundary above a level changes the wrong bits by this; below is the same.
     changes = np.diff(wrong_bits)

@@ -38,7 +38,8 @@ def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
     low, high = snr * (1 - root) / 2, snr * (1 + root) / 2
     a, b = np.sqrt(low), np.sqrt(high)
     # SciPy gives up on huge arguments, where this asymptote is exact to a part in 10^5 or better.
-    huge = (a * b > 1e5) | (b - a > 40)
+    most_product, most_difference = 1e5, 40
+    huge = (a * b > most_product) | (b - a > most_difference)
     asymptote = gaussian_q(b - a) * (a + b) / (2 * np.sqrt(np.maximum(a * b, 1)))
     tail = stats.ncx2.sf(np.where(huge, 1, high), 2, np.where(huge, 1, low))
     return np.where(huge, asymptote, tail - np.exp(-((b - a) ** 2) / 2) * special.i0e(a * b) / 2)[
@@ -46,10 +47,14 @@ def noncoherent_pairwise_error(snr: Floats, correlation: ArrayLike) -> Floats:
     ]
 
 
+def gray_labels(order: int) -> list[int]:
+    return [place ^ place >> 1 for place in range(order)]
+
+
 def gray_distances(order: int) -> Floats:
     """The mean number of bits by which Gray labels differ, for each number of steps apart."""
     symbols = np.arange(at_most("order", order, 4096))
-    labels = symbols ^ symbols >> 1
+    labels = np.array(gray_labels(len(symbols)))
     return np.array(
         [
             np.mean([int(x).bit_count() for x in labels ^ np.roll(labels, steps)])

@@ -21,7 +21,8 @@ def _phase_mse(snr: float) -> float:
         return float(error**2 * phase_density(error, snr))
 
     # Beyond this the density is nothing, and would hide its narrow peak from the integrator.
-    limit = np.pi if snr < 50 else 10 / np.sqrt(snr)
+    gaussian_from_snr, widths = 50, 10
+    limit = np.pi if snr < gaussian_from_snr else widths / np.sqrt(snr)
     return 2 * float(integrate.quad(weighted_density, 0, limit, epsabs=0)[0])
 
 

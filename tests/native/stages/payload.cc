@@ -171,8 +171,9 @@ TEST_CASE("a payload is judged by the windows that have lost their signal")
     };
     CHECK(doubtful_symbols(ending_after(30), 0.1F) == 0);
     CHECK(doubtful_symbols(ending_after(25), 0.1F) == 5 * 32);
-    CHECK_FALSE(is_mostly_erased(ending_after(10), 0.1F));
-    CHECK(is_mostly_erased(ending_after(9), 0.1F));
+    CHECK_FALSE(is_mostly_erased(ending_after(10), 0.1F, 0.5));
+    CHECK(is_mostly_erased(ending_after(9), 0.1F, 0.5));
+    CHECK_FALSE(is_mostly_erased(ending_after(6), 0.1F, 0.2));
 }
 
 TEST_CASE("acquisition and the iterative decoder give the payload and the channel's truth")

@@ -26,7 +26,7 @@ TEST_CASE("every code gives its message back, and one that corrects errors does 
             CHECK(coded.size() == codec.coded_length(length));
             // At 4 dB one plain bit in 80 is wrong.
             const double noise_var = codec.corrects_errors() ? from_db(-4) : 0;
-            CHECK(codec.decode(llrs_of(coded, noise_var, random), length) == message);
+            CHECK(codec.decode(llrs_of(coded, noise_var, random), length).info == message);
         }
     }
 }
@@ -54,7 +54,45 @@ TEST_CASE("the scrambler balances equal bits, and acts alike on bits and LLRs")
     CHECK(scramble(llrs_of(scrambled, 0, random)) == Llrs(scrambled.size(), -1));
 }
 
-/// Version 1 behind a longer preamble of its own.
+/// Sends each bit twice, and has a soft output.
+class Repetition final : public Codec
+{
+public:
+    size_t coded_length(size_t info_bits) const override { return 2 * info_bits; }
+    double rate() const override { return 0.5; }
+
+    Bits encode(Bits info) const override
+    {
+        Bits coded = info;
+        coded.insert(coded.end(), info.begin(), info.end());
+        return coded;
+    }
+
+    CodecOutput decode(const Llrs& llrs, size_t info_bits) const override
+    {
+        Llrs sums(2 * info_bits);
+        for (size_t n = 0; n < info_bits; ++n)
+            sums[n] = sums[n + info_bits] = llrs[n] + llrs[n + info_bits];
+        return {hard_decisions(sums, info_bits), sums};
+    }
+};
+
+TEST_CASE("a format hands a codec's soft output back in the order of the modem's bits")
+{
+    Random random;
+    const Frame frame(50);
+    const Repetition codec;
+    FramePlan plan = frame.plan;
+    plan.codec = &codec;
+    const Bits sent = frame.format.encode_payload(plan, frame.payload.data());
+    Llrs llrs = llrs_of(sent, 0, random);
+    llrs[5] *= -0.5F;
+    const DecodedPayload decoded = frame.format.decode_payload(plan, llrs);
+    CHECK(decoded.crc_ok);
+    CHECK(hard_decisions(decoded.modem_llrs, decoded.modem_llrs.size()) == sent);
+}
+
+/// Version 1 with a longer preamble, which starts as version 1's does.
 class LongPreamble final : public FrameFormat
 {
 public:
@@ -62,7 +100,8 @@ public:
         : inner_(std::move(frame_formats(modem).front())), layout_(inner_->layout())
     {
         layout_.preamble_len = 256;
-        layout_.preamble = Random().numbers(layout_.preamble_len, 2);
+        const Bits more = Random().numbers(layout_.preamble_len - layout_.preamble.size(), 2);
+        layout_.preamble.insert(layout_.preamble.end(), more.begin(), more.end());
         layout_.blank = behind_preamble(layout_.blank);
     }
 

@@ -22,7 +22,7 @@ TEST_CASE("the detector finds a preamble's time and offset through DC")
     for (int trial = 0; trial < 100; ++trial) {
         const Sync truth = random_sync(random);
         const auto samples = on_air(frame.symbols, truth, 100, from_db(6), random);
-        const auto found = BurstDetector(frame.formats, sps).next(samples);
+        const auto found = BurstDetector(frame.formats, sps, 1).next(samples);
         REQUIRE(found);
         CHECK(found->format == &frame.format);
         CHECK(std::abs(found->sample + found->fraction - truth.time) < 0.3 * sps);
@@ -35,7 +35,7 @@ TEST_CASE("the detector raises a false alarm about once in 10^4 places")
     Random random;
     const Frame frame(0);
     const auto noise = on_air({}, {1e6, sps, 0, 0}, 10, 1, random);
-    BurstDetector detector(frame.formats, sps);
+    BurstDetector detector(frame.formats, sps, 1);
     int alarms = 0;
     while (detector.next(noise))
         ++alarms;
@@ -61,6 +61,14 @@ TEST_CASE("the frequency estimator meets its bound and rejects noise")
         CHECK_FALSE(estimator.estimate({noise}));
     }
     check_ratio("frequency", errors, 1.25);
+}
+
+TEST_CASE("the frequency estimator keeps its range for a long preamble")
+{
+    Samples tone;
+    for (int n = 0; n < 256; ++n)
+        tone.push_back(turn(two_pi * 0.055 * n));
+    CHECK(std::abs(FrequencyEstimator(256).estimate({tone}).value() / two_pi - 0.055) < 1e-4);
 }
 
 TEST_CASE("the preamble synchroniser nears the bounds of timing and frequency")

@@ -31,7 +31,7 @@ def _estimates(studio: Studio) -> dict[str, NDArray[np.complex64]]:
         FrontEnd(seed=n, dc=10, noise_var=4 / 10 ** (gamma / 10))(sent)
         for n, gamma in enumerate(_GAMMAS)
     ]
-    # A block sums to zero, so correlating with it is equation (6).
+    # A block sums to zero, so correlating with it is Chung's (6).
     known = [(samples * sent.conj()).reshape(-1, 4).mean(axis=1) for samples in heard]
     return {
         "known block": np.array(known),
