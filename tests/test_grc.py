@@ -98,7 +98,7 @@ def test_every_block_builds_with_every_choice(tmp_path):
         "import everything\nfor block in vars(everything.everything()).values(): print(type(block))"
     )
     built = run_compiled(write_flowgraph(tmp_path, everything), tmp_path, script)
-    assert built.count("noncoherent") == len(everything)
+    assert built.count("noncoherent") + built.count("fec_python.generic_") == len(everything)
 
 
 @pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])

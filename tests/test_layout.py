@@ -66,7 +66,7 @@ def python_uses():
 def library_uses():
     def part(file):
         folder = file.rpartition("/")[0]
-        return "modems" if folder.startswith("modems") else folder
+        return folder if folder.startswith("link") else folder.partition("/")[0]
 
     for path in LIBRARY.rglob("*.[ch]*"):
         for header in re.findall(r'#include "(.*)"', path.read_text()):

@@ -11,6 +11,7 @@
 #include <gnuradio/noncoherent/dpsk.h>
 #include <gnuradio/noncoherent/impairments.h>
 #include <gnuradio/noncoherent/lattice.h>
+#include <gnuradio/noncoherent/ldpc.h>
 #include <gnuradio/noncoherent/phasor_block.h>
 #include <gnuradio/noncoherent/receiver.h>
 #include <gnuradio/noncoherent/space_time.h>
@@ -174,6 +175,28 @@ void fuzz_modem(const Modem& modem, const Samples& samples)
             "LLRs are finite");
 }
 
+void fuzz_ldpc()
+{
+    const int info_bits = 1 + below(size_t{2} << below(14));
+    const auto code = Ldpc::make(info_bits, info_bits + 1 + info_bits / 9 + below(6 * info_bits));
+    Bytes info(code->info_bits());
+    std::generate(info.begin(), info.end(), [] { return below(2); });
+    Bytes coded(code->code_bits());
+    code->encode(info.data(), coded.data());
+
+    std::vector<float> llrs(coded.size());
+    std::transform(coded.begin(), coded.end(), llrs.begin(),
+                   [](uint8_t bit) { return bit != 0 ? 4 : -4; });
+    Bytes decoded(info.size());
+    code->decode(llrs.data(), decoded.data());
+    require(decoded == info, "a clean codeword decodes");
+
+    const std::array<float, 4> wild{NAN, INFINITY, -INFINITY, 1e-42F};
+    for (int wounds = below(llrs.size()); wounds > 0; --wounds)
+        llrs[below(llrs.size())] = wild[below(wild.size())];
+    code->decode(llrs.data(), decoded.data());
+}
+
 /// Returns the number of packets that came through.
 size_t fuzz_receiver()
 {
@@ -222,6 +245,8 @@ int main()
     fuzz_header_parser();
     for (const std::string& target : kernels::vector_targets()) {
         kernels::use_vector_target(target);
+        for (int round = 0; round < 20; ++round)
+            fuzz_ldpc();
         size_t packets = 0;
         for (int round = 0; round < 100; ++round)
             packets += fuzz_receiver();

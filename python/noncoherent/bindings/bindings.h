@@ -16,6 +16,7 @@ namespace py = pybind11;
 using namespace pybind11::literals;
 
 void bind_modem(py::module_& module);
+void bind_ldpc(py::module_& module);
 void bind_link(py::module_& module);
 void bind_front_end(py::module_& module);
 void bind_mimo_channel(py::module_& module);

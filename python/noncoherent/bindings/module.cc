@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_modem(module);
     for (const auto bind : bindings::ModemBindings::all())
         bind(module);
+    bindings::bind_ldpc(module);
     bindings::bind_link(module);
     bindings::bind_front_end(module);
     bindings::bind_mimo_channel(module);

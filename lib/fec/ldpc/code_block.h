@@ -1,0 +1,44 @@
+// The shape of one LDPC codeword: its lifted graph, and which of its bits are sent.
+#pragma once
+
+#include "fec/ldpc/base_graphs.h"
+
+namespace gr::noncoherent::ldpc {
+
+/// The first rows share their parity columns. Each later row adds one of its own.
+constexpr size_t core_rows = 4;
+
+/// Check i of a layer takes bit (i + shift) % lifting of this column.
+struct Edge {
+    size_t column;
+    size_t shift;
+};
+/// One row of the base graph: `lifting` checks that share no bit.
+using Layer = std::vector<Edge>;
+
+/// Bits that are sent in a row, by their first place in the codeword and in the transmission.
+struct Run {
+    size_t in_codeword;
+    size_t in_sent;
+    size_t length;
+};
+
+/// A codeword is the information, then zeros (the filler) up to `first_parity`, then parity.
+struct CodeBlock {
+    /// `info_bits` is at most the graph's `most_info_bits()`, and below `sent_bits`.
+    CodeBlock(const BaseGraph& graph, size_t info_bits, size_t sent_bits);
+
+    size_t codeword_bits() const { return first_parity + layers.size() * lifting; }
+
+    size_t info_bits;
+    size_t sent_bits;
+    /// The bits in a column.
+    size_t lifting;
+    size_t first_parity;
+    /// Rate matching: what is not in a run is punctured, and what is in several is repeated.
+    std::vector<Run> runs;
+    /// Without the rows whose parity is not sent, and the columns that are all filler.
+    std::vector<Layer> layers;
+};
+
+} // namespace gr::noncoherent::ldpc
