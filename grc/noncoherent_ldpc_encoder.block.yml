@@ -12,21 +12,33 @@ parameters:
     label: Code Bits
     dtype: int
     default: '4096'
+-   id: copies
+    label: Copies
+    dtype: int
+    default: '1'
+    hide: part
 
 value: ${ noncoherent.ldpc_encoder(info_bits, code_bits) }
 
 asserts:
 - ${ info_bits > 0 and info_bits % 8 == 0 }
 - ${ 10 * info_bits <= 9 * code_bits and code_bits <= 16 * info_bits }
+- ${ copies >= 1 }
 
 templates:
     imports: from gnuradio import noncoherent
     var_make: |-
+        % if str(copies) == '1':
         self.${id} = ${id} = noncoherent.ldpc_encoder(${info_bits}, ${code_bits})
+        % else:
+        self.${id} = ${id} = [noncoherent.ldpc_encoder(${info_bits}, ${code_bits}) for _ in range(${copies})]
+        % endif
 
 documentation: |-
     The 5G NR LDPC code, for the Encoder Object of one of the stock FEC encoder blocks. It turns
     each frame of Info Bits, a multiple of 8, into Code Bits. Tagged and asynchronous blocks code
     each packet whole, at the same rate. Give each block a definition of its own.
+
+    Copies above 1 makes a list, for threading or for the points of a BER Curve Generator.
 
 file_format: 1

@@ -101,6 +101,14 @@ def test_every_block_builds_with_every_choice(tmp_path):
     assert built.count("noncoherent") + built.count("fec_python.generic_") == len(everything)
 
 
+def test_copies_of_a_definition_make_a_list(tmp_path):
+    lists = [(d, {"copies": "3"}) for d in DEFINITIONS if "ldpc" in d["id"]]
+    script = (
+        "from everything import *\nmade = everything()\nprint(len({*made.block0, *made.block1}))"
+    )
+    assert run_compiled(write_flowgraph(tmp_path, lists), tmp_path, script).split()[-1] == "6"
+
+
 @pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
 def test_every_block_is_documented_in_its_category(definition):
     assert definition["category"].startswith("[Noncoherent]")

@@ -100,6 +100,51 @@ def test_pdus_are_coded_whole_at_the_same_rate(rng, lengths, packed):
     assert [list(word) for word in decoded] == [list(word) for word in expected]
 
 
+@pytest.mark.parametrize("bits_for_one", range(2, 17))
+def test_packed_pdus_may_fill_the_mtu(rng, bits_for_one):
+    lengths, packet = (256, 256 * bits_for_one), rng.integers(256, size=1500, dtype=np.uint8)
+    [coded] = exchange(fec.async_encoder(nc.ldpc_encoder(*lengths), True, False, False), [packet])
+    llrs = np.unpackbits(coded).astype(np.float32) * 8 - 4
+    [decoded] = exchange(fec.async_decoder(nc.ldpc_decoder(*lengths), True, False), [llrs])
+    assert np.array_equal(decoded, packet)
+
+
+@pytest.mark.parametrize("code_bits", range(285, 520, 3))
+def test_the_rates_that_blocks_size_their_buffers_by_hold_for_every_packet(code_bits):
+    encoder, decoder = nc.ldpc_encoder(256, code_bits), nc.ldpc_decoder(256, code_bits)
+    for bits in range(8, 2400, 8):
+        encoder.set_frame_size(bits)
+        assert encoder.get_output_size() <= int(bits * encoder.rate())
+        assert int(encoder.get_output_size() * decoder.rate()) == bits
+
+
+@pytest.mark.parametrize("length", [1, 12, 14, 15, 510, 511])
+def test_a_pdu_of_a_wrong_length_gives_no_more_bits_than_it_can_hold(length):
+    decoder = nc.ldpc_decoder(256, 512)
+    [decoded] = exchange(fec.async_decoder(decoder, False), [np.ones(length, np.float32)])
+    assert decoder.get_output_size() <= len(decoded)
+    assert decoder.get_input_size() <= length
+
+
+def test_a_stream_block_moves_tags_at_the_true_rate():
+    assert fec.encoder(nc.ldpc_encoder(2048, 2731), 1, 1).relative_rate() == 2731 / 2048
+
+
+@pytest.mark.parametrize(("scale", "whole"), [(1, False), (4, True)])
+def test_amplitudes_decode_once_they_are_scaled(rng, scale, whole):
+    bits = rng.integers(2, size=2048)
+    amplitudes = 2.0 * nc.Ldpc(2048, 4096).encode(bits) - 1 + 0.75 * rng.normal(size=4096)
+    decoder = fec.extended_decoder(nc.ldpc_decoder(2048, 4096, scale), None)
+    decoded = run(blocks.vector_source_f(amplitudes), decoder, sink=blocks.vector_sink_b())
+    assert np.array_equal(decoded, bits) == whole
+
+
+@pytest.mark.parametrize("scale", [0, -1, np.nan, np.inf])
+def test_a_bad_scale_is_refused(scale):
+    with pytest.raises(ValueError, match="scale must be from"):
+        nc.ldpc_decoder(256, 512, scale)
+
+
 @pytest.mark.parametrize("definition", [nc.ldpc_encoder, nc.ldpc_decoder])
 def test_bad_definitions_are_refused(definition):
     with pytest.raises(ValueError, match="info_bits must be a multiple of 8, not 100"):

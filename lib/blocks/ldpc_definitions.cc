@@ -5,9 +5,13 @@
 #include <gnuradio/noncoherent/ldpc_definitions.h>
 
 #include <cmath>
+#include <limits>
 
 namespace gr::noncoherent {
 namespace {
+
+/// Beyond the amplitudes of any radio's samples.
+constexpr double widest_scale = 1e9;
 
 /// The codes of one rate, for frames of whole bytes.
 class FrameCode
@@ -20,22 +24,32 @@ public:
             refuse("info_bits must be a multiple of 8, not {}", info_bits);
     }
 
-    /// Of the definition. A frame's own is never higher.
+    /// At the definition's rate, with its fraction.
+    double exact_code_bits(int info_bits) const
+    {
+        return static_cast<double>(info_bits * defined_->code_bits()) /
+               static_cast<double>(defined_->info_bits());
+    }
+
+    /// The asynchronous decoder truncates this times a packet's length, so it is raised where the
+    /// product could round to just under a whole number. Elsewhere it is exact, or a packet of
+    /// the block's MTU would seem too long.
     double rate() const
     {
-        return static_cast<double>(defined_->info_bits()) /
-               static_cast<double>(defined_->code_bits());
+        const auto info = static_cast<double>(defined_->info_bits());
+        const auto coded = static_cast<double>(defined_->code_bits());
+        const double rate = info / coded;
+        const double always_rounded_away = info * std::numeric_limits<double>::epsilon() / 4;
+        return std::fma(-rate, coded, info) > always_rounded_away ? std::nextafter(rate, 1) : rate;
     }
 
     void resize(size_t bytes)
     {
-        const auto info_bits = static_cast<int64_t>(8 * bytes);
-        if (info_bits == this->info_bits())
-            return;
-        const auto info = static_cast<int64_t>(defined_->info_bits());
-        const auto coded = static_cast<int64_t>(defined_->code_bits());
-        current_ =
-            bytes > 0 ? Ldpc::make(info_bits, (info_bits * coded + info - 1) / info) : nullptr;
+        const auto bits = static_cast<int>(8 * bytes);
+        if (bits == 0)
+            current_ = nullptr;
+        else if (bits != info_bits())
+            current_ = Ldpc::make(bits, static_cast<int64_t>(std::ceil(exact_code_bits(bits))));
     }
 
     int info_bits() const { return current_ ? static_cast<int>(current_->info_bits()) : 0; }
@@ -56,7 +70,8 @@ public:
     {
     }
 
-    double rate() override { return 1 / frame_.rate(); }
+    /// That of one byte, which rounding costs the most, because blocks size their buffers by it.
+    double rate() override { return std::ceil(frame_.exact_code_bits(8)) / 8; }
     int get_input_size() override { return given_bits_; }
     int get_output_size() override { return frame_.code_bits(); }
 
@@ -83,31 +98,41 @@ private:
 class LdpcDecoder final : public fec::generic_decoder
 {
 public:
-    explicit LdpcDecoder(FrameCode frame)
-        : generic_decoder("ldpc_decoder"), frame_(std::move(frame))
+    LdpcDecoder(FrameCode frame, double scale)
+        : generic_decoder("ldpc_decoder"),
+          frame_(std::move(frame)),
+          scale_(static_cast<float>(checked_range("scale", scale, 1 / widest_scale, widest_scale)))
     {
     }
 
-    /// A hair high, because the asynchronous block truncates its product with a packet's length.
-    double rate() override { return std::nextafter(frame_.rate(), 1.0); }
-    int get_input_size() override { return frame_.code_bits(); }
+    double rate() override { return frame_.rate(); }
+    /// Rounded down, because the tagged block takes any excess off the next packet.
+    int get_input_size() override
+    {
+        return static_cast<int>(frame_.exact_code_bits(frame_.info_bits()));
+    }
     int get_output_size() override { return frame_.info_bits(); }
 
-    /// The blocks work `bits` out from the rate, and may be one off either way.
+    /// The blocks work `bits` out from the rate, and may give a few too many.
     bool set_frame_size(unsigned bits) override
     {
-        frame_.resize((size_t{bits} + 1) / 8);
+        frame_.resize(bits / 8);
         return true;
     }
 
     void generic_work(void* in, void* out) override
     {
+        const auto* values = static_cast<const float*>(in);
+        std::vector<float> llrs(frame_.code_bits());
+        std::transform(values, values + llrs.size(), llrs.begin(),
+                       [&](float value) { return scale_ * value; });
         if (const Ldpc* code = frame_.code())
-            code->decode(static_cast<const float*>(in), static_cast<uint8_t*>(out));
+            code->decode(llrs.data(), static_cast<uint8_t*>(out));
     }
 
 private:
     FrameCode frame_;
+    float scale_;
 };
 
 } // namespace
@@ -117,9 +142,9 @@ fec::generic_encoder::sptr ldpc_encoder(int64_t info_bits, int64_t code_bits)
     return std::make_shared<LdpcEncoder>(FrameCode(info_bits, code_bits));
 }
 
-fec::generic_decoder::sptr ldpc_decoder(int64_t info_bits, int64_t code_bits)
+fec::generic_decoder::sptr ldpc_decoder(int64_t info_bits, int64_t code_bits, double scale)
 {
-    return std::make_shared<LdpcDecoder>(FrameCode(info_bits, code_bits));
+    return std::make_shared<LdpcDecoder>(FrameCode(info_bits, code_bits), scale);
 }
 
 } // namespace gr::noncoherent

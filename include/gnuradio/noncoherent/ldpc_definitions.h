@@ -15,7 +15,8 @@ namespace gr::noncoherent {
 
 /// Bits in and out, one in each byte.
 NONCOHERENT_API fec::generic_encoder::sptr ldpc_encoder(int64_t info_bits, int64_t code_bits);
-/// LLRs in, as floats that are positive for 1, and bits out.
-NONCOHERENT_API fec::generic_decoder::sptr ldpc_decoder(int64_t info_bits, int64_t code_bits);
+/// Floats in, which times `scale` are ln(P(1) / P(0)), and bits out.
+NONCOHERENT_API fec::generic_decoder::sptr
+ldpc_decoder(int64_t info_bits, int64_t code_bits, double scale = 1);
 
 } // namespace gr::noncoherent

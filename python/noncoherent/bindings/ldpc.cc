@@ -50,12 +50,12 @@ Array<uint8_t> decode_word(const Ldpc& code, const py::object& llrs)
 }
 
 /// gr-fec registers the definitions' types, and only those who use it should wait for its import.
-template <class Definition>
-auto for_gr_fec(Definition (*make)(int64_t, int64_t))
+template <class Definition, class... Settings>
+auto for_gr_fec(Definition (*make)(Settings...))
 {
-    return [make](int64_t info_bits, int64_t code_bits) {
+    return [make](Settings... settings) {
         py::module_::import("gnuradio.fec");
-        return py::cast(make(info_bits, code_bits));
+        return py::cast(make(settings...));
     };
 }
 
@@ -70,9 +70,8 @@ void bind_ldpc(py::module_& module)
         .def_property_readonly("info_bits", &Ldpc::info_bits)
         .def_property_readonly("code_bits", &Ldpc::code_bits)
         .def("encode", &encode_word, "bits"_a, "The coded bits of one message, one in each byte.")
-        .def(
-            "decode", &decode_word, "llrs"_a,
-            "The likeliest message that the decoder finds, from ln(P(1) / P(0)) of each coded bit.")
+        .def("decode", &decode_word, "llrs"_a,
+             "The decoder's best guess at the message, from ln(P(1) / P(0)) of each coded bit.")
         .def("__repr__", [](const Ldpc& code) {
             return fmt::format("Ldpc({}, {})", code.info_bits(), code.code_bits());
         });
@@ -80,7 +79,9 @@ void bind_ldpc(py::module_& module)
     module.def("ldpc_encoder", for_gr_fec(&ldpc_encoder), "info_bits"_a, "code_bits"_a,
                "``Ldpc`` as a definition for one of gr-fec's encoder blocks.");
     module.def("ldpc_decoder", for_gr_fec(&ldpc_decoder), "info_bits"_a, "code_bits"_a,
-               "``Ldpc`` as a definition for one of gr-fec's decoder blocks. It takes LLRs.");
+               "scale"_a = 1.0,
+               "``Ldpc`` as a definition for one of gr-fec's decoder blocks. "
+               "Its input times ``scale`` must be LLRs.");
 }
 
 } // namespace gr::noncoherent::bindings
