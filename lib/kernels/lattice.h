@@ -59,10 +59,12 @@ struct LatticeBlock {
     /// Null, or two check bits for each of the 4 levels of each entry. Those of a word xor to 1.
     const uint8_t* checks;
     float noise_var;
+    /// Null, or the prior chance of each level of each entry, lowest first.
+    const float* priors;
 };
 
-/// Adds to each of `log_weights` the log-likelihood of that scale's nearest word, checks aside.
-/// `count` is a multiple of `tile_width`.
+/// Adds to each of `log_weights` the log-likelihood of that scale's nearest word, checks and priors
+/// aside. `count` is a multiple of `tile_width`.
 void lattice_fits(const LatticeBlock& block,
                   const gr_complex* scales,
                   size_t count,

@@ -35,8 +35,9 @@ HWY_INLINE Real precision_at(const LatticeBlock& block, Complex scale)
 /// Writes each entry's probabilities. Returns ln(likelihood of all words / that of the nearest).
 HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<float>* rows)
 {
-    // Each sum is at most 16, so that this many fit a float.
-    constexpr size_t sums_in_product = 24;
+    // So many sums fit a float. Each is from 1 to 16, or with priors from `least_label_chance`
+    // to 1.
+    const size_t sums_in_product = block.priors != nullptr ? 2 : 24;
     const Real precision = precision_at(block, scale);
     Real log_total = splat(0);
     Real product = splat(1);
@@ -48,7 +49,9 @@ HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<flo
             const Real level = splat(2 * static_cast<float>(l) - top_level(block));
             const Real excess = (level - nearest) * (level + nearest - value - value);
             const bool allowed = i >= block.positive || 2 * l >= block.levels;
-            const Real weight = allowed ? decay(hn::Neg(hn::Abs(excess) * precision)) : splat(0);
+            Real weight = allowed ? decay(hn::Neg(hn::Abs(excess) * precision)) : splat(0);
+            if (block.priors != nullptr)
+                weight = weight * splat(block.priors[i * block.levels + l]);
             store(weight, rows[l], 0);
             sum = sum + weight;
         }

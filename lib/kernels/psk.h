@@ -36,17 +36,26 @@ void psk_to_bits(
 
 /// Log-likelihood ratios saturate here, where probabilities leave the range of a float.
 constexpr float max_llr = 60;
+/// Priors saturate sooner, and so does the chance of a whole label, to leave the samples some
+/// range.
+constexpr float max_prior = 30;
+constexpr float least_label_chance = 1e-15F;
 
 /// The LLR of each label bit, summed over the unknown phase t and over all other symbols.
 /// Symbol s at place m has the likelihood exp(Re(evidence[m] * conj(phasor(s) * exp(j t)))).
+/// `priors` is empty, or has an LLR within `max_prior` for each bit; the results are extrinsic.
 /// `log_likelihoods` gets that of each block, but for a term that depends only on its length.
 void psk_llrs(const Tile& evidence,
+              const RealTile& priors,
               unsigned order,
               PskLabels labels,
               RealTile& llrs,
               Lanes<float>* log_likelihoods = nullptr);
 
 /// The same where t is known to be 0, so that no place is a pilot.
-void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs);
+void psk_coherent_llrs(const Tile& evidence,
+                       const RealTile& priors,
+                       unsigned order,
+                       RealTile& llrs);
 
 } // namespace gr::noncoherent::kernels

@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/flush_denormals.h"
-#include "kernels/probability.h"
+#include "kernels/psk_chances.h"
 #include "kernels/roots.h"
 #include "numbers.h"
 
@@ -23,13 +23,6 @@ constexpr float points_per_root = 4.3F;
 constexpr float max_points = 64;
 /// Past a single peak, so far down on both sides, the next points would add under 1e-4.
 constexpr float negligible = 6;
-
-/// Probabilities or sums of them, `order` for each place in the block.
-struct alignas(width * sizeof(float)) Cell : std::array<float, width> {
-};
-
-HWY_INLINE Real get(const Cell& cell) { return hn::Load(floats, cell.data()); }
-HWY_INLINE void put(Real value, Cell& cell) { hn::Store(value, floats, cell.data()); }
 
 /// Each block's own grid, which starts at its first sample's phase and grows to both sides.
 struct Grid {
@@ -109,78 +102,46 @@ HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, 
     return log_likelihood;
 }
 
-/// sums = sums * keep + weight * P(the symbol lies so many steps from its label's origin).
-template <unsigned Order>
-HWY_INLINE void add_distances(
-    const Cell* chances, size_t count, PskLabels labels, Real keep, Real weight, Cell* sums)
-{
-    for (size_t m = 1; m < count; ++m) {
-        std::array<Real, Order> origin;
-        std::array<Real, Order> symbol;
-        for (unsigned s = 0; s < Order; ++s) {
-            origin[s] = get(chances[(labels != PskLabels::pilot ? (m - 1) * Order : 0) + s]);
-            symbol[s] = get(chances[m * Order + s]) * weight;
-        }
-        for (unsigned distance = 0; distance < Order; ++distance) {
-            Real sum = get(sums[m * Order + distance]) * keep;
-            for (unsigned s = 0; s < Order; ++s)
-                sum = hn::MulAdd(origin[s], symbol[(s + distance) % Order], sum);
-            put(sum, sums[m * Order + distance]);
-        }
-    }
-}
-
-unsigned label_of(unsigned distance, PskLabels labels)
-{
-    if (labels == PskLabels::pilot || labels == PskLabels::steps)
-        return to_gray(distance);
-    return labels == PskLabels::gnuradio_steps ? from_gray(distance) : distance;
-}
-
-/// Fills `llrs` from the chances of each label's distances.
-HWY_INLINE void
-write_llrs(const Cell* chances, unsigned order, PskLabels labels, size_t lane, RealTile& llrs)
-{
-    for (auto row = llrs.begin(); row != llrs.end(); chances += order) {
-        for (unsigned bit = order / 2; bit > 0; bit /= 2) {
-            std::array<Real, 2> chance{splat(0), splat(0)};
-            for (unsigned distance = 0; distance < order; ++distance) {
-                Real& side = chance[(label_of(distance, labels) & bit) != 0 ? 1 : 0];
-                side = side + get(chances[distance]);
-            }
-            store(log_ratio(chance[1], chance[0]), *row++, lane);
-        }
-    }
-}
-
 template <unsigned Order>
 void llrs_of_order(const Tile& evidence,
+                   const RealTile& priors,
                    PskLabels labels,
                    RealTile& llrs,
                    Lanes<float>* log_likelihoods)
 {
     const size_t count = evidence.size();
     thread_local std::vector<Cell> scratch;
-    scratch.resize(2 * count * Order);
+    scratch.resize(4 * count * Order);
     Cell* chances = scratch.data();
     Cell* sums = chances + count * Order;
+    Cell* prior_chances = sums + count * Order;
+    LabelTrellis<Order> trellis(count, labels, prior_chances, prior_chances + count * Order);
 
     for (size_t lane = 0; lane < tile_width; lane += width) {
         const auto [start, points, is_peaked] = grid_for<Order>(evidence, lane);
         const Real spacing = splat(static_cast<float>(two_pi / Order)) / hn::Max(points, splat(1));
+        distance_priors(priors, Order, labels, lane, prior_chances);
         std::fill_n(sums, count * Order, Cell{});
         // The sums are kept relative to the likeliest phase so far.
-        Real top = splat(0);
-        Real other_side = splat(0);
+        Real top = splat(std::numeric_limits<float>::lowest());
+        Real total = splat(0);
+        Real other_side = top;
         Mask on_grid = points > splat(0);
         for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
             const int place = point % 2 == 0 ? -point / 2 : (point + 1) / 2;
             const Real angle = splat(static_cast<float>(place)) * spacing;
             const Complex phase = start * Complex{hn::Cos(floats, angle), hn::Sin(floats, angle)};
-            const Real log_likelihood = weigh_symbols<Order>(evidence, lane, phase, chances);
+            Real log_likelihood = weigh_symbols<Order>(evidence, lane, phase, chances);
+            if (!priors.empty())
+                log_likelihood = log_likelihood + trellis.forward(chances);
             const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, log_likelihood), top);
             const Real weight = hn::IfThenElseZero(on_grid, decay(log_likelihood - new_top));
-            add_distances<Order>(chances, count, labels, decay(top - new_top), weight, sums);
+            const Real keep = decay(top - new_top);
+            if (priors.empty())
+                add_distances<Order>(chances, count, labels, keep, weight, sums);
+            else
+                trellis.add_distances(chances, keep, weight, sums);
+            total = hn::MulAdd(total, keep, weight);
             top = new_top;
 
             const Mask faded = hn::Max(log_likelihood, other_side) < top - splat(negligible);
@@ -188,39 +149,36 @@ void llrs_of_order(const Tile& evidence,
             on_grid = hn::AndNot(hn::And(is_peaked, faded), hn::And(on_grid, more));
             other_side = log_likelihood;
         }
-        write_llrs(sums + Order, Order, labels, lane, llrs);
-        if (log_likelihoods == nullptr)
-            continue;
-        Real total = splat(0);
-        for (unsigned distance = 0; distance < Order; ++distance)
-            total = total + get(sums[Order + distance]);
-        store(top + hn::Log(floats, nonzero(total / hn::Max(points, splat(1)))), *log_likelihoods,
-              lane);
+        write_llrs(sums, priors, Order, labels, lane, llrs);
+        if (log_likelihoods != nullptr)
+            store(top + hn::Log(floats, nonzero(total / hn::Max(points, splat(1)))),
+                  *log_likelihoods, lane);
     }
 }
 
 template <unsigned Order>
-void coherent_llrs_of_order(const Tile& evidence, RealTile& llrs)
+void coherent_llrs_of_order(const Tile& evidence, const RealTile& priors, RealTile& llrs)
 {
     std::vector<Cell> chances(evidence.size() * Order);
     for (size_t lane = 0; lane < tile_width; lane += width) {
         weigh_symbols<Order>(evidence, lane, splat(gr_complex(1)), chances.data());
-        write_llrs(chances.data(), Order, PskLabels::pilot, lane, llrs);
+        write_llrs(chances.data(), priors, Order, PskLabels::pilot, lane, llrs);
     }
 }
 
 } // namespace
 
-void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
+void psk_coherent_llrs(const Tile& evidence, const RealTile& priors, unsigned order, RealTile& llrs)
 {
     constexpr std::array by_label_bits{coherent_llrs_of_order<2>,  coherent_llrs_of_order<4>,
                                        coherent_llrs_of_order<8>,  coherent_llrs_of_order<16>,
                                        coherent_llrs_of_order<32>, coherent_llrs_of_order<64>};
     const FlushDenormals flush;
-    by_label_bits.at(floor_log2(order) - 1)(evidence, llrs);
+    by_label_bits.at(floor_log2(order) - 1)(evidence, priors, llrs);
 }
 
 void psk_llrs(const Tile& evidence,
+              const RealTile& priors,
               unsigned order,
               PskLabels labels,
               RealTile& llrs,
@@ -229,7 +187,7 @@ void psk_llrs(const Tile& evidence,
     constexpr std::array by_label_bits{llrs_of_order<2>,  llrs_of_order<4>,  llrs_of_order<8>,
                                        llrs_of_order<16>, llrs_of_order<32>, llrs_of_order<64>};
     const FlushDenormals flush;
-    by_label_bits.at(floor_log2(order) - 1)(evidence, labels, llrs, log_likelihoods);
+    by_label_bits.at(floor_log2(order) - 1)(evidence, priors, labels, llrs, log_likelihoods);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -239,19 +197,20 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(psk_coherent_llrs);
-void psk_coherent_llrs(const Tile& evidence, unsigned order, RealTile& llrs)
+void psk_coherent_llrs(const Tile& evidence, const RealTile& priors, unsigned order, RealTile& llrs)
 {
-    HWY_DYNAMIC_DISPATCH(psk_coherent_llrs)(evidence, order, llrs);
+    HWY_DYNAMIC_DISPATCH(psk_coherent_llrs)(evidence, priors, order, llrs);
 }
 
 HWY_EXPORT(psk_llrs);
 void psk_llrs(const Tile& evidence,
+              const RealTile& priors,
               unsigned order,
               PskLabels labels,
               RealTile& llrs,
               Lanes<float>* log_likelihoods)
 {
-    HWY_DYNAMIC_DISPATCH(psk_llrs)(evidence, order, labels, llrs, log_likelihoods);
+    HWY_DYNAMIC_DISPATCH(psk_llrs)(evidence, priors, order, labels, llrs, log_likelihoods);
 }
 
 } // namespace gr::noncoherent::kernels

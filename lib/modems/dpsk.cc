@@ -120,7 +120,8 @@ public:
         RealTile tile_llrs(bits_per_block());
         for_each_window(samples, blocks, memory, [&](Tile& windows, size_t first, size_t count) {
             to_evidence(windows, count, channel + first, 1);
-            psk_llrs(windows, order_, labels_, tile_llrs);
+            psk_llrs(windows, prior_tile(bits_per_block(), count, channel + first), order_, labels_,
+                     tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block());
         });
     }

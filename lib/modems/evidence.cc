@@ -1,6 +1,8 @@
 // Weighs PSK symbols by what is known of their channel.
 #include "modems/evidence.h"
 
+#include "modems/likelihood.h"
+
 #include <cmath>
 
 namespace gr::noncoherent {
@@ -36,6 +38,20 @@ void add_known_phase(kernels::Tile& evidence, size_t blocks, const ChannelKnowle
 {
     for (size_t lane = 0; lane < blocks; ++lane)
         evidence[0].set(lane, evidence[0].at(lane) + channel[lane].phase);
+}
+
+const kernels::RealTile& prior_tile(size_t bits, size_t blocks, const ChannelKnowledge* channel)
+{
+    thread_local kernels::RealTile tile;
+    tile.clear();
+    for (size_t lane = 0; lane < blocks; ++lane) {
+        if (channel[lane].priors == nullptr)
+            continue;
+        tile.resize(bits);
+        for (size_t bit = 0; bit < bits; ++bit)
+            tile[bit][lane] = limited_prior(channel[lane].priors[bit]);
+    }
+    return tile;
 }
 
 } // namespace gr::noncoherent

@@ -18,4 +18,8 @@ void to_evidence(kernels::Tile& symbols,
 /// What is known of the phase counts as more evidence of the pilot.
 void add_known_phase(kernels::Tile& evidence, size_t blocks, const ChannelKnowledge* channel);
 
+/// A row for each of a block's `bits`, or none if no block has priors. It lives until this thread's
+/// next call.
+const kernels::RealTile& prior_tile(size_t bits, size_t blocks, const ChannelKnowledge* channel);
+
 } // namespace gr::noncoherent

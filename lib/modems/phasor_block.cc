@@ -90,7 +90,8 @@ public:
         for_each_projection(samples, blocks, [&](Workspace& work, size_t first, size_t count) {
             to_evidence(work.phasors, count, channel + first, amplitude_);
             add_known_phase(work.phasors, count, channel + first);
-            psk_llrs(work.phasors, order_, labels_, tile_llrs);
+            psk_llrs(work.phasors, prior_tile(bits_per_block(), count, channel + first), order_,
+                     labels_, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block_);
         });
     }

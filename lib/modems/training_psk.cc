@@ -1,6 +1,7 @@
 // PSK behind a training sequence as a modem.
 #include "checks.h"
 #include "kernels/psk.h"
+#include "modems/evidence.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/training_psk.h>
@@ -95,7 +96,8 @@ public:
                 for (size_t m = 0; m < data_len_; ++m)
                     evidence[m].set(lane, gr_complex(gr_complexd(tile[m + 1].at(lane)) * weight));
             }
-            psk_coherent_llrs(evidence, order_, tile_llrs);
+            psk_coherent_llrs(evidence, prior_tile(bits_per_block(), count, channel + first),
+                              order_, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block());
         });
     }

@@ -19,7 +19,7 @@ using Outputs = std::vector<gr_complex*>;
 /// What a differential modem carries from one call to the next. Only the modem looks inside.
 using Memory = std::vector<gr_complex>;
 
-/// What the caller knows about the channel during one block. A modem uses what it can.
+/// What the caller knows of one block. A modem uses what it can.
 struct ChannelKnowledge {
     /// Variance of the complex noise in one sample.
     float noise_var = 1;
@@ -27,6 +27,8 @@ struct ChannelKnowledge {
     float amplitude = 0;
     /// Von Mises prior of the phase: its angle is the mean, its length 1 / variance.
     gr_complex phase = 0;
+    /// Null, or what a decoder believes of the block's bits: ln(P(1) / P(0)) of each.
+    const float* priors = nullptr;
 };
 
 /// A scheme that turns blocks of bits into blocks of samples and back.
@@ -78,7 +80,8 @@ public:
     virtual void
     demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory& memory) const = 0;
 
-    /// Writes ln(P(1) / P(0)) for each bit. `channel` has one entry a block.
+    /// Writes ln(P(1) / P(0)) for each bit. `channel` has one entry a block. The LLRs are
+    /// extrinsic: a bit's own prior does not enter its LLR.
     virtual void soft_demodulate(const Inputs& samples,
                                  size_t blocks,
                                  const ChannelKnowledge* channel,

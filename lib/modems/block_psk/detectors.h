@@ -75,7 +75,8 @@ private:
     kernels::TileFft fft_;
 };
 
-/// The LLRs of one lane, with the frequency summed out as well as the phase.
-void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, float* llrs);
+/// The LLRs of one lane, with the frequency summed out as well as the phase. `priors` may be null.
+void linear_phase_llrs(
+    const Model& model, const Tile& evidence, size_t lane, const float* priors, float* llrs);
 
 } // namespace gr::noncoherent::block_psk

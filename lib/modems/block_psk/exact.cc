@@ -111,7 +111,8 @@ void decide_exactly(
             search_frequency(model, samples, lane, exhaustive, decision);
 }
 
-void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, float* llrs)
+void linear_phase_llrs(
+    const Model& model, const Tile& evidence, size_t lane, const float* priors, float* llrs)
 {
     // Spaced a little wider than the frequency's standard error, until LLRs have long saturated.
     constexpr double most_per_sample = 48;
@@ -127,16 +128,22 @@ void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, fl
     const size_t bits = (evidence.size() - 2) * floor_log2(model.order);
     Tile aligned;
     kernels::RealTile given_frequency(bits);
+    kernels::RealTile prior_copies(priors != nullptr ? bits : 0);
+    std::vector<double> prior_odds(bits, 1);
+    for (size_t bit = 0; bit < prior_copies.size(); ++bit) {
+        prior_copies[bit].fill(limited_prior(priors[bit]));
+        prior_odds[bit] = std::exp(prior_copies[bit][0]);
+    }
     std::vector<std::array<double, 2>> sums(bits);
-    double top = 0;
+    double top = std::numeric_limits<float>::lowest();
     kernels::for_each_tile(points, [&](size_t first, size_t /*count*/) {
         Lanes<float> frequency;
         for (size_t i = 0; i < tile_width; ++i)
             frequency[i] = static_cast<float>(model.grid_frequency(first + i, points));
         align(model, copies, frequency, aligned);
         Lanes<float> log_likelihood;
-        kernels::psk_llrs(aligned, model.order, kernels::PskLabels::pilot, given_frequency,
-                          &log_likelihood);
+        kernels::psk_llrs(aligned, prior_copies, model.order, kernels::PskLabels::pilot,
+                          given_frequency, &log_likelihood);
         const double new_top =
             std::max<double>(top, *std::max_element(log_likelihood.begin(), log_likelihood.end()));
         const double keep = std::exp(top - new_top);
@@ -149,8 +156,9 @@ void linear_phase_llrs(const Model& model, const Tile& evidence, size_t lane, fl
             const double weight = std::exp(log_likelihood[i] - top);
             for (size_t bit = 0; bit < bits && weight > negligible_weight; ++bit) {
                 const double odds = std::exp(given_frequency[bit][i]);
-                sums[bit][0] += weight / (1 + odds);
-                sums[bit][1] += weight * odds / (1 + odds);
+                const double of_zero = weight / (1 + odds * prior_odds[bit]);
+                sums[bit][0] += of_zero;
+                sums[bit][1] += of_zero * odds;
             }
         }
     });

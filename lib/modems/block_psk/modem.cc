@@ -111,11 +111,13 @@ public:
             weigh_pilots(tile);
             if (model_.pilots() == 2) {
                 for (size_t lane = 0; lane < count; ++lane)
-                    linear_phase_llrs(model_, tile, lane, llrs + (first + lane) * bits_per_block());
+                    linear_phase_llrs(model_, tile, lane, channel[first + lane].priors,
+                                      llrs + (first + lane) * bits_per_block());
                 return;
             }
             add_known_phase(tile, count, channel + first);
-            psk_llrs(tile, model_.order, PskLabels::pilot, tile_llrs);
+            psk_llrs(tile, prior_tile(bits_per_block(), count, channel + first), model_.order,
+                     PskLabels::pilot, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block());
         });
     }

@@ -89,7 +89,7 @@ void Receiver::llrs(const gr_complex* samples,
             for (size_t k = 0; k < scores.size(); ++k)
                 posteriors[k] = log_posterior(k, scores[k][lane], gain, known.noise_var);
             to_relative_likelihoods(posteriors);
-            label_llrs(posteriors.data(), bits_, llrs + (first + lane) * bits_);
+            label_llrs(posteriors.data(), bits_, llrs + (first + lane) * bits_, known.priors);
         }
     });
 }

@@ -2,6 +2,7 @@
 #include "modems/lattice/code.h"
 
 #include "kernels/bits.h"
+#include "modems/likelihood.h"
 
 namespace gr::noncoherent::lattice {
 
@@ -48,6 +49,19 @@ void Code::decode(const Word& word, uint8_t* bits) const
 {
     for (size_t i = 0; i < size(); bits += bits_in(i++))
         kernels::write_field(to_gray(index_of(word[i])), bits_in(i), bits);
+}
+
+Code::LevelChances Code::level_chances(size_t i, const float* llrs) const
+{
+    LevelChances by_label{};
+    label_chances(llrs, bits_in(i), by_label.data());
+    const size_t labels = size_t{1} << bits_in(i);
+    const size_t lowest = i < parts() ? levels_ / 2 : 0;
+    const double share = static_cast<double>(labels) / static_cast<double>(levels_ - lowest);
+    LevelChances chances{};
+    for (size_t index = lowest; index < levels_; ++index)
+        chances[index] = share * by_label[to_gray(index) % labels];
+    return chances;
 }
 
 void Code::nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const

@@ -42,6 +42,9 @@ struct Fit {
 class Code
 {
 public:
+    static constexpr size_t most_levels = 16;
+    using LevelChances = std::array<double, most_levels>;
+
     Code(LatticeForm form, size_t symbols, unsigned levels, Lead lead);
 
     LatticeForm form() const { return form_; }
@@ -70,6 +73,8 @@ public:
     /// A pilot's entries are left at 1.
     void encode(const uint8_t* bits, Word& word) const;
     void decode(const Word& word, uint8_t* bits) const;
+    /// Of entry i, lowest level first, from the LLRs of its data bits. Parity plays no part.
+    LevelChances level_chances(size_t i, const float* llrs) const;
 
     void nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const;
     /// Turns a word by one step of the symmetry, or until its first symbol is positive.

@@ -43,25 +43,41 @@ void SoftDetector::llrs(const Decision& decision,
     lay_grid(decision.coordinates, std::norm(gain) > square(least_gain) ? gain : least_gain, known);
 
     const size_t skipped = code_.lead() == Lead::pilot ? code_.parts() : 0;
+    const size_t levels = code_.levels();
+    const float* priors = channel.priors;
+    lay_level_priors(priors);
     const kernels::LatticeBlock block{decision.coordinates.data() + skipped,
                                       code_.size() - skipped,
                                       code_.form(),
                                       code_.levels(),
                                       code_.parts() - skipped,
                                       code_.checks().empty() ? nullptr : code_.checks().data(),
-                                      static_cast<float>(known.noise_var)};
+                                      static_cast<float>(known.noise_var),
+                                      priors != nullptr ? &level_priors_[skipped * levels]
+                                                        : nullptr};
     kernels::lattice_fits(block, scales_.data(), scales_.size(), log_weights_.data());
     drop_unlikely();
-    const size_t levels = code_.levels();
     probabilities_.resize(code_.size() * levels);
     kernels::lattice_posteriors(block, scales_.data(), log_weights_.data(), scales_.size(),
                                 &probabilities_[skipped * levels]);
 
-    std::array<double, 16> by_label{};
-    for (size_t i = 0; i < code_.size(); llrs += code_.bits_in(i++)) {
-        for (size_t index = 0; index < levels; ++index)
-            by_label.at(to_gray(index)) = probabilities_[i * levels + index];
-        label_llrs(&by_label.at(levels - (size_t{1} << code_.bits_in(i))), code_.bits_in(i), llrs);
+    std::array<double, Code::most_levels> by_label{};
+    for (size_t i = 0, bit = 0; i < code_.size(); bit += code_.bits_in(i++)) {
+        for (size_t place = i * levels, index = 0; index < levels; ++place, ++index)
+            by_label.at(to_gray(index)) = probabilities_[place] / level_priors_[place];
+        label_llrs(&by_label.at(levels - (size_t{1} << code_.bits_in(i))), code_.bits_in(i),
+                   llrs + bit, priors != nullptr ? priors + bit : nullptr);
+    }
+}
+
+void SoftDetector::lay_level_priors(const float* priors)
+{
+    level_priors_.assign(code_.size() * code_.levels(), 1);
+    for (size_t i = 0; i < code_.size() && priors != nullptr; priors += code_.bits_in(i++)) {
+        const Code::LevelChances chances = code_.level_chances(i, priors);
+        for (size_t index = 0; index < code_.levels(); ++index)
+            level_priors_[i * code_.levels() + index] =
+                std::max(static_cast<float>(chances[index]), kernels::least_label_chance);
     }
 }
 

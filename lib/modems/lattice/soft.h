@@ -26,6 +26,7 @@ private:
 
     /// Of a likely word's log-likelihood in the phase, at most.
     double curvature_of(const Coordinates& coordinates, const Knowledge& known) const;
+    void lay_level_priors(const float* priors);
     void lay_grid(const Coordinates& coordinates, gr_complexd gain, const Knowledge& known);
     void lay_turns(double middle, double curvature, int most);
     void drop_unlikely();
@@ -36,6 +37,7 @@ private:
     std::vector<gr_complex> turns_;
     std::vector<gr_complex> scales_;
     std::vector<float> log_weights_;
+    std::vector<float> level_priors_;
     std::vector<double> probabilities_;
 };
 

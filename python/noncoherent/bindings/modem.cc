@@ -26,7 +26,8 @@ py::array demodulate(const Modem& modem, const py::object& samples)
 py::array soft_demodulate(const Modem& modem,
                           const py::object& given,
                           const Array<double>& noise_var,
-                          std::optional<double> amplitude)
+                          std::optional<double> amplitude,
+                          const std::optional<Array<float>>& priors)
 {
     const SampleArray samples(given);
     const size_t total = whole_units(modem, samples, modem.block_len());
@@ -36,11 +37,16 @@ py::array soft_demodulate(const Modem& modem,
                noise_var.size());
     const auto known =
         static_cast<float>(amplitude ? checked_range("amplitude", *amplitude, 1e-18, 1e18) : 0);
+    const size_t bits = modem.bits_per_block();
+    if (priors && static_cast<size_t>(priors->size()) != total * bits)
+        refuse("priors must be one LLR for each of the {} bits, not {}", total * bits,
+               priors->size());
     std::vector<ChannelKnowledge> channel(total);
     for (size_t block = 0; block < total; ++block)
-        channel[block] = {checked_noise_var(noise_var.data()[shared ? 0 : block]), known};
+        channel[block] = {checked_noise_var(noise_var.data()[shared ? 0 : block]), known, 0,
+                          priors ? priors->data() + block * bits : nullptr};
     return detect<float>(
-        modem, samples, {modem.block_len(), modem.bits_per_block()},
+        modem, samples, {modem.block_len(), bits},
         [&](const Inputs& in, size_t first, size_t blocks, float* llrs, Memory& memory) {
             modem.soft_demodulate(in, blocks, &channel[first], llrs, memory);
         });
@@ -77,11 +83,13 @@ Modems are immutable and their calls keep no state. ``str(modem)`` is the text t
 The shape is (time,), or (antennas, time) for several antennas.)")
         .def("demodulate", &demodulate, "samples"_a, "Whole blocks of samples to uint8 bits.")
         .def("soft_demodulate", &soft_demodulate, "samples"_a, "noise_var"_a,
-             "amplitude"_a = py::none(),
+             "amplitude"_a = py::none(), "priors"_a = py::none(),
              R"(Whole blocks of samples to float32 LLRs, ln(P(1) / P(0)), which saturate at 60.
 
 ``noise_var`` is the variance of the complex noise in one sample: one number, or one a block.
-``amplitude`` is the size of the channel's gain; without it each block's power gives an estimate.)")
+``amplitude`` is the size of the channel's gain; without it each block's power gives an estimate.
+``priors`` are a decoder's LLRs of the same bits. Each then sharpens the LLRs of the other bits in
+its block, but not its own. Space-time and CPM modems make no use of them.)")
         .def("estimate", &estimate, "samples"_a,
              "The channel's complex gain in each block, from the detector's decisions.")
         .def("__str__", &Modem::text)
