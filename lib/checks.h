@@ -47,6 +47,20 @@ Enum checked_choice(std::string_view name,
     return static_cast<Enum>(found - choices.begin());
 }
 
+/// Returns the entry of a registry whose `name` is `value`.
+template <class Entry>
+const Entry&
+checked_entry(std::string_view name, std::string_view value, const std::vector<Entry>& entries)
+{
+    for (const Entry& entry : entries)
+        if (entry.name == value)
+            return entry;
+    std::vector<std::string_view> names(entries.size());
+    std::transform(entries.begin(), entries.end(), names.begin(),
+                   [](const Entry& entry) { return entry.name; });
+    return entries[checked_choice<size_t>(name, value, names)];
+}
+
 template <class T>
 std::shared_ptr<T> checked_present(std::string_view name, std::shared_ptr<T> object)
 {

@@ -17,6 +17,8 @@ inline pmt::pmt_t to_pdu(const Packet& packet)
     add("dc", pmt::from_complex(packet.dc));
     add("amplitude", pmt::from_double(packet.amplitude));
     add("snr_db", pmt::from_double(packet.snr_db));
+    if (!packet.mode.empty())
+        add("mode", pmt::mp(packet.mode));
     return pmt::cons(metadata, pmt::init_u8vector(packet.payload.size(), packet.payload));
 }
 
@@ -25,9 +27,15 @@ inline Packet from_pdu(const pmt::pmt_t& pdu)
     const auto field = [&](const char* key) {
         return pmt::dict_ref(pmt::car(pdu), pmt::mp(key), pmt::PMT_NIL);
     };
-    return {pmt::u8vector_elements(pmt::cdr(pdu)), pmt::to_uint64(field("start")),
-            pmt::to_double(field("cfo")),          gr_complex(pmt::to_complex(field("dc"))),
-            pmt::to_double(field("amplitude")),    pmt::to_double(field("snr_db"))};
+    const pmt::pmt_t mode = field("mode");
+    return {pmt::u8vector_elements(pmt::cdr(pdu)),
+            pmt::to_uint64(field("start")),
+            pmt::to_double(field("cfo")),
+            gr_complex(pmt::to_complex(field("dc"))),
+            pmt::to_double(field("amplitude")),
+            pmt::to_double(field("snr_db")),
+            true,
+            pmt::is_null(mode) ? "" : pmt::symbol_to_string(mode)};
 }
 
 } // namespace gr::noncoherent

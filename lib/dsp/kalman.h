@@ -3,7 +3,9 @@
 
 #include "numbers.h"
 
+#include <algorithm>
 #include <array>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -45,6 +47,18 @@ struct KalmanFilter {
         value_var *= variance * weight;
     }
 
+    /// Takes in a measurement of any kind, after which the value is `shift` higher and has this
+    /// variance.
+    void revise(double shift, double variance)
+    {
+        const double rate_per_value = covariance / value_var;
+        value += shift;
+        rate += rate_per_value * shift;
+        rate_var += square(rate_per_value) * (variance - value_var);
+        covariance = rate_per_value * variance;
+        value_var = variance;
+    }
+
     /// One step back of the Rauch-Tung-Striebel smoother: takes in the smoothed next state.
     void smooth(const KalmanFilter& next, ProcessNoise noise)
     {
@@ -75,6 +89,55 @@ struct KalmanFilter {
         value_var += change(for_value, for_value);
         covariance += change(for_value, for_rate);
         rate_var += change(for_rate, for_rate);
+    }
+};
+
+struct Measurement {
+    double time;
+    double value;
+    double variance;
+};
+
+/// A filter's state after each of a row of measurements.
+struct Track {
+    ProcessNoise noise;
+    std::vector<KalmanFilter> states;
+    /// -2 ln of the measurements' likelihood, but for a constant.
+    double cost = 0;
+
+    static Track
+    through(const std::vector<Measurement>& measurements, KalmanFilter filter, ProcessNoise noise)
+    {
+        Track track{noise, {}};
+        track.states.reserve(measurements.size());
+        for (const auto& [time, value, variance] : measurements) {
+            filter.predict(time, noise);
+            const double spread = filter.value_var + variance;
+            track.cost += square(value - filter.value) / spread + std::log(spread);
+            filter.correct(value - filter.value, variance);
+            track.states.push_back(filter);
+        }
+        return track;
+    }
+
+    /// Lets each state learn from the later ones too.
+    void smooth()
+    {
+        for (size_t next = states.size(); next-- > 1;)
+            states[next - 1].smooth(states[next], noise);
+    }
+
+    /// Along straight lines between the states, and beyond them at their rates.
+    double value_at(double time) const
+    {
+        const auto after =
+            std::partition_point(states.begin(), states.end(),
+                                 [&](const KalmanFilter& state) { return state.time < time; });
+        if (after == states.begin() || after == states.end())
+            return (after == states.begin() ? states.front() : states.back()).value_at(time);
+        const KalmanFilter& before = after[-1];
+        return before.value +
+               (after->value - before.value) * (time - before.time) / (after->time - before.time);
     }
 };
 

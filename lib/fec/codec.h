@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -27,26 +28,32 @@ inline Bits hard_decisions(const Llrs& llrs, size_t count)
 
 struct CodecOutput {
     Bits info;
-    /// What the decoder now believes of each coded bit. Empty if it has no soft output.
-    Llrs coded;
+    /// What the other coded bits say of each. Empty if no further call could improve `info`.
+    Llrs extrinsic;
 };
 
+/// Decodes one word. An iterative one runs at most so many iterations, and may be called again with
+/// better LLRs: it goes on from what it has learnt.
+using Decoder = std::function<CodecOutput(const Llrs& llrs, int iterations)>;
+
 /// A code for messages of any length. Immutable, so threads may share one. It neither interleaves
-/// nor scrambles: the frame format does.
+/// nor scrambles: `BitChain` does.
 class Codec
 {
 public:
     virtual ~Codec() = default;
 
-    virtual size_t coded_length(size_t info_bits) const = 0;
+    /// A code that can send more parity rounds its length up to whole blocks of the modem.
+    virtual size_t coded_length(size_t info_bits, size_t block_bits) const = 0;
     /// Information bits for each coded bit, in a long message.
     virtual double rate() const = 0;
     /// If not, the modem's hard decisions are worth checking before any LLR is made.
     bool corrects_errors() const { return rate() < 1; }
+    /// Whether it gives extrinsic LLRs. Such a code needs its input at the true scale.
+    virtual bool is_iterative() const { return false; }
 
-    virtual Bits encode(Bits info) const = 0;
-    /// Reads the first `coded_length(info_bits)` of `llrs`.
-    virtual CodecOutput decode(const Llrs& llrs, size_t info_bits) const = 0;
+    virtual Bits encode(Bits info, size_t coded_bits) const = 0;
+    virtual Decoder decoder(size_t info_bits, size_t coded_bits) const = 0;
 };
 
 struct NamedCodec {
@@ -54,11 +61,9 @@ struct NamedCodec {
     const Codec& codec;
 };
 
-/// A code's place in this list is its number in a header, so new ones go at the end.
 NONCOHERENT_API const std::vector<NamedCodec>& codecs();
 
 /// Throws std::invalid_argument for an unknown name.
 const Codec& codec_named(std::string_view name);
-size_t number_of(const Codec& codec);
 
 } // namespace gr::noncoherent

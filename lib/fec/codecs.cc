@@ -1,15 +1,16 @@
 // The registry of codes.
 #include "checks.h"
 #include "fec/convolutional.h"
+#include "fec/ldpc/codec.h"
 #include "fec/uncoded.h"
 
 namespace gr::noncoherent {
 namespace {
 
-template <class Code>
+template <class Code, int... Settings>
 const Codec& the()
 {
-    static const Code codec;
+    static const Code codec{Settings...};
     return codec;
 }
 
@@ -18,6 +19,12 @@ const Codec& the()
 const std::vector<NamedCodec>& codecs()
 {
     static const std::vector<NamedCodec> list{
+        {"ldpc:1/5", the<LdpcCodec, 1, 5>()},
+        {"ldpc:1/3", the<LdpcCodec, 1, 3>()},
+        {"ldpc:1/2", the<LdpcCodec, 1, 2>()},
+        {"ldpc:2/3", the<LdpcCodec, 2, 3>()},
+        {"ldpc:3/4", the<LdpcCodec, 3, 4>()},
+        {"ldpc:5/6", the<LdpcCodec, 5, 6>()},
         {"none", the<Uncoded>()},
         {"conv", the<Convolutional>()},
     };
@@ -26,18 +33,7 @@ const std::vector<NamedCodec>& codecs()
 
 const Codec& codec_named(std::string_view name)
 {
-    std::vector<std::string_view> names;
-    for (const NamedCodec& entry : codecs())
-        names.push_back(entry.name);
-    return codecs()[checked_choice<size_t>("fec", name, names)].codec;
-}
-
-size_t number_of(const Codec& codec)
-{
-    const auto found = std::find_if(codecs().begin(), codecs().end(), [&](const NamedCodec& entry) {
-        return &entry.codec == &codec;
-    });
-    return found - codecs().begin();
+    return checked_entry("fec", name, codecs()).codec;
 }
 
 } // namespace gr::noncoherent

@@ -9,6 +9,7 @@
 #include <numeric>
 
 namespace gr::noncoherent {
+namespace convolutional {
 namespace {
 
 constexpr int constraint_length = 7;
@@ -33,14 +34,9 @@ auto& coder_for(size_t info_bits, Make make)
 
 } // namespace
 
-size_t Convolutional::coded_length(size_t info_bits) const
-{
-    return inverse_rate * (info_bits + constraint_length - 1);
-}
+size_t coded_length(size_t info_bits) { return inverse_rate * (info_bits + constraint_length - 1); }
 
-double Convolutional::rate() const { return 1.0 / inverse_rate; }
-
-Bits Convolutional::encode(Bits info) const
+Bits encode(Bits info)
 {
     Bits coded(coded_length(info.size()));
     coder_for(info.size(), [](int bits) {
@@ -50,7 +46,7 @@ Bits Convolutional::encode(Bits info) const
     return coded;
 }
 
-CodecOutput Convolutional::decode(const Llrs& llrs, size_t info_bits) const
+Bits decode(const Llrs& llrs, size_t info_bits)
 {
     // gr-fec keeps its metrics in bytes. With this mean size of input it loses no more packets
     // than a floating-point decoder; half or twice that costs a tenth of a decibel or more.
@@ -73,7 +69,49 @@ CodecOutput Convolutional::decode(const Llrs& llrs, size_t info_bits) const
         return fec::code::cc_decoder::make(bits, constraint_length, inverse_rate, polynomials(), 0,
                                            0, CC_TERMINATED);
     }).generic_work(levels.data(), info.data());
-    return {std::move(info), {}};
+    return info;
+}
+
+Bits encode_tail_biting(const Bits& info)
+{
+    constexpr ptrdiff_t memory = constraint_length - 1;
+    Bits primed(info.end() - memory, info.end());
+    primed.insert(primed.end(), info.begin(), info.end());
+    const Bits coded = encode(std::move(primed));
+    return {coded.begin() + inverse_rate * memory, coded.end() - inverse_rate * memory};
+}
+
+/// Goes round three times and keeps the middle lap, by which the unknown ends no longer matter.
+Bits decode_tail_biting(const Llrs& llrs)
+{
+    constexpr size_t laps = 3;
+    const size_t info_bits = llrs.size() / inverse_rate;
+    Llrs unrolled(coded_length(laps * info_bits));
+    for (size_t lap = 0; lap < laps; ++lap)
+        std::copy(llrs.begin(), llrs.end(), &unrolled[lap * llrs.size()]);
+    const Bits decoded = decode(unrolled, laps * info_bits);
+    return {&decoded[info_bits], &decoded[2 * info_bits]};
+}
+
+} // namespace convolutional
+
+size_t Convolutional::coded_length(size_t info_bits, size_t /*block_bits*/) const
+{
+    return convolutional::coded_length(info_bits);
+}
+
+double Convolutional::rate() const { return 1.0 / convolutional::inverse_rate; }
+
+Bits Convolutional::encode(Bits info, size_t /*coded_bits*/) const
+{
+    return convolutional::encode(std::move(info));
+}
+
+Decoder Convolutional::decoder(size_t info_bits, size_t /*coded_bits*/) const
+{
+    return [=](const Llrs& llrs, int) {
+        return CodecOutput{convolutional::decode(llrs, info_bits), {}};
+    };
 }
 
 } // namespace gr::noncoherent

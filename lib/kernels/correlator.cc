@@ -1,4 +1,4 @@
-// Vector code of the preamble correlator.
+// Vector code of the preamble correlators.
 #include "kernels/correlator.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,11 +11,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE Complex direction(Complex value)
-{
-    return value * hn::ApproximateReciprocalSqrt(nonzero(norm(value)));
-}
-
 HWY_INLINE void store_rounded(Real value, int8_t* out)
 {
     const hn::Rebind<int8_t, FloatTag> bytes;
@@ -24,12 +19,34 @@ HWY_INLINE void store_rounded(Real value, int8_t* out)
 
 } // namespace
 
+void to_directions(gr_complex* samples, size_t count)
+{
+    for (size_t n = 0; n < count; n += width) {
+        const Complex value = load_samples(samples + n);
+        store_samples(value * hn::ApproximateReciprocalSqrt(nonzero(norm(value))), samples + n);
+    }
+}
+
+void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums)
+{
+    for (size_t group = 0; group < groups; group += width) {
+        std::array<Real, lag_group> re;
+        std::array<Real, lag_group> im;
+        for (size_t part = 0; part < lag_group; ++part, in += width) {
+            const Complex product = times_conj(load_samples(in + lag), load_samples(in));
+            re[part] = product.re;
+            im[part] = product.im;
+        }
+        store_samples({sum_lanes<lag_group>(re.data()), sum_lanes<lag_group>(im.data())},
+                      sums + group);
+    }
+}
+
 void phase_steps(const gr_complex* in, size_t count, size_t lag, int8_t* re, int8_t* im)
 {
     for (size_t n = 0; n < count; n += width) {
         const Complex step =
-            times_conj(direction(load_samples(in + n + lag)), direction(load_samples(in + n))) *
-            splat(step_radius);
+            times_conj(load_samples(in + n + lag), load_samples(in + n)) * splat(step_radius);
         store_rounded(step.re, re + n);
         store_rounded(step.im, im + n);
     }
@@ -73,6 +90,18 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(to_directions);
+void to_directions(gr_complex* samples, size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(to_directions)(samples, count);
+}
+
+HWY_EXPORT(lag_products);
+void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(lag_products)(in, groups, lag, sums);
+}
 
 HWY_EXPORT(phase_steps);
 void phase_steps(const gr_complex* in, size_t count, size_t lag, int8_t* re, int8_t* im)

@@ -1,4 +1,4 @@
-// Correlation of phase steps with a pattern of signs, in bytes for speed. Like the kernels of
+// Correlation of directions, which are samples brought to length 1. Like the kernels of
 // stream.h, these run up to `overhang` items past the end.
 #pragma once
 
@@ -6,12 +6,19 @@
 
 namespace gr::noncoherent::kernels {
 
+/// In place. A sample of 0 stays 0.
+void to_directions(gr_complex* samples, size_t count);
+
+/// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` places.
+constexpr size_t lag_group = 8;
+void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums);
+
 /// Phase steps are rounded to whole numbers up to 3, so that a byte holds the sum of 42. That
 /// adds under 2% to their variance.
 constexpr float step_radius = 3.4F;
 constexpr size_t most_offsets = 42;
 
-/// The direction of in[n + lag] * conj(in[n]), at length `step_radius`; 0 where there is none.
+/// in[n + lag] * conj(in[n]) of directions, times `step_radius`.
 void phase_steps(const gr_complex* in, size_t count, size_t lag, int8_t* re, int8_t* im);
 
 /// sums[n] += sign * (the sum of in[n + offset] over up to `most_offsets`)

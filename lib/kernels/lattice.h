@@ -78,4 +78,13 @@ void lattice_posteriors(const LatticeBlock& block,
                         size_t count,
                         double* probabilities);
 
+/// Extrinsic LLRs of Gray-labelled QAM whose gain is known. `scale` takes a block to the odd
+/// levels, and `precision` is 1 over the noise variance there. `priors` may be empty.
+void coherent_qam_llrs(const Tile& symbols,
+                       const Row& scale,
+                       const Lanes<float>& precision,
+                       unsigned levels,
+                       const RealTile& priors,
+                       RealTile& llrs);
+
 } // namespace gr::noncoherent::kernels

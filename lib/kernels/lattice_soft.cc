@@ -7,8 +7,8 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/flush_denormals.h"
+#include "kernels/label_chances.h"
 #include "kernels/levels.h"
-#include "kernels/probability.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
@@ -32,6 +32,13 @@ HWY_INLINE Real precision_at(const LatticeBlock& block, Complex scale)
     return splat(1) / nonzero(norm(scale) * splat(block.noise_var));
 }
 
+/// That of `level`, over that of the level `nearest` to the received `value`.
+HWY_INLINE Real likelihood_of(Real level, Real nearest, Real value, Real precision)
+{
+    const Real excess = (level - nearest) * (level + nearest - value - value);
+    return decay(hn::Neg(hn::Abs(excess) * precision));
+}
+
 /// Writes each entry's probabilities. Returns ln(likelihood of all words / that of the nearest).
 HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<float>* rows)
 {
@@ -47,9 +54,8 @@ HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<flo
         Real sum = splat(0);
         for (size_t l = 0; l < block.levels; ++l) {
             const Real level = splat(2 * static_cast<float>(l) - top_level(block));
-            const Real excess = (level - nearest) * (level + nearest - value - value);
             const bool allowed = i >= block.positive || 2 * l >= block.levels;
-            Real weight = allowed ? decay(hn::Neg(hn::Abs(excess) * precision)) : splat(0);
+            Real weight = allowed ? likelihood_of(level, nearest, value, precision) : splat(0);
             if (block.priors != nullptr)
                 weight = weight * splat(block.priors[i * block.levels + l]);
             store(weight, rows[l], 0);
@@ -159,11 +165,56 @@ void lattice_posteriors(const LatticeBlock& block,
         probabilities[i] = hn::GetLane(hn::SumOfLanes(floats, load(sums[i], 0) * weight));
 }
 
+void coherent_qam_llrs(const Tile& symbols,
+                       const Row& scale,
+                       const Lanes<float>& precision,
+                       unsigned levels,
+                       const RealTile& priors,
+                       RealTile& llrs)
+{
+    const FlushDenormals flush;
+    const auto top = static_cast<float>(levels - 1);
+    thread_local std::vector<Cell> chances;
+    chances.resize(2 * symbols.size() * levels);
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        const Real weight = load(precision, lane);
+        size_t entry = 0;
+        for (const Row& row : symbols) {
+            const Complex symbol = load(row, lane) * load(scale, lane);
+            for (const Real value : {symbol.re, symbol.im}) {
+                if (levels == 2) { // a lone bit, whose LLR is linear
+                    const Real llr = value * weight * splat(4);
+                    store(hn::Clamp(llr, splat(-max_llr), splat(max_llr)), llrs[entry++], lane);
+                    continue;
+                }
+                const Real nearest = nearest_level(value, -top, top);
+                for (size_t l = 0; l < levels; ++l)
+                    put(likelihood_of(splat(2 * static_cast<float>(l) - top), nearest, value,
+                                      weight),
+                        chances[entry++]);
+            }
+        }
+        if (levels > 2)
+            write_llrs(chances.data(), priors, levels, PskLabels::pilot, lane, llrs);
+    }
+}
+
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(coherent_qam_llrs);
+void coherent_qam_llrs(const Tile& symbols,
+                       const Row& scale,
+                       const Lanes<float>& precision,
+                       unsigned levels,
+                       const RealTile& priors,
+                       RealTile& llrs)
+{
+    HWY_DYNAMIC_DISPATCH(coherent_qam_llrs)(symbols, scale, precision, levels, priors, llrs);
+}
 
 HWY_EXPORT(lattice_fits);
 void lattice_fits(const LatticeBlock& block,

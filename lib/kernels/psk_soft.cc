@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/flush_denormals.h"
-#include "kernels/psk_chances.h"
+#include "kernels/label_chances.h"
 #include "kernels/roots.h"
 #include "numbers.h"
 

@@ -119,6 +119,20 @@ HWY_INLINE Complex unzip(Real low, Real high)
 #endif
 }
 
+/// Lane i of the result is the sum of the lanes of parts[i]; `Count` parts fill the lanes from
+/// equal shares of each.
+template <size_t Count>
+HWY_INLINE Real sum_lanes(const Real* parts)
+{
+    if constexpr (Count == 1) {
+        return parts[0];
+    } else {
+        const Complex halves =
+            unzip(sum_lanes<Count / 2>(parts), sum_lanes<Count / 2>(parts + Count / 2));
+        return halves.re + halves.im;
+    }
+}
+
 /// `width` consecutive samples.
 HWY_INLINE Complex load_samples(const gr_complex* samples)
 {

@@ -1,4 +1,4 @@
-// Vector mixer and polyphase filter.
+// Vector mixer and filters.
 #include "kernels/stream.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -13,20 +13,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
-
-/// Lane i of the result is the sum of the lanes of parts[i]; `Count` parts fill the lanes from
-/// equal shares of each.
-template <size_t Count>
-HWY_INLINE Real sum_lanes(const Real* parts)
-{
-    if constexpr (Count == 1) {
-        return parts[0];
-    } else {
-        const Complex halves =
-            unzip(sum_lanes<Count / 2>(parts), sum_lanes<Count / 2>(parts + Count / 2));
-        return halves.re + halves.im;
-    }
-}
 
 /// Where the filter stands for one output.
 struct Window {
@@ -152,6 +138,20 @@ void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_comple
     }
 }
 
+void correlate(const gr_complex* in,
+               size_t count,
+               const std::vector<gr_complex>& taps,
+               size_t spacing,
+               gr_complex* out)
+{
+    for (size_t n = 0; n < count; n += width) {
+        Complex sum = complex_zero();
+        for (size_t k = 0; k < taps.size(); ++k)
+            sum = sum + load_samples(in + n + k * spacing) * splat(taps[k]);
+        store_samples(sum, out + n);
+    }
+}
+
 void filter_at(const FilterBank& bank,
                const gr_complex* in,
                FinePosition first,
@@ -183,6 +183,16 @@ HWY_EXPORT(mix);
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, count, mixer, out);
+}
+
+HWY_EXPORT(correlate);
+void correlate(const gr_complex* in,
+               size_t count,
+               const std::vector<gr_complex>& taps,
+               size_t spacing,
+               gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(correlate)(in, count, taps, spacing, out);
 }
 
 HWY_EXPORT(filter_at);

@@ -26,6 +26,13 @@ struct MixSettings {
 };
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out);
 
+/// out[n] = the sum of taps[k] * in[n + k * spacing]
+void correlate(const gr_complex* in,
+               size_t count,
+               const std::vector<gr_complex>& taps,
+               size_t spacing,
+               gr_complex* out);
+
 /// A real filter, sampled at `phases` fractions of an input sample.
 class FilterBank
 {

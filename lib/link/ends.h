@@ -1,16 +1,11 @@
-// The two ends of a link, for any list of frame formats. The public makers pass the registry's.
+// What the two ends of a link share.
 #pragma once
 
-#include "link/frame/format.h"
-
-#include <gnuradio/noncoherent/receiver.h>
+#include <gnuradio/noncoherent/link.h>
 
 namespace gr::noncoherent {
 
-/// `settings` has its modem.
-Link::sptr make_transmitter(const Link::Settings& settings, FrameFormats formats);
-
-std::unique_ptr<Receiver>
-make_receiver(FrameFormats formats, size_t sps, size_t antennas, bool keep_damaged);
+/// The modem that a receiver hears beside the modes: the link's, or with a mode the default.
+NONCOHERENT_API Modem::sptr own_modem(const Link::Settings& settings);
 
 } // namespace gr::noncoherent

@@ -1,6 +1,8 @@
 // What to tell the user of bursts that a link cannot read.
 #pragma once
 
+#include "link/ends.h"
+
 #include <gnuradio/noncoherent/receiver.h>
 
 namespace gr::noncoherent {
@@ -18,7 +20,7 @@ inline std::string mismatch(const Counters& counters, const Link& link)
 
     if (beyond_chance(counters.other_modem)) {
         static const std::string default_modem = Link::make({})->settings().modem->text();
-        const std::string ours = link.settings().modem->text();
+        const std::string ours = own_modem(link.settings())->text();
         return "bursts arrived from another modem; this receiver is set to " + ours +
                ", and both ends need the same" +
                (ours == default_modem ? "" : ". A link that is given none uses " + default_modem);

@@ -41,8 +41,6 @@ public:
           detector_(formats_, sps, antennas),
           decoder_(sps, filter_, keep_damaged)
     {
-        for (const auto& format : formats_)
-            acquisitions_.try_emplace(format.get(), *format, sps, filter_);
     }
 
     size_t antennas() const override { return samples_.antennas(); }
@@ -72,9 +70,18 @@ private:
         const auto arrived = [&](Span span) { return has_ended || span.end <= samples_.end(); };
         while (auto next = std::visit([&](const auto& now) { return step(now, arrived); }, state_))
             state_ = std::move(*next);
-        // The detector stays at a burst's start until it has passed its CRC: a burst that was cut
-        // short may hide the next inside its announced length.
-        samples_.forget_before(detector_.position() - to_samples(lookback_symbols + peak_symbols));
+        samples_.forget_before(first_needed() - to_samples(lookback_symbols + peak_symbols));
+    }
+
+    /// The detector stays near a burst's start until it has passed its CRC: a burst that was cut
+    /// short may hide the next inside its announced length.
+    int64_t first_needed() const
+    {
+        if (const auto* acquiring = std::get_if<Acquiring>(&state_))
+            return std::min(detector_.position(), acquiring->candidate.sample);
+        if (const auto* decoding = std::get_if<Decoding>(&state_))
+            return std::min(detector_.position(), decoding->burst.origin);
+        return detector_.position();
     }
 
     // Each returns the next state, or none if it must wait for samples.
@@ -90,7 +97,9 @@ private:
     template <class Arrived>
     std::optional<State> step(const Acquiring& state, Arrived arrived)
     {
-        const Acquisition& acquisition = acquisitions_.at(state.candidate.format);
+        const FrameFormat* format = state.candidate.format;
+        const Acquisition& acquisition =
+            acquisitions_.try_emplace(format, *format, sps_, filter_).first->second;
         if (!arrived(acquisition.span(state.candidate)))
             return std::nullopt;
         auto outcome = acquisition.acquire(samples_, state.candidate);
@@ -103,7 +112,7 @@ private:
             return Decoding{std::move(*burst)};
         }
         // What is no header of this format may be the start of another's longer preamble.
-        detector_.skip_to(past_peak, state.candidate.format);
+        detector_.skip_to(past_peak, format);
         const auto fault = std::get<HeaderFault>(outcome);
         ++(fault == HeaderFault::damaged        ? counters_.header_failures
            : fault == HeaderFault::other_format ? counters_.other_format
@@ -133,6 +142,7 @@ private:
     kernels::FilterBank filter_;
     SampleBuffer samples_;
     BurstDetector detector_;
+    /// Each is made when its format is first seen.
     std::map<const FrameFormat*, Acquisition> acquisitions_;
     IterativeDecoder decoder_;
 
@@ -144,17 +154,12 @@ private:
 
 } // namespace
 
-std::unique_ptr<Receiver>
-make_receiver(FrameFormats formats, size_t sps, size_t antennas, bool keep_damaged)
-{
-    return std::make_unique<ReceiverImpl>(std::move(formats), sps, antennas, keep_damaged);
-}
-
 std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link, int rx_antennas, bool keep_damaged)
 {
     const Link::Settings& settings = checked_present("link", link)->settings();
-    return make_receiver(frame_formats(settings.modem), settings.sps,
-                         checked_rx_antennas(*settings.modem, rx_antennas), keep_damaged);
+    return std::make_unique<ReceiverImpl>(frame_formats(own_modem(settings)), settings.sps,
+                                          checked_rx_antennas(*settings.modem, rx_antennas),
+                                          keep_damaged);
 }
 
 } // namespace gr::noncoherent

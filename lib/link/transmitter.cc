@@ -2,6 +2,7 @@
 #include "checks.h"
 #include "dsp/pulse.h"
 #include "link/ends.h"
+#include "link/frame/payload.h"
 
 #include <gnuradio/noncoherent/phasor_block.h>
 
@@ -11,19 +12,42 @@ namespace {
 /// Chosen by benchmarks/default_modem.py.
 Modem::sptr default_modem()
 {
-    PhasorBlock::Settings settings;
-    settings.block_len = 32;
-    settings.basis = "householder";
-    return PhasorBlock::make(settings);
+    static const Modem::sptr modem = [] {
+        PhasorBlock::Settings settings;
+        settings.block_len = 32;
+        settings.basis = "householder";
+        return PhasorBlock::make(settings);
+    }();
+    return modem;
+}
+
+/// With the modem and the code that are meant.
+Link::Settings completed(Link::Settings settings)
+{
+    if (settings.mode.empty()) {
+        settings.modem = own_modem(settings);
+        return settings;
+    }
+    const Mode& mode = mode_named(settings.mode);
+    if (settings.modem && settings.modem->text() != mode.modem->text())
+        refuse("mode '{}' has a modem of its own, and cannot take {:.80}; give a mode or a modem",
+               mode.name, settings.modem->text());
+    if (settings.fec != mode.fec && settings.fec != Link::Settings().fec)
+        refuse("mode '{}' has the code {}, and cannot take '{}'; give a mode or a code", mode.name,
+               mode.fec, settings.fec);
+    settings.modem = mode.modem;
+    settings.fec = mode.fec;
+    return settings;
 }
 
 class LinkImpl final : public Link
 {
 public:
-    LinkImpl(Settings settings, FrameFormats formats)
-        : settings_(std::move(settings)),
-          formats_(std::move(formats)),
-          codec_(codec_named(settings_.fec)),
+    explicit LinkImpl(const Settings& settings)
+        : settings_(completed(settings)),
+          formats_(frame_formats(own_modem(settings_))),
+          scheme_{settings_.modem.get(), &codec_named(settings_.fec),
+                  settings_.mode.empty() ? nullptr : &mode_named(settings_.mode)},
           sps_(checked_range("sps", settings_.sps, 2, 16)),
           shaping_(shaping_filter(sps_))
     {
@@ -33,7 +57,8 @@ public:
         if (settings_.modem->is_coherent())
             refuse("a link needs a modem that bears an unknown phase, not {:.80}",
                    settings_.modem->text());
-        plan_for(0); // refuses a code that no format has
+        if (!plan_in(formats_, scheme_, 0))
+            refuse("no frame format has the code '{}'", settings_.fec);
     }
 
     const Settings& settings() const override { return settings_; }
@@ -46,7 +71,7 @@ public:
     {
         if (size > max_payload)
             refuse("a payload must be from 0 to {} bytes, not {}", max_payload, size);
-        std::vector<Samples> antennas = symbols_of(plan_for(size), payload);
+        std::vector<Samples> antennas = symbols_of(*plan_in(formats_, scheme_, size), payload);
         if (settings_.single_antenna) {
             sum_into_first(outputs_at(antennas, 0), antennas[0].size());
             antennas.resize(1);
@@ -57,14 +82,6 @@ public:
     }
 
 private:
-    FramePlan plan_for(size_t payload_size) const
-    {
-        for (const auto& format : formats_)
-            if (const auto plan = format->plan(codec_, payload_size))
-                return *plan;
-        refuse("no frame format has the code '{}'", settings_.fec);
-    }
-
     static std::vector<Samples> symbols_of(const FramePlan& plan, const uint8_t* payload)
     {
         const FrameFormat& format = *plan.format;
@@ -76,9 +93,9 @@ private:
 
         Memory memory = modem.begin_transmission(outputs_at(antennas, training.size()));
         const Outputs blocks = outputs_at(antennas, training.size() + modem.reference_len());
-        modem.modulate(format.encode_payload(plan, payload).data(), plan.blocks, blocks, memory);
+        modem.modulate(encode_payload(plan, payload).data(), plan.blocks, blocks, memory);
         for (gr_complex* antenna : blocks)
-            format.scramble_symbols(plan, 0, plan.blocks, antenna, antenna);
+            scramble_symbols(plan, Scrambling::apply, 0, plan.blocks, antenna, antenna);
         return antennas;
     }
 
@@ -101,24 +118,18 @@ private:
 
     Settings settings_;
     FrameFormats formats_;
-    const Codec& codec_;
+    Scheme scheme_;
     size_t sps_;
     kernels::FilterBank shaping_;
 };
 
 } // namespace
 
-Link::sptr make_transmitter(const Link::Settings& settings, FrameFormats formats)
+Modem::sptr own_modem(const Link::Settings& settings)
 {
-    return std::make_shared<LinkImpl>(settings, std::move(formats));
+    return settings.modem && settings.mode.empty() ? settings.modem : default_modem();
 }
 
-Link::sptr Link::make(const Settings& given)
-{
-    Settings settings = given;
-    if (!settings.modem)
-        settings.modem = default_modem();
-    return make_transmitter(settings, frame_formats(settings.modem));
-}
+Link::sptr Link::make(const Settings& settings) { return std::make_shared<LinkImpl>(settings); }
 
 } // namespace gr::noncoherent

@@ -3,6 +3,7 @@
 #include "kernels/psk.h"
 #include "modems/basis.h"
 #include "modems/evidence.h"
+#include "modems/piloted.h"
 #include "modems/psk_exhaustive.h"
 #include "modems/text.h"
 #include "numbers.h"
@@ -18,7 +19,7 @@ enum class Detector { glrt, iterative, exhaustive };
 
 constexpr int max_iterations = 100;
 
-class PhasorBlockImpl final : public PhasorBlock
+class PhasorBlockImpl final : public PhasorBlock, public PilotedModem
 {
 public:
     explicit PhasorBlockImpl(const Settings& settings)
@@ -94,6 +95,18 @@ public:
                      labels_, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block_);
         });
+    }
+
+    void expect(const float* llrs, size_t blocks, Expectation samples) const override
+    {
+        for (size_t block = 0; block < blocks; ++block) {
+            const Expectation phasors = samples.after(block * block_len());
+            phasors.means[0] = amplitude_;
+            phasors.variances[0] = 0;
+            expect_psk(llrs + block * bits_per_block_, basis_.dimensions() - 1, order_,
+                       labels_ == PskLabels::steps, amplitude_, phasors.after(1));
+        }
+        expand_expectation(basis_, blocks, samples);
     }
 
     /// Chung's equation (6), with the decided block in place of the known one.

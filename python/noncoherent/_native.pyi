@@ -247,6 +247,7 @@ class Packet:
     amplitude: float
     snr_db: float
     crc_ok: bool
+    mode: str | None
 
 class Counters:
     bursts: int
@@ -264,6 +265,7 @@ class Ldpc:
     def code_bits(self) -> int: ...
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]: ...
     def decode(self, llrs: ArrayLike) -> NDArray[np.uint8]: ...
+    def soft_decode(self, llrs: ArrayLike, iterations: int = 10) -> NDArray[np.float32]: ...
 
 def ldpc_encoder(info_bits: int, code_bits: int) -> Any: ...
 def ldpc_decoder(info_bits: int, code_bits: int, scale: float = 1.0) -> Any: ...
@@ -274,6 +276,7 @@ class Link:
     fec: str
     sps: int
     single_antenna: bool
+    mode: str | None
     tx_antennas: int
     def __init__(
         self,
@@ -281,6 +284,7 @@ class Link:
         fec: str = "conv",
         sps: int = 2,
         single_antenna: bool = False,
+        mode: str | None = None,
     ) -> None: ...
     def transmit(self, payload: bytes | bytearray | NDArray[np.uint8]) -> _Samples: ...
     def receive(self, samples: ArrayLike) -> list[Packet]: ...
@@ -405,6 +409,7 @@ class Mixer:
     def process(self, samples: ArrayLike) -> _Samples: ...
 
 codec_names: list[str]
+mode_names: list[str]
 largest_sample: float
 most_antennas: int
 most_dpsk_sps: float

@@ -16,19 +16,21 @@ public:
     struct Settings {
         /// None picks the default modem.
         Modem::sptr modem;
-        /// "conv" or "none".
+        /// "conv", "none", or "ldpc:" and one of 1/5, 1/3, 1/2, 2/3, 3/4 and 5/6.
         std::string fec = "conv";
         /// Samples a symbol, 2 to 16.
         int sps = 2;
         /// Sends the sum of the modem's antennas, which take turns, from one.
         bool single_antenna = false;
+        /// Empty, or "robust", "standard", "fast" or "fastest". A mode sets the modem and the code.
+        std::string mode{};
     };
 
     /// Throws std::invalid_argument for a bad setting.
     static sptr make(const Settings& settings);
     virtual ~Link() = default;
 
-    /// With the default modem filled in.
+    /// With the default modem filled in, or the mode's modem and code.
     virtual const Settings& settings() const = 0;
     virtual size_t tx_antennas() const = 0;
 

@@ -20,6 +20,8 @@ struct Packet {
     double snr_db = 0;
     /// False only from a receiver that keeps damaged packets; the estimates are then rough.
     bool crc_ok = true;
+    /// The mode that it was sent in. Empty if it came with the receiver's own modem.
+    std::string mode{};
 };
 
 /// Every burst seen is counted once more, by what became of it.

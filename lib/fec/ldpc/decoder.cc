@@ -2,7 +2,6 @@
 #include "fec/ldpc/decoder.h"
 
 #include "fec/codec.h"
-#include "kernels/parity_checks.h"
 
 #include <cmath>
 
@@ -10,9 +9,6 @@ namespace gr::noncoherent::ldpc {
 namespace {
 
 using kernels::Belief;
-
-/// Only a word at the very edge of the code's reach needs so many, or one that is lost.
-constexpr int most_iterations = 50;
 
 /// No column of either graph is in more rows.
 constexpr int most_checks_of_a_bit = 30;
@@ -46,80 +42,79 @@ std::vector<Belief> channel_beliefs(const CodeBlock& block, const float* llrs)
     return beliefs;
 }
 
-class LayeredDecoder
-{
-public:
-    LayeredDecoder(const CodeBlock& block, std::vector<Belief> beliefs)
-        : block_(block),
-          beliefs_(std::move(beliefs)),
-          stride_(kernels::padded_checks(block.lifting))
-    {
-        size_t edges = 0;
-        for (const Layer& layer : block.layers)
-            edges += layer.size();
-        messages_.resize(edges * stride_);
-        aligned_.resize(kernels::most_bits_in_a_check * stride_);
-    }
-
-    /// Returns whether the decisions are a codeword.
-    bool iterate()
-    {
-        bool settled = true;
-        Belief* messages = messages_.data();
-        for (const Layer& layer : block_.layers) {
-            gather(layer);
-            settled &= kernels::update_checks(aligned_.data(), messages, layer.size(), stride_);
-            scatter(layer);
-            messages += layer.size() * stride_;
-        }
-        return settled;
-    }
-
-    void write_decisions(uint8_t* info) const
-    {
-        std::transform(beliefs_.data(), beliefs_.data() + block_.info_bits, info,
-                       [](Belief belief) { return belief < 0; });
-    }
-
-private:
-    void gather(const Layer& layer)
-    {
-        Belief* row = aligned_.data();
-        for (const auto [column, shift] : layer) {
-            const Belief* bits = &beliefs_[column * block_.lifting];
-            std::rotate_copy(bits, bits + shift, bits + block_.lifting, row);
-            row += stride_;
-        }
-    }
-
-    void scatter(const Layer& layer)
-    {
-        const Belief* row = aligned_.data();
-        for (const auto [column, shift] : layer) {
-            const Belief* end = row + block_.lifting;
-            std::rotate_copy(row, end - shift, end, &beliefs_[column * block_.lifting]);
-            row += stride_;
-        }
-    }
-
-    const CodeBlock& block_;
-    std::vector<Belief> beliefs_;
-    size_t stride_;
-    /// What each check last told each of its bits.
-    std::vector<Belief> messages_;
-    /// One layer's beliefs, a row for each edge, turned so that a check's bits lie in one lane.
-    std::vector<Belief> aligned_;
-};
-
 } // namespace
 
-void decode(const CodeBlock& block, const float* llrs, uint8_t* info)
+LayeredDecoder::LayeredDecoder(const CodeBlock& block)
+    : block_(block),
+      stride_(kernels::padded_checks(block.lifting)),
+      channel_(block.codeword_bits()),
+      beliefs_(block.codeword_bits()),
+      aligned_(kernels::most_bits_in_a_check * stride_)
 {
-    LayeredDecoder decoder(block, channel_beliefs(block, llrs));
-    for (int iteration = 0; iteration < most_iterations; ++iteration)
-        if (decoder.iterate())
-            break;
-    decoder.write_decisions(info);
+    size_t edges = 0;
+    for (const Layer& layer : block.layers)
+        edges += layer.size();
+    messages_.resize(edges * stride_);
+}
+
+bool LayeredDecoder::decode(const float* llrs, int most_iterations)
+{
+    if (has_converged_)
+        return true;
+    std::vector<Belief> channel = channel_beliefs(block_, llrs);
+    for (size_t bit = 0; bit < beliefs_.size(); ++bit)
+        beliefs_[bit] = static_cast<Belief>(beliefs_[bit] - channel_[bit] + channel[bit]);
+    channel_ = std::move(channel);
+    for (int iteration = 0; iteration < most_iterations && !has_converged_; ++iteration)
+        has_converged_ = iterate();
+    return has_converged_;
+}
+
+void LayeredDecoder::write_info(uint8_t* info) const
+{
+    std::transform(beliefs_.data(), beliefs_.data() + block_.info_bits, info,
+                   [](Belief belief) { return belief < 0; });
+}
+
+void LayeredDecoder::write_extrinsic(float* llrs) const
+{
+    for (const Run& run : block_.runs)
+        for (size_t k = 0, bit = run.in_codeword; k < run.length; ++k, ++bit)
+            llrs[run.in_sent + k] =
+                static_cast<float>(channel_[bit] - beliefs_[bit]) / kernels::belief_steps;
+}
+
+bool LayeredDecoder::iterate()
+{
+    bool settled = true;
+    Belief* messages = messages_.data();
+    for (const Layer& layer : block_.layers) {
+        gather(layer);
+        settled &= kernels::update_checks(aligned_.data(), messages, layer.size(), stride_);
+        scatter(layer);
+        messages += layer.size() * stride_;
+    }
+    return settled;
+}
+
+void LayeredDecoder::gather(const Layer& layer)
+{
+    Belief* row = aligned_.data();
+    for (const auto [column, shift] : layer) {
+        const Belief* bits = &beliefs_[column * block_.lifting];
+        std::rotate_copy(bits, bits + shift, bits + block_.lifting, row);
+        row += stride_;
+    }
+}
+
+void LayeredDecoder::scatter(const Layer& layer)
+{
+    const Belief* row = aligned_.data();
+    for (const auto [column, shift] : layer) {
+        const Belief* end = row + block_.lifting;
+        std::rotate_copy(row, end - shift, end, &beliefs_[column * block_.lifting]);
+        row += stride_;
+    }
 }
 
 } // namespace gr::noncoherent::ldpc

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "antennas.h"
-#include "fec/codec.h"
+#include "link/frame/modes.h"
 
 #include <optional>
 #include <variant>
@@ -20,20 +20,42 @@ struct TrainingLayout {
     /// In symbols of each antenna. Both are multiples of 16, and the preamble has at least 32.
     size_t preamble_len = 0;
     size_t header_len = 0;
+    /// Each antenna sends each coded bit of the header so many times in a row.
+    size_t header_repeats = 1;
+    /// If not 0, each antenna's preamble is one word of this length, again and again, at times
+    /// negated.
+    size_t period = 0;
     /// The preamble's bit in each symbol.
     Bits preamble;
     /// The training symbols, if every coded bit of the header were 0.
     Samples blank;
+
+    /// The training symbols with this header, whose bits are repeated and then scrambled.
+    Samples symbols_with(const Bits& coded_header) const;
+};
+
+/// How a payload is sent.
+struct Scheme {
+    const Modem* modem = nullptr;
+    const Codec* codec = nullptr;
+    /// Null for the link's own modem.
+    const Mode* mode = nullptr;
 };
 
 /// All that a header says: how to read the payload behind it.
-struct FramePlan {
-    const FrameFormat* format = nullptr;
-    const Modem* modem = nullptr;
-    const Codec* codec = nullptr;
-    size_t payload_size = 0;
+struct FramePlan : Scheme {
+    FramePlan(const FrameFormat& format,
+              const Scheme& scheme,
+              size_t payload_size,
+              uint32_t header_word);
+
+    const FrameFormat* format;
+    size_t payload_size;
+    /// The header's fields as one number. The payload's CRC covers it, and so vouches for the
+    /// header's shorter check.
+    uint32_t header_word;
     /// Of the modem.
-    size_t blocks = 0;
+    size_t blocks;
 
     size_t payload_symbols() const { return blocks * modem->block_len(); }
     /// From the first of the preamble to the last of the payload.
@@ -42,14 +64,7 @@ struct FramePlan {
 
 enum class HeaderFault { damaged, other_format, other_modem };
 
-struct DecodedPayload {
-    Bytes bytes;
-    bool crc_ok = false;
-    /// What the codec believes of the modem's bits. Empty if it has no soft output.
-    Llrs modem_llrs;
-};
-
-/// One version of the format, for one link's modem. Immutable.
+/// One preamble and header, for one link's modem. Immutable.
 class FrameFormat
 {
 public:
@@ -57,30 +72,21 @@ public:
 
     virtual const TrainingLayout& layout() const = 0;
 
-    /// None if its header cannot name this code.
-    virtual std::optional<FramePlan> plan(const Codec& codec, size_t payload_size) const = 0;
+    /// None if this scheme is not sent in this format.
+    virtual std::optional<FramePlan> plan(const Scheme& scheme, size_t payload_size) const = 0;
     virtual Samples training_symbols(const FramePlan& plan) const = 0;
     /// From one LLR for each coded bit of the header. A plan that it returns is within every limit.
     virtual std::variant<FramePlan, HeaderFault> decode_header(const Llrs& llrs) const = 0;
-
-    /// The bits that the modem sends, and back from their LLRs.
-    virtual Bits encode_payload(const FramePlan& plan, const uint8_t* payload) const = 0;
-    virtual DecodedPayload decode_payload(const FramePlan& plan, Llrs llrs) const = 0;
-    /// The same from hard decisions, for a plan whose code corrects no errors.
-    virtual DecodedPayload check_payload(const FramePlan& plan, Bits decisions) const = 0;
-
-    /// Scrambles the modem's blocks from `first_block` on, or undoes that. `out` may be `in`.
-    virtual void scramble_symbols(const FramePlan& plan,
-                                  size_t first_block,
-                                  size_t blocks,
-                                  const gr_complex* in,
-                                  gr_complex* out) const = 0;
 };
 
 using FrameFormats = std::vector<std::unique_ptr<FrameFormat>>;
 
-/// Oldest first. A receiver listens for all, and a transmitter takes the first that has its code.
+/// Oldest first. A receiver listens for all.
 FrameFormats frame_formats(const Modem::sptr& modem);
+
+/// In the first format that has this scheme, if any has.
+std::optional<FramePlan>
+plan_in(const FrameFormats& formats, const Scheme& scheme, size_t payload_size);
 
 inline size_t FramePlan::burst_symbols() const
 {
@@ -91,8 +97,5 @@ inline size_t FramePlan::burst_symbols() const
 /// symbols, and more for a sample clock that is up to 250 ppm slow.
 constexpr size_t least_guard_symbols = 4;
 constexpr size_t clock_guard_symbols(size_t burst_symbols) { return burst_symbols / 4000; }
-
-/// Turns a quarter of a cycle from each symbol to the next, and a half more for a 1.
-Samples pi_over_2_bpsk(const Bits& bits);
 
 } // namespace gr::noncoherent

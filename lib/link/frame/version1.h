@@ -5,7 +5,7 @@
 
 namespace gr::noncoherent::version1 {
 
-std::unique_ptr<FrameFormat> make_format(const Modem::sptr& modem);
+void add_format(const Modem::sptr& modem, FrameFormats& formats);
 
 struct Header {
     uint32_t codec_number = 0;

@@ -72,7 +72,7 @@ Acquisition::Outcome Acquisition::acquire(const SampleBuffer& samples,
     tracker.learn(estimate, noise, Reference::known);
     return Burst{plan,
                  candidate.sample,
-                 sync->time,
+                 *sync,
                  std::move(tracker),
                  scaled(rough, power),
                  dc_of_training(std::move(residual), noise / power, dc, rough.scale())};

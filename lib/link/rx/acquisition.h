@@ -9,15 +9,15 @@ namespace gr::noncoherent {
 /// What the preamble and the header have shown.
 struct Burst {
     FramePlan plan;
-    /// The sample that times count from, and when the first symbol peaks.
+    /// The sample that times count from, and the timing and carrier at the first symbol.
     int64_t origin;
-    double time;
+    Sync start;
     /// Stands at the end of the header.
     Tracker tracker;
     Levels levels;
     TrainingDc dc;
 
-    /// The noise's share of the power.
+    /// The noise's share of the power, which the levels bring to 1.
     float training_noise() const { return dc.noise; }
 };
 

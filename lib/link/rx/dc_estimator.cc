@@ -11,7 +11,7 @@ namespace {
 /// The carrier that the reader took off each symbol.
 Samples removed_carrier(const Symbols& symbols)
 {
-    const Samples ones(symbols.intervals.front().count + kernels::overhang, 1);
+    const Samples ones(symbols.size() + kernels::overhang, 1);
     Samples carrier(symbols.size() + kernels::overhang);
     for (const auto& [first, count, sync] : symbols.intervals)
         kernels::mix(ones.data(), count, {0, 0, turn(sync.phase), sync.frequency}, &carrier[first]);

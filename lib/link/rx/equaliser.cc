@@ -15,8 +15,10 @@ float local_median(const std::vector<float>& values, size_t middle, std::vector<
     return std::max(median(scratch), 0.0F);
 }
 
-std::vector<ChannelKnowledge>
-levels_of_windows(const ChannelEstimate& estimate, bool has_one_gain, bool is_differential)
+std::vector<ChannelKnowledge> levels_of_windows(const ChannelEstimate& estimate,
+                                                bool has_one_gain,
+                                                bool is_differential,
+                                                float known_noise)
 {
     // A window's own noise stands out if it is this many standard errors above the typical one.
     constexpr float standard_errors = 3;
@@ -26,13 +28,18 @@ levels_of_windows(const ChannelEstimate& estimate, bool has_one_gain, bool is_di
     const auto length = static_cast<float>(estimate.window_len);
     const float typical = estimate.typical_noise();
     const float spoiled = typical * (1 + standard_errors / std::sqrt(length));
+    // Wrong decisions take noise for signal, but a wrong differential one does the opposite.
+    const float ordinary =
+        is_differential && known_noise > 0 ? known_noise : std::max(typical, known_noise);
 
     // The power in a window of QAM changes with its data, but the gain does not.
     std::vector<float> powers(estimate.windows.size());
     std::transform(estimate.windows.begin(), estimate.windows.end(), powers.begin(),
                    [&](const Window& window) {
-                       return has_one_gain ? std::norm(window.gain) - window.noise / length
-                                           : window.signal;
+                       const float fitted = has_one_gain
+                                                ? std::norm(window.gain) - window.noise / length
+                                                : window.signal;
+                       return fitted + (typical - ordinary);
                    });
     std::vector<ChannelKnowledge> known(powers.size());
     std::vector<float> scratch;
@@ -40,7 +47,7 @@ levels_of_windows(const ChannelEstimate& estimate, bool has_one_gain, bool is_di
         const float signal = local_median(powers, i, scratch);
         const float noise = estimate.windows[i].noise;
         const float excuse = is_differential ? slip_noise * signal : 0;
-        known[i].noise_var = noise > spoiled + excuse ? noise : typical;
+        known[i].noise_var = noise > spoiled + excuse ? noise : ordinary;
         known[i].amplitude = std::sqrt(signal);
     }
     return known;
@@ -51,8 +58,6 @@ void add_phases(const Symbols& symbols,
                 const CarrierTracker& carrier,
                 std::vector<ChannelKnowledge>& of_windows)
 {
-    // In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
-    constexpr double least_variance = 1e-4;
     const auto phases = carrier.smoothed();
     // A last window that is not whole was not tracked, and gets no prior.
     auto phase = phases.end() - static_cast<ptrdiff_t>(estimate.whole_windows());
@@ -61,7 +66,7 @@ void add_phases(const Symbols& symbols,
         for (size_t i = 0; (i + 1) * estimate.window_len <= interval.count; ++i, ++phase, ++known) {
             const double removed = interval.sync.after(estimate.middle(i)).phase;
             known->phase = turn(phase->mean - removed) /
-                           static_cast<float>(std::max(least_variance, phase->variance));
+                           static_cast<float>(std::max(least_phase_variance, phase->variance));
         }
     }
 }
@@ -78,14 +83,43 @@ Symbols cancel_dc(Symbols symbols, const ResidualDc& dc)
     return symbols;
 }
 
+void add_combined(const Symbols& symbols, const Samples& weights, Symbols& sum)
+{
+    const Symbols::Interval& last = symbols.intervals.back();
+    for (size_t antenna = 0; antenna < weights.size(); ++antenna)
+        for (size_t n = last.first; n < last.first + last.count; ++n)
+            sum.antennas[0][n] += weights[antenna] * symbols.antennas[antenna][n];
+    sum.intervals.push_back(last);
+}
+
+Symbols
+with_carrier(const Symbols& symbols, const std::vector<Range>& windows, const Track& carrier)
+{
+    Symbols turned(1, symbols.size());
+    turned.intervals.reserve(windows.size());
+    for (const auto [first, count] : windows) {
+        const Sync old = symbols.sync_at(first);
+        Sync sync = old;
+        sync.phase = carrier.value_at(static_cast<double>(first));
+        sync.frequency = (carrier.value_at(static_cast<double>(first + count)) - sync.phase) /
+                         static_cast<double>(count);
+        kernels::mix(&symbols.antennas[0][first], count,
+                     {0, 0, turn(old.phase - sync.phase), old.frequency - sync.frequency},
+                     &turned.antennas[0][first]);
+        turned.intervals.push_back({first, count, sync});
+    }
+    return turned;
+}
+
 std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
                                               const ChannelEstimate& estimate,
                                               const Tracker& tracker,
-                                              const Modem& modem)
+                                              const Modem& modem,
+                                              float known_noise)
 {
     const bool is_differential = modem.reference_len() > 0;
     const bool has_one_gain = tracker.follows_phase() && !is_differential;
-    auto of_windows = levels_of_windows(estimate, has_one_gain, is_differential);
+    auto of_windows = levels_of_windows(estimate, has_one_gain, is_differential, known_noise);
     if (has_one_gain)
         add_phases(symbols, estimate, tracker.carrier(), of_windows);
 

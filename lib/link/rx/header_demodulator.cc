@@ -5,6 +5,20 @@
 #include <numeric>
 
 namespace gr::noncoherent {
+namespace {
+
+/// Adds up each run of `repeats` symbols.
+std::vector<Samples> summed(std::vector<Samples> paths, size_t repeats)
+{
+    for (Samples& path : paths) {
+        for (size_t run = 0; run < path.size() / repeats; ++run)
+            path[run] = std::reduce(path.data() + run * repeats, path.data() + (run + 1) * repeats);
+        path.resize(path.size() / repeats);
+    }
+    return paths;
+}
+
+} // namespace
 
 std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout)
 {
@@ -27,7 +41,7 @@ std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLay
     return paths;
 }
 
-Llrs header_llrs(const std::vector<Samples>& paths, const TrainingLayout& layout)
+Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout)
 {
     // A reference of so many symbols costs under 0.2 dB against a clean one, and still follows the
     // offset that the preamble leaves. It is brought up to date a few symbols at a time.
@@ -35,22 +49,25 @@ Llrs header_llrs(const std::vector<Samples>& paths, const TrainingLayout& layout
     constexpr size_t update_symbols = 4;
     constexpr float kept = 1 - static_cast<float>(update_symbols) / reference_symbols;
 
+    if (layout.header_repeats > 1)
+        paths = summed(std::move(paths), layout.header_repeats);
+    const size_t start = layout.preamble_len / layout.header_repeats;
     Samples references;
     references.reserve(paths.size());
     for (const Samples& path : paths) {
-        const gr_complex* header = &path[layout.preamble_len];
+        const gr_complex* header = &path[start];
         references.push_back(std::accumulate(header - reference_symbols, header, gr_complex()));
     }
-    Llrs llrs(layout.header_len);
+    Llrs llrs(layout.header_len / layout.header_repeats);
     for (size_t first = 0; first < llrs.size(); first += update_symbols) {
         std::array<float, update_symbols> fresh{};
         for (size_t path = 0; path < paths.size(); ++path) {
-            const gr_complex* symbols = &paths[path][layout.preamble_len + first];
+            const gr_complex* symbols = &paths[path][start + first];
             for (size_t k = 0; k < update_symbols; ++k)
                 fresh[k] -= (symbols[k] * std::conj(references[path])).real();
         }
         for (size_t path = 0; path < paths.size(); ++path) {
-            const gr_complex* symbols = &paths[path][layout.preamble_len + first];
+            const gr_complex* symbols = &paths[path][start + first];
             gr_complex reference = references[path] * kept;
             for (size_t k = 0; k < update_symbols; ++k)
                 reference -= std::copysign(1.0F, fresh[k]) * symbols[k];

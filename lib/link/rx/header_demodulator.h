@@ -10,7 +10,7 @@ namespace gr::noncoherent {
 /// taken off. What is left is the path's gain, negated where a bit of the header is 1.
 std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout);
 
-/// Of any scale.
-Llrs header_llrs(const std::vector<Samples>& paths, const TrainingLayout& layout);
+/// One for each coded bit, of any scale.
+Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout);
 
 } // namespace gr::noncoherent

@@ -1,5 +1,5 @@
-// From an acquired burst to its payload. All feedback of the payload is here: what the modem and
-// the codec decide goes back to the trackers, the channel estimator and the DC estimator.
+// From an acquired burst to its payload. What the modem and the codec come to believe goes back to
+// the modem and to the estimation of the channel.
 #pragma once
 
 #include "link/rx/acquisition.h"

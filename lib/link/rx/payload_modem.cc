@@ -37,9 +37,8 @@ const Inputs& Demodulator::next_blocks(const Symbols& symbols, size_t blocks)
     const size_t length = plan_.modem->block_len();
     const Scratch& plain = scratch(symbols.antennas.size(), blocks * length);
     for (size_t antenna = 0; antenna < plain.outputs.size(); ++antenna)
-        plan_.format->scramble_symbols(plan_, block_, blocks,
-                                       &symbols.antennas[antenna][block_ * length],
-                                       plain.outputs[antenna]);
+        scramble_symbols(plan_, Scrambling::undo, block_, blocks,
+                         &symbols.antennas[antenna][block_ * length], plain.outputs[antenna]);
     block_ += blocks;
     return plain.inputs;
 }
@@ -51,9 +50,14 @@ void Demodulator::decide(const Symbols& symbols, size_t blocks, Bits& bits)
     plan_.modem->demodulate(next_blocks(symbols, blocks), blocks, &bits[decided], memory_);
 }
 
-Llrs Demodulator::llrs(const Symbols& symbols, const std::vector<ChannelKnowledge>& channel)
+Llrs Demodulator::llrs(const Symbols& symbols,
+                       std::vector<ChannelKnowledge> channel,
+                       const Llrs& priors)
 {
-    Llrs llrs(channel.size() * plan_.modem->bits_per_block());
+    const size_t bits = plan_.modem->bits_per_block();
+    for (size_t block = 0; block < channel.size() && !priors.empty(); ++block)
+        channel[block].priors = &priors[(block_ + block) * bits];
+    Llrs llrs(channel.size() * bits);
     plan_.modem->soft_demodulate(next_blocks(symbols, channel.size()), channel.size(),
                                  channel.data(), llrs.data(), memory_);
     return llrs;
@@ -73,8 +77,8 @@ void Remodulator::modulate(const Bits& bits, Samples& sent)
     const Outputs& antennas = scratch(modem.tx_antennas(), blocks * modem.block_len()).outputs;
     modem.modulate(&bits[block_ * modem.bits_per_block()], blocks, antennas, memory_);
     sum_into_first(antennas, blocks * modem.block_len());
-    plan_.format->scramble_symbols(plan_, block_, blocks, antennas[0],
-                                   &sent[block_ * modem.block_len()]);
+    scramble_symbols(plan_, Scrambling::apply, block_, blocks, antennas[0],
+                     &sent[block_ * modem.block_len()]);
     block_ += blocks;
 }
 

@@ -1,7 +1,7 @@
 // A frame's modem, seen through its format's scrambling of the symbols.
 #pragma once
 
-#include "link/frame/format.h"
+#include "link/frame/payload.h"
 #include "link/rx/symbols.h"
 
 namespace gr::noncoherent {
@@ -15,8 +15,8 @@ public:
 
     /// Adds the hard decisions of so many more blocks to `bits`.
     void decide(const Symbols& symbols, size_t blocks, Bits& bits);
-    /// Of one more block for each entry of `channel`.
-    Llrs llrs(const Symbols& symbols, const std::vector<ChannelKnowledge>& channel);
+    /// Of one more block for each entry of `channel`. `priors` is empty, or covers the payload.
+    Llrs llrs(const Symbols& symbols, std::vector<ChannelKnowledge> channel, const Llrs& priors);
 
 private:
     const Inputs& next_blocks(const Symbols& symbols, size_t blocks);

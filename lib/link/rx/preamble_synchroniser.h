@@ -2,8 +2,8 @@
 #pragma once
 
 #include "link/rx/symbol_reader.h"
+#include "link/sync/burst_detector.h"
 #include "link/sync/frequency_estimator.h"
-#include "link/sync/preamble_correlator.h"
 
 namespace gr::noncoherent {
 

@@ -3,7 +3,15 @@
 
 #include "dsp/downconverter.h"
 
+#include <algorithm>
+
 namespace gr::noncoherent {
+
+/// So many symbols in a row.
+struct Range {
+    size_t first;
+    size_t count;
+};
 
 struct Symbols {
     /// An update interval: symbols that were read with one setting of timing and carrier.
@@ -22,6 +30,27 @@ struct Symbols {
     size_t size() const
     {
         return intervals.empty() ? 0 : intervals.back().first + intervals.back().count;
+    }
+
+    /// The timing and carrier that a symbol was read with.
+    Sync sync_at(size_t symbol) const
+    {
+        const auto holder = std::partition_point(
+            intervals.begin(), intervals.end() - 1,
+            [&](const Interval& interval) { return interval.first + interval.count <= symbol; });
+        return holder->sync.after(static_cast<double>(symbol - holder->first));
+    }
+
+    /// Those from `symbol` on, where an interval starts.
+    Symbols from(size_t symbol) const
+    {
+        Symbols rest(antennas.size(), size() - symbol);
+        for (size_t antenna = 0; antenna < antennas.size(); ++antenna)
+            std::copy_n(&antennas[antenna][symbol], size() - symbol, rest.antennas[antenna].data());
+        for (const auto& [first, count, sync] : intervals)
+            if (first >= symbol)
+                rest.intervals.push_back({first - symbol, count, sync});
+        return rest;
     }
 
     /// Of mean power near 1, signal and noise together. Zeros follow the last.

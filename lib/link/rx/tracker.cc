@@ -6,9 +6,6 @@
 namespace gr::noncoherent {
 namespace {
 
-/// In radians per symbol: twice the Cramer-Rao bound of a preamble of 64 symbols at 0 dB.
-constexpr double first_frequency_error = 0.01;
-
 /// The variance of a window's phase. Wrong decisions raise it above the Cramer-Rao bound, by a
 /// factor that is fitted to the information that PSK with unknown symbols holds about its phase.
 /// It is 2 where the SNR at a decision boundary is `doubling_snr`.
@@ -31,7 +28,7 @@ Tracker::Tracker(const Sync& start, const Modem& modem, size_t rx_antennas)
       follows_phase_(modem.tx_antennas() * rx_antennas == 1),
       phase_symmetry_(modem.phase_symmetry()),
       timing_(start),
-      carrier_(start.frequency, square(first_frequency_error))
+      carrier_(start.frequency)
 {
 }
 
@@ -41,7 +38,10 @@ void Tracker::skip(size_t symbols)
     symbol_ += static_cast<double>(symbols);
 }
 
-void Tracker::learn(const ChannelEstimate& estimate, float least_noise, Reference reference)
+void Tracker::learn(const ChannelEstimate& estimate,
+                    TimingError timing_error,
+                    float least_noise,
+                    Reference reference)
 {
     const size_t count = estimate.whole_windows();
     const unsigned ambiguity = reference == Reference::known ? 1 : phase_symmetry_;
@@ -54,7 +54,7 @@ void Tracker::learn(const ChannelEstimate& estimate, float least_noise, Referenc
                          ambiguity);
     }
     const double middle = static_cast<double>(count * estimate.window_len) / 2;
-    timing_.observe(symbol_ + middle, sync_.after(middle).time, estimate.timing_error(least_noise));
+    timing_.observe(symbol_ + middle, sync_.after(middle).time, timing_error);
 
     skip(estimate.symbols);
     sync_ = timing_.corrected(sync_, symbol_);

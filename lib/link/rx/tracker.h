@@ -20,6 +20,7 @@ public:
     /// Several paths have no one phase, so the carrier then stays as it was acquired.
     bool follows_phase() const { return follows_phase_; }
     const CarrierTracker& carrier() const { return carrier_; }
+    const TimingTracker& timing() const { return timing_; }
 
     /// Makes room for so many more windows.
     void reserve(size_t windows) { carrier_.reserve(windows); }
@@ -27,7 +28,15 @@ public:
     /// Moves past symbols that taught nothing.
     void skip(size_t symbols);
     /// Moves past symbols that were read with `sync()`. No window counts as below `least_noise`.
-    void learn(const ChannelEstimate& estimate, float least_noise, Reference reference);
+    void learn(const ChannelEstimate& estimate, float least_noise, Reference reference)
+    {
+        learn(estimate, estimate.timing_error(least_noise), least_noise, reference);
+    }
+    /// The same with a timing error that was measured otherwise.
+    void learn(const ChannelEstimate& estimate,
+               TimingError timing_error,
+               float least_noise,
+               Reference reference);
 
 private:
     Sync sync_;

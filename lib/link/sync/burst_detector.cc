@@ -6,46 +6,86 @@
 #include <utility>
 
 namespace gr::noncoherent {
+namespace {
+
+/// In places. A burst often follows another at once, so strides start short and then grow.
+constexpr int64_t first_stride = 192;
+constexpr int64_t longest_stride = 4096;
+
+} // namespace
 
 BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_antennas)
+    : signal_(sps, rx_antennas), stride_(first_stride)
 {
-    for (const auto& format : formats)
-        searches_.push_back({PreambleCorrelator(*format, sps, rx_antennas), std::nullopt});
+    for (const auto& format : formats) {
+        const TrainingLayout& layout = format->layout();
+        searches_.push_back({format.get(),
+                             layout.period > 0 ? make_period_correlator(layout)
+                                               : make_step_correlator(layout, rx_antennas),
+                             std::nullopt});
+    }
 }
 
 std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples)
 {
-    // In the order in which they became visible, not that of their starts. So a candidate is not
-    // held back for the samples that a longer preamble needs, and no cut of the stream matters.
-    std::optional<Candidate>* first = nullptr;
-    int64_t earliest = std::numeric_limits<int64_t>::max();
-    for (auto& [correlator, found] : searches_) {
-        if (!found)
-            found = correlator.next(samples);
-        if (found && found->visible_from < earliest) {
-            earliest = found->visible_from;
-            first = &found;
-        }
+    const int64_t end = signal_.end_for(samples);
+    while (true) {
+        signal_.cover({first_place(), std::min(horizon_, end)}, samples);
+        for (Search& search : searches_)
+            if (!search.found)
+                search.found = search.correlator->next(signal_);
+        if (const auto candidate = earliest_found())
+            return candidate;
+        if (horizon_ >= end)
+            return std::nullopt;
+        horizon_ += stride_;
+        stride_ = std::min(stride_ + stride_ / 2, longest_stride);
     }
-    return first != nullptr ? std::exchange(*first, std::nullopt) : std::nullopt;
+}
+
+/// In the order in which they became visible, not that of their starts. So a candidate is not held
+/// back for the samples that a longer preamble needs, and no cut of the stream matters.
+std::optional<Candidate> BurstDetector::earliest_found()
+{
+    Search* first = nullptr;
+    for (Search& search : searches_)
+        if (search.found &&
+            (first == nullptr || search.found->visible_from < first->found->visible_from))
+            first = &search;
+    if (first == nullptr)
+        return std::nullopt;
+    const Peak peak = *std::exchange(first->found, std::nullopt);
+    const int64_t sample = signal_.sample_of(peak.place);
+    const double beyond_sample = signal_.exact_sample_of(static_cast<double>(peak.place % 2)) -
+                                 static_cast<double>(signal_.sample_of(peak.place % 2));
+    return Candidate{sample, beyond_sample + signal_.exact_sample_of(peak.shift), peak.frequency,
+                     first->format};
 }
 
 void BurstDetector::skip_to(int64_t sample, const FrameFormat* only)
 {
-    for (auto& [correlator, found] : searches_) {
-        if (only != nullptr && only != &correlator.format())
+    const int64_t place = signal_.place_of(sample);
+    for (Search& search : searches_) {
+        if (only != nullptr && only != search.format)
             continue;
-        if (found && found->sample < sample)
-            found.reset();
-        correlator.skip_to(sample);
+        if (search.found && signal_.sample_of(search.found->place) < sample)
+            search.found.reset();
+        search.correlator->skip_to(place);
+    }
+    if (only == nullptr) {
+        horizon_ = std::max(horizon_, place);
+        stride_ = first_stride;
     }
 }
 
-int64_t BurstDetector::position() const
+int64_t BurstDetector::first_place() const
 {
     int64_t earliest = std::numeric_limits<int64_t>::max();
-    for (const Search& search : searches_)
-        earliest = std::min(earliest, search.correlator.position());
+    for (const Search& search : searches_) {
+        earliest = std::min(earliest, search.correlator->position());
+        if (search.found)
+            earliest = std::min(earliest, search.found->place);
+    }
     return earliest;
 }
 

@@ -5,6 +5,16 @@
 
 namespace gr::noncoherent {
 
+/// A place where a preamble may start.
+struct Candidate {
+    /// The first symbol peaks `fraction` samples after `sample`.
+    int64_t sample = 0;
+    double fraction = 0;
+    /// A rough carrier offset, in radians per symbol.
+    double frequency = 0;
+    const FrameFormat* format = nullptr;
+};
+
 class BurstDetector
 {
 public:
@@ -16,15 +26,23 @@ public:
     /// Passes over all before this sample, for every format or for `only` one.
     void skip_to(int64_t sample, const FrameFormat* only = nullptr);
     /// No candidate to come lies much before this sample.
-    int64_t position() const;
+    int64_t position() const { return signal_.sample_of(first_place()); }
 
 private:
     struct Search {
-        PreambleCorrelator correlator;
-        std::optional<Candidate> found;
+        const FrameFormat* format;
+        std::unique_ptr<PreambleCorrelator> correlator;
+        std::optional<Peak> found;
     };
 
+    int64_t first_place() const;
+    std::optional<Candidate> earliest_found();
+
+    SearchSignal signal_;
     std::vector<Search> searches_;
+    /// All correlators read up to this place, and then a stride further.
+    int64_t horizon_ = 0;
+    int64_t stride_;
 };
 
 } // namespace gr::noncoherent

@@ -1,6 +1,8 @@
 // The bank of filters, their smoother, and the repair of cycle slips.
 #include "link/sync/carrier_tracker.h"
 
+#include "modems/likelihood.h"
+
 #include <algorithm>
 
 namespace gr::noncoherent {
@@ -35,6 +37,18 @@ std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambigui
     return path;
 }
 
+/// Two von Mises densities multiply by adding their vectors, whose lengths are 1 / variance.
+double combine_von_mises(KalmanFilter& filter, double difference, double variance)
+{
+    // Where the two cancel the phase is anywhere, and this is the variance of that.
+    constexpr double most_variance = square(pi) / 3;
+    const double predicted = 1 / filter.value_var;
+    const gr_complexd sum = predicted + std::polar(1 / variance, difference);
+    const double length = std::sqrt(std::norm(sum));
+    filter.revise(std::arg(sum), 1 / std::max(length, 1 / most_variance));
+    return 2 * (log_bessel_i0(predicted) - log_bessel_i0(length));
+}
+
 } // namespace
 
 CarrierTracker::CarrierTracker(double frequency, double frequency_var)
@@ -55,24 +69,34 @@ CarrierTracker::follow(KalmanFilter& filter, ProcessNoise noise, const Observati
 {
     filter.predict(observation.time, noise);
     const double difference = observation.phase.mean - filter.value;
+    if (observation.is_known)
+        return combine_von_mises(filter, difference, observation.phase.variance);
     const double innovation =
         difference - observation.step * nearest_whole(difference * observation.steps_per_radian);
     filter.correct(innovation, observation.phase.variance);
-    return innovation;
+    return square(innovation) / observation.phase.variance;
 }
 
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
     ambiguity_ = ambiguity;
-    const Observation latest{time, phase, two_pi / ambiguity, ambiguity * (1 / two_pi)};
+    add({time, phase, two_pi / ambiguity, ambiguity * (1 / two_pi), false});
+}
+
+void CarrierTracker::observe_known(double time, Phase phase)
+{
+    add({time, phase, two_pi, 1 / two_pi, true});
+}
+
+void CarrierTracker::add(const Observation& latest)
+{
     observations_.push_back(latest);
     if (observations_.size() == 1) {
         filters_.fill(first_state());
         return;
     }
-    const double weight = 1 / phase.variance;
     for (size_t i = 0; i < filters_.size(); ++i)
-        prediction_errors_[i] += weight * square(follow(filters_[i], process_noises[i], latest));
+        prediction_errors_[i] += follow(filters_[i], process_noises[i], latest);
 }
 
 size_t CarrierTracker::best() const
@@ -90,17 +114,23 @@ double CarrierTracker::mean_frequency() const
     return (last.value - first.value) / (last.time - first.time);
 }
 
+Track CarrierTracker::smoothed_track() const
+{
+    if (observations_.empty())
+        return {{}, {{0, 0, first_frequency_, square(pi), first_frequency_var_}}};
+    Track track{process_noises[best()], std::vector(observations_.size(), first_state())};
+    for (size_t i = 1; i < observations_.size(); ++i) {
+        track.states[i] = track.states[i - 1];
+        follow(track.states[i], track.noise, observations_[i]);
+    }
+    track.smooth();
+    return track;
+}
+
 std::vector<CarrierTracker::Phase> CarrierTracker::smoothed() const
 {
     const size_t count = observations_.size();
-    const ProcessNoise noise = process_noises[best()];
-    std::vector<KalmanFilter> states(count, first_state());
-    for (size_t i = 1; i < count; ++i) {
-        states[i] = states[i - 1];
-        follow(states[i], noise, observations_[i]);
-    }
-    for (size_t i = count - 1; i-- > 0;)
-        states[i].smooth(states[i + 1], noise);
+    const std::vector<KalmanFilter> states = smoothed_track().states;
 
     // The filter sees phases only up to whole steps. The pilots, taken together, supply those.
     const unsigned ambiguity = ambiguity_;

@@ -17,11 +17,19 @@ public:
         double variance;
     };
 
+    /// In radians per symbol: twice the Cramer-Rao bound of a preamble of 64 symbols at 0 dB.
+    static constexpr double preamble_frequency_error = 0.01;
+
     /// From a frequency in radians per symbol.
-    CarrierTracker(double frequency, double frequency_var);
+    explicit CarrierTracker(double frequency,
+                            double frequency_var = square(preamble_frequency_error));
 
     /// The phase may be off by any multiple of 2 pi / `ambiguity`, though more often by none.
     void observe(double time, Phase phase, unsigned ambiguity);
+
+    /// The phase of known symbols, however deep in noise. It counts as a von Mises density, so one
+    /// that is far from the prediction makes the filters less sure, and never throws them off.
+    void observe_known(double time, Phase phase);
 
     /// Makes room for so many more observations.
     void reserve(size_t count) { observations_.reserve(observations_.size() + count); }
@@ -30,7 +38,9 @@ public:
     /// Over all the observations.
     double mean_frequency() const;
 
-    /// The phase at each observation, given all of them.
+    /// The state at each observation, given all of them.
+    Track smoothed_track() const;
+    /// Its phases, with any cycle slips repaired.
     std::vector<Phase> smoothed() const;
 
 private:
@@ -40,6 +50,7 @@ private:
         /// What the phase may be off by a multiple of, and its inverse.
         double step;
         double steps_per_radian;
+        bool is_known;
     };
 
     /// Variances that phase and frequency gain in a symbol, in radians. They run from a crystal to
@@ -48,7 +59,8 @@ private:
     static constexpr std::array<ProcessNoise, 5> process_noises{
         {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}}};
 
-    /// Returns the innovation.
+    void add(const Observation& latest);
+    /// Returns how ill it was predicted: -2 ln of its likelihood, but for what all filters share.
     static double follow(KalmanFilter& filter, ProcessNoise noise, const Observation& observation);
     KalmanFilter first_state() const;
     size_t best() const;

@@ -25,8 +25,18 @@ public:
     /// `sync`, which stands at `symbol`, moved to where that is now believed to lie.
     Sync corrected(Sync sync, double symbol) const;
 
+    /// Sample time against symbol number, given all that was observed and what `other` has.
+    Track smoothed_with(const TimingTracker& other) const;
+    /// `sync`, which stands at `symbol`, moved onto a smoothed clock for the next `count` symbols.
+    Sync along(const Track& clock, const Sync& sync, double symbol, double count) const;
+
 private:
+    Sync moved(Sync sync, double time, double period) const;
+
     double nominal_period_;
+    ProcessNoise noise_;
+    KalmanFilter first_;
+    std::vector<Measurement> measurements_;
     /// Sample time against symbol number.
     KalmanFilter clock_;
 };

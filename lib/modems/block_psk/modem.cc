@@ -3,6 +3,7 @@
 #include "modems/block_psk/detectors.h"
 #include "modems/evidence.h"
 #include "modems/joint_detector.h"
+#include "modems/piloted.h"
 #include "modems/psk_exhaustive.h"
 #include "modems/text.h"
 #include "numbers.h"
@@ -23,7 +24,7 @@ enum class Detector { glrt, uniform, pilot, exhaustive };
 constexpr int max_linear_len = 256;
 constexpr double max_uniform_work = 1 << 22;
 
-class BlockPskImpl final : public BlockPsk, public JointDetector
+class BlockPskImpl final : public BlockPsk, public JointDetector, public PilotedModem
 {
 public:
     explicit BlockPskImpl(const Settings& settings)
@@ -120,6 +121,16 @@ public:
                      PskLabels::pilot, tile_llrs);
             store_reals(tile_llrs, count, llrs + first * bits_per_block());
         });
+    }
+
+    void expect(const float* llrs, size_t blocks, Expectation samples) const override
+    {
+        for (size_t block = 0; block < blocks; ++block, samples = samples.after(length_)) {
+            std::fill_n(samples.means, model_.pilots(), amplitude_ * pilot_weight_);
+            std::fill_n(samples.variances, model_.pilots(), 0);
+            expect_psk(llrs + block * bits_per_block(), data_len(), model_.order, false, amplitude_,
+                       samples.after(model_.pilots()));
+        }
     }
 
     /// At the block's first sample.

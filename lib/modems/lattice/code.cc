@@ -64,6 +64,29 @@ Code::LevelChances Code::level_chances(size_t i, const float* llrs) const
     return chances;
 }
 
+void Code::expect(const float* llrs, double size, Expectation symbols) const
+{
+    for (size_t t = 0, i = 0; t < symbols_; ++t) {
+        std::array<double, 2> means{};
+        double variance = 0;
+        for (size_t part = 0; part < parts(); ++part, llrs += bits_in(i++)) {
+            const LevelChances chances = level_chances(i, llrs);
+            for (size_t index = 0; index < levels_; ++index) {
+                const double level = size * (2 * static_cast<double>(index) - top_level());
+                means[part] += chances[index] * level;
+                variance += chances[index] * square(level);
+            }
+            variance -= square(means[part]);
+        }
+        symbols.means[t] = gr_complex(gr_complexd(means[0], means[1]));
+        symbols.variances[t] = static_cast<float>(std::max(variance, 0.0));
+    }
+    if (lead_ == Lead::pilot) {
+        symbols.means[0] = static_cast<float>(size * pilot());
+        symbols.variances[0] = 0;
+    }
+}
+
 void Code::nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const
 {
     word.resize(size());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lattice.h"
+#include "modems/piloted.h"
 #include "numbers.h"
 
 namespace gr::noncoherent::lattice {
@@ -75,6 +76,8 @@ public:
     void decode(const Word& word, uint8_t* bits) const;
     /// Of entry i, lowest level first, from the LLRs of its data bits. Parity plays no part.
     LevelChances level_chances(size_t i, const float* llrs) const;
+    /// Of each symbol, if the level 1 has this `size`.
+    void expect(const float* llrs, double size, Expectation symbols) const;
 
     void nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const;
     /// Turns a word by one step of the symmetry, or until its first symbol is positive.

@@ -1,7 +1,10 @@
 // Block QAM, block PAM and pilot QAM as modems.
 #include "checks.h"
 #include "modems/basis.h"
+#include "modems/evidence.h"
 #include "modems/lattice/soft.h"
+#include "modems/lattice/tracked.h"
+#include "modems/piloted.h"
 #include "modems/text.h"
 
 namespace gr::noncoherent {
@@ -31,7 +34,7 @@ std::optional<Basis> basis_of(const Settings& settings)
 
 /// All but the names of the three modems.
 template <class Interface>
-class LatticeImpl : public Interface
+class LatticeImpl : public Interface, public PilotedModem
 {
 public:
     LatticeImpl(const Settings& settings, LatticeForm form, unsigned levels, Lead lead)
@@ -82,13 +85,22 @@ public:
                          size_t blocks,
                          const ChannelKnowledge* channel,
                          float* llrs,
-                         Memory&) const final
+                         Memory&) const override
     {
         SoftDetector soft(code_, amplitude_);
         for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
             soft.llrs(decision, detector_.gain_of(decision), channel[block],
                       llrs + block * code_.bits());
         });
+    }
+
+    void expect(const float* llrs, size_t blocks, Expectation samples) const final
+    {
+        for (size_t block = 0; block < blocks; ++block)
+            code_.expect(llrs + block * code_.bits(), level_size(),
+                         samples.after(block * block_len()));
+        if (basis_)
+            expand_expectation(*basis_, blocks, samples);
     }
 
     void
@@ -125,10 +137,10 @@ protected:
                unless_default("gain", settings_.gain, defaults.gain);
     }
 
-private:
     /// Of the level 1, so that the samples have mean power 1.
     double level_size() const { return amplitude_ / std::sqrt(code_.symbol_energy()); }
 
+private:
     template <class Use>
     void for_each_decision(const Inputs& samples, size_t blocks, Use use) const
     {
@@ -185,13 +197,46 @@ public:
     }
 };
 
-class PilotQamImpl final : public LatticeImpl<PilotQam>
+class PilotQamImpl : public LatticeImpl<PilotQam>
 {
 public:
     using LatticeImpl::LatticeImpl;
 
     std::string waveform() const override { return shape_text("pilot-qam") + basis_text(); }
     std::string text() const override { return waveform(); }
+};
+
+class TrackedQam final : public PilotQamImpl
+{
+public:
+    using PilotQamImpl::PilotQamImpl;
+
+    void soft_demodulate(const Inputs& samples,
+                         size_t blocks,
+                         const ChannelKnowledge* channel,
+                         float* llrs,
+                         Memory&) const override
+    {
+        Tile data(block_len() - 1);
+        RealTile tile_llrs(bits_per_block());
+        for_each_tile(blocks, [&](size_t first, size_t count) {
+            Row scale{};
+            Lanes<float> precision{};
+            for (size_t lane = 0; lane < count; ++lane) {
+                const ChannelKnowledge& known = channel[first + lane];
+                const float step = known.amplitude * static_cast<float>(level_size());
+                const float phase_var = 1 / std::sqrt(std::norm(known.phase));
+                scale.set(lane, std::conj(known.phase) * phase_var / step);
+                // The error of the phase counts as noise.
+                precision[lane] =
+                    square(step) / (known.noise_var + square(known.amplitude) * phase_var);
+            }
+            load_tile(samples[0] + first * block_len() + 1, count, data, block_len());
+            coherent_qam_llrs(data, scale, precision, code().levels(),
+                              prior_tile(bits_per_block(), count, channel + first), tile_llrs);
+            store_reals(tile_llrs, count, llrs + first * bits_per_block());
+        });
+    }
 };
 
 } // namespace
@@ -220,6 +265,14 @@ PilotQam::sptr PilotQam::make(int block_len, int order, const std::optional<Basi
     settings.basis = basis;
     return std::make_shared<PilotQamImpl>(settings, LatticeForm::qam, qam_levels(order),
                                           Lead::pilot);
+}
+
+Modem::sptr make_tracked_qam(int block_len, int order)
+{
+    Settings settings;
+    settings.block_len = block_len;
+    settings.order = order;
+    return std::make_shared<TrackedQam>(settings, LatticeForm::qam, qam_levels(order), Lead::pilot);
 }
 
 } // namespace gr::noncoherent

@@ -8,6 +8,7 @@
 #include "dsp/resampler.h"
 #include "fec/codec.h"
 #include "kernels/targets.h"
+#include "link/frame/modes.h"
 #include "link/mismatch.h"
 #include "numbers.h"
 
@@ -31,6 +32,15 @@ py::array scaled_to_peak(const py::object& given, double peak)
     return scaled;
 }
 
+template <class Registry>
+py::list names_in(const Registry& registry)
+{
+    py::list names;
+    for (const auto& entry : registry)
+        names.append(entry.name);
+    return names;
+}
+
 } // namespace
 
 void bind_internals(py::module_& module)
@@ -52,10 +62,8 @@ void bind_internals(py::module_& module)
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);
 
-    py::list codec_names;
-    for (const NamedCodec& entry : codecs())
-        codec_names.append(entry.name);
-    module.attr("codec_names") = codec_names;
+    module.attr("codec_names") = names_in(codecs());
+    module.attr("mode_names") = names_in(modes());
     module.attr("largest_sample") = largest_sample;
     module.attr("most_antennas") = SpaceTimeModem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;

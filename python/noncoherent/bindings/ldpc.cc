@@ -49,6 +49,19 @@ Array<uint8_t> decode_word(const Ldpc& code, const py::object& llrs)
     return info;
 }
 
+Array<float> soft_decode_word(const Ldpc& code, const py::object& llrs, int iterations)
+{
+    const Array<float> values = checked_llrs(llrs);
+    check_length("llrs", values, code.code_bits());
+    Array<float> extrinsic(values.size());
+    float* out = extrinsic.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        code.soft_decode(values.data(), iterations, out);
+    }
+    return extrinsic;
+}
+
 /// gr-fec registers the definitions' types, and only those who use it should wait for its import.
 template <class Definition, class... Settings>
 auto for_gr_fec(Definition (*make)(Settings...))
@@ -72,6 +85,8 @@ void bind_ldpc(py::module_& module)
         .def("encode", &encode_word, "bits"_a, "The coded bits of one message, one in each byte.")
         .def("decode", &decode_word, "llrs"_a,
              "The decoder's best guess at the message, from ln(P(1) / P(0)) of each coded bit.")
+        .def("soft_decode", &soft_decode_word, "llrs"_a, "iterations"_a = 10,
+             "What the other coded bits say of each: the priors for a modem's ``soft_demodulate``.")
         .def("__repr__", [](const Ldpc& code) {
             return fmt::format("Ldpc({}, {})", code.info_bits(), code.code_bits());
         });

@@ -1,6 +1,7 @@
 // Binds the packet link, its receiver and their results.
 #include "bindings.h"
 #include "checks.h"
+#include "link/frame/modes.h"
 #include "link/mismatch.h"
 
 #include <gnuradio/noncoherent/receiver.h>
@@ -23,6 +24,11 @@ struct SharedReceiver {
         return work(*receiver);
     }
 };
+
+std::optional<std::string> or_none(const std::string& mode)
+{
+    return mode.empty() ? std::nullopt : std::optional(mode);
+}
 
 py::array transmit(const Link& link, const py::object& payload)
 {
@@ -72,14 +78,23 @@ void bind_results(py::module_& module)
         .def_readonly("snr_db", &Packet::snr_db, "Es/N0.")
         .def_readonly("crc_ok", &Packet::crc_ok,
                       "False only from a ``Receiver`` with ``keep_damaged``.")
+        .def_property_readonly(
+            "mode", [](const Packet& packet) { return or_none(packet.mode); },
+            "The mode that it was sent in, or None if it came with the receiver's modem.")
         .def(py::pickle(
             [](const Packet& packet) {
-                return std::tuple(packet.payload, packet.start, packet.cfo, packet.dc,
-                                  packet.amplitude, packet.snr_db, packet.crc_ok);
+                return py::make_tuple(packet.payload, packet.start, packet.cfo, packet.dc,
+                                      packet.amplitude, packet.snr_db, packet.crc_ok, packet.mode);
             },
-            [](const std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex, double, double,
-                                bool>& fields) {
-                return std::apply([](auto... field) { return Packet{field...}; }, fields);
+            [](const py::tuple& stored) {
+                using Fields = std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex,
+                                          double, double, bool, std::string>;
+                // Release 1.0 stored no mode.
+                const py::object all = stored.size() < std::tuple_size_v<Fields>
+                                           ? stored + py::make_tuple("")
+                                           : py::object(stored);
+                return std::apply([](auto... field) { return Packet{field...}; },
+                                  all.cast<Fields>());
             }))
         .def("__repr__", [](const Packet& packet) {
             return fmt::format("Packet({} bytes, start={}, cfo={:.5f}, dc={:.3g}{:+.3g}j, "
@@ -144,17 +159,22 @@ void bind_link(py::module_& module)
         module, "Link",
         R"(A packet link: bytes to bursts and back, with no knowledge of the channel.
 
-modem: any modem, or its text; None picks the best for general use.
-fec: "conv", the K=7 rate-1/2 code, or "none". A receiver follows what each header says.
+mode: "standard", or "robust", "fast" or "fastest". It sets the modem and the code, and every receiver hears it.
+modem: instead of a mode, any modem or its text. With neither, the link sends what release 1.0 sent.
+fec: with a modem, "ldpc:1/2" (or 1/5, 1/3, 2/3, 3/4, 5/6), "conv" or "none". A receiver follows each header.
 sps: samples a symbol, 2 to 16.
 single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.)");
-    link.def(py::init(
-                 [](const py::object& modem, const std::string& fec, int sps, bool single_antenna) {
-                     return Link::make(
-                         {modem.is_none() ? nullptr : to_modem(modem), fec, sps, single_antenna});
-                 }),
+    link.def(py::init([](const py::object& modem, const std::string& fec, int sps,
+                         bool single_antenna, const std::optional<std::string>& mode) {
+                 if (mode)
+                     mode_named(*mode); // refuses the empty name too
+                 return Link::make({modem.is_none() ? nullptr : to_modem(modem), fec, sps,
+                                    single_antenna, mode.value_or("")});
+             }),
              "modem"_a = py::none(), "fec"_a = defaults.fec, "sps"_a = defaults.sps,
-             "single_antenna"_a = defaults.single_antenna)
+             "single_antenna"_a = defaults.single_antenna, "mode"_a = py::none())
+        .def_property_readonly("mode",
+                               [](const Link& self) { return or_none(self.settings().mode); })
         .def_property_readonly("tx_antennas", &Link::tx_antennas)
         .def_readonly_static("max_payload", &Link::max_payload)
         .def("transmit", &transmit, "payload"_a,
@@ -167,10 +187,13 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
                  const Settings& settings = self.settings();
                  return py::make_tuple(py::type::of<Link>(),
                                        py::make_tuple(settings.modem, settings.fec, settings.sps,
-                                                      settings.single_antenna));
+                                                      settings.single_antenna,
+                                                      or_none(settings.mode)));
              })
         .def("__repr__", [](const Link& self) {
             const Settings& settings = self.settings();
+            if (!settings.mode.empty())
+                return fmt::format("Link(mode='{}', sps={})", settings.mode, settings.sps);
             return fmt::format("Link(modem='{}', fec='{}', sps={}{})", settings.modem->text(),
                                settings.fec, settings.sps,
                                settings.single_antenna ? ", single_antenna=True" : "");

@@ -3,6 +3,7 @@
 
 #include "dsp/pulse.h"
 #include "link/ends.h"
+#include "link/frame/payload.h"
 #include "link/rx/acquisition.h"
 
 #include <doctest/doctest.h>
@@ -131,27 +132,35 @@ inline Symbols as_read(const Samples& values, const Sync& sync = {0, sps, 0, 0})
     return symbols;
 }
 
-/// The default link's frame, as symbols.
+/// A frame as symbols: of the default link with a code, or of a mode.
 struct Frame {
     explicit Frame(size_t payload_size, const char* fec = "conv")
+        : Frame(payload_size, {own_modem({}).get(), &codec_named(fec)})
+    {
+    }
+    Frame(size_t payload_size, const Mode& mode)
+        : Frame(payload_size, {mode.modem.get(), &codec_named(mode.fec), &mode})
+    {
+    }
+
+    FrameFormats formats = frame_formats(own_modem({}));
+    Bytes payload;
+    FramePlan plan;
+    const FrameFormat& format = *plan.format;
+    const Modem* modem = plan.modem;
+    Samples symbols = format.training_symbols(plan);
+
+private:
+    Frame(size_t payload_size, const Scheme& scheme)
         : payload(Random().numbers(payload_size, 256)),
-          plan(*format.plan(codec_named(fec), payload_size)),
-          symbols(format.training_symbols(plan))
+          plan(*plan_in(formats, scheme, payload_size))
     {
         symbols.resize(plan.burst_symbols());
         gr_complex* blocks = &symbols[format.layout().blank.size()];
         Memory memory;
-        modem->modulate(format.encode_payload(plan, payload.data()).data(), plan.blocks, {blocks},
-                        memory);
-        format.scramble_symbols(plan, 0, plan.blocks, blocks, blocks);
+        modem->modulate(encode_payload(plan, payload.data()).data(), plan.blocks, {blocks}, memory);
+        scramble_symbols(plan, Scrambling::apply, 0, plan.blocks, blocks, blocks);
     }
-
-    Modem::sptr modem = Link::make({})->settings().modem;
-    FrameFormats formats = frame_formats(modem);
-    const FrameFormat& format = *formats.front();
-    Bytes payload;
-    FramePlan plan;
-    Samples symbols;
 };
 
 } // namespace gr::noncoherent

@@ -158,7 +158,7 @@ TEST_CASE("the demodulator and the remodulator undo each other, in any runs of b
         demodulator.decide(as_read(sent), blocks, bits);
         remodulator.modulate(bits, again);
     }
-    CHECK(bits == frame.format.encode_payload(frame.plan, frame.payload.data()));
+    CHECK(bits == encode_payload(frame.plan, frame.payload.data()));
     CHECK(again == sent);
 }
 

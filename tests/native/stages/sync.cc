@@ -2,6 +2,8 @@
 #include "bench.h"
 #include "link/sync/burst_detector.h"
 
+#include <map>
+
 namespace gr::noncoherent {
 namespace {
 
@@ -36,11 +38,14 @@ TEST_CASE("the detector raises a false alarm about once in 10^4 places")
     const Frame frame(0);
     const auto noise = on_air({}, {1e6, sps, 0, 0}, 10, 1, random);
     BurstDetector detector(frame.formats, sps, 1);
-    int alarms = 0;
-    while (detector.next(noise))
-        ++alarms;
-    CHECK(alarms > 30);
-    CHECK(alarms < 300);
+    std::map<const FrameFormat*, int> alarms;
+    while (const auto candidate = detector.next(noise))
+        ++alarms[candidate->format];
+    CHECK(alarms[&frame.format] > 30);
+    for (const auto& [format, count] : alarms) {
+        MESSAGE(format->layout().preamble_len, " symbols: ", count, " alarms");
+        CHECK(count < 300);
+    }
 }
 
 TEST_CASE("the frequency estimator meets its bound and rejects noise")

@@ -3,11 +3,11 @@
 //
 // A label names a distance: the steps from an origin, which is the first symbol or the one before,
 // to its own symbol. Arrays have `order` cells for each symbol, or for each label.
-#if defined(NONCOHERENT_PSK_CHANCES_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef NONCOHERENT_PSK_CHANCES_H
-#undef NONCOHERENT_PSK_CHANCES_H
+#if defined(NONCOHERENT_LABEL_CHANCES_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NONCOHERENT_LABEL_CHANCES_H
+#undef NONCOHERENT_LABEL_CHANCES_H
 #else
-#define NONCOHERENT_PSK_CHANCES_H
+#define NONCOHERENT_LABEL_CHANCES_H
 #endif
 
 #include "kernels/probability.h"

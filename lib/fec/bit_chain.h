@@ -1,0 +1,43 @@
+// All that lies between a message and a modem's bits: code, interleaver, padding and scrambler.
+#pragma once
+
+#include "fec/codec.h"
+
+namespace gr::noncoherent {
+
+/// How a decoder and a demodulator take turns.
+struct Schedule {
+    /// Of the decoder, after the first demodulation and after each later one.
+    int first_iterations;
+    int later_iterations;
+    int most_rounds;
+};
+
+/// Gives extrinsic LLRs of the modem's bits. `priors` is empty in the first round.
+using SoftSource = std::function<Llrs(const Llrs& priors)>;
+
+/// For messages of one length, and a modem whose blocks have `block_bits`.
+class BitChain
+{
+public:
+    BitChain(const Codec& codec, size_t info_bits, size_t block_bits);
+
+    size_t blocks() const { return modem_bits_ / block_bits_; }
+
+    Bits encode(Bits info) const;
+
+    /// Demodulates and decodes in turns, until the decoder is done or learns no more. Returns its
+    /// best guess at the message.
+    Bits decode(const SoftSource& demodulate, const Schedule& schedule) const;
+    /// From the modem's hard decisions, for a code that corrects no errors.
+    Bits decode(Bits decisions) const;
+
+private:
+    const Codec& codec_;
+    size_t info_bits_;
+    size_t block_bits_;
+    size_t coded_bits_;
+    size_t modem_bits_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,22 @@
+// The link's modes: a modem and a code that every receiver knows by name.
+#pragma once
+
+#include "fec/codec.h"
+
+#include <gnuradio/noncoherent/modem.h>
+
+namespace gr::noncoherent {
+
+struct Mode {
+    std::string_view name;
+    Modem::sptr modem;
+    std::string_view fec;
+};
+
+/// Slowest first. A mode's place is its number in a header, so new ones go at the end.
+NONCOHERENT_API const std::vector<Mode>& modes();
+
+/// Throws std::invalid_argument for an unknown name.
+NONCOHERENT_API const Mode& mode_named(std::string_view name);
+
+} // namespace gr::noncoherent

@@ -1,0 +1,13 @@
+// A timing error that needs no knowledge of the symbols or of their phase.
+#pragma once
+
+#include "link/rx/symbol_reader.h"
+#include "link/sync/timing_tracker.h"
+
+namespace gr::noncoherent {
+
+/// Of the last interval of `symbols`, which came from `reader`. The noise had this share of their
+/// power during the training symbols.
+TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, float training_noise);
+
+} // namespace gr::noncoherent

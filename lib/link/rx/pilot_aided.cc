@@ -1,0 +1,252 @@
+// Reads a whole burst by its training symbols and pilots, and again with each round of the
+// decoder's beliefs, which act as more pilots.
+#include "link/rx/equaliser.h"
+#include "link/rx/estimation.h"
+#include "link/rx/gardner.h"
+#include "link/rx/payload_modem.h"
+#include "link/rx/soft_estimator.h"
+#include "modems/piloted.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// With pilots further apart, the modem's decisions follow an oscillator's phase noise better.
+constexpr size_t widest_pilot_spacing = 64;
+
+/// Between updates of timing and carrier. A clock 100 ppm off moves by under 3% of a symbol in it.
+constexpr size_t interval_symbols = 256;
+
+class PilotAided final : public Estimation
+{
+public:
+    PilotAided(const SymbolReader& reader, const Burst& burst, const PilotedModem& modem)
+        : reader_(reader),
+          plan_(burst.plan),
+          modem_(modem),
+          start_(burst.start),
+          training_len_(plan_.format->layout().blank.size()),
+          expected_{plan_.format->training_symbols(plan_), {}},
+          timing_(burst.tracker.timing()),
+          symbols_(1, 0)
+    {
+        expect_pilots();
+        read_first(burst.training_noise());
+    }
+
+    Bits decisions() const override
+    {
+        Bits bits;
+        Demodulator(plan_, Symbols(1, 0)).decide(payload(), plan_.blocks, bits);
+        return bits;
+    }
+
+    bool is_hopeless() const override { return false; }
+    bool refine() override { return false; }
+
+    Llrs demodulate(const Llrs& priors) override
+    {
+        if (!priors.empty())
+            learn_from(priors);
+        return Demodulator(plan_, Symbols(1, 0)).llrs(payload(), knowledge(), priors);
+    }
+
+    Findings conclude(Bits sent) override
+    {
+        Belief belief{payload(), {}, {}, {}, cancelled_dc_};
+        const auto last = static_cast<double>(symbols_.size());
+        return {with_bits(std::move(belief), sent.empty() ? decisions() : std::move(sent), plan_),
+                (carrier_.value_at(last) - carrier_.value_at(0)) / last,
+                symbols_.sync_at(symbols_.size())};
+    }
+
+private:
+    Symbols payload() const { return symbols_.from(training_len_); }
+
+    /// With nothing believed every block is expected alike.
+    void expect_pilots()
+    {
+        const size_t length = plan_.modem->block_len();
+        expected_.means.resize(plan_.burst_symbols());
+        expected_.variances.resize(plan_.burst_symbols());
+        const Expectation block = expected_payload();
+        modem_.expect(Llrs(plan_.modem->bits_per_block()).data(), 1, block);
+        for (size_t n = length; n < plan_.payload_symbols(); n += length) {
+            std::copy_n(block.means, length, block.means + n);
+            std::copy_n(block.variances, length, block.variances + n);
+        }
+        scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, block.means, block.means);
+    }
+
+    Expectation expected_payload()
+    {
+        return {&expected_.means[training_len_], &expected_.variances[training_len_]};
+    }
+
+    /// Each interval is read with the timing and the carrier that those before it have shown.
+    void read_first(float training_noise)
+    {
+        const size_t total = plan_.burst_symbols();
+        const size_t window_len = round_up(least_window_symbols, plan_.modem->block_len());
+        const size_t interval = interval_symbols / window_len * window_len;
+        Symbols read(reader_.antennas(), total);
+        CarrierTracker carrier(start_.frequency);
+        Symbols sum(1, total);
+        Level usual{};
+        for (Sync sync = timing_.corrected(start_, 0); read.size() < total;) {
+            const size_t first = read.size();
+            const bool is_training = first == 0;
+            const size_t count = is_training ? training_len_ : std::min(interval, total - first);
+            reader_.append(sync, count, read);
+            if (is_training)
+                usual = weigh_antennas(read, training_noise);
+            else
+                observe_timing(timing_, read.intervals.back(),
+                               gardner_error(reader_, read, training_noise));
+            add_combined(read, weights_, sum);
+
+            const size_t step = is_training ? least_window_symbols : window_len;
+            for (size_t n = first; n < first + count; n += step) {
+                windows_.push_back({n, std::min(step, first + count - n)});
+                levels_.push_back(level_by_power(sum, windows_.back(), usual));
+                SoftEstimator(sum, expected_)
+                    .observe_phase(windows_.back(), levels_.back(), carrier);
+            }
+            sync = timing_.corrected(sync.after(static_cast<double>(count)),
+                                     static_cast<double>(read.size()));
+            sync.frequency = std::clamp(carrier.frequency(), -pi, pi);
+        }
+        intervals_ = read.intervals;
+        follow(sum, carrier);
+    }
+
+    /// Maximal-ratio combining, by the gains during the training symbols. Returns the sum's level.
+    Level weigh_antennas(const Symbols& training, float noise)
+    {
+        const auto antennas = static_cast<float>(training.antennas.size());
+        float energy = 0;
+        for (const Samples& antenna : training.antennas) {
+            gr_complex gain;
+            for (size_t n = 0; n < training_len_; ++n)
+                gain += antenna[n] * std::conj(expected_.means[n]);
+            weights_.push_back(std::conj(gain) / static_cast<float>(training_len_));
+            energy += std::norm(weights_.back());
+        }
+        if (weights_.size() == 1 || !std::isnormal(energy))
+            weights_.assign(weights_.size(), 1 / antennas);
+        else
+            for (gr_complex& weight : weights_)
+                weight /= std::sqrt(energy * antennas);
+        // The burst's levels bring signal and noise together to 1. No header survives at -13 dB.
+        constexpr float least_signal = 0.05F;
+        return {std::sqrt(std::max(1 - noise, least_signal)), noise / antennas};
+    }
+
+    static void
+    observe_timing(TimingTracker& timing, const Symbols::Interval& interval, TimingError error)
+    {
+        const double middle = static_cast<double>(interval.count) / 2;
+        timing.observe(static_cast<double>(interval.first) + middle,
+                       interval.sync.after(middle).time, error);
+    }
+
+    /// Takes the smoothed carrier off, and fits the levels to what is left.
+    void follow(const Symbols& symbols, const CarrierTracker& carrier)
+    {
+        carrier_ = carrier.smoothed_track();
+        symbols_ = with_carrier(symbols, windows_, carrier_);
+        levels_ = SoftEstimator(symbols_, expected_).levels(windows_, std::move(levels_));
+    }
+
+    void learn_from(const Llrs& beliefs)
+    {
+        const Expectation payload = expected_payload();
+        modem_.expect(beliefs.data(), plan_.blocks, payload);
+        scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, payload.means, payload.means);
+
+        Symbols symbols = with_carrier(read_with_better_timing(), windows_, carrier_);
+        auto [residual, spread] = SoftEstimator(symbols, expected_).residual(windows_, levels_);
+        const ResidualDc dc = dc_of_residual(std::move(residual), spread);
+        symbols = cancel_dc(std::move(symbols), dc);
+        cancelled_dc_ = dc.mean;
+
+        CarrierTracker carrier(start_.frequency);
+        const SoftEstimator estimator(symbols, expected_);
+        for (size_t i = 0; i < windows_.size(); ++i)
+            estimator.observe_phase(windows_[i], levels_[i], carrier);
+        follow(symbols, carrier);
+    }
+
+    Symbols read_with_better_timing()
+    {
+        TimingTracker by_beliefs(start_);
+        const SoftEstimator estimator(symbols_, expected_);
+        for (const Symbols::Interval& interval : intervals_)
+            if (interval.first > 0) // the first reading has timed the training symbols
+                observe_timing(
+                    by_beliefs, interval,
+                    estimator.timing_error({interval.first, interval.count}, windows_, levels_));
+        const Track clock = timing_.smoothed_with(by_beliefs);
+
+        Symbols read(reader_.antennas(), symbols_.size());
+        Symbols sum(1, symbols_.size());
+        for (auto& [first, count, sync] : intervals_) {
+            sync =
+                timing_.along(clock, sync, static_cast<double>(first), static_cast<double>(count));
+            reader_.append(sync, count, read);
+            add_combined(read, weights_, sum);
+        }
+        return sum;
+    }
+
+    std::vector<ChannelKnowledge> knowledge() const
+    {
+        const size_t length = plan_.modem->block_len();
+        std::vector<ChannelKnowledge> blocks;
+        blocks.reserve(plan_.blocks);
+        auto state = carrier_.states.begin();
+        for (size_t i = training_len_ / least_window_symbols; i < windows_.size(); ++i) {
+            while (state + 1 != carrier_.states.end() &&
+                   state->time < static_cast<double>(windows_[i].first))
+                ++state;
+            blocks.insert(
+                blocks.end(), windows_[i].count / length,
+                {levels_[i].noise, levels_[i].amplitude,
+                 static_cast<float>(1 / std::max(state->value_var, least_phase_variance))});
+        }
+        return blocks;
+    }
+
+    const SymbolReader& reader_;
+    FramePlan plan_;
+    const PilotedModem& modem_;
+    Sync start_;
+    size_t training_len_;
+    /// Of the whole burst, as are the symbols and their windows.
+    SoftSymbols expected_;
+
+    /// What the first reading has shown.
+    TimingTracker timing_;
+    Samples weights_;
+    std::vector<Range> windows_;
+
+    /// As they now stand. The symbols have the carrier off, and the antennas combined.
+    std::vector<Symbols::Interval> intervals_;
+    Track carrier_;
+    Symbols symbols_;
+    std::vector<Level> levels_;
+    gr_complex cancelled_dc_;
+};
+
+} // namespace
+
+std::unique_ptr<Estimation> make_pilot_aided(const SymbolReader& reader, const Burst& burst)
+{
+    const FramePlan& plan = burst.plan;
+    const auto* modem = dynamic_cast<const PilotedModem*>(plan.modem);
+    if (modem == nullptr || !plan.codec->is_iterative() ||
+        plan.modem->block_len() > widest_pilot_spacing)
+        return nullptr;
+    return std::make_unique<PilotAided>(reader, burst, *modem);
+}
+
+} // namespace gr::noncoherent

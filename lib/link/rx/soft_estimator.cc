@@ -1,0 +1,193 @@
+// Weighted least squares, in which each symbol counts by the inverse of its variance.
+#include "link/rx/soft_estimator.h"
+
+#include "dsp/pulse.h"
+#include "dsp/statistics.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// Symbols have power near 1, and the pulse's own interference lies above this.
+constexpr float least_noise = 1e-6F;
+/// 40 dB down. It keeps the LLRs of a vanished signal finite.
+constexpr float least_amplitude = 0.01F;
+
+/// By how much of its mean a window's power must be too high to count as spoiled. Noise alone does
+/// that to one window in 500.
+float most_excess(size_t window_len)
+{
+    constexpr float standard_errors = 3.5F;
+    return standard_errors / std::sqrt(static_cast<float>(window_len));
+}
+
+} // namespace
+
+struct SoftEstimator::Correlation {
+    /// The gain is their ratio, and its variance 1 / weight.
+    gr_complex sum;
+    float weight = 0;
+    /// The symbol about which it is centred.
+    double time = 0;
+
+    bool is_empty() const { return !std::isnormal(weight) || !std::isnormal(std::norm(sum)); }
+};
+
+SoftEstimator::Correlation SoftEstimator::correlate(Range window, Level level) const
+{
+    Correlation total;
+    float moment = 0;
+    for (size_t k = 0, n = window.first; k < window.count; ++k, ++n) {
+        const gr_complex mean = expected_.means[n];
+        const float trust = 1 / spread(n, level);
+        total.sum += trust * symbols_[n] * std::conj(mean);
+        total.weight += trust * std::norm(mean);
+        moment += trust * std::norm(mean) * static_cast<float>(k);
+    }
+    total.time = static_cast<double>(window.first) + moment / total.weight;
+    return total;
+}
+
+void SoftEstimator::observe_phase(Range window, Level level, CarrierTracker& carrier) const
+{
+    const Correlation found = correlate(window, level);
+    if (found.is_empty())
+        return;
+    const Sync sync =
+        received_.sync_at(window.first).after(found.time - static_cast<double>(window.first));
+    const double concentration = 2 * level.amplitude * std::sqrt(std::norm(gr_complexd(found.sum)));
+    carrier.observe_known(found.time, {sync.phase + std::arg(found.sum), 1 / concentration});
+}
+
+/// A bank of Kalman filters, chosen by likelihood.
+Track SoftEstimator::amplitudes(const std::vector<Range>& windows,
+                                const std::vector<Level>& rough) const
+{
+    // From a steady path to fading at a Doppler shift of 0.002 cycles a symbol.
+    constexpr std::array<ProcessNoise, 4> process_noises{
+        {{1e-9, 1e-18}, {1e-5, 1e-11}, {1e-4, 1e-8}, {1e-3, 1e-6}}};
+    // What a more agile filter must gain, so that noise alone seldom picks it: odds of 20 to 1.
+    constexpr double agility_cost = 6;
+
+    std::vector<Measurement> measurements;
+    measurements.reserve(windows.size());
+    for (size_t i = 0; i < windows.size(); ++i) {
+        const Correlation found = correlate(windows[i], rough[i]);
+        if (std::isnormal(found.weight))
+            measurements.push_back(
+                {found.time, found.sum.real() / found.weight, 0.5 / found.weight});
+    }
+    Track best;
+    for (const ProcessNoise noise : process_noises) {
+        // The first rate is as unsure as it becomes in a window of this length.
+        constexpr double settling_symbols = 100;
+        const KalmanFilter start{0, rough.front().amplitude, 0, 1, noise.rate * settling_symbols};
+        Track track = Track::through(measurements, start, noise);
+        track.states.insert(track.states.begin(), start);
+        if (!best.states.empty() && track.cost + agility_cost > best.cost)
+            break;
+        best = std::move(track);
+    }
+    best.smooth();
+    return best;
+}
+
+std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
+                                         std::vector<Level> rough) const
+{
+    const Track track = amplitudes(windows, rough);
+    const float shared_before = std::min_element(rough.begin(), rough.end(), [](Level a, Level b) {
+                                    return a.noise < b.noise;
+                                })->noise;
+
+    std::vector<Level> levels(windows.size());
+    double shared_sum = 0;
+    double shared_weight = 0;
+    for (size_t i = 0; i < windows.size(); ++i) {
+        const auto [first, count] = windows[i];
+        const double middle = static_cast<double>(first) + static_cast<double>(count - 1) / 2;
+        const Level level{std::max(static_cast<float>(track.value_at(middle)), least_amplitude),
+                          shared_before};
+        float excess = 0;
+        float expected = 0;
+        float sum = 0;
+        float weight = 0;
+        for (size_t n = first; n < first + count; ++n) {
+            const float variance = spread(n, level);
+            const float beyond =
+                std::norm(symbols_[n] - level.amplitude * expected_.means[n]) - variance;
+            excess += beyond;
+            expected += variance;
+            sum += beyond / square(variance);
+            weight += 1 / square(variance);
+        }
+        const bool is_spoiled = excess > most_excess(count) * expected;
+        levels[i] = {level.amplitude,
+                     is_spoiled ? shared_before + excess / static_cast<float>(count) : 0};
+        shared_sum += is_spoiled ? 0 : sum;
+        shared_weight += is_spoiled ? 0 : weight;
+    }
+    // The first guess came from known symbols, so it is never far too high.
+    constexpr float least_ratio = 0.5F;
+    const float change = shared_weight > 0 ? static_cast<float>(shared_sum / shared_weight) : 0;
+    const float shared =
+        std::max({shared_before + change, least_ratio * shared_before, least_noise});
+    for (Level& level : levels)
+        level.noise = std::max(level.noise, shared);
+    return levels;
+}
+
+/// Symbols that are read late hold some of the next, and less of the one before.
+TimingError SoftEstimator::timing_error(Range interval,
+                                        const std::vector<Range>& windows,
+                                        const std::vector<Level>& levels) const
+{
+    const Samples& means = expected_.means;
+    double error = 0;
+    double weight = 0;
+    const auto inside = std::partition_point(windows.begin(), windows.end(), [&](Range window) {
+        return window.first < interval.first;
+    });
+    for (auto window = inside;
+         window != windows.end() && window->first < interval.first + interval.count; ++window) {
+        const Level level = levels[window - windows.begin()];
+        const size_t end = std::min(window->first + window->count, means.size() - 1);
+        for (size_t n = std::max<size_t>(window->first, 1); n < end; ++n) {
+            const gr_complex slope =
+                static_cast<float>(pulse_slope) * level.amplitude * (means[n + 1] - means[n - 1]);
+            const float trust = 1 / spread(n, level);
+            error += trust * (std::conj(slope) * (symbols_[n] - level.amplitude * means[n])).real();
+            weight += trust * std::norm(slope);
+        }
+    }
+    if (!std::isnormal(weight) || !std::isfinite(error))
+        return {};
+    return {std::clamp(error / weight, -0.5, 0.5), 2 * weight};
+}
+
+std::pair<Symbols, float> SoftEstimator::residual(const std::vector<Range>& windows,
+                                                  const std::vector<Level>& levels) const
+{
+    Symbols left = received_;
+    std::vector<float> spreads(windows.size());
+    for (size_t i = 0; i < windows.size(); ++i) {
+        for (size_t n = windows[i].first; n < windows[i].first + windows[i].count; ++n) {
+            left.antennas[0][n] -= levels[i].amplitude * expected_.means[n];
+            spreads[i] += spread(n, levels[i]) / static_cast<float>(windows[i].count);
+        }
+    }
+    return {std::move(left), median(spreads)};
+}
+
+Level level_by_power(const Symbols& received, Range window, Level usual)
+{
+    float energy = 0;
+    for (size_t n = window.first; n < window.first + window.count; ++n)
+        energy += std::norm(received.antennas[0][n]);
+    const float expected = square(usual.amplitude) + usual.noise;
+    const float excess = energy / static_cast<float>(window.count) - expected;
+    if (excess > most_excess(window.count) * expected)
+        usual.noise += excess;
+    return usual;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,73 @@
+// The channel, from symbols that are known only by their means and variances. The model is
+//
+//     received = gain * mean + (noise, and gain * what is unsure of the symbol)
+//
+// so a pilot counts in full, and a symbol of which nothing is known only by its power. Means must
+// not come from the symbols' own noise: they are pilots, or a decoder's extrinsic beliefs.
+#pragma once
+
+#include "link/rx/symbols.h"
+#include "link/sync/carrier_tracker.h"
+#include "link/sync/timing_tracker.h"
+
+namespace gr::noncoherent {
+
+struct SoftSymbols {
+    Samples means;
+    std::vector<float> variances;
+};
+
+/// Of one estimation window.
+struct Level {
+    float amplitude;
+    /// The variance in a symbol.
+    float noise;
+};
+
+/// For one antenna's symbols, and windows that are the same throughout a burst.
+class SoftEstimator
+{
+public:
+    SoftEstimator(const Symbols& received, const SoftSymbols& expected)
+        : received_(received), symbols_(received.antennas[0].data()), expected_(expected)
+    {
+    }
+
+    /// Tells `carrier` the window's phase.
+    void observe_phase(Range window, Level level, CarrierTracker& carrier) const;
+
+    // The rest need symbols from which the carrier has been taken.
+
+    /// Follows the amplitude as closely as it is seen to change. The windows share one noise level,
+    /// but one whose noise stands out gets its own, and so counts as an erasure.
+    std::vector<Level> levels(const std::vector<Range>& windows, std::vector<Level> rough) const;
+
+    /// Summed over the windows that lie in `interval`.
+    TimingError timing_error(Range interval,
+                             const std::vector<Range>& windows,
+                             const std::vector<Level>& levels) const;
+
+    /// What the expected signal leaves unexplained, and the typical variance of that.
+    std::pair<Symbols, float> residual(const std::vector<Range>& windows,
+                                       const std::vector<Level>& levels) const;
+
+private:
+    struct Correlation;
+
+    Correlation correlate(Range window, Level level) const;
+    Track amplitudes(const std::vector<Range>& windows, const std::vector<Level>& rough) const;
+    /// The variance of a symbol about its expected value.
+    float spread(size_t n, Level level) const
+    {
+        return level.noise + square(level.amplitude) * expected_.variances[n];
+    }
+
+    const Symbols& received_;
+    const gr_complex* symbols_;
+    const SoftSymbols& expected_;
+};
+
+/// For a window of which only the power is known, if `usual` held during the training symbols.
+Level level_by_power(const Symbols& received, Range window, Level usual);
+
+} // namespace gr::noncoherent

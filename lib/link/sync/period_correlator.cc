@@ -1,0 +1,122 @@
+// Finds a periodic preamble roughly, by comparing the signal with itself one period later. That is
+// cheap, and gathers the energy of every echo at any carrier offset. `WordSearch` does the rest.
+#include "kernels/correlator.h"
+#include "link/sync/word_search.h"
+#include "numbers.h"
+
+namespace gr::noncoherent {
+namespace {
+
+class PeriodCorrelator final : public PreambleCorrelator
+{
+public:
+    explicit PeriodCorrelator(const TrainingLayout& layout)
+        : words_(layout),
+          lag_(words_.period_places()),
+          length_(2 * layout.preamble.size()),
+          rivals_((length_ - 2 * lag_) / grid),
+          lookahead_(static_cast<int64_t>((rivals_ + 1) * grid + length_)),
+          one_period_(lag_ / grid, 1)
+    {
+        const std::vector<float>& signs = words_.signs();
+        for (size_t word = 1; word < signs.size(); ++word)
+            sign_changes_.emplace_back(signs[word] * signs[word - 1]);
+    }
+
+    std::optional<Peak> next(const SearchSignal& signal) override
+    {
+        const float least =
+            threshold * neighbour_spread * static_cast<float>((length_ - lag_) * signal.antennas());
+        const auto points =
+            static_cast<ptrdiff_t>(divide_up(Span{place_, signal.end() - lookahead_}.size(), grid));
+        if (points == 0)
+            return std::nullopt;
+        const int64_t first = place_;
+        const Samples& sums = autocorrelation(signal, points + rivals_);
+        const auto weaker = [](gr_complex a, gr_complex b) { return std::norm(a) < std::norm(b); };
+        for (auto point = sums.begin(); point < sums.begin() + points;) {
+            if (std::norm(*point) <= least) {
+                ++point;
+                continue;
+            }
+            // A strong preamble passes the threshold well before its start.
+            const auto top =
+                std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_), weaker);
+            if (top == point) {
+                const int64_t place = first + (point - sums.begin()) * static_cast<int64_t>(grid);
+                if (auto peak = words_.near(signal, place, floor_, std::arg(*point))) {
+                    peak->visible_from = place + lookahead_ + 1;
+                    skip_to(peak->place + static_cast<int64_t>(length_));
+                    return peak;
+                }
+            }
+            point = top == point ? point + static_cast<ptrdiff_t>(lag_ / grid) : top;
+            place_ = first + (point - sums.begin()) * static_cast<int64_t>(grid);
+        }
+        place_ = std::max(place_, first + points * static_cast<int64_t>(grid));
+        return std::nullopt;
+    }
+
+    void skip_to(int64_t place) override
+    {
+        floor_ = std::max(floor_, place);
+        place_ = std::max(place_, static_cast<int64_t>(round_up(floor_, grid)));
+    }
+
+    int64_t position() const override
+    {
+        return std::max(floor_, place_ - static_cast<int64_t>(lag_));
+    }
+
+private:
+    /// It is taken at places so far apart, which loses at most a tenth of its height.
+    static constexpr size_t grid = kernels::lag_group;
+    /// In units of its mean power in noise, which passes it once in some thousand symbols.
+    static constexpr float threshold = 5;
+    /// Neighbouring places share their noise, which raises that mean by this factor.
+    static constexpr float neighbour_spread = 1.45F;
+
+    /// For a preamble that starts at each of so many points of the grid.
+    const Samples& autocorrelation(const SearchSignal& signal, size_t points)
+    {
+        const size_t period = one_period_.size();
+        const size_t groups = points - 1 + sign_changes_.size() * period;
+        for (Samples* buffer : {&products_, &sums_})
+            buffer->resize(std::max(buffer->size(), groups + 2 * kernels::overhang));
+        kernels::lag_products(signal.at(0, place_), groups, lag_, sums_.data());
+        for (size_t antenna = 1; antenna < signal.antennas(); ++antenna) {
+            kernels::lag_products(signal.at(antenna, place_), groups, lag_, products_.data());
+            std::transform(sums_.data(), sums_.data() + groups, products_.data(), sums_.data(),
+                           std::plus<>());
+        }
+        kernels::correlate(sums_.data(), groups - period + 1, one_period_, 1, products_.data());
+        kernels::correlate(products_.data(), points, sign_changes_, period, sums_.data());
+        return sums_;
+    }
+
+    WordSearch words_;
+    /// In places: one period, and the whole preamble.
+    size_t lag_;
+    size_t length_;
+    /// A peak must be higher than so many points after it.
+    size_t rivals_;
+    /// Places that must follow one before it is judged.
+    int64_t lookahead_;
+    Samples one_period_;
+    Samples sign_changes_;
+
+    /// No preamble to come starts before the floor. The search goes on from the place.
+    int64_t floor_ = 0;
+    int64_t place_ = 0;
+    Samples products_;
+    Samples sums_;
+};
+
+} // namespace
+
+std::unique_ptr<PreambleCorrelator> make_period_correlator(const TrainingLayout& layout)
+{
+    return std::make_unique<PeriodCorrelator>(layout);
+}
+
+} // namespace gr::noncoherent

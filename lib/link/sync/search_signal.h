@@ -1,0 +1,42 @@
+// The stream as the preamble correlators see it.
+#pragma once
+
+#include "dsp/sample_buffer.h"
+#include "kernels/stream.h"
+
+namespace gr::noncoherent {
+
+/// Twice a symbol, the direction of a matched filter's output. The filter passes no DC, and a
+/// direction has no level, so one threshold serves every input. A place counts half symbols from
+/// the start of the stream.
+class SearchSignal
+{
+public:
+    SearchSignal(size_t sps, size_t antennas);
+
+    size_t antennas() const { return directions_.size(); }
+    int64_t place_of(int64_t sample) const { return 2 * sample / sps_; }
+    /// Rounded down.
+    int64_t sample_of(int64_t place) const { return place * sps_ / 2; }
+    double exact_sample_of(double place) const { return place * static_cast<double>(sps_) / 2; }
+
+    /// The first place that `samples` do not yet give.
+    int64_t end_for(const SampleBuffer& samples) const;
+    /// Makes these places readable, and may forget all before them.
+    void cover(Span places, const SampleBuffer& samples);
+
+    int64_t end() const { return covered_.end; }
+    /// Kernels may read their overhang beyond the end.
+    const gr_complex* at(size_t antenna, int64_t place) const
+    {
+        return directions_[antenna].data() + (place - covered_.begin);
+    }
+
+private:
+    int64_t sps_;
+    kernels::FilterBank filter_;
+    Span covered_;
+    std::vector<Samples> directions_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,117 @@
+// Folds the preamble onto one period, and searches that in time and frequency.
+#include "link/sync/word_search.h"
+
+#include "dsp/statistics.h"
+#include "numbers.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// In radians per symbol: half as much again as the offset that the link promises to tolerate.
+constexpr double widest_offset = two_pi * 0.15;
+
+/// How many times its mean in noise the peak must be. For one path that is 11, which noise passes
+/// in one search of 100; the weakest preamble that is of use gives about 30.
+double least_word_power(size_t paths)
+{
+    const auto count = static_cast<double>(paths);
+    return 1 + 3.5 / std::sqrt(count) + 6.5 / count;
+}
+
+} // namespace
+
+WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout)
+{
+    for (size_t n = 0; n < layout.preamble.size(); n += layout.period * layout.antennas)
+        signs_.push_back(layout.preamble[n] == layout.preamble[0] ? 1 : -1);
+}
+
+std::optional<Peak>
+WordSearch::near(const SearchSignal& signal, int64_t place, int64_t floor, double angle) const
+{
+    const auto reach = static_cast<int64_t>(period_places());
+    const Span places{std::max(floor, place - reach), place + reach};
+    angle = best_angle(signal, place, angle);
+    const auto sums = folded(signal, places.begin, places.size() + period_places(), angle);
+
+    const size_t paths = layout_.antennas * signal.antennas();
+    auto highest = static_cast<float>(least_word_power(paths) *
+                                      static_cast<double>(paths * layout_.preamble_len));
+    // An antenna that sends every A-th symbol cannot tell offsets that are 1/A of a cycle apart.
+    const double widest = std::min(widest_offset, pi / static_cast<double>(layout_.antennas));
+    const double period = static_cast<double>(reach) / 2;
+    std::optional<Peak> best;
+    for (auto alias = static_cast<int>(std::ceil((-widest * period - angle) / two_pi));; ++alias) {
+        const double frequency = (angle + two_pi * alias) / period;
+        if (frequency > widest)
+            return best;
+        const std::vector<float> heights = powers(sums, places.size(), frequency);
+        const auto top = std::max_element(heights.begin(), heights.end());
+        if (*top <= highest)
+            continue;
+        highest = *top;
+        const bool has_sides = top != heights.begin() && top + 1 != heights.end();
+        best = {places.begin + (top - heights.begin()),
+                has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1]))
+                          : 0,
+                frequency, 0};
+    }
+}
+
+/// On each receive antenna, the sum of the periods of a preamble that would start at each place.
+std::vector<Samples>
+WordSearch::folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const
+{
+    Samples taps;
+    for (const float sign : signs_)
+        taps.push_back(sign * turn(-angle * static_cast<double>(taps.size())));
+    auto sums = silence(signal.antennas(), count + kernels::overhang);
+    for (size_t antenna = 0; antenna < sums.size(); ++antenna)
+        kernels::correlate(signal.at(antenna, first), count, taps, period_places(),
+                           sums[antenna].data());
+    return sums;
+}
+
+/// Neighbouring periods give the angle too roughly to add them all up by it.
+double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
+{
+    // The nearest of such steps leaves the outer periods within 0.4 radians.
+    const double step = 1.6 / static_cast<double>(signs_.size());
+    double best = rough;
+    float most = 0;
+    for (const int steps : {0, -1, 1, -2, 2}) {
+        float energy = 0;
+        for (const Samples& sums : folded(signal, place, period_places(), rough + steps * step))
+            for (size_t n = 0; n < period_places(); ++n)
+                energy += std::norm(sums[n]);
+        if (energy > most) {
+            most = energy;
+            best = rough + steps * step;
+        }
+    }
+    return best;
+}
+
+/// Of the correlation with the word at each place, summed over all paths.
+std::vector<float>
+WordSearch::powers(const std::vector<Samples>& folded, size_t count, double frequency) const
+{
+    const size_t antennas = layout_.antennas;
+    const gr_complex onward = turn(frequency * static_cast<double>(antennas));
+    std::vector<float> total(count);
+    Samples taps(layout_.period);
+    Samples correlation(count + kernels::overhang);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        gr_complex carrier = 1;
+        for (size_t k = 0; k < taps.size(); ++k, carrier *= onward)
+            taps[k] = std::conj(layout_.blank[k * antennas + antenna] * carrier);
+        for (const Samples& sums : folded) {
+            kernels::correlate(&sums[2 * antenna], count, taps, 2 * antennas, correlation.data());
+            for (size_t n = 0; n < count; ++n)
+                total[n] += std::norm(correlation[n]);
+        }
+    }
+    return total;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,12 @@
+// The modem of the link's modes.
+#pragma once
+
+#include <gnuradio/noncoherent/modem.h>
+
+namespace gr::noncoherent {
+
+/// `PilotQam`, for a caller that tracks the channel. Its `soft_demodulate` takes the amplitude and
+/// the phase that it is told for the truth, and is many times faster for it.
+Modem::sptr make_tracked_qam(int block_len, int order);
+
+} // namespace gr::noncoherent
