@@ -37,7 +37,7 @@ documentation: |-
     Finds and decodes bursts at any level, phase and DC, and at carrier offsets to 0.1 cycles a
     symbol. Link is the ID of a Link block.
 
-    Each PDU's metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude and
-    snr_db (Es/N0).
+    Each PDU's metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude,
+    snr_db (Es/N0) and mode.
 
 file_format: 1

@@ -8,7 +8,9 @@ int main()
 {
     using namespace gr::noncoherent;
 
-    const auto link = Link::make({});
+    Link::Settings settings;
+    settings.mode = "standard";
+    const auto link = Link::make(settings);
     const std::vector<uint8_t> payload{'h', 'e', 'l', 'l', 'o'};
     const std::vector<gr_complex> burst = link->transmit(payload.data(), payload.size())[0];
 

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from .._native import Link, most_antennas
+from .._text.links import link_fields
 from .._transport.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
 from .native_output import native_output_to_stderr
 from .options import (
@@ -78,9 +79,12 @@ def loopback(
     seed: int,
     as_json: bool,
 ) -> None:
-    """Send FILE, or a built-in message, through a simulated radio channel."""
+    """Send FILE, or a built-in message, through a simulated radio channel.
+
+    For example: noncoherent loopback --mode standard --ebn0 2.5
+    """
     link = Link(**link_settings)
     conditions = Conditions.of(link, ebn0, dc, cfo, seed, background, rx_antennas, doppler)
     with native_output_to_stderr():
         reception, sent = loop_file(file, output, link, conditions, progress_bar)
-    report({"modem": str(link.modem), "fec": link.fec, **sent, **reception.settle(output)}, as_json)
+    report({**link_fields(link), **sent, **reception.settle(output)}, as_json)

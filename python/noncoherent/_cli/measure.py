@@ -12,6 +12,7 @@ from .._base import log
 from .._io.options import RadioOptions
 from .._io.output import csv_text, write_atomically
 from .._native import Link
+from .._text.links import link_fields, show_link
 from .interrupt import stop_on_ctrl_c
 from .options import WRITABLE_FILE, Steps, check_outputs, json_option, link_options
 from .radio_options import peak_option, radio_options, symbol_rate_option
@@ -100,14 +101,13 @@ def measure(
             json.dumps(
                 {
                     "version": 1,
-                    "modem": str(link.modem),
-                    "fec": link.fec,
+                    **link_fields(link),
                     **quiet.summary(),
                     "points": points,
                 }
             )
         )
-    _write_results(points, f"{link.modem}, fec {link.fec}", csv_path, plot)
+    _write_results(points, show_link(link_fields(link)), csv_path, plot)
     if not points:
         raise click.exceptions.Exit(1)
     if tx_gains is None and not points[0]["packet_errors"]:

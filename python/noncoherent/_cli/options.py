@@ -10,7 +10,7 @@ import click
 
 from .._io.output import check_writable
 from .._io.plots import plot_format
-from .._native import codec_names
+from .._native import codec_names, mode_names
 from .._text.units import parse_quantity, without_unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -99,14 +99,22 @@ def link_options(command: Command) -> Command:
     """Passes the command `link_settings`: those arguments of ``Link`` that were given."""
 
     @click.option(
+        "--mode",
+        type=click.Choice(mode_names, case_sensitive=False),
+        help="Start with standard; robust reaches further, and the fast ones carry more. "
+        "Every receiver hears them all, untold.",
+    )
+    @click.option(
         "--modem",
         metavar="TEXT",
-        help="For example phasor-block:order=8 or mdustm:tx_antennas=2.  [default: the link's own]",
+        help="In place of a mode, for example phasor-block:order=8 or mdustm:tx_antennas=2.  "
+        "[default: phasor blocks, which release 1.0 hears too]",
     )
     @click.option(
         "--fec",
         type=click.Choice(sorted(codec_names), case_sensitive=False),
-        help="Error correction.  [default: conv]",
+        metavar="CODE",
+        help=f"Error correction, in place of a mode: {', '.join(codec_names)}.  [default: conv]",
     )
     @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")
     @click.option(
@@ -117,8 +125,11 @@ def link_options(command: Command) -> Command:
     )
     @functools.wraps(command)
     def with_link(**options: Any) -> Any:
-        given = {name: options.pop(name) for name in ("modem", "fec", "sps", "single_antenna")}
-        return command(link_settings={k: v for k, v in given.items() if v is not None}, **options)
+        names = ("mode", "modem", "fec", "sps", "single_antenna")
+        given = {name: value for name in names if (value := options.pop(name)) is not None}
+        if "mode" in given and given.keys() & {"modem", "fec"}:
+            raise click.UsageError("a --mode has its own modem and code; drop --modem and --fec")
+        return command(link_settings=given, **options)
 
     return cast(Command, with_link)
 

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from .._io.output import is_standard_output
+from .._text.links import show_link
 from .._transport.file_packets import CHUNK_SIZE
 
 _RUNS_SHOWN = 20
@@ -22,7 +23,7 @@ def report(result: dict[str, Any], as_json: bool) -> None:
 
 
 def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
-    lines = [("link", result["modem"] + (f", fec {result['fec']}" if "fec" in result else ""))]
+    lines = [("link", show_link(result))]
     if result["packets"] is None:
         return [*lines, ("packets", "none of a file")]
     # Only a loopback knows how many were sent.

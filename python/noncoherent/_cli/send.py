@@ -9,6 +9,7 @@ import click
 
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
+from .._text.links import show_link
 from .._text.units import show_quantity
 from .._transport.sending import FOR_EVER, Sending, send_file
 from .interrupt import stop_on_ctrl_c
@@ -53,6 +54,8 @@ def send(
 ) -> None:
     """Send FILE from a radio, or write its bursts to a recording.
 
+    For example: noncoherent send photo.jpg --mode standard --to photo.sigmf
+
     Transmit only through a cable and an attenuator, or in a band that you may use.
     """
     with native_output_to_stderr() if is_radio(target) else nullcontext():
@@ -61,7 +64,7 @@ def send(
         )
     symbol_rate, sent = show_quantity(result["symbol_rate"], "Bd"), result["packets_sent"]
     text = (
-        f"link     {result['modem']}, fec {result['fec']}, {symbol_rate}\n"
+        f"link     {show_link(result)}, {symbol_rate}\n"
         f"packets  {sent} sent ({result['bytes']} bytes in {result['packets']})"
     )
     click.echo(json.dumps(result) if as_json else text, err=target == "-")

@@ -43,7 +43,9 @@ class Measurement:
     ) -> None:
         if split_name(device)[0] != "uhd":
             raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
-        link_settings = {"fec": "none", **link_settings, "single_antenna": True}
+        link_settings = dict(link_settings)
+        if "mode" not in link_settings:
+            link_settings = {"fec": "none", **link_settings, "single_antenna": True}
         symbol_rate = radio.symbol_rate_at(radio.asked_rate(), link_settings.pop("sps", None))
         Link(**link_settings)  # refuses a bad one before the radio is opened
         self._bench = Bench(device, radio.tuning(1), tx_antenna)

@@ -9,6 +9,8 @@ from .._text.units import show_quantity
 # Uncoded, our modems need some 10 dB more than Shannon's limit for their rate. With more than
 # this to spare, noise is not the likely cause of a loss.
 _AMPLE_MARGIN_DB = 12
+# Every mode works below the limit that its symbols would have without their code.
+_AMPLE_MARGIN_OF_MODE_DB = 3
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,8 @@ class Observed:
     is_clipped: bool
 
 
-def advice(observed: Observed, snr_db: float | None) -> list[str]:
-    """`snr_db` is the Es/N0 of the packets that arrived, if any did."""
+def advice(observed: Observed, heard: Link, snr_db: float | None) -> list[str]:
+    """`heard` sent the packets that arrived, if any did, and `snr_db` is their Es/N0."""
     link, symbol_rate = observed.link, observed.symbol_rate
     if not observed.has_samples:
         return ["no samples arrived"]
@@ -34,7 +36,7 @@ def advice(observed: Observed, snr_db: float | None) -> list[str]:
     lines = [unreadable] if (unreadable := mismatch(observed.counters, link)) else []
     if damaged := _failures(observed.before_flush):
         counted = "1 burst was" if damaged == 1 else f"{damaged} bursts were"
-        lines.append(f"{counted} damaged{_cause(link, snr_db, observed.is_clipped)}")
+        lines.append(f"{counted} damaged{_cause(heard, snr_db, observed.is_clipped)}")
     if _failures(observed.counters) > damaged:
         lines.append("the samples ended in the middle of a burst")
     return lines
@@ -53,7 +55,8 @@ def _cause(link: Link, snr_db: float | None, is_clipped: bool) -> str:
             "have echoes or interference, or have I and Q swapped"
         )
     bits_a_symbol = link.modem.bits_per_block / link.modem.block_len
-    if snr_db < 10 * math.log10(2**bits_a_symbol - 1) + _AMPLE_MARGIN_DB:
+    margin_db = _AMPLE_MARGIN_OF_MODE_DB if link.mode else _AMPLE_MARGIN_DB
+    if snr_db < 10 * math.log10(2**bits_a_symbol - 1) + margin_db:
         return (
             f", and the others had an SNR of only {snr_db:.0f} dB; try more gain or a lower "
             "--symbol-rate, or send with --repeat"

@@ -42,13 +42,15 @@ class Received:
     def settle(self, output: Path) -> dict[str, Any]:
         """Warns of the likely causes if the file is not whole."""
         observed, result = self.observed, self.reception.settle(output)
+        heard = Link(mode=self.reception.mode) if self.reception.mode else observed.link
         if not self.reception.is_whole():
             if self.patience.seconds_left() <= 0:
                 log.warning("gave up after %g s without a new packet", self.patience.seconds)
-            for line in advice(observed, result["snr_db"]):
+            for line in advice(observed, heard, result["snr_db"]):
                 log.warning("%s", line)
         return {
-            "modem": str(observed.link.modem),
+            "mode": heard.mode,
+            "modem": str(heard.modem),
             "symbol_rate": observed.symbol_rate,
             "bursts": observed.counters.bursts,
             **result,
@@ -64,6 +66,7 @@ def receive_file(
     progress: Progress,
 ) -> Received:
     link_settings = dict(link_settings)
+    link_settings.pop("mode", None)  # every link hears every mode
     sps, channels = link_settings.pop("sps", None), options.channels
     if is_radio(origin) and not channels:
         channels = max(min(Link(**link_settings).tx_antennas, 2), (options.channel or 0) + 1)

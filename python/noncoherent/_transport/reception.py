@@ -48,6 +48,8 @@ class Reception:
         self._incoming = Incoming(partial.file, expected) if expected else None
         self._estimates = _Estimates()
         self._warned: set[str] = set()
+        # Of the file's latest packet.
+        self.mode: str | None = None
 
     def add(self, packet: Packet) -> bool:
         """Says whether it was a packet of our file, new or repeated."""
@@ -65,6 +67,7 @@ class Reception:
             return self._ignore("packets of a second file are arriving; only the first is kept")
         with self._partial.named_on_failure():
             self._incoming.add(number, data)
+        self.mode = packet.mode
         return True
 
     def _ignore(self, reason: str) -> bool:

@@ -13,6 +13,7 @@ from .._io.rates import RateChange
 from .._io.recordings import Description, Recorder, create_recording
 from .._io.streams import Sink
 from .._native import Link
+from .._text.links import link_fields
 from .file_packets import Outgoing, open_regular
 
 FOR_EVER = 0
@@ -71,8 +72,7 @@ def send_file(
             opened.close()  # here, where a request to stop lets the radio or the file finish
 
     return {
-        "modem": str(link.modem),
-        "fec": link.fec,
+        **link_fields(link),
         "rate": sink.rate,
         "symbol_rate": symbol_rate,
         "bytes": outgoing.identity.size,

@@ -22,7 +22,7 @@ from .samples import Datatype, decode, read_blocks
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 PACKED_ARCHIVES = tuple(ARCHIVE + packing for packing in (".gz", ".xz", ".zip"))
 NAMESPACE = "noncoherent"
-VERSION = 1
+VERSION = 2
 
 # In the metadata that we write, all that a reader needs comes before this.
 OUR_ANNOTATIONS = ',\n  "annotations": ['
@@ -193,6 +193,7 @@ class _Metadata:
             )
         blocks = self._sample_bytes(data, size, datatype.size * channels)
         modem = self.field(f"{NAMESPACE}:modem", str)
+        has_mode = self.field(f"{NAMESPACE}:mode", str) is not None
         return Source(
             self._name,
             decode(blocks, datatype, channels, self._name),
@@ -201,7 +202,7 @@ class _Metadata:
             frequency=self.field("core:frequency", float, within=(self._captures or [{}])[0]),
             is_complex=datatype.is_complex,
             full_scale=datatype.full_scale,
-            link_settings={"modem": modem} if modem else {},
+            link_settings={"modem": modem} if modem and not has_mode else {},
             symbol_rate=self.field(f"{NAMESPACE}:symbol_rate", float) or None,
         )
 

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from ..._base import Samples, log
 from ..._native import Link
+from ..._text.links import link_fields
 from ..output import check_writable, create_drafts, is_stream, move_into_place, open_atomically
 from .samples import RAW_NAMES, Datatype
 from .sigmf_reader import (
@@ -35,6 +36,8 @@ _KINDS = {
     ARCHIVE: "archive",
     ".wav": "wav",
 }
+
+_CODES_OF_VERSION_1 = ("conv", "none")
 
 
 @dataclass(frozen=True)
@@ -199,6 +202,9 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
 
 
 def _header(datatype: Datatype, description: Description, sha512: str) -> dict[str, Any]:
+    link = description.link
+    # The oldest version whose readers can decode the bursts.
+    version = 1 if link.fec in _CODES_OF_VERSION_1 else VERSION
     tuned = {} if description.frequency is None else {"core:frequency": description.frequency}
     return {
         "global": {
@@ -208,10 +214,9 @@ def _header(datatype: Datatype, description: Description, sha512: str) -> dict[s
             "core:sample_rate": description.rate,
             "core:sha512": sha512,
             "core:recorder": "gr-noncoherent",
-            "core:extensions": [{"name": NAMESPACE, "version": f"{VERSION}.0.0", "optional": True}],
-            f"{NAMESPACE}:version": VERSION,
-            f"{NAMESPACE}:modem": str(description.link.modem),
-            f"{NAMESPACE}:fec": description.link.fec,
+            "core:extensions": [{"name": NAMESPACE, "version": f"{version}.0.0", "optional": True}],
+            f"{NAMESPACE}:version": version,
+            **{f"{NAMESPACE}:{key}": value for key, value in link_fields(link).items() if value},
             f"{NAMESPACE}:symbol_rate": description.symbol_rate,
         },
         "captures": [{"core:sample_start": 0, **tuned}],
