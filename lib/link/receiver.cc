@@ -106,13 +106,12 @@ private:
         if (std::holds_alternative<FalseAlarm>(outcome))
             return Searching{};
         ++counters_.bursts;
-        const int64_t past_peak = state.candidate.sample + to_samples(peak_symbols);
+        // Only for this format: its failed header may be the start of another's longer preamble.
+        detector_.skip_to(state.candidate.clear_from, format);
         if (auto* burst = std::get_if<Burst>(&outcome)) {
-            detector_.skip_to(past_peak);
+            detector_.skip_to(state.candidate.sample + to_samples(peak_symbols));
             return Decoding{std::move(*burst)};
         }
-        // What is no header of this format may be the start of another's longer preamble.
-        detector_.skip_to(past_peak, format);
         const auto fault = std::get<HeaderFault>(outcome);
         ++(fault == HeaderFault::damaged        ? counters_.header_failures
            : fault == HeaderFault::other_format ? counters_.other_format

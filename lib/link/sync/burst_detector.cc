@@ -59,7 +59,7 @@ std::optional<Candidate> BurstDetector::earliest_found()
     const double beyond_sample = signal_.exact_sample_of(static_cast<double>(peak.place % 2)) -
                                  static_cast<double>(signal_.sample_of(peak.place % 2));
     return Candidate{sample, beyond_sample + signal_.exact_sample_of(peak.shift), peak.frequency,
-                     first->format};
+                     first->format, signal_.sample_of(peak.place + peak.width)};
 }
 
 void BurstDetector::skip_to(int64_t sample, const FrameFormat* only)

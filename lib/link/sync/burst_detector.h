@@ -13,6 +13,8 @@ struct Candidate {
     /// A rough carrier offset, in radians per symbol.
     double frequency = 0;
     const FrameFormat* format = nullptr;
+    /// If it is a preamble, that would be found again up to this sample.
+    int64_t clear_from = 0;
 };
 
 class BurstDetector

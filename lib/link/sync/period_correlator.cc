@@ -46,7 +46,9 @@ public:
                 const int64_t place = first + (point - sums.begin()) * static_cast<int64_t>(grid);
                 if (auto peak = words_.near(signal, place, floor_, std::arg(*point))) {
                     peak->visible_from = place + lookahead_ + 1;
-                    skip_to(peak->place + static_cast<int64_t>(length_));
+                    peak->width = static_cast<int64_t>(length_);
+                    place_ = place + static_cast<int64_t>(lag_);
+                    skip_to(peak->place + 1);
                     return peak;
                 }
             }

@@ -17,6 +17,8 @@ struct Peak {
     double frequency = 0;
     /// It is found in any signal that reaches this far.
     int64_t visible_from = 0;
+    /// If it is a preamble, that may be found again up to so many places later.
+    int64_t width = 0;
 };
 
 class PreambleCorrelator

@@ -103,7 +103,7 @@ private:
         const Peak found{position() + static_cast<int64_t>(peak),
                          parabola_top(height(peak - 1), height(peak), height(peak + 1)),
                          std::arg(sum(peak) * std::polar(1.0, -lag * pi / 2)) / lag,
-                         position() + static_cast<int64_t>(first) + 1 + lookahead_};
+                         position() + static_cast<int64_t>(first) + 1 + lookahead_, places_after};
         place_ = found.place + 1;
         return found;
     }
