@@ -92,6 +92,10 @@ struct KalmanFilter {
     }
 };
 
+/// In a bank of filters, how much less -2 ln(likelihood) a more agile one must have, so that noise
+/// alone seldom picks it: odds of 20 to 1.
+constexpr double agility_cost = 6;
+
 struct Measurement {
     double time;
     double value;

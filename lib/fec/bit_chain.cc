@@ -17,7 +17,7 @@ public:
     bool goes_on(const Llrs& extrinsic, int iterations)
     {
         // Near its threshold the code creeps, or even slips back, for about so long.
-        constexpr int patience_iterations = 24;
+        constexpr int patience_iterations = 36;
         constexpr float least_gain = 1.02F;
         // Capped, so that a few bits that grow ever surer do not pass for progress.
         constexpr float sure = 6;
@@ -62,10 +62,16 @@ Bits BitChain::decode(const SoftSource& demodulate, const Schedule& schedule) co
     Decoder decoder = codec_.decoder(info_bits_, coded_bits_);
     Progress progress;
     Llrs priors;
+    Llrs llrs;
+    bool heeds_priors = true;
     for (int round = 1;; ++round) {
-        Llrs llrs = scramble(demodulate(priors));
-        if (codec_.corrects_errors())
-            llrs = deinterleave(llrs, coded_bits_);
+        if (heeds_priors) {
+            Llrs latest = scramble(demodulate(priors));
+            if (codec_.corrects_errors())
+                latest = deinterleave(latest, coded_bits_);
+            heeds_priors = latest != llrs;
+            llrs = std::move(latest);
+        }
         const int iterations = round == 1 ? schedule.first_iterations : schedule.later_iterations;
         CodecOutput output = decoder(llrs, iterations);
         if (output.extrinsic.empty() || round == schedule.most_rounds ||

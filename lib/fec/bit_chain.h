@@ -13,15 +13,18 @@ struct Schedule {
     int most_rounds;
 };
 
-/// Gives extrinsic LLRs of the modem's bits. `priors` is empty in the first round.
+/// Gives extrinsic LLRs of the modem's bits. `priors` is empty in the first round. One that gives
+/// the same twice is not asked again.
 using SoftSource = std::function<Llrs(const Llrs& priors)>;
 
 /// For messages of one length, and a modem whose blocks have `block_bits`.
-class BitChain
+class NONCOHERENT_API BitChain
 {
 public:
     BitChain(const Codec& codec, size_t info_bits, size_t block_bits);
 
+    size_t info_bits() const { return info_bits_; }
+    size_t modem_bits() const { return modem_bits_; }
     size_t blocks() const { return modem_bits_ / block_bits_; }
 
     Bits encode(Bits info) const;

@@ -64,6 +64,6 @@ struct NamedCodec {
 NONCOHERENT_API const std::vector<NamedCodec>& codecs();
 
 /// Throws std::invalid_argument for an unknown name.
-const Codec& codec_named(std::string_view name);
+NONCOHERENT_API const Codec& codec_named(std::string_view name);
 
 } // namespace gr::noncoherent

@@ -47,7 +47,8 @@ public:
     {
         if (!priors.empty())
             learn_from(priors);
-        return Demodulator(plan_, Symbols(1, 0)).llrs(payload(), knowledge(), priors);
+        llrs_ = Demodulator(plan_, Symbols(1, 0)).llrs(payload(), knowledge(), priors);
+        return llrs_;
     }
 
     Findings conclude(Bits sent) override
@@ -157,10 +158,14 @@ private:
         levels_ = SoftEstimator(symbols_, expected_).levels(windows_, std::move(levels_));
     }
 
-    void learn_from(const Llrs& beliefs)
+    /// The decoder's extrinsic LLRs alone would not do. Their scale follows that of its input, so
+    /// the noise estimate would swing further in each round.
+    void learn_from(const Llrs& extrinsic)
     {
+        std::transform(llrs_.begin(), llrs_.end(), extrinsic.begin(), llrs_.begin(), std::plus<>());
+        expected_.is_posterior = true;
         const Expectation payload = expected_payload();
-        modem_.expect(beliefs.data(), plan_.blocks, payload);
+        modem_.expect(llrs_.data(), plan_.blocks, payload);
         scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, payload.means, payload.means);
 
         Symbols symbols = with_carrier(read_with_better_timing(), windows_, carrier_);
@@ -235,6 +240,7 @@ private:
     Symbols symbols_;
     std::vector<Level> levels_;
     gr_complex cancelled_dc_;
+    Llrs llrs_;
 };
 
 } // namespace

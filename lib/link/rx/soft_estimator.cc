@@ -40,8 +40,9 @@ SoftEstimator::Correlation SoftEstimator::correlate(Range window, Level level) c
         const gr_complex mean = expected_.means[n];
         const float trust = 1 / spread(n, level);
         total.sum += trust * symbols_[n] * std::conj(mean);
-        total.weight += trust * std::norm(mean);
-        moment += trust * std::norm(mean) * static_cast<float>(k);
+        const float weight = trust * (std::norm(mean) + hidden(n));
+        total.weight += weight;
+        moment += weight * static_cast<float>(k);
     }
     total.time = static_cast<double>(window.first) + moment / total.weight;
     return total;
@@ -65,8 +66,6 @@ Track SoftEstimator::amplitudes(const std::vector<Range>& windows,
     // From a steady path to fading at a Doppler shift of 0.002 cycles a symbol.
     constexpr std::array<ProcessNoise, 4> process_noises{
         {{1e-9, 1e-18}, {1e-5, 1e-11}, {1e-4, 1e-8}, {1e-3, 1e-6}}};
-    // What a more agile filter must gain, so that noise alone seldom picks it: odds of 20 to 1.
-    constexpr double agility_cost = 6;
 
     std::vector<Measurement> measurements;
     measurements.reserve(windows.size());
@@ -76,13 +75,14 @@ Track SoftEstimator::amplitudes(const std::vector<Range>& windows,
             measurements.push_back(
                 {found.time, found.sum.real() / found.weight, 0.5 / found.weight});
     }
+    if (measurements.empty())
+        return {{}, {{0, rough.front().amplitude}}};
     Track best;
     for (const ProcessNoise noise : process_noises) {
         // The first rate is as unsure as it becomes in a window of this length.
         constexpr double settling_symbols = 100;
         const KalmanFilter start{0, rough.front().amplitude, 0, 1, noise.rate * settling_symbols};
         Track track = Track::through(measurements, start, noise);
-        track.states.insert(track.states.begin(), start);
         if (!best.states.empty() && track.cost + agility_cost > best.cost)
             break;
         best = std::move(track);
@@ -113,8 +113,7 @@ std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
         float weight = 0;
         for (size_t n = first; n < first + count; ++n) {
             const float variance = spread(n, level);
-            const float beyond =
-                std::norm(symbols_[n] - level.amplitude * expected_.means[n]) - variance;
+            const float beyond = misfit(n, level) - variance;
             excess += beyond;
             expected += variance;
             sum += beyond / square(variance);

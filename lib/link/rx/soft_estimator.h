@@ -2,8 +2,9 @@
 //
 //     received = gain * mean + (noise, and gain * what is unsure of the symbol)
 //
-// so a pilot counts in full, and a symbol of which nothing is known only by its power. Means must
-// not come from the symbols' own noise: they are pilots, or a decoder's extrinsic beliefs.
+// so a pilot counts in full, and a symbol of which nothing is known only by its power. With
+// posterior means, which rest on the received symbols too, each estimate is a step of
+// expectation-maximisation.
 #pragma once
 
 #include "link/rx/symbols.h"
@@ -15,6 +16,8 @@ namespace gr::noncoherent {
 struct SoftSymbols {
     Samples means;
     std::vector<float> variances;
+    /// Whether they also rest on the received symbols themselves.
+    bool is_posterior = false;
 };
 
 /// Of one estimation window.
@@ -56,11 +59,18 @@ private:
 
     Correlation correlate(Range window, Level level) const;
     Track amplitudes(const std::vector<Range>& windows, const std::vector<Level>& rough) const;
-    /// The variance of a symbol about its expected value.
+    /// The variance that `misfit` should have.
     float spread(size_t n, Level level) const
     {
-        return level.noise + square(level.amplitude) * expected_.variances[n];
+        return level.noise + square(level.amplitude) * (expected_.variances[n] - hidden(n));
     }
+    float misfit(size_t n, Level level) const
+    {
+        return std::norm(symbols_[n] - level.amplitude * expected_.means[n]) +
+               square(level.amplitude) * hidden(n);
+    }
+    /// A posterior mean has been drawn towards its symbol, which hides this much of the error.
+    float hidden(size_t n) const { return expected_.is_posterior ? expected_.variances[n] : 0; }
 
     const Symbols& received_;
     const gr_complex* symbols_;

@@ -93,6 +93,8 @@ void CarrierTracker::add(const Observation& latest)
     observations_.push_back(latest);
     if (observations_.size() == 1) {
         filters_.fill(first_state());
+        // Deep in noise, a filter that is too agile costs packets.
+        prediction_errors_[0] = latest.is_known ? -agility_cost : 0;
         return;
     }
     for (size_t i = 0; i < filters_.size(); ++i)

@@ -64,13 +64,12 @@ TEST_CASE("the chain hands the decoder's beliefs back in the order of the modem'
     const Bits message = random.numbers(2000, 2);
     const Bits sent = chain.encode(message);
     CHECK(sent.size() == chain.blocks() * 62);
-    const Llrs llrs = llrs_of(sent, from_db(1), random);
     std::vector<int> wrong_beliefs;
     const auto demodulate = [&](const Llrs& priors) {
         wrong_beliefs.push_back(0);
         for (size_t n = 0; n < priors.size(); ++n)
             wrong_beliefs.back() += priors[n] * (sent[n] - 0.5F) < 0 ? 1 : 0;
-        return llrs;
+        return llrs_of(sent, from_db(-2), random);
     };
     CHECK(chain.decode(demodulate, {2, 2, 20}) == message);
     REQUIRE(wrong_beliefs.size() > 3);
@@ -78,14 +77,19 @@ TEST_CASE("the chain hands the decoder's beliefs back in the order of the modem'
     CHECK(wrong_beliefs.back() < wrong_beliefs[1] / 4);
 }
 
-TEST_CASE("the chain gives up on noise long before its last round")
+TEST_CASE("the chain gives up on noise early, and on a demodulator that ignores priors at once")
 {
     Random random;
     const BitChain chain(codec_named("ldpc:1/2"), 2000, 1);
-    const Llrs llrs = llrs_of(random.numbers(4000, 2), 2, random);
+    Llrs llrs = llrs_of(random.numbers(4000, 2), 2, random);
     int rounds = 0;
+    chain.decode([&](const Llrs&) { return llrs[++rounds] = 0, llrs; }, {10, 6, 100});
+    CHECK(rounds > 2);
+    CHECK(rounds < 10);
+
+    rounds = 0;
     chain.decode([&](const Llrs&) { return ++rounds, llrs; }, {10, 6, 100});
-    CHECK(rounds < 8);
+    CHECK(rounds == 2);
 }
 
 } // namespace
