@@ -99,8 +99,9 @@ def ber(
 ) -> None:
     """Simulate the error rates of modems, or of whole links.
 
-    MODEM is text such as dpsk:window=16. For a packet link write link, or for example
-    link:fec=none,payload=64/block-qam.
+    MODEM is text such as dpsk:window=16. For a packet link write link:mode=standard, or for
+    example link:fec=none,payload=64/block-qam. For a bare modem behind a code write
+    coded:fec=ldpc:1/2/phasor-block.
     """
     from .. import lab
     from .sweep_view import SweepView

@@ -1,12 +1,13 @@
 // What the package's own Python needs of the library. None of it is public.
 #include "bindings.h"
 #include "blocks/packet_pdu.h"
+#include "checks.h"
 #include "continuous/symbol_stream.h"
 #include "dsp/mixer.h"
 #include "dsp/peak.h"
 #include "dsp/pulse.h"
 #include "dsp/resampler.h"
-#include "fec/codec.h"
+#include "fec/bit_chain.h"
 #include "kernels/targets.h"
 #include "link/frame/modes.h"
 #include "link/mismatch.h"
@@ -17,9 +18,10 @@
 namespace gr::noncoherent::bindings {
 namespace {
 
-Array<gr_complex> copy_of(const Samples& samples)
+template <class T>
+Array<T> copy_of(const std::vector<T>& values)
 {
-    return Array<gr_complex>(static_cast<py::ssize_t>(samples.size()), samples.data());
+    return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
 py::array scaled_to_peak(const py::object& given, double peak)
@@ -30,6 +32,35 @@ py::array scaled_to_peak(const py::object& given, double peak)
         std::copy_n(burst.inputs()[antenna], burst.length(), rows[antenna]);
     scale_to_peak(rows, burst.length(), peak);
     return scaled;
+}
+
+template <class T>
+std::vector<T> vector_of(const Array<T>& values, size_t length)
+{
+    if (static_cast<size_t>(values.size()) != length)
+        refuse("the chain takes {} items, not {}", length, values.size());
+    return {values.data(), values.data() + length};
+}
+
+void bind_bit_chain(py::module_& module)
+{
+    py::class_<BitChain>(module, "BitChain")
+        .def(py::init([](const std::string& fec, size_t info_bits, const Modem& modem) {
+                 return BitChain(codec_named(fec), info_bits, modem.bits_per_block());
+             }),
+             "fec"_a, "info_bits"_a, "modem"_a)
+        .def_property_readonly("blocks", &BitChain::blocks)
+        .def("encode",
+             [](const BitChain& self, const Array<uint8_t>& info) {
+                 return copy_of(self.encode(vector_of(info, self.info_bits())));
+             })
+        .def("decode",
+             [](const BitChain& self, const py::function& demodulate, int iterations, int rounds) {
+                 const auto source = [&](const Llrs& priors) {
+                     return vector_of(Array<float>(demodulate(copy_of(priors))), self.modem_bits());
+                 };
+                 return copy_of(self.decode(source, {iterations, iterations, rounds}));
+             });
 }
 
 template <class Registry>
@@ -45,6 +76,7 @@ py::list names_in(const Registry& registry)
 
 void bind_internals(py::module_& module)
 {
+    bind_bit_chain(module);
     py::class_<Resampler>(module, "Resampler")
         .def(py::init<double>(), "nominal_step"_a)
         .def_property_readonly("delay", &Resampler::delay)

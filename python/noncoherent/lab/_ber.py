@@ -15,7 +15,7 @@ from .._native import Link, Modem
 from .._text.sweeps import DEFAULT_ERRORS, DEFAULT_MAX_BITS
 from ._runner import run
 from ._settings import Settings
-from ._subjects import subject
+from ._subjects import Codewords, subject
 from ._sweep import File, Sweep, load
 from ._workers import open_workers
 
@@ -118,6 +118,7 @@ def _warn_of_unknown_phase(sweep: Sweep) -> None:
     channels = {point._setup.channel for point in sweep.points}
     for text in dict.fromkeys(point.modem for point in sweep.points):
         modem = subject(text)
+        modem = modem.modem if isinstance(modem, Codewords) else modem
         told = getattr(modem, "phase", 0)
         if (
             isinstance(modem, Modem)

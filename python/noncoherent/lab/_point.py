@@ -74,8 +74,8 @@ class Counted:
 class Point:
     """One modem or link, on one channel, at one level of noise.
 
-    `bit`, `symbol` and `block` are its error rates. For a link, a symbol is a byte and a block is a
-    packet.
+    `bit`, `symbol` and `block` are its error rates. For a link or a coded modem, a symbol is a byte
+    and a block is a packet or a codeword.
     """
 
     def __init__(self, setup: Setup) -> None:

@@ -1,4 +1,4 @@
-"""One chunk of simulation, for a bare modem or for a whole link."""
+"""One chunk of simulation, for a bare modem, a modem with a code, or a whole link."""
 
 import functools
 from typing import Any, Protocol
@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Samples
-from .._native import CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
+from .._native import BitChain, CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
 from ._channel import Channel
 from ._counts import Counts, Tally
-from ._subjects import Packets, subject
+from ._subjects import Codewords, Packets, subject
 
 _MOST_DRAW_SAMPLES = 1 << 22
 
@@ -28,10 +28,13 @@ class Trials(Protocol):
 
 @functools.lru_cache(maxsize=256)
 def trials_for(subject_text: str, channel: Channel) -> Trials:
-    built = subject(subject_text)
-    return (
-        _LinkTrials(built, channel) if isinstance(built, Packets) else _ModemTrials(built, channel)
-    )
+    match subject(subject_text):
+        case Packets() as packets:
+            return _LinkTrials(packets, channel)
+        case Codewords() as codewords:
+            return _CodedTrials(codewords, channel)
+        case modem:
+            return _ModemTrials(modem, channel)
 
 
 class _ModemTrials:
@@ -42,43 +45,98 @@ class _ModemTrials:
             raise ValueError(f"clock_ppm needs a link, since {modem} has no timing recovery")
         modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
         self._modem, self._channel = modem, channel
-        self._spare = -(-modem.reference_len // modem.block_len)
+        self.spare = -(-modem.reference_len // modem.block_len)
         if isinstance(modem, Dpsk):
-            self._spare = 2 if modem.detector == "feedback" else 1
+            self.spare = 2 if modem.detector == "feedback" else 1
         # Such a modem's errors run on from block to block, so they are counted in longer draws.
-        has_memory = (self._spare or modem.tail_len) and not channel.is_drawn
-        self._blocks = channel.coherence or (64 if has_memory else 1)
+        has_memory = (self.spare or modem.tail_len) and not channel.is_drawn
+        self.blocks = channel.coherence or (64 if has_memory else 1)
         self._symbol_bits = _symbol_bits(modem)
-        self.draw_len = (self._spare + self._blocks) * modem.block_len
-        self.draw_bits = self._blocks * modem.bits_per_block
+        self.draw_len = (self.spare + self.blocks) * modem.block_len
+        self.draw_bits = self.blocks * modem.bits_per_block
         self.bit_energy = modem.block_len / modem.bits_per_block
         self._sps = modem.block_len if isinstance(modem, CodebookModem | Cpm) else 1
         self.symbol_energy = float(self._sps)
         if self.draw_len > _MOST_DRAW_SAMPLES:
             raise ValueError(
-                f"coherence={self._blocks} makes {self.draw_len} samples of {modem}, "
+                f"coherence={self.blocks} makes {self.draw_len} samples of {modem}, "
                 f"and the limit is {_MOST_DRAW_SAMPLES}"
             )
 
-    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
-        modem, width = self._modem, self._modem.bits_per_block
-        bits = _random_bits(rng, draws * (self._spare + self._blocks) * width)
+    def random_bits(self, draws: int, rng: np.random.Generator) -> NDArray[np.uint8]:
+        return _random_bits(rng, draws * (self.spare + self.blocks) * self._modem.bits_per_block)
+
+    def carry(self, bits: NDArray[np.uint8], noise_var: float, rng: np.random.Generator) -> Samples:
+        modem = self._modem
         sent = np.atleast_2d(modem.modulate(bits))
         reference, blocks = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
         heard = self._channel.carry(blocks, self.draw_len, self._sps, noise_var, rng)
         if modem.reference_len:
             heard = np.hstack([np.tile(reference.sum(axis=0), (len(heard), 1)), heard])
+        return heard
 
-        draw, place = np.divmod(np.flatnonzero(modem.demodulate(heard) != bits), len(bits) // draws)
-        place -= self._spare * width
+    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
+        width = self._modem.bits_per_block
+        bits = self.random_bits(draws, rng)
+        decided = self._modem.demodulate(self.carry(bits, noise_var, rng))
+        draw, place = np.divmod(np.flatnonzero(decided != bits), len(bits) // draws)
+        place -= self.spare * width
         wrong = (draw * self.draw_bits + place)[place >= 0]
         block, bit = np.divmod(wrong, width)
         # A short symbol comes first in its block.
         symbols = -(-width // self._symbol_bits)
         symbol = block * symbols + (width - 1 - bit) // self._symbol_bits
         return _counts(
-            draws, self._blocks, (wrong, width), (np.unique(symbol), symbols), np.unique(block)
+            draws, self.blocks, (wrong, width), (np.unique(symbol), symbols), np.unique(block)
         )
+
+
+class _CodedTrials:
+    """A draw and a block are one codeword, and a symbol is a byte. The channel is drawn as for the
+    bare modem, and so many times in a codeword."""
+
+    # Of the decoder, shared out among the rounds.
+    _ITERATIONS = 100
+
+    def __init__(self, codewords: Codewords, channel: Channel) -> None:
+        self._modem = modem = codewords.modem
+        self._bare = _ModemTrials(modem, channel)
+        self._rounds = codewords.rounds
+        self._amplitude = 1.0 if channel.fading == "none" else None
+        self.draw_bits = 8 * codewords.payload
+        self._chain = BitChain(codewords.fec, self.draw_bits, modem)
+        self._channel_draws = -(-self._chain.blocks // self._bare.blocks)
+        self.draw_len = self._channel_draws * self._bare.draw_len
+        self.bit_energy = self._chain.blocks * modem.block_len / self.draw_bits
+        self.symbol_energy = self._bare.symbol_energy
+        draw, place = np.divmod(
+            np.arange(self._chain.blocks * modem.bits_per_block), self._bare.draw_bits
+        )
+        spare_bits = self._bare.spare * modem.bits_per_block
+        self._places = draw * (spare_bits + self._bare.draw_bits) + spare_bits + place
+
+    def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
+        sent = _random_bits(rng, draws * self.draw_bits).reshape(draws, -1)
+        decided = [self._carry(message, noise_var, rng) for message in sent]
+        wrong = np.packbits(sent ^ decided, axis=1)
+        return _byte_counts(wrong, wrong.any(axis=1))
+
+    def _carry(
+        self, message: NDArray[np.uint8], noise_var: float, rng: np.random.Generator
+    ) -> NDArray[np.uint8]:
+        bits = self._bare.random_bits(self._channel_draws, rng)
+        bits[self._places] = self._chain.encode(message)
+        heard = self._bare.carry(bits, noise_var, rng)
+
+        def demodulate(beliefs: NDArray[np.float32]) -> NDArray[np.float32]:
+            priors = None
+            if beliefs.size:
+                priors = np.zeros(len(bits), np.float32)
+                priors[self._places] = beliefs
+            llrs = self._modem.soft_demodulate(heard, noise_var, self._amplitude, priors)
+            return llrs[self._places]
+
+        return self._chain.decode(demodulate, self._ITERATIONS // self._rounds, self._rounds)
 
 
 class _LinkTrials:
@@ -116,10 +174,7 @@ class _LinkTrials:
                 if lost[draw] and len(packet.payload) == self._size:
                     decided[draw] = np.frombuffer(packet.payload, np.uint8)
                     lost[draw] = not packet.crc_ok or packet.payload != payload.tobytes()
-        bits = np.flatnonzero(np.unpackbits(sent ^ decided)), self.draw_bits
-        return _counts(
-            draws, 1, bits, (np.flatnonzero(sent != decided), self._size), np.flatnonzero(lost)
-        )
+        return _byte_counts(sent ^ decided, lost)
 
     def _delayed(self, burst: Samples, rng: np.random.Generator) -> Samples:
         """Between spans of quiet, at a time that is no whole number of samples."""
@@ -140,6 +195,13 @@ def _symbol_bits(modem: Modem) -> int:
     if isinstance(modem, SpaceTimeModem):  # a label of an odd order spans several symbols
         return modem.bits_per_block // (getattr(modem, "window", 2) - 1)
     return int(getattr(modem, "order", 1 << modem.bits_per_block)).bit_length() - 1
+
+
+def _byte_counts(wrong: NDArray[np.uint8], lost: NDArray[np.bool_]) -> Counts:
+    """`wrong` has a row of bytes for each block, with the wrong bits set."""
+    blocks, size = wrong.shape
+    bits = np.flatnonzero(np.unpackbits(wrong)), 8 * size
+    return _counts(blocks, 1, bits, (np.flatnonzero(wrong), size), np.flatnonzero(lost))
 
 
 def _counts(
