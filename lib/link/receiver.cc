@@ -6,6 +6,7 @@
 #include "link/sync/burst_detector.h"
 #include "modems/arguments.h"
 
+#include <deque>
 #include <map>
 
 namespace gr::noncoherent {
@@ -109,14 +110,34 @@ private:
         // Only for this format: its failed header may be the start of another's longer preamble.
         detector_.skip_to(state.candidate.clear_from, format);
         if (auto* burst = std::get_if<Burst>(&outcome)) {
-            detector_.skip_to(state.candidate.sample + to_samples(peak_symbols));
+            take_back_failures_over(burst->origin);
+            detector_.skip_to(burst->origin + to_samples(peak_symbols));
             return Decoding{std::move(*burst)};
         }
         const auto fault = std::get<HeaderFault>(outcome);
-        ++(fault == HeaderFault::damaged        ? counters_.header_failures
-           : fault == HeaderFault::other_format ? counters_.other_format
-                                                : counters_.other_modem);
+        if (fault == HeaderFault::damaged)
+            note_failure(state.candidate);
+        else
+            ++(fault == HeaderFault::other_format ? counters_.other_format : counters_.other_modem);
         return Searching{};
+    }
+
+    void note_failure(const Candidate& candidate)
+    {
+        constexpr size_t most_in_a_preamble = 8;
+        ++counters_.header_failures;
+        failures_.push_back(candidate.clear_from);
+        if (failures_.size() > most_in_a_preamble)
+            failures_.pop_front();
+    }
+
+    /// A part of a long preamble can pass for a short one, which is judged first.
+    void take_back_failures_over(int64_t origin)
+    {
+        for (; !failures_.empty() && failures_.back() > origin; failures_.pop_back()) {
+            --counters_.header_failures;
+            --counters_.bursts;
+        }
     }
 
     template <class Arrived>
@@ -147,6 +168,8 @@ private:
 
     State state_;
     Counters counters_;
+    /// Where the preambles of the latest failed headers ended.
+    std::deque<int64_t> failures_;
     /// Not yet returned.
     std::vector<Packet> packets_;
 };

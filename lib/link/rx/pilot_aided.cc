@@ -53,7 +53,8 @@ public:
 
     Findings conclude(Bits sent) override
     {
-        Belief belief{payload(), {}, {}, {}, cancelled_dc_};
+        // Fitted DC can mimic any few symbols, and so hide that they were never received.
+        Belief belief{(with_dc_ ? *with_dc_ : symbols_).from(training_len_), {}, {}, {}, 0};
         const auto last = static_cast<double>(symbols_.size());
         return {with_bits(std::move(belief), sent.empty() ? decisions() : std::move(sent), plan_),
                 (carrier_.value_at(last) - carrier_.value_at(0)) / last,
@@ -171,8 +172,8 @@ private:
         Symbols symbols = with_carrier(read_with_better_timing(), windows_, carrier_);
         auto [residual, spread] = SoftEstimator(symbols, expected_).residual(windows_, levels_);
         const ResidualDc dc = dc_of_residual(std::move(residual), spread);
+        with_dc_ = symbols;
         symbols = cancel_dc(std::move(symbols), dc);
-        cancelled_dc_ = dc.mean;
 
         CarrierTracker carrier(start_.frequency);
         const SoftEstimator estimator(symbols, expected_);
@@ -239,7 +240,8 @@ private:
     Track carrier_;
     Symbols symbols_;
     std::vector<Level> levels_;
-    gr_complex cancelled_dc_;
+    /// The symbols before the DC that the beliefs showed came off.
+    std::optional<Symbols> with_dc_;
     Llrs llrs_;
 };
 
