@@ -42,3 +42,5 @@ INFORMED = [
 ]
 
 EXAMPLES = BLIND + INFORMED
+
+MODES = ["robust", "standard", "fast", "fastest"]

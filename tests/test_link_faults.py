@@ -1,5 +1,6 @@
 """Faults that packet receivers are known for."""
 
+import itertools
 import pickle
 import sys
 
@@ -7,12 +8,19 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
+from modems import MODES
 from support import gaussian, payloads, peak_memory
 
+CODES = ["none", "conv", "ldpc:1/2"]
 
-@pytest.fixture(params=["none", "conv"])
+
+def link_of(name, **settings):
+    return nc.Link(**{"mode" if name in MODES else "fec": name}, **settings)
+
+
+@pytest.fixture(params=[*CODES, *MODES])
 def link(request):
-    return nc.Link(fec=request.param)
+    return link_of(request.param)
 
 
 def impaired(samples, **changes):
@@ -63,10 +71,21 @@ def test_level_and_phase_make_no_difference(target, rng, link, gain):
         assert after.dc / gain == pytest.approx(before.dc, abs=0.01)
 
 
-@pytest.mark.parametrize(("fec", "snr_db"), [("conv", 5), ("none", 14), ("none", 30)])
+@pytest.mark.parametrize(
+    ("name", "snr_db"),
+    [
+        ("conv", 5),
+        ("none", 14),
+        ("none", 30),
+        ("robust", -2),
+        ("standard", 2),
+        ("standard", 30),
+        ("fastest", 18),
+    ],
+)
 @pytest.mark.parametrize("sps", [2, 5])
-def test_estimates(rng, fec, snr_db, sps):
-    link = nc.Link(fec=fec, sps=sps)
+def test_estimates(rng, name, snr_db, sps):
+    link = link_of(name, sps=sps)
     samples = np.append(np.zeros(777), link.transmit(rng.bytes(1000)))
     noise_var = 9 * sps / 10 ** (snr_db / 10)
     [packet] = link.receive(impaired(samples, sps=sps, gain=3, cfo=-0.0876, noise_var=noise_var))
@@ -102,10 +121,24 @@ def test_junk_between_bursts_costs_neither(target, link, junk, count):
     assert payloads(link.receive(samples)) == [b"before", b"after"]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("tone", "impairments"),
+    [(0, {"noise_var": 1}), (0, {"dc": 10, "dc_step_interval": 1e4}), (1, {"cfo": 0.013})],
+    ids=["noise", "dc", "tone"],
+)
+def test_a_billion_samples_without_a_burst_give_no_packet(tone, impairments):
+    receiver, front_end = nc.Receiver(nc.Link(), keep_damaged=True), nc.FrontEnd(**impairments)
+    steady = np.full(100_000, tone, np.complex64)
+    for _ in range(10_000):
+        assert receiver.push(front_end(steady)) == []
+
+
 def test_a_cut_burst_costs_only_itself(rng, link):
     later = [b"inside the announced length", b"this too"]
     whole = link.transmit(rng.bytes(2000))
-    for keep in rng.integers(50, len(whole) // 2, 30):
+    beyond_repair = len(whole) // (5 if link.mode == "robust" else 2)
+    for keep in rng.integers(50, beyond_repair, 30):
         samples = np.concatenate([whole[:keep], whole[-200:], *map(link.transmit, later)])
         assert payloads(link.receive(impaired(samples))) == later
         endless = nc.Receiver(link).push(impaired(np.append(samples, 0 * whole)))
@@ -113,10 +146,16 @@ def test_a_cut_burst_costs_only_itself(rng, link):
 
 
 @pytest.mark.parametrize(
-    "modem", [None, "phasor-block:block_len=256", "phasor-block:block_len=4", "mdustm"]
+    ("modem", "name"),
+    [
+        *itertools.product(
+            [None, "phasor-block:block_len=256", "phasor-block:block_len=4", "mdustm"], CODES
+        ),
+        *itertools.product([None], MODES),
+    ],
 )
-def test_a_cut_that_the_code_repairs_does_not_hide_the_next_burst(rng, link, modem):
-    link = nc.Link(modem, link.fec, single_antenna=True)
+def test_a_cut_that_the_code_repairs_does_not_hide_the_next_burst(rng, modem, name):
+    link = link_of(name, modem=modem, single_antenna=True)
     for _ in range(100):
         whole, length = link.transmit(rng.bytes(256)), rng.integers(20, 400)
         place = len(whole) - length - rng.integers(2 ** rng.integers(11))
@@ -139,21 +178,30 @@ def test_damaged_packets_are_kept_on_request():
     assert link.receive(burst) == []
 
 
-def test_links_and_packets_can_be_pickled():
-    link = pickle.loads(pickle.dumps(nc.Link("dustm", "none", 3, True)))
-    assert repr(link) == repr(nc.Link("dustm", "none", 3, True))
+def test_damaged_packets_of_a_mode_are_kept_on_request(rng):
+    burst = nc.Link(mode="standard").transmit(bytes(200))
+    burst[500:3200] = gaussian(rng, 2700)
+    [packet] = nc.Receiver(nc.Link(), keep_damaged=True).push(burst)
+    assert (packet.crc_ok, packet.mode, len(packet.payload)) == (False, "standard", 200)
+
+
+@pytest.mark.parametrize("original", [nc.Link("dustm", "none", 3, True), nc.Link(mode="fast")])
+def test_links_and_packets_can_be_pickled(original):
+    link = pickle.loads(pickle.dumps(original))
+    assert repr(link) == repr(original)
     [packet] = link.receive(link.transmit(b"x"))
     copy = pickle.loads(pickle.dumps(packet))
-    assert (repr(copy), copy.payload) == (repr(packet), b"x")
+    assert (repr(copy), copy.payload, copy.mode) == (repr(packet), b"x", link.mode)
 
 
 @pytest.mark.parametrize("piece", [1, 7, 100, 5001])
-def test_how_the_stream_is_cut_changes_nothing(rng, piece):
-    link = nc.Link(sps=3)
+@pytest.mark.parametrize(("name", "noise_var"), [("conv", 2), ("standard", 2.4), ("robust", 7)])
+def test_how_the_stream_is_cut_changes_nothing(rng, piece, name, noise_var):
+    link = link_of(name, sps=3)
     parts = [
         np.append(link.transmit(rng.bytes(20)), np.zeros(gap)) for gap in rng.integers(900, size=20)
     ]
-    samples = impaired(np.concatenate(parts), sps=3, noise_var=2, dc_step_interval=400)
+    samples = impaired(np.concatenate(parts), sps=3, noise_var=noise_var, dc_step_interval=400)
     receiver = nc.Receiver(link)
     packets = [
         p
@@ -168,12 +216,20 @@ def test_how_the_stream_is_cut_changes_nothing(rng, piece):
     assert details(packets) == details(link.receive(samples))
 
 
-def test_counters_say_what_became_of_each_burst(rng):
-    link = nc.Link()
+@pytest.mark.parametrize(
+    ("name", "header", "payload"),
+    [
+        ("conv", slice(150, 330), slice(500, 1800)),
+        ("standard", slice(175, 300), slice(500, 1800)),
+        ("robust", slice(590, 1100), slice(1200, 5200)),
+    ],
+)
+def test_counters_say_what_became_of_each_burst(rng, name, header, payload):
+    link = link_of(name)
     good, bad_header, bad_body = (link.transmit(bytes(100)) for _ in range(3))
-    bad_header[150:330] = gaussian(rng, 180)
-    bad_body[500:1800] = gaussian(rng, 1300)
-    other = nc.Link("phasor-block:order=8").transmit(b"x")
+    bad_header[header] = gaussian(rng, header.stop - header.start)
+    bad_body[payload] = gaussian(rng, payload.stop - payload.start)
+    other = nc.Link("phasor-block:order=8", link.fec).transmit(b"x")
     receiver = nc.Receiver(link)
     receiver.push(impaired(np.concatenate([good, bad_header, bad_body, other, other, good])))
     counted = receiver.counters()
@@ -181,27 +237,30 @@ def test_counters_say_what_became_of_each_burst(rng):
     assert (counted.header_failures, counted.crc_failures, counted.other_format) == (1, 1, 0)
 
 
-def test_a_receiver_set_to_another_modem_says_so():
+@pytest.mark.parametrize("fec", ["conv", "ldpc:1/5", "ldpc:1/2"])
+def test_a_receiver_set_to_another_modem_says_so(fec):
     with pytest.warns(UserWarning, match="another modem; this receiver is set to training-psk"):
-        assert nc.Link("training-psk").receive(nc.Link().transmit(b"x")) == []
+        assert nc.Link("training-psk").receive(nc.Link(fec=fec).transmit(b"x")) == []
 
 
-def test_the_ends_may_differ_in_fec_and_detector():
-    burst = nc.Link("phasor-block", "none").transmit(b"x")
+@pytest.mark.parametrize("fec", ["none", "ldpc:3/4"])
+def test_the_ends_may_differ_in_fec_and_detector(fec):
+    burst = nc.Link("phasor-block", fec).transmit(b"x")
     assert payloads(nc.Link("phasor-block:detector=iterative", "conv").receive(burst)) == [b"x"]
 
 
 @pytest.mark.slow
-def test_memory_is_flat_over_a_billion_samples():
-    script = """
+@pytest.mark.parametrize(("setting", "millions"), [("fec='none'", 1000), ("mode='standard'", 100)])
+def test_memory_is_flat_over_a_long_stream(setting, millions):
+    script = f"""
 import sys, numpy as np
 from gnuradio import noncoherent as nc
-link = nc.Link(fec="none")
+link = nc.Link({setting})
 long = link.transmit(bytes(4096))
 samples = np.concatenate([long, long[:900], *[link.transmit(b"short")] * 20, np.zeros(10**6)])
 samples = nc.FrontEnd(dc=10, noise_var=0.02)(samples[: 10**6])
 receiver, rounds = nc.Receiver(link), int(sys.argv[1])
 assert sum(len(receiver.push(samples)) for _ in range(rounds)) == 21 * rounds
 """
-    short, long = (peak_memory([sys.executable, "-c", script, rounds]) for rounds in (10, 1000))
+    short, long = (peak_memory([sys.executable, "-c", script, rounds]) for rounds in (10, millions))
     assert long - short < 2e6

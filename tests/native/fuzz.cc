@@ -66,6 +66,30 @@ void fuzz_header_parser()
     require(accepted > 0, "some headers are accepted");
 }
 
+/// Random bits hardly ever pass a check, so these start as true headers, some with too long a size.
+void fuzz_headers_of_every_format()
+{
+    for (const auto& format : frame_formats(random_modem())) {
+        const TrainingLayout& layout = format->layout();
+        const size_t stride = layout.header_repeats * layout.antennas;
+        for (int round = 0; round < 200; ++round) {
+            const Mode& mode = modes()[below(modes().size())];
+            const auto plan = format->plan({mode.modem.get(), &codec_named(mode.fec), &mode},
+                                           below(size_t{2} * Link::max_payload));
+            const Samples sent = plan ? format->training_symbols(*plan) : layout.blank;
+            Llrs llrs;
+            for (size_t n = layout.preamble.size(); n < sent.size(); n += stride)
+                llrs.push_back(sent[n] == layout.blank[n] ? -1 : 1);
+            const std::array<float, 5> wild{0, 1, -1, 1e-42F, -3e38F};
+            for (int wounds = below(2) * below(llrs.size()); wounds > 0; --wounds)
+                llrs[below(llrs.size())] = wild[below(wild.size())];
+            const auto header = format->decode_header(llrs);
+            if (const auto* heard = std::get_if<FramePlan>(&header))
+                require(heard->payload_size <= Link::max_payload, "the size is within its limit");
+        }
+    }
+}
+
 LatticeModem::Settings random_lattice(int order)
 {
     const std::array<const char*, 4> detectors{"glrt", "lines", "grid", "qbr"};
@@ -197,11 +221,24 @@ void fuzz_ldpc()
     code->decode(llrs.data(), decoded.data());
 }
 
+Link::sptr random_link()
+{
+    Link::Settings settings;
+    settings.sps = 2 + below(2) * below(15);
+    if (below(4) == 0) {
+        settings.mode = modes()[below(modes().size())].name;
+    } else {
+        settings.modem = random_modem();
+        const std::array<std::string_view, 3> codes{"conv", "none", codecs()[below(6)].name};
+        settings.fec = codes[below(codes.size())];
+    }
+    return Link::make(settings);
+}
+
 /// Returns the number of packets that came through.
 size_t fuzz_receiver()
 {
-    const auto link =
-        Link::make({random_modem(), below(2) == 0 ? "conv" : "none", 2 + below(2) * below(15)});
+    const auto link = random_link();
     Bytes payload(below(80));
     std::generate(payload.begin(), payload.end(), [] { return below(256); });
     const auto burst = link->transmit(payload.data(), payload.size());
@@ -243,6 +280,7 @@ size_t fuzz_receiver()
 int main()
 {
     fuzz_header_parser();
+    fuzz_headers_of_every_format();
     for (const std::string& target : kernels::vector_targets()) {
         kernels::use_vector_target(target);
         for (int round = 0; round < 20; ++round)

@@ -2,8 +2,11 @@
 
 import math
 import zlib
+from fractions import Fraction
 
 import numpy as np
+
+from . import ldpc
 
 PREAMBLES = [
     0x9EBCB36B713802E9,
@@ -15,6 +18,26 @@ PREAMBLES = [
     0x2D40E8A46B186FCE,
     0x959AE8EFB804B06C,
 ]
+
+SHORT = ("00010", 16, [0x2F9D, 0x2876, 0x443D, 0x353E, 0x2B3E, 0x489E, 0x0335, 0x22BC], 1)
+LONG = (
+    "001011100",
+    32,
+    [
+        0x7B062A09,
+        0x475C6816,
+        0x685833BA,
+        0x6DF8B9CA,
+        0x6212CB81,
+        0x6875DDE4,
+        0x7E9CCABE,
+        0x5DDB0394,
+    ],
+    4,
+)
+# The order of the symbols, and the code's rate.
+MODES = {"robust": (4, "1/5"), "standard": (4, "1/2"), "fast": (16, "3/4"), "fastest": (64, "3/4")}
+RATES = ["1/5", "1/3", "1/2", "2/3", "3/4", "5/6"]
 
 
 def bits_of(value, count):
@@ -35,17 +58,36 @@ def crc12(bits):
     return register
 
 
-def conv(bits):
+def convolved(bits):
     register, coded = 0, []
-    for bit in [*bits, *[0] * 6]:
+    for bit in bits:
         register = (register << 1 | bit) & 0x7F
         coded += [(register & taps).bit_count() % 2 for taps in (109, 79)]
+    return coded
+
+
+def interleaved(coded):
     step = len(coded) * 382 // 1000
     while math.gcd(step, len(coded)) != 1:
         step += 1
-    interleaved = np.zeros(len(coded), int)
-    interleaved[np.arange(len(coded)) * step % len(coded)] = coded
-    return interleaved.tolist()
+    places = np.zeros(len(coded), int)
+    places[np.arange(len(coded)) * step % len(coded)] = coded
+    return places.tolist()
+
+
+def conv(bits):
+    return interleaved(convolved([*bits, *[0] * 6]))
+
+
+def ldpc_coded(bits, rate, block_bits):
+    total = math.ceil(len(bits) / rate / block_bits) * block_bits
+    graph = ldpc.base_graph_number(len(bits), total)
+    count = math.ceil(len(bits) / (8448 if graph == 1 else 3840))
+    ends = np.cumsum([(len(bits) + i) // count for i in range(count - 1)], dtype=int)
+    parts = enumerate(np.split(np.array(bits), ends))
+    return interleaved(
+        np.concatenate([ldpc.encode_block(part, (total + i) // count, graph) for i, part in parts])
+    )
 
 
 def pulse(sps):
@@ -57,30 +99,92 @@ def pulse(sps):
     return taps * np.sqrt(sps / np.sum(taps**2))
 
 
-def burst(payload, modem, waveform, fec, sps, *, version=1, length=None):
+def training(preambles, header, repeats=1):
+    antennas = len(preambles)
+    header = np.repeat(header, antennas * repeats)
+    chips = np.append(np.transpose(preambles).ravel(), header ^ scrambler(len(header)))
+    slots = np.arange(len(chips))
+    return (slots % antennas == np.arange(antennas)[:, None]) * 1j ** (slots % 4) * (1 - 2 * chips)
+
+
+def with_crc(payload, word):
+    crc = zlib.crc32(word.to_bytes(4, "big") + payload)
+    return np.unpackbits(np.frombuffer(payload + crc.to_bytes(4, "big"), np.uint8)).tolist()
+
+
+def modulated(bits, modem):
+    bits = bits + [0] * (-len(bits) % modem.bits_per_block)
+    symbols = np.atleast_2d(modem.modulate(bits ^ scrambler(len(bits))))
+    run = 1 if modem.reference_len else modem.block_len
+    blocks = symbols[:, modem.reference_len :]
+    blocks *= np.repeat(1 - 2 * scrambler(blocks.shape[1] // run), run)
+    return symbols
+
+
+def shaped(parts, sps):
     """Of shape (antennas, time)."""
+    symbols = np.hstack(parts)
+    count = symbols.shape[1]
+    impulses = np.zeros((len(symbols), (count + 16 + count // 4000) * sps), complex)
+    impulses[:, : count * sps : sps] = symbols
+    return np.array([np.convolve(row, pulse(sps))[: len(row)] for row in impulses])
+
+
+def burst(payload, modem, waveform, fec, sps, *, version=1, length=None):
     length = len(payload) if length is None else length
     word = version << 27 | fec << 25 | length << 12 | zlib.crc32(waveform.encode()) % 4096
     header = conv(bits_of(word, 30) + bits_of(crc12(bits_of(word, 30)), 12))
-    antennas = modem.tx_antennas
-    preamble = np.transpose([bits_of(bits, 64) for bits in PREAMBLES[:antennas]]).ravel()
-    chips = np.append(preamble, np.repeat(header, antennas) ^ scrambler(96 * antennas))
-    slots = np.arange(len(chips))
-    training = (
-        (slots % antennas == np.arange(antennas)[:, None]) * 1j ** (slots % 4) * (1 - 2 * chips)
+    preambles = [bits_of(bits, 64) for bits in PREAMBLES[: modem.tx_antennas]]
+    bits = with_crc(payload, word)
+    return shaped(
+        [training(preambles, header), modulated(conv(bits) if fec == 1 else bits, modem)], sps
     )
 
-    crc = zlib.crc32(word.to_bytes(4, "big") + payload)
-    bits = np.unpackbits(np.frombuffer(payload + crc.to_bytes(4, "big"), np.uint8)).tolist()
-    bits = conv(bits) if fec == 1 else bits
-    bits += [0] * (-len(bits) % modem.bits_per_block)
-    payload_symbols = np.atleast_2d(modem.modulate(bits ^ scrambler(len(bits))))
-    run = 1 if modem.reference_len else modem.block_len
-    blocks = payload_symbols[:, modem.reference_len :]
-    blocks *= np.repeat(1 - 2 * scrambler(blocks.shape[1] // run), run)
 
-    symbols = np.hstack([training, payload_symbols])
-    count = symbols.shape[1]
-    impulses = np.zeros((antennas, (count + 16 + count // 4000) * sps), complex)
-    impulses[:, : count * sps : sps] = symbols
-    return np.array([np.convolve(row, pulse(sps))[: len(row)] for row in impulses])
+def periodic_preambles(kind, antennas):
+    negations, period, words, _ = kind
+    return [
+        [bit ^ int(negation) for negation in negations for bit in bits_of(word, period)]
+        for word in words[:antennas]
+    ]
+
+
+def parts_v2(payload, modem, waveform, rate, scheme, *, version=2, length=None):
+    fields = version << 17 | scheme << 13 | (len(payload) if length is None else length)
+    word = fields << 12 | zlib.crc32(fields.to_bytes(4, "big") + waveform.encode()) % 4096
+    bits = bits_of(word, 32)
+    header = interleaved(convolved(bits[-6:] + bits)[12:])
+    rate = Fraction(rate)
+    is_weak = rate * modem.bits_per_block * modem.tx_antennas / modem.block_len < Fraction(3, 4)
+    kind = LONG if is_weak else SHORT
+    return [
+        training(periodic_preambles(kind, modem.tx_antennas), header, kind[-1]),
+        modulated(ldpc_coded(with_crc(payload, word), rate, modem.bits_per_block), modem),
+    ]
+
+
+def burst_v2(payload, modem, waveform, rate, sps):
+    return shaped(parts_v2(payload, modem, waveform, rate, 8 + RATES.index(rate)), sps)
+
+
+class PilotQam:
+    tx_antennas, reference_len, block_len = 1, 0, 32
+
+    def __init__(self, order):
+        self._levels = math.isqrt(order)
+        self.bits_per_block = 31 * (order.bit_length() - 1)
+
+    def modulate(self, bits):
+        width = self._levels.bit_length() - 1
+        labels = bits.reshape(-1, width) @ (1 << np.arange(width))[::-1]
+        places = np.argsort([p ^ p >> 1 for p in range(self._levels)])[labels]
+        symbols = (2.0 * places + 1 - self._levels).view(complex).reshape(-1, 31)
+        symbols /= math.sqrt(2 * (self._levels**2 - 1) / 3)
+        return np.insert(symbols, 0, 1, axis=1).ravel()
+
+
+def burst_of_mode(payload, mode, sps, **fields):
+    order, rate = MODES[mode]
+    fields = {"scheme": list(MODES).index(mode), **fields}
+    known, symbols = parts_v2(payload, PilotQam(order), "", rate, **fields)
+    return shaped([known, symbols * np.exp(0.25j * np.pi * np.arange(symbols.shape[1]))], sps)
