@@ -17,7 +17,16 @@ SPEED = [
     "link_speed",
     "lab_speed",
 ]
-ERROR_RATES = ["schemes", "ldpc", "link_loss", "default_modem", "satellites", "dc_figure"]
+ERROR_RATES = [
+    "schemes",
+    "ldpc",
+    "modes",
+    "dc_basis",
+    "link_loss",
+    "default_modem",
+    "satellites",
+    "dc_figure",
+]
 
 # What is measured, its peer, the goal, and the start of the table's title and of the row.
 GOALS = [
