@@ -1,5 +1,6 @@
 """The Eb/N0 that a link needs, and what its peaks add to that."""
 
+import bisect
 import math
 from collections.abc import Callable
 
@@ -28,19 +29,21 @@ def least_ebn0(
     loss: Loss, packets: int, step_db: float = 0.1, most_loss: float = MOST_LOSS
 ) -> float:
     """The lowest multiple of `step_db` that loses at most `most_loss`; infinite above 25 dB."""
-    low, high = -2.0, 25.0
-    if loss(high, packets // 10) > 3 * most_loss:
-        return math.inf
-    while high - low > step_db:
-        middle = (low + high) / 2
-        low, high = (middle, high) if loss(middle, packets // 10) > 3 * most_loss else (low, middle)
-    steps = math.floor(low / step_db)
-    while loss(steps * step_db, packets) <= most_loss:
-        steps -= 1
-    for level in np.arange(steps + 1, 25 / step_db) * step_db:
-        if loss(level, packets) <= most_loss:
-            return float(level)
-    return math.inf
+    steps = range(round(-2 / step_db), round(25 / step_db))
+
+    def passes(step: int) -> bool:
+        """A short trial settles most levels."""
+        trial = loss(step * step_db, packets // 10)
+        return trial <= 3 * most_loss and loss(step * step_db, packets) <= most_loss
+
+    rough = bisect.bisect(
+        steps, False, key=lambda n: loss(n * step_db, packets // 10) <= 2 * most_loss
+    )
+    low, high, stride = max(rough - 3, 0), rough, 1
+    while high < len(steps) and not passes(steps[high]):
+        low, high, stride = high + 1, min(high + stride, len(steps)), 2 * stride
+    least = bisect.bisect(steps, False, low, high, key=passes)
+    return steps[least] * step_db if least < len(steps) else math.inf
 
 
 def peaks_db(

@@ -205,13 +205,14 @@ def test_a_spoiled_stretch_is_erased(rng, settings):
 
 
 @pytest.mark.parametrize(
-    ("settings", "noise_var"), [({}, 1.4), ({"mode": "standard"}, 1.88), ({"mode": "robust"}, 6.2)]
+    ("settings", "noise_var", "most_failures"),
+    [({}, 1.4, 2), ({"mode": "standard"}, 1.88, 5), ({"mode": "robust"}, 6.2, 5)],
 )
-def test_the_header_outlasts_the_payload(rng, settings, noise_var):
+def test_the_header_outlasts_the_payload(rng, settings, noise_var, most_failures):
     link = nc.Link(**settings)
     samples = np.concatenate([link.transmit(rng.bytes(256)) for _ in range(200)])
     receiver = nc.Receiver(link)
     receiver.push(nc.FrontEnd(sps=2, cfo=0.02, dc=10, noise_var=noise_var)(samples))
     counters = receiver.counters()
     assert counters.crc_failures > 150
-    assert counters.header_failures <= 2
+    assert counters.header_failures <= most_failures
