@@ -25,6 +25,8 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 refuse_older(libhwy-dev "${hwy_VERSION}")
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 
 if(SKBUILD)
     # A wheel keeps the library beside the bindings.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from scipy import fft, signal
 Samples = NDArray[np.complex64]
 
 _QUIET_SYMBOLS = (100, 300)
+# Of preamble and header, in the frames that are measured on these channels.
+_TRAINING_SYMBOLS = 170
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,12 @@ class Channel:
     """Each burst gets its own delay and phase, and its own draw of every `max_` setting.
 
     Rates are per symbol. A `background` is the only noise and DC; the signal is scaled to it.
+
+    An `echo` of this amplitude, Rayleigh paths of this RMS `delay_spread`, and one of the
+    `responses`, which have 8 taps a symbol, all leave the burst's energy as it was. `tones_db` and
+    `collision`, which is noise 20 dB above the signal over this share of the burst, count from the
+    signal's power. A collision and a gain step lie in the payload. `settling` is an offset at the
+    burst's start that decays in 500 symbols, and `doppler` is that of flat Rayleigh fading.
     """
 
     dc_db: float = 20
@@ -27,6 +36,16 @@ class Channel:
     cfo_drift: float = 0
     phase_noise: float = 0
     background: Samples | None = None
+    echo: float = 0
+    echo_delays: tuple[float, float] = (0.5, 8)
+    delay_spread: float = 0
+    responses: Samples | None = None
+    tones_db: tuple[float, ...] = ()
+    gain_step_db: float = 0
+    mirror: bool = False
+    settling: float = 0
+    collision: float = 0
+    doppler: float = 0
 
     def carry(
         self, burst: Samples, sps: int, bits: int, ebn0_db: float, rng: np.random.Generator
@@ -38,16 +57,65 @@ class Channel:
         ppm = rng.uniform(-self.max_ppm, self.max_ppm)
         samples = resample(burst, delay, ppm, len(burst) + 2 * _QUIET_SYMBOLS[1] * sps)
         time = np.arange(len(samples)) / sps
-        samples *= self._carrier(time, rng)
+        samples = self._dispersed(samples, sps, rng) * self._carrier(time, rng)
+        samples = self._faded(samples, time - delay / sps, rng)
 
+        level = np.sqrt(energy / len(burst))
         if self.background is not None:
             places = rng.integers(len(self.background)) + np.arange(len(samples))
             samples *= np.sqrt(np.var(self.background) / noise_var)
             samples += self.background.take(places, mode="wrap")
         else:
-            samples += np.sqrt(energy / len(burst)) * self._dc(time, rng)
-            samples += np.sqrt(noise_var / 2) * rng.normal(size=2 * len(time)).view(complex)
-        return samples.astype(np.complex64)
+            samples += level * self._dc(time, rng)
+            samples += np.sqrt(noise_var) * _gaussian(len(time), rng)
+        for tone_db in self.tones_db:
+            cycles = rng.random() + rng.uniform(-0.4, 0.4) * time
+            samples += level * 10 ** (tone_db / 20) * np.exp(2j * np.pi * cycles)
+
+        payload, end = int(delay) + _TRAINING_SYMBOLS * sps, int(delay) + len(burst)
+        if length := round(self.collision * len(burst)):
+            first = rng.integers(payload, end - length)
+            samples[first : first + length] += 10 * level * _gaussian(length, rng)
+        if self.gain_step_db:
+            samples[rng.integers(payload, end) :] *= 10 ** (self.gain_step_db / 20)
+        return (1j * samples.conj() if self.mirror else samples).astype(np.complex64)
+
+    def _paths(self, rng: np.random.Generator) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        """Their delays in symbols, and their gains."""
+        if self.echo:
+            echo = self.echo * np.exp(2j * np.pi * rng.random())
+            return np.array([0, rng.uniform(*self.echo_delays)]), np.array([1, echo])
+        if self.delay_spread:
+            delays = np.arange(0, 8 * self.delay_spread, 0.25)
+            return delays, _gaussian(len(delays), rng) * np.exp(-delays / self.delay_spread / 2)
+        if self.responses is not None:
+            return np.arange(self.responses.shape[1]) / 8, rng.choice(self.responses)
+        return None
+
+    def _dispersed(self, samples: Samples, sps: int, rng: np.random.Generator) -> Samples:
+        if (paths := self._paths(rng)) is None:
+            return samples
+        delays, gains = paths
+        size = fft.next_fast_len(len(samples))
+        frequencies = fft.fftfreq(size, 1 / sps)
+        # The delays are evenly spaced, so the response is a polynomial.
+        response = np.polyval(gains[::-1], np.exp(-2j * np.pi * frequencies * delays[1]))
+        heard = fft.ifft(fft.fft(samples, size) * response)[: len(samples)]
+        return heard * np.linalg.norm(samples) / np.linalg.norm(heard)
+
+    def _faded(
+        self, samples: Samples, age: NDArray[np.float64], rng: np.random.Generator
+    ) -> Samples:
+        if self.settling:
+            settled = 1 - np.exp(-np.maximum(age, 0) / 500)
+            samples = samples * np.exp(2j * np.pi * self.settling * 500 * settled)
+        if self.doppler:
+            # Gaussian rays from all around give the Jakes spectrum.
+            shifts = self.doppler * np.cos(2 * np.pi * rng.random(32))
+            coarse = np.arange(age[0], age[-1] + 1, 0.005 / self.doppler)
+            gains = np.exp(2j * np.pi * np.outer(coarse, shifts)) @ _gaussian(32, rng) / 32**0.5
+            samples = samples * np.interp(age, coarse, gains)
+        return samples
 
     def _carrier(self, time: NDArray[np.float64], rng: np.random.Generator) -> Samples:
         cfo = rng.uniform(-self.max_cfo, self.max_cfo)
@@ -61,6 +129,10 @@ class Channel:
         steps_so_far = np.cumsum(rng.random(len(time)) < chance)
         cycles = rng.random(steps_so_far[-1] + 1)[steps_so_far] + self.dc_drift * time
         return 10 ** (self.dc_db / 20) * np.exp(2j * np.pi * cycles)
+
+
+def _gaussian(count: int, rng: np.random.Generator) -> Samples:
+    return np.sqrt(0.5) * rng.normal(size=2 * count).view(complex)
 
 
 def resample(samples: Samples, delay: float, ppm: float, length: int) -> NDArray[np.complex128]:

@@ -4,8 +4,8 @@ file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS *.cc)
 add_library(noncoherent-objects OBJECT ${SOURCES})
 target_include_directories(noncoherent-objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(noncoherent-objects PUBLIC
-    gnuradio::gnuradio-runtime gnuradio::gnuradio-analog gnuradio::gnuradio-fec gnuradio::gnuradio-filter
-    fmt::fmt hwy::hwy ZLIB::ZLIB)
+    gnuradio::gnuradio-runtime gnuradio::gnuradio-analog gnuradio::gnuradio-fec gnuradio::gnuradio-fft
+    gnuradio::gnuradio-filter PkgConfig::FFTW fmt::fmt hwy::hwy ZLIB::ZLIB)
 target_compile_definitions(noncoherent-objects PRIVATE
     gnuradio_noncoherent_EXPORTS
     # The scalar target is the plain version that the others are tested against.

@@ -19,6 +19,8 @@ inline pmt::pmt_t to_pdu(const Packet& packet)
     add("snr_db", pmt::from_double(packet.snr_db));
     if (!packet.mode.empty())
         add("mode", pmt::mp(packet.mode));
+    if (packet.mirrored)
+        add("mirrored", pmt::PMT_T);
     return pmt::cons(metadata, pmt::init_u8vector(packet.payload.size(), packet.payload));
 }
 
@@ -35,7 +37,8 @@ inline Packet from_pdu(const pmt::pmt_t& pdu)
             pmt::to_double(field("amplitude")),
             pmt::to_double(field("snr_db")),
             true,
-            pmt::is_null(mode) ? "" : pmt::symbol_to_string(mode)};
+            pmt::is_null(mode) ? "" : pmt::symbol_to_string(mode),
+            pmt::eq(field("mirrored"), pmt::PMT_T)};
 }
 
 } // namespace gr::noncoherent

@@ -72,9 +72,10 @@ private:
 
 } // namespace
 
-packet_rx::sptr packet_rx::make(const Link::sptr& link, int rx_antennas)
+packet_rx::sptr packet_rx::make(const Link::sptr& link, int rx_antennas, const Search& search)
 {
-    return gnuradio::make_block_sptr<packet_rx_impl>(Receiver::make(link, rx_antennas), link);
+    return gnuradio::make_block_sptr<packet_rx_impl>(
+        Receiver::make(link, rx_antennas, false, search), link);
 }
 
 } // namespace gr::noncoherent

@@ -5,6 +5,9 @@
 
 #include <gnuradio/filter/firdes.h>
 
+#include <algorithm>
+#include <array>
+
 namespace gr::noncoherent {
 namespace {
 
@@ -39,6 +42,28 @@ private:
 };
 
 } // namespace
+
+float raised_cosine(int half_symbols)
+{
+    static const auto table = [] {
+        std::array<float, 2 * pulse_reach> values{1};
+        for (size_t n = 1; n < values.size(); n += 2) {
+            const double t = static_cast<double>(n) / 2;
+            values[n] =
+                static_cast<float>(std::sin(pi * t) / (pi * t) * std::cos(pi * rolloff * t) /
+                                   (1 - square(2 * rolloff * t)));
+        }
+        return values;
+    }();
+    const auto distance = static_cast<size_t>(std::abs(half_symbols));
+    return distance < table.size() ? table[distance] : 0;
+}
+
+float raised_cosine_spectrum(double frequency)
+{
+    const double edge = std::clamp((std::abs(frequency) - 0.5) / rolloff, -0.5, 0.5);
+    return static_cast<float>(1 - std::sin(pi * edge)) / 2;
+}
 
 kernels::FilterBank shaping_filter(size_t sps)
 {

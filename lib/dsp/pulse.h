@@ -14,6 +14,11 @@ constexpr size_t pulse_reach = 6;
 /// The slope of the pulse after both filters, one symbol before its peak.
 constexpr double pulse_slope = 0.89;
 
+/// The pulse after both filters, so many half symbols from its peak; and its spectrum at a
+/// frequency in cycles per symbol. Both peak at 1.
+float raised_cosine(int half_symbols);
+float raised_cosine_spectrum(double frequency);
+
 /// Takes symbols to samples of the same power.
 kernels::FilterBank shaping_filter(size_t sps);
 

@@ -21,6 +21,18 @@ Span SampleBuffer::held(Span span) const
     return {begin, std::clamp(span.end, begin, end())};
 }
 
+SampleBuffer SampleBuffer::excerpt(Span span) const
+{
+    span = held(span);
+    Inputs samples;
+    for (size_t antenna = 0; antenna < antennas(); ++antenna)
+        samples.push_back(at(antenna, span.begin));
+    SampleBuffer copy(antennas(), 0);
+    copy.first_ = span.begin;
+    copy.append(samples, span.size());
+    return copy;
+}
+
 void SampleBuffer::append(const Inputs& samples, size_t count)
 {
     for (size_t antenna = 0; antenna < buffers_.size(); ++antenna) {

@@ -29,6 +29,14 @@ public:
         return buffers_[antenna].data() + (index - first_);
     }
 
+    gr_complex* at(size_t antenna, int64_t index)
+    {
+        return buffers_[antenna].data() + (index - first_);
+    }
+
+    /// A copy of as much of `span` as is held, at the same indices.
+    SampleBuffer excerpt(Span span) const;
+
     /// The part of `span` that has been received and not forgotten.
     Span held(Span span) const;
 

@@ -19,10 +19,11 @@ HWY_INLINE void store_rounded(Real value, int8_t* out)
 
 } // namespace
 
-void to_directions(gr_complex* samples, size_t count)
+void to_directions(gr_complex* samples, size_t count, float* powers)
 {
     for (size_t n = 0; n < count; n += width) {
         const Complex value = load_samples(samples + n);
+        hn::StoreU(norm(value), floats, powers + n);
         store_samples(value * hn::ApproximateReciprocalSqrt(nonzero(norm(value))), samples + n);
     }
 }
@@ -39,6 +40,17 @@ void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* s
         }
         store_samples({sum_lanes<lag_group>(re.data()), sum_lanes<lag_group>(im.data())},
                       sums + group);
+    }
+}
+
+void add_groups(const float* in, size_t groups, float* sums)
+{
+    for (size_t group = 0; group < groups; group += width) {
+        std::array<Real, lag_group> parts;
+        for (size_t part = 0; part < lag_group; ++part, in += width)
+            parts[part] = hn::LoadU(floats, in);
+        hn::StoreU(hn::LoadU(floats, sums + group) + sum_lanes<lag_group>(parts.data()), floats,
+                   sums + group);
     }
 }
 
@@ -92,15 +104,21 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(to_directions);
-void to_directions(gr_complex* samples, size_t count)
+void to_directions(gr_complex* samples, size_t count, float* powers)
 {
-    HWY_DYNAMIC_DISPATCH(to_directions)(samples, count);
+    HWY_DYNAMIC_DISPATCH(to_directions)(samples, count, powers);
 }
 
 HWY_EXPORT(lag_products);
 void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums)
 {
     HWY_DYNAMIC_DISPATCH(lag_products)(in, groups, lag, sums);
+}
+
+HWY_EXPORT(add_groups);
+void add_groups(const float* in, size_t groups, float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_groups)(in, groups, sums);
 }
 
 HWY_EXPORT(phase_steps);

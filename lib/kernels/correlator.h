@@ -6,12 +6,15 @@
 
 namespace gr::noncoherent::kernels {
 
-/// In place. A sample of 0 stays 0.
-void to_directions(gr_complex* samples, size_t count);
+/// In place, and writes the powers that they had. A sample of 0 stays 0.
+void to_directions(gr_complex* samples, size_t count, float* powers);
 
 /// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` places.
 constexpr size_t lag_group = 8;
 void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums);
+
+/// sums[g] += the sum of the g-th such group of `in`
+void add_groups(const float* in, size_t groups, float* sums);
 
 /// Phase steps are rounded to whole numbers up to 3, so that a byte holds the sum of 42. That
 /// adds under 2% to their variance.

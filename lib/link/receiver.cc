@@ -1,187 +1,168 @@
-// The receiver's state machine: search, acquire, decode. Each state waits for the samples it needs.
-#include "dsp/pulse.h"
-#include "kernels/flush_denormals.h"
+// A receiver is one listener or, to search in frequency, one for each channel of a filter bank.
+#include "checks.h"
+#include "dsp/channeliser.h"
 #include "link/ends.h"
-#include "link/rx/iterative_decoder.h"
-#include "link/sync/burst_detector.h"
-#include "modems/arguments.h"
+#include "link/listener.h"
 
-#include <deque>
-#include <map>
+#include <gnuradio/noncoherent/space_time.h>
 
 namespace gr::noncoherent {
 namespace {
 
-/// Long input is taken in slices, so that the buffer stays small and in the cache.
-constexpr size_t slice_samples = 8192;
-
-/// Symbols before a candidate that a stage may read: the pulse, and the error of the rough timing.
-constexpr size_t lookback_symbols = pulse_reach + 2;
-/// A correlation peak is this wide, so the same preamble would be found again within it.
-constexpr size_t peak_symbols = 2;
-
-struct Searching {
-};
-struct Acquiring {
-    Candidate candidate;
-};
-struct Decoding {
-    Burst burst;
-};
-using State = std::variant<Searching, Acquiring, Decoding>;
-
-class ReceiverImpl final : public Receiver
+class ReceiverBase : public Receiver
 {
 public:
-    ReceiverImpl(FrameFormats formats, size_t sps, size_t antennas, bool keep_damaged)
-        : formats_(std::move(formats)),
-          sps_(sps),
-          keep_damaged_(keep_damaged),
-          filter_(matched_filter(sps)),
-          samples_(antennas, lookback_symbols * sps),
-          detector_(formats_, sps, antennas),
-          decoder_(sps, filter_, keep_damaged)
+    ReceiverBase(const Modem::sptr& modem, size_t sps, size_t antennas, bool keep_damaged)
+        : station_(modem, sps, antennas, keep_damaged)
     {
     }
 
-    size_t antennas() const override { return samples_.antennas(); }
-    Counters counters() const override { return counters_; }
+    size_t antennas() const override { return station_.antennas; }
+    Counters counters() const override { return station_.tally.counters(); }
 
     std::vector<Packet> push(const Inputs& samples, size_t count) override
     {
         if (samples.size() != antennas())
             refuse("the receiver was made for {} antennas, not {}", antennas(), samples.size());
-        for (size_t done = 0; done < count; done += slice_samples) {
-            samples_.append(advanced(samples, done), std::min(slice_samples, count - done));
-            run(false);
-        }
-        return std::exchange(packets_, {});
+        listen(samples, count);
+        return std::exchange(station_.packets, {});
     }
 
     std::vector<Packet> flush() override
     {
-        run(true);
-        return std::exchange(packets_, {});
+        finish();
+        return std::exchange(station_.packets, {});
+    }
+
+protected:
+    Station& station() { return station_; }
+
+private:
+    virtual void listen(const Inputs& samples, size_t count) = 0;
+    virtual void finish() = 0;
+
+    Station station_;
+};
+
+class TunedReceiver final : public ReceiverBase
+{
+public:
+    using ReceiverBase::ReceiverBase;
+
+private:
+    void listen(const Inputs& samples, size_t count) override { listener_.push(samples, count); }
+    void finish() override { listener_.flush(); }
+
+    Listener listener_{station()};
+};
+
+class SearchingReceiver final : public ReceiverBase
+{
+public:
+    SearchingReceiver(
+        const Modem::sptr& modem, size_t antennas, bool keep_damaged, size_t side, double sps)
+        : ReceiverBase(modem, channel_sps, antennas, keep_damaged),
+          side_(static_cast<ptrdiff_t>(side)),
+          sps_(sps),
+          latest_(antennas)
+    {
+        for (size_t antenna = 0; antenna < antennas; ++antenna)
+            banks_.emplace_back(sps, side);
+        // Neighbours overlap by more than the error of a preamble's frequency.
+        constexpr double reach = Channeliser::spacing / 2 + 0.01;
+        for (ptrdiff_t index = -side_; index <= side_; ++index)
+            listeners_.emplace_back(station(),
+                                    Channel{static_cast<double>(index) * Channeliser::spacing,
+                                            std::abs(index) == side_ ? 2 * reach : reach});
     }
 
 private:
-    void run(bool has_ended)
-    {
-        const kernels::FlushDenormals flush;
-        const auto arrived = [&](Span span) { return has_ended || span.end <= samples_.end(); };
-        while (auto next = std::visit([&](const auto& now) { return step(now, arrived); }, state_))
-            state_ = std::move(*next);
-        samples_.forget_before(first_needed() - to_samples(lookback_symbols + peak_symbols));
-    }
+    static constexpr size_t channel_sps = 2;
 
-    /// The detector stays near a burst's start until it has passed its CRC: a burst that was cut
-    /// short may hide the next inside its announced length.
-    int64_t first_needed() const
+    void listen(const Inputs& samples, size_t count) override
     {
-        if (const auto* acquiring = std::get_if<Acquiring>(&state_))
-            return std::min(detector_.position(), acquiring->candidate.sample);
-        if (const auto* decoding = std::get_if<Decoding>(&state_))
-            return std::min(detector_.position(), decoding->burst.origin);
-        return detector_.position();
-    }
-
-    // Each returns the next state, or none if it must wait for samples.
-
-    template <class Arrived>
-    std::optional<State> step(const Searching&, Arrived)
-    {
-        if (const auto candidate = detector_.next(samples_))
-            return Acquiring{*candidate};
-        return std::nullopt;
-    }
-
-    template <class Arrived>
-    std::optional<State> step(const Acquiring& state, Arrived arrived)
-    {
-        const FrameFormat* format = state.candidate.format;
-        const Acquisition& acquisition =
-            acquisitions_.try_emplace(format, *format, sps_, filter_).first->second;
-        if (!arrived(acquisition.span(state.candidate)))
-            return std::nullopt;
-        auto outcome = acquisition.acquire(samples_, state.candidate);
-        if (std::holds_alternative<FalseAlarm>(outcome))
-            return Searching{};
-        ++counters_.bursts;
-        // Only for this format: its failed header may be the start of another's longer preamble.
-        detector_.skip_to(state.candidate.clear_from, format);
-        if (auto* burst = std::get_if<Burst>(&outcome)) {
-            take_back_failures_over(burst->origin);
-            detector_.skip_to(burst->origin + to_samples(peak_symbols));
-            return Decoding{std::move(*burst)};
-        }
-        const auto fault = std::get<HeaderFault>(outcome);
-        if (fault == HeaderFault::damaged)
-            note_failure(state.candidate);
-        else
-            ++(fault == HeaderFault::other_format ? counters_.other_format : counters_.other_modem);
-        return Searching{};
-    }
-
-    void note_failure(const Candidate& candidate)
-    {
-        constexpr size_t most_in_a_preamble = 8;
-        ++counters_.header_failures;
-        failures_.push_back(candidate.clear_from);
-        if (failures_.size() > most_in_a_preamble)
-            failures_.pop_front();
-    }
-
-    /// A part of a long preamble can pass for a short one, which is judged first.
-    void take_back_failures_over(int64_t origin)
-    {
-        for (; !failures_.empty() && failures_.back() > origin; failures_.pop_back()) {
-            --counters_.header_failures;
-            --counters_.bursts;
+        // Keeps what waits in the banks small.
+        constexpr size_t slice_samples = 16384;
+        for (size_t done = 0; done < count; done += slice_samples) {
+            const size_t slice = std::min(slice_samples, count - done);
+            for (size_t antenna = 0; antenna < antennas(); ++antenna) {
+                banks_[antenna].append(samples[antenna] + done, slice);
+                latest_[antenna] = samples[antenna][done + slice - 1];
+            }
+            while (next_block())
+                for_each_listener([&](Listener& listener, ptrdiff_t index) {
+                    Inputs channel;
+                    for (Channeliser& bank : banks_)
+                        channel.push_back(bank.channel(index));
+                    listener.push(channel, Channeliser::block_len);
+                });
         }
     }
 
-    template <class Arrived>
-    std::optional<State> step(const Decoding& state, Arrived arrived)
+    void finish() override
     {
-        if (!arrived(decoder_.span(state.burst)))
-            return std::nullopt;
-        auto [packet, certain_until] = decoder_.decode(samples_, state.burst);
-        ++(packet.crc_ok ? counters_.packets : counters_.crc_failures);
-        if (packet.crc_ok)
-            detector_.skip_to(certain_until);
-        if (packet.crc_ok || keep_damaged_)
-            packets_.push_back(std::move(packet));
-        return Searching{};
+        // Zeros would be a step of DC.
+        const size_t count = banks_.front().delay();
+        std::vector<Samples> padding;
+        for (const gr_complex sample : latest_)
+            padding.emplace_back(count, sample);
+        listen(inputs_at(padding, 0), count);
+        for_each_listener([](Listener& listener, ptrdiff_t) { listener.flush(); });
+        padded_ += count;
     }
 
-    int64_t to_samples(size_t symbols) const { return static_cast<int64_t>(symbols * sps_); }
+    bool next_block()
+    {
+        bool is_ready = false;
+        for (Channeliser& bank : banks_)
+            is_ready = bank.next_block();
+        return is_ready;
+    }
 
-    FrameFormats formats_;
-    size_t sps_;
-    bool keep_damaged_;
-    kernels::FilterBank filter_;
-    SampleBuffer samples_;
-    BurstDetector detector_;
-    /// Each is made when its format is first seen.
-    std::map<const FrameFormat*, Acquisition> acquisitions_;
-    IterativeDecoder decoder_;
+    /// Puts the packets that come of it in the order, and at the indices, of the input.
+    template <class Work>
+    void for_each_listener(Work work)
+    {
+        std::vector<Packet>& packets = station().packets;
+        const auto old = static_cast<ptrdiff_t>(packets.size());
+        for (ptrdiff_t index = -side_; index <= side_; ++index)
+            work(listeners_[index + side_], index);
+        std::stable_sort(packets.begin() + old, packets.end(),
+                         [](const Packet& a, const Packet& b) { return a.start < b.start; });
+        for (auto packet = packets.begin() + old; packet != packets.end(); ++packet) {
+            const auto start = static_cast<uint64_t>(
+                std::llround(static_cast<double>(packet->start) * sps_ / channel_sps));
+            packet->start = start - std::min(start, padded_);
+        }
+    }
 
-    State state_;
-    Counters counters_;
-    /// Where the preambles of the latest failed headers ended.
-    std::deque<int64_t> failures_;
-    /// Not yet returned.
-    std::vector<Packet> packets_;
+    ptrdiff_t side_;
+    double sps_;
+    std::vector<Channeliser> banks_;
+    std::deque<Listener> listeners_;
+    Samples latest_;
+    /// Samples that flushes have put into the stream.
+    uint64_t padded_ = 0;
 };
 
 } // namespace
 
-std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link, int rx_antennas, bool keep_damaged)
+std::unique_ptr<Receiver>
+Receiver::make(const Link::sptr& link, int rx_antennas, bool keep_damaged, const Search& search)
 {
     const Link::Settings& settings = checked_present("link", link)->settings();
-    return std::make_unique<ReceiverImpl>(frame_formats(own_modem(settings)), settings.sps,
-                                          checked_rx_antennas(*settings.modem, rx_antennas),
-                                          keep_damaged);
+    const Modem::sptr modem = own_modem(settings);
+    const auto antennas = static_cast<size_t>(checked_range(
+        "rx_antennas", rx_antennas, 1, static_cast<int>(SpaceTimeModem::max_antennas)));
+    const double sps =
+        search.sps == 0 ? settings.sps : checked_range("sps", search.sps, 2.0, Search::most_sps);
+    const double range =
+        checked_range("search", search.range, 0.0, std::min(Search::widest_range, sps / 2));
+    const auto side =
+        static_cast<size_t>(std::max(std::ceil(range / Channeliser::spacing - 0.5), 0.0));
+    if (side == 0 && sps == settings.sps)
+        return std::make_unique<TunedReceiver>(modem, settings.sps, antennas, keep_damaged);
+    return std::make_unique<SearchingReceiver>(modem, antennas, keep_damaged, side, sps);
 }
 
 } // namespace gr::noncoherent

@@ -247,6 +247,7 @@ class Packet:
     amplitude: float
     snr_db: float
     crc_ok: bool
+    mirrored: bool
     mode: str | None
 
 class Counters:
@@ -290,7 +291,14 @@ class Link:
     def receive(self, samples: ArrayLike) -> list[Packet]: ...
 
 class Receiver:
-    def __init__(self, link: Link, rx_antennas: int = 1, keep_damaged: bool = False) -> None: ...
+    def __init__(
+        self,
+        link: Link,
+        rx_antennas: int = 1,
+        keep_damaged: bool = False,
+        search: float = 0.0,
+        sps: float | None = None,
+    ) -> None: ...
     def push(self, samples: ArrayLike) -> list[Packet]: ...
     def flush(self) -> list[Packet]: ...
     def counters(self) -> Counters: ...
@@ -396,7 +404,9 @@ class packet_tx(gr.basic_block):
     def refused(self) -> int: ...
 
 class packet_rx(gr.basic_block):
-    def __init__(self, link: Link, rx_antennas: int = 1) -> None: ...
+    def __init__(
+        self, link: Link, rx_antennas: int = 1, search: float = 0.0, sps: float | None = None
+    ) -> None: ...
     def counters(self) -> Counters: ...
 
 class BitChain:

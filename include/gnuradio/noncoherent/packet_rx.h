@@ -12,7 +12,7 @@ class NONCOHERENT_API packet_rx : virtual public gr::block
 public:
     using sptr = std::shared_ptr<packet_rx>;
 
-    static sptr make(const Link::sptr& link, int rx_antennas = 1);
+    static sptr make(const Link::sptr& link, int rx_antennas = 1, const Search& search = {});
 
     virtual Counters counters() const = 0;
 };

@@ -22,6 +22,8 @@ struct Packet {
     bool crc_ok = true;
     /// The mode that it was sent in. Empty if it came with the receiver's own modem.
     std::string mode{};
+    /// Whether its spectrum arrived the wrong way round, as when I and Q are swapped.
+    bool mirrored = false;
 };
 
 /// Every burst seen is counted once more, by what became of it.
@@ -36,15 +38,28 @@ struct Counters {
     uint64_t packets = 0;
 };
 
+/// For a signal that may lie far from the centre of the samples.
+struct Search {
+    static constexpr double widest_range = 100;
+    static constexpr double most_sps = 10'000;
+
+    /// How far, in cycles per symbol: hertz over the symbol rate. At most half of `sps`.
+    double range = 0;
+    /// Samples a symbol in the input, whole or not; 0 for the link's.
+    double sps = 0;
+};
+
 /// Finds and decodes bursts in a stream, in bounded memory. How the stream is cut into calls
 /// never changes the result.
 class NONCOHERENT_API Receiver
 {
 public:
-    /// Throws std::invalid_argument if the modem cannot use so many antennas.
+    /// Throws std::invalid_argument for a bad setting. There may be 1 to 8 antennas.
     /// With `keep_damaged`, payloads that fail their CRC are returned too.
-    static std::unique_ptr<Receiver>
-    make(const Link::sptr& link, int rx_antennas = 1, bool keep_damaged = false);
+    static std::unique_ptr<Receiver> make(const Link::sptr& link,
+                                          int rx_antennas = 1,
+                                          bool keep_damaged = false,
+                                          const Search& search = {});
     virtual ~Receiver() = default;
 
     virtual size_t antennas() const = 0;

@@ -1,30 +1,11 @@
-// Hands a candidate through the stages that need only the preamble and the header.
+// Chooses which readings of a candidate to try, and on which repairs of the samples.
 #include "link/rx/acquisition.h"
 
 #include "dsp/pulse.h"
-#include "dsp/statistics.h"
-#include "link/rx/header_demodulator.h"
+#include "link/rx/coherent_search.h"
+#include "link/rx/training_reader.h"
 
 namespace gr::noncoherent {
-namespace {
-
-/// Of signal and noise in a symbol, whatever has spoiled a few windows.
-float typical_power(const ChannelEstimate& estimate, float noise)
-{
-    std::vector<float> signals(estimate.windows.size());
-    std::transform(estimate.windows.begin(), estimate.windows.end(), signals.begin(),
-                   [](const Window& window) { return window.signal; });
-    return std::max(median(signals), 0.0F) + noise;
-}
-
-Levels scaled(Levels levels, float factor)
-{
-    for (double& power : levels.powers)
-        power *= factor;
-    return levels;
-}
-
-} // namespace
 
 Acquisition::Acquisition(const FrameFormat& format, size_t sps, const kernels::FilterBank& filter)
     : format_(format),
@@ -34,48 +15,78 @@ Acquisition::Acquisition(const FrameFormat& format, size_t sps, const kernels::F
 {
 }
 
-Span Acquisition::span(const Candidate& candidate) const
+Span Acquisition::span(int64_t origin) const
 {
     const size_t symbols = format_.layout().blank.size();
-    return {candidate.sample - static_cast<int64_t>(pulse_reach * sps_),
-            candidate.sample + static_cast<int64_t>((symbols + pulse_reach) * sps_)};
+    return {origin - static_cast<int64_t>(pulse_reach * sps_),
+            origin + static_cast<int64_t>((symbols + pulse_reach) * sps_)};
 }
 
-Acquisition::Outcome Acquisition::acquire(const SampleBuffer& samples,
-                                          const Candidate& candidate) const
+int64_t Acquisition::end_for(const Candidate& candidate) const
 {
-    const TrainingLayout& layout = format_.layout();
-    const Levels rough = levels_beside_dc(samples, span(candidate), sps_);
-    if (*std::max_element(rough.powers.begin(), rough.powers.end()) <= 0)
+    int64_t latest = candidate.sample +
+                     static_cast<int64_t>(candidate.sign == Sign::onset ? onset_reach * sps_ : 0);
+    for (const Candidate& rival : candidate.rivals)
+        latest = std::max(latest, rival.sample);
+    return span(latest).end;
+}
+
+Outcome Acquisition::acquire(const SampleBuffer& samples, const Candidate& candidate) const
+{
+    if (candidate.sign == Sign::onset)
+        return from_onset(samples, candidate);
+    Outcome best = attempt(samples, candidate, false);
+    const auto consider = [&](const Candidate& reading, bool gain_steps) {
+        if (is_final(best))
+            return;
+        if (Outcome outcome = attempt(samples, reading, gain_steps); is_better(outcome, best))
+            best = std::move(outcome);
+    };
+    for (const Candidate& rival : candidate.rivals)
+        consider(rival, false);
+    if (candidate.sign == Sign::strong)
+        consider(candidate, true);
+    return best;
+}
+
+Outcome
+Acquisition::acquire_again(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const
+{
+    double frequency = burst.start.frequency;
+    if (repairs.mirror != burst.repairs.mirror)
+        frequency =
+            std::remainder(pi - frequency, two_pi / static_cast<double>(format_.layout().antennas));
+    return attempt(
+        samples,
+        {burst.origin, burst.start.time, {frequency, repairs.mirror}, &format_, Sign::strong},
+        repairs.gain_steps);
+}
+
+Outcome
+Acquisition::attempt(const SampleBuffer& samples, const Candidate& candidate, bool gain_steps) const
+{
+    const Repairs repairs{candidate.carrier.is_mirrored, gain_steps};
+    const Span whole = span(candidate.sample);
+    const RepairedSamples repaired(samples, repairs, whole, {candidate.sample, whole.end}, sps_);
+    const TrainingSamples training(repaired.samples(), whole, candidate.sample, sps_, filter_);
+    if (training.is_silent)
         return FalseAlarm{};
-    const SampleDc dc = dc_of_samples(samples, span(candidate), sps_, rough);
-    const SymbolReader reader(samples, filter_, candidate.sample, dc, rough.scale());
+    Outcome outcome = read_training(training, candidate, synchroniser_, sps_);
+    if (auto* burst = std::get_if<Burst>(&outcome))
+        burst->repairs = repairs;
+    return outcome;
+}
 
-    const std::optional<Sync> sync = synchroniser_.synchronise(reader, candidate);
-    if (!sync)
-        return FalseAlarm{};
-
-    Symbols training = reader.read(*sync, layout.blank.size());
-    const auto header =
-        format_.decode_header(header_llrs(unmodulated_paths(training, layout), layout));
-    if (const auto* fault = std::get_if<HeaderFault>(&header))
-        return *fault;
-    const auto& plan = std::get<FramePlan>(header);
-
-    const ChannelEstimator estimator(least_window_symbols * layout.antennas, layout.antennas);
-    auto [estimate, residual] =
-        estimator.fit_with_residual(std::move(training), format_.training_symbols(plan));
-    const float noise = estimate.typical_noise();
-    const float power = typical_power(estimate, noise);
-    Tracker tracker(*sync, *plan.modem, samples.antennas());
-    tracker.reserve(estimate.windows.size());
-    tracker.learn(estimate, noise, Reference::known);
-    return Burst{plan,
-                 candidate.sample,
-                 *sync,
-                 std::move(tracker),
-                 scaled(rough, power),
-                 dc_of_training(std::move(residual), noise / power, dc, rough.scale())};
+Outcome Acquisition::from_onset(const SampleBuffer& samples, const Candidate& onset) const
+{
+    const auto reach = static_cast<int64_t>((onset_reach + pulse_reach) * sps_);
+    const Span around{onset.sample - reach,
+                      onset.sample + reach +
+                          static_cast<int64_t>(format_.layout().preamble_len * sps_)};
+    const TrainingSamples preamble(samples, around, onset.sample, sps_, filter_);
+    const auto found =
+        preamble.is_silent ? std::nullopt : search_coherently(preamble.reader, onset, sps_);
+    return found ? attempt(samples, *found, false) : FalseAlarm{};
 }
 
 } // namespace gr::noncoherent

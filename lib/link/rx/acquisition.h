@@ -1,43 +1,30 @@
 // From a candidate to a burst whose header has been read.
 #pragma once
 
+#include "link/rx/burst.h"
 #include "link/rx/preamble_synchroniser.h"
-#include "link/rx/tracker.h"
 
 namespace gr::noncoherent {
-
-/// What the preamble and the header have shown.
-struct Burst {
-    FramePlan plan;
-    /// The sample that times count from, and the timing and carrier at the first symbol.
-    int64_t origin;
-    Sync start;
-    /// Stands at the end of the header.
-    Tracker tracker;
-    Levels levels;
-    TrainingDc dc;
-
-    /// The noise's share of the power, which the levels bring to 1.
-    float training_noise() const { return dc.noise; }
-};
-
-struct FalseAlarm {
-};
 
 /// For one frame format.
 class Acquisition
 {
 public:
-    using Outcome = std::variant<FalseAlarm, HeaderFault, Burst>;
-
     Acquisition(const FrameFormat& format, size_t sps, const kernels::FilterBank& filter);
 
-    /// The samples that `acquire` reads.
-    Span span(const Candidate& candidate) const;
+    /// The last sample that `acquire` waits for.
+    int64_t end_for(const Candidate& candidate) const;
 
+    /// Tries the cheapest reading first: one path, and the likeliest of the candidate's rivals.
     Outcome acquire(const SampleBuffer& samples, const Candidate& candidate) const;
+    /// The same burst once more, with other repairs.
+    Outcome acquire_again(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const;
 
 private:
+    Span span(int64_t origin) const;
+    Outcome attempt(const SampleBuffer& samples, const Candidate& candidate, bool gain_steps) const;
+    Outcome from_onset(const SampleBuffer& samples, const Candidate& onset) const;
+
     const FrameFormat& format_;
     size_t sps_;
     const kernels::FilterBank& filter_;

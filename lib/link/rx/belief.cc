@@ -1,7 +1,7 @@
 // Fits the channel again whenever the bits or the symbols change.
 #include "link/rx/belief.h"
 
-#include "link/rx/equaliser.h"
+#include "link/rx/flat_channel.h"
 #include "link/rx/payload_modem.h"
 
 namespace gr::noncoherent {

@@ -63,7 +63,7 @@ SampleDc combined(SampleDc dc, const TrainingDc& training, size_t sps, double sc
     // If DC is steady, the squared difference of the two exceeds this many times its variance in
     // one burst of 400.
     constexpr double most_disagreement = 6;
-    for (size_t antenna = 0; antenna < dc.antennas.size(); ++antenna) {
+    for (size_t antenna = 0; antenna < training.antennas.size(); ++antenna) {
         if (dc.antennas[antenna].empty())
             continue;
         DcPiece& piece = dc.antennas[antenna].front();

@@ -26,7 +26,8 @@ struct SampleDc {
 /// Over as much of `span` as has been received.
 SampleDc dc_of_samples(const SampleBuffer& samples, Span span, size_t sps, const Levels& levels);
 
-/// The mean on each antenna during the training symbols, in the units of the samples.
+/// The mean on each antenna during the training symbols, in the units of the samples. It is left
+/// empty if the symbols were not read plainly.
 struct TrainingDc {
     Samples antennas;
     size_t symbols;

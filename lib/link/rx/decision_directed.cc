@@ -1,12 +1,15 @@
 // Reads a payload interval by interval, each with what the decisions before it have taught.
-#include "link/rx/equaliser.h"
 #include "link/rx/estimation.h"
+#include "link/rx/flat_channel.h"
 #include "link/rx/gardner.h"
 #include "link/rx/payload_modem.h"
 #include "link/rx/quality.h"
 
 namespace gr::noncoherent {
 namespace {
+
+/// In it a settling oscillator moves by a hundredth of a radian a symbol.
+constexpr size_t shortest_interval = 64;
 
 /// Between updates of timing and carrier. In 512 symbols a clock 100 ppm off moves by 5% of one,
 /// which 2 bits a symbol tolerate. Each further bit, up to 6, halves the interval.
@@ -24,6 +27,7 @@ public:
     DecisionDirected(const SymbolReader& reader, const Burst& burst)
         : plan_(burst.plan),
           training_noise_(burst.training_noise()),
+          equaliser_(burst.combining.equaliser),
           tracker_(burst.tracker),
           demodulator_(plan_, reader.read(tracker_.sync(), plan_.modem->reference_len())),
           belief_(read(reader))
@@ -75,7 +79,8 @@ public:
     {
         if (!sent.empty())
             belief_ = with_bits(std::move(belief_), std::move(sent), plan_);
-        return {std::move(belief_), tracker_.carrier().mean_frequency(), tracker_.sync()};
+        return {std::move(belief_), tracker_.carrier().mean_frequency(), tracker_.sync(),
+                equaliser_};
     }
 
 private:
@@ -97,8 +102,11 @@ private:
         tracker_.skip(modem.reference_len());
         Demodulator demodulator = demodulator_;
         Remodulator remodulator(plan_);
-        for (size_t first = 0; first < total; first += interval) {
-            const size_t count = std::min(interval, total - first);
+        for (size_t first = 0, count = 0; first < total; first += count) {
+            // Intervals grow as the carrier proves steady.
+            const size_t proven = tracker_.carrier().is_settling() ? 0 : first;
+            count = std::min({round_up(std::max(proven, shortest_interval), window_len), interval,
+                              total - first});
             reader.append(tracker_.sync(), count, belief.symbols);
             demodulator.decide(belief.symbols, count / modem.block_len(), belief.bits);
             remodulator.modulate(belief.bits, belief.sent);
@@ -114,6 +122,7 @@ private:
 
     FramePlan plan_;
     float training_noise_;
+    std::shared_ptr<const Equaliser> equaliser_;
     /// At the end of the payload, and at its start.
     Tracker tracker_;
     Demodulator demodulator_;

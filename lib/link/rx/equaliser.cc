@@ -1,133 +1,140 @@
-// Smooths the windows' estimates into what a soft demodulator may rely on.
+// Designs the filters on a grid of frequencies, and applies them in time.
 #include "link/rx/equaliser.h"
 
-#include "dsp/statistics.h"
+#include "dsp/fft.h"
+#include "dsp/pulse.h"
+#include "numbers.h"
+
+#include <numeric>
 
 namespace gr::noncoherent {
 namespace {
 
-/// The median of the values around one: it follows fading, but not up to three spoiled windows.
-float local_median(const std::vector<float>& values, size_t middle, std::vector<float>& scratch)
+/// Frequencies in one symbol rate, and so the most taps. Undoing an echo of amplitude 0.9 that is 8
+/// symbols late takes all of them at an SNR of 20 dB.
+constexpr size_t bins = 256;
+
+using Spectrum = std::array<float, bins>;
+
+/// The SNR after the matched filters, at each frequency from 0 to the symbol rate (first), and at
+/// that less the symbol rate (second). Sampling once a symbol adds the two.
+std::array<Spectrum, 2> snr_spectra(const Response& response)
 {
-    constexpr size_t reach = 3;
-    scratch.assign(&values[middle - std::min(middle, reach)],
-                   values.data() + std::min(values.size(), middle + reach + 1));
-    return std::max(median(scratch), 0.0F);
+    static const auto pulse = [] {
+        std::array<Spectrum, 2> values{};
+        for (size_t bin = 0; bin < bins; ++bin)
+            for (const size_t alias : {0, 1})
+                values[alias][bin] = raised_cosine_spectrum(static_cast<double>(bin) / bins -
+                                                            static_cast<double>(alias));
+        return values;
+    }();
+    thread_local Fft fft(2 * bins);
+    std::array<Spectrum, 2> snr{};
+    for (const Multipath& antenna : response) {
+        std::fill(fft.in().begin(), fft.in().end(), 0);
+        for (const auto [delay, gain] : antenna.paths)
+            fft.in()[(delay + 2 * bins) % (2 * bins)] = gain;
+        const auto& gains = fft.transform();
+        for (const size_t alias : {0, 1})
+            for (size_t bin = 0; bin < bins; ++bin)
+                snr[alias][bin] +=
+                    pulse[alias][bin] * std::norm(gains[alias * bins + bin]) / antenna.noise;
+    }
+    return snr;
 }
 
-std::vector<ChannelKnowledge> levels_of_windows(const ChannelEstimate& estimate,
-                                                bool has_one_gain,
-                                                bool is_differential,
-                                                float known_noise)
+Fir filter_with(const Spectrum& spectrum, float gain)
 {
-    // A window's own noise stands out if it is this many standard errors above the typical one.
-    constexpr float standard_errors = 3;
-    // One wrong differential decision turns the rest of its window, which then looks like noise of
-    // up to this many times the signal.
-    constexpr float slip_noise = 2;
-    const auto length = static_cast<float>(estimate.window_len);
-    const float typical = estimate.typical_noise();
-    const float spoiled = typical * (1 + standard_errors / std::sqrt(length));
-    // Wrong decisions take noise for signal, but a wrong differential one does the opposite.
-    const float ordinary =
-        is_differential && known_noise > 0 ? known_noise : std::max(typical, known_noise);
-
-    // The power in a window of QAM changes with its data, but the gain does not.
-    std::vector<float> powers(estimate.windows.size());
-    std::transform(estimate.windows.begin(), estimate.windows.end(), powers.begin(),
-                   [&](const Window& window) {
-                       const float fitted = has_one_gain
-                                                ? std::norm(window.gain) - window.noise / length
-                                                : window.signal;
-                       return fitted + (typical - ordinary);
-                   });
-    std::vector<ChannelKnowledge> known(powers.size());
-    std::vector<float> scratch;
-    for (size_t i = 0; i < known.size(); ++i) {
-        const float signal = local_median(powers, i, scratch);
-        const float noise = estimate.windows[i].noise;
-        const float excuse = is_differential ? slip_noise * signal : 0;
-        known[i].noise_var = noise > spoiled + excuse ? noise : ordinary;
-        known[i].amplitude = std::sqrt(signal);
-    }
-    return known;
+    thread_local Fft fft(bins);
+    std::transform(spectrum.begin(), spectrum.end(), fft.in().begin(),
+                   [&](float value) { return value * gain / bins; });
+    const auto& taps = fft.transform();
+    Fir filter{-static_cast<ptrdiff_t>(bins / 2), Samples(bins)};
+    std::rotate_copy(taps.begin(), taps.begin() + bins / 2, taps.end(), filter.taps.begin());
+    return filter;
 }
 
-void add_phases(const Symbols& symbols,
-                const ChannelEstimate& estimate,
-                const CarrierTracker& carrier,
-                std::vector<ChannelKnowledge>& of_windows)
+float mean_of(const Spectrum& spectrum)
 {
-    const auto phases = carrier.smoothed();
-    // A last window that is not whole was not tracked, and gets no prior.
-    auto phase = phases.end() - static_cast<ptrdiff_t>(estimate.whole_windows());
-    auto known = of_windows.begin();
-    for (const Symbols::Interval& interval : symbols.intervals) {
-        for (size_t i = 0; (i + 1) * estimate.window_len <= interval.count; ++i, ++phase, ++known) {
-            const double removed = interval.sync.after(estimate.middle(i)).phase;
-            known->phase = turn(phase->mean - removed) /
-                           static_cast<float>(std::max(least_phase_variance, phase->variance));
-        }
+    return std::reduce(spectrum.begin(), spectrum.end()) / bins;
+}
+
+std::vector<Fir> matched_filters(const Response& response)
+{
+    constexpr int reach = echo_reach;
+    std::vector<Fir> filters;
+    for (const Multipath& antenna : response) {
+        std::array<Fir, 2> halves;
+        halves.fill({-reach, Samples(2 * reach + 1)});
+        for (const auto [delay, gain] : antenna.paths)
+            halves[(delay + 2 * reach) % 2].taps[(delay + 2 * reach) / 2] =
+                std::conj(gain) / antenna.noise;
+        for (const Fir& half : halves)
+            filters.push_back(half.trimmed(0));
     }
+    return filters;
+}
+
+/// Timing shows only where the two aliases overlap.
+float overlap(const std::array<Spectrum, 2>& snr, const Spectrum& filter)
+{
+    float sum = 0;
+    for (size_t bin = 0; bin < bins; ++bin)
+        sum += snr[0][bin] * filter[bin] * snr[1][bin] * filter[bin];
+    constexpr float of_flat_channel = rolloff / 8;
+    return sum / bins / of_flat_channel;
 }
 
 } // namespace
 
-Symbols cancel_dc(Symbols symbols, const ResidualDc& dc)
+Equaliser::Equaliser(Response response, float doubt, float amplitude)
+    : response_(std::move(response)), matched_(matched_filters(response_))
 {
-    for (size_t antenna = 0; antenna < symbols.antennas.size(); ++antenna) {
-        gr_complex* values = symbols.antennas[antenna].data();
-        std::transform(values, values + symbols.size(), dc.in_symbols[antenna].data(), values,
-                       std::minus<>());
+    const std::array<Spectrum, 2> aliases = snr_spectra(response_);
+    Spectrum snr;
+    Spectrum filter;
+    Spectrum overall;
+    for (size_t bin = 0; bin < bins; ++bin) {
+        snr[bin] = aliases[0][bin] + aliases[1][bin];
+        filter[bin] = 1 / (1 + doubt * snr[bin]);
+        overall[bin] = filter[bin] * snr[bin];
     }
-    return symbols;
+    // 30 dB below the noise. It keeps the gains finite when no path was found.
+    constexpr float least_gain = 1e-3F;
+    const float gain = std::max(mean_of(overall), least_gain);
+    const float error = mean_of(filter) / gain;
+    amplitude_ = amplitude > 0 ? amplitude : 1 / std::sqrt(1 + error);
+    noise_ = square(amplitude_) * error;
+    loss_ = std::max(mean_of(snr) * error, 1.0F);
+    timing_slope_ = overlap(aliases, filter) / square(gain);
+
+    // What the shortening of either filter may add to the noise.
+    constexpr float negligible = 0.01F;
+    float input_power = 0;
+    for (const float value : snr)
+        input_power += value * (1 + value) / bins;
+    filter_ = filter_with(filter, amplitude_ / gain)
+                  .trimmed(negligible * noise_ / std::max(input_power, least_gain));
+    echoes_ = filter_with(overall, -amplitude_ / gain);
+    echoes_.taps[bins / 2] = 0;
+    echoes_ = echoes_.trimmed(negligible * noise_);
 }
 
-void add_combined(const Symbols& symbols, const Samples& weights, Symbols& sum)
+Symbols Equaliser::apply(const Symbols& halves) const
 {
-    const Symbols::Interval& last = symbols.intervals.back();
-    for (size_t antenna = 0; antenna < weights.size(); ++antenna)
-        for (size_t n = last.first; n < last.first + last.count; ++n)
-            sum.antennas[0][n] += weights[antenna] * symbols.antennas[antenna][n];
-    sum.intervals.push_back(last);
+    const size_t count = halves.size();
+    Samples sum(count, 0);
+    for (size_t row = 0; row < matched_.size(); ++row)
+        matched_[row].add_to(halves.antennas[row].data(), count, sum.data());
+    Symbols equalised(1, count);
+    filter_.add_to(sum.data(), count, equalised.antennas[0].data());
+    equalised.intervals = halves.intervals;
+    return equalised;
 }
 
-Symbols
-with_carrier(const Symbols& symbols, const std::vector<Range>& windows, const Track& carrier)
+void Equaliser::cancel_echoes(const Samples& believed, Symbols& equalised) const
 {
-    Symbols turned(1, symbols.size());
-    turned.intervals.reserve(windows.size());
-    for (const auto [first, count] : windows) {
-        const Sync old = symbols.sync_at(first);
-        Sync sync = old;
-        sync.phase = carrier.value_at(static_cast<double>(first));
-        sync.frequency = (carrier.value_at(static_cast<double>(first + count)) - sync.phase) /
-                         static_cast<double>(count);
-        kernels::mix(&symbols.antennas[0][first], count,
-                     {0, 0, turn(old.phase - sync.phase), old.frequency - sync.frequency},
-                     &turned.antennas[0][first]);
-        turned.intervals.push_back({first, count, sync});
-    }
-    return turned;
-}
-
-std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
-                                              const ChannelEstimate& estimate,
-                                              const Tracker& tracker,
-                                              const Modem& modem,
-                                              float known_noise)
-{
-    const bool is_differential = modem.reference_len() > 0;
-    const bool has_one_gain = tracker.follows_phase() && !is_differential;
-    auto of_windows = levels_of_windows(estimate, has_one_gain, is_differential, known_noise);
-    if (has_one_gain)
-        add_phases(symbols, estimate, tracker.carrier(), of_windows);
-
-    const size_t blocks_in_window = estimate.window_len / modem.block_len();
-    std::vector<ChannelKnowledge> of_blocks(estimate.symbols / modem.block_len());
-    for (size_t block = 0; block < of_blocks.size(); ++block)
-        of_blocks[block] = of_windows[block / blocks_in_window];
-    return of_blocks;
+    echoes_.add_to(believed.data(), equalised.size(), equalised.antennas[0].data());
 }
 
 } // namespace gr::noncoherent

@@ -1,33 +1,49 @@
-// Prepares a payload's symbols for the modem. The channel counts as flat, so this cancels DC,
-// combines antennas, takes the carrier off, and tells the modem each block's gain and noise.
+// Undoes echoes, and combines receive antennas into one.
 #pragma once
 
-#include "link/rx/dc_estimator.h"
-#include "link/rx/tracker.h"
+#include "dsp/fir.h"
+#include "link/rx/multipath.h"
 
 namespace gr::noncoherent {
 
-/// In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
-constexpr double least_phase_variance = 1e-4;
+/// The linear filter of least mean squared error, in two parts: a filter matched to each antenna's
+/// paths, and one filter a symbol apart behind their sum. Where symbols are believed their echoes
+/// can be subtracted, and the second part need not raise the noise to undo those. That is turbo
+/// equalisation: M. Tuechler et al., "Minimum Mean Squared Error Equalization Using A Priori
+/// Information", 2002.
+class Equaliser
+{
+public:
+    /// `doubt` is the mean variance of the symbols about what is believed: 1 if nothing is.
+    /// Symbols come out at `amplitude` or, if that is 0, with signal and noise of power 1.
+    explicit Equaliser(Response response, float doubt = 1, float amplitude = 0);
 
-Symbols cancel_dc(Symbols symbols, const ResidualDc& dc);
+    const Response& response() const { return response_; }
+    float amplitude() const { return amplitude_; }
+    /// Of the output, with what is left of the echoes.
+    float noise() const { return noise_; }
+    /// The SNR of all the paths on all the antennas, over that of the output.
+    float loss() const { return loss_; }
+    /// How strongly the output shows its timing, beside a flat channel.
+    float timing_slope() const { return timing_slope_; }
+    /// Symbols that an output depends on, either way.
+    size_t reach() const { return echo_reach + 1 + filter_.reach(); }
 
-/// Appends the last interval of `symbols` to the one antenna of `sum`, each antenna times its
-/// weight.
-void add_combined(const Symbols& symbols, const Samples& weights, Symbols& sum);
+    /// One antenna, with the intervals of `halves`.
+    Symbols apply(const Symbols& halves) const;
+    /// Takes off each output what the other symbols, as they are `believed` to be sent, left in it.
+    void cancel_echoes(const Samples& believed, Symbols& equalised) const;
 
-/// One antenna's symbols as if they had been read with this carrier, a straight piece of it in each
-/// of `windows`. Those become the intervals, and none may cross an interval of `symbols`.
-Symbols
-with_carrier(const Symbols& symbols, const std::vector<Range>& windows, const Track& carrier);
-
-/// One entry a block. Blocks share one noise level, but one whose noise stands out is given its own
-/// high level, and so counts as an erasure. The tracked phase enters as a prior, whose weight is
-/// the inverse of the tracker's variance. If `known_noise` is not 0, it is trusted over the fit's.
-std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
-                                              const ChannelEstimate& estimate,
-                                              const Tracker& tracker,
-                                              const Modem& modem,
-                                              float known_noise = 0);
+private:
+    Response response_;
+    /// One for each row of the halves.
+    std::vector<Fir> matched_;
+    Fir filter_;
+    Fir echoes_;
+    float amplitude_ = 0;
+    float noise_ = 1;
+    float loss_ = 1;
+    float timing_slope_ = 1;
+};
 
 } // namespace gr::noncoherent

@@ -1,8 +1,8 @@
 // A way to learn a payload's channel while the payload is decoded. There are two.
 #pragma once
 
-#include "link/rx/acquisition.h"
 #include "link/rx/belief.h"
+#include "link/rx/burst.h"
 
 namespace gr::noncoherent {
 
@@ -13,6 +13,8 @@ struct Findings {
     double frequency;
     /// At the end of the payload.
     Sync end;
+    /// That the symbols came through, if any.
+    std::shared_ptr<const Equaliser> equaliser;
 };
 
 /// For one burst, which it reads when it is made.

@@ -35,7 +35,10 @@ TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, fl
     // Power beyond that of the training symbols may as well be interference.
     const double noise = training_noise + std::max(power - 1, 0.0);
     const double variance = power * (rolloff * terms * noise + end_variance * antennas * power);
-    const double gain = slope * terms * signal;
+    const auto& equaliser = reader.combining().equaliser;
+    const double gain = slope * terms * signal * (equaliser ? equaliser->timing_slope() : 1);
+    if (!std::isnormal(gain))
+        return {};
     return {std::clamp(sum / gain, -largest_error, largest_error), square(gain) / variance};
 }
 

@@ -1,6 +1,8 @@
 // Decision feedback: each path's recent symbols are the phase reference for its next.
 #include "link/rx/header_demodulator.h"
 
+#include "numbers.h"
+
 #include <array>
 #include <numeric>
 
@@ -16,6 +18,33 @@ std::vector<Samples> summed(std::vector<Samples> paths, size_t repeats)
         path.resize(path.size() / repeats);
     }
     return paths;
+}
+
+struct Reading {
+    float fit = 0;
+    Llrs llrs;
+};
+
+/// If the gain goes straight from `first` to `last`, both turned by whatever phase suits BPSK best.
+Reading read_along(const gr_complex* symbols, size_t count, gr_complex first, gr_complex last)
+{
+    Samples matched(count);
+    gr_complex squares;
+    float energy = 0;
+    for (size_t n = 0; n < count; ++n) {
+        const gr_complex gain =
+            first + (last - first) * (static_cast<float>(n) / static_cast<float>(count));
+        matched[n] = symbols[n] * std::conj(gain);
+        squares += square(matched[n]);
+        energy += std::norm(gain);
+    }
+    const gr_complex back = turn(-std::arg(squares) / 2);
+    Reading reading;
+    for (const gr_complex value : matched) {
+        reading.llrs.push_back((value * back).real());
+        reading.fit += std::abs(reading.llrs.back()) / std::sqrt(energy);
+    }
+    return reading;
 }
 
 } // namespace
@@ -76,6 +105,31 @@ Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout)
         std::copy(fresh.begin(), fresh.end(), &llrs[first]);
     }
     return llrs;
+}
+
+std::vector<Llrs> faded_header_llrs(const Samples& path, const TrainingLayout& layout)
+{
+    // Each reading lets noise pass for a header once in some 50,000 times.
+    constexpr size_t most_courses = 4;
+    constexpr int angles = 8;
+    const Samples symbols = summed({path}, layout.header_repeats).front();
+    const size_t count = layout.header_len / layout.header_repeats;
+    std::vector<Reading> readings;
+    for (const float growth : {0.1F, 0.4F, 1.0F, 2.5F, 10.0F})
+        for (int angle = 0; angle < angles; ++angle)
+            readings.push_back(read_along(&symbols[symbols.size() - count], count, 1,
+                                          growth * turn(two_pi * angle / angles)));
+    std::stable_sort(readings.begin(), readings.end(),
+                     [](const Reading& a, const Reading& b) { return a.fit > b.fit; });
+
+    std::vector<Llrs> guesses;
+    for (size_t course = 0; course < most_courses; ++course) {
+        Llrs& llrs = readings[course].llrs;
+        guesses.push_back(llrs);
+        std::transform(llrs.begin(), llrs.end(), llrs.begin(), std::negate<>());
+        guesses.push_back(llrs);
+    }
+    return guesses;
 }
 
 } // namespace gr::noncoherent

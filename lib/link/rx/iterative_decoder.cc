@@ -47,19 +47,38 @@ Attempt decode_payload(const FramePlan& plan, Estimation& estimation)
 }
 
 /// Fills in what the burst showed of the channel. `first_dc` came off before the symbols were read.
-void measure(
-    Findings findings, const FramePlan& plan, gr_complex first_dc, double scale, Packet& packet)
+void measure(Findings findings, const Burst& burst, gr_complex first_dc, Packet& packet)
 {
     // Keeps the SNR finite, within 100 dB either way.
     constexpr double least_power = 1e-10;
+    const FramePlan& plan = burst.plan;
+    const double scale = burst.levels.scale();
     Belief& belief = findings.belief;
     if (dc_would_pass_for_noise(belief.channel, plan.burst_symbols()))
         belief = with_dc_cancelled(std::move(belief), plan);
-    const double signal = std::max(belief.channel.mean_signal(), least_power);
+    double signal = std::max(belief.channel.mean_signal(), least_power);
+    double snr = signal / std::max(belief.channel.mean_noise(), least_power);
+    packet.dc = first_dc;
+    if (const Equaliser* equaliser = findings.equaliser.get()) {
+        const auto& weights = burst.combining.weights;
+        double energy = 0;
+        for (size_t antenna = 0; antenna < equaliser->response().size(); ++antenna)
+            if (const float weight = weights.empty() ? 1 : weights[antenna]; weight > 0)
+                energy += equaliser->response()[antenna].energy() / square(weight);
+        signal *= std::max(energy, least_power) /
+                  static_cast<double>(equaliser->response().size()) /
+                  square(equaliser->amplitude());
+        snr *= equaliser->loss();
+    } else if (burst.combining.weights.empty()) {
+        packet.dc += belief.cancelled_dc / static_cast<float>(scale);
+    }
     packet.cfo = findings.frequency / two_pi;
-    packet.dc = first_dc + belief.cancelled_dc / static_cast<float>(scale);
     packet.amplitude = std::sqrt(signal) / scale;
-    packet.snr_db = 10 * std::log10(signal / std::max(belief.channel.mean_noise(), least_power));
+    packet.snr_db = 10 * std::log10(snr);
+    if (packet.mirrored) {
+        packet.cfo = -packet.cfo;
+        packet.dc = std::conj(packet.dc);
+    }
 }
 
 } // namespace
@@ -69,18 +88,56 @@ Span IterativeDecoder::span(const Burst& burst) const
     // Beyond so many symbols the last pulse has under a thousandth of its energy left.
     constexpr size_t tail_symbols = 3;
     const size_t symbols = burst.plan.burst_symbols();
-    const size_t end = symbols + tail_symbols + divide_up(clock_guard_symbols(symbols), 2);
+    size_t lag = 0;
+    if (burst.combining.equaliser)
+        for (const Multipath& antenna : burst.combining.equaliser->response())
+            lag = std::max(lag, antenna.lag());
+    const size_t end = symbols + lag + tail_symbols + divide_up(clock_guard_symbols(symbols), 2);
     return {burst.origin - static_cast<int64_t>(pulse_reach * sps_),
             burst.origin + static_cast<int64_t>(end * sps_)};
 }
 
-DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples, const Burst& burst) const
+RepairedSamples
+IterativeDecoder::repaired(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const
+{
+    const auto length = static_cast<int64_t>((burst.plan.burst_symbols() - 1) * sps_);
+    return {samples, repairs, span(burst), {burst.origin, burst.origin + length}, sps_};
+}
+
+DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples,
+                                      const Burst& burst,
+                                      const Acquisition& acquisition) const
+{
+    DecodedBurst first = decode_repaired(repaired(samples, burst, burst.repairs).samples(), burst);
+    // Neither fault need show in the training symbols. From several antennas, a mirror never does.
+    std::vector<Repairs> others;
+    if (!burst.repairs.gain_steps)
+        others.push_back({burst.repairs.mirror, true});
+    if (burst.plan.modem->tx_antennas() > 1)
+        others.push_back({!burst.repairs.mirror, burst.repairs.gain_steps});
+    for (auto repairs = others.begin(); repairs != others.end() && !first.packet.crc_ok;
+         ++repairs) {
+        const RepairedSamples other = repaired(samples, burst, *repairs);
+        if (!other.were_needed())
+            continue;
+        const Outcome outcome = acquisition.acquire_again(samples, burst, *repairs);
+        const auto* again = std::get_if<Burst>(&outcome);
+        if (again == nullptr || again->plan.header_word != burst.plan.header_word)
+            continue;
+        if (DecodedBurst second = decode_repaired(other.samples(), *again); second.packet.crc_ok)
+            return second;
+    }
+    return first;
+}
+
+DecodedBurst IterativeDecoder::decode_repaired(const SampleBuffer& samples,
+                                               const Burst& burst) const
 {
     const FramePlan& plan = burst.plan;
     const double scale = burst.levels.scale();
     const SampleDc dc =
         combined(dc_of_samples(samples, span(burst), sps_, burst.levels), burst.dc, sps_, scale);
-    const SymbolReader reader(samples, filter_, burst.origin, dc, scale);
+    const SymbolReader reader(samples, filter_, burst.origin, dc, scale, burst.combining);
     std::unique_ptr<Estimation> estimation = make_pilot_aided(reader, burst);
     if (!estimation)
         estimation = make_decision_directed(reader, burst);
@@ -92,6 +149,7 @@ DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples, const Burst& 
     packet.crc_ok = payload.crc_ok;
     packet.start = std::max<int64_t>(0, span(burst).begin + std::llround(burst.start.time));
     packet.mode = plan.mode != nullptr ? plan.mode->name : "";
+    packet.mirrored = burst.repairs.mirror;
     if (!packet.crc_ok && !keep_damaged_)
         return decoded;
 
@@ -101,7 +159,7 @@ DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples, const Burst& 
     const auto doubtful =
         static_cast<double>(doubtful_symbols(findings.belief.channel, burst.training_noise()));
     decoded.certain_until = burst.origin + static_cast<int64_t>(findings.end.after(-doubtful).time);
-    measure(std::move(findings), plan, mean_dc(dc.antennas.front()), scale, packet);
+    measure(std::move(findings), burst, mean_dc(dc.antennas.front()), packet);
     return decoded;
 }
 

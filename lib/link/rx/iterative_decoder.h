@@ -27,9 +27,15 @@ public:
     /// with no samples after it.
     Span span(const Burst& burst) const;
 
-    DecodedBurst decode(const SampleBuffer& samples, const Burst& burst) const;
+    /// If the CRC fails, `acquisition` reads the burst again with other repairs.
+    DecodedBurst
+    decode(const SampleBuffer& samples, const Burst& burst, const Acquisition& acquisition) const;
 
 private:
+    RepairedSamples
+    repaired(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const;
+    DecodedBurst decode_repaired(const SampleBuffer& samples, const Burst& burst) const;
+
     size_t sps_;
     const kernels::FilterBank& filter_;
     bool keep_damaged_;

@@ -1,10 +1,11 @@
 // Reads a whole burst by its training symbols and pilots, and again with each round of the
 // decoder's beliefs, which act as more pilots.
-#include "link/rx/equaliser.h"
 #include "link/rx/estimation.h"
+#include "link/rx/flat_channel.h"
 #include "link/rx/gardner.h"
 #include "link/rx/payload_modem.h"
 #include "link/rx/soft_estimator.h"
+#include "link/rx/turbo_equaliser.h"
 #include "modems/piloted.h"
 
 namespace gr::noncoherent {
@@ -27,6 +28,7 @@ public:
           training_len_(plan_.format->layout().blank.size()),
           expected_{plan_.format->training_symbols(plan_), {}},
           timing_(burst.tracker.timing()),
+          equaliser_(burst.combining.equaliser),
           symbols_(1, 0)
     {
         expect_pilots();
@@ -58,7 +60,7 @@ public:
         const auto last = static_cast<double>(symbols_.size());
         return {with_bits(std::move(belief), sent.empty() ? decisions() : std::move(sent), plan_),
                 (carrier_.value_at(last) - carrier_.value_at(0)) / last,
-                symbols_.sync_at(symbols_.size())};
+                symbols_.sync_at(symbols_.size()), equaliser_};
     }
 
 private:
@@ -70,7 +72,7 @@ private:
         const size_t length = plan_.modem->block_len();
         expected_.means.resize(plan_.burst_symbols());
         expected_.variances.resize(plan_.burst_symbols());
-        const Expectation block = expected_payload();
+        const Expectation block = payload_of(expected_);
         modem_.expect(Llrs(plan_.modem->bits_per_block()).data(), 1, block);
         for (size_t n = length; n < plan_.payload_symbols(); n += length) {
             std::copy_n(block.means, length, block.means + n);
@@ -79,9 +81,16 @@ private:
         scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, block.means, block.means);
     }
 
-    Expectation expected_payload()
+    Expectation payload_of(SoftSymbols& burst) const
     {
-        return {&expected_.means[training_len_], &expected_.variances[training_len_]};
+        return {&burst.means[training_len_], &burst.variances[training_len_]};
+    }
+
+    void expect(const Llrs& llrs, SoftSymbols& burst) const
+    {
+        const Expectation payload = payload_of(burst);
+        modem_.expect(llrs.data(), plan_.blocks, payload);
+        scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, payload.means, payload.means);
     }
 
     /// Each interval is read with the timing and the carrier that those before it have shown.
@@ -90,27 +99,25 @@ private:
         const size_t total = plan_.burst_symbols();
         const size_t window_len = round_up(least_window_symbols, plan_.modem->block_len());
         const size_t interval = interval_symbols / window_len * window_len;
-        Symbols read(reader_.antennas(), total);
+        // The burst's levels bring signal and noise together to 1. No header survives at -13 dB.
+        constexpr float least_signal = 0.05F;
+        const Level usual{std::sqrt(std::max(1 - training_noise, least_signal)), training_noise};
+        Symbols read(1, total);
         CarrierTracker carrier(start_.frequency);
-        Symbols sum(1, total);
-        Level usual{};
         for (Sync sync = timing_.corrected(start_, 0); read.size() < total;) {
             const size_t first = read.size();
             const bool is_training = first == 0;
             const size_t count = is_training ? training_len_ : std::min(interval, total - first);
             reader_.append(sync, count, read);
-            if (is_training)
-                usual = weigh_antennas(read, training_noise);
-            else
+            if (!is_training)
                 observe_timing(timing_, read.intervals.back(),
                                gardner_error(reader_, read, training_noise));
-            add_combined(read, weights_, sum);
 
             const size_t step = is_training ? least_window_symbols : window_len;
             for (size_t n = first; n < first + count; n += step) {
                 windows_.push_back({n, std::min(step, first + count - n)});
-                levels_.push_back(level_by_power(sum, windows_.back(), usual));
-                SoftEstimator(sum, expected_)
+                levels_.push_back(level_by_power(read, windows_.back(), usual));
+                SoftEstimator(read, expected_)
                     .observe_phase(windows_.back(), levels_.back(), carrier);
             }
             sync = timing_.corrected(sync.after(static_cast<double>(count)),
@@ -118,29 +125,7 @@ private:
             sync.frequency = std::clamp(carrier.frequency(), -pi, pi);
         }
         intervals_ = read.intervals;
-        follow(sum, carrier);
-    }
-
-    /// Maximal-ratio combining, by the gains during the training symbols. Returns the sum's level.
-    Level weigh_antennas(const Symbols& training, float noise)
-    {
-        const auto antennas = static_cast<float>(training.antennas.size());
-        float energy = 0;
-        for (const Samples& antenna : training.antennas) {
-            gr_complex gain;
-            for (size_t n = 0; n < training_len_; ++n)
-                gain += antenna[n] * std::conj(expected_.means[n]);
-            weights_.push_back(std::conj(gain) / static_cast<float>(training_len_));
-            energy += std::norm(weights_.back());
-        }
-        if (weights_.size() == 1 || !std::isnormal(energy))
-            weights_.assign(weights_.size(), 1 / antennas);
-        else
-            for (gr_complex& weight : weights_)
-                weight /= std::sqrt(energy * antennas);
-        // The burst's levels bring signal and noise together to 1. No header survives at -13 dB.
-        constexpr float least_signal = 0.05F;
-        return {std::sqrt(std::max(1 - noise, least_signal)), noise / antennas};
+        follow(read, carrier);
     }
 
     static void
@@ -164,12 +149,11 @@ private:
     void learn_from(const Llrs& extrinsic)
     {
         std::transform(llrs_.begin(), llrs_.end(), extrinsic.begin(), llrs_.begin(), std::plus<>());
+        expect(llrs_, expected_);
         expected_.is_posterior = true;
-        const Expectation payload = expected_payload();
-        modem_.expect(llrs_.data(), plan_.blocks, payload);
-        scramble_symbols(plan_, Scrambling::apply, 0, plan_.blocks, payload.means, payload.means);
 
-        Symbols symbols = with_carrier(read_with_better_timing(), windows_, carrier_);
+        improve_timing();
+        Symbols symbols = read_again(extrinsic);
         auto [residual, spread] = SoftEstimator(symbols, expected_).residual(windows_, levels_);
         const ResidualDc dc = dc_of_residual(std::move(residual), spread);
         with_dc_ = symbols;
@@ -182,7 +166,7 @@ private:
         follow(symbols, carrier);
     }
 
-    Symbols read_with_better_timing()
+    void improve_timing()
     {
         TimingTracker by_beliefs(start_);
         const SoftEstimator estimator(symbols_, expected_);
@@ -192,16 +176,39 @@ private:
                     by_beliefs, interval,
                     estimator.timing_error({interval.first, interval.count}, windows_, levels_));
         const Track clock = timing_.smoothed_with(by_beliefs);
-
-        Symbols read(reader_.antennas(), symbols_.size());
-        Symbols sum(1, symbols_.size());
-        for (auto& [first, count, sync] : intervals_) {
+        for (auto& [first, count, sync] : intervals_)
             sync =
                 timing_.along(clock, sync, static_cast<double>(first), static_cast<double>(count));
-            reader_.append(sync, count, read);
-            add_combined(read, weights_, sum);
+    }
+
+    /// With the carrier off.
+    Symbols read_again(const Llrs& extrinsic)
+    {
+        // Echoes too weak to show in the training symbols are looked for once, when that may pay.
+        constexpr int round_for_weak_echoes = 2;
+        if (++rounds_ == round_for_weak_echoes || equaliser_) {
+            SoftSymbols beliefs = expected_;
+            expect(extrinsic, beliefs);
+            if (auto better =
+                    equalise_again(equaliser_.get(), read_halves(), beliefs, windows_, levels_)) {
+                equaliser_ = std::move(better->equaliser);
+                levels_ = std::move(better->levels);
+                return std::move(better->symbols);
+            }
         }
-        return sum;
+        Symbols read(1, symbols_.size());
+        for (const auto& [first, count, sync] : intervals_)
+            reader_.append(sync, count, read);
+        return with_carrier(read, windows_, carrier_);
+    }
+
+    Symbols read_halves() const
+    {
+        auto intervals = intervals_;
+        intervals.back().count += echo_reach;
+        auto windows = windows_;
+        windows.push_back({symbols_.size(), echo_reach});
+        return with_carrier(reader_.read_halves(intervals), windows, carrier_);
     }
 
     std::vector<ChannelKnowledge> knowledge() const
@@ -232,11 +239,12 @@ private:
 
     /// What the first reading has shown.
     TimingTracker timing_;
-    Samples weights_;
     std::vector<Range> windows_;
 
-    /// As they now stand. The symbols have the carrier off, and the antennas combined.
+    /// As they now stand. The symbols have the carrier off, and echoes.
     std::vector<Symbols::Interval> intervals_;
+    std::shared_ptr<const Equaliser> equaliser_;
+    int rounds_ = 0;
     Track carrier_;
     Symbols symbols_;
     std::vector<Level> levels_;

@@ -25,7 +25,7 @@ PreambleSynchroniser::PreambleSynchroniser(const TrainingLayout& layout,
 std::optional<Sync> PreambleSynchroniser::synchronise(const SymbolReader& reader,
                                                       const Candidate& candidate) const
 {
-    Sync sync{on_filter_grid(candidate.fraction), sps_, 0, candidate.frequency};
+    Sync sync{on_filter_grid(candidate.fraction), sps_, 0, candidate.carrier.frequency};
     const Symbols preamble = reader.read(sync, layout_.preamble.size());
     const auto along_paths = frequency_estimator_.estimate(unmodulated_paths(preamble, layout_));
     if (!along_paths)

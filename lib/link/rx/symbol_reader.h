@@ -2,8 +2,17 @@
 #pragma once
 
 #include "link/rx/dc_estimator.h"
+#include "link/rx/equaliser.h"
 
 namespace gr::noncoherent {
+
+/// What is done to the antennas' symbols after the matched filter.
+struct Combining {
+    /// Of each antenna; none for all 1.
+    std::vector<float> weights;
+    /// If there is one, the antennas become one.
+    std::shared_ptr<const Equaliser> equaliser;
+};
 
 class SymbolReader
 {
@@ -14,23 +23,41 @@ public:
                  const kernels::FilterBank& filter,
                  int64_t origin,
                  const SampleDc& dc,
-                 double scale)
-        : samples_(samples), filter_(filter), origin_(origin), dc_(dc), scale_(scale)
+                 double scale,
+                 Combining combining = {})
+        : samples_(samples),
+          filter_(filter),
+          origin_(origin),
+          dc_(dc),
+          scale_(scale),
+          combining_(std::move(combining))
     {
     }
 
-    size_t antennas() const { return samples_.antennas(); }
+    SymbolReader with(Combining combining) const
+    {
+        return {samples_, filter_, origin_, dc_, scale_, std::move(combining)};
+    }
+
+    const Combining& combining() const { return combining_; }
+    size_t antennas() const { return combining_.equaliser ? 1 : samples_.antennas(); }
 
     Symbols read(const Sync& sync, size_t count) const;
     /// Reads one more interval. `symbols` must have room for it.
     void append(const Sync& sync, size_t count, Symbols& symbols) const;
 
+    /// Without the equaliser. Each antenna has two rows: on time, and half a symbol later.
+    Symbols read_halves(const std::vector<Symbols::Interval>& intervals) const;
+
 private:
+    void read_antenna(size_t antenna, Sync sync, size_t count, gr_complex* out) const;
+
     const SampleBuffer& samples_;
     const kernels::FilterBank& filter_;
     int64_t origin_;
     const SampleDc& dc_;
     double scale_;
+    Combining combining_;
 };
 
 } // namespace gr::noncoherent

@@ -19,10 +19,13 @@ BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_
 {
     for (const auto& format : formats) {
         const TrainingLayout& layout = format->layout();
-        searches_.push_back({format.get(),
-                             layout.period > 0 ? make_period_correlator(layout)
-                                               : make_step_correlator(layout, rx_antennas),
-                             std::nullopt});
+        const auto add = [&](auto correlator) {
+            searches_.push_back({format.get(), std::move(correlator), std::nullopt});
+        };
+        add(layout.period > 0 ? make_period_correlator(layout)
+                              : make_step_correlator(layout, rx_antennas));
+        if (layout.period == 0 && layout.antennas == 1)
+            add(make_onset_detector(layout));
     }
 }
 
@@ -54,28 +57,31 @@ std::optional<Candidate> BurstDetector::earliest_found()
             first = &search;
     if (first == nullptr)
         return std::nullopt;
-    const Peak peak = *std::exchange(first->found, std::nullopt);
-    const int64_t sample = signal_.sample_of(peak.place);
-    const double beyond_sample = signal_.exact_sample_of(static_cast<double>(peak.place % 2)) -
-                                 static_cast<double>(signal_.sample_of(peak.place % 2));
-    return Candidate{sample, beyond_sample + signal_.exact_sample_of(peak.shift), peak.frequency,
-                     first->format, signal_.sample_of(peak.place + peak.width)};
+    return to_candidate(*std::exchange(first->found, std::nullopt), first->format);
 }
 
-void BurstDetector::skip_to(int64_t sample, const FrameFormat* only)
+Candidate BurstDetector::to_candidate(const Peak& peak, const FrameFormat* format) const
+{
+    const double beyond_sample = signal_.exact_sample_of(static_cast<double>(peak.place % 2)) -
+                                 static_cast<double>(signal_.sample_of(peak.place % 2));
+    Candidate candidate{signal_.sample_of(peak.place),
+                        beyond_sample + signal_.exact_sample_of(peak.shift), peak.carrier, format,
+                        peak.sign};
+    for (const Peak& rival : peak.rivals)
+        candidate.rivals.push_back(to_candidate(rival, format));
+    return candidate;
+}
+
+void BurstDetector::skip_to(int64_t sample)
 {
     const int64_t place = signal_.place_of(sample);
     for (Search& search : searches_) {
-        if (only != nullptr && only != search.format)
-            continue;
         if (search.found && signal_.sample_of(search.found->place) < sample)
             search.found.reset();
         search.correlator->skip_to(place);
     }
-    if (only == nullptr) {
-        horizon_ = std::max(horizon_, place);
-        stride_ = first_stride;
-    }
+    horizon_ = std::max(horizon_, place);
+    stride_ = first_stride;
 }
 
 int64_t BurstDetector::first_place() const

@@ -10,11 +10,11 @@ struct Candidate {
     /// The first symbol peaks `fraction` samples after `sample`.
     int64_t sample = 0;
     double fraction = 0;
-    /// A rough carrier offset, in radians per symbol.
-    double frequency = 0;
+    Carrier carrier;
     const FrameFormat* format = nullptr;
-    /// If it is a preamble, that would be found again up to this sample.
-    int64_t clear_from = 0;
+    Sign sign = Sign::weak;
+    /// Other readings of the same signal, the likelier first.
+    std::vector<Candidate> rivals{};
 };
 
 class BurstDetector
@@ -25,8 +25,8 @@ public:
     /// The next candidate, or none if the samples have run out.
     std::optional<Candidate> next(const SampleBuffer& samples);
 
-    /// Passes over all before this sample, for every format or for `only` one.
-    void skip_to(int64_t sample, const FrameFormat* only = nullptr);
+    /// Passes over all before this sample.
+    void skip_to(int64_t sample);
     /// No candidate to come lies much before this sample.
     int64_t position() const { return signal_.sample_of(first_place()); }
 
@@ -39,6 +39,7 @@ private:
 
     int64_t first_place() const;
     std::optional<Candidate> earliest_found();
+    Candidate to_candidate(const Peak& peak, const FrameFormat* format) const;
 
     SearchSignal signal_;
     std::vector<Search> searches_;

@@ -95,6 +95,7 @@ void CarrierTracker::add(const Observation& latest)
         filters_.fill(first_state());
         // Deep in noise, a filter that is too agile costs packets.
         prediction_errors_[0] = latest.is_known ? -agility_cost : 0;
+        prediction_errors_.back() = agility_cost;
         return;
     }
     for (size_t i = 0; i < filters_.size(); ++i)

@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-/// The oscillators' phase noise is unknown, so this is a bank of five Kalman filters, chosen by
+/// The oscillators' phase noise is unknown, so this is a bank of six Kalman filters, chosen by
 /// prediction error. Times are in symbols.
 class CarrierTracker
 {
@@ -35,6 +35,8 @@ public:
     void reserve(size_t count) { observations_.reserve(observations_.size() + count); }
 
     double frequency() const { return filters_[best()].rate; }
+    /// Whether the frequency is changing fast, as just after keying.
+    bool is_settling() const { return best() + 1 == filters_.size(); }
     /// Over all the observations.
     double mean_frequency() const;
 
@@ -55,9 +57,9 @@ private:
 
     /// Variances that phase and frequency gain in a symbol, in radians. They run from a crystal to
     /// past the link's stated limit of 0.04 radians RMS, each about ten times the last; the third
-    /// is the second with a drifting frequency.
-    static constexpr std::array<ProcessNoise, 5> process_noises{
-        {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}}};
+    /// is the second with a drifting frequency. The last is an oscillator that is still settling.
+    static constexpr std::array<ProcessNoise, 6> process_noises{
+        {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}, {1e-5, 1e-6}}};
 
     void add(const Observation& latest);
     /// Returns how ill it was predicted: -2 ln of its likelihood, but for what all filters share.

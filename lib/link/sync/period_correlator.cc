@@ -44,9 +44,10 @@ public:
                 std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_), weaker);
             if (top == point) {
                 const int64_t place = first + (point - sums.begin()) * static_cast<int64_t>(grid);
-                if (auto peak = words_.near(signal, place, floor_, std::arg(*point))) {
+                const Sign sign =
+                    std::norm(*point) > strong_ratio * least ? Sign::strong : Sign::weak;
+                if (auto peak = words_.near(signal, place, floor_, std::arg(*point), sign)) {
                     peak->visible_from = place + lookahead_ + 1;
-                    peak->width = static_cast<int64_t>(length_);
                     place_ = place + static_cast<int64_t>(lag_);
                     skip_to(peak->place + 1);
                     return peak;
@@ -75,6 +76,8 @@ private:
     static constexpr size_t grid = kernels::lag_group;
     /// In units of its mean power in noise, which passes it once in some thousand symbols.
     static constexpr float threshold = 5;
+    /// And this many times the threshold once in a million.
+    static constexpr float strong_ratio = 2.4F;
     /// Neighbouring places share their noise, which raises that mean by this factor.
     static constexpr float neighbour_spread = 1.45F;
 

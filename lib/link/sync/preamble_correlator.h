@@ -3,22 +3,49 @@
 
 #include "link/frame/format.h"
 #include "link/sync/search_signal.h"
+#include "numbers.h"
 
 #include <optional>
 
 namespace gr::noncoherent {
+
+/// A preamble's rough offset, in radians per symbol, once its spectrum is the right way round.
+struct Carrier {
+    double frequency = 0;
+    bool is_mirrored = false;
+
+    /// Mirrored pi/2-BPSK from one antenna is the same sequence half the symbol rate away.
+    static Carrier seen_at(double frequency)
+    {
+        constexpr double widest_upright = two_pi * 0.35;
+        frequency -= two_pi * nearest_whole(frequency / two_pi);
+        if (std::abs(frequency) <= widest_upright)
+            return {frequency, false};
+        return {std::copysign(pi, frequency) - frequency, true};
+    }
+};
+
+/// What speaks for a preamble.
+enum class Sign {
+    /// A correlation that noise often gives.
+    weak,
+    /// One that noise hardly gives, so echoes are worth looking for.
+    strong,
+    /// Only a rise of the power, whose place is rough, and which says nothing of the carrier.
+    onset
+};
 
 /// Where a preamble may start.
 struct Peak {
     /// The first symbol peaks `shift` places, at most a half, after `place`.
     int64_t place = 0;
     double shift = 0;
-    /// A rough carrier offset, in radians per symbol.
-    double frequency = 0;
+    Carrier carrier;
+    Sign sign = Sign::weak;
     /// It is found in any signal that reaches this far.
     int64_t visible_from = 0;
-    /// If it is a preamble, that may be found again up to so many places later.
-    int64_t width = 0;
+    /// Other readings of the same signal, the likelier first.
+    std::vector<Peak> rivals{};
 };
 
 class PreambleCorrelator
@@ -42,5 +69,9 @@ std::unique_ptr<PreambleCorrelator> make_step_correlator(const TrainingLayout& l
 
 /// For a preamble that has a period. It is the more sensitive of the two.
 std::unique_ptr<PreambleCorrelator> make_period_correlator(const TrainingLayout& layout);
+
+/// For a preamble without a period whose echoes leave no one path strong enough for the first. It
+/// needs an SNR of about 8 dB.
+std::unique_ptr<PreambleCorrelator> make_onset_detector(const TrainingLayout& layout);
 
 } // namespace gr::noncoherent

@@ -7,7 +7,10 @@
 namespace gr::noncoherent {
 
 SearchSignal::SearchSignal(size_t sps, size_t antennas)
-    : sps_(static_cast<int64_t>(sps)), filter_(dc_blind_filter(sps)), directions_(antennas)
+    : sps_(static_cast<int64_t>(sps)),
+      filter_(dc_blind_filter(sps)),
+      directions_(antennas),
+      powers_(antennas)
 {
 }
 
@@ -29,6 +32,8 @@ void SearchSignal::cover(Span places, const SampleBuffer& samples)
         covered_.begin = places.begin;
         for (Samples& directions : directions_)
             std::copy_n(&directions[dead], covered_.size(), directions.data());
+        for (std::vector<float>& powers : powers_)
+            std::copy_n(&powers[dead], covered_.size(), powers.data());
     }
 
     const int64_t half_samples = covered_.end * sps_;
@@ -37,10 +42,11 @@ void SearchSignal::cover(Span places, const SampleBuffer& samples)
     for (size_t antenna = 0; antenna < antennas(); ++antenna) {
         Samples& directions = directions_[antenna];
         directions.resize(std::max(directions.size(), room));
+        powers_[antenna].resize(directions.size());
         gr_complex* out = &directions[covered_.size()];
         kernels::filter_at(filter_, samples.at(antenna, half_samples / 2), half_samples % 2 * half,
                            sps_ * half, fresh, out);
-        kernels::to_directions(out, fresh);
+        kernels::to_directions(out, fresh, &powers_[antenna][covered_.size()]);
     }
     covered_.end = places.end;
 }

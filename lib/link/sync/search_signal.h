@@ -31,12 +31,18 @@ public:
     {
         return directions_[antenna].data() + (place - covered_.begin);
     }
+    /// What the filter's output had before it became a direction.
+    const float* powers_at(size_t antenna, int64_t place) const
+    {
+        return powers_[antenna].data() + (place - covered_.begin);
+    }
 
 private:
     int64_t sps_;
     kernels::FilterBank filter_;
     Span covered_;
     std::vector<Samples> directions_;
+    std::vector<std::vector<float>> powers_;
 };
 
 } // namespace gr::noncoherent

@@ -39,7 +39,7 @@ public:
         const size_t found =
             kernels::first_above(&sums_[0][places_before], &sums_[1][places_before], places, least);
         if (found < places)
-            return peak_from(places_before + found);
+            return peak_from(places_before + found, least);
         place_ += static_cast<int64_t>(places);
         return std::nullopt;
     }
@@ -53,6 +53,8 @@ private:
     /// Noise exceeds this many times the correlation's mean power at one place in 10^4, which
     /// acquisition then rejects at little cost.
     static constexpr float threshold = 9;
+    /// And this many times the threshold at one in 10^6.
+    static constexpr float strong_ratio = 1.5F;
 
     /// Places that are also correlated, so that a peak is seen with both its sides.
     static constexpr size_t places_before = 1;
@@ -87,7 +89,7 @@ private:
         }
     }
 
-    Peak peak_from(size_t first)
+    Peak peak_from(size_t first, float least)
     {
         const auto sum = [&](size_t place) {
             return gr_complexd(sums_[0][place], sums_[1][place]);
@@ -100,10 +102,12 @@ private:
 
         // The preamble turns by a quarter in each symbol by design.
         const auto lag = static_cast<double>(tx_antennas_);
+        const double frequency = std::arg(sum(peak) * std::polar(1.0, -lag * pi / 2)) / lag;
         const Peak found{position() + static_cast<int64_t>(peak),
                          parabola_top(height(peak - 1), height(peak), height(peak + 1)),
-                         std::arg(sum(peak) * std::polar(1.0, -lag * pi / 2)) / lag,
-                         position() + static_cast<int64_t>(first) + 1 + lookahead_, places_after};
+                         Carrier::seen_at(frequency),
+                         std::norm(sum(peak)) > strong_ratio * least ? Sign::strong : Sign::weak,
+                         position() + static_cast<int64_t>(first) + 1 + lookahead_};
         place_ = found.place + 1;
         return found;
     }

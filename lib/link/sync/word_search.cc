@@ -18,6 +18,13 @@ double least_word_power(size_t paths)
     return 1 + 3.5 / std::sqrt(count) + 6.5 / count;
 }
 
+/// The same for the energy of the periods' sum, which is far cheaper to test. For the shortest word
+/// that is about 2, which lets through one false alarm in five, and preambles down to -3 dB.
+double least_folded_energy(size_t period, size_t paths)
+{
+    return 1 + 15 / (static_cast<double>(period) * std::sqrt(static_cast<double>(paths)));
+}
+
 } // namespace
 
 WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout)
@@ -26,36 +33,62 @@ WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout)
         signs_.push_back(layout.preamble[n] == layout.preamble[0] ? 1 : -1);
 }
 
-std::optional<Peak>
-WordSearch::near(const SearchSignal& signal, int64_t place, int64_t floor, double angle) const
+std::optional<Peak> WordSearch::near(
+    const SearchSignal& signal, int64_t place, int64_t floor, double rough_angle, Sign sign) const
 {
     const auto reach = static_cast<int64_t>(period_places());
     const Span places{std::max(floor, place - reach), place + reach};
-    angle = best_angle(signal, place, angle);
+    const size_t paths = layout_.antennas * signal.antennas();
+    const auto [angle, energy] = best_angle(signal, place, rough_angle);
+    const double in_noise =
+        static_cast<double>(period_places() * signs_.size() * signal.antennas());
+    if (energy < least_folded_energy(layout_.period, paths) * in_noise)
+        return std::nullopt;
     const auto sums = folded(signal, places.begin, places.size() + period_places(), angle);
 
-    const size_t paths = layout_.antennas * signal.antennas();
-    auto highest = static_cast<float>(least_word_power(paths) *
-                                      static_cast<double>(paths * layout_.preamble_len));
-    // An antenna that sends every A-th symbol cannot tell offsets that are 1/A of a cycle apart.
-    const double widest = std::min(widest_offset, pi / static_cast<double>(layout_.antennas));
-    const double period = static_cast<double>(reach) / 2;
-    std::optional<Peak> best;
-    for (auto alias = static_cast<int>(std::ceil((-widest * period - angle) / two_pi));; ++alias) {
-        const double frequency = (angle + two_pi * alias) / period;
-        if (frequency > widest)
-            return best;
+    std::vector<std::pair<float, Peak>> peaks;
+    for (const double frequency : aliases(angle)) {
         const std::vector<float> heights = powers(sums, places.size(), frequency);
         const auto top = std::max_element(heights.begin(), heights.end());
-        if (*top <= highest)
-            continue;
-        highest = *top;
         const bool has_sides = top != heights.begin() && top + 1 != heights.end();
-        best = {places.begin + (top - heights.begin()),
-                has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1]))
-                          : 0,
-                frequency, 0};
+        const double shift =
+            has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1])) : 0;
+        peaks.emplace_back(*top, Peak{places.begin + (top - heights.begin()), shift,
+                                      Carrier::seen_at(frequency), sign});
     }
+    std::stable_sort(peaks.begin(), peaks.end(),
+                     [](const auto& a, const auto& b) { return a.first > b.first; });
+
+    auto& [highest, best] = peaks.front();
+    if (sign == Sign::weak &&
+        highest <= least_word_power(paths) * static_cast<double>(paths * layout_.preamble_len))
+        return std::nullopt;
+    // Echoes share the power out, and then a wrong alias may be as high as the right one.
+    constexpr size_t most_rivals = 4;
+    constexpr float rival_share = 0.5F;
+    for (size_t n = 1; n < peaks.size() && n <= most_rivals && sign == Sign::strong; ++n)
+        if (peaks[n].first > rival_share * highest)
+            best.rivals.push_back(peaks[n].second);
+    return std::move(best);
+}
+
+/// The offsets that turn the signal by `angle` in a period, upright and mirrored.
+std::vector<double> WordSearch::aliases(double angle) const
+{
+    // An antenna that sends every A-th symbol cannot tell offsets that are 1/A of a cycle apart.
+    const auto antennas = static_cast<double>(layout_.antennas);
+    const auto period = static_cast<int>(period_places() / 2);
+    std::vector<double> frequencies;
+    for (int alias = -period / 2; alias < period - period / 2; ++alias) {
+        const double frequency = (angle + two_pi * alias) / period;
+        const bool is_possible =
+            antennas > 2   ? -pi / antennas < frequency && frequency <= pi / antennas
+            : antennas > 1 ? std::abs(frequency) <= widest_offset
+                           : std::abs(Carrier::seen_at(frequency).frequency) <= widest_offset;
+        if (is_possible)
+            frequencies.push_back(frequency);
+    }
+    return frequencies;
 }
 
 /// On each receive antenna, the sum of the periods of a preamble that would start at each place.
@@ -72,8 +105,10 @@ WordSearch::folded(const SearchSignal& signal, int64_t first, size_t count, doub
     return sums;
 }
 
-/// Neighbouring periods give the angle too roughly to add them all up by it.
-double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
+/// Neighbouring periods give the angle too roughly to add them all up by it. Also gives the sum's
+/// energy.
+std::pair<double, float>
+WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
 {
     // The nearest of such steps leaves the outer periods within 0.4 radians.
     const double step = 1.6 / static_cast<double>(signs_.size());
@@ -89,7 +124,7 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double 
             best = rough + steps * step;
         }
     }
-    return best;
+    return {best, most};
 }
 
 /// Of the correlation with the word at each place, summed over all paths.

@@ -17,14 +17,19 @@ public:
     const std::vector<float>& signs() const { return signs_; }
 
     /// Looks within one period of `place`, but not before `floor`. The signal turns by roughly
-    /// `angle` in a period. None if nothing there is like the word.
-    std::optional<Peak>
-    near(const SearchSignal& signal, int64_t place, int64_t floor, double angle) const;
+    /// `rough_angle` in a period. None if nothing there is like the word, unless `sign` is strong.
+    std::optional<Peak> near(const SearchSignal& signal,
+                             int64_t place,
+                             int64_t floor,
+                             double rough_angle,
+                             Sign sign) const;
 
 private:
+    std::vector<double> aliases(double angle) const;
     std::vector<Samples>
     folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const;
-    double best_angle(const SearchSignal& signal, int64_t place, double rough) const;
+    std::pair<double, float>
+    best_angle(const SearchSignal& signal, int64_t place, double rough) const;
     std::vector<float>
     powers(const std::vector<Samples>& folded, size_t count, double frequency) const;
 

@@ -60,8 +60,14 @@ is that.)")
 
     Block<packet_rx>(
         module, "packet_rx",
-        R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as metadata.)")
-        .def(py::init(&packet_rx::make), "link"_a, "rx_antennas"_a = 1)
+        R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as metadata.
+
+``search`` and ``sps`` are as for ``Receiver``.)")
+        .def(py::init([](const Link::sptr& link, int rx_antennas, double search,
+                         std::optional<double> sps) {
+                 return packet_rx::make(link, rx_antennas, {search, sps.value_or(0)});
+             }),
+             "link"_a, "rx_antennas"_a = 1, "search"_a = 0.0, "sps"_a = py::none())
         .def("counters", &packet_rx::counters);
 }
 

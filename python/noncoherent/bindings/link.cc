@@ -81,17 +81,19 @@ void bind_results(py::module_& module)
         .def_property_readonly(
             "mode", [](const Packet& packet) { return or_none(packet.mode); },
             "The mode that it was sent in, or None if it came with the receiver's modem.")
+        .def_readonly("mirrored", &Packet::mirrored, "Whether I and Q arrived swapped.")
         .def(py::pickle(
             [](const Packet& packet) {
                 return py::make_tuple(packet.payload, packet.start, packet.cfo, packet.dc,
-                                      packet.amplitude, packet.snr_db, packet.crc_ok, packet.mode);
+                                      packet.amplitude, packet.snr_db, packet.crc_ok, packet.mode,
+                                      packet.mirrored);
             },
             [](const py::tuple& stored) {
                 using Fields = std::tuple<std::vector<uint8_t>, uint64_t, double, gr_complex,
-                                          double, double, bool, std::string>;
-                // Release 1.0 stored no mode.
+                                          double, double, bool, std::string, bool>;
+                // Release 1.0 stored neither of the last two.
                 const py::object all = stored.size() < std::tuple_size_v<Fields>
-                                           ? stored + py::make_tuple("")
+                                           ? stored + py::make_tuple("", false)
                                            : py::object(stored);
                 return std::apply([](auto... field) { return Packet{field...}; },
                                   all.cast<Fields>());
@@ -123,14 +125,20 @@ void bind_receiver(py::module_& module)
 {
     py::class_<SharedReceiver>(
         module, "Receiver",
-        "``Link.receive`` for a stream that comes in pieces, in bounded memory.\n\nWith "
-        "``keep_damaged`` it also returns payloads that fail their CRC.")
-        .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged) {
+        R"(``Link.receive`` for a stream that comes in pieces, in bounded memory.
+
+keep_damaged: also returns payloads that fail their CRC.
+search: how far from the centre the signal may lie, in hertz over the symbol rate.
+sps: samples a symbol in the stream, whole or not, if they are not the link's.)")
+        .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged,
+                         double search, std::optional<double> sps) {
                  auto shared = std::make_unique<SharedReceiver>();
-                 shared->receiver = Receiver::make(settings, rx_antennas, keep_damaged);
+                 shared->receiver =
+                     Receiver::make(settings, rx_antennas, keep_damaged, {search, sps.value_or(0)});
                  return shared;
              }),
-             "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false)
+             "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false, "search"_a = 0.0,
+             "sps"_a = py::none())
         .def(
             "push",
             [](SharedReceiver& self, const py::object& given) {

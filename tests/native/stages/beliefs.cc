@@ -22,7 +22,7 @@ TEST_CASE("the detector finds a periodic preamble at the least SNR of its mode")
             while (const auto seen = detector.next(samples))
                 if (seen->format == &frame.format &&
                     std::abs(seen->sample + seen->fraction - truth.time) < 0.3 * sps &&
-                    std::abs(seen->frequency - truth.frequency) < two_pi * 0.01) {
+                    std::abs(seen->carrier.frequency - truth.frequency) < two_pi * 0.01) {
                     ++found;
                     break;
                 }

@@ -1,7 +1,7 @@
 // The stages from samples to a payload, each given the truth for all that comes before it.
 #include "bench.h"
 #include "dsp/mixer.h"
-#include "link/rx/equaliser.h"
+#include "link/rx/flat_channel.h"
 #include "link/rx/header_demodulator.h"
 #include "link/rx/iterative_decoder.h"
 #include "link/rx/payload_modem.h"
@@ -86,7 +86,7 @@ TEST_CASE("the training symbols' DC counts by its variance, unless it disagrees"
     CHECK(after(1) == 1.0F);
 }
 
-TEST_CASE("the equaliser cancels the DC that a residual shows")
+TEST_CASE("the DC that a residual shows is cancelled")
 {
     Random random;
     const Sync sync{0, sps, 1, 0.3};
@@ -102,7 +102,7 @@ TEST_CASE("the equaliser cancels the DC that a residual shows")
     CHECK(std::abs(dc.mean - (0.3F * 400 - 0.5F * 624) / 1024) < 0.02);
 }
 
-TEST_CASE("the equaliser tells each block its gain, its phase, and whether it is spoiled")
+TEST_CASE("each block is told its gain, its phase, and whether it is spoiled")
 {
     Random random;
     const Frame frame(0);
@@ -184,21 +184,22 @@ TEST_CASE("acquisition and the iterative decoder give the payload and the channe
         const Frame frame(256, fec);
         const Sync truth = random_sync(random);
         const auto samples = on_air(frame.symbols, truth, {0, 10}, from_db(14), random);
-        const Candidate candidate{40, truth.time - 40.1, truth.frequency + 0.03, &frame.format};
-        const auto outcome = Acquisition(frame.format, sps, filter).acquire(samples, candidate);
+        const Candidate candidate{40, truth.time - 40.1, {truth.frequency + 0.03}, &frame.format};
+        const Acquisition acquisition(frame.format, sps, filter);
+        const auto outcome = acquisition.acquire(samples, candidate);
         const Burst& burst = std::get<Burst>(outcome);
         CHECK(burst.plan.codec == frame.plan.codec);
         CHECK(burst.plan.blocks == frame.plan.blocks);
 
         const IterativeDecoder decoder(sps, filter, false);
-        const auto [packet, certain_until] = decoder.decode(samples, burst);
+        const auto [packet, certain_until] = decoder.decode(samples, burst, acquisition);
         CHECK(packet.payload == frame.payload);
         CHECK(std::abs(packet.snr_db - 14) < 0.4);
         CHECK(std::abs(packet.cfo - truth.frequency / two_pi) < 1e-4);
         CHECK(std::abs(packet.dc - gr_complex(0, 10)) < 0.05);
         CHECK(std::abs(certain_until - truth.after(frame.symbols.size()).time) < 2);
         // No stage changes its input, so a second try gives the same.
-        CHECK(decoder.decode(samples, burst).packet.snr_db == packet.snr_db);
+        CHECK(decoder.decode(samples, burst, acquisition).packet.snr_db == packet.snr_db);
     }
 }
 

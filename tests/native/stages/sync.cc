@@ -28,7 +28,7 @@ TEST_CASE("the detector finds a preamble's time and offset through DC")
         REQUIRE(found);
         CHECK(found->format == &frame.format);
         CHECK(std::abs(found->sample + found->fraction - truth.time) < 0.3 * sps);
-        CHECK(std::abs(found->frequency - truth.frequency) < two_pi * 0.05);
+        CHECK(std::abs(found->carrier.frequency - truth.frequency) < two_pi * 0.05);
     }
 }
 
@@ -89,8 +89,9 @@ TEST_CASE("the preamble synchroniser nears the bounds of timing and frequency")
         const Sync truth = random_sync(random);
         const auto samples = on_air(frame.symbols, truth, 10, snr, random);
         const SampleDc dc = known_dc(samples, 10);
-        const Candidate rough{0, truth.time + random.uniform(-0.2, 0.2),
-                              truth.frequency + random.uniform(-0.05, 0.05)};
+        const Candidate rough{0,
+                              truth.time + random.uniform(-0.2, 0.2),
+                              {truth.frequency + random.uniform(-0.05, 0.05)}};
         const Sync fine = synchroniser.synchronise({samples, filter, 0, dc, 1}, rough).value();
         timing.add((fine.time - truth.time) / sps);
         frequency.add(fine.frequency - truth.frequency);

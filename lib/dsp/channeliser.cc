@@ -1,0 +1,98 @@
+// Fast convolution by overlap-save: one long transform, and a short inverse one for each channel.
+#include "dsp/channeliser.h"
+
+#include "numbers.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::noncoherent {
+namespace {
+
+/// In symbols: a transform, and what the filter spoils at each of its ends.
+constexpr size_t transform_symbols = 128;
+constexpr size_t guard_symbols = 8;
+static_assert(Channeliser::block_len == 2 * (transform_symbols - 2 * guard_symbols));
+
+/// In cycles per symbol. From here the response falls to 0 at 1.
+constexpr double passband = 0.8;
+
+/// The input's own rate if that is whole and not wasteful, or else a power of two.
+size_t working_sps(double sps, size_t side)
+{
+    // The resampler is exact up to 0.38 of its lower rate.
+    const double needed =
+        std::min((static_cast<double>(side) * Channeliser::spacing + passband) / 0.38, sps);
+    const size_t power_of_two = size_t{2} << floor_log2(static_cast<size_t>(std::ceil(needed)) - 1);
+    return sps == std::floor(sps) && sps <= 2 * static_cast<double>(power_of_two)
+               ? static_cast<size_t>(sps)
+               : power_of_two;
+}
+
+} // namespace
+
+Channeliser::Channeliser(double sps, size_t side)
+    : sps_(working_sps(sps, side)),
+      step_(sps / static_cast<double>(sps_)),
+      waiting_(guard_symbols * sps_),
+      forward_(transform_symbols * sps_),
+      inverse_(2 * transform_symbols, Fft::Direction::inverse),
+      response_(inverse_.size())
+{
+    if (step_ != 1) {
+        resampler_.emplace(step_);
+        surplus_ = std::lround(static_cast<double>(resampler_->delay()) / step_);
+    }
+    for (size_t bin = 0; bin < response_.size(); ++bin) {
+        const double frequency =
+            static_cast<double>(std::min(bin, response_.size() - bin)) / transform_symbols;
+        const double fall = std::max(frequency - passband, 0.0) / (1 - passband);
+        response_[bin] = static_cast<float>((1 + std::cos(pi * fall)) / 2 /
+                                            static_cast<double>(forward_.size()));
+    }
+}
+
+void Channeliser::append(const gr_complex* samples, size_t count)
+{
+    waiting_.erase(waiting_.begin(),
+                   waiting_.begin() + static_cast<ptrdiff_t>(std::exchange(used_, 0)));
+    Samples finite(count);
+    kernels::copy_finite(samples, count, static_cast<float>(largest_sample), finite.data());
+    const Samples& fresh = resampler_ ? resampler_->process(finite.data(), count, step_) : finite;
+    const size_t dropped = std::min(surplus_, fresh.size());
+    surplus_ -= dropped;
+    waiting_.insert(waiting_.end(), fresh.begin() + static_cast<ptrdiff_t>(dropped), fresh.end());
+}
+
+size_t Channeliser::delay() const
+{
+    return static_cast<size_t>(static_cast<double>(forward_.size()) * step_) +
+           (resampler_ ? resampler_->delay() : 0);
+}
+
+bool Channeliser::next_block()
+{
+    if (waiting_.size() - used_ < forward_.size())
+        return false;
+    std::copy_n(&waiting_[used_], forward_.size(), forward_.in().begin());
+    spectrum_ = forward_.transform().data();
+    used_ += block_len / 2 * sps_;
+    return true;
+}
+
+/// A channel turns by whole cycles from one block to the next, so its phase needs no correction.
+const gr_complex* Channeliser::channel(ptrdiff_t index)
+{
+    const auto wide = static_cast<ptrdiff_t>(forward_.size());
+    const auto narrow = static_cast<ptrdiff_t>(inverse_.size());
+    const auto centre = index * static_cast<ptrdiff_t>(spacing * transform_symbols);
+    ptrdiff_t source = ((centre - narrow / 2) % wide + wide) % wide;
+    for (ptrdiff_t n = 0; n < narrow; ++n) {
+        const ptrdiff_t bin = n < narrow / 2 ? n + narrow / 2 : n - narrow / 2;
+        inverse_.in()[bin] = spectrum_[source] * response_[bin];
+        source = source + 1 < wide ? source + 1 : 0;
+    }
+    return &inverse_.transform()[2 * guard_symbols];
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,47 @@
+// Splits a wide stream into overlapping channels, each at two samples a symbol.
+#pragma once
+
+#include "dsp/fft.h"
+#include "dsp/resampler.h"
+
+#include <optional>
+
+namespace gr::noncoherent {
+
+/// For one antenna. Channel k is centred on k quarters of the symbol rate, and passes a signal that
+/// is up to 0.15 from there. Its sample n stands for the time of n half symbols in the input.
+class Channeliser
+{
+public:
+    static constexpr double spacing = 0.25;
+    /// What each channel gives at a time.
+    static constexpr size_t block_len = 224;
+
+    /// Channels from -`side` to `side`, of an input that has `sps` samples a symbol.
+    Channeliser(double sps, size_t side);
+
+    void append(const gr_complex* samples, size_t count);
+    /// Input samples that bring out all that has been appended.
+    size_t delay() const;
+
+    /// Moves on to the next block, if there are samples for it.
+    bool next_block();
+    /// Of the present block. It lives until the next call.
+    const gr_complex* channel(ptrdiff_t index);
+
+private:
+    /// After the resampler, which is left out if the input's will do.
+    size_t sps_;
+    double step_;
+    std::optional<Resampler> resampler_;
+    /// Resampled samples yet to be dropped, which undoes the resampler's delay.
+    size_t surplus_ = 0;
+    Samples waiting_;
+    size_t used_ = 0;
+    Fft forward_;
+    Fft inverse_;
+    const gr_complex* spectrum_ = nullptr;
+    std::vector<float> response_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,48 @@
+// Takes steady tones out of a stream, in place: spurs, a transmitter's carrier leak, and DC that
+// tuning has moved.
+#pragma once
+
+#include "dsp/sample_buffer.h"
+#include "dsp/tone_tracker.h"
+
+namespace gr::noncoherent {
+
+/// Known tones come off each sample as it arrives, so there is no delay. New ones are looked for
+/// now and then, and are taken off the samples that came before too.
+class ToneCanceller
+{
+public:
+    ToneCanceller(size_t sps, size_t antennas);
+
+    /// Of the samples that have arrived since the last call.
+    void cancel(SampleBuffer& samples);
+
+    /// `look` is due when the samples end here, and they must not go further before it.
+    int64_t next_look() const { return next_look_; }
+    /// Says whether it has changed any samples. Looking `closely` finds weaker tones, and takes
+    /// longer. If the stream `has_ended`, it need not be due.
+    bool look(SampleBuffer& samples, bool closely, bool has_ended);
+
+    /// The earliest sample that a look may change.
+    int64_t first_needed(const SampleBuffer& samples) const;
+
+private:
+    /// What a tracker learnt too late, and the next look takes off.
+    struct Amendment {
+        size_t antenna;
+        int64_t chunk;
+        ToneTracker::Correction correction;
+    };
+
+    void advance(size_t antenna, int64_t chunk, const gr_complex* residual);
+    bool add_tones(SampleBuffer& samples, size_t antenna, size_t count);
+
+    size_t sps_;
+    int64_t chunk_len_;
+    std::vector<std::vector<ToneTracker>> antennas_;
+    std::vector<Amendment> amendments_;
+    int64_t done_ = 0;
+    int64_t next_look_;
+};
+
+} // namespace gr::noncoherent

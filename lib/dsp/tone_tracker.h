@@ -1,0 +1,66 @@
+// Follows one tone's amplitude, phase and frequency from one chunk of a stream to the next.
+#pragma once
+
+#include "dsp/kalman.h"
+#include "dsp/tone_finder.h"
+
+#include <optional>
+
+namespace gr::noncoherent {
+
+class ToneTracker
+{
+public:
+    /// In a chunk. Fewer would cost time, and more would follow a jump later.
+    static constexpr size_t chunk_symbols = 64;
+
+    /// What its prediction lacked, from some sample of the chunk to the end.
+    struct Correction {
+        size_t first;
+        Samples values;
+    };
+
+    ToneTracker(const Tone& tone, size_t sps);
+
+    /// For the present chunk.
+    const Samples& prediction() const { return prediction_; }
+    double power() const { return square(parts_[0].value) + square(parts_[1].value); }
+    /// Whether it has been gone for so long that it will hardly come back.
+    bool has_ended() const;
+
+    /// Learns from a chunk that has had the prediction taken off, and moves on to the next. A
+    /// correction is worked out after a jump, or if it is `wanted`.
+    std::optional<Correction> advance(const gr_complex* residual, bool wanted);
+
+private:
+    struct Innovation {
+        gr_complexd value;
+        double variance;
+    };
+
+    Innovation measure(const gr_complex* residual);
+    double seen() const;
+    double dc_step_energy(const gr_complex* residual) const;
+    size_t place_jump(Innovation& innovation) const;
+    void predict();
+    Samples waveform(gr_complexd amplitude, gr_complexd slope) const;
+
+    size_t sps_;
+    size_t length_;
+    /// The real and the imaginary part against a carrier of this frequency, and this phase in the
+    /// middle of the chunk. Their time counts chunks.
+    std::array<KalmanFilter, 2> parts_;
+    double frequency_;
+    double phase_ = 0;
+    /// Of the frequency, in radians per chunk, squared.
+    double first_frequency_var_;
+    double found_power_;
+    bool is_new_ = true;
+    size_t absent_chunks_ = 0;
+
+    Samples prediction_;
+    /// The last residual with the carrier off, summed over each symbol.
+    Samples derotated_;
+};
+
+} // namespace gr::noncoherent

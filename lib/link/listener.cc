@@ -1,0 +1,173 @@
+// Each state waits for the samples that it needs, so how the stream is cut changes nothing.
+#include "link/listener.h"
+
+#include "dsp/pulse.h"
+#include "kernels/flush_denormals.h"
+#include "link/rx/centring.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// Symbols before the detector's position that a stage may read, with room to spare.
+constexpr size_t lookback_symbols = 64;
+
+Fate fate_of(HeaderFault fault)
+{
+    return fault == HeaderFault::damaged        ? Fate::header_failure
+           : fault == HeaderFault::other_format ? Fate::other_format
+                                                : Fate::other_modem;
+}
+
+} // namespace
+
+Station::Station(const Modem::sptr& modem, size_t sps, size_t antennas, bool keep_damaged)
+    : formats(frame_formats(modem)),
+      sps(sps),
+      antennas(antennas),
+      keep_damaged(keep_damaged),
+      filter(matched_filter(sps)),
+      decoder(sps, filter, keep_damaged)
+{
+}
+
+const Acquisition& Station::acquisition(const FrameFormat* format)
+{
+    return acquisitions_.try_emplace(format, *format, sps, filter).first->second;
+}
+
+Listener::Listener(Station& station, std::optional<Channel> channel)
+    : station_(station),
+      channel_(channel),
+      samples_(station.antennas, lookback_symbols * station.sps),
+      tones_(station.sps, station.antennas),
+      detector_(station.formats, station.sps, station.antennas)
+{
+}
+
+void Listener::push(const Inputs& samples, size_t count)
+{
+    const kernels::FlushDenormals flush;
+    for (size_t done = 0; done < count;) {
+        const size_t slice =
+            std::min(Span{samples_.end(), tones_.next_look()}.size(), count - done);
+        samples_.append(advanced(samples, done), slice);
+        done += slice;
+        tones_.cancel(samples_);
+        run(false);
+        if (samples_.end() == tones_.next_look())
+            look_for_tones(false);
+    }
+}
+
+void Listener::flush()
+{
+    const kernels::FlushDenormals flush;
+    // Nothing shorter holds a burst.
+    if (samples_.end() - settled_until_ > to_samples(2 * lookback_symbols))
+        look_for_tones(true);
+    run(true);
+}
+
+void Listener::look_for_tones(bool has_ended)
+{
+    if (tones_.look(samples_, std::exchange(has_failed_lately_, false), has_ended)) {
+        search_again_from_ = search_again_from_.value_or(tones_.first_needed(samples_));
+        if (std::holds_alternative<Acquiring>(state_))
+            state_ = Searching{};
+        run(false);
+    }
+}
+
+void Listener::run(bool has_ended)
+{
+    const int64_t end = has_ended ? std::numeric_limits<int64_t>::max() : samples_.end();
+    while (auto next = std::visit([&](const auto& now) { return step(now, end); }, state_))
+        state_ = std::move(*next);
+    samples_.forget_before(first_needed() - to_samples(lookback_symbols));
+}
+
+/// The detector stays near a burst's start until it has passed its CRC: a burst that was cut short
+/// may hide the next inside its announced length.
+int64_t Listener::first_needed() const
+{
+    int64_t first = std::min(detector_.position(), tones_.first_needed(samples_));
+    if (const auto* acquiring = std::get_if<Acquiring>(&state_))
+        first = std::min(first, acquiring->candidate.sample);
+    if (const auto* decoding = std::get_if<Decoding>(&state_))
+        first = std::min(first, decoding->burst.origin);
+    return std::min(first, search_again_from_.value_or(first));
+}
+
+std::optional<Listener::State> Listener::step(const Searching& /*state*/, int64_t /*end*/)
+{
+    if (const auto from = std::exchange(search_again_from_, std::nullopt)) {
+        const int64_t position = detector_.position();
+        detector_ = BurstDetector(station_.formats, station_.sps, station_.antennas);
+        detector_.skip_to(std::max(settled_until_, std::min(*from, position)));
+    }
+    if (auto candidate = detector_.next(samples_))
+        return Acquiring{std::move(*candidate)};
+    return std::nullopt;
+}
+
+std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t end)
+{
+    const Candidate& candidate = state.candidate;
+    const FrameFormat& format = *candidate.format;
+    const Acquisition& acquisition = station_.acquisition(&format);
+    if (acquisition.end_for(candidate) > end)
+        return std::nullopt;
+    auto outcome = is_ours(candidate) ? acquisition.acquire(samples_, candidate) : FalseAlarm{};
+    if (std::holds_alternative<FalseAlarm>(outcome))
+        return Searching{};
+
+    auto* burst = std::get_if<Burst>(&outcome);
+    if (burst == nullptr) {
+        has_failed_lately_ = true;
+        note(candidate.sample, format, fate_of(std::get<HeaderFault>(outcome)));
+        return Searching{};
+    }
+    if (channel_ && std::abs(burst->start.frequency) > two_pi * channel_->reach)
+        return Searching{};
+    note(burst->origin, format, Fate::unfinished);
+    detector_.skip_to(burst->origin + to_samples(format.layout().preamble.size()));
+    return Decoding{std::move(*burst)};
+}
+
+std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end)
+{
+    const Burst& burst = state.burst;
+    if (station_.decoder.span(burst).end > end)
+        return std::nullopt;
+    auto [packet, certain_until] =
+        station_.decoder.decode(samples_, burst, station_.acquisition(burst.plan.format));
+    if (packet.crc_ok) {
+        settled_until_ = std::max(
+            certain_until, burst.origin + to_samples(burst.plan.format->layout().blank.size()));
+        detector_.skip_to(certain_until);
+    }
+    has_failed_lately_ |= !packet.crc_ok;
+    const bool is_news =
+        note(burst.origin, *burst.plan.format, packet.crc_ok ? Fate::packet : Fate::crc_failure);
+    if (is_news && (packet.crc_ok || station_.keep_damaged)) {
+        packet.cfo += channel_ ? channel_->centre : 0;
+        station_.packets.push_back(std::move(packet));
+    }
+    return Searching{};
+}
+
+bool Listener::is_ours(const Candidate& candidate) const
+{
+    const size_t symbols = candidate.format->layout().blank.size();
+    return !channel_ ||
+           is_centred(samples_, {candidate.sample, candidate.sample + to_samples(symbols)},
+                      station_.sps, station_.filter);
+}
+
+bool Listener::note(int64_t origin, const FrameFormat& format, Fate fate)
+{
+    const Span preamble{origin, origin + to_samples(format.layout().preamble.size())};
+    return station_.tally.note(preamble, channel_ ? channel_->centre : 0, fate);
+}
+
+} // namespace gr::noncoherent

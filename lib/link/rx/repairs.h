@@ -1,0 +1,36 @@
+// Faults of a receiver that are undone on a copy of one burst's samples, before any stage reads it.
+#pragma once
+
+#include "link/rx/dc_estimator.h"
+
+#include <optional>
+
+namespace gr::noncoherent {
+
+struct Repairs {
+    /// I and Q are swapped, or one of them is negated.
+    bool mirror = false;
+    /// The gain steps, as when a radio's AGC acts.
+    bool gain_steps = false;
+};
+
+/// One burst's samples with the repairs made.
+class RepairedSamples
+{
+public:
+    /// `samples` must outlive it. Steps of the gain are looked for in `steady`, a part of `span`
+    /// in which the sent power is.
+    RepairedSamples(
+        const SampleBuffer& samples, Repairs repairs, Span span, Span steady, size_t sps);
+
+    const SampleBuffer& samples() const { return copy_ ? *copy_ : original_; }
+    /// False if the gain was to be levelled, and has no step.
+    bool were_needed() const { return were_needed_; }
+
+private:
+    const SampleBuffer& original_;
+    std::optional<SampleBuffer> copy_;
+    bool were_needed_ = true;
+};
+
+} // namespace gr::noncoherent
