@@ -11,8 +11,6 @@ from scipy import fft, signal
 Samples = NDArray[np.complex64]
 
 _QUIET_SYMBOLS = (100, 300)
-# Of preamble and header, in the frames that are measured on these channels.
-_TRAINING_SYMBOLS = 170
 
 
 @dataclass(frozen=True)
@@ -24,8 +22,8 @@ class Channel:
     An `echo` of this amplitude, Rayleigh paths of this RMS `delay_spread`, and one of the
     `responses`, which have 8 taps a symbol, all leave the burst's energy as it was. `tones_db` and
     `collision`, which is noise 20 dB above the signal over this share of the burst, count from the
-    signal's power. A collision and a gain step lie in the payload. `settling` is an offset at the
-    burst's start that decays in 500 symbols, and `doppler` is that of flat Rayleigh fading.
+    signal's power. A collision and a gain step lie after the `training_symbols`. `settling` is an
+    offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading.
     """
 
     dc_db: float = 20
@@ -46,6 +44,7 @@ class Channel:
     settling: float = 0
     collision: float = 0
     doppler: float = 0
+    training_symbols: int = 170
 
     def carry(
         self, burst: Samples, sps: int, bits: int, ebn0_db: float, rng: np.random.Generator
@@ -72,7 +71,7 @@ class Channel:
             cycles = rng.random() + rng.uniform(-0.4, 0.4) * time
             samples += level * 10 ** (tone_db / 20) * np.exp(2j * np.pi * cycles)
 
-        payload, end = int(delay) + _TRAINING_SYMBOLS * sps, int(delay) + len(burst)
+        payload, end = int(delay) + self.training_symbols * sps, int(delay) + len(burst)
         if length := round(self.collision * len(burst)):
             first = rng.integers(payload, end - length)
             samples[first : first + length] += 10 * level * _gaussian(length, rng)

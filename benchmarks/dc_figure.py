@@ -1,4 +1,4 @@
-"""The README's figure: our link, stock GNU Radio and liquid-dsp, as DC grows and moves faster."""
+"""Our link of version 1, stock GNU Radio and liquid-dsp, as DC grows and moves faster."""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor

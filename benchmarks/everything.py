@@ -21,11 +21,13 @@ ERROR_RATES = [
     "schemes",
     "ldpc",
     "modes",
+    "air",
     "dc_basis",
     "link_loss",
     "default_modem",
     "satellites",
     "dc_figure",
+    "air_figure",
 ]
 
 # What is measured, its peer, the goal, and the start of the table's title and of the row.

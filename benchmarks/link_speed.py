@@ -14,11 +14,13 @@ PACKETS = 100
 SIZE = 256
 
 
-def back_to_back(link: nc.Link, ebn0_db: float) -> Samples:
+def back_to_back(link: nc.Link, ebn0_db: float, delay_spread: float = 0) -> Samples:
     rng = np.random.default_rng(0)
     bursts = np.concatenate([link.transmit(rng.bytes(SIZE)) for _ in range(PACKETS)])
     noise_var = len(bursts) / (8 * SIZE * PACKETS) / 10 ** (ebn0_db / 10)
-    samples = nc.FrontEnd(sps=2, clock_ppm=50, cfo=0.03, dc=10, noise_var=noise_var)(bursts)
+    samples = nc.FrontEnd(
+        sps=2, clock_ppm=50, cfo=0.03, dc=10, noise_var=noise_var, delay_spread=delay_spread
+    )(bursts)
     if len(link.receive(samples)) < PACKETS:
         raise RuntimeError("the receiver lost packets, so its speed would mean nothing")
     return samples
@@ -33,12 +35,18 @@ def rows() -> Iterator[list[str]]:
     for name, samples in {
         "uncoded packets, Eb/N0 13 dB": back_to_back(uncoded, 13),
         "coded packets, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
+        "standard, Es/N0 5 dB": back_to_back(nc.Link(mode="standard"), 5.5),
+        "standard, spread of 2, Es/N0 10 dB": back_to_back(nc.Link(mode="standard"), 10.5, 2),
+        "noise, DC and a tone": nc.FrontEnd(sps=2, dc=10, tones=3, noise_var=1)(silence),
         "noise and DC": nc.FrontEnd(dc=10, noise_var=1)(silence),
         "DC alone": silence + 10,
         "denormals": silence + np.float32(1e-40),
     }.items():
         rate = timing.work_rate(lambda: [nc.packet_rx(coded)], samples, SAMPLES)
         yield rate_row(name, rate, stock)
+    wide = nc.FrontEnd(dc=10, noise_var=1)(silence)
+    rate = timing.work_rate(lambda: [nc.packet_rx(coded, search=5, sps=240)], wide, SAMPLES)
+    yield rate_row("searching ±50 kHz for 10 kBd at 2.4 MS/s", rate, stock)
     for link in (uncoded, coded):
         yield rate_row(f"transmitter, fec={link.fec}", transmit_rate(link), stock)
 

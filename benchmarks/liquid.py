@@ -1,4 +1,4 @@
-"""liquid-dsp's flexframe, and the DC blockers that it is tried behind."""
+"""liquid-dsp's two frames, and the DC blockers that they are tried behind."""
 
 import ctypes
 from collections.abc import Callable
@@ -16,22 +16,42 @@ _Pointer, _Count = ctypes.c_void_p, ctypes.c_uint
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, _Pointer, ctypes.c_int, _Pointer, _Count, ctypes.c_int)
 
 
+def _properties(liquid: ctypes.CDLL, fec: str, modulation: str) -> Any:
+    return (_Count * 4)(
+        liquid.liquid_getopt_str2crc(b"crc32"),
+        liquid.liquid_getopt_str2fec(fec.encode()),
+        liquid.liquid_getopt_str2fec(b"none"),
+        liquid.liquid_getopt_str2mod(modulation.encode()),
+    )
+
+
+class _Inbox:
+    def __init__(self) -> None:
+        self._payloads: list[bytes] = []
+        self.callback = _Callback(self._on_frame)
+
+    def take(self) -> list[bytes]:
+        payloads, self._payloads = self._payloads, []
+        return payloads
+
+    def _on_frame(
+        self, _header: Any, _header_valid: int, payload: Any, size: int, valid: int
+    ) -> int:
+        if valid:
+            self._payloads.append(ctypes.string_at(payload, size))
+        return 0
+
+
 class Flexframe:
     """4-PSK with CRC-32 at 2 samples a symbol. `fec` is liquid's name: none, or g2412 for Golay."""
 
     def __init__(self, fec: str) -> None:
         self._library = liquid = ctypes.CDLL("libliquid.so")
         liquid.flexframegen_create.restype = liquid.flexframesync_create.restype = _Pointer
-        properties = (_Count * 4)(
-            liquid.liquid_getopt_str2crc(b"crc32"),
-            liquid.liquid_getopt_str2fec(fec.encode()),
-            liquid.liquid_getopt_str2fec(b"none"),
-            liquid.liquid_getopt_str2mod(b"qpsk"),
-        )
+        properties = _properties(liquid, fec, "qpsk")
         self._generator = _Pointer(liquid.flexframegen_create(properties))
-        self._payloads: list[bytes] = []
-        self._callback = _Callback(self._on_frame)
-        self._receiver = _Pointer(liquid.flexframesync_create(self._callback, None))
+        self._inbox = _Inbox()
+        self._receiver = _Pointer(liquid.flexframesync_create(self._inbox.callback, None))
         liquid.flexframesync_decode_header_soft(self._receiver, 1)
         liquid.flexframesync_decode_payload_soft(self._receiver, 1)
 
@@ -47,19 +67,53 @@ class Flexframe:
 
     def receive(self, samples: Samples) -> list[bytes]:
         samples = np.ascontiguousarray(samples, np.complex64)
-        self._payloads = []
         self._library.flexframesync_reset(self._receiver)
         self._library.flexframesync_execute(
             self._receiver, _Pointer(samples.ctypes.data), len(samples)
         )
-        return self._payloads
+        return self._inbox.take()
 
-    def _on_frame(
-        self, _header: Any, _header_valid: int, payload: Any, size: int, valid: int
-    ) -> int:
-        if valid:
-            self._payloads.append(ctypes.string_at(payload, size))
-        return 0
+
+class OfdmFlexframe:
+    """64 subcarriers behind a prefix of 16, with CRC-32 and the Golay code."""
+
+    # Of its preamble and header.
+    TRAINING_SAMPLES = 800
+    _LAYOUT = (64, 16, 4, None)
+
+    def __init__(self, modulation: str = "qpsk") -> None:
+        self._library = liquid = ctypes.CDLL("libliquid.so")
+        liquid.ofdmflexframegen_create.restype = _Pointer
+        liquid.ofdmflexframesync_create.restype = _Pointer
+        properties = _properties(liquid, "g2412", modulation)
+        self._generator = _Pointer(liquid.ofdmflexframegen_create(*self._LAYOUT, properties))
+        self._inbox = _Inbox()
+        self._receiver = _Pointer(
+            liquid.ofdmflexframesync_create(*self._LAYOUT, self._inbox.callback, None)
+        )
+        liquid.ofdmflexframesync_decode_header_soft(self._receiver, 1)
+        liquid.ofdmflexframesync_decode_payload_soft(self._receiver, 1)
+
+    def transmit(self, payload: bytes) -> Samples:
+        self._library.ofdmflexframegen_assemble(
+            self._generator, bytes(_HEADER_BYTES), payload, len(payload)
+        )
+        parts = []
+        is_whole = False
+        while not is_whole:
+            parts.append(np.zeros(80, np.complex64))
+            is_whole = self._library.ofdmflexframegen_write(
+                self._generator, _Pointer(parts[-1].ctypes.data), 80
+            )
+        return np.concatenate(parts)
+
+    def receive(self, samples: Samples) -> list[bytes]:
+        samples = np.ascontiguousarray(samples, np.complex64)
+        self._library.ofdmflexframesync_reset(self._receiver)
+        self._library.ofdmflexframesync_execute(
+            self._receiver, _Pointer(samples.ctypes.data), len(samples)
+        )
+        return self._inbox.take()
 
 
 def _one_pole(samples: Samples, bandwidth: float) -> Samples:

@@ -55,7 +55,11 @@ def rival(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
         link = nc.Link() if name == "version 1" else nc.Link(mode=name)
         return link.transmit, loss_of(link, STEADY), 256, PACKETS
     peer, size = (Datac1(), PAYLOAD_BYTES) if "codec2" in name else (Flexframe("g2412"), 256)
-    loss = functools.partial(packet_loss, peer.transmit, peer.receive, WHITE_NOISE, size=size)
+    # Sets only the quiet around a burst. codec2 needs a third of a second of it.
+    quiet = 30 if "codec2" in name else 2
+    loss = functools.partial(
+        packet_loss, peer.transmit, peer.receive, WHITE_NOISE, size=size, sps=quiet
+    )
     return peer.transmit, loss, size, PEER_PACKETS
 
 
@@ -113,6 +117,6 @@ if __name__ == "__main__":
         table(
             "2x2 MDUSTM on Rayleigh paths: Eb/N0 in dB for 2% loss",
             ["fading", "conv", "ldpc:1/2", "gain"],
-            pool.map(fading_row, ["rayleigh", "doppler=0.001", "doppler=0.005"]),
+            pool.map(fading_row, ["rayleigh", "doppler=0.001", "doppler=0.002"]),
         )
     table("Bare phasor blocks, K=16", ["demodulations", "Eb/N0 for 2% loss, dB"], bare_rows())

@@ -28,11 +28,11 @@ def stock_loss(channel: Channel, ebn0_db: float, blocker_len: int, packets: int)
         spare = rng.integers(256, size=(2, _RUN_IN_BYTES), dtype=np.uint8)
         data = np.concatenate([spare[0], payloads.ravel(), spare[1]])
         modulator = digital.generic_mod(constellation, True, _SPS, True, _ROLL_OFF)
-        sent = np.array(_through(blocks.vector_source_b(data), modulator, blocks.vector_sink_c()))
+        sent = np.array(through(blocks.vector_source_b(data), modulator, blocks.vector_sink_c()))
         heard = channel.carry(sent / np.std(sent), _SPS, 8 * len(data), ebn0_db, rng)
         pulse = filter.firdes.root_raised_cosine(1, _SPS, 1, _ROLL_OFF, 11 * _SPS + 1)
         bits = bytes(
-            _through(
+            through(
                 blocks.vector_source_c(heard),
                 filter.dc_blocker_cc(blocker_len, True),
                 analog.agc_cc(1e-3, 1, 1),
@@ -52,7 +52,7 @@ def stock_loss(channel: Channel, ebn0_db: float, blocker_len: int, packets: int)
     return lost / (runs * _PACKETS_A_RUN)
 
 
-def _through(*chain: gr.basic_block) -> list[int]:
+def through(*chain: gr.basic_block) -> list[int]:
     graph = gr.top_block()
     graph.connect(*chain)
     graph.run()

@@ -99,6 +99,96 @@ parameters:
     dtype: int
     default: '100'
     hide: part
+-   id: settling
+    label: Settling Offset (cycles/symbol)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
+-   id: settling_time
+    label: Settling Time (symbols)
+    category: Drift
+    dtype: real
+    default: '500'
+    hide: part
+-   id: echo
+    label: Echo
+    category: Paths
+    dtype: complex
+    default: '0'
+    hide: part
+-   id: echo_delay
+    label: Echo Delay (symbols)
+    category: Paths
+    dtype: real
+    default: '4'
+    hide: part
+-   id: delay_spread
+    label: Delay Spread (symbols)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: part
+-   id: response
+    label: Response (8 taps/symbol)
+    category: Paths
+    dtype: complex_vector
+    default: '[]'
+    hide: part
+-   id: doppler
+    label: Doppler (cycles/symbol)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: part
+-   id: tones
+    label: Tone Amplitudes
+    category: Interference
+    dtype: complex_vector
+    default: '[]'
+    hide: part
+-   id: tone_freqs
+    label: Tone Frequencies (cycles/symbol)
+    category: Interference
+    dtype: real_vector
+    default: '[]'
+    hide: part
+-   id: collision_var
+    label: Collision Variance
+    category: Interference
+    dtype: real
+    default: '100'
+    hide: part
+-   id: collision_interval
+    label: Collision Interval (symbols)
+    category: Interference
+    dtype: real
+    default: '0'
+    hide: part
+-   id: collision_len
+    label: Collision Length (symbols)
+    category: Interference
+    dtype: real
+    default: '500'
+    hide: part
+-   id: gain_step_db
+    label: Gain Step (dB)
+    category: Converter
+    dtype: real
+    default: '-20'
+    hide: part
+-   id: gain_step_interval
+    label: Gain Step Interval (symbols)
+    category: Converter
+    dtype: real
+    default: '0'
+    hide: part
+-   id: mirror
+    label: Swap I and Q
+    category: Converter
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -137,7 +227,22 @@ templates:
             clip=${clip},
             adc_bits=${adc_bits},
             drop_interval=${drop_interval},
-            drop_len=${drop_len})
+            drop_len=${drop_len},
+            settling=${settling},
+            settling_time=${settling_time},
+            echo=${echo},
+            echo_delay=${echo_delay},
+            delay_spread=${delay_spread},
+            response=${response},
+            doppler=${doppler},
+            tones=${tones},
+            tone_freqs=${tone_freqs},
+            collision_var=${collision_var},
+            collision_interval=${collision_interval},
+            collision_len=${collision_len},
+            gain_step_db=${gain_step_db},
+            gain_step_interval=${gain_step_interval},
+            mirror=${mirror})
     callbacks:
     - set_sps(${sps})
     - set_gain(${gain})
@@ -156,12 +261,25 @@ templates:
     - set_adc_bits(${adc_bits})
     - set_drop_interval(${drop_interval})
     - set_drop_len(${drop_len})
+    - set_settling(${settling})
+    - set_settling_time(${settling_time})
+    - set_echo(${echo})
+    - set_echo_delay(${echo_delay})
+    - set_delay_spread(${delay_spread})
+    - set_response(${response})
+    - set_doppler(${doppler})
+    - set_tones(${tones})
+    - set_tone_freqs(${tone_freqs})
+    - set_collision_var(${collision_var})
+    - set_collision_interval(${collision_interval})
+    - set_collision_len(${collision_len})
+    - set_gain_step_db(${gain_step_db})
+    - set_gain_step_interval(${gain_step_interval})
+    - set_mirror(${mirror})
 
 documentation: |-
-    A simulated receiver: clock error, gain, phase and carrier offset, IQ imbalance, then DC,
-    then noise, clipping, quantisation and dropped samples. The seed fixes the output.
+    A simulated channel and receiver: echoes and fading, clock error, gain, phase and carrier offset, tones and collisions, IQ imbalance, DC, noise, gain steps, clipping, quantisation and dropped samples. The seed fixes the output.
 
-    Noise Variance is that of one complex sample. Intervals are means of random times. An
-    interval, Full Scale or Bits of 0 switches that effect off.
+    Variances are those of one complex sample. Intervals are means of random times. An interval, Full Scale or Bits of 0 switches that effect off. Echo is the gain of a second path against the first.
 
 file_format: 1

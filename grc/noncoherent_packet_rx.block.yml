@@ -13,6 +13,21 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: search
+    label: Search (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if search else 'part' }
+-   id: symbol_rate
+    label: Symbol Rate (Hz)
+    dtype: real
+    default: '500e3'
+    hide: ${ 'none' if search or samp_rate else 'all' }
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if samp_rate else 'part' }
 
 inputs:
 -   domain: stream
@@ -27,17 +42,19 @@ outputs:
 asserts:
 - ${ hasattr(link, 'transmit') }
 - ${ 1 <= rx_antennas <= 8 }
+- ${ symbol_rate > 0 and 0 <= search <= 100 * symbol_rate }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.packet_rx(${link}, ${rx_antennas})
+        noncoherent.packet_rx(${link}, ${rx_antennas},
+            search=(${search}) / (${symbol_rate}), sps=(${samp_rate}) / (${symbol_rate}) or None)
 
 documentation: |-
-    Finds and decodes bursts at any level, phase and DC, and at carrier offsets to 0.1 cycles a
-    symbol. Link is the ID of a Link block.
+    Finds and decodes bursts at any level, phase and DC, through echoes and tones. Link is the ID of a Link block. Several antennas are combined.
 
-    Each PDU's metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude,
-    snr_db (Es/N0) and mode.
+    A signal may lie a tenth of the symbol rate from the centre, or as far as Search says. Sample Rate is needed only if the stream does not have the Link's samples a symbol.
+
+    Each PDU's metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
 
 file_format: 1

@@ -23,6 +23,17 @@ EVERYTHING = {
     "adc_bits": 12,
     "drop_interval": 1000,
     "drop_len": 7,
+    "settling": 0.01,
+    "echo": 0.5j,
+    "echo_delay": 2.3,
+    "delay_spread": 1,
+    "doppler": 1e-3,
+    "tones": [1, 0.5j],
+    "tone_freqs": [0.1, -0.3],
+    "collision_interval": 900,
+    "collision_len": 50,
+    "gain_step_interval": 700,
+    "mirror": True,
 }
 ONES = np.ones(200_000, np.complex64)
 TIME = np.arange(len(ONES))
@@ -136,3 +147,75 @@ def test_other_bad_settings():
         nc.front_end(adc_bits=8)
     with pytest.raises(ValueError, match="seed"):
         nc.FrontEnd(seed=-1)
+
+
+@pytest.mark.parametrize(
+    "paths", [{"echo": 0.5j, "echo_delay": 3}, {"response": [1, *[0] * 23, 0.5j]}]
+)
+def test_an_echo_is_a_delayed_copy_and_the_power_stays(rng, paths):
+    samples = gaussian(rng, 1000)
+    expected = (samples[6:-8] + 0.5j * samples[:-14]) / np.sqrt(1.25)
+    np.testing.assert_allclose(nc.FrontEnd(sps=2, **paths)(samples)[14:], expected, atol=1e-5)
+
+
+def test_an_echo_may_lie_between_samples():
+    tone = np.exp(0.2j * np.pi * TIME[:100])
+    heard = nc.FrontEnd(sps=2, echo=1, echo_delay=5.25)(tone)
+    gain = np.exp(-1.6j * np.pi) * (1 + np.exp(-2.1j * np.pi)) / np.sqrt(2 + 2 * np.sinc(5.25))
+    np.testing.assert_allclose(heard[30:], gain * tone[30:], atol=2e-3)
+
+
+def test_drawn_paths_have_their_delay_spread():
+    impulse = np.eye(1, 200)[0]
+    profile = sum(abs(nc.FrontEnd(seed=n, sps=4, delay_spread=2)(impulse)) ** 2 for n in range(500))
+    spread = np.sqrt(np.cov(np.arange(200) / 4, aweights=profile, ddof=0))
+    assert spread == pytest.approx(2, rel=0.07)
+
+
+def test_an_oscillator_settles_after_each_silence():
+    keyed = np.tile(np.append(np.zeros(10), np.ones(3000)), 2)
+    heard = nc.FrontEnd(sps=2, settling=0.01, settling_time=200)(keyed).reshape(2, -1)[:, 10:]
+    offsets = np.diff(np.unwrap(np.angle(heard))) / np.pi
+    np.testing.assert_allclose(offsets, [0.01 * np.exp(-TIME[:2999] / 400)] * 2, atol=1e-5)
+
+
+def test_tones_are_added_and_a_mirror_swaps_everything():
+    heard = nc.FrontEnd(sps=2, tones=[2, 1j], tone_freqs=[0.1, -0.7], dc=1, mirror=True)(0 * ONES)
+    plain = 1 + 2 * np.exp(0.1j * np.pi * TIME) + 1j * np.exp(-0.7j * np.pi * TIME)
+    np.testing.assert_allclose(heard, 1j * plain.conj(), atol=1e-4)
+
+
+def test_gain_steps_scale_signal_and_dc_alike():
+    heard = nc.FrontEnd(sps=2, dc=1, gain_step_db=-20, gain_step_interval=100)(ONES).real
+    assert np.unique(heard) == pytest.approx([0.2, 2])
+    assert np.count_nonzero(np.diff(heard)) == pytest.approx(1000, rel=0.1)
+
+
+def test_collisions_have_their_length_rate_and_power():
+    heard = nc.FrontEnd(sps=2, collision_var=9, collision_interval=200, collision_len=5)(0 * ONES)
+    assert np.count_nonzero(heard) == pytest.approx(5000, rel=0.15)
+    assert np.var(heard[heard != 0]) == pytest.approx(9, rel=0.05)
+
+
+def test_fading_is_that_of_the_fading_channel():
+    expected = nc.MimoChannel(1, 1, seed=3, sps=2, doppler=0.01)(ONES)
+    np.testing.assert_allclose(nc.FrontEnd(seed=3, sps=2, doppler=0.01)(ONES), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"echo": np.nan},
+        {"echo_delay": 65},
+        {"delay_spread": -1},
+        {"delay_spread": 1, "response": [1]},
+        {"response": np.ones(513)},
+        {"tones": [np.inf]},
+        {"tone_freqs": [0.6]},
+        {"settling_time": 0},
+        {"doppler": -1},
+    ],
+)
+def test_bad_air_is_refused_by_name(settings):
+    with pytest.raises(ValueError, match=next(iter(settings))):
+        nc.FrontEnd(**settings)

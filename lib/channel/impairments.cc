@@ -1,5 +1,5 @@
 // Simulates a front end's impairments, one after another.
-#include "channel/random.h"
+#include "channel/air.h"
 #include "checks.h"
 #include "dsp/resampler.h"
 #include "numbers.h"
@@ -33,6 +33,9 @@ void check(const Impairments& settings)
     checked_range("adc_bits", settings.adc_bits, 0, 24);
     checked_range("drop_interval", settings.drop_interval, 0.0, huge);
     checked_range("drop_len", settings.drop_len, 1, 1'000'000'000);
+    checked_range("gain_step_db", settings.gain_step_db, -100.0, 100.0);
+    checked_range("gain_step_interval", settings.gain_step_interval, 0.0, huge);
+    Interference::check(settings);
     if (settings.adc_bits > 0 && settings.clip == 0)
         refuse("adc_bits={} needs a full scale: set clip above 0", settings.adc_bits);
 }
@@ -44,7 +47,10 @@ public:
         : noise_(seed, RandomStream::noise),
           phase_noise_(seed, RandomStream::phase_noise),
           dc_steps_(seed, RandomStream::dc_steps),
-          drops_(seed, RandomStream::drops)
+          drops_(seed, RandomStream::drops),
+          gain_steps_(seed, RandomStream::gain_steps),
+          propagation_(seed),
+          interference_(seed)
     {
         set_settings(impairments);
     }
@@ -54,7 +60,9 @@ public:
     void set_settings(const Impairments& impairments) override
     {
         check(impairments);
+        propagation_.configure(impairments);
         settings_ = impairments;
+        gain_steps_.set_mean_interval(settings_.gain_step_interval * settings_.sps);
         dc_steps_.set_mean_interval(settings_.dc_step_interval * settings_.sps);
         drops_.set_mean_interval(settings_.drop_interval * settings_.sps);
     }
@@ -65,7 +73,7 @@ public:
         for (size_t done = 0; done < count; done += slice_samples) {
             size_t run = std::min(slice_samples, count - done);
             gr_complex* samples = out + written;
-            const gr_complex* source = in + done;
+            const gr_complex* source = propagation_.process(in + done, run);
             if (settings_.clock_ppm != 0) {
                 if (!clock_)
                     clock_.emplace(1);
@@ -75,10 +83,16 @@ public:
                 run = resampled.size();
             }
             rotate(source, run, samples);
+            interference_.add_to(samples, run, settings_);
             unbalance(samples, run);
             add_dc(samples, run);
             if (settings_.noise_var > 0)
                 noise_.add_to(samples, run, static_cast<float>(std::sqrt(settings_.noise_var)));
+            step_gain(samples, run);
+            if (settings_.mirror)
+                std::for_each(samples, samples + run, [](gr_complex& x) {
+                    x = {x.imag(), x.real()};
+                });
             convert(samples, run);
             written += drop(samples, run);
         }
@@ -137,6 +151,17 @@ private:
         }
     }
 
+    void step_gain(gr_complex* samples, size_t count)
+    {
+        if (settings_.gain_step_interval == 0)
+            return;
+        const auto gain = static_cast<float>(std::pow(10, settings_.gain_step_db / 20));
+        for (size_t n = 0; n < count; ++n) {
+            has_stepped_ ^= gain_steps_.strikes();
+            samples[n] *= has_stepped_ ? gain : 1;
+        }
+    }
+
     void convert(gr_complex* samples, size_t count) const
     {
         if (settings_.clip == 0)
@@ -175,6 +200,10 @@ private:
     Gaussian phase_noise_;
     RandomEvents dc_steps_;
     RandomEvents drops_;
+    RandomEvents gain_steps_;
+    Propagation propagation_;
+    Interference interference_;
+    bool has_stepped_ = false;
     /// In double precision these keep their length to a part in 10^4 for 10^12 samples.
     gr_complexd carrier_ = 1;
     gr_complexd dc_turn_ = 1;

@@ -8,7 +8,18 @@
 namespace gr::noncoherent {
 
 /// Each effect has its own stream, so that switching one on leaves the others as they were.
-enum class RandomStream : uint32_t { noise, phase_noise, dc_steps, drops, paths, offset_walk };
+enum class RandomStream : uint32_t {
+    noise,
+    phase_noise,
+    dc_steps,
+    drops,
+    paths,
+    offset_walk,
+    echoes,
+    collisions,
+    collision_noise,
+    gain_steps
+};
 
 std::mt19937_64 seeded_engine(uint64_t seed, RandomStream stream);
 

@@ -8,8 +8,7 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Symbols before the detector's position that a stage may read, with room to spare.
-constexpr size_t lookback_symbols = 64;
+constexpr size_t lookback_symbols = BurstDetector::lookback_symbols;
 
 Fate fate_of(HeaderFault fault)
 {
@@ -166,8 +165,9 @@ bool Listener::is_ours(const Candidate& candidate) const
 
 bool Listener::note(int64_t origin, const FrameFormat& format, Fate fate)
 {
-    const Span preamble{origin, origin + to_samples(format.layout().preamble.size())};
-    return station_.tally.note(preamble, channel_ ? channel_->centre : 0, fate);
+    const int64_t end = fate == Fate::packet ? settled_until_
+                                             : origin + to_samples(format.layout().preamble.size());
+    return station_.tally.note({origin, end}, channel_ ? channel_->centre : 0, fate);
 }
 
 } // namespace gr::noncoherent

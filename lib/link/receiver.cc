@@ -87,7 +87,7 @@ private:
             const size_t slice = std::min(slice_samples, count - done);
             for (size_t antenna = 0; antenna < antennas(); ++antenna) {
                 banks_[antenna].append(samples[antenna] + done, slice);
-                latest_[antenna] = samples[antenna][done + slice - 1];
+                remember(samples[antenna] + done, slice, latest_[antenna]);
             }
             while (next_block())
                 for_each_listener([&](Listener& listener, ptrdiff_t index) {
@@ -101,14 +101,23 @@ private:
 
     void finish() override
     {
-        // Zeros would be a step of DC.
+        // The latest samples, backwards, keep the DC and the noise going, and hold no burst.
         const size_t count = banks_.front().delay();
-        std::vector<Samples> padding;
-        for (const gr_complex sample : latest_)
-            padding.emplace_back(count, sample);
+        std::vector<Samples> padding = silence(antennas(), count);
+        for (size_t antenna = 0; antenna < antennas(); ++antenna)
+            std::copy_n(latest_[antenna].rbegin(), std::min(count, latest_[antenna].size()),
+                        padding[antenna].begin());
         listen(inputs_at(padding, 0), count);
         for_each_listener([](Listener& listener, ptrdiff_t) { listener.flush(); });
         padded_ += count;
+    }
+
+    void remember(const gr_complex* samples, size_t count, Samples& latest) const
+    {
+        const size_t needed = banks_.front().delay();
+        latest.insert(latest.end(), samples + count - std::min(count, needed), samples + count);
+        if (latest.size() > 2 * needed)
+            latest.erase(latest.begin(), latest.end() - static_cast<ptrdiff_t>(needed));
     }
 
     bool next_block()
@@ -140,7 +149,7 @@ private:
     double sps_;
     std::vector<Channeliser> banks_;
     std::deque<Listener> listeners_;
-    Samples latest_;
+    std::vector<Samples> latest_;
     /// Samples that flushes have put into the stream.
     uint64_t padded_ = 0;
 };

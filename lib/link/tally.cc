@@ -1,4 +1,4 @@
-// Two sightings are of one burst if their preambles overlap in time and in frequency.
+// Two sightings are of one burst if they overlap in time and in frequency.
 #include "link/tally.h"
 
 #include <algorithm>
@@ -6,15 +6,19 @@
 
 namespace gr::noncoherent {
 
-bool Tally::note(Span preamble, double frequency, Fate fate)
+bool Tally::note(Span span, double frequency, Fate fate)
 {
-    // Two bursts that were closer would overlap too much to be decoded.
+    // Two bursts that were closer would overlap too much to be decoded. The edge of one can upset a
+    // search that is up to the second away.
     constexpr double least_spacing = 1.1;
+    constexpr double widest_upset = 1.8;
     // Many times the shortest bursts that fit in what a receiver searches again.
     constexpr size_t most_sightings = 128;
     const auto is_same = [&](const Sighting& seen) {
-        return seen.preamble.begin < preamble.end && preamble.begin < seen.preamble.end &&
-               std::abs(seen.frequency - frequency) < least_spacing;
+        return seen.span.begin < span.end && span.begin < seen.span.end &&
+               std::abs(seen.frequency - frequency) <
+                   (std::min(seen.fate, fate) == Fate::header_failure ? widest_upset
+                                                                      : least_spacing);
     };
     if (std::any_of(recent_.begin(), recent_.end(),
                     [&](const Sighting& seen) { return is_same(seen) && seen.fate >= fate; }))
@@ -25,7 +29,7 @@ bool Tally::note(Span preamble, double frequency, Fate fate)
     recent_.erase(std::remove_if(recent_.begin(), recent_.end(), is_same), recent_.end());
     if (recent_.size() == most_sightings)
         recent_.pop_front();
-    recent_.push_back({preamble, frequency, fate});
+    recent_.push_back({span, frequency, fate});
     count(fate, 1);
     return true;
 }

@@ -16,14 +16,15 @@ enum class Fate { header_failure, other_format, other_modem, unfinished, crc_fai
 class Tally
 {
 public:
-    /// `frequency` is in cycles per symbol. Says whether that is the best that became of the burst.
-    bool note(Span preamble, double frequency, Fate fate);
+    /// `span` is as much as surely belongs to it, and `frequency` is in cycles per symbol. Says
+    /// whether that is the best that became of the burst.
+    bool note(Span span, double frequency, Fate fate);
 
     const Counters& counters() const { return counters_; }
 
 private:
     struct Sighting {
-        Span preamble;
+        Span span;
         double frequency;
         Fate fate;
     };

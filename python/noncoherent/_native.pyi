@@ -321,6 +321,21 @@ class _Impairments(TypedDict, total=False):
     adc_bits: int
     drop_interval: float
     drop_len: int
+    settling: float
+    settling_time: float
+    echo: complex
+    echo_delay: float
+    delay_spread: float
+    response: ArrayLike
+    doppler: float
+    tones: ArrayLike
+    tone_freqs: ArrayLike
+    collision_var: float
+    collision_interval: float
+    collision_len: float
+    gain_step_db: float
+    gain_step_interval: float
+    mirror: bool
 
 class FrontEnd:
     def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
@@ -435,6 +450,8 @@ largest_sample: float
 most_antennas: int
 most_dpsk_sps: float
 rolloff: float
+tuned_reach: float
+widest_search: float
 
 def scaled_to_peak(burst: ArrayLike, peak: float) -> _Samples: ...
 def packet_from_pdu(pdu: Any) -> Packet: ...

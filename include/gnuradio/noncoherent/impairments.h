@@ -10,7 +10,7 @@
 
 namespace gr::noncoherent {
 
-/// What a direct-conversion receiver does to a signal, in the order in which it does it.
+/// What the air and a direct-conversion receiver do to a signal; docs/blocks.md has the order.
 /// Times are in symbols, and the defaults change nothing.
 struct Impairments {
     /// Samples a symbol.
@@ -43,6 +43,38 @@ struct Impairments {
     /// Mean time between losses of `drop_len` samples; 0 for none.
     double drop_interval = 0;
     int drop_len = 100;
+
+    /// A further carrier offset whenever the input starts after silence, in cycles per symbol, and
+    /// the time in which it falls to 1/e.
+    double settling = 0;
+    double settling_time = 500;
+
+    /// A second path of this gain and delay. Any paths keep the signal's power, and also delay it
+    /// by 8 samples.
+    gr_complexd echo = 0;
+    double echo_delay = 4;
+    /// The RMS delay of Rayleigh paths a quarter of a symbol apart, whose mean power falls
+    /// exponentially. The seed draws them.
+    double delay_spread = 0;
+    /// The gains of paths an eighth of a symbol apart.
+    std::vector<gr_complexd> response{};
+    /// Of flat Rayleigh fading, in cycles per symbol; 0 for none.
+    double doppler = 0;
+
+    /// The amplitudes of steady tones, and their frequencies in cycles per symbol. A tone without a
+    /// frequency lies at 0.2.
+    std::vector<gr_complexd> tones{};
+    std::vector<double> tone_freqs{};
+    /// Noise of this variance strikes for `collision_len`, at this mean interval; 0 for never.
+    double collision_var = 100;
+    double collision_interval = 0;
+    double collision_len = 500;
+
+    /// Signal, DC and noise step up or down by this, and back, at this mean interval; 0 for never.
+    double gain_step_db = -20;
+    double gain_step_interval = 0;
+    /// Swaps I and Q.
+    bool mirror = false;
 };
 
 /// A simulated direct-conversion front end. The seed fixes the output, however the input is cut.

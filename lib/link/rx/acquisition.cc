@@ -35,17 +35,17 @@ Outcome Acquisition::acquire(const SampleBuffer& samples, const Candidate& candi
 {
     if (candidate.sign == Sign::onset)
         return from_onset(samples, candidate);
-    Outcome best = attempt(samples, candidate, false);
-    const auto consider = [&](const Candidate& reading, bool gain_steps) {
+    Outcome best = attempt(samples, candidate, Upset::none);
+    const auto consider = [&](const Candidate& reading, Upset upset) {
         if (is_final(best))
             return;
-        if (Outcome outcome = attempt(samples, reading, gain_steps); is_better(outcome, best))
+        if (Outcome outcome = attempt(samples, reading, upset); is_better(outcome, best))
             best = std::move(outcome);
     };
     for (const Candidate& rival : candidate.rivals)
-        consider(rival, false);
+        consider(rival, Upset::none);
     if (candidate.sign == Sign::strong)
-        consider(candidate, true);
+        consider(candidate, Upset::gain_steps);
     return best;
 }
 
@@ -59,13 +59,13 @@ Acquisition::acquire_again(const SampleBuffer& samples, const Burst& burst, Repa
     return attempt(
         samples,
         {burst.origin, burst.start.time, {frequency, repairs.mirror}, &format_, Sign::strong},
-        repairs.gain_steps);
+        repairs.upset);
 }
 
 Outcome
-Acquisition::attempt(const SampleBuffer& samples, const Candidate& candidate, bool gain_steps) const
+Acquisition::attempt(const SampleBuffer& samples, const Candidate& candidate, Upset upset) const
 {
-    const Repairs repairs{candidate.carrier.is_mirrored, gain_steps};
+    const Repairs repairs{candidate.carrier.is_mirrored, upset};
     const Span whole = span(candidate.sample);
     const RepairedSamples repaired(samples, repairs, whole, {candidate.sample, whole.end}, sps_);
     const TrainingSamples training(repaired.samples(), whole, candidate.sample, sps_, filter_);
@@ -86,7 +86,7 @@ Outcome Acquisition::from_onset(const SampleBuffer& samples, const Candidate& on
     const TrainingSamples preamble(samples, around, onset.sample, sps_, filter_);
     const auto found =
         preamble.is_silent ? std::nullopt : search_coherently(preamble.reader, onset, sps_);
-    return found ? attempt(samples, *found, false) : FalseAlarm{};
+    return found ? attempt(samples, *found, Upset::none) : FalseAlarm{};
 }
 
 } // namespace gr::noncoherent

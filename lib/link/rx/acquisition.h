@@ -22,7 +22,7 @@ public:
 
 private:
     Span span(int64_t origin) const;
-    Outcome attempt(const SampleBuffer& samples, const Candidate& candidate, bool gain_steps) const;
+    Outcome attempt(const SampleBuffer& samples, const Candidate& candidate, Upset upset) const;
     Outcome from_onset(const SampleBuffer& samples, const Candidate& onset) const;
 
     const FrameFormat& format_;

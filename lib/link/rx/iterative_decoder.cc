@@ -109,12 +109,13 @@ DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples,
                                       const Acquisition& acquisition) const
 {
     DecodedBurst first = decode_repaired(repaired(samples, burst, burst.repairs).samples(), burst);
-    // Neither fault need show in the training symbols. From several antennas, a mirror never does.
+    // No upset need show in the training symbols. From several antennas, a mirror never does.
     std::vector<Repairs> others;
-    if (!burst.repairs.gain_steps)
-        others.push_back({burst.repairs.mirror, true});
+    if (burst.repairs.upset == Upset::none)
+        others = {{burst.repairs.mirror, Upset::narrowband},
+                  {burst.repairs.mirror, Upset::gain_steps}};
     if (burst.plan.modem->tx_antennas() > 1)
-        others.push_back({!burst.repairs.mirror, burst.repairs.gain_steps});
+        others.push_back({!burst.repairs.mirror, burst.repairs.upset});
     for (auto repairs = others.begin(); repairs != others.end() && !first.packet.crc_ok;
          ++repairs) {
         const RepairedSamples other = repaired(samples, burst, *repairs);

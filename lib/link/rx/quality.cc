@@ -47,12 +47,22 @@ size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
     const auto noisy = static_cast<float>(
         raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise));
     const auto& windows = estimate.windows;
-    const auto misfit = std::find_if(windows.begin(), windows.end(), [&](const Window& window) {
-        return window.signal < faint || window.noise > noisy;
-    });
+    // After lost samples every window misfits. In noise a few do anyway, so the doubt reaches back
+    // only as far as one in four does.
+    constexpr int misfit_weight = 3;
+    size_t doubtful = 0;
+    int balance = 0;
+    int highest = 0;
+    for (size_t back = 1; back <= windows.size(); ++back) {
+        const Window& window = windows[windows.size() - back];
+        balance += window.signal < faint || window.noise > noisy ? misfit_weight : -1;
+        if (balance >= highest) {
+            highest = balance;
+            doubtful = back;
+        }
+    }
     const size_t length = estimate.window_len;
-    return std::max((windows.end() - misfit) * length,
-                    length > longest_telling_window ? length : 0);
+    return std::max(doubtful * length, length > longest_telling_window ? length : 0);
 }
 
 bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols)

@@ -1,6 +1,7 @@
 // Conjugates a mirrored burst, and finds steps of its power by binary segmentation.
 #include "link/rx/repairs.h"
 
+#include "dsp/excision.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -74,16 +75,10 @@ private:
     std::vector<size_t> bounds_;
 };
 
-/// Brings all to the level at the start, and leaves the mean DC there. Says whether it found a
-/// step.
+/// Brings all to the level at the start. Says whether it found a step.
 bool level(gr_complex* samples, Span span, Span steady, size_t sps)
 {
     const size_t count = span.size();
-    const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
-    for (const DcPiece& piece : dc)
-        for (size_t n = piece.begin; n < piece.end; ++n)
-            samples[n] -= piece.at(n);
-
     const size_t offset = steady.begin - span.begin;
     const PowerSteps steps(samples + offset, steady.size(), sps);
     const std::vector<size_t>& bounds = steps.bounds();
@@ -94,19 +89,32 @@ bool level(gr_complex* samples, Span span, Span steady, size_t sps)
         std::for_each(samples + offset + bounds[i], samples + end,
                       [&](gr_complex& sample) { sample *= gain; });
     }
+    return bounds.size() > 2;
+}
+
+/// Leaves DC as it was at the start. Says whether there was such an upset.
+bool undo(Upset upset, gr_complex* samples, Span span, Span steady, size_t sps)
+{
+    const size_t count = span.size();
+    const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
+    for (const DcPiece& piece : dc)
+        for (size_t n = piece.begin; n < piece.end; ++n)
+            samples[n] -= piece.at(n);
+    const bool was_there = upset == Upset::gain_steps ? level(samples, span, steady, sps)
+                                                      : excise_narrowband(samples, count, sps);
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);
-    return bounds.size() > 2;
+    return was_there;
 }
 
 } // namespace
 
 RepairedSamples::RepairedSamples(
     const SampleBuffer& samples, Repairs repairs, Span span, Span steady, size_t sps)
-    : original_(samples), were_needed_(!repairs.gain_steps)
+    : original_(samples), were_needed_(repairs.upset == Upset::none)
 {
-    if (!repairs.mirror && !repairs.gain_steps)
+    if (!repairs.mirror && repairs.upset == Upset::none)
         return;
     copy_ = samples.excerpt(span);
     span = copy_->held(span);
@@ -116,8 +124,8 @@ RepairedSamples::RepairedSamples(
         if (repairs.mirror)
             std::transform(values, values + span.size(), values,
                            [](gr_complex x) { return std::conj(x); });
-        if (repairs.gain_steps && steady.size() > 0)
-            were_needed_ |= level(values, span, steady, sps);
+        if (repairs.upset != Upset::none && steady.size() > 0)
+            were_needed_ |= undo(repairs.upset, values, span, steady, sps);
     }
 }
 

@@ -1,4 +1,4 @@
-// Faults of a receiver that are undone on a copy of one burst's samples, before any stage reads it.
+// Faults that are undone on a copy of one burst's samples, before any stage reads it.
 #pragma once
 
 #include "link/rx/dc_estimator.h"
@@ -7,11 +7,18 @@
 
 namespace gr::noncoherent {
 
+enum class Upset {
+    none,
+    /// As when a radio's AGC acts.
+    gain_steps,
+    /// Another transmitter, in a part of our band.
+    narrowband
+};
+
 struct Repairs {
     /// I and Q are swapped, or one of them is negated.
     bool mirror = false;
-    /// The gain steps, as when a radio's AGC acts.
-    bool gain_steps = false;
+    Upset upset = Upset::none;
 };
 
 /// One burst's samples with the repairs made.
@@ -24,7 +31,7 @@ public:
         const SampleBuffer& samples, Repairs repairs, Span span, Span steady, size_t sps);
 
     const SampleBuffer& samples() const { return copy_ ? *copy_ : original_; }
-    /// False if the gain was to be levelled, and has no step.
+    /// False if the samples show nothing of the upset.
     bool were_needed() const { return were_needed_; }
 
 private:

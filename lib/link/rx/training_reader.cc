@@ -52,8 +52,13 @@ public:
         const float evidence = sum_of(response, &Multipath::evidence);
         if (evidence < least_evidence)
             return outcome;
-        Outcome equalised = read_header(equalising(std::move(response)), rough);
-        if (!is_final(equalised) && evidence < convincing_evidence)
+        const SymbolReader reader = equalising(std::move(response));
+        // Enough paths can mimic any narrow signal, which no equaliser then makes white.
+        constexpr float most_loss = 2.5F;
+        const bool is_convincing =
+            evidence > convincing_evidence && reader.combining().equaliser->loss() < most_loss;
+        Outcome equalised = read_header(reader, rough);
+        if (!is_final(equalised) && !is_convincing)
             return outcome;
         return is_better(equalised, outcome) ? std::move(equalised) : std::move(outcome);
     }
@@ -131,12 +136,19 @@ private:
 
     bool are_real(const Multipath& echoes) const
     {
-        // A fit of moving DC takes some of the signal along, which looks like echoes 20 dB down.
-        constexpr float least_share_beside_moving_dc = 0.05F;
+        // A curve that is fitted to DC takes some of the signal along. That looks like many echoes
+        // of under a hundredth of the energy each, or like a wider pulse.
+        constexpr float least_share = 0.02F;
+        constexpr int pulse_width = 2;
         const DcProfile& dc = samples_.dc.antennas.front();
-        const bool is_steady = dc.size() == 1 && dc.front().slope == 0.0F;
+        const float least = least_share * echoes.energy();
+        const auto slopes = [](const DcPiece& piece) { return piece.slope != 0.0F; };
+        const auto is_clear = [&](const Multipath::Path& path) {
+            return std::abs(path.delay) > pulse_width && std::norm(path.gain) > least;
+        };
         return echoes.echo_evidence > least_echo_evidence &&
-               (is_steady || std::norm(echoes.paths.front().gain) < (1 - least_share_beside_moving_dc) * echoes.energy());
+               (std::none_of(dc.begin(), dc.end(), slopes) ||
+                std::any_of(echoes.paths.begin(), echoes.paths.end(), is_clear));
     }
 
     ChannelEstimator estimator() const

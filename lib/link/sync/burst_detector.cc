@@ -19,13 +19,20 @@ BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_
 {
     for (const auto& format : formats) {
         const TrainingLayout& layout = format->layout();
-        const auto add = [&](auto correlator) {
-            searches_.push_back({format.get(), std::move(correlator), std::nullopt});
+        const auto add = [&](std::optional<size_t> antenna) {
+            searches_.push_back({format.get(),
+                                 layout.period > 0 ? make_period_correlator(layout)
+                                                   : make_step_correlator(layout, rx_antennas),
+                                 antenna,
+                                 {}});
+            if (layout.period == 0 && layout.antennas == 1)
+                searches_.push_back({format.get(), make_onset_detector(layout), antenna, {}});
         };
-        add(layout.period > 0 ? make_period_correlator(layout)
-                              : make_step_correlator(layout, rx_antennas));
-        if (layout.period == 0 && layout.antennas == 1)
-            add(make_onset_detector(layout));
+        add(std::nullopt);
+        // In the sum, an antenna that has only noise costs the others 2 dB.
+        for (size_t antenna = 0; antenna < rx_antennas && rx_antennas > 1 && layout.antennas == 1;
+             ++antenna)
+            add(antenna);
     }
 }
 
@@ -34,9 +41,11 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples)
     const int64_t end = signal_.end_for(samples);
     while (true) {
         signal_.cover({first_place(), std::min(horizon_, end)}, samples);
-        for (Search& search : searches_)
+        for (Search& search : searches_) {
+            signal_.select(search.antenna);
             if (!search.found)
                 search.found = search.correlator->next(signal_);
+        }
         if (const auto candidate = earliest_found())
             return candidate;
         if (horizon_ >= end)

@@ -20,6 +20,9 @@ struct Candidate {
 class BurstDetector
 {
 public:
+    /// What it and the later stages may read before its position, even at the start of a stream.
+    static constexpr size_t lookback_symbols = 64;
+
     BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_antennas);
 
     /// The next candidate, or none if the samples have run out.
@@ -34,6 +37,8 @@ private:
     struct Search {
         const FrameFormat* format;
         std::unique_ptr<PreambleCorrelator> correlator;
+        /// None for all together.
+        std::optional<size_t> antenna;
         std::optional<Peak> found;
     };
 

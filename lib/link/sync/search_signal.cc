@@ -39,7 +39,7 @@ void SearchSignal::cover(Span places, const SampleBuffer& samples)
     const int64_t half_samples = covered_.end * sps_;
     const kernels::FinePosition half = kernels::fine_sample / 2;
     const size_t room = covered_.size() + fresh + kernels::lag_group * kernels::overhang;
-    for (size_t antenna = 0; antenna < antennas(); ++antenna) {
+    for (size_t antenna = 0; antenna < directions_.size(); ++antenna) {
         Samples& directions = directions_[antenna];
         directions.resize(std::max(directions.size(), room));
         powers_[antenna].resize(directions.size());

@@ -4,6 +4,8 @@
 #include "dsp/sample_buffer.h"
 #include "kernels/stream.h"
 
+#include <optional>
+
 namespace gr::noncoherent {
 
 /// Twice a symbol, the direction of a matched filter's output. The filter passes no DC, and a
@@ -14,7 +16,9 @@ class SearchSignal
 public:
     SearchSignal(size_t sps, size_t antennas);
 
-    size_t antennas() const { return directions_.size(); }
+    /// Shows only this antenna from now on, or all.
+    void select(std::optional<size_t> antenna) { only_ = antenna; }
+    size_t antennas() const { return only_ ? 1 : directions_.size(); }
     int64_t place_of(int64_t sample) const { return 2 * sample / sps_; }
     /// Rounded down.
     int64_t sample_of(int64_t place) const { return place * sps_ / 2; }
@@ -29,17 +33,18 @@ public:
     /// Kernels may read their overhang beyond the end.
     const gr_complex* at(size_t antenna, int64_t place) const
     {
-        return directions_[antenna].data() + (place - covered_.begin);
+        return directions_[only_.value_or(antenna)].data() + (place - covered_.begin);
     }
     /// What the filter's output had before it became a direction.
     const float* powers_at(size_t antenna, int64_t place) const
     {
-        return powers_[antenna].data() + (place - covered_.begin);
+        return powers_[only_.value_or(antenna)].data() + (place - covered_.begin);
     }
 
 private:
     int64_t sps_;
     kernels::FilterBank filter_;
+    std::optional<size_t> only_;
     Span covered_;
     std::vector<Samples> directions_;
     std::vector<std::vector<float>> powers_;

@@ -101,8 +101,8 @@ def link_options(command: Command) -> Command:
     @click.option(
         "--mode",
         type=click.Choice(mode_names, case_sensitive=False),
-        help="Start with standard; robust reaches further, and the fast ones carry more. "
-        "Every receiver hears them all, untold.",
+        help="For sending: start with standard. robust reaches further, and the fast ones carry "
+        "more. A receiver hears them all, and needs none.",
     )
     @click.option(
         "--modem",
@@ -114,7 +114,7 @@ def link_options(command: Command) -> Command:
         "--fec",
         type=click.Choice(sorted(codec_names), case_sensitive=False),
         metavar="CODE",
-        help=f"Error correction, in place of a mode: {', '.join(codec_names)}.  [default: conv]",
+        help=f"For sending, in place of a mode: {', '.join(codec_names)}.  [default: conv]",
     )
     @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")
     @click.option(

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._io.options import RadioOptions
+from .._io.options import CRYSTAL_PPM, RadioOptions
 from .._native import most_antennas
 from .._transport.receiving import Listening, receive_file
 from .._transport.timeout import DEFAULT_SECONDS
@@ -37,10 +37,18 @@ from .report import report
     help="Where the signal lies from the centre of the samples.",
 )
 @click.option(
+    "--search",
+    type=Quantity(0, 1e10),
+    metavar="HZ",
+    help="How far from its place the signal may lie.  "
+    f"[default: {CRYSTAL_PPM} ppm of a radio's frequency, and at least a tenth of the symbol rate]",
+)
+@click.option(
     "--channels",
     type=click.IntRange(1, most_antennas),
     metavar="N",
-    help="Of a radio or of raw samples.  [default: 1, or 2 for a radio with a space-time modem]",
+    help="Of a radio or of raw samples. All are combined.  "
+    "[default: 1, or 2 for a radio with a space-time modem]",
 )
 @click.option(
     "--channel", type=click.IntRange(0), metavar="I", help="Use only this channel, counted from 0."

@@ -36,11 +36,14 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     if result["lost"]:
         lines.append(("lost", f"{_runs(result['lost'])} (from 0, of {CHUNK_SIZE} bytes each)"))
     if result["snr_db"] is not None:
+        hertz = f" ({result['cfo_hz']:+.0f} Hz)" if "cfo_hz" in result else ""
         lines += [
             ("DC", f"{result['dc_db']:+.1f} dB against the signal"),
-            ("offset", f"{result['cfo']:+.5f} cycles per symbol"),
+            ("offset", f"{result['cfo']:+.5f} cycles per symbol{hertz}"),
             ("SNR", f"{result['snr_db']:.1f} dB (Es/N0)"),
         ]
+    if result["mirrored"]:
+        lines.append(("spectrum", "mirrored: I and Q are swapped, which does no harm"))
     matches = result["hashes_match"]
     lines.append(("hashes", _verdict(result["sha256_received"], matches)))
     if result["output"]:

@@ -5,13 +5,16 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from .._base import log
-from .._native import rolloff
+from .._native import rolloff, widest_search
+from .._text.units import show_quantity
 from .radios import Tuning, is_radio, open_receiver, split_name
 from .rates import MOST_SAMPLES_A_SYMBOL, default_symbol_rate
 from .recordings import open_recording
 from .streams import Patience, Source
 
 _DEFAULT_RATE = 1e6
+# By how much the crystals of two cheap radios may differ.
+CRYSTAL_PPM = 60
 # The edge of our signal over its symbol rate, and that of a radio's filter over its sample rate.
 _HALF_BAND, _PASSBAND = (1 + rolloff) / 2, 0.4
 
@@ -68,6 +71,20 @@ class RadioOptions:
         if self.frequency is not None and given is None:
             log.warning("%s does not say its centre, so --freq has no effect", source.name)
         return given or 0
+
+    def search_in(self, name: str, given: float | None, rate: float, symbol_rate: float) -> float:
+        """How far from its place the signal may lie, in cycles per symbol."""
+        widest = min(widest_search, rate / symbol_rate / 2)
+        if given is None:
+            crystals = CRYSTAL_PPM * 1e-6 * (self.frequency or 0) if is_radio(name) else 0
+            return min(crystals / symbol_rate, widest)
+        if given > widest * symbol_rate:
+            most, asked = (show_quantity(value, "Hz") for value in (widest * symbol_rate, given))
+            raise ValueError(
+                f"--search must be at most {most}, not {asked}: the limits are half the sample "
+                f"rate, and {widest_search:g} times the symbol rate"
+            )
+        return min(given / symbol_rate, widest)
 
     def check_room(self, name: str, rate: float, symbol_rate: float) -> None:
         """With SoapySDR the LO offset is ours, so the signal must still pass the radio's filter."""

@@ -55,14 +55,17 @@ class RateChange:
 
     def to_link(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """The stream at the link's rate, with the signal that lay at `tune` Hz in the centre."""
+        chunks = self.centred(chunks, channels, tune)
+        return chunks if self._is_direct else self._decimated(chunks, channels)
+
+    def centred(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
+        """The same at the stream's own rate."""
         if abs(tune) > self._rate / 2:
             half = show_quantity(self._rate / 2, "Hz")
             raise ValueError(
                 f"the signal must lie within {half} of the centre, not {show_quantity(tune, 'Hz')}"
             )
-        if tune:
-            chunks = self._tuned(chunks, channels, tune)
-        return iter(chunks) if self._is_direct else self._decimated(chunks, channels)
+        return self._tuned(chunks, channels, tune) if tune else iter(chunks)
 
     def _tuned(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """Tuning would turn DC into a tone, so its running mean comes off first."""

@@ -20,6 +20,7 @@ from .._native import (
     PhasorBlock,
     PilotQam,
     TrainingPsk,
+    mode_names,
 )
 from .settings import Kinds, known_name, parse_settings
 
@@ -102,6 +103,11 @@ def modem(text: str) -> Modem:
 def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
     """`other_names` are those that the caller takes itself. They are offered for a mistyped one."""
     name, _, settings = text.partition(":")
+    if (mode := name.strip().lower()) in mode_names:
+        raise ValueError(
+            f"{mode!r} is a mode of the link, not a modem; write --mode {mode}, "
+            f"Link(mode={mode!r}) or, in the lab, link:mode={mode}"
+        )
     name = known_name("modem", name.strip(), [*_SCHEMES, *other_names])
     make, kinds = _SCHEMES[name]
     given = parse_settings(settings, kinds, f"{name} setting")

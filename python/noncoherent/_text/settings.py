@@ -45,7 +45,7 @@ def _plain(name: str) -> str:
 
 def unit_of(key: str) -> str:
     """The unit that may follow a setting's number."""
-    return "dB" if key == "dc" or key.endswith("_db") else ""
+    return "dB" if key in ("dc", "tone", "collision") or key.endswith("_db") else ""
 
 
 def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:

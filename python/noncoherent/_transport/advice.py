@@ -31,7 +31,7 @@ def advice(observed: Observed, heard: Link, snr_db: float | None) -> list[str]:
     if not observed.counters.bursts:
         return [
             f"no burst was found at {show_quantity(symbol_rate, 'Bd')}; check the frequency, the "
-            "gains, --symbol-rate, --modem and, for raw samples, --channels"
+            "gains, --search, --symbol-rate, --modem and, for raw samples, --channels"
         ]
     lines = [unreadable] if (unreadable := mismatch(observed.counters, link)) else []
     if damaged := _failures(observed.before_flush):
@@ -52,7 +52,7 @@ def _cause(link: Link, snr_db: float | None, is_clipped: bool) -> str:
     if snr_db is None:
         return (
             " and none arrived, so the SNR is unknown. The signal may be too weak or too strong, "
-            "have echoes or interference, or have I and Q swapped"
+            "or have interference or very strong echoes"
         )
     bits_a_symbol = link.modem.bits_per_block / link.modem.block_len
     margin_db = _AMPLE_MARGIN_OF_MODE_DB if link.mode else _AMPLE_MARGIN_DB

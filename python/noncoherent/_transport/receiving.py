@@ -13,7 +13,7 @@ from .._io.radios import is_radio
 from .._io.radios.events import ClippingWatch
 from .._io.rates import RateChange
 from .._io.streams import Source
-from .._native import Counters, Link, Packet, Receiver, most_antennas
+from .._native import Counters, Link, Packet, Receiver, most_antennas, tuned_reach
 from .advice import Observed, advice
 from .reception import Reception
 from .timeout import Timeout
@@ -25,6 +25,7 @@ class Listening:
 
     format_name: str | None
     tune: float | None
+    search: float | None
     channels: int | None
     channel: int | None
     timeout: float | None
@@ -52,6 +53,7 @@ class Received:
             "mode": heard.mode,
             "modem": str(heard.modem),
             "symbol_rate": observed.symbol_rate,
+            "cfo_hz": None if result["cfo"] is None else result["cfo"] * observed.symbol_rate,
             "bursts": observed.counters.bursts,
             **result,
         }
@@ -84,19 +86,24 @@ def receive_file(
             source = Source(origin, iter([]), rate=radio.asked_rate())
         if output.exists() and any(map(output.samefile, source.paths)):
             raise ValueError(f"{output} is the recording itself; write to another name")
-        rate_is_needless = sps and not options.tune and source.rate is None
+        rate_is_needless = sps and not (options.tune or options.search) and source.rate is None
         rate = radio.asked_rate() if rate_is_needless else radio.rate_of(source)
         asked_rate = radio.asked_rate() if is_radio(origin) else rate
         symbol_rate = radio.symbol_rate_at(asked_rate, sps, source.symbol_rate)
         radio.check_room(origin, rate, symbol_rate)
         rates = RateChange(rate, symbol_rate)
         link = Link(**{**source.link_settings, **link_settings}, sps=rates.sps)
-        used = _channels_to_use(source, link, options.channel)
+        used = _channels_to_use(source, link, options)
         clipping = ClippingWatch(source.full_scale)
         chunks = (clipping(chunk)[used] for chunk in _in_time(source.chunks, rate, patience))
-        stream = rates.to_link(chunks, len(used), _offset(source, radio, options.tune))
+        offset = _offset(source, radio, options.tune)
+        search = radio.search_in(origin, options.search, rate, symbol_rate)
+        if search > tuned_reach:
+            stream = rates.centred(chunks, len(used), offset)
+            receiver = Receiver(link, len(used), search=search, sps=max(rate / symbol_rate, 2))
+        else:
+            stream, receiver = rates.to_link(chunks, len(used), offset), Receiver(link, len(used))
 
-        receiver = Receiver(link, len(used))
         reception = Reception(PartialFile(output), options.max_size)
         before_flush = _gather(stream, receiver, reception, patience, progress)
 
@@ -121,17 +128,19 @@ def _offset(source: Source, radio: RadioOptions, tune: float | None) -> float:
     return offset
 
 
-def _channels_to_use(source: Source, link: Link, channel: int | None) -> list[int]:
-    if channel is not None:
+def _channels_to_use(source: Source, link: Link, options: Listening) -> list[int]:
+    if (channel := options.channel) is not None:
         if channel >= source.channels:
             raise ValueError(f"--channel must be from 0 to {source.channels - 1}, not {channel}")
         return [channel]
-    if link.modem.tx_antennas > 1:
+    if link.modem.tx_antennas > 1 or options.channels:
         return list(range(min(source.channels, most_antennas)))
     if source.channels > 1:
         log.warning(
-            "%s has %d channels; using the first, or the one that --channel names",
+            "%s has %d channels; using the first, or the one that --channel names. "
+            "--channels %d combines them",
             source.name,
+            source.channels,
             source.channels,
         )
     return [0]

@@ -50,6 +50,7 @@ class Reception:
         self._warned: set[str] = set()
         # Of the file's latest packet.
         self.mode: str | None = None
+        self._is_mirrored = False
 
     def add(self, packet: Packet) -> bool:
         """Says whether it was a packet of our file, new or repeated."""
@@ -67,7 +68,7 @@ class Reception:
             return self._ignore("packets of a second file are arriving; only the first is kept")
         with self._partial.named_on_failure():
             self._incoming.add(number, data)
-        self.mode = packet.mode
+        self.mode, self._is_mirrored = packet.mode, packet.mirrored
         return True
 
     def _ignore(self, reason: str) -> bool:
@@ -102,6 +103,7 @@ class Reception:
             output = self._partial.path
         return {
             **self._estimates.summary(),
+            "mirrored": self._is_mirrored,
             "bytes": incoming and incoming.identity.size,
             "packets": self.progress()[1],
             "packets_received": self.progress()[0],

@@ -38,6 +38,21 @@ void bind_settings(Class& binding)
         {"adc_bits", &Impairments::adc_bits},
         {"drop_interval", &Impairments::drop_interval},
         {"drop_len", &Impairments::drop_len},
+        {"settling", &Impairments::settling},
+        {"settling_time", &Impairments::settling_time},
+        {"echo", &Impairments::echo},
+        {"echo_delay", &Impairments::echo_delay},
+        {"delay_spread", &Impairments::delay_spread},
+        {"response", &Impairments::response},
+        {"doppler", &Impairments::doppler},
+        {"tones", &Impairments::tones},
+        {"tone_freqs", &Impairments::tone_freqs},
+        {"collision_var", &Impairments::collision_var},
+        {"collision_interval", &Impairments::collision_interval},
+        {"collision_len", &Impairments::collision_len},
+        {"gain_step_db", &Impairments::gain_step_db},
+        {"gain_step_interval", &Impairments::gain_step_interval},
+        {"mirror", &Impairments::mirror},
     };
     binding.def(py::init([](int64_t seed, const py::kwargs& settings) {
                     return Class::type::make(keywords.read(settings), checked_seed(seed));
@@ -54,11 +69,17 @@ void bind_front_end(py::module_& module)
         module, "FrontEnd",
         R"(A simulated direct-conversion front end. Call it on each piece of a stream.
 
-Keywords, in the order in which they act; times are in symbols of ``sps`` samples (default 1):
-clock_ppm; gain; phase, radians; cfo, cycles per symbol; cfo_drift, its change in a symbol;
-phase_noise, RMS radians in a symbol; iq_gain_db and iq_phase; dc, complex; dc_drift, cycles per
-symbol; dc_step_interval, mean time between jumps to a new phase; noise_var, in one sample;
+Times are in symbols of ``sps`` samples (default 1), and frequencies in cycles per symbol.
+
+The air: settling, an offset after each silence, and settling_time; echo, complex, and echo_delay;
+delay_spread, RMS; response, gains 1/8 of a symbol apart; doppler; tones, their amplitudes, and
+tone_freqs; collision_var, collision_interval and collision_len.
+
+The radio: clock_ppm; gain; phase, radians; cfo; cfo_drift, its change in a symbol; phase_noise, RMS
+radians in a symbol; iq_gain_db and iq_phase; dc, complex; dc_drift; dc_step_interval, mean time
+between jumps to a new phase; noise_var, in one sample; gain_step_db and gain_step_interval; mirror;
 clip, full scale; adc_bits; drop_interval, mean time between losses of drop_len samples.
+
 Each has a setter, such as ``set_cfo``, that acts in mid-stream.)");
     bind_settings(simulation);
     simulation.def("__call__", &process, "samples"_a);

@@ -3,6 +3,7 @@
 #include "blocks/packet_pdu.h"
 #include "checks.h"
 #include "continuous/symbol_stream.h"
+#include "dsp/channeliser.h"
 #include "dsp/mixer.h"
 #include "dsp/peak.h"
 #include "dsp/pulse.h"
@@ -99,6 +100,8 @@ void bind_internals(py::module_& module)
     module.attr("largest_sample") = largest_sample;
     module.attr("most_antennas") = SpaceTimeModem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;
+    module.attr("tuned_reach") = Channeliser::spacing / 2;
+    module.attr("widest_search") = Search::widest_range;
     module.attr("rolloff") = rolloff;
     module.attr("version") = NONCOHERENT_VERSION;
 }

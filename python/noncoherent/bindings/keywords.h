@@ -13,8 +13,13 @@ class Keywords
 {
 public:
     using List = std::vector<gr_complexd>;
-    using Member = std::
-        variant<double Settings::*, gr_complexd Settings::*, int Settings::*, List Settings::*>;
+    using Reals = std::vector<double>;
+    using Member = std::variant<double Settings::*,
+                                gr_complexd Settings::*,
+                                int Settings::*,
+                                List Settings::*,
+                                Reals Settings::*,
+                                bool Settings::*>;
 
     Keywords(std::initializer_list<std::pair<const std::string, Member>> members)
         : members_(members)
@@ -63,20 +68,32 @@ private:
     {
         try {
             // NumPy would quietly drop the imaginary part.
-            if (std::is_arithmetic_v<Value> &&
-                py::module_::import("numpy").attr("iscomplexobj")(given).cast<bool>())
+            if ((std::is_arithmetic_v<Value> ||
+                 std::is_same_v<Value, Reals>)&&py::module_::import("numpy")
+                    .attr("iscomplexobj")(given)
+                    .cast<bool>())
                 throw py::cast_error();
-            if constexpr (std::is_same_v<Value, List>)
-                value =
-                    py::module_::import("numpy").attr("ravel")(given).attr("tolist")().cast<List>();
+            // Anything at all has a truth value.
+            if (std::is_same_v<Value, bool> && !given.equal(py::bool_(true)) &&
+                !given.equal(py::bool_(false)))
+                throw py::cast_error();
+            if constexpr (std::is_same_v<Value, List> || std::is_same_v<Value, Reals>)
+                value = py::module_::import("numpy")
+                            .attr("ravel")(given)
+                            .attr("tolist")()
+                            .cast<Value>();
             else
                 value = given.cast<Value>();
         } catch (const py::cast_error&) {
-            throw py::type_error(fmt::format("{} must be a {}number, not {}", name,
-                                             std::is_integral_v<Value>     ? "whole "
-                                             : std::is_arithmetic_v<Value> ? "real "
-                                                                           : "",
-                                             std::string(py::repr(given))));
+            if (std::is_same_v<Value, bool>)
+                throw py::type_error(fmt::format("{} must be True or False, not {}", name,
+                                                 std::string(py::repr(given))));
+            throw py::type_error(
+                fmt::format("{} must be a {}number, not {}", name,
+                            std::is_integral_v<Value>                                     ? "whole "
+                            : std::is_arithmetic_v<Value> || std::is_same_v<Value, Reals> ? "real "
+                                                                                          : "",
+                            std::string(py::repr(given))));
         }
     }
 

@@ -15,10 +15,13 @@ from .._text.settings import Kinds, check_name, known_name, parse_settings
 
 _PRESETS = ("awgn", "rayleigh")
 _FADINGS = ("none", "block", "jakes")
-_WHOLE = ("rx_antennas", "coherence", "adc_bits")
+_WHOLE = ("rx_antennas", "coherence", "adc_bits", "mirror")
 # FrontEnd and MimoChannel check the other settings, under the same names.
 _RANGES = {
     "dc": (-math.inf, 100),
+    "tone": (-math.inf, 100),
+    "collision": (-math.inf, 100),
+    "mirror": (0, 1),
     "cfo": (-1, 1),
     "max_cfo": (0, 0.5),
     "cfo_drift": (-1, 1),
@@ -27,6 +30,11 @@ _RANGES = {
     "coherence": (0, 100_000),
 }
 _FRONT_END = ("clock_ppm", "iq_gain_db", "iq_phase", "clip", "adc_bits")
+_PATHS = ("settling", "settling_time", "echo", "echo_delay", "delay_spread")
+_UPSETS = ("collision_interval", "collision_len", "gain_step_db", "gain_step_interval", "mirror")
+# A bare modem has nothing that could deal with these.
+LINKS_ONLY = ("clock_ppm", *_PATHS, "tone", "tone_freq", "collision", *_UPSETS)
+_WIDEST_TONE = 0.4
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,19 @@ class Channel:
     clip: float = 0.0
     adc_bits: int = 0
     clock_ppm: float = 0.0
+    settling: float = 0.0
+    settling_time: float = 500.0
+    echo: float = 0.0
+    echo_delay: float = 4.0
+    delay_spread: float = 0.0
+    tone: float = -math.inf
+    tone_freq: float | str = "random"
+    collision: float = 20.0
+    collision_interval: float = 0.0
+    collision_len: float = 500.0
+    gain_step_db: float = -20.0
+    gain_step_interval: float = 0.0
+    mirror: int = 0
 
     @classmethod
     def parse(cls, text: str, /, **overrides: float) -> "Channel":
@@ -69,6 +90,7 @@ class Channel:
             if name in _WHOLE and value != int(value):
                 raise ValueError(f"{name} must be a whole number, not {value}")
             settings[name] = int(value) if name in _WHOLE else float(value)
+        settings["mirror"] = int(settings.get("mirror", 0))
         if "doppler" in settings:
             settings.setdefault("fading", "jakes")
         if "rayleigh" in presets:
@@ -79,6 +101,10 @@ class Channel:
         check_name("fading", self.fading, _FADINGS)
         if isinstance(self.phase, str) and self.phase != "random":
             raise ValueError(f"phase must be radians or 'random', not {self.phase!r}")
+        if self.tone_freq != "random" and (
+            isinstance(self.tone_freq, str) or not abs(self.tone_freq) <= 1
+        ):
+            raise ValueError(f"tone_freq must be from -1 to 1, or 'random', not {self.tone_freq!r}")
         for name, (low, high) in _RANGES.items():
             if not low <= getattr(self, name) <= high:
                 raise ValueError(f"{name} must be from {low} to {high}, not {getattr(self, name)}")
@@ -89,7 +115,8 @@ class Channel:
             raise ValueError("dc_drift and dc_step_interval need a level, such as dc=20")
         MimoChannel(1, self.rx_antennas, doppler=self.doppler, rician_k=self.rician_k)
         FrontEnd(
-            **self._settings(*_FRONT_END, "dc_drift", "dc_step_interval"), phase=self._steady_phase
+            **self._settings(*_FRONT_END, *_PATHS, *_UPSETS, "dc_drift", "dc_step_interval"),
+            phase=self._steady_phase,
         )
 
     def __str__(self) -> str:
@@ -137,7 +164,7 @@ class Channel:
     ) -> Samples:
         """From shape (tx antennas, time) to (rx antennas, time), with a draw each `draw_len`."""
         length = sent.shape[1]
-        paths = self._paths(sent, draw_len, sps, rng)
+        paths = self._dispersed(self._paths(sent, draw_len, sps, rng), sps, rng)
         if self._has_carrier or self._dc_moves:
             if length % draw_len:
                 paths = np.pad(paths, ((0, 0), (0, -length % draw_len)))
@@ -146,12 +173,17 @@ class Channel:
             for antenna in draws if self._dc_moves else []:
                 antenna += self._moving_dc(antenna.shape, sps, rng)
             paths = draws.reshape(len(paths), -1)[:, :length]
-        radio: dict[str, Any] = self._settings(*_FRONT_END) | {
+        radio: dict[str, Any] = self._settings(*_FRONT_END, *_UPSETS) | {
+            "collision_var": 10 ** (self.collision / 10),
             "sps": sps,
             "phase": self._steady_phase,
             "noise_var": noise_var,
         }
         radio["dc"] = 0 if self._dc_moves else 10 ** (self.dc / 20)
+        if self.tone > -math.inf:
+            drawn = rng.uniform(-_WIDEST_TONE, _WIDEST_TONE)
+            radio["tone_freqs"] = drawn if self.tone_freq == "random" else self.tone_freq
+            radio["tones"] = 10 ** (self.tone / 20) * _phasors(rng.random(1))
         heard = [FrontEnd(seed=_seed(rng), **radio)(antenna) for antenna in paths]
         return heard[0][None] if len(heard) == 1 else np.array(heard)
 
@@ -168,6 +200,16 @@ class Channel:
             rician_k=self.rician_k,
         )
         return np.atleast_2d(fading(sent))
+
+    def _dispersed(self, paths: Samples, sps: int, rng: np.random.Generator) -> Samples:
+        """Each antenna has echoes of its own."""
+        if not (self.settling or self.echo or self.delay_spread):
+            return paths
+        heard = []
+        for antenna in paths:
+            air = self._settings(*_PATHS) | {"echo": self.echo * np.exp(2j * np.pi * rng.random())}
+            heard.append(FrontEnd(seed=_seed(rng), sps=sps, **air)(antenna))
+        return np.array(heard)
 
     def _carrier(
         self, draws: int, draw_len: int, sps: int, tx_antennas: int, rng: np.random.Generator
@@ -220,5 +262,7 @@ def _seed(rng: np.random.Generator) -> int:
 _KINDS: Kinds = {
     **{field.name: int if field.name in _WHOLE else float for field in dataclasses.fields(Channel)},
     "phase": (float, str),
+    "tone_freq": (float, str),
+    "mirror": (int, bool),
     "fading": str,
 }

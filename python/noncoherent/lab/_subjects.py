@@ -71,6 +71,8 @@ def subject(given: Modem | Link | str) -> Modem | Codewords | Packets:
     payload = settings.pop("payload", _DEFAULT_PAYLOAD)
     if not 1 <= payload <= Link.max_payload:
         raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")
+    if "mode" in settings and "fec" in settings:
+        raise ValueError(f"mode={settings['mode']} has its own code; give a mode or a code")
     if name == "link":
         return Packets(Link(modem or None, **settings), payload)
     if not modem.strip():

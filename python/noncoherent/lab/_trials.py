@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._base import Samples
 from .._native import BitChain, CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
-from ._channel import Channel
+from ._channel import LINKS_ONLY, Channel
 from ._counts import Counts, Tally
 from ._subjects import Codewords, Packets, subject
 
@@ -41,8 +41,9 @@ class _ModemTrials:
     """A draw starts with spare blocks, which stand for a differential modem's reference."""
 
     def __init__(self, modem: Modem, channel: Channel) -> None:
-        if channel.clock_ppm:
-            raise ValueError(f"clock_ppm needs a link, since {modem} has no timing recovery")
+        for name in channel.changed():
+            if name in LINKS_ONLY:
+                raise ValueError(f"{name} needs a link, and {modem} is a bare modem")
         modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
         self._modem, self._channel = modem, channel
         self.spare = -(-modem.reference_len // modem.block_len)

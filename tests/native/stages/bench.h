@@ -106,7 +106,7 @@ on_air(const Samples& symbols, const Sync& truth, gr_complex dc, double snr, Ran
         samples[n] = gr_complex(sum) * turn(truth.after(place).phase) + dc +
                      random.noise(snr > 0 ? sps / snr : 0);
     }
-    SampleBuffer buffer(1, 16 * sps);
+    SampleBuffer buffer(1, BurstDetector::lookback_symbols * sps);
     buffer.append({samples.data()}, samples.size());
     return buffer;
 }

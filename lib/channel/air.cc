@@ -1,0 +1,183 @@
+// Paths become one filter at the sample rate. Everything else runs sample by sample.
+#include "channel/air.h"
+
+#include "checks.h"
+#include "kernels/stream.h"
+#include "numbers.h"
+
+namespace gr::noncoherent {
+namespace {
+
+struct Ray {
+    /// In symbols.
+    double delay;
+    gr_complexd gain;
+};
+
+double sinc(double t) { return t == 0 ? 1 : std::sin(pi * t) / (pi * t); }
+
+std::vector<Ray> paths_of(const Impairments& settings, uint64_t seed)
+{
+    constexpr double longest_delay = 64;
+    checked_range("the size of echo", std::abs(settings.echo), 0.0, 1000.0);
+    checked_range("echo_delay", settings.echo_delay, 0.0, longest_delay);
+    // Beyond so many spreads lies a three-thousandth of the power.
+    constexpr int spreads = 8;
+    checked_range("delay_spread", settings.delay_spread, 0.0, longest_delay / spreads);
+    checked_range<size_t>("the length of response", settings.response.size(), 0, 8 * longest_delay);
+
+    std::vector<Ray> paths;
+    for (const gr_complexd gain : settings.response) {
+        checked_range("the size of a gain in response", std::abs(gain), 0.0, largest_sample);
+        paths.push_back({static_cast<double>(paths.size()) / 8, gain});
+    }
+    if (!paths.empty() && settings.delay_spread > 0)
+        refuse("give a response or delay_spread={}, not both", settings.delay_spread);
+    Gaussian rayleigh(seed, RandomStream::echoes);
+    for (int quarters = 0; quarters < 4 * spreads * settings.delay_spread; ++quarters)
+        paths.push_back({quarters / 4.0, gr_complexd(rayleigh.next()) *
+                                             std::exp(-quarters / 8.0 / settings.delay_spread)});
+    if (settings.echo != 0.0) {
+        if (paths.empty())
+            paths.push_back({0, 1});
+        for (const Ray& path : std::vector(paths))
+            paths.push_back({path.delay + settings.echo_delay, path.gain * settings.echo});
+    }
+    return paths;
+}
+
+/// Each path is a sinc in a Hann window. They keep the power of a signal as wide as the symbol
+/// rate.
+Samples taps_of(const std::vector<Ray>& paths, double sps)
+{
+    constexpr int reach = 8;
+    constexpr double most_taps = 1e5;
+    double power = 0;
+    double latest = 0;
+    for (const Ray& path : paths) {
+        latest = std::max(latest, path.delay * sps);
+        for (const Ray& other : paths)
+            power += (path.gain * std::conj(other.gain)).real() * sinc(path.delay - other.delay);
+    }
+    checked_range("the latest path's delay in samples", latest, 0.0, most_taps);
+    Samples taps(paths.empty() ? 0 : static_cast<size_t>(latest) + size_t{2} * reach + 1);
+    const double scale = power > 0 ? 1 / std::sqrt(power) : 0;
+    for (const auto [delay, gain] : paths) {
+        const auto whole = static_cast<size_t>(delay * sps);
+        for (size_t lag = whole + 1; lag <= whole + size_t{2} * reach; ++lag) {
+            const double t = static_cast<double>(lag) - reach - delay * sps;
+            taps[taps.size() - 1 - lag] +=
+                gr_complex(gain * scale * sinc(t) * square(std::cos(pi / 2 * t / reach)));
+        }
+    }
+    return taps;
+}
+
+} // namespace
+
+void Propagation::configure(const Impairments& settings)
+{
+    checked_range("settling", settings.settling, -0.5, 0.5);
+    checked_range("settling_time", settings.settling_time, 1.0, 1e9);
+    Samples taps = taps_of(paths_of(settings, seed_), settings.sps);
+    Fading fading;
+    fading.sps = settings.sps;
+    fading.doppler = settings.doppler;
+    if (fading_)
+        fading_->set_settings(fading);
+    else if (settings.doppler != 0)
+        fading_ = MimoChannel::make(1, 1, fading, seed_);
+
+    settings_ = settings;
+    taps_ = std::move(taps);
+    if (past_.size() < taps_.size())
+        past_.insert(past_.begin(), taps_.size() - past_.size(), 0);
+}
+
+const gr_complex* Propagation::process(const gr_complex* in, size_t count)
+{
+    if (settings_.settling == 0 && taps_.empty() && settings_.doppler == 0)
+        return in;
+    samples_.assign(in, in + count);
+    if (settings_.settling != 0)
+        settle();
+    if (!taps_.empty())
+        disperse();
+    if (settings_.doppler != 0)
+        fading_->process({Samples(samples_).data()}, count, {samples_.data()});
+    return samples_.data();
+}
+
+void Propagation::settle()
+{
+    // 60 dB below a link's signal, for two symbols.
+    constexpr float silence = 1e-6F;
+    const double keying_samples = 2 * settings_.sps;
+    const double decay = std::exp(-1 / (settings_.settling_time * settings_.sps));
+    for (gr_complex& sample : samples_) {
+        if (silent_samples_ >= keying_samples)
+            extra_offset_ = settings_.settling / settings_.sps;
+        silent_samples_ = std::norm(sample) < silence ? silent_samples_ + 1 : 0;
+        sample *= turn(two_pi * extra_cycles_);
+        extra_cycles_ += extra_offset_;
+        extra_cycles_ -= nearest_whole(extra_cycles_);
+        extra_offset_ *= decay;
+    }
+}
+
+void Propagation::disperse()
+{
+    const size_t count = samples_.size();
+    const size_t kept = past_.size();
+    past_.insert(past_.end(), samples_.begin(), samples_.end());
+    past_.resize(kept + count + kernels::overhang);
+    samples_.resize(count + kernels::overhang);
+    kernels::correlate(&past_[kept + 1 - taps_.size()], count, taps_, 1, samples_.data());
+    samples_.resize(count);
+    past_.erase(past_.begin(), past_.begin() + static_cast<ptrdiff_t>(count));
+    past_.resize(kept);
+}
+
+Interference::Interference(uint64_t seed)
+    : collisions_(seed, RandomStream::collisions), noise_(seed, RandomStream::collision_noise)
+{
+}
+
+void Interference::check(const Impairments& settings)
+{
+    constexpr size_t most_tones = 64;
+    checked_range<size_t>("the number of tones", settings.tones.size(), 0, most_tones);
+    for (const gr_complexd amplitude : settings.tones)
+        checked_range("the size of each of tones", std::abs(amplitude), 0.0, largest_sample);
+    for (const double frequency : settings.tone_freqs)
+        checked_range("each of tone_freqs", frequency, -settings.sps / 2, settings.sps / 2);
+    checked_range("collision_var", settings.collision_var, 0.0, square(largest_sample));
+    checked_range("collision_interval", settings.collision_interval, 0.0, largest_sample);
+    checked_range("collision_len", settings.collision_len, 0.0, largest_sample);
+}
+
+void Interference::add_to(gr_complex* samples, size_t count, const Impairments& settings)
+{
+    constexpr double default_frequency = 0.2;
+    carriers_.resize(settings.tones.size(), 1);
+    for (size_t tone = 0; tone < carriers_.size(); ++tone) {
+        const double frequency =
+            tone < settings.tone_freqs.size() ? settings.tone_freqs[tone] : default_frequency;
+        const gr_complexd step = std::polar(1.0, two_pi * frequency / settings.sps);
+        for (size_t n = 0; n < count; ++n, carriers_[tone] *= step)
+            samples[n] += gr_complex(settings.tones[tone] * carriers_[tone]);
+    }
+    collisions_.set_mean_interval(settings.collision_interval * settings.sps);
+    const auto size = static_cast<float>(std::sqrt(settings.collision_var));
+    for (size_t n = 0; n < count && (settings.collision_interval > 0 || colliding_samples_ > 0);
+         ++n) {
+        if (collisions_.strikes())
+            colliding_samples_ = settings.collision_len * settings.sps;
+        if (colliding_samples_ > 0) {
+            samples[n] += size * noise_.next();
+            --colliding_samples_;
+        }
+    }
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,59 @@
+// What happens to a signal before it reaches the receiver's mixer.
+#pragma once
+
+#include "antennas.h"
+#include "channel/random.h"
+
+#include <gnuradio/noncoherent/fading.h>
+#include <gnuradio/noncoherent/impairments.h>
+
+namespace gr::noncoherent {
+
+/// The transmitter's settling, echoes and fading.
+class Propagation
+{
+public:
+    explicit Propagation(uint64_t seed) : seed_(seed) {}
+
+    /// Throws std::invalid_argument for a bad setting, and then changes nothing.
+    void configure(const Impairments& settings);
+
+    /// `in` itself if there is nothing to do. Otherwise the result lives until the next call.
+    const gr_complex* process(const gr_complex* in, size_t count);
+
+private:
+    void settle();
+    void disperse();
+
+    uint64_t seed_;
+    Impairments settings_;
+    Samples samples_;
+
+    double silent_samples_ = INFINITY;
+    double extra_offset_ = 0;
+    double extra_cycles_ = 0;
+
+    /// The latest path first, and as many past samples less one.
+    Samples taps_;
+    Samples past_;
+    std::unique_ptr<MimoChannel> fading_;
+};
+
+/// Tones, and other transmitters' bursts.
+class Interference
+{
+public:
+    explicit Interference(uint64_t seed);
+
+    /// Throws std::invalid_argument for a bad setting.
+    static void check(const Impairments& settings);
+    void add_to(gr_complex* samples, size_t count, const Impairments& settings);
+
+private:
+    std::vector<gr_complexd> carriers_;
+    RandomEvents collisions_;
+    Gaussian noise_;
+    double colliding_samples_ = 0;
+};
+
+} // namespace gr::noncoherent
