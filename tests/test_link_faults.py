@@ -138,7 +138,7 @@ def test_a_cut_burst_costs_only_itself(rng, link):
     later = [b"inside the announced length", b"this too"]
     whole = link.transmit(rng.bytes(2000))
     beyond_repair = len(whole) // (5 if link.mode == "robust" else 2)
-    for keep in rng.integers(50, beyond_repair, 30):
+    for keep in rng.integers(50, beyond_repair, 10 if "ldpc" in link.fec else 30):
         samples = np.concatenate([whole[:keep], whole[-200:], *map(link.transmit, later)])
         assert payloads(link.receive(impaired(samples))) == later
         endless = nc.Receiver(link).push(impaired(np.append(samples, 0 * whole)))

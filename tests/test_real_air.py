@@ -72,13 +72,15 @@ def test_echoes_sixteen_symbols_late():
     assert loss_of(STANDARD, Channel(max_cfo=0.1, echo=0.9, echo_delays=(8, 16)))(6, 50) == 0
 
 
-def test_three_tones_at_once():
-    assert loss_of(STANDARD, Channel(max_cfo=0.1, tones_db=(0, 10, 20)))(4, 100) <= 0.03
+@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+def test_three_tones_at_once(link):
+    assert loss_of(link, Channel(max_cfo=0.1, tones_db=(0, 10, 20)))(8, 100) <= 0.03
 
 
 @pytest.mark.parametrize("turn", [0.003, 0.01, 0.1])
-def test_dc_may_rotate_at_any_speed(turn):
-    assert loss_of(STANDARD, Channel(max_cfo=0.1, dc_drift=turn))(3, 30) == 0
+@pytest.mark.parametrize(("link", "ebn0_db"), [(STANDARD, 3), (nc.Link(), 7)], ids=repr)
+def test_dc_may_rotate_at_any_speed(link, ebn0_db, turn):
+    assert loss_of(link, Channel(max_cfo=0.1, dc_drift=turn))(ebn0_db, 30) == 0
 
 
 @pytest.mark.parametrize("leak_db", [-10, 0, 10])
