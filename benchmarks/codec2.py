@@ -9,6 +9,7 @@ from channel import Samples
 PAYLOAD_BYTES = 510
 _DATAC1 = 10
 _LONGEST_PART = 40_000
+_QUIET_SAMPLES = 1000
 
 
 def _address(array: np.ndarray) -> ctypes.c_void_p:
@@ -41,6 +42,8 @@ class Datac1:
         codec2.freedv_set_frames_per_burst(receiver, 1)
         frame = ctypes.create_string_buffer(PAYLOAD_BYTES + 2)
         payloads = []
+        # Its search and its decoder each lag by a part of a frame.
+        samples = np.pad(samples, _QUIET_SAMPLES)
         while (count := codec2.freedv_nin(receiver)) <= len(samples):
             if codec2.freedv_rawdatacomprx(receiver, frame, _address(samples)):
                 payloads.append(frame.raw[:PAYLOAD_BYTES])

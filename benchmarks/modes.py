@@ -55,11 +55,7 @@ def rival(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
         link = nc.Link() if name == "version 1" else nc.Link(mode=name)
         return link.transmit, loss_of(link, STEADY), 256, PACKETS
     peer, size = (Datac1(), PAYLOAD_BYTES) if "codec2" in name else (Flexframe("g2412"), 256)
-    # Sets only the quiet around a burst. codec2 needs a third of a second of it.
-    quiet = 30 if "codec2" in name else 2
-    loss = functools.partial(
-        packet_loss, peer.transmit, peer.receive, WHITE_NOISE, size=size, sps=quiet
-    )
+    loss = functools.partial(packet_loss, peer.transmit, peer.receive, WHITE_NOISE, size=size)
     return peer.transmit, loss, size, PEER_PACKETS
 
 
@@ -67,8 +63,8 @@ def rival_row(name: str) -> list[object]:
     transmit, loss, size, packets = rival(name)
     # codec2 has nearly five samples for each hertz already, and clips those.
     peak_db = np.median(peaks_db(transmit, size, oversampling=1 if "codec2" in name else 4))
-    loss = functools.cache(loss)
-    levels = [least_ebn0(loss, packets, most_loss=share) for share in (0.3, 0.1, 0.02)]
+    loss, step_db = functools.cache(loss), 0.1 if packets == PACKETS else 0.2
+    levels = [least_ebn0(loss, packets, step_db, share) for share in (0.3, 0.1, 0.02)]
     figures = [levels[-1], peak_db, *(level + peak_db for level in levels)]
     return [name, size, *(f"{figure:.1f}" for figure in figures)]
 

@@ -8,6 +8,7 @@ from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from scipy import signal
 
+from radios import VIRTUAL, virtual_pair
 from support import gaussian, noncoherent, payloads, stored_pdus
 
 STANDARD = nc.Link(mode="standard")
@@ -128,3 +129,14 @@ def test_the_command_finds_a_slow_link_with_a_bad_crystal(tmp_path, make_file):
     assert got.read_bytes() == sent.read_bytes()
     refused = noncoherent(*options, "--search", "200k")
     assert (refused.returncode, "at most 125 kHz" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("driver", VIRTUAL)
+def test_a_radio_searches_sixty_ppm_by_itself(tmp_path, make_file, driver):
+    pair, sent = virtual_pair(driver, tmp_path), make_file(1000)
+    rates = ["--rate", "250k", "--symbol-rate", "20k"]
+    assert pair.send(sent, "--mode", "standard", *rates).returncode == 0
+    receiver = pair.receive(tmp_path / "got", *rates, "--json", "--timeout", 5, faults=",cfo=52000")
+    result, _ = receiver.communicate(timeout=60)
+    assert json.loads(result)["cfo_hz"] == pytest.approx(52e3, abs=20)
+    assert (tmp_path / "got").read_bytes() == sent.read_bytes()

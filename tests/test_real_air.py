@@ -68,6 +68,11 @@ def test_other_links_are_equalised_too(target, settings, ebn0_db):
     assert loss_of(nc.Link(**settings), Channel(max_cfo=0.1, echo=0.5))(ebn0_db, 15) == 0
 
 
+@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+def test_more_signal_does_no_harm_behind_a_deep_null(link):
+    assert loss_of(link, Channel(max_cfo=0.1, echo=0.9, echo_delays=(5, 8)))(40, 40) == 0
+
+
 def test_echoes_sixteen_symbols_late():
     assert loss_of(STANDARD, Channel(max_cfo=0.1, echo=0.9, echo_delays=(8, 16)))(6, 50) == 0
 

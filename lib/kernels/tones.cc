@@ -36,6 +36,16 @@ void multiply_conjugate(const Tile& in, const Tile& by, Tile& out)
             store(times_conj(load(in[k], lane), load(by[k], lane)), out[k], lane);
 }
 
+void load_weighted(const gr_complex* in,
+                   size_t spacing,
+                   const std::vector<gr_complex>& weights,
+                   Tile& out)
+{
+    for (size_t k = 0; k < weights.size(); ++k)
+        for (size_t lane = 0; lane < tile_width; lane += width)
+            store(load_samples(in + lane + k * spacing) * splat(weights[k]), out[k], lane);
+}
+
 void butterfly_powers(Tile& rows, const std::vector<gr_complex>& twiddles, RealTile& out)
 {
     const size_t size = rows.size();
@@ -75,6 +85,16 @@ void multiply_conjugate(const Tile& in, const Tile& by, Tile& out)
     HWY_DYNAMIC_DISPATCH(multiply_conjugate)(in, by, out);
 }
 
+HWY_EXPORT(load_weighted);
+void load_weighted(const gr_complex* in,
+                   size_t spacing,
+                   const std::vector<gr_complex>& weights,
+                   Tile& out)
+{
+    out.resize(weights.size());
+    HWY_DYNAMIC_DISPATCH(load_weighted)(in, spacing, weights, out);
+}
+
 HWY_EXPORT(butterfly_powers);
 
 TileFft::TileFft(size_t size) : places_(size)
@@ -88,7 +108,9 @@ TileFft::TileFft(size_t size) : places_(size)
 void TileFft::powers(const Tile& in, RealTile& out) const
 {
     thread_local Tile rows;
-    rows.assign(size(), Row{});
+    if (in.size() < size())
+        rows.assign(size(), Row{});
+    rows.resize(size());
     for (size_t k = 0; k < in.size(); ++k)
         rows[places_[k]] = in[k];
     out.resize(size());

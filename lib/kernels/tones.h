@@ -11,6 +11,12 @@ void derotate(const Tile& in, const Lanes<float>& radians, Tile& out);
 /// out[k] = in[k] * conj(by[k]). The tiles may be the same.
 void multiply_conjugate(const Tile& in, const Tile& by, Tile& out);
 
+/// Lane n of row k becomes in[n + k * spacing] * weights[k].
+void load_weighted(const gr_complex* in,
+                   size_t spacing,
+                   const std::vector<gr_complex>& weights,
+                   Tile& out);
+
 /// The FFT of every lane. Library transforms take one sequence at a time.
 class TileFft
 {

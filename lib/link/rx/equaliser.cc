@@ -10,8 +10,7 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Frequencies in one symbol rate, and so the most taps. Undoing an echo of amplitude 0.9 that is 8
-/// symbols late takes all of them at an SNR of 20 dB.
+/// Frequencies in one symbol rate, and so the most taps.
 constexpr size_t bins = 256;
 
 using Spectrum = std::array<float, bins>;
@@ -59,6 +58,44 @@ float mean_of(const Spectrum& spectrum)
     return std::reduce(spectrum.begin(), spectrum.end()) / bins;
 }
 
+/// 30 dB below the noise. It keeps the gains finite when no path was found.
+constexpr float least_gain = 1e-3F;
+
+/// The filter that is best if the symbols have the `assumed` doubt, and its error with the true
+/// one.
+struct Design {
+    Design(const Spectrum& snr, float assumed, float doubt)
+    {
+        Spectrum noise;
+        for (size_t bin = 0; bin < bins; ++bin) {
+            filter[bin] = 1 / (1 + assumed * snr[bin]);
+            overall[bin] = filter[bin] * snr[bin];
+        }
+        gain = std::max(mean_of(overall), least_gain);
+        for (size_t bin = 0; bin < bins; ++bin)
+            noise[bin] = overall[bin] * filter[bin] + doubt * square(overall[bin] - gain);
+        error = gain > least_gain ? mean_of(noise) / square(gain) : 1 / least_gain;
+        taps = filter_with(filter, 1 / gain);
+    }
+
+    /// In the outer eighth at each end.
+    float tail_energy() const
+    {
+        float sum = 0;
+        for (size_t n = 0; n < bins / 8; ++n)
+            sum += std::norm(taps.taps[n]) + std::norm(taps.taps[bins - 1 - n]);
+        return sum;
+    }
+
+    /// Its spectrum, and that with the channel and the matched filters before it.
+    Spectrum filter{};
+    Spectrum overall{};
+    float gain = 0;
+    /// This and the taps are for a gain of 1.
+    float error = 0;
+    Fir taps;
+};
+
 std::vector<Fir> matched_filters(const Response& response)
 {
     constexpr int reach = echo_reach;
@@ -92,17 +129,21 @@ Equaliser::Equaliser(Response response, float doubt, float amplitude)
 {
     const std::array<Spectrum, 2> aliases = snr_spectra(response_);
     Spectrum snr;
-    Spectrum filter;
-    Spectrum overall;
-    for (size_t bin = 0; bin < bins; ++bin) {
-        snr[bin] = aliases[0][bin] + aliases[1][bin];
-        filter[bin] = 1 / (1 + doubt * snr[bin]);
-        overall[bin] = filter[bin] * snr[bin];
-    }
-    // 30 dB below the noise. It keeps the gains finite when no path was found.
-    constexpr float least_gain = 1e-3F;
-    const float gain = std::max(mean_of(overall), least_gain);
-    const float error = mean_of(filter) / gain;
+    std::transform(aliases[0].begin(), aliases[0].end(), aliases[1].begin(), snr.begin(),
+                   std::plus<>());
+    float input_power = least_gain;
+    for (const float value : snr)
+        input_power += value * (1 + value) / bins;
+
+    // A deep null at a high SNR would need more taps than there are. Then the filter undoes less.
+    constexpr float most_tail = 0.1F;
+    Design design(snr, doubt, doubt);
+    for (float assumed = doubt / 2; design.tail_energy() * input_power > most_tail * design.error &&
+                                    assumed > least_gain * doubt;
+         assumed /= 2)
+        design = Design(snr, assumed, doubt);
+    const auto& [filter, overall, gain, error, taps] = design;
+
     amplitude_ = amplitude > 0 ? amplitude : 1 / std::sqrt(1 + error);
     noise_ = square(amplitude_) * error;
     loss_ = std::max(mean_of(snr) * error, 1.0F);
@@ -110,11 +151,9 @@ Equaliser::Equaliser(Response response, float doubt, float amplitude)
 
     // What the shortening of either filter may add to the noise.
     constexpr float negligible = 0.01F;
-    float input_power = 0;
-    for (const float value : snr)
-        input_power += value * (1 + value) / bins;
-    filter_ = filter_with(filter, amplitude_ / gain)
-                  .trimmed(negligible * noise_ / std::max(input_power, least_gain));
+    filter_ = taps.trimmed(negligible * error / input_power);
+    for (gr_complex& tap : filter_.taps)
+        tap *= amplitude_;
     echoes_ = filter_with(overall, -amplitude_ / gain);
     echoes_.taps[bins / 2] = 0;
     echoes_ = echoes_.trimmed(negligible * noise_);

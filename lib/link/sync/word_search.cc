@@ -27,7 +27,7 @@ double least_folded_energy(size_t period, size_t paths)
 
 } // namespace
 
-WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout)
+WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout), fft_(layout.period)
 {
     for (size_t n = 0; n < layout.preamble.size(); n += layout.period * layout.antennas)
         signs_.push_back(layout.preamble[n] == layout.preamble[0] ? 1 : -1);
@@ -46,9 +46,17 @@ std::optional<Peak> WordSearch::near(
         return std::nullopt;
     const auto sums = folded(signal, places.begin, places.size() + period_places(), angle);
 
+    const size_t stride = round_up(places.size(), kernels::tile_width);
+    const std::vector<float> all = powers(sums, stride, angle);
+    const auto least = static_cast<float>(least_word_power(paths) *
+                                          static_cast<double>(paths * layout_.preamble_len));
+    if (sign == Sign::weak &&
+        std::count_if(all.begin(), all.end(), [&](float power) { return power > least; }) == 0)
+        return std::nullopt;
+
     std::vector<std::pair<float, Peak>> peaks;
-    for (const double frequency : aliases(angle)) {
-        const std::vector<float> heights = powers(sums, places.size(), frequency);
+    for (const auto& [bin, frequency] : aliases(angle)) {
+        const std::vector<float> heights(&all[bin * stride], &all[bin * stride] + places.size());
         const auto top = std::max_element(heights.begin(), heights.end());
         const bool has_sides = top != heights.begin() && top + 1 != heights.end();
         const double shift =
@@ -60,8 +68,7 @@ std::optional<Peak> WordSearch::near(
                      [](const auto& a, const auto& b) { return a.first > b.first; });
 
     auto& [highest, best] = peaks.front();
-    if (sign == Sign::weak &&
-        highest <= least_word_power(paths) * static_cast<double>(paths * layout_.preamble_len))
+    if (sign == Sign::weak && highest <= least)
         return std::nullopt;
     // Echoes share the power out, and then a wrong alias may be as high as the right one.
     constexpr size_t most_rivals = 4;
@@ -72,13 +79,14 @@ std::optional<Peak> WordSearch::near(
     return std::move(best);
 }
 
-/// The offsets that turn the signal by `angle` in a period, upright and mirrored.
-std::vector<double> WordSearch::aliases(double angle) const
+/// The offsets that turn the signal by `angle` in a period, upright and mirrored, each with its
+/// bin.
+std::vector<std::pair<size_t, double>> WordSearch::aliases(double angle) const
 {
     // An antenna that sends every A-th symbol cannot tell offsets that are 1/A of a cycle apart.
     const auto antennas = static_cast<double>(layout_.antennas);
     const auto period = static_cast<int>(period_places() / 2);
-    std::vector<double> frequencies;
+    std::vector<std::pair<size_t, double>> frequencies;
     for (int alias = -period / 2; alias < period - period / 2; ++alias) {
         const double frequency = (angle + two_pi * alias) / period;
         const bool is_possible =
@@ -86,7 +94,7 @@ std::vector<double> WordSearch::aliases(double angle) const
             : antennas > 1 ? std::abs(frequency) <= widest_offset
                            : std::abs(Carrier::seen_at(frequency).frequency) <= widest_offset;
         if (is_possible)
-            frequencies.push_back(frequency);
+            frequencies.emplace_back((alias + period) % layout_.period, frequency);
     }
     return frequencies;
 }
@@ -127,23 +135,30 @@ WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) 
     return {best, most};
 }
 
-/// Of the correlation with the word at each place, summed over all paths.
+/// Of the correlation with the word, summed over all paths: `count` places for each alias in turn.
 std::vector<float>
-WordSearch::powers(const std::vector<Samples>& folded, size_t count, double frequency) const
+WordSearch::powers(const std::vector<Samples>& folded, size_t count, double angle) const
 {
     const size_t antennas = layout_.antennas;
-    const gr_complex onward = turn(frequency * static_cast<double>(antennas));
-    std::vector<float> total(count);
+    const gr_complex onward = turn(angle / static_cast<double>(layout_.period));
+    thread_local kernels::Tile products;
+    thread_local kernels::RealTile spectra;
+    std::vector<float> total(layout_.period * count);
     Samples taps(layout_.period);
-    Samples correlation(count + kernels::overhang);
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
         gr_complex carrier = 1;
         for (size_t k = 0; k < taps.size(); ++k, carrier *= onward)
             taps[k] = std::conj(layout_.blank[k * antennas + antenna] * carrier);
         for (const Samples& sums : folded) {
-            kernels::correlate(&sums[2 * antenna], count, taps, 2 * antennas, correlation.data());
-            for (size_t n = 0; n < count; ++n)
-                total[n] += std::norm(correlation[n]);
+            for (size_t first = 0; first < count; first += kernels::tile_width) {
+                kernels::load_weighted(&sums[first + 2 * antenna], 2 * antennas, taps, products);
+                fft_.powers(products, spectra);
+                for (size_t bin = 0; bin < spectra.size(); ++bin) {
+                    float* row = &total[bin * count + first];
+                    std::transform(spectra[bin].begin(), spectra[bin].end(), row, row,
+                                   std::plus<>());
+                }
+            }
         }
     }
     return total;

@@ -1,6 +1,7 @@
 // The exact start and carrier offset of a periodic preamble whose rough place is known.
 #pragma once
 
+#include "kernels/tones.h"
 #include "link/sync/preamble_correlator.h"
 
 namespace gr::noncoherent {
@@ -25,15 +26,15 @@ public:
                              Sign sign) const;
 
 private:
-    std::vector<double> aliases(double angle) const;
+    std::vector<std::pair<size_t, double>> aliases(double angle) const;
     std::vector<Samples>
     folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const;
     std::pair<double, float>
     best_angle(const SearchSignal& signal, int64_t place, double rough) const;
-    std::vector<float>
-    powers(const std::vector<Samples>& folded, size_t count, double frequency) const;
+    std::vector<float> powers(const std::vector<Samples>& folded, size_t count, double angle) const;
 
     const TrainingLayout& layout_;
+    kernels::TileFft fft_;
     std::vector<float> signs_;
 };
 
