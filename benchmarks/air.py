@@ -113,5 +113,5 @@ if __name__ == "__main__":
         table(
             f"Dense symbols behind one echo: loss at {AMPLE_DB} dB",
             ["echo", "fast", "liquid OFDM, 16-QAM", "fastest", "liquid OFDM, 64-QAM"],
-            pool.map(dense_row, [0.3, 0.5, 0.7, 0.9]),
+            pool.map(dense_row, [0, 0.3, 0.5, 0.7, 0.9]),
         )

@@ -140,3 +140,55 @@ def test_a_radio_searches_sixty_ppm_by_itself(tmp_path, make_file, driver):
     result, _ = receiver.communicate(timeout=60)
     assert json.loads(result)["cfo_hz"] == pytest.approx(52e3, abs=20)
     assert (tmp_path / "got").read_bytes() == sent.read_bytes()
+
+
+def searched(rng, link, reach, **impairments):
+    sent = [rng.bytes(100) for _ in range(4)]
+    samples = np.concatenate([link.transmit(payload) for payload in sent])
+    heard = nc.FrontEnd(sps=link.sps, **impairments)(np.pad(samples, 100))
+    packets, counters = search(heard, link, search=reach, sps=None)
+    assert payloads(packets) == sent
+    assert (counters.packets, counters.crc_failures) == (4, 0)
+    return packets
+
+
+@pytest.mark.parametrize("sixteenths", range(16))
+def test_an_echo_that_tilts_the_band_is_no_hindrance(rng, sixteenths):
+    echo = 0.9 * np.exp(2j * np.pi * sixteenths / 16)
+    searched(
+        rng,
+        nc.Link(mode="standard", sps=4),
+        0.3,
+        cfo=0.08,
+        echo=echo,
+        echo_delay=0.5,
+        noise_var=0.01,
+    )
+
+
+def test_nor_is_a_stronger_neighbour(rng):
+    link = nc.Link(mode="standard", sps=8)
+    neighbour = nc.FrontEnd(sps=8, cfo=1.5, gain=10)(link.transmit(rng.bytes(500)))[3000:]
+    ours = link.transmit(b"ours")
+    neighbour[: len(ours)] += ours
+    assert payloads(search(neighbour, link, search=0.3, sps=None)[0]) == [b"ours"]
+
+
+@pytest.mark.parametrize(
+    ("link", "reach", "impairments"),
+    [
+        (nc.Link(mode="standard", sps=16), 5, {"cfo": 3.1, "iq_gain_db": 0.5, "noise_var": 1e-3}),
+        (nc.Link(mode="standard", sps=16), 5, {"cfo": 3.1, "iq_gain_db": 0.5, "noise_var": 2e-2}),
+        (nc.Link(mode="standard", sps=16), 8, {"cfo": 3.1}),
+        (STANDARD, 1, {"cfo": 0.9, "noise_var": 0.01}),
+        (
+            nc.Link("dustm:tx_antennas=4", sps=4, single_antenna=True),
+            0.6,
+            {"cfo": 0.03, "noise_var": 0.01},
+        ),
+    ],
+    ids=["image", "faint image", "no noise", "both edges", "ambiguous offset"],
+)
+def test_of_several_copies_the_strongest_is_delivered(rng, link, reach, impairments):
+    for packet in searched(rng, link, reach, **impairments):
+        assert (packet.cfo, packet.mirrored) == (pytest.approx(impairments["cfo"], abs=2e-3), False)

@@ -266,3 +266,15 @@ def test_the_lab_has_each_channel(channel):
     assert (weak > 0.5, strong < 0.1) == (True, True)
     with pytest.raises(ValueError, match="needs a link"):
         nc.lab.ber("dpsk", 1, channel=channel)
+
+
+def test_the_lab_takes_measured_responses(tmp_path):
+    path = tmp_path / "Two Paths.cf32"
+    np.array([[1, *[0] * 30, 1], [1, *[0] * 30, -1j]], np.complex64).tofile(path)
+    channel = f"responses={path},response_len=32"
+    weak, strong = nc.lab.ber(
+        STANDARD, [1.8, 7], channel=channel, max_bits=40_000, workers=1
+    ).points
+    assert (weak.block.value > 0.5, strong.block.value, weak.channel) == (True, 0, channel)
+    with pytest.raises(ValueError, match="whole responses of response_len=96"):
+        nc.lab.ber(STANDARD, 1, channel=f"responses={path}")

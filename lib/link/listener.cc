@@ -3,6 +3,7 @@
 
 #include "dsp/pulse.h"
 #include "kernels/flush_denormals.h"
+#include "link/frame/payload.h"
 #include "link/rx/centring.h"
 
 namespace gr::noncoherent {
@@ -116,58 +117,64 @@ std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t en
     const Acquisition& acquisition = station_.acquisition(&format);
     if (acquisition.end_for(candidate) > end)
         return std::nullopt;
-    auto outcome = is_ours(candidate) ? acquisition.acquire(samples_, candidate) : FalseAlarm{};
+    auto outcome = acquisition.acquire(samples_, candidate);
     if (std::holds_alternative<FalseAlarm>(outcome))
         return Searching{};
 
     auto* burst = std::get_if<Burst>(&outcome);
     if (burst == nullptr) {
         has_failed_lately_ = true;
-        note(candidate.sample, format, fate_of(std::get<HeaderFault>(outcome)));
+        station_.tally.note(
+            sighting(candidate.sample, format, fate_of(std::get<HeaderFault>(outcome))));
         return Searching{};
     }
     if (channel_ && std::abs(burst->start.frequency) > two_pi * channel_->reach)
         return Searching{};
-    note(burst->origin, format, Fate::unfinished);
-    detector_.skip_to(burst->origin + to_samples(format.layout().preamble.size()));
-    return Decoding{std::move(*burst)};
+    Sighting seen = sighting(burst->origin, format, Fate::unfinished);
+    seen.header = burst->plan.header_word;
+    station_.tally.note(seen);
+    detector_.skip_to(seen.span.end);
+    const bool gives_way =
+        channel_ && !is_centred(samples_, seen.span, station_.sps, station_.filter);
+    return Decoding{std::move(*burst), gives_way};
 }
 
 std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end)
 {
     const Burst& burst = state.burst;
-    if (station_.decoder.span(burst).end > end)
+    const FrameFormat& format = *burst.plan.format;
+    if (station_.decoder.span(burst).end + (state.gives_way ? channel_->lag : 0) > end)
         return std::nullopt;
+    Sighting seen = sighting(burst.origin, format, Fate::crc_failure);
+    if (state.gives_way && station_.tally.has_packet(seen.span, seen.frequency))
+        return Searching{};
+
     auto [packet, certain_until] =
-        station_.decoder.decode(samples_, burst, station_.acquisition(burst.plan.format));
+        station_.decoder.decode(samples_, burst, station_.acquisition(&format));
+    seen.header = burst.plan.header_word;
     if (packet.crc_ok) {
-        settled_until_ = std::max(
-            certain_until, burst.origin + to_samples(burst.plan.format->layout().blank.size()));
+        settled_until_ =
+            std::max(certain_until, burst.origin + to_samples(format.layout().blank.size()));
         detector_.skip_to(certain_until);
+        seen.span.end = settled_until_;
+        seen.fate = Fate::packet;
+        seen.payload = crc_after(0, packet.payload.data(), packet.payload.size()) | 1U;
     }
     has_failed_lately_ |= !packet.crc_ok;
-    const bool is_news =
-        note(burst.origin, *burst.plan.format, packet.crc_ok ? Fate::packet : Fate::crc_failure);
-    if (is_news && (packet.crc_ok || station_.keep_damaged)) {
-        packet.cfo += channel_ ? channel_->centre : 0;
+    // Of several copies, only the owner of the channels can tell the strongest.
+    const bool is_wanted = station_.tally.note(seen) || (channel_ && packet.crc_ok);
+    if (is_wanted && (packet.crc_ok || station_.keep_damaged)) {
+        packet.cfo += seen.frequency;
         station_.packets.push_back(std::move(packet));
     }
     return Searching{};
 }
 
-bool Listener::is_ours(const Candidate& candidate) const
+Sighting Listener::sighting(int64_t origin, const FrameFormat& format, Fate fate) const
 {
-    const size_t symbols = candidate.format->layout().blank.size();
-    return !channel_ ||
-           is_centred(samples_, {candidate.sample, candidate.sample + to_samples(symbols)},
-                      station_.sps, station_.filter);
-}
-
-bool Listener::note(int64_t origin, const FrameFormat& format, Fate fate)
-{
-    const int64_t end = fate == Fate::packet ? settled_until_
-                                             : origin + to_samples(format.layout().preamble.size());
-    return station_.tally.note({origin, end}, channel_ ? channel_->centre : 0, fate);
+    return {{origin, origin + to_samples(format.layout().preamble.size())},
+            channel_ ? channel_->centre : 0,
+            fate};
 }
 
 } // namespace gr::noncoherent

@@ -38,6 +38,8 @@ struct Channel {
     double centre;
     /// Bursts that lie further from it are left to the others.
     double reach;
+    /// Samples that the others may be behind.
+    int64_t lag;
 };
 
 class Listener
@@ -58,6 +60,8 @@ private:
     };
     struct Decoding {
         Burst burst;
+        /// It may be the edge of a burst in another channel, which then has the first try.
+        bool gives_way;
     };
     using State = std::variant<Searching, Acquiring, Decoding>;
 
@@ -70,8 +74,7 @@ private:
     std::optional<State> step(const Acquiring& state, int64_t end);
     std::optional<State> step(const Decoding& state, int64_t end);
 
-    bool is_ours(const Candidate& candidate) const;
-    bool note(int64_t origin, const FrameFormat& format, Fate fate);
+    Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
     int64_t to_samples(size_t symbols) const
     {
         return static_cast<int64_t>(symbols * station_.sps);

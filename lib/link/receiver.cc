@@ -3,6 +3,7 @@
 #include "dsp/channeliser.h"
 #include "link/ends.h"
 #include "link/listener.h"
+#include "link/packet_merger.h"
 
 #include <gnuradio/noncoherent/space_time.h>
 
@@ -73,7 +74,8 @@ public:
         for (ptrdiff_t index = -side_; index <= side_; ++index)
             listeners_.emplace_back(station(),
                                     Channel{static_cast<double>(index) * Channeliser::spacing,
-                                            std::abs(index) == side_ ? 2 * reach : reach});
+                                            std::abs(index) == side_ ? 2 * reach : reach,
+                                            Channeliser::block_len});
     }
 
 private:
@@ -109,6 +111,7 @@ private:
                         padding[antenna].begin());
         listen(inputs_at(padding, 0), count);
         for_each_listener([](Listener& listener, ptrdiff_t) { listener.flush(); });
+        for_each_listener([](Listener&, ptrdiff_t) {}); // brings out what the merger holds
         padded_ += count;
     }
 
@@ -132,23 +135,24 @@ private:
     template <class Work>
     void for_each_listener(Work work)
     {
-        std::vector<Packet>& packets = station().packets;
-        const auto old = static_cast<ptrdiff_t>(packets.size());
+        std::vector<Packet> packets = std::exchange(station().packets, {});
         for (ptrdiff_t index = -side_; index <= side_; ++index)
             work(listeners_[index + side_], index);
-        std::stable_sort(packets.begin() + old, packets.end(),
-                         [](const Packet& a, const Packet& b) { return a.start < b.start; });
-        for (auto packet = packets.begin() + old; packet != packets.end(); ++packet) {
+        for (Packet& packet : merger_.merge(std::move(station().packets))) {
             const auto start = static_cast<uint64_t>(
-                std::llround(static_cast<double>(packet->start) * sps_ / channel_sps));
-            packet->start = start - std::min(start, padded_);
+                std::llround(static_cast<double>(packet.start) * sps_ / channel_sps));
+            packet.start = start - std::min(start, padded_);
+            packet.cfo = std::remainder(packet.cfo, sps_);
+            packets.push_back(std::move(packet));
         }
+        station().packets = std::move(packets);
     }
 
     ptrdiff_t side_;
     double sps_;
     std::vector<Channeliser> banks_;
     std::deque<Listener> listeners_;
+    PacketMerger merger_{2 * echo_reach * channel_sps};
     std::vector<Samples> latest_;
     /// Samples that flushes have put into the stream.
     uint64_t padded_ = 0;

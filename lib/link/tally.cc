@@ -1,4 +1,4 @@
-// Two sightings are of one burst if they overlap in time and in frequency.
+// Says which sightings are of one burst, and keeps the best of them.
 #include "link/tally.h"
 
 #include <algorithm>
@@ -6,22 +6,41 @@
 
 namespace gr::noncoherent {
 
-bool Tally::note(Span span, double frequency, Fate fate)
+namespace {
+
+bool is_one_burst(const Sighting& a, const Sighting& b)
 {
     // Two bursts that were closer would overlap too much to be decoded. The edge of one can upset a
     // search that is up to the second away.
     constexpr double least_spacing = 1.1;
     constexpr double widest_upset = 1.8;
+    if (a.span.begin >= b.span.end || b.span.begin >= a.span.end)
+        return false;
+    // A receiver's I and Q are never quite balanced, which leaves a faint copy far away.
+    if (a.header != 0 && a.header == b.header &&
+        (a.payload == b.payload || a.payload == 0 || b.payload == 0))
+        return true;
+    return std::abs(a.frequency - b.frequency) <
+           (std::min(a.fate, b.fate) == Fate::header_failure ? widest_upset : least_spacing);
+}
+
+} // namespace
+
+bool Tally::has_packet(Span span, double frequency) const
+{
+    return std::any_of(recent_.begin(), recent_.end(), [&](const Sighting& seen) {
+        return seen.fate == Fate::packet && is_one_burst(seen, {span, frequency, Fate::unfinished});
+    });
+}
+
+bool Tally::note(const Sighting& latest)
+{
     // Many times the shortest bursts that fit in what a receiver searches again.
     constexpr size_t most_sightings = 128;
-    const auto is_same = [&](const Sighting& seen) {
-        return seen.span.begin < span.end && span.begin < seen.span.end &&
-               std::abs(seen.frequency - frequency) <
-                   (std::min(seen.fate, fate) == Fate::header_failure ? widest_upset
-                                                                      : least_spacing);
-    };
-    if (std::any_of(recent_.begin(), recent_.end(),
-                    [&](const Sighting& seen) { return is_same(seen) && seen.fate >= fate; }))
+    const auto is_same = [&](const Sighting& seen) { return is_one_burst(seen, latest); };
+    if (std::any_of(recent_.begin(), recent_.end(), [&](const Sighting& seen) {
+            return is_same(seen) && seen.fate >= latest.fate;
+        }))
         return false;
     for (const Sighting& seen : recent_)
         if (is_same(seen))
@@ -29,8 +48,8 @@ bool Tally::note(Span span, double frequency, Fate fate)
     recent_.erase(std::remove_if(recent_.begin(), recent_.end(), is_same), recent_.end());
     if (recent_.size() == most_sightings)
         recent_.pop_front();
-    recent_.push_back({span, frequency, fate});
-    count(fate, 1);
+    recent_.push_back(latest);
+    count(latest.fate, 1);
     return true;
 }
 

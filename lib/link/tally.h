@@ -1,5 +1,5 @@
 // Counts each burst once, by the best that became of it. A burst may be seen several times: in
-// part as another format, in neighbouring channels, or again once a tone has been cancelled.
+// part as another format, in other channels, or again once a tone has been cancelled.
 #pragma once
 
 #include "dsp/sample_buffer.h"
@@ -13,22 +13,28 @@ namespace gr::noncoherent {
 /// From the worst to the best.
 enum class Fate { header_failure, other_format, other_modem, unfinished, crc_failure, packet };
 
+struct Sighting {
+    /// As much as surely belongs to the burst.
+    Span span;
+    /// In cycles per symbol.
+    double frequency;
+    Fate fate;
+    /// The header's fields and a hash of the payload, or 0 where they are not known.
+    uint32_t header = 0;
+    uint32_t payload = 0;
+};
+
 class Tally
 {
 public:
-    /// `span` is as much as surely belongs to it, and `frequency` is in cycles per symbol. Says
-    /// whether that is the best that became of the burst.
-    bool note(Span span, double frequency, Fate fate);
+    /// Says whether that is the best that became of the burst.
+    bool note(const Sighting& latest);
+    /// Whether a packet has come from about this time and frequency.
+    bool has_packet(Span span, double frequency) const;
 
     const Counters& counters() const { return counters_; }
 
 private:
-    struct Sighting {
-        Span span;
-        double frequency;
-        Fate fate;
-    };
-
     void count(Fate fate, int change);
 
     Counters counters_;

@@ -7,6 +7,7 @@
 namespace gr::noncoherent {
 
 /// False if the matched `filter` passes clearly more of `span` half a symbol rate to either side.
+/// Echoes or a strong neighbour can do that too.
 bool is_centred(const SampleBuffer& samples,
                 Span span,
                 size_t sps,

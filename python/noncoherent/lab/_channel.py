@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 from .._base import Samples
 from .._native import FrontEnd, MimoChannel
 from .._text.settings import Kinds, check_name, known_name, parse_settings
+from ._responses import read_responses
 
 _PRESETS = ("awgn", "rayleigh")
 _FADINGS = ("none", "block", "jakes")
-_WHOLE = ("rx_antennas", "coherence", "adc_bits", "mirror")
+_WHOLE = ("rx_antennas", "coherence", "adc_bits", "mirror", "response_len")
 # FrontEnd and MimoChannel check the other settings, under the same names.
 _RANGES = {
     "dc": (-math.inf, 100),
     "tone": (-math.inf, 100),
     "collision": (-math.inf, 100),
     "mirror": (0, 1),
+    "response_len": (1, 512),
     "cfo": (-1, 1),
     "max_cfo": (0, 0.5),
     "cfo_drift": (-1, 1),
@@ -33,7 +35,7 @@ _FRONT_END = ("clock_ppm", "iq_gain_db", "iq_phase", "clip", "adc_bits")
 _PATHS = ("settling", "settling_time", "echo", "echo_delay", "delay_spread")
 _UPSETS = ("collision_interval", "collision_len", "gain_step_db", "gain_step_interval", "mirror")
 # A bare modem has nothing that could deal with these.
-LINKS_ONLY = ("clock_ppm", *_PATHS, "tone", "tone_freq", "collision", *_UPSETS)
+LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_UPSETS)
 _WIDEST_TONE = 0.4
 
 
@@ -65,6 +67,8 @@ class Channel:
     echo: float = 0.0
     echo_delay: float = 4.0
     delay_spread: float = 0.0
+    responses: str = ""
+    response_len: int = 96
     tone: float = -math.inf
     tone_freq: float | str = "random"
     collision: float = 20.0
@@ -85,8 +89,11 @@ class Channel:
         items = [item.strip() for item in re.split("[,:]", text) if item.strip()]
         presets = {known_name("channel", item, _PRESETS) for item in items if "=" not in item}
         settings = parse_settings(",".join(i for i in items if "=" in i), _KINDS, "channel setting")
+        for key, _, path in (item.partition("=") for item in items):
+            if key.strip().lower() == "responses":
+                settings["responses"] = path.strip()  # a path keeps its letters as they are
         for name, value in overrides.items():
-            check_name("channel number", name, [key for key in _KINDS if key != "fading"])
+            check_name("channel number", name, [key for key in _KINDS if _KINDS[key] is not str])
             if name in _WHOLE and value != int(value):
                 raise ValueError(f"{name} must be a whole number, not {value}")
             settings[name] = int(value) if name in _WHOLE else float(value)
@@ -113,6 +120,9 @@ class Channel:
                 raise ValueError(f"{name} needs fading={' or '.join(fadings)}, not {self.fading}")
         if self._dc_moves and self.dc == -math.inf:
             raise ValueError("dc_drift and dc_step_interval need a level, such as dc=20")
+        if self.responses:
+            first = read_responses(self.responses, self.response_len)[0]
+            FrontEnd(response=first, delay_spread=self.delay_spread)
         MimoChannel(1, self.rx_antennas, doppler=self.doppler, rician_k=self.rician_k)
         FrontEnd(
             **self._settings(*_FRONT_END, *_PATHS, *_UPSETS, "dc_drift", "dc_step_interval"),
@@ -203,11 +213,13 @@ class Channel:
 
     def _dispersed(self, paths: Samples, sps: int, rng: np.random.Generator) -> Samples:
         """Each antenna has echoes of its own."""
-        if not (self.settling or self.echo or self.delay_spread):
+        if not (self.settling or self.echo or self.delay_spread or self.responses):
             return paths
         heard = []
         for antenna in paths:
             air = self._settings(*_PATHS) | {"echo": self.echo * np.exp(2j * np.pi * rng.random())}
+            if self.responses:
+                air["response"] = rng.choice(read_responses(self.responses, self.response_len))
             heard.append(FrontEnd(seed=_seed(rng), sps=sps, **air)(antenna))
         return np.array(heard)
 
@@ -265,4 +277,5 @@ _KINDS: Kinds = {
     "tone_freq": (float, str),
     "mirror": (int, bool),
     "fading": str,
+    "responses": str,
 }

@@ -143,10 +143,10 @@ TEST_CASE("excision leaves white noise alone, and takes most of a passing tone")
 TEST_CASE("the tally counts a burst once, by the best that became of it")
 {
     Tally tally;
-    CHECK(tally.note({0, 100}, 0.25, Fate::header_failure));
-    CHECK(tally.note({50, 900}, 0, Fate::packet));
-    CHECK_FALSE(tally.note({50, 900}, 0.25, Fate::packet));
-    CHECK(tally.note({50, 200}, 3, Fate::crc_failure));
+    CHECK(tally.note({{0, 100}, 0.25, Fate::header_failure}));
+    CHECK(tally.note({{50, 900}, 0, Fate::packet}));
+    CHECK_FALSE(tally.note({{50, 900}, 0.25, Fate::packet}));
+    CHECK(tally.note({{50, 200}, 3, Fate::crc_failure}));
     const Counters& counted = tally.counters();
     CHECK(std::vector{counted.bursts, counted.header_failures, counted.crc_failures,
                       counted.packets} == std::vector<uint64_t>{2, 0, 1, 1});
