@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -12,14 +13,14 @@ from gnuradio.noncoherent._io.plots import save_plot
 from matplotlib.figure import Figure
 
 from air import PEER_PACKETS, liquid_ofdm_loss, stock_ofdm_loss
-from channel import Channel
+from channel import Channel, Samples
 from liquid import DC_BLOCKERS
 from sensitivity import loss_of
 
 EBN0_DB = 25
 
 _clean = partial(Channel, dc_db=-math.inf, max_ppm=0)
-PANELS = {
+PANELS: dict[str, tuple[str, dict[float, Channel]]] = {
     "An echo": ("its amplitude", {x: _clean(echo=x) for x in (0.1, 0.3, 0.5, 0.7, 0.9, 1)}),
     "Many echoes": (
         "RMS delay spread, symbols",
@@ -43,7 +44,10 @@ LINES = {
 
 def losses(channel: Channel) -> list[float]:
     """In the order of `LINES`. Against DC, each peer gets the best of the blockers, or none."""
-    blockers = [np.asarray, *(DC_BLOCKERS.values() if channel.dc_step_interval else [])]
+    blockers: list[Callable[[Samples], Samples]] = [
+        np.asarray,
+        *(DC_BLOCKERS.values() if channel.dc_step_interval else []),
+    ]
     return [
         loss_of(nc.Link(mode="standard"), channel)(EBN0_DB, PEER_PACKETS),
         *(

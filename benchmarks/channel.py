@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft, signal
 
 Samples = NDArray[np.complex64]
+_Exact = NDArray[np.complex128]
 
 _QUIET_SYMBOLS = (100, 300)
 
@@ -91,7 +92,7 @@ class Channel:
             return np.arange(self.responses.shape[1]) / 8, rng.choice(self.responses)
         return None
 
-    def _dispersed(self, samples: Samples, sps: int, rng: np.random.Generator) -> Samples:
+    def _dispersed(self, samples: _Exact, sps: int, rng: np.random.Generator) -> _Exact:
         if (paths := self._paths(rng)) is None:
             return samples
         delays, gains = paths
@@ -102,9 +103,7 @@ class Channel:
         heard = fft.ifft(fft.fft(samples, size) * response)[: len(samples)]
         return heard * np.linalg.norm(samples) / np.linalg.norm(heard)
 
-    def _faded(
-        self, samples: Samples, age: NDArray[np.float64], rng: np.random.Generator
-    ) -> Samples:
+    def _faded(self, samples: _Exact, age: NDArray[np.float64], rng: np.random.Generator) -> _Exact:
         if self.settling:
             settled = 1 - np.exp(-np.maximum(age, 0) / 500)
             samples = samples * np.exp(2j * np.pi * self.settling * 500 * settled)

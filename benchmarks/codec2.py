@@ -12,7 +12,7 @@ _LONGEST_PART = 40_000
 _QUIET_SAMPLES = 1000
 
 
-def _address(array: np.ndarray) -> ctypes.c_void_p:
+def _address(array: Samples) -> ctypes.c_void_p:
     return ctypes.c_void_p(array.ctypes.data)
 
 

@@ -1,6 +1,7 @@
 """Where a DC-free basis beats plain PSK in the link, with the same code behind both."""
 
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
 
 from gnuradio import noncoherent as nc
 
@@ -11,7 +12,7 @@ from sensitivity import least_ebn0, loss_of
 PACKETS = 500
 LINKS = [nc.Link(mode="standard"), nc.Link(fec="ldpc:1/2")]
 OFFSETS = [0.001, 0.1]
-MOTIONS: dict[str, dict[str, float]] = {
+MOTIONS: dict[str, dict[str, Any]] = {
     "steady": {},
     **{f"steps every {n} symbols": {"dc_step_interval": n} for n in (100, 30)},
     "the same, but only as strong as the signal": {"dc_step_interval": 30, "dc_db": 0},

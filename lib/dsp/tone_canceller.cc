@@ -84,11 +84,12 @@ bool ToneCanceller::look(SampleBuffer& samples, bool closely, bool has_ended)
     const bool is_young = symbols <= close_look_symbols;
     const size_t count = std::min(size_t{1} << floor_log2(symbols),
                                   closely || is_young ? close_look_symbols : quick_look_symbols);
-    for (size_t antenna = 0; antenna < antennas_.size() && count > ToneTracker::chunk_symbols;
-         ++antenna)
+    const size_t rounds = count > ToneTracker::chunk_symbols ? most_tones : 0;
+    for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
         // A strong tone may have hidden a weak one.
-        for (size_t round = 0; round < most_tones && add_tones(samples, antenna, count * sps_); ++round)
+        for (size_t round = 0; round < rounds && add_tones(samples, antenna, count * sps_); ++round)
             has_changed = true;
+    }
     if (!has_ended)
         next_look_ += static_cast<int64_t>(std::min(symbols, close_look_symbols) * sps_);
     return has_changed;

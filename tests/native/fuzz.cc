@@ -254,6 +254,14 @@ size_t fuzz_receiver()
     impairments.dc = below(20);
     impairments.dc_step_interval = below(300);
     impairments.noise_var = below(100) * 1e-3;
+    if (below(3) == 0) {
+        impairments.echo = below(12) * 0.1;
+        impairments.echo_delay = below(80) * 0.25;
+        impairments.tones.assign(below(5), below(12));
+        impairments.tone_freqs = {below(200) * 0.005, below(200) * -0.005, 0.01};
+        impairments.gain_step_interval = below(2) * 500;
+        impairments.mirror = below(2) == 0;
+    }
     Samples samples(FrontEnd::max_output(sent.size()));
     samples.resize(
         FrontEnd::make(impairments, engine())->process(sent.data(), sent.size(), samples.data()));
@@ -262,11 +270,12 @@ size_t fuzz_receiver()
     fuzz_modem(*link->settings().modem, samples);
     fuzz_modem(*random_coherent_modem(), samples);
 
-    const auto receiver = Receiver::make(link);
+    const auto receiver = Receiver::make(link, 1 + below(4) / 3, false, {below(8) == 0 ? 0.3 : 0});
     for (size_t done = 0; done < samples.size();) {
         const size_t count = std::min<size_t>(below(1500), samples.size() - done);
         for (const Packet& packet :
-             below(20) == 0 ? receiver->flush() : receiver->push({&samples[done]}, count))
+             below(20) == 0 ? receiver->flush()
+                            : receiver->push(Inputs(receiver->antennas(), &samples[done]), count))
             require(packet.payload == payload &&
                         std::isfinite(packet.snr_db + packet.cfo + packet.amplitude),
                     "a packet is the one that was sent");

@@ -46,7 +46,7 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples)
             if (!search.found)
                 search.found = search.correlator->next(signal_);
         }
-        if (const auto candidate = earliest_found())
+        if (auto candidate = earliest_found())
             return candidate;
         if (horizon_ >= end)
             return std::nullopt;

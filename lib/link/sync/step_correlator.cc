@@ -103,11 +103,11 @@ private:
         // The preamble turns by a quarter in each symbol by design.
         const auto lag = static_cast<double>(tx_antennas_);
         const double frequency = std::arg(sum(peak) * std::polar(1.0, -lag * pi / 2)) / lag;
-        const Peak found{position() + static_cast<int64_t>(peak),
-                         parabola_top(height(peak - 1), height(peak), height(peak + 1)),
-                         Carrier::seen_at(frequency),
-                         std::norm(sum(peak)) > strong_ratio * least ? Sign::strong : Sign::weak,
-                         position() + static_cast<int64_t>(first) + 1 + lookahead_};
+        Peak found{position() + static_cast<int64_t>(peak),
+                   parabola_top(height(peak - 1), height(peak), height(peak + 1)),
+                   Carrier::seen_at(frequency),
+                   std::norm(sum(peak)) > strong_ratio * least ? Sign::strong : Sign::weak,
+                   position() + static_cast<int64_t>(first) + 1 + lookahead_};
         place_ = found.place + 1;
         return found;
     }
