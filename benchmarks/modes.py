@@ -63,7 +63,7 @@ def rival_row(name: str) -> list[object]:
     transmit, loss, size, packets = rival(name)
     # codec2 has nearly five samples for each hertz already, and clips those.
     peak_db = np.median(peaks_db(transmit, size, oversampling=1 if "codec2" in name else 4))
-    loss, step_db = functools.cache(loss), 0.1 if packets == PACKETS else 0.2
+    loss, step_db = functools.cache(loss), 0.2 if "codec2" in name else 0.1
     levels = [least_ebn0(loss, packets, step_db, share) for share in (0.3, 0.1, 0.02)]
     figures = [levels[-1], peak_db, *(level + peak_db for level in levels)]
     return [name, size, *(f"{figure:.1f}" for figure in figures)]

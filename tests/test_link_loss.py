@@ -54,6 +54,7 @@ def test_at_most_two_percent_are_lost(fec, channel, ebn0_db, packets):
         ("standard", 256, STEADY, 1.6),
         ("standard", 32, STEADY, 4.2),
         ("standard", 256, Channel(max_cfo=0.1, dc_step_interval=500), 2),
+        ("standard", 1024, STEADY, 1.3),
         ("robust", 256, STEADY, 0.7),
         ("fast", 1024, STEADY, 6),
         ("fastest", 1024, STEADY, 9.7),

@@ -229,8 +229,12 @@ Link::sptr random_link()
         settings.mode = modes()[below(modes().size())].name;
     } else {
         settings.modem = random_modem();
-        const std::array<std::string_view, 3> codes{"conv", "none", codecs()[below(6)].name};
-        settings.fec = codes[below(codes.size())];
+        settings.fec = below(2) == 0 ? "conv" : "none";
+        // Twenty rounds of the other modems' LLRs would take minutes under the sanitizers.
+        const std::string text = settings.modem->text();
+        for (const char* name : {"phasor", "dpsk", "ddustm", "training"})
+            if (text.rfind(name, 0) == 0 && below(3) == 0)
+                settings.fec = codecs()[below(codecs().size())].name;
     }
     return Link::make(settings);
 }

@@ -39,9 +39,13 @@ public:
                 ++point;
                 continue;
             }
-            // A strong preamble passes the threshold well before its start.
-            const auto top =
-                std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_), weaker);
+            // A strong preamble passes the threshold well before its start, at a quarter of its
+            // power or less. What follows a weak one can rise a little above it.
+            constexpr float overruling_ratio = 2;
+            const auto near_end = point + 1 + static_cast<ptrdiff_t>(lag_ / grid);
+            auto top = std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_), weaker);
+            if (std::norm(*top) < overruling_ratio * std::norm(*point))
+                top = std::max_element(point, near_end, weaker);
             if (top == point) {
                 const int64_t place = first + (point - sums.begin()) * static_cast<int64_t>(grid);
                 const Sign sign =

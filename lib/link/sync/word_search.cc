@@ -4,6 +4,8 @@
 #include "dsp/statistics.h"
 #include "numbers.h"
 
+#include <numeric>
+
 namespace gr::noncoherent {
 namespace {
 
@@ -19,10 +21,26 @@ double least_word_power(size_t paths)
 }
 
 /// The same for the energy of the periods' sum, which is far cheaper to test. For the shortest word
-/// that is about 2, which lets through one false alarm in five, and preambles down to -3 dB.
+/// that is about 2, which stops most false alarms, and lets preambles through down to -2 dB.
 double least_folded_energy(size_t period, size_t paths)
 {
     return 1 + 15 / (static_cast<double>(period) * std::sqrt(static_cast<double>(paths)));
+}
+
+/// In any `length` places in a row, of sums that the kernels' overhang follows.
+float most_energy(const std::vector<Samples>& folded, size_t length)
+{
+    std::vector<float> powers(folded.front().size() - kernels::overhang);
+    for (const Samples& sums : folded)
+        for (size_t n = 0; n < powers.size(); ++n)
+            powers[n] += std::norm(sums[n]);
+    float energy = std::reduce(powers.data(), powers.data() + length);
+    float most = energy;
+    for (size_t n = length; n < powers.size(); ++n) {
+        energy += powers[n] - powers[n - length];
+        most = std::max(most, energy);
+    }
+    return most;
 }
 
 } // namespace
@@ -39,12 +57,12 @@ std::optional<Peak> WordSearch::near(
     const auto reach = static_cast<int64_t>(period_places());
     const Span places{std::max(floor, place - reach), place + reach};
     const size_t paths = layout_.antennas * signal.antennas();
-    const auto [angle, energy] = best_angle(signal, place, rough_angle);
-    const double in_noise =
-        static_cast<double>(period_places() * signs_.size() * signal.antennas());
-    if (energy < least_folded_energy(layout_.period, paths) * in_noise)
-        return std::nullopt;
+    const double angle = best_angle(signal, place, rough_angle);
     const auto sums = folded(signal, places.begin, places.size() + period_places(), angle);
+    const auto in_noise = static_cast<double>(period_places() * signs_.size() * signal.antennas());
+    if (sign == Sign::weak &&
+        most_energy(sums, period_places()) < least_folded_energy(layout_.period, paths) * in_noise)
+        return std::nullopt;
 
     const size_t stride = round_up(places.size(), kernels::tile_width);
     const std::vector<float> all = powers(sums, stride, angle);
@@ -113,10 +131,8 @@ WordSearch::folded(const SearchSignal& signal, int64_t first, size_t count, doub
     return sums;
 }
 
-/// Neighbouring periods give the angle too roughly to add them all up by it. Also gives the sum's
-/// energy.
-std::pair<double, float>
-WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
+/// Neighbouring periods give the angle too roughly to add them all up by it.
+double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
 {
     // The nearest of such steps leaves the outer periods within 0.4 radians.
     const double step = 1.6 / static_cast<double>(signs_.size());
@@ -132,7 +148,7 @@ WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) 
             best = rough + steps * step;
         }
     }
-    return {best, most};
+    return best;
 }
 
 /// Of the correlation with the word, summed over all paths: `count` places for each alias in turn.

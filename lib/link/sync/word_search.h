@@ -29,8 +29,7 @@ private:
     std::vector<std::pair<size_t, double>> aliases(double angle) const;
     std::vector<Samples>
     folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const;
-    std::pair<double, float>
-    best_angle(const SearchSignal& signal, int64_t place, double rough) const;
+    double best_angle(const SearchSignal& signal, int64_t place, double rough) const;
     std::vector<float> powers(const std::vector<Samples>& folded, size_t count, double angle) const;
 
     const TrainingLayout& layout_;
