@@ -21,6 +21,8 @@ struct Burst {
     Combining combining;
     /// All the above holds for samples with these made.
     Repairs repairs{};
+    /// The same without the equaliser, if its echoes are so faint that they may be an error of DC.
+    std::shared_ptr<const Burst> if_flat{};
 
     /// The noise's share of the power, which the levels bring to 1.
     float training_noise() const { return dc.noise; }

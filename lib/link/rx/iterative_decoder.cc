@@ -109,6 +109,11 @@ DecodedBurst IterativeDecoder::decode(const SampleBuffer& samples,
                                       const Acquisition& acquisition) const
 {
     DecodedBurst first = decode_repaired(repaired(samples, burst, burst.repairs).samples(), burst);
+    if (!first.packet.crc_ok && burst.if_flat) {
+        Burst flat = *burst.if_flat;
+        flat.repairs = burst.repairs;
+        first = decode_repaired(repaired(samples, flat, flat.repairs).samples(), flat);
+    }
     // No upset need show in the training symbols. From several antennas, a mirror never does.
     std::vector<Repairs> others;
     if (burst.repairs.upset == Upset::none)

@@ -128,10 +128,15 @@ private:
             return measured(equalising(fit(known, sync)));
 
         auto [burst, has_echoes] = measure(plan, known, reader, sync, std::move(training));
-        if (has_echoes)
-            if (Response response = fit(known, sync); are_real(response.front()))
-                return measured(equalising(std::move(response)));
-        return std::move(burst);
+        Response response = has_echoes ? fit(known, sync) : Response();
+        if (response.empty() || !are_real(response.front()))
+            return std::move(burst);
+        Burst equalised = measured(equalising(std::move(response)));
+        // The flat reading counts the echoes as noise. Faint ones are over 10 dB down.
+        constexpr float faint_share = 0.1F;
+        if (burst.training_noise() < equalised.training_noise() + faint_share)
+            equalised.if_flat = std::make_shared<Burst>(std::move(burst));
+        return equalised;
     }
 
     bool are_real(const Multipath& echoes) const
