@@ -48,6 +48,13 @@ def exchange(block, vectors):
     return [pmt.to_python(pmt.cdr(store.get_message(k))) for k in range(store.num_messages())]
 
 
+@pytest.fixture(scope="module")
+def rounds_lengths():
+    """Later releases of the stock block round a PDU's length times the rate. Earlier ones cut."""
+    decoder = fec.async_decoder(fec.repetition_decoder.make(8, 3), False)
+    return len(exchange(decoder, [np.ones(5, np.float32)])[0]) == 2
+
+
 @pytest.mark.parametrize("lengths", [*RATES, (20_000, 100_000)])
 def test_a_stream_is_coded_as_the_arrays_are(rng, lengths):
     code = nc.Ldpc(*lengths)
@@ -88,7 +95,7 @@ def test_tagged_packets_keep_their_lengths_rounded_up_to_bytes(rng, lengths):
 
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("lengths", RATES)
-def test_pdus_are_coded_whole_at_the_same_rate(rng, lengths, packed):
+def test_pdus_are_coded_whole_at_the_same_rate(rng, lengths, packed, rounds_lengths):
     sizes = [*PACKET_BITS, *range(8, 800, 8)]
     packets = [rng.integers(2, size=size, dtype=np.uint8) for size in sizes]
     coded = exchange(fec.async_encoder(nc.ldpc_encoder(*lengths), False), packets)
@@ -97,6 +104,10 @@ def test_pdus_are_coded_whole_at_the_same_rate(rng, lengths, packed):
     decoder = fec.async_decoder(nc.ldpc_decoder(*lengths), packed, False)
     decoded = exchange(decoder, [word.astype(np.float32) * 8 - 4 for word in coded])
     expected = map(np.packbits, packets) if packed else packets
+    if rounds_lengths and not packed and 2 * lengths[0] > lengths[1]:
+        excess = [len(word) - size for word, size in zip(decoded, sizes, strict=True)]
+        assert set(excess) <= {0, 1, 2}
+        expected = [np.pad(bits, (0, zeros)) for bits, zeros in zip(packets, excess, strict=True)]
     assert [list(word) for word in decoded] == [list(word) for word in expected]
 
 
@@ -119,11 +130,11 @@ def test_the_rates_that_blocks_size_their_buffers_by_hold_for_every_packet(code_
 
 
 @pytest.mark.parametrize("length", [1, 12, 14, 15, 510, 511])
-def test_a_pdu_of_a_wrong_length_gives_no_more_bits_than_it_can_hold(length):
+def test_a_pdu_of_a_wrong_length_gives_no_more_bits_than_it_can_hold(length, rounds_lengths):
     decoder = nc.ldpc_decoder(256, 512)
     [decoded] = exchange(fec.async_decoder(decoder, False), [np.ones(length, np.float32)])
     assert decoder.get_output_size() <= len(decoded)
-    assert decoder.get_input_size() <= length
+    assert decoder.get_input_size() <= length + (rounds_lengths and length % 2)
 
 
 def test_a_stream_block_moves_tags_at_the_true_rate():

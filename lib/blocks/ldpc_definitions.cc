@@ -62,6 +62,11 @@ private:
     Ldpc::sptr current_;
 };
 
+/// Later releases of GNU Radio 3.10 have made this pointer const.
+template <class Input>
+Input first_argument(void (fec::generic_encoder::*work)(Input, void*));
+using WorkInput = decltype(first_argument(&fec::generic_encoder::generic_work));
+
 class LdpcEncoder final : public fec::generic_encoder
 {
 public:
@@ -82,7 +87,7 @@ public:
         return true;
     }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(WorkInput in, void* out) override
     {
         std::vector<uint8_t> padded(frame_.info_bits());
         std::copy_n(static_cast<const uint8_t*>(in), given_bits_, padded.begin());
@@ -120,7 +125,7 @@ public:
         return true;
     }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(WorkInput in, void* out) override
     {
         const auto* values = static_cast<const float*>(in);
         std::vector<float> llrs(frame_.code_bits());

@@ -10,20 +10,16 @@ std::mt19937_64 seeded_engine(uint64_t seed, RandomStream stream)
     return std::mt19937_64(words);
 }
 
-Gaussian::Gaussian(uint64_t seed, RandomStream stream)
-{
-    auto engine = seeded_engine(seed, stream);
-    for (auto& words : state_)
-        for (uint32_t& word : words)
-            word = static_cast<uint32_t>(engine());
-}
-
 void Gaussian::refill_if_empty()
 {
-    if (used_ == batch_.size()) {
-        kernels::fill_gaussian(state_, batch_.size(), batch_.data());
-        used_ = 0;
-    }
+    if (used_ < batch_.size())
+        return;
+    if (seeder_.is_fresh())
+        for (auto& words : state_)
+            for (uint32_t& word : words)
+                word = static_cast<uint32_t>(seeder_.get()());
+    kernels::fill_gaussian(state_, batch_.size(), batch_.data());
+    used_ = 0;
 }
 
 gr_complex Gaussian::next()

@@ -3,6 +3,7 @@
 
 #include "kernels/gaussian.h"
 
+#include <optional>
 #include <random>
 
 namespace gr::noncoherent {
@@ -29,11 +30,30 @@ inline double uniform(std::mt19937_64& engine)
     return static_cast<double>(engine() >> 11U) * 0x1p-53;
 }
 
+/// Seeding takes as long as a short burst's whole channel, so it waits until the first number is
+/// drawn.
+class LazyEngine
+{
+public:
+    LazyEngine(uint64_t seed, RandomStream stream) : seed_(seed), stream_(stream) {}
+
+    bool is_fresh() const { return !engine_; }
+    std::mt19937_64& get()
+    {
+        return engine_ ? *engine_ : engine_.emplace(seeded_engine(seed_, stream_));
+    }
+
+private:
+    uint64_t seed_;
+    RandomStream stream_;
+    std::optional<std::mt19937_64> engine_;
+};
+
 /// Complex Gaussian noise of variance 1.
 class Gaussian
 {
 public:
-    Gaussian(uint64_t seed, RandomStream stream);
+    Gaussian(uint64_t seed, RandomStream stream) : seeder_(seed, stream) {}
 
     gr_complex next();
     /// samples += scale * noise
@@ -42,7 +62,8 @@ public:
 private:
     void refill_if_empty();
 
-    kernels::GeneratorState state_;
+    LazyEngine seeder_;
+    kernels::GeneratorState state_{};
     std::array<gr_complex, 512> batch_;
     size_t used_ = batch_.size();
 };
@@ -51,18 +72,18 @@ private:
 class RandomEvents
 {
 public:
-    RandomEvents(uint64_t seed, RandomStream stream) : engine_(seeded_engine(seed, stream)) {}
+    RandomEvents(uint64_t seed, RandomStream stream) : engine_(seed, stream) {}
 
     /// In samples; 0 for never.
     void set_mean_interval(double interval);
     /// Moves on by a sample, and says whether an event strikes it.
     bool strikes();
-    double uniform() { return noncoherent::uniform(engine_); }
+    double uniform() { return noncoherent::uniform(engine_.get()); }
 
 private:
     void draw();
 
-    std::mt19937_64 engine_;
+    LazyEngine engine_;
     double interval_ = 0;
     double wait_ = 0;
 };

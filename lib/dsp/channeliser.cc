@@ -10,7 +10,7 @@ namespace gr::noncoherent {
 namespace {
 
 /// In symbols: a transform, and what the filter spoils at each of its ends.
-constexpr size_t transform_symbols = 128;
+constexpr size_t transform_symbols = Channeliser::bins_per_cycle;
 constexpr size_t guard_symbols = 8;
 static_assert(Channeliser::block_len == 2 * (transform_symbols - 2 * guard_symbols));
 
@@ -20,9 +20,8 @@ constexpr double passband = 0.8;
 /// The input's own rate if that is whole and not wasteful, or else a power of two.
 size_t working_sps(double sps, size_t side)
 {
-    // The resampler is exact up to 0.38 of its lower rate.
-    const double needed =
-        std::min((static_cast<double>(side) * Channeliser::spacing + passband) / 0.38, sps);
+    const double needed = std::min(
+        (static_cast<double>(side) * Channeliser::spacing + passband) / Resampler::exact_band, sps);
     const size_t power_of_two = size_t{2} << floor_log2(static_cast<size_t>(std::ceil(needed)) - 1);
     return sps == std::floor(sps) && sps <= 2 * static_cast<double>(power_of_two)
                ? static_cast<size_t>(sps)
@@ -81,7 +80,7 @@ bool Channeliser::next_block()
 }
 
 /// A channel turns by whole cycles from one block to the next, so its phase needs no correction.
-const gr_complex* Channeliser::channel(ptrdiff_t index)
+const gr_complex* Channeliser::channel(ptrdiff_t index, const gr_complex* spectrum)
 {
     const auto wide = static_cast<ptrdiff_t>(forward_.size());
     const auto narrow = static_cast<ptrdiff_t>(inverse_.size());
@@ -89,7 +88,7 @@ const gr_complex* Channeliser::channel(ptrdiff_t index)
     ptrdiff_t source = ((centre - narrow / 2) % wide + wide) % wide;
     for (ptrdiff_t n = 0; n < narrow; ++n) {
         const ptrdiff_t bin = n < narrow / 2 ? n + narrow / 2 : n - narrow / 2;
-        inverse_.in()[bin] = spectrum_[source] * response_[bin];
+        inverse_.in()[bin] = spectrum[source] * response_[bin];
         source = source + 1 < wide ? source + 1 : 0;
     }
     return &inverse_.transform()[2 * guard_symbols];

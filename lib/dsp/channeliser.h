@@ -14,8 +14,10 @@ class Channeliser
 {
 public:
     static constexpr double spacing = 0.25;
+    static constexpr size_t output_sps = 2;
     /// What each channel gives at a time.
     static constexpr size_t block_len = 224;
+    static constexpr size_t bins_per_cycle = 128;
 
     /// Channels from -`side` to `side`, of an input that has `sps` samples a symbol.
     Channeliser(double sps, size_t side);
@@ -27,7 +29,12 @@ public:
     /// Moves on to the next block, if there are samples for it.
     bool next_block();
     /// Of the present block. It lives until the next call.
-    const gr_complex* channel(ptrdiff_t index);
+    const gr_complex* channel(ptrdiff_t index) { return channel(index, spectrum_); }
+
+    /// The present block's transform, from a copy of which a channel can be had later.
+    size_t bins() const { return forward_.size(); }
+    const gr_complex* spectrum() const { return spectrum_; }
+    const gr_complex* channel(ptrdiff_t index, const gr_complex* spectrum);
 
 private:
     /// After the resampler, which is left out if the input's will do.

@@ -74,8 +74,7 @@ double energy_left(const DcProfile& profile, const gr_complex* samples)
     double energy = 0;
     for (const DcPiece& piece : profile)
         for (size_t n = piece.begin; n < piece.end; ++n)
-            energy += std::norm(samples[n] - piece.offset -
-                                piece.slope * static_cast<float>(n - piece.begin));
+            energy += std::norm(samples[n] - piece.at(n));
     return energy;
 }
 

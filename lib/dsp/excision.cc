@@ -70,7 +70,7 @@ private:
 
 bool excise_narrowband(gr_complex* samples, size_t count, size_t sps)
 {
-    // Times the band's median. Chance stays below the first, and echoes below the second.
+    // Times the band's median. Noise stays below `raised`, and echoes below `surely_raised`.
     constexpr float raised = 2.5F;
     constexpr float surely_raised = 8;
     constexpr size_t half_band = frame_symbols / 2 - 1;
@@ -88,10 +88,11 @@ bool excise_narrowband(gr_complex* samples, size_t count, size_t sps)
                 powers[bin] += std::norm(spectra[near][bin]);
         std::vector<float> band(powers.data(), powers.data() + half_band);
         band.insert(band.end(), powers.end() - half_band, powers.end());
-        const float usual = median(band);
+        const float median_power = median(band);
         for (size_t bin = 0; bin < length; ++bin) {
-            filtered[frame][bin] *= powers[bin] > raised * usual ? usual / powers[bin] : 1;
-            has_found |= powers[bin] > surely_raised * usual;
+            filtered[frame][bin] *=
+                powers[bin] > raised * median_power ? median_power / powers[bin] : 1;
+            has_found |= powers[bin] > surely_raised * median_power;
         }
     }
     if (has_found)

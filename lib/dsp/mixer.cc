@@ -14,18 +14,26 @@ Mixer::Mixer(double cycles_per_sample)
 
 const Samples& Mixer::process(const gr_complex* in, size_t count)
 {
-    mixed_.resize(count + kernels::overhang);
-    std::copy_n(in, count, mixed_.begin());
+    mixed_.resize(count);
+    process(in, count, 0, mixed_.data());
+    return mixed_;
+}
+
+void Mixer::process(const gr_complex* in, size_t count, gr_complex dc, gr_complex* out)
+{
     // The kernel steps its phasor in single precision, which errs by under 1e-4 in so many samples.
     constexpr size_t longest_run = 1024;
+    thread_local Samples padded(longest_run + kernels::overhang);
     for (size_t first = 0; first < count; first += longest_run) {
         const size_t run = std::min(longest_run, count - first);
-        kernels::mix(&mixed_[first], run, {0, 0, turn(phase_), radians_per_sample_},
-                     &mixed_[first]);
+        const bool has_room = first + run + kernels::overhang <= count;
+        kernels::copy_finite(in + first, run, static_cast<float>(largest_sample), padded.data());
+        kernels::mix(padded.data(), run, {dc, 0, turn(phase_), radians_per_sample_},
+                     has_room ? out + first : padded.data());
+        if (!has_room)
+            std::copy_n(padded.begin(), run, out + first);
         phase_ = std::fmod(phase_ + radians_per_sample_ * static_cast<double>(run), two_pi);
     }
-    mixed_.resize(count);
-    return mixed_;
 }
 
 } // namespace gr::noncoherent

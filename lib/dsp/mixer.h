@@ -13,6 +13,8 @@ public:
 
     /// The phase goes on from the last call. The result lives until the next.
     const Samples& process(const gr_complex* in, size_t count);
+    /// The same into `out`, with `dc` taken off first. What is NaN or beyond any signal becomes 0.
+    void process(const gr_complex* in, size_t count, gr_complex dc, gr_complex* out);
 
 private:
     double radians_per_sample_;

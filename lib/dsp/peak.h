@@ -2,6 +2,7 @@
 #pragma once
 
 #include "antennas.h"
+#include "kernels/converter.h"
 
 #include <algorithm>
 
@@ -12,8 +13,8 @@ inline void scale_to_peak(const Outputs& antennas, size_t count, double peak)
 {
     float largest = 0;
     for (const gr_complex* antenna : antennas)
-        for (size_t n = 0; n < count; ++n)
-            largest = std::max({largest, std::abs(antenna[n].real()), std::abs(antenna[n].imag())});
+        largest = std::max(
+            largest, kernels::totals_of(reinterpret_cast<const float*>(antenna), 2 * count).peak);
     const auto gain = static_cast<float>(peak / largest);
     for (gr_complex* antenna : antennas)
         for (size_t n = 0; n < count; ++n)

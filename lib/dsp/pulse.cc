@@ -79,15 +79,6 @@ kernels::FilterBank matched_filter(size_t sps)
             [&](double samples) { return pulse.at(samples / period) / period; }};
 }
 
-kernels::FilterBank matched_filter_at_any_rate(double sps)
-{
-    constexpr size_t resolution = 512;
-    const Pulse pulse(resolution);
-    return {static_cast<size_t>(pulse_reach * sps),
-            static_cast<size_t>(std::ceil(2 * receiver_phases / sps)),
-            [&](double samples) { return pulse.at(samples / sps) / sps; }};
-}
-
 kernels::FilterBank dc_blind_filter(size_t sps)
 {
     // The search looks twice a symbol, so on samples or halfway between them.

@@ -25,9 +25,6 @@ kernels::FilterBank shaping_filter(size_t sps);
 /// Takes those samples back to the symbols.
 kernels::FilterBank matched_filter(size_t sps);
 
-/// The same for any number of samples a symbol, from 2.
-kernels::FilterBank matched_filter_at_any_rate(double sps);
-
 /// The matched filter less its response to DC. A step of DC upsets it for its own length only.
 kernels::FilterBank dc_blind_filter(size_t sps);
 

@@ -53,4 +53,18 @@ const Samples& Resampler::process(const gr_complex* in, size_t count, double ste
     return resampled_;
 }
 
+Samples delayed(const gr_complex* in, size_t count, double delay, size_t length)
+{
+    static const kernels::FilterBank filter = low_pass(1);
+    const double whole = std::ceil(checked_range(
+        "delay", delay, 0.0, static_cast<double>(length) - static_cast<double>(count)));
+    Samples padded(length + 2 * filter.reach() + kernels::overhang);
+    std::copy_n(in, count, &padded[filter.reach() + static_cast<size_t>(whole)]);
+    Samples out(length + kernels::overhang);
+    kernels::filter_at(filter, &padded[filter.reach()], kernels::to_fine(whole - delay),
+                       kernels::fine_sample, length, out.data());
+    out.resize(length);
+    return out;
+}
+
 } // namespace gr::noncoherent

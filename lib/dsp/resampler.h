@@ -6,10 +6,13 @@
 
 namespace gr::noncoherent {
 
-/// Samples a stream again at another rate. Errors stay below -55 dB up to 0.38 of the lower rate.
+/// Samples a stream again at another rate. Errors stay below -55 dB within `exact_band`.
 class NONCOHERENT_API Resampler
 {
 public:
+    /// As a share of the lower rate.
+    static constexpr double exact_band = 0.38;
+
     /// `nominal_step` is about the input samples for each output sample, and sets the bandwidth.
     explicit Resampler(double nominal_step);
 
@@ -27,5 +30,9 @@ private:
     /// Of the next output, from the first new sample.
     kernels::FinePosition position_ = 0;
 };
+
+/// `length` samples of silence, in which the input starts after `delay`, whole or not. The same
+/// filter leaves it exact up to 0.38 cycles a sample.
+NONCOHERENT_API Samples delayed(const gr_complex* in, size_t count, double delay, size_t length);
 
 } // namespace gr::noncoherent

@@ -47,8 +47,8 @@ void SampleBuffer::append(const Inputs& samples, size_t count)
 void SampleBuffer::forget_before(int64_t index)
 {
     const size_t dead = Span{first_, std::min(index, end())}.size();
-    // Moving only when half is dead keeps the cost for each sample constant.
-    if (dead == 0 || 2 * dead < size_)
+    // Moving only when most is dead keeps the cost for each sample constant, and small.
+    if (dead == 0 || 4 * dead < 3 * size_)
         return;
     size_ -= dead;
     first_ += static_cast<int64_t>(dead);

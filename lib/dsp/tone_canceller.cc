@@ -9,14 +9,17 @@
 namespace gr::noncoherent {
 namespace {
 
-/// A quick look reads the first, and finds a tone 11 dB below a signal. Looks are at most the
-/// second apart, which a close one reads, and reach back for the third.
+/// A quick look finds a tone 11 dB below a signal. A close look reads as much as may pass between
+/// two looks. A new tone is taken off the last `memory_symbols`.
 constexpr size_t quick_look_symbols = 512;
 constexpr size_t close_look_symbols = 2048;
 constexpr size_t memory_symbols = 2 * close_look_symbols;
 
 /// Three, and one for a tone that is found again after its frequency has moved.
 constexpr size_t most_tones = 4;
+
+/// What is left 90 dB below a tone is its rounding error.
+constexpr double rounding_share = 1e-9;
 
 void subtract(const Samples& values, size_t first, size_t end, gr_complex* chunk)
 {
@@ -38,13 +41,13 @@ void ToneCanceller::cancel(SampleBuffer& samples)
 {
     for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
         std::vector<ToneTracker>& tones = antennas_[antenna];
-        for (int64_t from = done_; from < samples.end() && !tones.empty();) {
-            const int64_t chunk = from - from % chunk_len_;
+        for (int64_t chunk = done_ - done_ % chunk_len_; chunk < samples.end() && !tones.empty();
+             chunk += chunk_len_) {
+            const int64_t from = std::max(chunk, done_);
             const int64_t to = std::min(chunk + chunk_len_, samples.end());
             gr_complex* values = samples.at(antenna, chunk);
             for (const ToneTracker& tone : tones)
                 subtract(tone.prediction(), from - chunk, to - chunk, values);
-            from = to;
             if (to == chunk + chunk_len_)
                 advance(antenna, chunk, values);
         }
@@ -72,6 +75,15 @@ int64_t ToneCanceller::first_needed(const SampleBuffer& samples) const
     const int64_t first =
         std::max<int64_t>(samples.end() - static_cast<int64_t>(memory_symbols * sps_), 0);
     return first - first % chunk_len_;
+}
+
+double ToneCanceller::rounding_power() const
+{
+    double strongest = 0;
+    for (const std::vector<ToneTracker>& tones : antennas_)
+        for (const ToneTracker& tone : tones)
+            strongest = std::max(strongest, tone.power());
+    return rounding_share * strongest;
 }
 
 bool ToneCanceller::look(SampleBuffer& samples, bool closely, bool has_ended)
@@ -105,9 +117,7 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, size_t coun
     std::vector<ToneTracker> found;
     for (const Tone& tone :
          find_tones(samples.at(antenna, samples.end() - static_cast<int64_t>(count)), count)) {
-        // What is left 90 dB below a tone is its rounding error.
-        constexpr double least_share = 1e-9;
-        if (!tones.empty() && tone.power < least_share * tones.front().power())
+        if (!tones.empty() && tone.power < rounding_share * tones.front().power())
             break;
         if (tones.size() + found.size() == most_tones) {
             if (tones.empty() || tones.back().power() > tone.power)

@@ -25,6 +25,8 @@ public:
 
     /// The earliest sample that a look may change.
     int64_t first_needed(const SampleBuffer& samples) const;
+    /// Up to this power, what is left of the tones is the error of their arithmetic.
+    double rounding_power() const;
 
 private:
     /// What a tracker learnt too late, and the next look takes off.

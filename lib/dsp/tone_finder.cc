@@ -5,6 +5,7 @@
 #include "dsp/statistics.h"
 #include "numbers.h"
 
+#include <array>
 #include <map>
 #include <numeric>
 
@@ -107,8 +108,14 @@ std::vector<Tone> find_tones(const gr_complex* samples, size_t count)
 
     // Sums of `side` bins rule out nearly all at little cost.
     std::vector<float> sums(count / side + 2);
-    for (size_t group = 0; group < sums.size(); ++group)
-        sums[group] = std::reduce(powers + group * side - side, powers + group * side);
+    for (size_t group = 0; group < sums.size(); ++group) {
+        // In this order it becomes vector code.
+        std::array<float, 4> parts{};
+        for (const float* bin = powers + group * side - side; bin != powers + group * side;
+             bin += parts.size())
+            std::transform(parts.begin(), parts.end(), bin, parts.begin(), std::plus<>());
+        sums[group] = std::reduce(parts.begin(), parts.end());
+    }
     // A tone 40 dB below the rest harms no mode, and one 120 dB below DC is a rounding error.
     const float negligible =
         1e-4F * std::reduce(sums.begin() + 1, sums.end() - 1) + 1e-12F * periodogram.dc_power();
@@ -117,6 +124,9 @@ std::vector<Tone> find_tones(const gr_complex* samples, size_t count)
     for (size_t group = 1; group + 1 < sums.size(); ++group) {
         const float least = std::max(
             least_prominence / 2 / side * std::min(sums[group - 1], sums[group + 1]), negligible);
+        const float* bins = powers + (group - 1) * side;
+        if (std::count_if(bins, bins + side, [&](float power) { return power > least; }) == 0)
+            continue;
         for (size_t bin = (group - 1) * side; bin < group * side; ++bin) {
             const float* top = powers + bin;
             if (*top <= least || !is_top(top) || std::min(bin, count - bin) < slowest_bin ||
@@ -126,13 +136,18 @@ std::vector<Tone> find_tones(const gr_complex* samples, size_t count)
                 static_cast<ptrdiff_t>(bin) - static_cast<ptrdiff_t>(2 * bin > count ? count : 0);
             if (*top < least_prominence * skirt_of_dc(powers, cycles))
                 continue;
-            // Exact for a Hann window. Noise moves a tone that barely stands out by 0.15 bins.
+            // Exact for a Hann window.
             const double before = std::sqrt(top[-1]);
             const double after = std::sqrt(top[1]);
             const double shift = 2 * (after - before) / (before + 2 * std::sqrt(*top) + after);
             const double width = two_pi / static_cast<double>(count);
+            // In bins: twice what noise does to a tone at the threshold, and the interpolation's
+            // own.
+            constexpr double error_at_threshold = 0.3;
+            constexpr double least_error = 1e-3;
+            const double error = error_at_threshold * std::sqrt(least / *top) + least_error;
             tones.push_back({std::remainder((static_cast<double>(bin) + shift) * width, two_pi),
-                             width * 0.3 * std::sqrt(least / *top) + 1e-3 * width, *top});
+                             error * width, *top});
         }
     }
     std::sort(tones.begin(), tones.end(),

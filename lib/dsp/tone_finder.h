@@ -13,6 +13,6 @@ struct Tone {
 };
 
 /// The strongest first. Those of under four cycles in `count` samples are left to the fit of DC.
-std::vector<Tone> find_tones(const gr_complex* samples, size_t count);
+NONCOHERENT_API std::vector<Tone> find_tones(const gr_complex* samples, size_t count);
 
 } // namespace gr::noncoherent

@@ -13,9 +13,24 @@ ToneTracker::ToneTracker(const Tone& tone, size_t sps)
       frequency_(tone.frequency),
       first_frequency_var_(square(tone.frequency_error * static_cast<double>(length_))),
       found_power_(tone.power),
-      prediction_(length_),
-      derotated_(length_ + kernels::overhang)
+      carrier_(length_ + kernels::overhang),
+      prediction_(carrier_),
+      derotated_(carrier_)
 {
+    tune();
+}
+
+void ToneTracker::tune()
+{
+    const auto length = static_cast<double>(length_);
+    std::fill(carrier_.begin(), carrier_.end(), 1);
+    kernels::mix(carrier_.data(), length_, {0, 0, turn(-frequency_ * (length - 1) / 2), frequency_},
+                 carrier_.data());
+    const double half_turn = frequency_ * length / 2;
+    chunk_turn_ = std::polar(1.0, 2 * half_turn);
+    // Near DC, a chunk's mean takes nearly all of a tone, and what is left is divided by this.
+    constexpr double least_seen_share = 0.01;
+    seen_ = std::max(1 - square(std::sin(half_turn) / half_turn), least_seen_share);
 }
 
 bool ToneTracker::has_ended() const
@@ -35,8 +50,7 @@ std::optional<ToneTracker::Correction> ToneTracker::advance(const gr_complex* re
         std::norm(innovation.value) > least_jump * (innovation.variance + 2 * parts_[0].value_var);
     const size_t first = has_jumped ? place_jump(innovation) : 0;
     if (has_jumped && dc_step_energy(residual) > std::norm(innovation.value) *
-                                                     static_cast<double>(length_ - first) *
-                                                     seen()) {
+                                                     static_cast<double>(length_ - first) * seen_) {
         predict();
         return std::nullopt;
     }
@@ -53,8 +67,10 @@ std::optional<ToneTracker::Correction> ToneTracker::advance(const gr_complex* re
     is_new_ = false;
 
     std::optional<Correction> correction;
-    if (has_jumped || wanted)
-        correction = {first, waveform(gr_complexd(parts_[0].value, parts_[1].value) - before, 0)};
+    if (has_jumped || wanted) {
+        correction = {first, {}};
+        draw(gr_complexd(parts_[0].value, parts_[1].value) - before, 0, correction->values);
+    }
     predict();
     return correction;
 }
@@ -63,32 +79,17 @@ std::optional<ToneTracker::Correction> ToneTracker::advance(const gr_complex* re
 ToneTracker::Innovation ToneTracker::measure(const gr_complex* residual)
 {
     const auto length = static_cast<double>(length_);
-    const gr_complex dc = std::reduce(residual, residual + length_) / static_cast<float>(length);
-    kernels::mix(residual, length_,
-                 {dc, 0, turn(frequency_ * (length - 1) / 2 - phase_), -frequency_},
-                 derotated_.data());
-    for (size_t symbol = 0; symbol < chunk_symbols; ++symbol)
-        derotated_[symbol] =
-            std::accumulate(&derotated_[symbol * sps_ + 1], &derotated_[(symbol + 1) * sps_],
-                            derotated_[symbol * sps_]) /
-            static_cast<float>(sps_);
-    const auto end = derotated_.begin() + chunk_symbols;
-    const gr_complex mean = std::reduce(derotated_.begin(), end) / float{chunk_symbols};
-    const double spread =
-        std::transform_reduce(derotated_.begin(), end, 0.0F, std::plus<>(),
-                              [&](gr_complex value) { return std::norm(value - mean); });
+    const gr_complex dc =
+        kernels::moments_of_runs(residual, length_, 1).sum * (1 / static_cast<float>(length));
+    kernels::over_carrier(residual, length_, dc, carrier_.data(), derotated_.data());
+    const auto [sum, energy] = kernels::moments_of_runs(derotated_.data(), chunk_symbols, sps_);
+    // Rounding leaves no less.
+    const double spread = std::max(energy - std::norm(sum) / chunk_symbols, 1e-6F * energy);
 
     // Single precision leaves errors 100 dB below the tone.
     const double least_variance = 1e-10 * found_power_;
-    return {gr_complexd(mean) / seen(),
-            spread / square(double{chunk_symbols}) / seen() + least_variance};
-}
-
-/// The share of a chunk of the tone that does not pass for DC.
-double ToneTracker::seen() const
-{
-    const double half_turn = frequency_ * static_cast<double>(length_) / 2;
-    return std::max(1 - square(std::sin(half_turn) / half_turn), 0.01);
+    return {gr_complexd(sum) * std::conj(phasor_) / (length * seen_),
+            spread / (square(length) * seen_) + least_variance};
 }
 
 /// The most that one step of DC would explain.
@@ -112,7 +113,8 @@ size_t ToneTracker::place_jump(Innovation& innovation) const
     gr_complexd best_sum;
     size_t best_count = 1;
     for (size_t count = 1; count <= chunk_symbols; ++count) {
-        sum += derotated_[chunk_symbols - count];
+        const gr_complex* symbol = &derotated_[(chunk_symbols - count) * sps_];
+        sum += std::reduce(symbol, symbol + sps_);
         if (std::norm(sum) * static_cast<double>(best_count) >=
             std::norm(best_sum) * static_cast<double>(count)) {
             best_sum = sum;
@@ -120,14 +122,15 @@ size_t ToneTracker::place_jump(Innovation& innovation) const
         }
     }
     const auto count = static_cast<double>(best_count);
-    innovation = {best_sum / count, innovation.variance * chunk_symbols / count};
+    innovation = {best_sum * std::conj(phasor_) / (count * static_cast<double>(sps_)),
+                  innovation.variance * chunk_symbols / count};
     return (chunk_symbols - best_count) * sps_;
 }
 
 void ToneTracker::predict()
 {
     // Shares of the power in a chunk: a phase noise of 0.3 mrad a symbol, and a slow drift.
-    constexpr ProcessNoise wander{6e-6, 3e-8};
+    constexpr ProcessNoise process_noise{6e-6, 3e-8};
     // So much above its variance, the amplitude has a phase whose slope means something.
     constexpr double clear_ratio = 25;
     const gr_complexd amplitude(parts_[0].value, parts_[1].value);
@@ -135,30 +138,33 @@ void ToneTracker::predict()
     const auto length = static_cast<double>(length_);
     const bool is_clear = power() > clear_ratio * 2 * parts_[0].value_var;
     absent_chunks_ = is_clear ? 0 : absent_chunks_ + 1;
-    if (is_clear) {
-        const double turning = std::clamp((slope / amplitude).imag(), -0.1, 0.1);
-        frequency_ += turning / length;
-        slope -= gr_complexd(0, turning) * amplitude;
+    // In radians a chunk. The slope follows less than this to within 110 dB.
+    constexpr double least_turning = 0.005;
+    const double turning = is_clear ? (slope * std::conj(amplitude)).imag() / power() : 0;
+    if (std::abs(turning) > least_turning) {
+        // So that one spoiled chunk cannot throw the frequency off.
+        constexpr double most_retuning = 0.1;
+        const double step = std::clamp(turning, -most_retuning, most_retuning);
+        frequency_ += step / length;
+        slope -= gr_complexd(0, step) * amplitude;
+        tune();
     }
     parts_[0].rate = slope.real();
     parts_[1].rate = slope.imag();
     const double scale = std::max(power(), found_power_);
     for (KalmanFilter& part : parts_)
-        part.predict(part.time + 1, {wander.value * scale, wander.rate * scale});
-    phase_ = std::remainder(phase_ + frequency_ * length, two_pi);
-    prediction_ = waveform({parts_[0].value, parts_[1].value}, slope / length);
+        part.predict(part.time + 1, {process_noise.value * scale, process_noise.rate * scale});
+    phasor_ *= chunk_turn_;
+    draw({parts_[0].value, parts_[1].value}, slope / length, prediction_);
 }
 
-Samples ToneTracker::waveform(gr_complexd amplitude, gr_complexd slope) const
+void ToneTracker::draw(gr_complexd amplitude, gr_complexd slope, Samples& values) const
 {
     const double middle = static_cast<double>(length_ - 1) / 2;
-    Samples values(length_ + kernels::overhang, 0);
-    kernels::mix(values.data(), length_,
-                 {gr_complex(slope * middle - amplitude), gr_complex(-slope),
-                  turn(phase_ - frequency_ * middle), frequency_},
-                 values.data());
-    values.resize(length_);
-    return values;
+    values.resize(carrier_.size());
+    kernels::times_ramp(carrier_.data(), length_,
+                        gr_complex((amplitude - slope * middle) * phasor_),
+                        gr_complex(slope * phasor_), values.data());
 }
 
 } // namespace gr::noncoherent

@@ -39,11 +39,11 @@ private:
     };
 
     Innovation measure(const gr_complex* residual);
-    double seen() const;
+    void tune();
     double dc_step_energy(const gr_complex* residual) const;
     size_t place_jump(Innovation& innovation) const;
     void predict();
-    Samples waveform(gr_complexd amplitude, gr_complexd slope) const;
+    void draw(gr_complexd amplitude, gr_complexd slope, Samples& values) const;
 
     size_t sps_;
     size_t length_;
@@ -51,15 +51,20 @@ private:
     /// middle of the chunk. Their time counts chunks.
     std::array<KalmanFilter, 2> parts_;
     double frequency_;
-    double phase_ = 0;
+    gr_complexd phasor_ = 1;
+    gr_complexd chunk_turn_;
+    /// The share of a chunk of the tone that does not pass for DC.
+    double seen_ = 1;
     /// Of the frequency, in radians per chunk, squared.
     double first_frequency_var_;
     double found_power_;
     bool is_new_ = true;
     size_t absent_chunks_ = 0;
 
+    /// Over one chunk, with a phase of 0 in its middle.
+    Samples carrier_;
     Samples prediction_;
-    /// The last residual with the carrier off, summed over each symbol.
+    /// The last residual with that off.
     Samples derotated_;
 };
 

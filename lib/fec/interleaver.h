@@ -3,6 +3,7 @@
 
 #include "fec/codec.h"
 
+#include <array>
 #include <numeric>
 
 namespace gr::noncoherent {
@@ -15,13 +16,21 @@ void for_each_interleaved(size_t length, Visit visit)
     size_t step = length * 382 / 1000;
     while (std::gcd(step, length) != 1)
         ++step;
-    size_t place = 0;
-    for (size_t bit = 0; bit < length; ++bit) {
-        visit(bit, place);
-        place += step;
-        if (place >= length)
-            place -= length;
+    // Four places advance side by side, since each step must wait for the one before.
+    constexpr size_t ways = 4;
+    const size_t stride = ways * step % std::max<size_t>(length, 1);
+    std::array<size_t, ways> places{};
+    for (size_t way = 1; way < std::min(ways, length); ++way)
+        places[way] = way * step % length;
+    size_t bit = 0;
+    for (; bit + ways <= length; bit += ways) {
+        for (size_t way = 0; way < ways; ++way) {
+            visit(bit + way, places[way]);
+            places[way] = std::min(places[way] + stride, places[way] + stride - length);
+        }
     }
+    for (size_t way = 0; bit + way < length; ++way)
+        visit(bit + way, places[way]);
 }
 
 /// Bits or LLRs.

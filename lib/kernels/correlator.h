@@ -6,30 +6,58 @@
 
 namespace gr::noncoherent::kernels {
 
-/// In place, and writes the powers that they had. A sample of 0 stays 0.
-void to_directions(gr_complex* samples, size_t count, float* powers);
+/// Real and imaginary parts in arrays of their own, which spares every reader a shuffle.
+struct Directions {
+    const float* re;
+    const float* im;
+};
+
+/// Also writes the powers that the samples had. A sample of 0 stays 0.
+void to_directions(const gr_complex* samples, size_t count, float* re, float* im, float* powers);
 
 /// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` places.
 constexpr size_t lag_group = 8;
-void lag_products(const gr_complex* in, size_t groups, size_t lag, gr_complex* sums);
+void lag_products(Directions in, size_t groups, size_t lag, gr_complex* sums);
+
+/// out[n] = the sum of weights[k] * in[n + k * spacing]
+void add_weighted(const gr_complex* in,
+                  size_t count,
+                  const std::vector<float>& weights,
+                  size_t spacing,
+                  gr_complex* out);
+
+/// Adds up the periods of a preamble: the sum of taps[k] * in[n + k * period] for each n.
+struct Folding {
+    const gr_complex* taps;
+    size_t periods;
+    size_t period;
+};
+/// Writes the sums, and adds their powers to `powers`.
+void fold(Directions in, size_t count, const Folding& folding, gr_complex* sums, float* powers);
+/// The energy of the sums over one period, which is a multiple of 32.
+float folded_energy(Directions in, const Folding& folding);
 
 /// sums[g] += the sum of the g-th such group of `in`
 void add_groups(const float* in, size_t groups, float* sums);
 
-/// Phase steps are rounded to whole numbers up to 3, so that a byte holds the sum of 42. That
+/// Phase steps are rounded to whole numbers up to 3, so that a byte holds the sum of 21 pairs. That
 /// adds under 2% to their variance.
 constexpr float step_radius = 3.4F;
-constexpr size_t most_offsets = 42;
+constexpr size_t most_terms = 21;
 
 /// in[n + lag] * conj(in[n]) of directions, times `step_radius`.
-void phase_steps(const gr_complex* in, size_t count, size_t lag, int8_t* re, int8_t* im);
+void phase_steps(Directions in, size_t count, size_t lag, int8_t* re, int8_t* im);
 
-/// sums[n] += sign * (the sum of in[n + offset] over up to `most_offsets`)
-void add_at_offsets(const int8_t* in,
-                    size_t count,
-                    const std::vector<uint32_t>& offsets,
-                    int16_t sign,
-                    int16_t* sums);
+/// in[n] + in[n + spacing], and in[n] - in[n + spacing].
+void pair_up(const int8_t* in, size_t count, size_t spacing, int8_t* sums, int8_t* differences);
+
+/// Up to `most_terms` in all.
+struct Terms {
+    std::vector<const int8_t*> added;
+    std::vector<const int8_t*> subtracted;
+};
+/// sums[n] += each term[n], with its sign. It runs over by twice the overhang.
+void add_terms(const Terms& terms, size_t count, int16_t* sums);
 
 /// The first n with re[n]^2 + im[n]^2 above `threshold`, or `count`.
 size_t first_above(const int16_t* re, const int16_t* im, size_t count, float threshold);

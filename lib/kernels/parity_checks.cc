@@ -1,4 +1,5 @@
-// The sum-product rule in 16 bits, by a forward and a backward pass over a check's bits.
+// Both rules in 16 bits. The sum-product rule takes a forward and a backward pass over a check's
+// bits.
 #include "kernels/parity_checks.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -38,52 +39,139 @@ HWY_INLINE Magnitudes magnitude(Beliefs value)
     return hn::BitCast(unsigned_lanes, hn::Abs(value));
 }
 
-/// Updates one vector of checks. A lane of the result is negative if its check is unsettled.
-HWY_INLINE Beliefs update_lanes(Belief* beliefs, Belief* messages, size_t degree, size_t stride)
-{
-    std::array<Beliefs, most_bits_in_a_check> heard;
-    /// Of all bits up to this one.
-    std::array<Magnitudes, most_bits_in_a_check> forward;
-    Beliefs signs = hn::Zero(signed_lanes);
-    for (size_t bit = 0; bit < degree; ++bit) {
-        heard[bit] = hn::LoadU(signed_lanes, beliefs + bit * stride) -
-                     hn::LoadU(signed_lanes, messages + bit * stride);
-        signs = hn::Xor(signs, heard[bit]);
-    }
-    forward[0] = magnitude(heard[0]);
-    for (size_t bit = 1; bit + 1 < degree; ++bit)
-        forward[bit] = box_plus(forward[bit - 1], magnitude(heard[bit]));
+constexpr size_t checks_in_vector = hn::MaxLanes(signed_lanes);
 
-    Beliefs parity = hn::Zero(signed_lanes);
-    Beliefs changes = hn::Zero(signed_lanes);
-    const auto tell = [&](size_t bit, Magnitudes others) INLINE_LAMBDA {
-        const Beliefs size =
-            hn::Min(hn::BitCast(signed_lanes, others), hn::Set(signed_lanes, surest_message));
-        const Beliefs negate = hn::BroadcastSignBit(hn::Xor(signs, heard[bit]));
-        const Beliefs message = hn::Xor(size, negate) - negate;
-        const Beliefs belief = heard[bit] + message;
-        parity = hn::Xor(parity, belief);
-        changes = hn::Or(changes, hn::Xor(belief, hn::LoadU(signed_lanes, beliefs + bit * stride)));
-        hn::StoreU(message, signed_lanes, messages + bit * stride);
-        hn::StoreU(belief, signed_lanes, beliefs + bit * stride);
-    };
-    tell(degree - 1, forward[degree - 2]);
-    Magnitudes backward = magnitude(heard[degree - 1]);
-    for (size_t bit = degree - 2; bit > 0; --bit) {
-        tell(bit, box_plus(forward[bit - 1], backward));
-        backward = box_plus(backward, magnitude(heard[bit]));
+/// One vector of checks, which have heard from their bits, and now answer.
+class Exchange
+{
+public:
+    HWY_INLINE Exchange(const CheckLayer& layer, size_t first, Belief* messages)
+        : layer_(layer),
+          checks_(layer.checks),
+          first_(first),
+          messages_(messages),
+          signs_(hn::Zero(signed_lanes))
+    {
     }
-    tell(0, backward);
-    return hn::Or(parity, changes);
+
+    /// Returns how sure the bit is, apart from what this check has told it.
+    HWY_INLINE Magnitudes hear(size_t bit)
+    {
+        heard_[bit] = hn::LoadU(signed_lanes, layer_.beliefs[bit] + first_) -
+                      hn::LoadU(signed_lanes, messages_ + bit * checks_in_vector);
+        signs_ = hn::Xor(signs_, heard_[bit]);
+        return heard(bit);
+    }
+
+    HWY_INLINE Magnitudes heard(size_t bit) const { return magnitude(heard_[bit]); }
+
+    /// `size` is at most `surest_message`.
+    HWY_INLINE void tell(size_t bit, Beliefs size) const
+    {
+        const Beliefs negate = hn::BroadcastSignBit(hn::Xor(signs_, heard_[bit]));
+        const Beliefs message = hn::Xor(size, negate) - negate;
+        const Beliefs belief = heard_[bit] + message;
+        Belief* ring = layer_.updated[bit] + first_;
+        hn::StoreU(message, signed_lanes, messages_ + bit * checks_in_vector);
+        hn::StoreU(belief, signed_lanes, ring);
+        hn::StoreU(belief, signed_lanes, ring + checks_);
+    }
+
+private:
+    const CheckLayer& layer_;
+    size_t checks_;
+    size_t first_;
+    Belief* messages_;
+    Beliefs signs_;
+    std::array<Beliefs, most_bits_in_a_check> heard_;
+};
+
+HWY_INLINE Beliefs capped(Magnitudes size)
+{
+    return hn::Min(hn::BitCast(signed_lanes, size), hn::Set(signed_lanes, surest_message));
 }
 
-bool update_checks(Belief* beliefs, Belief* messages, size_t degree, size_t checks)
+HWY_INLINE void sum_product(Exchange& exchange, size_t degree)
 {
-    Beliefs unsettled = hn::Zero(signed_lanes);
-    for (size_t first = 0; first < checks; first += hn::Lanes(signed_lanes))
-        unsettled =
-            hn::Or(unsettled, update_lanes(beliefs + first, messages + first, degree, checks));
-    return hn::AllFalse(signed_lanes, unsettled < hn::Zero(signed_lanes));
+    /// Of all bits up to this one.
+    std::array<Magnitudes, most_bits_in_a_check> forward;
+    forward[0] = exchange.hear(0);
+    for (size_t bit = 1; bit + 1 < degree; ++bit)
+        forward[bit] = box_plus(forward[bit - 1], exchange.hear(bit));
+    Magnitudes backward = exchange.hear(degree - 1);
+    exchange.tell(degree - 1, capped(forward[degree - 2]));
+    for (size_t bit = degree - 2; bit > 0; --bit) {
+        exchange.tell(bit, capped(box_plus(forward[bit - 1], backward)));
+        backward = box_plus(backward, exchange.heard(bit));
+    }
+    exchange.tell(0, capped(backward));
+}
+
+HWY_INLINE void offset_min_sum(Exchange& exchange, size_t degree)
+{
+    // About what the sum-product rule takes off the least of several LLRs.
+    const Magnitudes offset = hn::Set(unsigned_lanes, belief_steps * 3 / 8);
+    Magnitudes least = exchange.hear(0);
+    Magnitudes second = hn::Set(unsigned_lanes, INT16_MAX);
+    for (size_t bit = 1; bit < degree; ++bit) {
+        const Magnitudes size = exchange.hear(bit);
+        second = hn::Min(second, hn::Max(least, size));
+        least = hn::Min(least, size);
+    }
+    const Beliefs for_others = capped(hn::SaturatedSub(least, offset));
+    const Beliefs for_least = capped(hn::SaturatedSub(second, offset));
+    for (size_t bit = 0; bit < degree; ++bit)
+        exchange.tell(bit,
+                      hn::IfThenElse(hn::RebindMask(signed_lanes, exchange.heard(bit) == least),
+                                     for_least, for_others));
+}
+
+void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages)
+{
+    const size_t degree = layer.degree;
+    for (size_t first = 0; first < layer.checks; first += checks_in_vector) {
+        Exchange exchange(layer, first, messages + first * degree);
+        if (rule == CheckRule::sum_product)
+            sum_product(exchange, degree);
+        else
+            offset_min_sum(exchange, degree);
+    }
+}
+
+bool do_checks_hold(const CheckLayer& layer)
+{
+    Beliefs broken = hn::Zero(signed_lanes);
+    for (size_t first = 0; first < layer.checks; first += checks_in_vector) {
+        Beliefs parity = hn::Zero(signed_lanes);
+        for (size_t bit = 0; bit < layer.degree; ++bit)
+            parity = hn::Xor(parity, hn::LoadU(signed_lanes, layer.beliefs[bit] + first));
+        broken = hn::Or(broken, parity);
+    }
+    return hn::AllFalse(signed_lanes, broken < hn::Zero(signed_lanes));
+}
+
+HWY_INLINE Real limited(Real llrs)
+{
+    constexpr float limit = float{surest_message} / belief_steps;
+    return hn::IfThenZeroElse(hn::IsNaN(llrs), hn::Clamp(llrs, splat(-limit), splat(limit)));
+}
+
+void add_limited(const float* llrs, size_t count, float* sums)
+{
+    for (size_t n = 0; n < count; n += width)
+        store_up_to(load_up_to(sums + n, count - n) + limited(load_up_to(llrs + n, count - n)),
+                    floats, count - n, sums + n);
+}
+
+void to_beliefs(const float* llrs, size_t count, Belief* beliefs)
+{
+    const hn::Rebind<Belief, FloatTag> shorts;
+    for (size_t n = 0; n < count; n += width) {
+        const Real llr = limited(load_up_to(llrs + n, count - n));
+        const Real steps = hn::CopySign(hn::Ceil(hn::Abs(llr) * splat(belief_steps)), hn::Neg(llr));
+        store_up_to(hn::DemoteTo(shorts, hn::ConvertTo(ints, steps)), shorts, count - n,
+                    beliefs + n);
+    }
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -93,10 +181,24 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(update_checks);
-
-bool update_checks(Belief* beliefs, Belief* messages, size_t degree, size_t checks)
+void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages)
 {
-    return HWY_DYNAMIC_DISPATCH(update_checks)(beliefs, messages, degree, checks);
+    HWY_DYNAMIC_DISPATCH(update_checks)(layer, rule, messages);
+}
+
+HWY_EXPORT(do_checks_hold);
+bool do_checks_hold(const CheckLayer& layer) { return HWY_DYNAMIC_DISPATCH(do_checks_hold)(layer); }
+
+HWY_EXPORT(add_limited);
+void add_limited(const float* llrs, size_t count, float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_limited)(llrs, count, sums);
+}
+
+HWY_EXPORT(to_beliefs);
+void to_beliefs(const float* llrs, size_t count, Belief* beliefs)
+{
+    HWY_DYNAMIC_DISPATCH(to_beliefs)(llrs, count, beliefs);
 }
 
 } // namespace gr::noncoherent::kernels

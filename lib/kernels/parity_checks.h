@@ -1,6 +1,7 @@
 // The check-node update of belief propagation, with one parity check in each lane.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -23,9 +24,36 @@ constexpr size_t padded_checks(size_t checks)
     return (checks + checks_at_once - 1) / checks_at_once * checks_at_once;
 }
 
-/// Both arrays have `degree` rows, at least two, of `checks` values: a multiple of
-/// `checks_at_once`, padded with zeros. Replaces each message, and its share of the belief.
-/// Returns whether every check held and no decision changed.
-bool update_checks(Belief* beliefs, Belief* messages, size_t degree, size_t checks);
+enum class CheckRule {
+    sum_product,
+    /// A third of the work, and a few tenths of a decibel worse.
+    offset_min_sum
+};
+
+/// `checks` checks that have no bit in common, each with `degree` bits, at least two.
+///
+/// A column of beliefs is kept as a ring that is written out twice and more, so any rotation of it
+/// is a plain array. Lanes past the last check then repeat the first ones.
+struct CheckLayer {
+    size_t checks;
+    size_t degree;
+    /// For each bit of a check: its column, rotated so that the first check's belief comes first.
+    std::array<const Belief*, most_bits_in_a_check> beliefs;
+    /// Where the new ring goes, in that rotation.
+    std::array<Belief*, most_bits_in_a_check> updated;
+};
+
+constexpr size_t ring_size(size_t checks) { return checks + padded_checks(checks); }
+
+/// Replaces each message, and its share of the belief. There are `degree` * `padded_checks` of
+/// them.
+void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages);
+bool do_checks_hold(const CheckLayer& layer);
+
+/// sums[n] += llrs[n], limited so that the checks can overrule it. NaN counts as 0.
+void add_limited(const float* llrs, size_t count, float* sums);
+
+/// The same limit, and rounding away from zero, so that the smallest LLR keeps its sign.
+void to_beliefs(const float* llrs, size_t count, Belief* beliefs);
 
 } // namespace gr::noncoherent::kernels

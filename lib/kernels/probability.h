@@ -15,27 +15,45 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-/// exp(x) for x <= 0, to 4e-6, in a third of the time of Highway's. It bottoms out at 2^-126.
-HWY_INLINE Real decay(Real x)
+constexpr float octaves_per_neper = 1.44269504F;
+
+/// 2^x for x <= 0, to 4e-6, in a quarter of the time of Highway's Exp. It bottoms out at 2^-125.
+HWY_INLINE Real halved(Real x)
 {
-    const Real octaves = hn::Max(x * splat(1.44269504F), splat(-126));
-    const Index whole = hn::NearestInt(octaves);
-    const Real rest = octaves - hn::ConvertTo(floats, whole);
-    Real power = hn::MulAdd(rest, splat(0.00958285F), splat(0.05590643F));
-    power = hn::MulAdd(power, rest, splat(0.24024099F));
-    power = hn::MulAdd(power, rest, splat(0.69312419F));
-    power = hn::MulAdd(power, rest, splat(1));
-    return power * hn::BitCast(floats, hn::ShiftLeft<23>(whole + splat_index(127)));
+    const Real octaves = hn::Max(x, splat(-125));
+    const Real rounded = octaves + splat(rounder);
+    const Real rest = octaves - (rounded - splat(rounder));
+    // In this order, fewer steps wait for each other.
+    const Real high = hn::MulAdd(hn::MulAdd(rest, splat(0.00958285F), splat(0.05590643F)), rest,
+                                 splat(0.24024099F));
+    const Real power =
+        hn::MulAdd(high, rest * rest, hn::MulAdd(rest, splat(0.69312419F), splat(1)));
+    return hn::BitCast(floats,
+                       hn::BitCast(ints, power) + hn::ShiftLeft<23>(hn::BitCast(ints, rounded)));
+}
+
+/// exp(x) for x <= 0.
+HWY_INLINE Real decay(Real x) { return halved(x * splat(octaves_per_neper)); }
+
+/// ln(x) of a normal number, to 3e-6, in half the time of Highway's.
+HWY_INLINE Real quick_log(Real x)
+{
+    const Index bits = hn::BitCast(ints, x);
+    const Index octaves = hn::ShiftRight<23>(bits - hn::BitCast(ints, splat(0.70710678F)));
+    const Real rest = hn::BitCast(floats, bits - hn::ShiftLeft<23>(octaves)) - splat(1);
+    Real slope = splat(-0.14199023F);
+    for (const float term : {0.22286152F, -0.25484139F, 0.33229330F, -0.49984844F, 1.00001276F})
+        slope = hn::MulAdd(slope, rest, splat(term));
+    return hn::MulAdd(hn::ConvertTo(floats, octaves), splat(1 / octaves_per_neper), slope * rest);
 }
 
 /// ln(one / zero), saturated. Where neither is a number there is no evidence, and it is 0.
 HWY_INLINE Real log_ratio(Real one, Real zero)
 {
     const Real larger = nonzero(hn::Max(one, zero));
-    const Real size = hn::Log(floats, nonzero(hn::Min(one, zero) / larger));
-    const Real ratio = hn::IfThenElse(one > zero, hn::Neg(size), size);
-    const Real saturated = hn::Clamp(ratio, splat(-max_llr), splat(max_llr));
-    return hn::IfThenElseZero(hn::And(hn::IsFinite(one + zero), one != zero), saturated);
+    const Real size = hn::Max(quick_log(nonzero(hn::Min(one, zero) / larger)), splat(-max_llr));
+    return hn::IfThenElseZero(hn::And(hn::IsFinite(one + zero), one != zero),
+                              hn::CopySign(size, one - zero));
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

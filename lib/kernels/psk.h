@@ -58,4 +58,9 @@ void psk_coherent_llrs(const Tile& evidence,
                        unsigned order,
                        RealTile& llrs);
 
+/// Differential detection of two samples at a time, along a stream: the label of the step from each
+/// sample to the next. Reads `count` + 1 samples.
+void psk_step_bits(
+    const gr_complex* samples, size_t count, unsigned order, PskLabels labels, uint8_t* bits);
+
 } // namespace gr::noncoherent::kernels

@@ -45,6 +45,13 @@ HWY_INLINE Index nearest_symbol(Complex sample, unsigned order)
     return fold(sample * splat(root_of_unity(1, 2 * order)), order).sector;
 }
 
+HWY_INLINE Index from_gray(Index label)
+{
+    label = hn::Xor(label, hn::ShiftRight<1>(label));
+    label = hn::Xor(label, hn::ShiftRight<2>(label));
+    return hn::Xor(label, hn::ShiftRight<4>(label));
+}
+
 /// `value` turned by `symbol` steps, one bit of the symbol at a time.
 HWY_INLINE Complex turned(Complex value, Index symbol, unsigned order)
 {

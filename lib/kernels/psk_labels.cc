@@ -6,7 +6,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/bits.h"
-#include "kernels/simd.h"
+#include "kernels/psk_circle.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -38,13 +38,6 @@ HWY_INLINE void unpack_word(uint32_t word, uint8_t* bits)
                    bytes, bits + bit);
     }
 #endif
-}
-
-HWY_INLINE Index from_gray(Index label)
-{
-    label = hn::Xor(label, hn::ShiftRight<1>(label));
-    label = hn::Xor(label, hn::ShiftRight<2>(label));
-    return hn::Xor(label, hn::ShiftRight<4>(label));
 }
 
 HWY_INLINE Index distance_of(Index label, PskLabels labels)
@@ -97,6 +90,10 @@ void write_labels(const IndexTile& symbols, size_t blocks, PskLabels labels, uin
     const size_t total_bits = blocks * block_bits;
     const size_t word_count = divide_up(symbols.size() - 1, per_word);
     std::array<Lanes<int32_t>, divide_up(max_psk_symbols, per_word)> words;
+    // The next tile's bits may lie in another core's cache, where the block downstream read them.
+    constexpr size_t cache_line = 64;
+    for (size_t bit = 0; bit < total_bits; bit += cache_line)
+        __builtin_prefetch(bits + total_bits + bit, 1);
     for (size_t index = 0; index < word_count; ++index)
         for (size_t lane = 0; lane < tile_width; lane += width)
             store(label_word<LabelBits>(symbols, 1 + index * per_word, lane, labels), words[index],

@@ -9,70 +9,27 @@
 
 #include "kernels/flush_denormals.h"
 #include "kernels/label_chances.h"
-#include "kernels/roots.h"
+#include "kernels/phase_grid.h"
+#include "kernels/quadrant_chances.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
-/// An n-point rule integrates exp(a cos t) over a whole turn to a relative 2 exp(-n^2 / 2a).
-/// This many points for each root of `a` keep that near 2e-4.
-constexpr float points_per_root = 4.3F;
-/// More would only refine LLRs that have saturated.
-constexpr float max_points = 64;
-/// Past a single peak, so far down on both sides, the next points would add under 1e-4.
-constexpr float negligible = 6;
-
-/// Each block's own grid, which starts at its first sample's phase and grows to both sides.
-struct Grid {
-    Complex start;
-    /// In one step; none where the block is not finite.
-    Real points;
-    /// Where the first sample outweighs all the others, as a prior does, there is a single peak.
-    Mask is_peaked;
-};
-
-template <unsigned Order>
-HWY_INLINE Grid grid_for(const Tile& evidence, size_t lane)
-{
-    Real sharpness = splat(0);
-    for (const Row& row : evidence)
-        sharpness = sharpness + hn::Sqrt(norm(load(row, lane)));
-    const Complex first = load(evidence[0], lane);
-    const Real size = hn::Sqrt(norm(first));
-    const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(4));
-    const Real points = hn::Min(hn::Ceil(whole_turn * splat(1.0F / Order)), splat(max_points));
-    return {select(size > splat(1e-15F), first * (splat(1) / nonzero(size)), splat(gr_complex(1))),
-            hn::IfThenElseZero(hn::IsFinite(sharpness), points), size > sharpness * splat(0.75F)};
-}
-
 /// Writes each symbol's likelihood over the greatest, and returns the logarithm of that.
 template <unsigned Order>
 HWY_INLINE Real weigh(Complex sample, std::array<Real, Order>& weights)
 {
-    if constexpr (Order == 4) { // two independent bits, so two exponentials do
-        const Real u = sample.re + sample.im;
-        const Real v = sample.re - sample.im;
-        const Real u_other = decay(hn::Neg(hn::Abs(u)));
-        const Real v_other = decay(hn::Neg(hn::Abs(v)));
-        const Real u_plus = hn::IfThenElse(u < splat(0), u_other, splat(1));
-        const Real u_minus = hn::IfThenElse(u < splat(0), splat(1), u_other);
-        const Real v_plus = hn::IfThenElse(v < splat(0), v_other, splat(1));
-        const Real v_minus = hn::IfThenElse(v < splat(0), splat(1), v_other);
-        weights = {u_plus * v_plus, u_plus * v_minus, u_minus * v_minus, u_minus * v_plus};
-        return (hn::Abs(u) + hn::Abs(v)) * splat(0.5F);
-    } else {
-        Real peak = splat(0);
-        for (unsigned s = 0; s < Order / 2; ++s) {
-            weights[s] = dot(sample, splat(root_of_unity(s, Order)));
-            weights[s + Order / 2] = hn::Neg(weights[s]);
-            peak = hn::Max(peak, hn::Abs(weights[s]));
-        }
-        for (Real& weight : weights)
-            weight = decay(weight - peak);
-        return peak;
+    Real peak = splat(0);
+    for (unsigned s = 0; s < Order / 2; ++s) {
+        weights[s] = dot(sample, splat(root_of_unity(s, Order)));
+        weights[s + Order / 2] = hn::Neg(weights[s]);
+        peak = hn::Max(peak, hn::Abs(weights[s]));
     }
+    for (Real& weight : weights)
+        weight = decay(weight - peak);
+    return peak;
 }
 
 /// Writes each symbol's probabilities at one phase, and returns that phase's log-likelihood.
@@ -81,12 +38,13 @@ HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, 
 {
     Real log_likelihood = splat(0);
     Real product = splat(1);
-    for (size_t m = 0; m < evidence.size(); ++m) {
+    const Row* rows = evidence.data();
+    for (size_t m = 0, count = evidence.size(); m < count; ++m) {
         std::array<Real, Order> weights;
-        const Real peak = weigh<Order>(times_conj(load(evidence[m], lane), phase), weights);
-        Real total = splat(0);
-        for (const Real weight : weights)
-            total = total + weight;
+        const Real peak = weigh<Order>(times_conj(load(rows[m], lane), phase), weights);
+        Real total = weights[0];
+        for (unsigned s = 1; s < Order; ++s)
+            total = total + weights[s];
         const Real share = splat(1) / total;
         for (unsigned s = 0; s < Order; ++s)
             put(weights[s] * share, chances[m * Order + s]);
@@ -94,12 +52,103 @@ HWY_INLINE Real weigh_symbols(const Tile& evidence, size_t lane, Complex phase, 
         // Totals lie between 1 and 64, so 16 of them can share a logarithm.
         log_likelihood = log_likelihood + peak;
         product = product * total;
-        if (m % 16 == 15 || m + 1 == evidence.size()) {
-            log_likelihood = log_likelihood + hn::Log(floats, product);
+        if (m % 16 == 15 || m + 1 == count) {
+            log_likelihood = log_likelihood + quick_log(product);
             product = splat(1);
         }
     }
     return log_likelihood;
+}
+
+template <>
+HWY_INLINE Real weigh_symbols<4>(const Tile& evidence, size_t lane, Complex phase, Cell* chances)
+{
+    const Likelihood likelihood = weigh_bits(evidence, lane, phase, chances);
+    for (size_t m = 0, count = evidence.size(); m < count; ++m, chances += 4) {
+        const std::array<Real, 4> symbols = quadrant_chances(chances);
+        for (size_t s = 0; s < 4; ++s)
+            put(symbols[s], chances[s]);
+    }
+    return likelihood.log + quick_log(likelihood.factor);
+}
+
+/// The chance of each label's distances, summed over the phases. It takes any labels and priors.
+template <unsigned Order>
+class DistanceSums
+{
+public:
+    /// `cells` has 4 * Order for each symbol, of which the first quarter is zero.
+    DistanceSums(
+        const Tile& evidence, const RealTile& priors, PskLabels labels, size_t lane, Cell* cells)
+        : evidence_(evidence),
+          priors_(priors),
+          labels_(labels),
+          lane_(lane),
+          sums_(cells),
+          chances_(sums_ + evidence.size() * Order),
+          trellis_(evidence.size(),
+                   labels,
+                   chances_ + evidence.size() * Order,
+                   chances_ + 2 * evidence.size() * Order)
+    {
+        distance_priors(priors, Order, labels, lane, chances_ + evidence.size() * Order);
+    }
+
+    HWY_INLINE Likelihood weigh(Complex phase)
+    {
+        const Real log = weigh_symbols<Order>(evidence_, lane_, phase, chances_);
+        return {priors_.empty() ? log : log + trellis_.forward(chances_), splat(1)};
+    }
+
+    HWY_INLINE void add(Real keep, Real weight)
+    {
+        if (priors_.empty())
+            add_distances<Order>(chances_, evidence_.size(), labels_, keep, weight, sums_);
+        else
+            trellis_.add_distances(chances_, keep, weight, sums_);
+    }
+
+    void write(RealTile& llrs) const { write_llrs(sums_, priors_, Order, labels_, lane_, llrs); }
+
+private:
+    const Tile& evidence_;
+    const RealTile& priors_;
+    PskLabels labels_;
+    size_t lane_;
+    Cell* sums_;
+    Cell* chances_;
+    LabelTrellis<Order> trellis_;
+};
+
+/// Writes the LLRs, and returns the block's log-likelihood.
+template <class Sums>
+HWY_INLINE Real integrate(const Grid& grid, Sums sums, RealTile& llrs)
+{
+    // The sums are kept relative to the likeliest phase so far.
+    Real top = splat(std::numeric_limits<float>::lowest());
+    Real total = splat(0);
+    Real other_side = top;
+    Mask on_grid = grid.needed > splat(0);
+    std::array sides{grid.start, grid.start * grid.step};
+    for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
+        const Complex phase = sides[point % 2];
+        sides[point % 2] = point % 2 == 0 ? times_conj(phase, grid.step) : phase * grid.step;
+        const Likelihood likelihood = sums.weigh(phase);
+        const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, likelihood.log), top);
+        const Real weight =
+            hn::IfThenElseZero(on_grid, decay(likelihood.log - new_top) * likelihood.factor);
+        const Real keep = decay(top - new_top);
+        sums.add(keep, weight);
+        total = hn::MulAdd(total, keep, weight);
+        top = new_top;
+
+        const Mask faded = hn::Max(likelihood.log, other_side) < top - splat(negligible);
+        const Mask more = splat(static_cast<float>(point + 1)) < grid.needed;
+        on_grid = hn::AndNot(hn::And(grid.is_peaked, faded), hn::And(on_grid, more));
+        other_side = likelihood.log;
+    }
+    sums.write(llrs);
+    return top + quick_log(nonzero(total / hn::Max(grid.points, splat(1))));
 }
 
 template <unsigned Order>
@@ -109,50 +158,20 @@ void llrs_of_order(const Tile& evidence,
                    RealTile& llrs,
                    Lanes<float>* log_likelihoods)
 {
-    const size_t count = evidence.size();
-    thread_local std::vector<Cell> scratch;
-    scratch.resize(4 * count * Order);
-    Cell* chances = scratch.data();
-    Cell* sums = chances + count * Order;
-    Cell* prior_chances = sums + count * Order;
-    LabelTrellis<Order> trellis(count, labels, prior_chances, prior_chances + count * Order);
-
+    thread_local std::vector<Cell> cells;
+    cells.resize(4 * evidence.size() * Order);
     for (size_t lane = 0; lane < tile_width; lane += width) {
-        const auto [start, points, is_peaked] = grid_for<Order>(evidence, lane);
-        const Real spacing = splat(static_cast<float>(two_pi / Order)) / hn::Max(points, splat(1));
-        distance_priors(priors, Order, labels, lane, prior_chances);
-        std::fill_n(sums, count * Order, Cell{});
-        // The sums are kept relative to the likeliest phase so far.
-        Real top = splat(std::numeric_limits<float>::lowest());
-        Real total = splat(0);
-        Real other_side = top;
-        Mask on_grid = points > splat(0);
-        for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
-            const int place = point % 2 == 0 ? -point / 2 : (point + 1) / 2;
-            const Real angle = splat(static_cast<float>(place)) * spacing;
-            const Complex phase = start * Complex{hn::Cos(floats, angle), hn::Sin(floats, angle)};
-            Real log_likelihood = weigh_symbols<Order>(evidence, lane, phase, chances);
-            if (!priors.empty())
-                log_likelihood = log_likelihood + trellis.forward(chances);
-            const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, log_likelihood), top);
-            const Real weight = hn::IfThenElseZero(on_grid, decay(log_likelihood - new_top));
-            const Real keep = decay(top - new_top);
-            if (priors.empty())
-                add_distances<Order>(chances, count, labels, keep, weight, sums);
-            else
-                trellis.add_distances(chances, keep, weight, sums);
-            total = hn::MulAdd(total, keep, weight);
-            top = new_top;
-
-            const Mask faded = hn::Max(log_likelihood, other_side) < top - splat(negligible);
-            const Mask more = splat(static_cast<float>(point + 1)) < points;
-            on_grid = hn::AndNot(hn::And(is_peaked, faded), hn::And(on_grid, more));
-            other_side = log_likelihood;
-        }
-        write_llrs(sums, priors, Order, labels, lane, llrs);
+        Grid grid = grid_for<Order>(evidence, lane);
+        if (priors.empty())
+            grid = narrowed<Order>(grid, evidence, lane);
+        std::fill_n(cells.begin(), evidence.size() * Order, Cell{});
+        const Real log_likelihood =
+            Order == 4 && labels == PskLabels::pilot && priors.empty()
+                ? integrate(grid, QuadrantSums(evidence, lane, cells.data()), llrs)
+                : integrate(grid, DistanceSums<Order>(evidence, priors, labels, lane, cells.data()),
+                            llrs);
         if (log_likelihoods != nullptr)
-            store(top + hn::Log(floats, nonzero(total / hn::Max(points, splat(1)))),
-                  *log_likelihoods, lane);
+            store(log_likelihood, *log_likelihoods, lane);
     }
 }
 

@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/psk_circle.h"
-#include "kernels/sort.h"
+#include "kernels/quadrant_sweep.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -26,50 +26,37 @@ HWY_INLINE Complex from_key(Real key, Real size)
     return {re, size - hn::Abs(re)};
 }
 
-/// Calls `step(m)` for m below `count`. A `Known` count other than 0 unrolls it.
-template <size_t Known, class Step>
-HWY_INLINE void repeat(size_t count, Step step)
-{
-    if constexpr (Known > 0) {
-#pragma GCC unroll 16
-        for (size_t m = 0; m < count; ++m)
-            step(m);
-    } else {
-        for (size_t m = 0; m < count; ++m)
-            step(m);
-    }
-}
-
 /// The key of the last sample that the best candidate moves on by one step.
 ///
 /// Moving samples of sum P makes the metric |S + (w - 1) P|, with S the sum of all and w one
 /// step. That is |S / (w - 1) + P| but for a factor, and `walk` starts at S / (w - 1).
-template <size_t Known>
 HWY_INLINE Real best_threshold(const Pair* sorted, size_t count, Complex walk, Real scale)
 {
     walk = walk * scale;
     Real best = norm(walk);
     Real threshold = splat(below_all_keys);
-    repeat<Known>(count - 1, [&](size_t m) INLINE_LAMBDA {
+    for (size_t m = 0; m + 1 < count; ++m) {
         const Real key = sorted[m].key;
         walk = mul_add(from_key(key, sorted[m].value), scale, walk);
         // Samples of equal key move together, so no candidate may end between them.
         const Real metric = hn::IfThenElseZero(key < sorted[m + 1].key, norm(walk));
         threshold = hn::IfThenElse(metric > best, key, threshold);
         best = hn::Max(best, metric);
-    });
+    }
     return threshold;
 }
 
-/// `pairs` and `keys` are padded to a power of two, which is `Known` unless that is 0.
-template <size_t Known, class Pairs>
-HWY_INLINE void
-sweep(const Tile& samples, unsigned order, Pairs& pairs, Lanes<float>* keys, IndexTile& symbols)
+void sweep(const Tile& samples, unsigned order, IndexTile& symbols)
 {
     const size_t count = samples.size();
-    const size_t padded = pairs.size();
+    const size_t padded = sortable_count(count);
+    thread_local std::vector<Pair> pairs;
+    thread_local RealTile stored_keys;
+    pairs.resize(padded);
+    stored_keys.resize(count);
     const Row* rows = samples.data();
     Pair* sorted = pairs.data();
+    Lanes<float>* keys = stored_keys.data();
     Lanes<int32_t>* decided = symbols.data();
     const gr_complex half_step = root_of_unity(1, 2 * order);
     const Complex walk_start =
@@ -78,7 +65,7 @@ sweep(const Tile& samples, unsigned order, Pairs& pairs, Lanes<float>* keys, Ind
     for (size_t lane = 0; lane < tile_width; lane += width) {
         Complex sum = complex_zero();
         Real summed_size = splat(0);
-        repeat<Known>(padded, [&](size_t m) INLINE_LAMBDA {
+        for (size_t m = 0; m < padded; ++m) {
             Real key = splat(above_all_keys);
             Real size = splat(0);
             if (m < count) {
@@ -92,16 +79,10 @@ sweep(const Tile& samples, unsigned order, Pairs& pairs, Lanes<float>* keys, Ind
             }
             sorted[m].key = key;
             sorted[m].value = size;
-        });
-        if constexpr (Known == 8)
-            sorting::run(sorting::sort_eight, pairs);
-        else if constexpr (Known == 16)
-            sorting::run(sorting::sort_sixteen, pairs);
-        else
-            sort_pairs(sorted, static_cast<ptrdiff_t>(padded));
-
-        const Real threshold = best_threshold<Known>(sorted, padded, sum * walk_start,
-                                                     splat(1) / nonzero(summed_size));
+        }
+        sort_pairs(sorted, static_cast<ptrdiff_t>(padded));
+        const Real threshold =
+            best_threshold(sorted, count, sum * walk_start, splat(1) / nonzero(summed_size));
         for (size_t m = 0; m < count; ++m) {
             const Index sector = load(decided[m], lane);
             store(select(load(keys[m], lane) > threshold, sector, sector - splat_index(1)),
@@ -110,29 +91,18 @@ sweep(const Tile& samples, unsigned order, Pairs& pairs, Lanes<float>* keys, Ind
     }
 }
 
-/// A short block of 4-PSK, the commonest case, stays in registers from its fold to its decision.
-template <size_t Padded>
-HWY_NOINLINE void sweep_in_registers(const Tile& samples, IndexTile& symbols)
-{
-    std::array<Pair, Padded> pairs;
-    std::array<Lanes<float>, Padded> keys;
-    sweep<Padded>(samples, 4, pairs, keys.data(), symbols);
-}
-
 } // namespace
 
 void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
 {
-    if (order == 4 && samples.size() <= 8)
-        return sweep_in_registers<8>(samples, symbols);
-    if (order == 4 && samples.size() <= 16)
-        return sweep_in_registers<16>(samples, symbols);
-
-    thread_local std::vector<Pair> pairs;
-    thread_local RealTile keys;
-    pairs.resize(sortable_count(samples.size()));
-    keys.resize(pairs.size());
-    sweep<0>(samples, order, pairs, keys.data(), symbols);
+    if (order == 4 && samples.size() == 15) // the default phasor block
+        sweep_quadrants<16, 15>(samples, symbols);
+    else if (order == 4 && samples.size() <= 8)
+        sweep_quadrants<8>(samples, symbols);
+    else if (order == 4 && samples.size() <= 16)
+        sweep_quadrants<16>(samples, symbols);
+    else
+        sweep(samples, order, symbols);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

@@ -34,6 +34,9 @@ constexpr size_t width = hn::MaxLanes(floats);
 HWY_INLINE Real splat(float value) { return hn::Set(floats, value); }
 HWY_INLINE Index splat_index(int32_t value) { return hn::Set(ints, value); }
 
+/// Adding this rounds to a whole number, which then stands in the lowest bits.
+constexpr float rounder = 3 << 22;
+
 /// Keeps a divisor off zero.
 HWY_INLINE Real nonzero(Real value)
 {
@@ -119,6 +122,31 @@ HWY_INLINE Complex unzip(Real low, Real high)
 #endif
 }
 
+#if HWY_TARGET == HWY_AVX2
+/// Runs of so many lanes from `a` and `b` in turn. Short runs stay in their half of the vector,
+/// which AVX2 does at a third of the cost of `unzip`.
+template <size_t Run>
+HWY_INLINE std::array<Real, 2> zip(Real a, Real b)
+{
+    if constexpr (Run == width / 2) {
+        return {hn::ConcatLowerLower(floats, b, a), hn::ConcatUpperUpper(floats, b, a)};
+    } else {
+        const hn::Repartition<std::conditional_t<Run == 1, float, double>, FloatTag> runs;
+        const auto first = hn::BitCast(runs, a);
+        const auto second = hn::BitCast(runs, b);
+        return {hn::BitCast(floats, hn::InterleaveLower(runs, first, second)),
+                hn::BitCast(floats, hn::InterleaveUpper(runs, first, second))};
+    }
+}
+
+template <size_t Run>
+HWY_INLINE Real zip_sum(Real a, Real b)
+{
+    const std::array<Real, 2> zipped = zip<Run>(a, b);
+    return zipped[0] + zipped[1];
+}
+#endif
+
 /// Lane i of the result is the sum of the lanes of parts[i]; `Count` parts fill the lanes from
 /// equal shares of each.
 template <size_t Count>
@@ -126,6 +154,12 @@ HWY_INLINE Real sum_lanes(const Real* parts)
 {
     if constexpr (Count == 1) {
         return parts[0];
+#if HWY_TARGET == HWY_AVX2
+    } else if constexpr (Count == width) {
+        return zip_sum<4>(
+            zip_sum<2>(zip_sum<1>(parts[0], parts[1]), zip_sum<1>(parts[2], parts[3])),
+            zip_sum<2>(zip_sum<1>(parts[4], parts[5]), zip_sum<1>(parts[6], parts[7])));
+#endif
     } else {
         const Complex halves =
             unzip(sum_lanes<Count / 2>(parts), sum_lanes<Count / 2>(parts + Count / 2));
@@ -139,6 +173,38 @@ HWY_INLINE Complex load_samples(const gr_complex* samples)
     const auto* parts = reinterpret_cast<const float*>(samples);
     return unzip(hn::LoadU(floats, parts), hn::LoadU(floats, parts + width));
 }
+
+/// For the end of an array that has no overhang. The lanes beyond `count` are 0.
+HWY_INLINE Real load_up_to(const float* values, size_t count)
+{
+    if (count >= width)
+        return hn::LoadU(floats, values);
+    std::array<float, width> padded{};
+    std::copy_n(values, count, padded.begin());
+    return hn::LoadU(floats, padded.data());
+}
+
+HWY_INLINE Complex load_up_to(const gr_complex* samples, size_t count)
+{
+    if (count >= width)
+        return load_samples(samples);
+    std::array<gr_complex, width> padded{};
+    std::copy_n(samples, count, padded.begin());
+    return load_samples(padded.data());
+}
+
+template <class Vector, class Tag>
+HWY_INLINE void store_up_to(Vector lanes, Tag tag, size_t count, hn::TFromD<Tag>* values)
+{
+    if (count >= width)
+        return hn::StoreU(lanes, tag, values);
+    std::array<hn::TFromD<Tag>, width> padded;
+    hn::StoreU(lanes, tag, padded.data());
+    std::copy_n(padded.begin(), count, values);
+}
+
+HWY_INLINE float sum_of(Real lanes) { return hn::GetLane(hn::SumOfLanes(floats, lanes)); }
+HWY_INLINE gr_complex sum_of(Complex lanes) { return {sum_of(lanes.re), sum_of(lanes.im)}; }
 
 HWY_INLINE void store_samples(Complex value, gr_complex* samples)
 {

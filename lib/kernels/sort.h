@@ -55,6 +55,18 @@ HWY_INLINE void run(const std::array<Wire, Wires>& network, std::array<Pair, Cou
 }
 
 template <size_t Count, size_t Wires>
+HWY_INLINE void run(const std::array<Wire, Wires>& network, std::array<Index, Count>& values)
+{
+#pragma GCC unroll 60
+    for (size_t wire = 0; wire < Wires; ++wire) {
+        const Index a = values[network[wire][0]];
+        const Index b = values[network[wire][1]];
+        values[network[wire][0]] = hn::Min(a, b);
+        values[network[wire][1]] = hn::Max(a, b);
+    }
+}
+
+template <size_t Count, size_t Wires>
 HWY_INLINE void apply(const std::array<Wire, Wires>& network, Pair* first, ptrdiff_t step)
 {
     std::array<Pair, Count> pairs;

@@ -10,6 +10,8 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include <numeric>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
@@ -47,37 +49,51 @@ private:
     FinePosition half_phase_;
 };
 
+#if HWY_TARGET == HWY_AVX2
+HWY_INLINE void store_sums(const std::array<Real, width>& sums, gr_complex* out)
+{
+    for (size_t n = 0; n < width; n += 4)
+        hn::StoreU(
+            zip_sum<4>(zip_sum<2>(sums[n], sums[n + 1]), zip_sum<2>(sums[n + 2], sums[n + 3])),
+            floats, reinterpret_cast<float*>(out + n));
+}
+#elif HWY_TARGET != HWY_SCALAR
+HWY_INLINE void store_sums(const std::array<Real, width>& sums, gr_complex* out)
+{
+    std::array<Real, width / 2> re;
+    std::array<Real, width / 2> im;
+#pragma GCC unroll 8
+    for (size_t pair = 0; pair < width / 2; ++pair) {
+        const Complex parted = unzip(sums[2 * pair], sums[2 * pair + 1]);
+        re[pair] = parted.re;
+        im[pair] = parted.im;
+    }
+    store_samples({sum_lanes<width / 2>(re.data()), sum_lanes<width / 2>(im.data())}, out);
+}
+#endif
+
 /// `width` outputs. `window(i)` is where the filter stands for each.
 template <class Place>
-HWY_INLINE Complex filter_vector(size_t stride, Place window)
+HWY_INLINE void filter_vector(size_t stride, Place window, gr_complex* out)
 {
 #if HWY_TARGET == HWY_SCALAR // one lane cannot hold both parts
     const auto [taps, parts] = window(0);
     gr_complex sum;
     for (size_t part = 0; part < stride; part += 2)
         sum += taps[part] * gr_complex(parts[part], parts[part + 1]);
-    return splat(sum);
+    *out = sum;
 #else
-    std::array<Real, width / 2> re;
-    std::array<Real, width / 2> im;
-#pragma GCC unroll 8
-    for (size_t pair = 0; pair < width / 2; ++pair) {
-        const Window first = window(2 * pair);
-        const Window second = window(2 * pair + 1);
-        // Partial sums of the real and the imaginary part, in turn.
-        Real low = splat(0);
-        Real high = splat(0);
-        for (size_t i = 0; i < stride; i += width) {
-            low = hn::MulAdd(hn::LoadU(floats, first.taps + i), hn::LoadU(floats, first.parts + i),
-                             low);
-            high = hn::MulAdd(hn::LoadU(floats, second.taps + i),
-                              hn::LoadU(floats, second.parts + i), high);
-        }
-        const Complex parted = unzip(low, high);
-        re[pair] = parted.re;
-        im[pair] = parted.im;
+    // Partial sums of the real and the imaginary part, in turn.
+    std::array<Real, width> sums;
+#pragma GCC unroll 16
+    for (size_t output = 0; output < width; ++output) {
+        const auto [taps, parts] = window(output);
+        sums[output] = splat(0);
+        for (size_t i = 0; i < stride; i += width)
+            sums[output] =
+                hn::MulAdd(hn::LoadU(floats, taps + i), hn::LoadU(floats, parts + i), sums[output]);
     }
-    return {sum_lanes<width / 2>(re.data()), sum_lanes<width / 2>(im.data())};
+    store_sums(sums, out);
 #endif
 }
 
@@ -103,8 +119,37 @@ HWY_INLINE void filter_stream(const Windows& windows,
         };
         const bool one_phase = n + width <= count && final.taps == first.taps &&
                                final.parts == in_step(width - 1).parts;
-        store_samples(one_phase ? filter_vector(stride, in_step) : filter_vector(stride, anywhere),
-                      out + n);
+        if (one_phase)
+            filter_vector(stride, in_step, out + n);
+        else
+            filter_vector(stride, anywhere, out + n);
+    }
+}
+
+/// With an output for every sample, each lane can have its own, and taps that are a whole vector
+/// apart share their loads.
+template <size_t Stride>
+HWY_INLINE void filter_every_sample(Window window, size_t count, float* out)
+{
+    constexpr size_t vectors = 8;
+    constexpr size_t tap_step = std::max<size_t>(width, 2);
+    for (size_t first = 0; first < 2 * count; first += vectors * width) {
+        std::array<Real, vectors> sums;
+        sums.fill(splat(0));
+        for (size_t shift = 0; shift < tap_step; shift += 2) {
+            const float* parts = window.parts + first + shift;
+#pragma GCC unroll 32
+            for (size_t place = 0; place < Stride + (vectors - 1) * width; place += width) {
+                const Real value = hn::LoadU(floats, parts + place);
+#pragma GCC unroll 8
+                for (size_t n = 0; n < vectors; ++n)
+                    if (const size_t tap = place - n * width; tap < Stride && tap % 2 == 0)
+                        sums[n] = hn::MulAdd(splat(window.taps[tap + shift]), value, sums[n]);
+            }
+        }
+#pragma GCC unroll 8
+        for (size_t n = 0; n < vectors; ++n)
+            hn::StoreU(sums[n], floats, out + first + n * width);
     }
 }
 
@@ -116,6 +161,9 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
     auto* to = reinterpret_cast<float*>(out);
     size_t i = 0;
     for (; i + width <= 2 * count; i += width) {
+        // The samples are often in another core's cache, where the block upstream wrote them.
+        constexpr size_t ahead = 512;
+        __builtin_prefetch(from + i + ahead);
         const Real value = hn::LoadU(floats, from + i);
         hn::StoreU(hn::IfThenElseZero(hn::Abs(value) <= splat(limit), value), floats, to + i);
     }
@@ -138,17 +186,53 @@ void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_comple
     }
 }
 
+void times_ramp(
+    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out)
+{
+    Real index = hn::Iota(floats, 0);
+    for (size_t n = 0; n < count; n += width, index = index + splat(float{width}))
+        store_samples(load_samples(carrier + n) * mul_add(splat(slope), index, splat(offset)),
+                      out + n);
+}
+
+void over_carrier(const gr_complex* in,
+                  size_t count,
+                  gr_complex offset,
+                  const gr_complex* carrier,
+                  gr_complex* out)
+{
+    for (size_t n = 0; n < count; n += width)
+        store_samples(times_conj(load_samples(in + n) - splat(offset), load_samples(carrier + n)),
+                      out + n);
+}
+
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
                size_t spacing,
                gr_complex* out)
 {
-    for (size_t n = 0; n < count; n += width) {
-        Complex sum = complex_zero();
-        for (size_t k = 0; k < taps.size(); ++k)
-            sum = sum + load_samples(in + n + k * spacing) * splat(taps[k]);
-        store_samples(sum, out + n);
+    // The parts stay in turn until the end, and are weighed by each part of the taps.
+    constexpr size_t vectors = 4;
+    for (size_t n = 0; n < count; n += vectors / 2 * width) {
+        std::array<Real, vectors> by_re;
+        by_re.fill(splat(0));
+        std::array<Real, vectors> by_im = by_re;
+        const auto* parts = reinterpret_cast<const float*>(in + n);
+        for (const gr_complex& tap : taps) {
+            for (size_t i = 0; i < vectors; ++i) {
+                const Real values = hn::LoadU(floats, parts + i * width);
+                by_re[i] = hn::MulAdd(values, splat(tap.real()), by_re[i]);
+                by_im[i] = hn::MulAdd(values, splat(tap.imag()), by_im[i]);
+            }
+            parts += 2 * spacing;
+        }
+        for (size_t i = 0; i < vectors; i += 2) {
+            const Complex straight = unzip(by_re[i], by_re[i + 1]);
+            const Complex turned = unzip(by_im[i], by_im[i + 1]);
+            store_samples({straight.re - turned.im, straight.im + turned.re},
+                          out + n + i / 2 * width);
+        }
     }
 }
 
@@ -159,12 +243,50 @@ void filter_at(const FilterBank& bank,
                size_t count,
                gr_complex* out)
 {
-    // Known at compile time, the commonest length unrolls.
+    // Known at compile time, the commonest lengths unroll.
     constexpr size_t two_samples_a_symbol = 48;
-    if (bank.stride() == two_samples_a_symbol)
-        filter_stream({bank, in}, two_samples_a_symbol, first, step, count, out);
+    constexpr size_t fractional_delay = 32;
+    const Windows windows(bank, in);
+    auto* parts = reinterpret_cast<float*>(out);
+    if (bank.stride() == fractional_delay && step == fine_sample)
+        filter_every_sample<fractional_delay>(windows.at(first), count, parts);
+    else if (bank.stride() != two_samples_a_symbol)
+        filter_stream(windows, bank.stride(), first, step, count, out);
+    else if (step == fine_sample)
+        filter_every_sample<two_samples_a_symbol>(windows.at(first), count, parts);
     else
-        filter_stream({bank, in}, bank.stride(), first, step, count, out);
+        filter_stream(windows, two_samples_a_symbol, first, step, count, out);
+}
+
+Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len)
+{
+    if (2 * run_len > std::min<size_t>(width, 4)) {
+        Moments moments{};
+        for (size_t run = 0; run < runs; ++run, in += run_len) {
+            const gr_complex total = std::reduce(in, in + run_len);
+            moments = {moments.sum + total, moments.energy + std::norm(total)};
+        }
+        return moments;
+    }
+    // With runs of one or two, the parts can stay in turn.
+    const auto has_bit = [](int32_t bit) INLINE_LAMBDA {
+        return hn::RebindMask(floats, hn::TestBit(hn::Iota(ints, 0), splat_index(bit)));
+    };
+    const auto* parts = reinterpret_cast<const float*>(in);
+    std::array<Real, 2> sums{splat(0), splat(0)};
+    std::array<Real, 2> energies = sums;
+    for (size_t first = 0; first < 2 * runs * run_len; first += 2 * width) {
+        for (size_t n = 0; n < 2; ++n, parts += width) {
+            Real totals = hn::LoadU(floats, parts);
+            if (run_len == 2)
+                totals = hn::IfThenZeroElse(has_bit(2), totals + hn::LoadU(floats, parts + 2));
+            sums[n] = sums[n] + totals;
+            energies[n] = hn::MulAdd(totals, totals, energies[n]);
+        }
+    }
+    const Real sum = sums[0] + sums[1];
+    return {sum_of({hn::IfThenZeroElse(has_bit(1), sum), hn::IfThenElseZero(has_bit(1), sum)}),
+            sum_of(energies[0] + energies[1])};
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
@@ -204,6 +326,29 @@ void filter_at(const FilterBank& bank,
                gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(filter_at)(bank, in, first, step, count, out);
+}
+
+HWY_EXPORT(moments_of_runs);
+Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len)
+{
+    return HWY_DYNAMIC_DISPATCH(moments_of_runs)(in, runs, run_len);
+}
+
+HWY_EXPORT(times_ramp);
+void times_ramp(
+    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(times_ramp)(carrier, count, offset, slope, out);
+}
+
+HWY_EXPORT(over_carrier);
+void over_carrier(const gr_complex* in,
+                  size_t count,
+                  gr_complex offset,
+                  const gr_complex* carrier,
+                  gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(over_carrier)(in, count, offset, carrier, out);
 }
 
 } // namespace gr::noncoherent::kernels

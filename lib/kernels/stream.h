@@ -26,12 +26,30 @@ struct MixSettings {
 };
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out);
 
+/// For a carrier that is kept: out[n] = (offset + n * slope) * carrier[n].
+void times_ramp(
+    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out);
+/// out[n] = (in[n] - offset) * conj(carrier[n])
+void over_carrier(const gr_complex* in,
+                  size_t count,
+                  gr_complex offset,
+                  const gr_complex* carrier,
+                  gr_complex* out);
+
 /// out[n] = the sum of taps[k] * in[n + k * spacing]
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
                size_t spacing,
                gr_complex* out);
+
+/// Each run of `run_len` samples is added up. These are the sum and the energy of the results.
+/// `runs` is a multiple of 16.
+struct Moments {
+    gr_complex sum;
+    float energy;
+};
+Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len);
 
 /// A real filter, sampled at `phases` fractions of an input sample.
 class FilterBank

@@ -11,7 +11,11 @@ namespace {
 /// Remembered, because Highway reports only the chosen target once one has been chosen.
 const std::vector<int64_t>& available()
 {
+#ifdef HWY_COMPILE_ONLY_STATIC // which takes its one target for granted
+    static const std::vector<int64_t> targets{HWY_STATIC_TARGET};
+#else
     static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+#endif
     return targets;
 }
 

@@ -13,6 +13,28 @@ namespace {
 
 using Square = std::array<Real, width>;
 
+#if HWY_TARGET == HWY_AVX2
+HWY_INLINE std::array<Real, 4> transposed_halves(const Real* rows)
+{
+    const auto first = zip<1>(rows[0], rows[1]);
+    const auto second = zip<1>(rows[2], rows[3]);
+    const auto low = zip<2>(first[0], second[0]);
+    const auto high = zip<2>(first[1], second[1]);
+    return {low[0], low[1], high[0], high[1]};
+}
+
+HWY_INLINE void transpose(Square& square)
+{
+    const auto top = transposed_halves(square.data());
+    const auto bottom = transposed_halves(&square[4]);
+#pragma GCC unroll 4
+    for (size_t row = 0; row < 4; ++row) {
+        const auto zipped = zip<4>(top[row], bottom[row]);
+        square[row] = zipped[0];
+        square[row + 4] = zipped[1];
+    }
+}
+#else
 /// Each round of unzipping turns an element's index by one bit; log2(width) rounds swap its row
 /// and its column.
 HWY_INLINE void transpose(Square& square)
@@ -28,6 +50,7 @@ HWY_INLINE void transpose(Square& square)
         }
     }
 }
+#endif
 
 template <bool Full>
 HWY_INLINE void
@@ -75,11 +98,8 @@ void load_tile(const gr_complex* samples, size_t blocks, Tile& tile, size_t stri
         load_squares<false>(parts, blocks, columns, pitch, rows);
 }
 
-void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
+void store_rows(const Lanes<float>* rows, size_t columns, size_t blocks, float* parts)
 {
-    const size_t columns = 2 * tile.size();
-    auto* parts = reinterpret_cast<float*>(samples);
-    const auto* rows = reinterpret_cast<const Lanes<float>*>(tile.data());
     if (columns < width) {
         for (size_t lane = 0; lane < blocks; ++lane)
             for (size_t column = 0; column < columns; ++column)
@@ -102,6 +122,28 @@ void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
     }
 }
 
+void normalise_tile(Tile& tile, Lanes<float>& factors, Lanes<float>& energies)
+{
+    for (size_t lane = 0; lane < tile_width; lane += width) {
+        const Real factor = unit_scale(tile.data(), tile.size(), lane);
+        Real energy = splat(0);
+        for (Row& row : tile) {
+            const Complex value = load(row, lane) * factor;
+            energy = energy + norm(value);
+            store(value, row, lane);
+        }
+        store(factor, factors, lane);
+        store(energy, energies, lane);
+    }
+}
+
+void scale_tile(Tile& tile, const Lanes<float>& factors)
+{
+    for (Row& row : tile)
+        for (size_t lane = 0; lane < tile_width; lane += width)
+            store(load(row, lane) * load(factors, lane), row, lane);
+}
+
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -114,10 +156,29 @@ void load_tile(const gr_complex* samples, size_t blocks, Tile& tile, size_t stri
     HWY_DYNAMIC_DISPATCH(load_tile)(samples, blocks, tile, stride);
 }
 
-HWY_EXPORT(store_tile);
+HWY_EXPORT(store_rows);
 void store_tile(const Tile& tile, size_t blocks, gr_complex* samples)
 {
-    HWY_DYNAMIC_DISPATCH(store_tile)(tile, blocks, samples);
+    HWY_DYNAMIC_DISPATCH(store_rows)
+    (reinterpret_cast<const Lanes<float>*>(tile.data()), 2 * tile.size(), blocks,
+     reinterpret_cast<float*>(samples));
+}
+
+void store_reals(const RealTile& tile, size_t blocks, float* values)
+{
+    HWY_DYNAMIC_DISPATCH(store_rows)(tile.data(), tile.size(), blocks, values);
+}
+
+HWY_EXPORT(normalise_tile);
+void normalise_tile(Tile& tile, Lanes<float>& factors, Lanes<float>& energies)
+{
+    HWY_DYNAMIC_DISPATCH(normalise_tile)(tile, factors, energies);
+}
+
+HWY_EXPORT(scale_tile);
+void scale_tile(Tile& tile, const Lanes<float>& factors)
+{
+    HWY_DYNAMIC_DISPATCH(scale_tile)(tile, factors);
 }
 
 } // namespace gr::noncoherent::kernels

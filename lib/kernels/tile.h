@@ -49,12 +49,12 @@ inline void load_tile(const gr_complex* samples, size_t blocks, Tile& tile)
 void store_tile(const Tile& tile, size_t blocks, gr_complex* samples);
 
 /// Writes each block's values one after another.
-inline void store_reals(const RealTile& tile, size_t blocks, float* values)
-{
-    for (size_t lane = 0; lane < blocks; ++lane)
-        for (const auto& row : tile)
-            *values++ = row[lane];
-}
+void store_reals(const RealTile& tile, size_t blocks, float* values);
+
+/// Scales each block so that the sizes of its parts add up to 1, which keeps its squares within a
+/// float. Writes that factor, and the block's energy after it.
+void normalise_tile(Tile& tile, Lanes<float>& factors, Lanes<float>& energies);
+void scale_tile(Tile& tile, const Lanes<float>& factors);
 
 /// Calls `work(first, count)` for each tile's worth of `blocks`.
 template <class Work>

@@ -44,6 +44,15 @@ private:
     kernels::Weights odd_rows_;
 };
 
+/// For a modem that may send its symbols on a basis.
+class BasisOwner
+{
+public:
+    virtual ~BasisOwner() = default;
+    /// Null if it sends them as they are.
+    virtual const Basis* dc_free_basis() const = 0;
+};
+
 kernels::Weights to_weights(const Matrix& matrix);
 
 } // namespace gr::noncoherent

@@ -101,6 +101,12 @@ public:
     void
     demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory& memory) const override
     {
+        if (window_ == 2 && detector_ == Detector::msdd)
+            return with_history(samples, blocks, 1, 1, memory,
+                                [&](const Inputs& run, size_t first, size_t count) {
+                                    psk_step_bits(run[0] - 1, count, order_, labels_,
+                                                  bits + first * bits_per_block());
+                                });
         IndexTile symbols(window_);
         for_each_window(samples, blocks, memory, [&](Tile& windows, size_t first, size_t count) {
             if (detector_ == Detector::msdd)

@@ -2,6 +2,7 @@
 #include "modems/evidence.h"
 
 #include "modems/likelihood.h"
+#include "numbers.h"
 
 #include <cmath>
 
@@ -16,22 +17,22 @@ void to_evidence(kernels::Tile& symbols,
     // Beyond this the LLRs have long saturated, and squares would overflow.
     constexpr double max_snr = 1e12;
     const auto count = static_cast<double>(symbols.size());
-    kernels::Lanes<double> power{};
-    for (const auto& row : symbols)
-        for (size_t lane = 0; lane < kernels::tile_width; ++lane)
-            power[lane] += std::norm(gr_complexd(row.at(lane))) / count;
+    kernels::Lanes<float> factors;
+    kernels::Lanes<float> energies;
+    kernels::normalise_tile(symbols, factors, energies);
 
-    kernels::Lanes<double> scale{};
+    kernels::Lanes<float> scale{};
     for (size_t lane = 0; lane < blocks; ++lane) {
-        const double noise = std::max<double>(channel[lane].noise_var, power[lane] / max_snr);
+        const double factor = factors[lane];
+        const double power = energies[lane] / (count * square(factor));
+        const double noise = std::max<double>(channel[lane].noise_var, power / max_snr);
         // A block that noise made look empty still holds about one standard error of signal.
-        const double signal = std::max(power[lane] - noise, noise / std::sqrt(count));
+        const double signal = std::max(power - noise, noise / std::sqrt(count));
         const double known = channel[lane].amplitude * sent_amplitude;
-        scale[lane] = 2 * share * (known > 0 ? known : std::sqrt(signal)) / noise;
+        scale[lane] = static_cast<float>(2 * share * (known > 0 ? known : std::sqrt(signal)) /
+                                         (noise * factor));
     }
-    for (auto& row : symbols)
-        for (size_t lane = 0; lane < kernels::tile_width; ++lane)
-            row.set(lane, gr_complex(gr_complexd(row.at(lane)) * scale[lane]));
+    kernels::scale_tile(symbols, scale);
 }
 
 void add_known_phase(kernels::Tile& evidence, size_t blocks, const ChannelKnowledge* channel)

@@ -19,7 +19,7 @@ enum class Detector { glrt, iterative, exhaustive };
 
 constexpr int max_iterations = 100;
 
-class PhasorBlockImpl final : public PhasorBlock, public PilotedModem
+class PhasorBlockImpl final : public PhasorBlock, public PilotedModem, public BasisOwner
 {
 public:
     explicit PhasorBlockImpl(const Settings& settings)
@@ -40,6 +40,7 @@ public:
 
     const Settings& settings() const override { return settings_; }
     Matrix basis_vectors() const override { return basis_.vectors(); }
+    const Basis* dc_free_basis() const override { return &basis_; }
     size_t block_len() const override { return basis_.block_len(); }
     size_t bits_per_block() const override { return bits_per_block_; }
     unsigned phase_symmetry() const override { return order_; }

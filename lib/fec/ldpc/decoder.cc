@@ -3,7 +3,7 @@
 
 #include "fec/codec.h"
 
-#include <cmath>
+#include <utility>
 
 namespace gr::noncoherent::ldpc {
 namespace {
@@ -15,105 +15,149 @@ constexpr int most_checks_of_a_bit = 30;
 /// All that the checks leave of a belief's range, so that no sum overflows.
 constexpr Belief known_zero = INT16_MAX - most_checks_of_a_bit * kernels::surest_message;
 
-/// No surer than a check can be, so that the checks can overrule any bit.
-float limited(float llr)
-{
-    constexpr float limit = float{kernels::surest_message} / kernels::belief_steps;
-    return std::isnan(llr) ? 0 : std::clamp(llr, -limit, limit);
-}
-
-Belief to_belief(float llr)
-{
-    // Rounds away from zero, so that the smallest LLR keeps its sign.
-    const float steps = std::ceil(std::abs(limited(llr)) * kernels::belief_steps);
-    return static_cast<Belief>(std::copysign(steps, -llr));
-}
-
 /// Undoes the rate matching: repeated bits add up, and punctured ones are unknown.
 std::vector<Belief> channel_beliefs(const CodeBlock& block, const float* llrs)
 {
     Llrs sums(block.codeword_bits());
     for (const Run& run : block.runs)
-        for (size_t k = 0; k < run.length; ++k)
-            sums[run.in_codeword + k] += limited(llrs[run.in_sent + k]);
+        kernels::add_limited(llrs + run.in_sent, run.length, sums.data() + run.in_codeword);
     std::vector<Belief> beliefs(sums.size());
-    std::transform(sums.begin(), sums.end(), beliefs.begin(), to_belief);
+    kernels::to_beliefs(sums.data(), sums.size(), beliefs.data());
     std::fill(&beliefs[block.info_bits], &beliefs[block.first_parity], known_zero);
     return beliefs;
 }
 
 } // namespace
 
-LayeredDecoder::LayeredDecoder(const CodeBlock& block)
-    : block_(block),
-      stride_(kernels::padded_checks(block.lifting)),
-      channel_(block.codeword_bits()),
-      beliefs_(block.codeword_bits()),
-      aligned_(kernels::most_bits_in_a_check * stride_)
+LayeredDecoder::LayeredDecoder(const CodeBlock& block, bool may_hurry)
+    : block_(block), may_hurry_(may_hurry), columns_(block.codeword_bits() / block.lifting)
 {
+    const size_t ring = kernels::padded_checks(kernels::ring_size(block.lifting));
+    rings_.resize(2 * ring * columns_.size());
+    for (size_t column = 0; column < columns_.size(); ++column)
+        columns_[column] = {2 * column * ring, (2 * column + 1) * ring};
     size_t edges = 0;
     for (const Layer& layer : block.layers)
         edges += layer.size();
-    messages_.resize(edges * stride_);
+    messages_.resize(edges * kernels::padded_checks(block.lifting));
 }
 
 bool LayeredDecoder::decode(const float* llrs, int most_iterations)
 {
     if (has_converged_)
         return true;
-    std::vector<Belief> channel = channel_beliefs(block_, llrs);
-    for (size_t bit = 0; bit < beliefs_.size(); ++bit)
-        beliefs_[bit] = static_cast<Belief>(beliefs_[bit] - channel_[bit] + channel[bit]);
-    channel_ = std::move(channel);
-    for (int iteration = 0; iteration < most_iterations && !has_converged_; ++iteration)
-        has_converged_ = iterate();
+    const std::vector<Belief> before = std::exchange(channel_, channel_beliefs(block_, llrs));
+    if (before.empty()) {
+        set_beliefs(channel_);
+        if (may_hurry_ && is_easy()) {
+            // Twice what such a word mostly takes.
+            constexpr int quick_iterations = 10;
+            has_converged_ = iterate(kernels::CheckRule::offset_min_sum, quick_iterations);
+            if (has_converged_)
+                return true;
+            set_beliefs(channel_);
+            std::fill(messages_.begin(), messages_.end(), 0);
+        }
+    } else {
+        std::vector<Belief> changed = beliefs();
+        for (size_t bit = 0; bit < changed.size(); ++bit)
+            changed[bit] = static_cast<Belief>(changed[bit] - before[bit] + channel_[bit]);
+        set_beliefs(changed);
+    }
+    has_converged_ = iterate(kernels::CheckRule::sum_product, most_iterations);
     return has_converged_;
+}
+
+/// Whether the channel tells much more than the message holds.
+bool LayeredDecoder::is_easy() const
+{
+    // What an LLR tells of its bit grows about evenly up to this size, where it is one bit.
+    constexpr Belief sure = 46 * kernels::belief_steps / 10;
+    // For each sent bit. At rate 1/2 that is 1.2 dB above the threshold.
+    constexpr double spare_information = 0.15;
+    int32_t sum = 0;
+    for (const Belief belief : channel_)
+        sum += std::min(std::max(belief, static_cast<Belief>(-belief)), sure);
+    const auto parity = static_cast<double>(block_.sent_bits - block_.info_bits);
+    // The filler's zeros count on both sides.
+    return static_cast<double>(sum) / sure >
+           static_cast<double>(block_.first_parity) +
+               std::min(spare_information * static_cast<double>(block_.sent_bits), parity / 2);
 }
 
 void LayeredDecoder::write_info(uint8_t* info) const
 {
-    std::transform(beliefs_.data(), beliefs_.data() + block_.info_bits, info,
-                   [](Belief belief) { return belief < 0; });
+    for (size_t first = 0; first < block_.info_bits; first += block_.lifting) {
+        const Belief* column = from(first / block_.lifting, 0);
+        std::transform(column, column + std::min(block_.lifting, block_.info_bits - first),
+                       info + first, [](Belief belief) { return belief < 0; });
+    }
 }
 
 void LayeredDecoder::write_extrinsic(float* llrs) const
 {
+    const std::vector<Belief> all = beliefs();
     for (const Run& run : block_.runs)
         for (size_t k = 0, bit = run.in_codeword; k < run.length; ++k, ++bit)
             llrs[run.in_sent + k] =
-                static_cast<float>(channel_[bit] - beliefs_[bit]) / kernels::belief_steps;
+                static_cast<float>(channel_[bit] - all[bit]) / kernels::belief_steps;
 }
 
-bool LayeredDecoder::iterate()
+bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
 {
-    bool settled = true;
-    Belief* messages = messages_.data();
-    for (const Layer& layer : block_.layers) {
-        gather(layer);
-        settled &= kernels::update_checks(aligned_.data(), messages, layer.size(), stride_);
-        scatter(layer);
-        messages += layer.size() * stride_;
+    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+        Belief* messages = messages_.data();
+        for (const Layer& layer : block_.layers) {
+            kernels::CheckLayer checks = rotated_for(layer);
+            for (size_t bit = 0; bit < layer.size(); ++bit) {
+                Column& column = columns_[layer[bit].column];
+                column = {column.spare_ring, column.ring, layer[bit].shift};
+                checks.updated[bit] = &rings_[column.ring];
+            }
+            kernels::update_checks(checks, rule, messages);
+            messages += layer.size() * kernels::padded_checks(block_.lifting);
+        }
+        if (std::all_of(block_.layers.begin(), block_.layers.end(), [&](const Layer& layer) {
+                return kernels::do_checks_hold(rotated_for(layer));
+            }))
+            return true;
     }
-    return settled;
+    return false;
 }
 
-void LayeredDecoder::gather(const Layer& layer)
+const Belief* LayeredDecoder::from(size_t column, size_t bit) const
 {
-    Belief* row = aligned_.data();
-    for (const auto [column, shift] : layer) {
-        const Belief* bits = &beliefs_[column * block_.lifting];
-        std::rotate_copy(bits, bits + shift, bits + block_.lifting, row);
-        row += stride_;
-    }
+    const auto [ring, spare_ring, rotation] = columns_[column];
+    return &rings_[ring + bit + (bit < rotation ? block_.lifting : 0) - rotation];
 }
 
-void LayeredDecoder::scatter(const Layer& layer)
+kernels::CheckLayer LayeredDecoder::rotated_for(const Layer& layer) const
 {
-    const Belief* row = aligned_.data();
-    for (const auto [column, shift] : layer) {
-        const Belief* end = row + block_.lifting;
-        std::rotate_copy(row, end - shift, end, &beliefs_[column * block_.lifting]);
-        row += stride_;
+    kernels::CheckLayer checks;
+    checks.checks = block_.lifting;
+    checks.degree = layer.size();
+    for (size_t bit = 0; bit < layer.size(); ++bit)
+        checks.beliefs[bit] = from(layer[bit].column, layer[bit].shift);
+    return checks;
+}
+
+std::vector<Belief> LayeredDecoder::beliefs() const
+{
+    std::vector<Belief> all(block_.codeword_bits());
+    for (size_t column = 0; column < columns_.size(); ++column)
+        std::copy_n(from(column, 0), block_.lifting, &all[column * block_.lifting]);
+    return all;
+}
+
+void LayeredDecoder::set_beliefs(const std::vector<Belief>& beliefs)
+{
+    const size_t lifting = block_.lifting;
+    const size_t size = kernels::ring_size(lifting);
+    for (size_t column = 0; column < columns_.size(); ++column) {
+        columns_[column].rotation = 0;
+        for (size_t first = 0; first < size; first += lifting)
+            std::copy_n(&beliefs[column * lifting], std::min(lifting, size - first),
+                        &rings_[columns_[column].ring + first]);
     }
 }
 

@@ -10,7 +10,9 @@ namespace gr::noncoherent::ldpc {
 class LayeredDecoder
 {
 public:
-    explicit LayeredDecoder(const CodeBlock& block);
+    /// If it `may_hurry`, a word that is far above the code's threshold gets a few iterations of a
+    /// cheaper rule first. If those fail they are forgotten, so no word is lost by it.
+    explicit LayeredDecoder(const CodeBlock& block, bool may_hurry = true);
 
     /// Takes `llrs` in place of those of the last call, keeps what the checks have said since, and
     /// iterates until the decisions are a codeword. Returns whether they are, and then stays so.
@@ -23,20 +25,32 @@ public:
 private:
     using Belief = kernels::Belief;
 
-    bool iterate();
-    void gather(const Layer& layer);
-    void scatter(const Layer& layer);
+    /// The beliefs in one column of the codeword. Each update moves it to the other of two rings.
+    struct Column {
+        size_t ring;
+        size_t spare_ring;
+        /// The bit that the ring starts with.
+        size_t rotation = 0;
+    };
+
+    bool is_easy() const;
+    bool iterate(kernels::CheckRule rule, int most_iterations);
+    /// The column's beliefs from this bit on, and round.
+    const Belief* from(size_t column, size_t bit) const;
+    kernels::CheckLayer rotated_for(const Layer& layer) const;
+    std::vector<Belief> beliefs() const;
+    void set_beliefs(const std::vector<Belief>& beliefs);
 
     const CodeBlock& block_;
-    size_t stride_;
+    bool may_hurry_;
     bool has_converged_ = false;
-    /// Of each bit of the codeword: what the channel says, and that plus all that its checks say.
+    /// Of each bit of the codeword: what the channel says. Empty before the first call.
     std::vector<Belief> channel_;
-    std::vector<Belief> beliefs_;
+    /// That plus all that its checks say.
+    std::vector<Column> columns_;
+    std::vector<Belief> rings_;
     /// What each check last told each of its bits.
     std::vector<Belief> messages_;
-    /// One layer's beliefs, a row for each edge, turned so that a check's bits lie in one lane.
-    std::vector<Belief> aligned_;
 };
 
 } // namespace gr::noncoherent::ldpc

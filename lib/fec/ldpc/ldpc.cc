@@ -50,7 +50,7 @@ public:
     {
         checked_range("iterations", iterations, 1, most_iterations);
         for (const ldpc::CodeBlock& block : blocks_) {
-            ldpc::LayeredDecoder decoder(block);
+            ldpc::LayeredDecoder decoder(block, false);
             decoder.decode(llrs, iterations);
             decoder.write_extrinsic(extrinsic);
             llrs += block.sent_bits;

@@ -19,7 +19,7 @@ const BaseGraph& base_graph_for(size_t info_bits, size_t code_bits)
 Segments segment(size_t info_bits, size_t code_bits)
 {
     const BaseGraph& graph = base_graph_for(info_bits, code_bits);
-    const size_t count = (info_bits + graph.most_info_bits() - 1) / graph.most_info_bits();
+    const size_t count = divide_up(info_bits, graph.most_info_bits());
     Segments blocks;
     for (size_t block = 0; block < count; ++block)
         blocks.emplace_back(graph, (info_bits + block) / count, (code_bits + block) / count);

@@ -20,13 +20,15 @@ BurstDetector::BurstDetector(const FrameFormats& formats, size_t sps, size_t rx_
     for (const auto& format : formats) {
         const TrainingLayout& layout = format->layout();
         const auto add = [&](std::optional<size_t> antenna) {
-            searches_.push_back({format.get(),
-                                 layout.period > 0 ? make_period_correlator(layout)
-                                                   : make_step_correlator(layout, rx_antennas),
-                                 antenna,
-                                 {}});
+            searches_.push_back(
+                {format.get(),
+                 Correlator(layout.period > 0 ? make_period_correlator(layout)
+                                              : make_step_correlator(layout, rx_antennas)),
+                 antenna,
+                 {}});
             if (layout.period == 0 && layout.antennas == 1)
-                searches_.push_back({format.get(), make_onset_detector(layout), antenna, {}});
+                searches_.push_back(
+                    {format.get(), Correlator(make_onset_detector(layout)), antenna, {}});
         };
         add(std::nullopt);
         // In the sum, an antenna that has only noise costs the others 2 dB.
@@ -75,7 +77,7 @@ Candidate BurstDetector::to_candidate(const Peak& peak, const FrameFormat* forma
                                  static_cast<double>(signal_.sample_of(peak.place % 2));
     Candidate candidate{signal_.sample_of(peak.place),
                         beyond_sample + signal_.exact_sample_of(peak.shift), peak.carrier, format,
-                        peak.sign};
+                        peak.evidence};
     for (const Peak& rival : peak.rivals)
         candidate.rivals.push_back(to_candidate(rival, format));
     return candidate;

@@ -1,6 +1,7 @@
 // The receiver's first stage: where in the stream a burst of any format may start.
 #pragma once
 
+#include "dsp/downconverter.h"
 #include "link/sync/preamble_correlator.h"
 
 namespace gr::noncoherent {
@@ -12,9 +13,14 @@ struct Candidate {
     double fraction = 0;
     Carrier carrier;
     const FrameFormat* format = nullptr;
-    Sign sign = Sign::weak;
+    Evidence evidence = Evidence::weak;
     /// Other readings of the same signal, the likelier first.
     std::vector<Candidate> rivals{};
+
+    Sync rough_sync(size_t sps) const
+    {
+        return {fraction, static_cast<double>(sps), 0, carrier.frequency};
+    }
 };
 
 class BurstDetector
@@ -34,9 +40,16 @@ public:
     int64_t position() const { return signal_.sample_of(first_place()); }
 
 private:
+    /// Is copied with its owner.
+    struct Correlator : std::unique_ptr<PreambleCorrelator> {
+        explicit Correlator(unique_ptr made) : unique_ptr(std::move(made)) {}
+        Correlator(const Correlator& other) : unique_ptr(other->clone()) {}
+        Correlator(Correlator&&) = default;
+    };
+
     struct Search {
         const FrameFormat* format;
-        std::unique_ptr<PreambleCorrelator> correlator;
+        Correlator correlator;
         /// None for all together.
         std::optional<size_t> antenna;
         std::optional<Peak> found;

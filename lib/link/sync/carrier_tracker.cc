@@ -1,7 +1,7 @@
 // The bank of filters, their smoother, and the repair of cycle slips.
 #include "link/sync/carrier_tracker.h"
 
-#include "modems/likelihood.h"
+#include "kernels/von_mises.h"
 
 #include <algorithm>
 
@@ -37,69 +37,85 @@ std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambigui
     return path;
 }
 
-/// Two von Mises densities multiply by adding their vectors, whose lengths are 1 / variance.
-double combine_von_mises(KalmanFilter& filter, double difference, double variance)
-{
-    // Where the two cancel the phase is anywhere, and this is the variance of that.
-    constexpr double most_variance = square(pi) / 3;
-    const double predicted = 1 / filter.value_var;
-    const gr_complexd sum = predicted + std::polar(1 / variance, difference);
-    const double length = std::sqrt(std::norm(sum));
-    filter.revise(std::arg(sum), 1 / std::max(length, 1 / most_variance));
-    return 2 * (log_bessel_i0(predicted) - log_bessel_i0(length));
-}
-
 } // namespace
 
 CarrierTracker::CarrierTracker(double frequency, double frequency_var)
     : first_frequency_(frequency), first_frequency_var_(frequency_var)
 {
-    filters_.fill({0, 0, frequency});
-}
-
-KalmanFilter CarrierTracker::first_state() const
-{
-    const Observation& first = observations_.front();
-    return {first.time, first.phase.mean, first_frequency_, first.phase.variance,
-            first_frequency_var_};
-}
-
-inline double
-CarrierTracker::follow(KalmanFilter& filter, ProcessNoise noise, const Observation& observation)
-{
-    filter.predict(observation.time, noise);
-    const double difference = observation.phase.mean - filter.value;
-    if (observation.is_known)
-        return combine_von_mises(filter, difference, observation.phase.variance);
-    const double innovation =
-        difference - observation.step * nearest_whole(difference * observation.steps_per_radian);
-    filter.correct(innovation, observation.phase.variance);
-    return square(innovation) / observation.phase.variance;
 }
 
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
     ambiguity_ = ambiguity;
-    add({time, phase, two_pi / ambiguity, ambiguity * (1 / two_pi), false});
+    if (!predict(time, phase, 0))
+        return;
+    const double step = two_pi / ambiguity;
+    const double steps_per_radian = ambiguity * (1 / two_pi);
+    for (size_t i = 0; i < process_noises.size(); ++i) {
+        KalmanFilter& filter = history_.back().filters[i];
+        const double difference = phase.mean - filter.value;
+        const double innovation = difference - step * nearest_whole(difference * steps_per_radian);
+        filter.correct(innovation, phase.variance);
+        const double error = square(innovation) / phase.variance;
+        prediction_errors_[i] += error;
+        // Phase noise misleads every filter. The one for settling may then win by chance, and its
+        // frequency is wild. So it pays twice for what lies beyond three standard errors.
+        constexpr double most_error_of_noise = 9;
+        if (i + 1 == process_noises.size())
+            prediction_errors_[i] += std::max(error - most_error_of_noise, 0.0);
+    }
 }
 
 void CarrierTracker::observe_known(double time, Phase phase)
 {
-    add({time, phase, two_pi, 1 / two_pi, true});
+    // Deep in noise, a filter that is too agile costs packets.
+    if (!predict(time, phase, agility_cost))
+        return;
+    // Where the two cancel the phase is anywhere, and this is the variance of that.
+    constexpr double most_variance = square(pi) / 3;
+    // Keeps squares within a float.
+    constexpr double least_variance = 1e-15;
+    const auto concentration = [&](double variance) {
+        return static_cast<float>(1 / std::max(variance, least_variance));
+    };
+    Bank& filters = history_.back().filters;
+    kernels::PhasePredictions predicted;
+    predicted.concentrations.fill(1);
+    predicted.differences.fill(0);
+    for (size_t i = 0; i < filters.size(); ++i) {
+        const double difference = phase.mean - filters[i].value;
+        predicted.concentrations[i] = concentration(filters[i].value_var);
+        predicted.differences[i] =
+            static_cast<float>(difference - two_pi * nearest_whole(difference * (1 / two_pi)));
+    }
+    kernels::CombinedPhases combined;
+    kernels::combine_phases(predicted, filters.size(), concentration(phase.variance), combined);
+    for (size_t i = 0; i < filters.size(); ++i) {
+        filters[i].revise(combined.shifts[i],
+                          1 / std::max<double>(combined.concentrations[i], 1 / most_variance));
+        prediction_errors_[i] += combined.costs[i];
+    }
 }
 
-void CarrierTracker::add(const Observation& latest)
+bool CarrierTracker::predict(double time, Phase phase, double head_start)
 {
-    observations_.push_back(latest);
-    if (observations_.size() == 1) {
-        filters_.fill(first_state());
-        // Deep in noise, a filter that is too agile costs packets.
-        prediction_errors_[0] = latest.is_known ? -agility_cost : 0;
+    if (history_.empty()) {
+        history_.push_back({phase.mean, {}});
+        history_.back().filters.fill(
+            {time, phase.mean, first_frequency_, phase.variance, first_frequency_var_});
+        prediction_errors_[0] = -head_start;
         prediction_errors_.back() = agility_cost;
-        return;
+        return false;
     }
-    for (size_t i = 0; i < filters_.size(); ++i)
-        prediction_errors_[i] += follow(filters_[i], process_noises[i], latest);
+    history_.push_back({phase.mean, history_.back().filters});
+    for (size_t i = 0; i < process_noises.size(); ++i)
+        history_.back().filters[i].predict(time, process_noises[i]);
+    return true;
+}
+
+double CarrierTracker::frequency() const
+{
+    return history_.empty() ? first_frequency_ : history_.back().filters[best()].rate;
 }
 
 size_t CarrierTracker::best() const
@@ -110,29 +126,29 @@ size_t CarrierTracker::best() const
 
 double CarrierTracker::mean_frequency() const
 {
-    if (observations_.size() < 2)
+    if (history_.size() < 2)
         return first_frequency_;
-    const KalmanFilter first = first_state();
-    const KalmanFilter& last = filters_[best()];
+    const KalmanFilter& first = history_.front().filters[best()];
+    const KalmanFilter& last = history_.back().filters[best()];
     return (last.value - first.value) / (last.time - first.time);
 }
 
 Track CarrierTracker::smoothed_track() const
 {
-    if (observations_.empty())
+    if (history_.empty())
         return {{}, {{0, 0, first_frequency_, square(pi), first_frequency_var_}}};
-    Track track{process_noises[best()], std::vector(observations_.size(), first_state())};
-    for (size_t i = 1; i < observations_.size(); ++i) {
-        track.states[i] = track.states[i - 1];
-        follow(track.states[i], track.noise, observations_[i]);
-    }
+    const size_t chosen = best();
+    Track track{process_noises[chosen], {}};
+    track.states.reserve(history_.size());
+    for (const Step& step : history_)
+        track.states.push_back(step.filters[chosen]);
     track.smooth();
     return track;
 }
 
 std::vector<CarrierTracker::Phase> CarrierTracker::smoothed() const
 {
-    const size_t count = observations_.size();
+    const size_t count = history_.size();
     const std::vector<KalmanFilter> states = smoothed_track().states;
 
     // The filter sees phases only up to whole steps. The pilots, taken together, supply those.
@@ -140,8 +156,8 @@ std::vector<CarrierTracker::Phase> CarrierTracker::smoothed() const
     const double step = two_pi / ambiguity;
     std::vector<unsigned> votes(count);
     for (size_t i = 0; i < count; ++i) {
-        const auto steps = static_cast<int64_t>(
-            nearest_whole((observations_[i].phase.mean - states[i].value) / step));
+        const auto steps =
+            static_cast<int64_t>(nearest_whole((history_[i].observed - states[i].value) / step));
         votes[i] = static_cast<unsigned>((steps % ambiguity + ambiguity) % ambiguity);
     }
     const std::vector<unsigned> steps = slips(votes, ambiguity);

@@ -32,11 +32,11 @@ public:
     void observe_known(double time, Phase phase);
 
     /// Makes room for so many more observations.
-    void reserve(size_t count) { observations_.reserve(observations_.size() + count); }
+    void reserve(size_t count) { history_.reserve(history_.size() + count); }
 
-    double frequency() const { return filters_[best()].rate; }
+    double frequency() const;
     /// Whether the frequency is changing fast, as just after keying.
-    bool is_settling() const { return best() + 1 == filters_.size(); }
+    bool is_settling() const { return best() + 1 == process_noises.size(); }
     /// Over all the observations.
     double mean_frequency() const;
 
@@ -46,32 +46,29 @@ public:
     std::vector<Phase> smoothed() const;
 
 private:
-    struct Observation {
-        double time;
-        Phase phase;
-        /// What the phase may be off by a multiple of, and its inverse.
-        double step;
-        double steps_per_radian;
-        bool is_known;
-    };
-
     /// Variances that phase and frequency gain in a symbol, in radians. They run from a crystal to
     /// past the link's stated limit of 0.04 radians RMS, each about ten times the last; the third
     /// is the second with a drifting frequency. The last is an oscillator that is still settling.
     static constexpr std::array<ProcessNoise, 6> process_noises{
         {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}, {1e-5, 1e-6}}};
 
-    void add(const Observation& latest);
-    /// Returns how ill it was predicted: -2 ln of its likelihood, but for what all filters share.
-    static double follow(KalmanFilter& filter, ProcessNoise noise, const Observation& observation);
-    KalmanFilter first_state() const;
+    using Bank = std::array<KalmanFilter, process_noises.size()>;
+    /// A phase, and the filters once they have taken it in.
+    struct Step {
+        double observed;
+        Bank filters;
+    };
+
+    /// Moves the filters on to a new observation. The first starts them instead, the steadiest with
+    /// a `head_start`, and gives false.
+    bool predict(double time, Phase phase, double head_start);
     size_t best() const;
 
     unsigned ambiguity_ = 1;
     double first_frequency_;
     double first_frequency_var_;
-    std::vector<Observation> observations_;
-    std::array<KalmanFilter, process_noises.size()> filters_;
+    std::vector<Step> history_;
+    /// -2 ln of each filter's likelihood, but for what all share.
     std::array<double, process_noises.size()> prediction_errors_{};
 };
 

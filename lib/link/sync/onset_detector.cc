@@ -15,6 +15,11 @@ public:
     {
     }
 
+    std::unique_ptr<PreambleCorrelator> clone() const override
+    {
+        return std::make_unique<OnsetDetector>(*this);
+    }
+
     std::optional<Peak> next(const SearchSignal& signal) override
     {
         const size_t points = divide_up(Span{place_, signal.end() - lookahead_}.size(), grid);
@@ -24,9 +29,20 @@ public:
         energies_.assign(groups + kernels::overhang, 0);
         for (size_t antenna = 0; antenna < signal.antennas(); ++antenna)
             kernels::add_groups(signal.powers_at(antenna, position()), groups, energies_.data());
+        // Each sum of `long_groups` serves as one point's after, and a later one's before.
         rises_.resize(points + rival_points);
-        for (size_t point = 0; point < rises_.size(); ++point)
-            rises_[point] = rise(&energies_[point + long_groups]);
+        sums_.resize(rises_.size() + long_groups);
+        for (size_t first = 0; first < sums_.size(); ++first) {
+            float sum = 0;
+            for (size_t n = 0; n < long_groups; ++n)
+                sum += energies_[first + n];
+            sums_[first] = sum;
+        }
+        for (size_t point = 0; point < rises_.size(); ++point) {
+            const size_t start = point + long_groups;
+            rises_[point] =
+                rise(sums_[point], energies_[start - 1] + energies_[start - 2], sums_[start]);
+        }
 
         const auto last = rises_.end() - rival_points;
         const auto first = std::find_if(rises_.begin(), last, [](float rise) { return rise > 1; });
@@ -40,7 +56,7 @@ public:
         const Peak found{place_of(std::max_element(first, first + rival_points)),
                          0,
                          {},
-                         Sign::onset,
+                         Evidence::onset,
                          place_of(first) + lookahead_ + 1};
         place_ = found.place + static_cast<int64_t>(gap_groups * grid);
         return found;
@@ -61,18 +77,12 @@ private:
     static constexpr size_t gap_groups = 2;
     static constexpr ptrdiff_t rival_points = long_groups;
 
-    /// Above 1 at an onset, which noise gives once in some 30,000 symbols.
-    static float rise(const float* groups)
+    /// Above 1 at an onset, which noise gives once in some 20,000 symbols.
+    static float rise(float before, float gap, float after)
     {
         constexpr float after_quiet = 2.8F;
-        constexpr float after_gap = 4.5F;
-        float after = 0;
-        float before = 0;
-        for (ptrdiff_t n = 0; n < ptrdiff_t{long_groups}; ++n) {
-            after += groups[n];
-            before += groups[-1 - n];
-        }
-        const float gap = (groups[-1] + groups[-2]) * (float{long_groups} / gap_groups);
+        constexpr float after_gap = 5.2F;
+        gap *= float{long_groups} / gap_groups;
         // The gap sharpens the peak after quiet too.
         const float least = std::min(after_quiet * std::max(before, gap), after_gap * gap);
         // 40 dB down is as good as silence.
@@ -83,6 +93,7 @@ private:
     int64_t lookahead_;
     int64_t place_ = 0;
     std::vector<float> energies_;
+    std::vector<float> sums_;
     std::vector<float> rises_;
 };
 

@@ -23,6 +23,11 @@ public:
             sign_changes_.emplace_back(signs[word] * signs[word - 1]);
     }
 
+    std::unique_ptr<PreambleCorrelator> clone() const override
+    {
+        return std::make_unique<PeriodCorrelator>(*this);
+    }
+
     std::optional<Peak> next(const SearchSignal& signal) override
     {
         const float least =
@@ -33,24 +38,28 @@ public:
             return std::nullopt;
         const int64_t first = place_;
         const Samples& sums = autocorrelation(signal, points + rivals_);
-        const auto weaker = [](gr_complex a, gr_complex b) { return std::norm(a) < std::norm(b); };
-        for (auto point = sums.begin(); point < sums.begin() + points;) {
-            if (std::norm(*point) <= least) {
-                ++point;
-                continue;
-            }
+        powers_.resize(points + rivals_);
+        std::transform(sums.data(), sums.data() + powers_.size(), powers_.begin(),
+                       [](gr_complex sum) { return std::norm(sum); });
+        const auto end = powers_.begin() + points;
+        for (auto point = powers_.begin(); point < end;) {
+            point = std::find_if(point, end, [&](float power) { return power > least; });
+            if (point == end)
+                break;
             // A strong preamble passes the threshold well before its start, at a quarter of its
             // power or less. What follows a weak one can rise a little above it.
             constexpr float overruling_ratio = 2;
             const auto near_end = point + 1 + static_cast<ptrdiff_t>(lag_ / grid);
-            auto top = std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_), weaker);
-            if (std::norm(*top) < overruling_ratio * std::norm(*point))
-                top = std::max_element(point, near_end, weaker);
+            auto top = std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_));
+            if (*top < overruling_ratio * *point)
+                top = std::max_element(point, near_end);
             if (top == point) {
-                const int64_t place = first + (point - sums.begin()) * static_cast<int64_t>(grid);
-                const Sign sign =
-                    std::norm(*point) > strong_ratio * least ? Sign::strong : Sign::weak;
-                if (auto peak = words_.near(signal, place, floor_, std::arg(*point), sign)) {
+                const int64_t place =
+                    first + (point - powers_.begin()) * static_cast<int64_t>(grid);
+                const Evidence evidence =
+                    *point > strong_ratio * least ? Evidence::strong : Evidence::weak;
+                if (auto peak = words_.near(signal, place, floor_,
+                                            std::arg(sums[point - powers_.begin()]), evidence)) {
                     peak->visible_from = place + lookahead_ + 1;
                     place_ = place + static_cast<int64_t>(lag_);
                     skip_to(peak->place + 1);
@@ -58,7 +67,7 @@ public:
                 }
             }
             point = top == point ? point + static_cast<ptrdiff_t>(lag_ / grid) : top;
-            place_ = first + (point - sums.begin()) * static_cast<int64_t>(grid);
+            place_ = first + (point - powers_.begin()) * static_cast<int64_t>(grid);
         }
         place_ = std::max(place_, first + points * static_cast<int64_t>(grid));
         return std::nullopt;
@@ -79,9 +88,9 @@ private:
     /// It is taken at places so far apart, which loses at most a tenth of its height.
     static constexpr size_t grid = kernels::lag_group;
     /// In units of its mean power in noise, which passes it once in some thousand symbols.
-    static constexpr float threshold = 5;
+    static constexpr float threshold = 5.3F;
     /// And this many times the threshold once in a million.
-    static constexpr float strong_ratio = 2.4F;
+    static constexpr float strong_ratio = 2.26F;
     /// Neighbouring places share their noise, which raises that mean by this factor.
     static constexpr float neighbour_spread = 1.45F;
 
@@ -98,8 +107,8 @@ private:
             std::transform(sums_.data(), sums_.data() + groups, products_.data(), sums_.data(),
                            std::plus<>());
         }
-        kernels::correlate(sums_.data(), groups - period + 1, one_period_, 1, products_.data());
-        kernels::correlate(products_.data(), points, sign_changes_, period, sums_.data());
+        kernels::add_weighted(sums_.data(), groups - period + 1, one_period_, 1, products_.data());
+        kernels::add_weighted(products_.data(), points, sign_changes_, period, sums_.data());
         return sums_;
     }
 
@@ -111,14 +120,15 @@ private:
     size_t rivals_;
     /// Places that must follow one before it is judged.
     int64_t lookahead_;
-    Samples one_period_;
-    Samples sign_changes_;
+    std::vector<float> one_period_;
+    std::vector<float> sign_changes_;
 
     /// No preamble to come starts before the floor. The search goes on from the place.
     int64_t floor_ = 0;
     int64_t place_ = 0;
     Samples products_;
     Samples sums_;
+    std::vector<float> powers_;
 };
 
 } // namespace

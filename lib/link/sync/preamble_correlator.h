@@ -26,7 +26,7 @@ struct Carrier {
 };
 
 /// What speaks for a preamble.
-enum class Sign {
+enum class Evidence {
     /// A correlation that noise often gives.
     weak,
     /// One that noise hardly gives, so echoes are worth looking for.
@@ -41,7 +41,7 @@ struct Peak {
     int64_t place = 0;
     double shift = 0;
     Carrier carrier;
-    Sign sign = Sign::weak;
+    Evidence evidence = Evidence::weak;
     /// It is found in any signal that reaches this far.
     int64_t visible_from = 0;
     /// Other readings of the same signal, the likelier first.
@@ -52,6 +52,7 @@ class PreambleCorrelator
 {
 public:
     virtual ~PreambleCorrelator() = default;
+    virtual std::unique_ptr<PreambleCorrelator> clone() const = 0;
 
     /// The next peak, or none if the signal has run out.
     virtual std::optional<Peak> next(const SearchSignal& signal) = 0;

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "dsp/sample_buffer.h"
-#include "kernels/stream.h"
+#include "kernels/correlator.h"
 
+#include <array>
 #include <optional>
 
 namespace gr::noncoherent {
@@ -18,7 +19,7 @@ public:
 
     /// Shows only this antenna from now on, or all.
     void select(std::optional<size_t> antenna) { only_ = antenna; }
-    size_t antennas() const { return only_ ? 1 : directions_.size(); }
+    size_t antennas() const { return only_ ? 1 : antennas_.size(); }
     int64_t place_of(int64_t sample) const { return 2 * sample / sps_; }
     /// Rounded down.
     int64_t sample_of(int64_t place) const { return place * sps_ / 2; }
@@ -31,23 +32,32 @@ public:
 
     int64_t end() const { return covered_.end; }
     /// Kernels may read their overhang beyond the end.
-    const gr_complex* at(size_t antenna, int64_t place) const
+    kernels::Directions at(size_t antenna, int64_t place) const
     {
-        return directions_[only_.value_or(antenna)].data() + (place - covered_.begin);
+        const Parts& parts = antennas_[only_.value_or(antenna)];
+        return {&parts.re[place - covered_.begin], &parts.im[place - covered_.begin]};
     }
     /// What the filter's output had before it became a direction.
     const float* powers_at(size_t antenna, int64_t place) const
     {
-        return powers_[only_.value_or(antenna)].data() + (place - covered_.begin);
+        return &antennas_[only_.value_or(antenna)].powers[place - covered_.begin];
     }
 
 private:
+    struct Parts {
+        volk::vector<float> re;
+        volk::vector<float> im;
+        volk::vector<float> powers;
+
+        std::array<volk::vector<float>*, 3> all() { return {&re, &im, &powers}; }
+    };
+
     int64_t sps_;
-    kernels::FilterBank filter_;
+    const kernels::FilterBank* filter_;
     std::optional<size_t> only_;
     Span covered_;
-    std::vector<Samples> directions_;
-    std::vector<std::vector<float>> powers_;
+    std::vector<Parts> antennas_;
+    Samples filtered_;
 };
 
 } // namespace gr::noncoherent

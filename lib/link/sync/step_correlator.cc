@@ -24,7 +24,12 @@ public:
                               step_count_ * tx_antennas_ * rx_antennas, 1, most_steps);
         const Bits& bits = layout.preamble;
         for (size_t n = 0; n + tx_antennas_ < bits.size(); ++n)
-            add_offset(bits[n] == bits[n + tx_antennas_] ? repeats_ : changes_, 2 * n);
+            repeats_.push_back(bits[n] == bits[n + tx_antennas_]);
+    }
+
+    std::unique_ptr<PreambleCorrelator> clone() const override
+    {
+        return std::make_unique<StepCorrelator>(*this);
     }
 
     std::optional<Peak> next(const SearchSignal& signal) override
@@ -48,8 +53,6 @@ public:
     int64_t position() const override { return place_ - static_cast<int64_t>(places_before); }
 
 private:
-    using Offsets = std::vector<std::vector<uint32_t>>;
-
     /// Noise exceeds this many times the correlation's mean power at one place in 10^4, which
     /// acquisition then rejects at little cost.
     static constexpr float threshold = 9;
@@ -60,32 +63,39 @@ private:
     static constexpr size_t places_before = 1;
     static constexpr size_t places_after = 4;
 
-    static void add_offset(Offsets& lists, size_t offset)
-    {
-        if (lists.empty() || lists.back().size() == kernels::most_offsets)
-            lists.emplace_back();
-        lists.back().push_back(offset);
-    }
-
     void correlate(const SearchSignal& signal, size_t places)
     {
         const size_t lag = 2 * tx_antennas_;
         const size_t steps = places + step_count_ * lag;
         for (size_t part = 0; part < 2; ++part) {
-            steps_[part].resize(std::max(steps_[part].size(), steps + 2 * kernels::overhang));
-            sums_[part].assign(places + kernels::overhang, 0);
+            for (std::vector<int8_t>* values : {&steps_[part], &pairs_[part]})
+                values->resize(std::max(values->size(), steps + 2 * kernels::overhang));
+            sums_[part].clear();
+            sums_[part].resize(places + 2 * kernels::overhang);
         }
         for (size_t antenna = 0; antenna < signal.antennas(); ++antenna) {
             kernels::phase_steps(signal.at(antenna, position()), steps, lag, steps_[0].data(),
                                  steps_[1].data());
             for (size_t part = 0; part < 2; ++part) {
-                for (const auto& offsets : repeats_)
-                    kernels::add_at_offsets(steps_[part].data(), places, offsets, 1,
-                                            sums_[part].data());
-                for (const auto& offsets : changes_)
-                    kernels::add_at_offsets(steps_[part].data(), places, offsets, -1,
-                                            sums_[part].data());
+                kernels::pair_up(steps_[part].data(), steps, 2, pairs_[0].data(), pairs_[1].data());
+                add_pairs(steps_[part].data(), places, sums_[part].data());
             }
+        }
+    }
+
+    /// Two steps at a time, which halves the loads. An odd one at the end comes from `steps`.
+    void add_pairs(const int8_t* steps, size_t places, int16_t* sums)
+    {
+        const size_t count = repeats_.size();
+        for (size_t first = 0; first < count; first += 2 * kernels::most_terms) {
+            terms_.added.clear();
+            terms_.subtracted.clear();
+            for (size_t n = first; n < std::min(first + 2 * kernels::most_terms, count); n += 2) {
+                const int8_t* values =
+                    n + 1 == count ? steps : pairs_[repeats_[n] == repeats_[n + 1] ? 0 : 1].data();
+                (repeats_[n] != 0 ? terms_.added : terms_.subtracted).push_back(values + 2 * n);
+            }
+            kernels::add_terms(terms_, places, sums);
         }
     }
 
@@ -106,7 +116,7 @@ private:
         Peak found{position() + static_cast<int64_t>(peak),
                    parabola_top(height(peak - 1), height(peak), height(peak + 1)),
                    Carrier::seen_at(frequency),
-                   std::norm(sum(peak)) > strong_ratio * least ? Sign::strong : Sign::weak,
+                   std::norm(sum(peak)) > strong_ratio * least ? Evidence::strong : Evidence::weak,
                    position() + static_cast<int64_t>(first) + 1 + lookahead_};
         place_ = found.place + 1;
         return found;
@@ -117,12 +127,14 @@ private:
     size_t step_count_;
     /// Places that must follow one before it is judged.
     int64_t lookahead_;
-    /// Where the preamble keeps its bit and where it changes it, in lists that the kernel can sum.
-    Offsets repeats_;
-    Offsets changes_;
+    /// For each step, whether the preamble keeps its bit.
+    Bits repeats_;
 
     int64_t place_ = 0;
     std::array<std::vector<int8_t>, 2> steps_;
+    /// The sums of neighbouring steps, and their differences.
+    std::array<std::vector<int8_t>, 2> pairs_;
+    kernels::Terms terms_;
     std::array<std::vector<int16_t>, 2> sums_;
 };
 

@@ -12,35 +12,20 @@ namespace {
 /// In radians per symbol: half as much again as the offset that the link promises to tolerate.
 constexpr double widest_offset = two_pi * 0.15;
 
-/// How many times its mean in noise the peak must be. For one path that is 11, which noise passes
+/// How many times its mean in noise the peak must be. For one path that is 15, which noise passes
 /// in one search of 100; the weakest preamble that is of use gives about 30.
 double least_word_power(size_t paths)
 {
     const auto count = static_cast<double>(paths);
-    return 1 + 3.5 / std::sqrt(count) + 6.5 / count;
+    return 1 + 3.5 / std::sqrt(count) + 10.5 / count;
 }
 
-/// The same for the energy of the periods' sum, which is far cheaper to test. For the shortest word
-/// that is about 2, which stops most false alarms, and lets preambles through down to -2 dB.
-double least_folded_energy(size_t period, size_t paths)
+/// The same for the energy of the periods' sum, which is far cheaper to test, and gathers every
+/// echo. Either preamble has 2.8 at the least SNR of its modes, and noise passes 1.9 in one search
+/// of ten. A strong one gets room for a carrier that is still settling.
+double least_folded_energy(size_t paths, Evidence evidence)
 {
-    return 1 + 15 / (static_cast<double>(period) * std::sqrt(static_cast<double>(paths)));
-}
-
-/// In any `length` places in a row, of sums that the kernels' overhang follows.
-float most_energy(const std::vector<Samples>& folded, size_t length)
-{
-    std::vector<float> powers(folded.front().size() - kernels::overhang);
-    for (const Samples& sums : folded)
-        for (size_t n = 0; n < powers.size(); ++n)
-            powers[n] += std::norm(sums[n]);
-    float energy = std::reduce(powers.data(), powers.data() + length);
-    float most = energy;
-    for (size_t n = length; n < powers.size(); ++n) {
-        energy += powers[n] - powers[n - length];
-        most = std::max(most, energy);
-    }
-    return most;
+    return 1 + (evidence == Evidence::weak ? 0.9 : 0.6) / std::sqrt(static_cast<double>(paths));
 }
 
 } // namespace
@@ -49,26 +34,30 @@ WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout), fft_(lay
 {
     for (size_t n = 0; n < layout.preamble.size(); n += layout.period * layout.antennas)
         signs_.push_back(layout.preamble[n] == layout.preamble[0] ? 1 : -1);
+    // The nearest of such steps leaves the outer periods within 0.4 radians.
+    const double step = 1.6 / static_cast<double>(signs_.size());
+    for (const int steps : {0, 1, -1, 2, -2})
+        trials_.emplace_back(steps * step, turn(-steps * step));
+    taps_.resize(signs_.size());
 }
 
 std::optional<Peak> WordSearch::near(
-    const SearchSignal& signal, int64_t place, int64_t floor, double rough_angle, Sign sign) const
+    const SearchSignal& signal, int64_t place, int64_t floor, double rough_angle, Evidence evidence)
 {
     const auto reach = static_cast<int64_t>(period_places());
     const Span places{std::max(floor, place - reach), place + reach};
     const size_t paths = layout_.antennas * signal.antennas();
     const double angle = best_angle(signal, place, rough_angle);
-    const auto sums = folded(signal, places.begin, places.size() + period_places(), angle);
+    const float energy = fold(signal, places.begin, places.size() + period_places(), angle);
     const auto in_noise = static_cast<double>(period_places() * signs_.size() * signal.antennas());
-    if (sign == Sign::weak &&
-        most_energy(sums, period_places()) < least_folded_energy(layout_.period, paths) * in_noise)
+    if (energy < least_folded_energy(paths, evidence) * in_noise)
         return std::nullopt;
 
     const size_t stride = round_up(places.size(), kernels::tile_width);
-    const std::vector<float> all = powers(sums, stride, angle);
+    const std::vector<float> all = powers(stride, angle);
     const auto least = static_cast<float>(least_word_power(paths) *
                                           static_cast<double>(paths * layout_.preamble_len));
-    if (sign == Sign::weak &&
+    if (evidence == Evidence::weak &&
         std::count_if(all.begin(), all.end(), [&](float power) { return power > least; }) == 0)
         return std::nullopt;
 
@@ -80,18 +69,18 @@ std::optional<Peak> WordSearch::near(
         const double shift =
             has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1])) : 0;
         peaks.emplace_back(*top, Peak{places.begin + (top - heights.begin()), shift,
-                                      Carrier::seen_at(frequency), sign});
+                                      Carrier::seen_at(frequency), evidence});
     }
     std::stable_sort(peaks.begin(), peaks.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
 
     auto& [highest, best] = peaks.front();
-    if (sign == Sign::weak && highest <= least)
+    if (evidence == Evidence::weak && highest <= least)
         return std::nullopt;
     // Echoes share the power out, and then a wrong alias may be as high as the right one.
     constexpr size_t most_rivals = 4;
     constexpr float rival_share = 0.5F;
-    for (size_t n = 1; n < peaks.size() && n <= most_rivals && sign == Sign::strong; ++n)
+    for (size_t n = 1; n < peaks.size() && n <= most_rivals && evidence == Evidence::strong; ++n)
         if (peaks[n].first > rival_share * highest)
             best.rivals.push_back(peaks[n].second);
     return std::move(best);
@@ -117,43 +106,62 @@ std::vector<std::pair<size_t, double>> WordSearch::aliases(double angle) const
     return frequencies;
 }
 
-/// On each receive antenna, the sum of the periods of a preamble that would start at each place.
-std::vector<Samples>
-WordSearch::folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const
+kernels::Folding WordSearch::folding(gr_complex turn_back)
 {
-    Samples taps;
-    for (const float sign : signs_)
-        taps.push_back(sign * turn(-angle * static_cast<double>(taps.size())));
-    auto sums = silence(signal.antennas(), count + kernels::overhang);
-    for (size_t antenna = 0; antenna < sums.size(); ++antenna)
-        kernels::correlate(signal.at(antenna, first), count, taps, period_places(),
-                           sums[antenna].data());
-    return sums;
+    gr_complex turned = 1;
+    for (size_t k = 0; k < taps_.size(); ++k, turned *= turn_back)
+        taps_[k] = signs_[k] * turned;
+    return {taps_.data(), taps_.size(), period_places()};
+}
+
+/// On each receive antenna, the sum of the periods of a preamble that would start at each place.
+float WordSearch::fold(const SearchSignal& signal, int64_t first, size_t count, double angle)
+{
+    const kernels::Folding by = folding(turn(-angle));
+    sums_.resize(signal.antennas());
+    sum_powers_.clear();
+    sum_powers_.resize(count + kernels::overhang);
+    for (size_t antenna = 0; antenna < sums_.size(); ++antenna) {
+        sums_[antenna].resize(count + kernels::overhang);
+        kernels::fold(signal.at(antenna, first), count, by, sums_[antenna].data(),
+                      sum_powers_.data());
+    }
+    // A symbol at a time is fine enough.
+    const float* powers = sum_powers_.data();
+    const size_t length = period_places();
+    float energy = std::reduce(powers, powers + length);
+    float most = energy;
+    for (size_t n = 0; n + length + 1 < count; n += 2) {
+        energy += (powers[n + length] + powers[n + length + 1]) - (powers[n] + powers[n + 1]);
+        most = std::max(most, energy);
+    }
+    return most;
 }
 
 /// Neighbouring periods give the angle too roughly to add them all up by it.
-double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough) const
+double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough)
 {
-    // The nearest of such steps leaves the outer periods within 0.4 radians.
-    const double step = 1.6 / static_cast<double>(signs_.size());
+    const gr_complex rough_back = turn(-rough);
     double best = rough;
     float most = 0;
-    for (const int steps : {0, -1, 1, -2, 2}) {
+    for (const auto& [change, change_back] : trials_) {
+        // The outer trials can win only next to a winner.
+        if (std::abs(rough + change - best) > 1.5 * trials_[1].first)
+            continue;
+        const kernels::Folding by = folding(rough_back * change_back);
         float energy = 0;
-        for (const Samples& sums : folded(signal, place, period_places(), rough + steps * step))
-            for (size_t n = 0; n < period_places(); ++n)
-                energy += std::norm(sums[n]);
+        for (size_t antenna = 0; antenna < signal.antennas(); ++antenna)
+            energy += kernels::folded_energy(signal.at(antenna, place), by);
         if (energy > most) {
             most = energy;
-            best = rough + steps * step;
+            best = rough + change;
         }
     }
     return best;
 }
 
 /// Of the correlation with the word, summed over all paths: `count` places for each alias in turn.
-std::vector<float>
-WordSearch::powers(const std::vector<Samples>& folded, size_t count, double angle) const
+std::vector<float> WordSearch::powers(size_t count, double angle) const
 {
     const size_t antennas = layout_.antennas;
     const gr_complex onward = turn(angle / static_cast<double>(layout_.period));
@@ -165,7 +173,7 @@ WordSearch::powers(const std::vector<Samples>& folded, size_t count, double angl
         gr_complex carrier = 1;
         for (size_t k = 0; k < taps.size(); ++k, carrier *= onward)
             taps[k] = std::conj(layout_.blank[k * antennas + antenna] * carrier);
-        for (const Samples& sums : folded) {
+        for (const Samples& sums : sums_) {
             for (size_t first = 0; first < count; first += kernels::tile_width) {
                 kernels::load_weighted(&sums[first + 2 * antenna], 2 * antennas, taps, products);
                 fft_.powers(products, spectra);

@@ -18,23 +18,33 @@ public:
     const std::vector<float>& signs() const { return signs_; }
 
     /// Looks within one period of `place`, but not before `floor`. The signal turns by roughly
-    /// `rough_angle` in a period. None if nothing there is like the word, unless `sign` is strong.
+    /// `rough_angle` in a period. None if nothing there repeats or, unless `evidence` is strong, is
+    /// like the word.
     std::optional<Peak> near(const SearchSignal& signal,
                              int64_t place,
                              int64_t floor,
                              double rough_angle,
-                             Sign sign) const;
+                             Evidence evidence);
 
 private:
     std::vector<std::pair<size_t, double>> aliases(double angle) const;
-    std::vector<Samples>
-    folded(const SearchSignal& signal, int64_t first, size_t count, double angle) const;
-    double best_angle(const SearchSignal& signal, int64_t place, double rough) const;
-    std::vector<float> powers(const std::vector<Samples>& folded, size_t count, double angle) const;
+    /// It lives until the next call.
+    kernels::Folding folding(gr_complex turn_back);
+    /// Leaves the sums in `sums_`, and returns their greatest energy in any one period.
+    float fold(const SearchSignal& signal, int64_t first, size_t count, double angle);
+    double best_angle(const SearchSignal& signal, int64_t place, double rough);
+    std::vector<float> powers(size_t count, double angle) const;
 
     const TrainingLayout& layout_;
     kernels::TileFft fft_;
     std::vector<float> signs_;
+    /// The angles that are tried about the rough one, each with what turns it back.
+    std::vector<std::pair<double, gr_complex>> trials_;
+
+    /// Kept from call to call, since noise makes many.
+    Samples taps_;
+    std::vector<Samples> sums_;
+    std::vector<float> sum_powers_;
 };
 
 } // namespace gr::noncoherent

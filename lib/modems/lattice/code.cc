@@ -5,6 +5,23 @@
 #include "modems/likelihood.h"
 
 namespace gr::noncoherent::lattice {
+namespace {
+
+int32_t level_of(uint32_t label, int32_t top_level)
+{
+    label ^= label >> 1U;
+    return 2 * static_cast<int32_t>(label ^ label >> 2U) - top_level;
+}
+
+template <unsigned LabelBits>
+void read_levels(const uint8_t* bits, size_t count, int32_t* levels)
+{
+    for (size_t i = 0; i < count; ++i)
+        levels[i] =
+            level_of(kernels::read_field(bits + i * LabelBits, LabelBits), (1 << LabelBits) - 1);
+}
+
+} // namespace
 
 Fit::Fit(const Word& word, const Coordinates& coordinates)
 {
@@ -31,12 +48,14 @@ Code::Code(LatticeForm form, size_t symbols, unsigned levels, Lead lead)
 
 void Code::encode(const uint8_t* bits, Word& word) const
 {
-    word.assign(size(), 1);
-    for (size_t i = lead_ == Lead::data ? 0 : parts(); i < size(); bits += bits_in(i++)) {
-        const size_t positive = i < parts() ? levels_ / 2 : 0;
-        const size_t index = from_gray(positive | kernels::read_field(bits, bits_in(i)));
-        word[i] = 2 * static_cast<int32_t>(index) - top_level();
-    }
+    word.resize(size());
+    for (size_t i = 0; i < parts(); ++i, bits += lead_bits_)
+        word[i] = lead_ == Lead::data
+                      ? level_of(levels_ / 2 | kernels::read_field(bits, lead_bits_), top_level())
+                      : 1;
+    constexpr std::array by_label_bits{read_levels<1>, read_levels<2>, read_levels<3>,
+                                       read_levels<4>};
+    by_label_bits.at(label_bits_ - 1)(bits, size() - parts(), word.data() + parts());
     if (lead_ == Lead::parity) {
         if ((syndrome(word) & 1U) != 0)
             word[1] = 3;

@@ -34,7 +34,7 @@ std::optional<Basis> basis_of(const Settings& settings)
 
 /// All but the names of the three modems.
 template <class Interface>
-class LatticeImpl : public Interface, public PilotedModem
+class LatticeImpl : public Interface, public PilotedModem, public BasisOwner
 {
 public:
     LatticeImpl(const Settings& settings, LatticeForm form, unsigned levels, Lead lead)
@@ -47,6 +47,7 @@ public:
     }
 
     const Settings& settings() const final { return settings_; }
+    const Basis* dc_free_basis() const final { return basis_ ? &*basis_ : nullptr; }
     size_t block_len() const final { return settings_.block_len; }
     size_t bits_per_block() const final { return code_.bits(); }
     unsigned phase_symmetry() const final { return code_.phase_symmetry(); }
@@ -55,22 +56,16 @@ public:
 
     void modulate(const uint8_t* bits, size_t blocks, const Outputs& samples, Memory&) const final
     {
-        const auto step = static_cast<float>(level_size());
+        if (!basis_)
+            return write_symbols(bits, blocks, samples[0]);
         Tile symbols(code_.symbols());
         Tile expanded(block_len());
-        Word word;
         for_each_tile(blocks, [&](size_t first, size_t count) {
-            for (size_t lane = 0; lane < count; ++lane) {
-                code_.encode(bits + (first + lane) * code_.bits(), word);
-                for (size_t t = 0, i = 0; t < symbols.size(); ++t, i += code_.parts())
-                    symbols[t].set(lane, gr_complex(word[i], code_.parts() == 2 ? word[i + 1] : 0) *
-                                             step);
-                if (code_.lead() == Lead::pilot)
-                    symbols[0].set(lane, static_cast<float>(amplitude_));
-            }
-            if (basis_)
-                basis_->expand(symbols, expanded);
-            store_tile(basis_ ? expanded : symbols, count, samples[0] + first * block_len());
+            gr_complex* out = samples[0] + first * block_len();
+            write_symbols(bits + first * code_.bits(), count, out);
+            load_tile(out, count, symbols);
+            basis_->expand(symbols, expanded);
+            store_tile(expanded, count, out);
         });
     }
 
@@ -141,6 +136,22 @@ protected:
     double level_size() const { return amplitude_ / std::sqrt(code_.symbol_energy()); }
 
 private:
+    void write_symbols(const uint8_t* bits, size_t blocks, gr_complex* symbols) const
+    {
+        const auto step = static_cast<float>(level_size());
+        const auto scaled = [&](int32_t level) { return static_cast<float>(level) * step; };
+        Word word;
+        for (size_t block = 0; block < blocks; ++block, symbols += code_.symbols()) {
+            code_.encode(bits + block * code_.bits(), word);
+            if (code_.parts() == 2)
+                std::transform(word.begin(), word.end(), reinterpret_cast<float*>(symbols), scaled);
+            else
+                std::transform(word.begin(), word.end(), symbols, scaled);
+            if (code_.lead() == Lead::pilot)
+                symbols[0] = static_cast<float>(amplitude_);
+        }
+    }
+
     template <class Use>
     void for_each_decision(const Inputs& samples, size_t blocks, Use use) const
     {
