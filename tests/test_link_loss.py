@@ -48,6 +48,13 @@ def test_at_most_two_percent_are_lost(fec, channel, ebn0_db, packets):
 
 
 @pytest.mark.slow
+def test_phase_noise_is_not_taken_for_a_settling_oscillator():
+    """Release 1.0 lost 12% to this phase noise."""
+    assert loss(nc.Link(fec="none"), Channel(max_cfo=0.01, phase_noise=0.06), 16, 2000) <= 0.13
+    assert loss(nc.Link(fec="conv"), Channel(max_cfo=0.01, settling=0.01), 7, 1000) <= 0.01
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mode", "size", "channel", "ebn0_db"),
     [

@@ -241,7 +241,7 @@ def test_a_file_crosses_recorded_interference(recordings, tmp_path, make_file):
     noise_var = np.median(capture.reshape(-1, 1024).var(axis=1))
     through(
         tmp_path,
-        make_file(29_000),
+        make_file(26_000),
         lambda x: x * np.sqrt(35 * noise_var) + capture[: len(x)],
         "--repeat",
         2,

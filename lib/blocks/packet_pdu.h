@@ -1,7 +1,8 @@
-// A packet as the PDU that packet_rx sends, and back.
+// Packets and reports as the PDUs that packet_rx sends.
 #pragma once
 
-#include <gnuradio/noncoherent/receiver.h>
+#include "link/burst_log.h"
+
 #include <pmt/pmt.h>
 
 namespace gr::noncoherent {
@@ -22,6 +23,25 @@ inline pmt::pmt_t to_pdu(const Packet& packet)
     if (packet.mirrored)
         add("mirrored", pmt::PMT_T);
     return pmt::cons(metadata, pmt::init_u8vector(packet.payload.size(), packet.payload));
+}
+
+inline pmt::pmt_t to_pmt(bool value) { return pmt::from_bool(value); }
+inline pmt::pmt_t to_pmt(uint64_t value) { return pmt::from_uint64(value); }
+inline pmt::pmt_t to_pmt(double value) { return pmt::from_double(value); }
+inline pmt::pmt_t to_pmt(gr_complex value) { return pmt::from_complex(value); }
+inline pmt::pmt_t to_pmt(const std::string& name) { return pmt::mp(name); }
+inline pmt::pmt_t to_pmt(const Samples& values)
+{
+    return pmt::init_c32vector(values.size(), values);
+}
+
+inline pmt::pmt_t to_metadata(const BurstReport& report)
+{
+    auto metadata = pmt::make_dict();
+    report.for_each_measurement([&](const char* key, const auto& value) {
+        metadata = pmt::dict_add(metadata, pmt::mp(key), to_pmt(value));
+    });
+    return metadata;
 }
 
 inline Packet from_pdu(const pmt::pmt_t& pdu)

@@ -1,4 +1,4 @@
-// Runs the link's receiver on a stream, and publishes its packets.
+// Runs the link's receiver on a stream, and publishes its packets and what it saw of each burst.
 #include "antennas.h"
 #include "blocks/draining_block.h"
 #include "blocks/packet_pdu.h"
@@ -22,7 +22,20 @@ public:
           receiver_(std::move(receiver)),
           link_(std::move(link))
     {
-        message_port_register_out(port_);
+        for (const auto& port : {port_, symbols_port_, measurements_port_})
+            message_port_register_out(port);
+    }
+
+    bool start() override
+    {
+        const auto is_connected = [&](const pmt::pmt_t& port) {
+            return !pmt::is_null(message_subscribers(port));
+        };
+        ReportingReceiver::of(*receiver_)
+            .inspect(is_connected(symbols_port_)        ? Inspecting::all_symbols
+                     : is_connected(measurements_port_) ? Inspecting::symbols_of_failures
+                                                        : Inspecting::nothing);
+        return true;
     }
 
     Counters counters() const override
@@ -59,9 +72,29 @@ private:
         }
         for (const Packet& packet : packets)
             message_port_pub(port_, to_pdu(packet));
+        for (const BurstReport& report : ReportingReceiver::of(*receiver_).take_reports())
+            publish(report);
+    }
+
+    void publish(const BurstReport& report)
+    {
+        const pmt::pmt_t metadata = to_metadata(report);
+        if (!report.symbols.empty())
+            message_port_pub(symbols_port_, pmt::cons(metadata, to_pmt(report.symbols)));
+        // A time sink draws each message alone, and cannot draw a single point.
+        constexpr size_t bursts_shown = 100;
+        const auto snr_db = static_cast<float>(report.snr_db);
+        latest_snrs_.resize(bursts_shown, snr_db);
+        std::rotate(latest_snrs_.begin(), latest_snrs_.begin() + 1, latest_snrs_.end());
+        latest_snrs_.back() = snr_db;
+        message_port_pub(measurements_port_,
+                         pmt::cons(metadata, pmt::init_f32vector(bursts_shown, latest_snrs_)));
     }
 
     pmt::pmt_t port_ = pmt::mp("pdus");
+    pmt::pmt_t symbols_port_ = pmt::mp("symbols");
+    pmt::pmt_t measurements_port_ = pmt::mp("measurements");
+    std::vector<float> latest_snrs_;
     std::unique_ptr<Receiver> receiver_;
     Link::sptr link_;
     /// Each is logged once.
@@ -72,10 +105,11 @@ private:
 
 } // namespace
 
-packet_rx::sptr packet_rx::make(const Link::sptr& link, int rx_antennas, const Search& search)
+packet_rx::sptr
+packet_rx::make(const Link::sptr& link, int rx_antennas, const Search& search, const Pace& pace)
 {
     return gnuradio::make_block_sptr<packet_rx_impl>(
-        Receiver::make(link, rx_antennas, false, search), link);
+        Receiver::make(link, rx_antennas, false, search, pace), link);
 }
 
 } // namespace gr::noncoherent

@@ -38,6 +38,14 @@ public:
     uint64_t sent() const override { return sent_; }
     uint64_t refused() const override { return refused_; }
 
+    void set_link(const Link::sptr& link) override
+    {
+        const size_t ports = output_signature()->max_streams();
+        if (checked_present("link", link)->tx_antennas() != ports)
+            refuse("the block was made for {} antennas, not {}", ports, link->tx_antennas());
+        std::atomic_store(&link_, link);
+    }
+
     bool stop() override
     {
         overflow_.flush(*d_logger);
@@ -94,7 +102,7 @@ private:
     {
         size_t size = 0;
         const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
-        burst_ = link_->transmit(payload, size);
+        burst_ = std::atomic_load(&link_)->transmit(payload, size);
         if (peak_ > 0)
             scale_to_peak(outputs_at(burst_, 0), burst_[0].size(), peak_);
         written_ = 0;

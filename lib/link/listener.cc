@@ -1,9 +1,7 @@
 // Each state waits for the samples that it needs, so how the stream is cut changes nothing.
 #include "link/listener.h"
 
-#include "dsp/pulse.h"
 #include "kernels/flush_denormals.h"
-#include "link/frame/payload.h"
 #include "link/rx/centring.h"
 
 namespace gr::noncoherent {
@@ -19,21 +17,6 @@ Fate fate_of(HeaderFault fault)
 }
 
 } // namespace
-
-Station::Station(const Modem::sptr& modem, size_t sps, size_t antennas, bool keep_damaged)
-    : formats(frame_formats(modem)),
-      sps(sps),
-      antennas(antennas),
-      keep_damaged(keep_damaged),
-      filter(matched_filter(sps)),
-      decoder(sps, filter, keep_damaged)
-{
-}
-
-const Acquisition& Station::acquisition(const FrameFormat* format)
-{
-    return acquisitions_.try_emplace(format, *format, sps, filter).first->second;
-}
 
 Listener::Listener(Station& station, std::optional<Channel> channel)
     : station_(station),
@@ -83,6 +66,7 @@ void Listener::run(bool has_ended)
     const int64_t end = has_ended ? std::numeric_limits<int64_t>::max() : samples_.end();
     while (auto next = std::visit([&](const auto& now) { return step(now, end); }, state_))
         state_ = std::move(*next);
+    station_.note_progress(samples_.end());
     samples_.forget_before(first_needed() - to_samples(lookback_symbols));
 }
 
@@ -123,16 +107,19 @@ std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t en
 
     auto* burst = std::get_if<Burst>(&outcome);
     if (burst == nullptr) {
+        if (is_rounding_error(candidate))
+            return Searching{};
         has_failed_lately_ = true;
-        station_.tally.note(
-            sighting(candidate.sample, format, fate_of(std::get<HeaderFault>(outcome))));
+        const Fate fate = fate_of(std::get<HeaderFault>(outcome));
+        station_.note_header_fault(samples_, candidate, sighting(candidate.sample, format, fate),
+                                   standpoint());
         return Searching{};
     }
     if (channel_ && std::abs(burst->start.frequency) > two_pi * channel_->reach)
         return Searching{};
     Sighting seen = sighting(burst->origin, format, Fate::unfinished);
     seen.header = burst->plan.header_word;
-    station_.tally.note(seen);
+    station_.note_header(*burst, seen, standpoint());
     detector_.skip_to(seen.span.end);
     const bool gives_way =
         channel_ && !is_centred(samples_, seen.span, station_.sps, station_.filter);
@@ -145,29 +132,31 @@ std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end
     const FrameFormat& format = *burst.plan.format;
     if (station_.decoder.span(burst).end + (state.gives_way ? channel_->lag : 0) > end)
         return std::nullopt;
-    Sighting seen = sighting(burst.origin, format, Fate::crc_failure);
+    const Sighting seen = sighting(burst.origin, format, Fate::crc_failure);
     if (state.gives_way && station_.tally.has_packet(seen.span, seen.frequency))
         return Searching{};
 
-    auto [packet, certain_until] =
-        station_.decoder.decode(samples_, burst, station_.acquisition(&format));
-    seen.header = burst.plan.header_word;
-    if (packet.crc_ok) {
-        settled_until_ =
-            std::max(certain_until, burst.origin + to_samples(format.layout().blank.size()));
-        detector_.skip_to(certain_until);
-        seen.span.end = settled_until_;
-        seen.fate = Fate::packet;
-        seen.payload = crc_after(0, packet.payload.data(), packet.payload.size()) | 1U;
-    }
-    has_failed_lately_ |= !packet.crc_ok;
-    // Of several copies, only the owner of the channels can tell the strongest.
-    const bool is_wanted = station_.tally.note(seen) || (channel_ && packet.crc_ok);
-    if (is_wanted && (packet.crc_ok || station_.keep_damaged)) {
-        packet.cfo += seen.frequency;
-        station_.packets.push_back(std::move(packet));
+    if (const auto settled = station_.decode(samples_, burst, seen, standpoint())) {
+        settled_until_ = *settled;
+        detector_.skip_to(*settled);
+    } else {
+        has_failed_lately_ = true;
     }
     return Searching{};
+}
+
+/// What is left of a tone without noise is regular enough to pass for a preamble.
+bool Listener::is_rounding_error(const Candidate& candidate) const
+{
+    const Span preamble = sighting(candidate.sample, *candidate.format, Fate::unfinished).span;
+    const std::vector<double> powers = levels_beside_dc(samples_, preamble, station_.sps).powers;
+    return *std::max_element(powers.begin(), powers.end()) < tones_.rounding_power();
+}
+
+Standpoint Listener::standpoint() const
+{
+    return {channel_.has_value(), samples_.end(), channel_ ? 2 * channel_->lag : 0,
+            samples_.end() - tones_.first_needed(samples_)};
 }
 
 Sighting Listener::sighting(int64_t origin, const FrameFormat& format, Fate fate) const

@@ -2,36 +2,9 @@
 #pragma once
 
 #include "dsp/tone_canceller.h"
-#include "link/rx/iterative_decoder.h"
-#include "link/tally.h"
-
-#include <map>
+#include "link/station.h"
 
 namespace gr::noncoherent {
-
-/// What all the listeners of a receiver share.
-class Station
-{
-public:
-    Station(const Modem::sptr& modem, size_t sps, size_t antennas, bool keep_damaged);
-    Station(const Station&) = delete;
-
-    const Acquisition& acquisition(const FrameFormat* format);
-
-    const FrameFormats formats;
-    const size_t sps;
-    const size_t antennas;
-    const bool keep_damaged;
-    const kernels::FilterBank filter;
-    const IterativeDecoder decoder;
-    Tally tally;
-    /// Not yet returned.
-    std::vector<Packet> packets;
-
-private:
-    /// Each is made when its format is first seen.
-    std::map<const FrameFormat*, Acquisition> acquisitions_;
-};
 
 /// One of a row of frequencies that are listened to, in cycles per symbol.
 struct Channel {
@@ -74,6 +47,8 @@ private:
     std::optional<State> step(const Acquiring& state, int64_t end);
     std::optional<State> step(const Decoding& state, int64_t end);
 
+    bool is_rounding_error(const Candidate& candidate) const;
+    Standpoint standpoint() const;
     Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
     int64_t to_samples(size_t symbols) const
     {

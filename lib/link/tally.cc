@@ -6,12 +6,10 @@
 
 namespace gr::noncoherent {
 
-namespace {
-
 bool is_one_burst(const Sighting& a, const Sighting& b)
 {
-    // Two bursts that were closer would overlap too much to be decoded. The edge of one can upset a
-    // search that is up to the second away.
+    // In cycles per symbol. Bursts closer than `least_spacing` overlap too much to be decoded. A
+    // burst's edge can cause a failed header in a channel up to `widest_upset` away.
     constexpr double least_spacing = 1.1;
     constexpr double widest_upset = 1.8;
     if (a.span.begin >= b.span.end || b.span.begin >= a.span.end)
@@ -23,8 +21,6 @@ bool is_one_burst(const Sighting& a, const Sighting& b)
     return std::abs(a.frequency - b.frequency) <
            (std::min(a.fate, b.fate) == Fate::header_failure ? widest_upset : least_spacing);
 }
-
-} // namespace
 
 bool Tally::has_packet(Span span, double frequency) const
 {
@@ -44,22 +40,23 @@ bool Tally::note(const Sighting& latest)
         return false;
     for (const Sighting& seen : recent_)
         if (is_same(seen))
-            count(seen.fate, -1);
+            count(seen, -1);
     recent_.erase(std::remove_if(recent_.begin(), recent_.end(), is_same), recent_.end());
     if (recent_.size() == most_sightings)
         recent_.pop_front();
     recent_.push_back(latest);
-    count(latest.fate, 1);
+    count(latest, 1);
     return true;
 }
 
-void Tally::count(Fate fate, int change)
+void Tally::count(const Sighting& seen, int change)
 {
     constexpr std::array<uint64_t Counters::*, 6> by_fate{
         &Counters::header_failures, &Counters::other_format, &Counters::other_modem, nullptr,
         &Counters::crc_failures,    &Counters::packets};
     counters_.bursts += change;
-    if (const auto counter = by_fate.at(static_cast<size_t>(fate)))
+    counters_.shed += seen.is_shed ? change : 0;
+    if (const auto counter = by_fate.at(static_cast<size_t>(seen.fate)))
         counters_.*counter += change;
 }
 

@@ -22,7 +22,11 @@ struct Sighting {
     /// The header's fields and a hash of the payload, or 0 where they are not known.
     uint32_t header = 0;
     uint32_t payload = 0;
+    /// Whether it failed with less than the full effort.
+    bool is_shed = false;
 };
+
+bool is_one_burst(const Sighting& a, const Sighting& b);
 
 class Tally
 {
@@ -35,7 +39,7 @@ public:
     const Counters& counters() const { return counters_; }
 
 private:
-    void count(Fate fate, int change);
+    void count(const Sighting& seen, int change);
 
     Counters counters_;
     std::deque<Sighting> recent_;

@@ -4,6 +4,7 @@
 
 #include <gnuradio/blocks/vector_sink.h>
 #include <gnuradio/blocks/vector_source.h>
+#include <gnuradio/noncoherent/ax25_deframer.h>
 #include <gnuradio/noncoherent/dc_transform.h>
 #include <gnuradio/noncoherent/demodulator.h>
 #include <gnuradio/noncoherent/dpsk_receiver.h>
@@ -128,9 +129,30 @@ void fuzz_dpsk_receiver()
     const auto bits = blocks::vector_sink_b::make();
     graph->connect(blocks::vector_source_c::make(samples), 0, receiver, 0);
     graph->connect(receiver, 0, bits, 0);
+    if (modem->settings().order == 2)
+        graph->connect(receiver, 1, ax25_deframer::make(below(2) == 0, true), 0);
     graph->run(100 + below(2000));
     for (const uint8_t bit : bits->data())
         require(bit <= 1, "bits are 0 or 1");
+}
+
+/// Chance makes flags and aborts. Runs of equal symbols make neither, and so long frames.
+void fuzz_deframer()
+{
+    Samples symbols(50'000);
+    const int changes_in_16 = 1 + below(16);
+    float level = 1;
+    for (gr_complex& symbol : symbols) {
+        level = below(16) < changes_in_16 ? -level : level;
+        symbol = level * (below(300) == 0 ? 0.01F : 1);
+    }
+    damage(symbols);
+    std::vector<float> soft;
+    for (const gr_complex symbol : symbols)
+        soft.push_back(symbol.real());
+    const auto graph = make_top_block("ax25");
+    graph->connect(blocks::vector_source_f::make(soft), 0, ax25_deframer::make(false, true), 0);
+    graph->run(100 + below(2000));
 }
 
 } // namespace
@@ -142,6 +164,7 @@ void fuzz_flowgraphs()
         fuzz_streams();
         bursts += fuzz_packets();
         fuzz_dpsk_receiver();
+        fuzz_deframer();
     }
     require(bursts > 0, "bursts are heard through all that");
 }

@@ -239,6 +239,21 @@ Link::sptr random_link()
     return Link::make(settings);
 }
 
+void fuzz_threads(const Link::sptr& link, const std::vector<gr_complex>& samples)
+{
+    // Enough for the receiver to share them out.
+    constexpr size_t least_samples = 20'000;
+    std::vector<gr_complex> repeated;
+    while (!samples.empty() && repeated.size() < least_samples)
+        repeated.insert(repeated.end(), samples.begin(), samples.end());
+    const auto packets_on = [&](int threads) {
+        return Receiver::make(link, 1, true, {}, {threads})
+            ->push({repeated.data()}, repeated.size())
+            .size();
+    };
+    require(packets_on(1) == packets_on(3), "threads change no result");
+}
+
 /// Returns the number of packets that came through.
 size_t fuzz_receiver()
 {
@@ -274,6 +289,8 @@ size_t fuzz_receiver()
     fuzz_modem(*link->settings().modem, samples);
     fuzz_modem(*random_coherent_modem(), samples);
 
+    if (below(16) == 0)
+        fuzz_threads(link, samples);
     const auto receiver = Receiver::make(link, 1 + below(4) / 3, false, {below(8) == 0 ? 0.3 : 0});
     for (size_t done = 0; done < samples.size();) {
         const size_t count = std::min<size_t>(below(1500), samples.size() - done);

@@ -7,12 +7,18 @@
 namespace gr::noncoherent {
 
 /// Samples to PDUs at the port "pdus". Their metadata holds the fields of `Packet`.
+///
+/// Two optional ports give a PDU for every burst, failed ones too, with its measurements as
+/// metadata. "symbols" has its equalised symbols, and "measurements" the SNR of the latest 100.
 class NONCOHERENT_API packet_rx : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<packet_rx>;
 
-    static sptr make(const Link::sptr& link, int rx_antennas = 1, const Search& search = {});
+    static sptr make(const Link::sptr& link,
+                     int rx_antennas = 1,
+                     const Search& search = {},
+                     const Pace& pace = {});
 
     virtual Counters counters() const = 0;
 };

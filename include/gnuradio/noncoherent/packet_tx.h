@@ -16,6 +16,9 @@ public:
     /// A `peak` above 0 scales each burst so that its largest I or Q is that.
     static sptr make(const Link::sptr& link, const std::string& length_tag = "", double peak = 0);
 
+    /// From the next burst on. It must have as many antennas.
+    virtual void set_link(const Link::sptr& link) = 0;
+
     /// Bursts that have been written in full.
     virtual uint64_t sent() const = 0;
     /// Messages that were not sent: no PDU of bytes, too long, or beyond the queue's limit of a

@@ -36,6 +36,8 @@ struct Counters {
     uint64_t other_modem = 0;
     uint64_t crc_failures = 0;
     uint64_t packets = 0;
+    /// Of the CRC failures, those that were given up early to keep up with a live stream.
+    uint64_t shed = 0;
 };
 
 /// For a signal that may lie far from the centre of the samples.
@@ -49,8 +51,20 @@ struct Search {
     double sps = 0;
 };
 
-/// Finds and decodes bursts in a stream, in bounded memory. How the stream is cut into calls
-/// never changes the result.
+/// How a receiver keeps up with its samples.
+struct Pace {
+    static constexpr int most_threads = 64;
+
+    /// Threads that decode the bursts of one call; no result depends on their number. One is used
+    /// for a call of under 16,384 samples, and with a `Search` in frequency or at another rate.
+    int threads = 1;
+    /// Samples a second of a stream that does not wait, or 0. While the receiver is behind, it
+    /// gives each burst only its cheapest try, so results then depend on the processor.
+    double live_rate = 0;
+};
+
+/// Finds and decodes bursts in a stream, in bounded memory. Without a `live_rate`, how the stream
+/// is cut into calls never changes the result.
 class NONCOHERENT_API Receiver
 {
 public:
@@ -59,7 +73,8 @@ public:
     static std::unique_ptr<Receiver> make(const Link::sptr& link,
                                           int rx_antennas = 1,
                                           bool keep_damaged = false,
-                                          const Search& search = {});
+                                          const Search& search = {},
+                                          const Pace& pace = {});
     virtual ~Receiver() = default;
 
     virtual size_t antennas() const = 0;

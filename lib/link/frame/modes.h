@@ -11,9 +11,11 @@ struct Mode {
     std::string_view name;
     Modem::sptr modem;
     std::string_view fec;
+    /// The Es/N0 at which 2% of packets of 1024 bytes are lost, from benchmarks/modes.py.
+    double least_snr_db;
 };
 
-/// Slowest first. A mode's place is its number in a header, so new ones go at the end.
+/// A mode's index is its number in a header, so new ones go at the end.
 NONCOHERENT_API const std::vector<Mode>& modes();
 
 /// Throws std::invalid_argument for an unknown name.

@@ -24,8 +24,9 @@ Span Acquisition::span(int64_t origin) const
 
 int64_t Acquisition::end_for(const Candidate& candidate) const
 {
-    int64_t latest = candidate.sample +
-                     static_cast<int64_t>(candidate.sign == Sign::onset ? onset_reach * sps_ : 0);
+    int64_t latest =
+        candidate.sample +
+        static_cast<int64_t>(candidate.evidence == Evidence::onset ? onset_reach * sps_ : 0);
     for (const Candidate& rival : candidate.rivals)
         latest = std::max(latest, rival.sample);
     return span(latest).end;
@@ -33,19 +34,21 @@ int64_t Acquisition::end_for(const Candidate& candidate) const
 
 Outcome Acquisition::acquire(const SampleBuffer& samples, const Candidate& candidate) const
 {
-    if (candidate.sign == Sign::onset)
-        return from_onset(samples, candidate);
-    Outcome best = attempt(samples, candidate, Upset::none);
-    const auto consider = [&](const Candidate& reading, Upset upset) {
+    if (candidate.evidence == Evidence::onset) {
+        const auto found = near_onset(samples, candidate);
+        return found ? attempt(samples, *found, Disturbance::none) : FalseAlarm{};
+    }
+    Outcome best = attempt(samples, candidate, Disturbance::none);
+    const auto consider = [&](const Candidate& reading, Disturbance disturbance) {
         if (is_final(best))
             return;
-        if (Outcome outcome = attempt(samples, reading, upset); is_better(outcome, best))
+        if (Outcome outcome = attempt(samples, reading, disturbance); is_better(outcome, best))
             best = std::move(outcome);
     };
     for (const Candidate& rival : candidate.rivals)
-        consider(rival, Upset::none);
-    if (candidate.sign == Sign::strong)
-        consider(candidate, Upset::gain_steps);
+        consider(rival, Disturbance::none);
+    if (candidate.evidence == Evidence::strong)
+        consider(candidate, Disturbance::gain_steps);
     return best;
 }
 
@@ -58,14 +61,15 @@ Acquisition::acquire_again(const SampleBuffer& samples, const Burst& burst, Repa
             std::remainder(pi - frequency, two_pi / static_cast<double>(format_.layout().antennas));
     return attempt(
         samples,
-        {burst.origin, burst.start.time, {frequency, repairs.mirror}, &format_, Sign::strong},
-        repairs.upset);
+        {burst.origin, burst.start.time, {frequency, repairs.mirror}, &format_, Evidence::strong},
+        repairs.disturbance);
 }
 
-Outcome
-Acquisition::attempt(const SampleBuffer& samples, const Candidate& candidate, Upset upset) const
+Outcome Acquisition::attempt(const SampleBuffer& samples,
+                             const Candidate& candidate,
+                             Disturbance disturbance) const
 {
-    const Repairs repairs{candidate.carrier.is_mirrored, upset};
+    const Repairs repairs{candidate.carrier.is_mirrored, disturbance};
     const Span whole = span(candidate.sample);
     const RepairedSamples repaired(samples, repairs, whole, {candidate.sample, whole.end}, sps_);
     const TrainingSamples training(repaired.samples(), whole, candidate.sample, sps_, filter_);
@@ -77,16 +81,48 @@ Acquisition::attempt(const SampleBuffer& samples, const Candidate& candidate, Up
     return outcome;
 }
 
-Outcome Acquisition::from_onset(const SampleBuffer& samples, const Candidate& onset) const
+std::pair<Inspection, bool> Acquisition::inspect(const SampleBuffer& samples,
+                                                 const Candidate& candidate) const
+{
+    const Candidate first = candidate.evidence == Evidence::onset
+                                ? near_onset(samples, candidate).value_or(candidate)
+                                : candidate;
+    std::pair best{inspect_reading(samples, first), first.carrier.is_mirrored};
+    for (const Candidate& rival : candidate.rivals)
+        if (Inspection other = inspect_reading(samples, rival); other.snr_db > best.first.snr_db)
+            best = {std::move(other), rival.carrier.is_mirrored};
+    return best;
+}
+
+Inspection Acquisition::inspect_reading(const SampleBuffer& samples, const Candidate& reading) const
+{
+    const bool is_mirrored = reading.carrier.is_mirrored;
+    const Span whole = span(reading.sample);
+    const RepairedSamples repaired(samples, {is_mirrored}, whole, whole, sps_);
+    const TrainingSamples training(repaired.samples(), whole, reading.sample, sps_, filter_);
+    if (training.is_silent)
+        return {};
+    const Sync sync =
+        synchroniser_.synchronise(training.reader, reading).value_or(reading.rough_sync(sps_));
+    Inspection inspection =
+        inspect_preamble(training.reader, training.levels.scale(), sync, format_.layout());
+    inspection.dc = mean_dc(training.dc.antennas.front());
+    if (is_mirrored) {
+        inspection.cfo = -inspection.cfo;
+        inspection.dc = std::conj(inspection.dc);
+    }
+    return inspection;
+}
+
+std::optional<Candidate> Acquisition::near_onset(const SampleBuffer& samples,
+                                                 const Candidate& onset) const
 {
     const auto reach = static_cast<int64_t>((onset_reach + pulse_reach) * sps_);
     const Span around{onset.sample - reach,
                       onset.sample + reach +
                           static_cast<int64_t>(format_.layout().preamble_len * sps_)};
     const TrainingSamples preamble(samples, around, onset.sample, sps_, filter_);
-    const auto found =
-        preamble.is_silent ? std::nullopt : search_coherently(preamble.reader, onset, sps_);
-    return found ? attempt(samples, *found, Upset::none) : FalseAlarm{};
+    return preamble.is_silent ? std::nullopt : search_coherently(preamble.reader, onset, sps_);
 }
 
 } // namespace gr::noncoherent

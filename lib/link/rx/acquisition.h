@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/rx/burst.h"
+#include "link/rx/inspection.h"
 #include "link/rx/preamble_synchroniser.h"
 
 namespace gr::noncoherent {
@@ -19,11 +20,16 @@ public:
     Outcome acquire(const SampleBuffer& samples, const Candidate& candidate) const;
     /// The same burst once more, with other repairs.
     Outcome acquire_again(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const;
+    /// Of a candidate whose header could not be read. Says also whether it is mirrored.
+    std::pair<Inspection, bool> inspect(const SampleBuffer& samples,
+                                        const Candidate& candidate) const;
 
 private:
     Span span(int64_t origin) const;
-    Outcome attempt(const SampleBuffer& samples, const Candidate& candidate, Upset upset) const;
-    Outcome from_onset(const SampleBuffer& samples, const Candidate& onset) const;
+    Outcome
+    attempt(const SampleBuffer& samples, const Candidate& candidate, Disturbance disturbance) const;
+    std::optional<Candidate> near_onset(const SampleBuffer& samples, const Candidate& onset) const;
+    Inspection inspect_reading(const SampleBuffer& samples, const Candidate& reading) const;
 
     const FrameFormat& format_;
     size_t sps_;

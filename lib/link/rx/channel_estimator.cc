@@ -24,8 +24,6 @@ double ChannelEstimate::mean_noise() const { return mean_of(*this, &Window::nois
 
 float ChannelEstimate::typical_noise() const
 {
-    // Symbols have power near 1, and the pulse's own interference lies above this.
-    constexpr float least = 1e-6F;
     // Noise alone takes a window of 4 symbols this far above the median once in 600, and a longer
     // one hardly ever.
     constexpr float outlier_ratio = 4;
@@ -41,7 +39,7 @@ float ChannelEstimate::typical_noise() const
             ++ordinary;
         }
     }
-    return sum > least * ordinary ? sum / ordinary : least;
+    return sum > least_noise * ordinary ? sum / ordinary : least_noise;
 }
 
 TimingError ChannelEstimate::timing_error(float least_noise) const

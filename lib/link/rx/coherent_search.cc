@@ -9,9 +9,8 @@ namespace gr::noncoherent {
 std::optional<Candidate>
 search_coherently(const SymbolReader& reader, const Candidate& onset, size_t sps)
 {
-    // A delay counts by how many times its mean in noise it is above this. Their sum in noise
-    // passes the second once in some thousand searches, and a preamble at an SNR of 5 dB gives
-    // about 50.
+    // Each delay adds its power in excess of `chance` times the noise. Noise takes the sum past
+    // `least_sum` once in some thousand searches; a preamble at an SNR of 5 dB gives about 50.
     constexpr float chance = 4;
     constexpr float least_sum = 16;
     constexpr size_t delays = 4 * onset_reach;
@@ -57,7 +56,7 @@ search_coherently(const SymbolReader& reader, const Candidate& onset, size_t sps
     found.sample += half_samples / 2 - static_cast<int64_t>(onset_reach * sps);
     found.fraction = static_cast<double>(half_samples % 2) / 2;
     found.carrier = Carrier::seen_at(two_pi * static_cast<double>(bin) / static_cast<double>(bins));
-    found.sign = Sign::strong;
+    found.evidence = Evidence::strong;
     return found;
 }
 

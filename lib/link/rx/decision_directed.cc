@@ -8,7 +8,7 @@
 namespace gr::noncoherent {
 namespace {
 
-/// In it a settling oscillator moves by a hundredth of a radian a symbol.
+/// In symbols. Over so many, a settling oscillator's frequency moves by 0.01 radians a symbol.
 constexpr size_t shortest_interval = 64;
 
 /// Between updates of timing and carrier. In 512 symbols a clock 100 ppm off moves by 5% of one,
@@ -123,7 +123,7 @@ private:
     FramePlan plan_;
     float training_noise_;
     std::shared_ptr<const Equaliser> equaliser_;
-    /// At the end of the payload, and at its start.
+    /// The tracker stands at the end of the payload, and the demodulator at its start.
     Tracker tracker_;
     Demodulator demodulator_;
     Belief belief_;

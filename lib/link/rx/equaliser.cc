@@ -61,10 +61,10 @@ float mean_of(const Spectrum& spectrum)
 /// 30 dB below the noise. It keeps the gains finite when no path was found.
 constexpr float least_gain = 1e-3F;
 
-/// The filter that is best if the symbols have the `assumed` doubt, and its error with the true
+/// The filter that is best if the symbols have the `assumed` variance, and its error with the true
 /// one.
 struct Design {
-    Design(const Spectrum& snr, float assumed, float doubt)
+    Design(const Spectrum& snr, float assumed, float symbol_variance)
     {
         Spectrum noise;
         for (size_t bin = 0; bin < bins; ++bin) {
@@ -73,7 +73,7 @@ struct Design {
         }
         gain = std::max(mean_of(overall), least_gain);
         for (size_t bin = 0; bin < bins; ++bin)
-            noise[bin] = overall[bin] * filter[bin] + doubt * square(overall[bin] - gain);
+            noise[bin] = overall[bin] * filter[bin] + symbol_variance * square(overall[bin] - gain);
         error = gain > least_gain ? mean_of(noise) / square(gain) : 1 / least_gain;
         taps = filter_with(filter, 1 / gain);
     }
@@ -124,7 +124,7 @@ float overlap(const std::array<Spectrum, 2>& snr, const Spectrum& filter)
 
 } // namespace
 
-Equaliser::Equaliser(Response response, float doubt, float amplitude)
+Equaliser::Equaliser(Response response, float symbol_variance, float amplitude)
     : response_(std::move(response)), matched_(matched_filters(response_))
 {
     const std::array<Spectrum, 2> aliases = snr_spectra(response_);
@@ -137,11 +137,12 @@ Equaliser::Equaliser(Response response, float doubt, float amplitude)
 
     // A deep null at a high SNR would need more taps than there are. Then the filter undoes less.
     constexpr float most_tail = 0.1F;
-    Design design(snr, doubt, doubt);
-    for (float assumed = doubt / 2; design.tail_energy() * input_power > most_tail * design.error &&
-                                    assumed > least_gain * doubt;
+    Design design(snr, symbol_variance, symbol_variance);
+    for (float assumed = symbol_variance / 2;
+         design.tail_energy() * input_power > most_tail * design.error &&
+         assumed > least_gain * symbol_variance;
          assumed /= 2)
-        design = Design(snr, assumed, doubt);
+        design = Design(snr, assumed, symbol_variance);
     const auto& [filter, overall, gain, error, taps] = design;
 
     amplitude_ = amplitude > 0 ? amplitude : 1 / std::sqrt(1 + error);

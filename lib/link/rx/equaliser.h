@@ -14,9 +14,9 @@ namespace gr::noncoherent {
 class Equaliser
 {
 public:
-    /// `doubt` is the mean variance of the symbols about what is believed: 1 if nothing is.
-    /// Symbols come out at `amplitude` or, if that is 0, with signal and noise of power 1.
-    explicit Equaliser(Response response, float doubt = 1, float amplitude = 0);
+    /// `symbol_variance` is the mean variance of the symbols about what is believed: 1 if nothing
+    /// is. Symbols come out at `amplitude` or, if that is 0, with signal and noise of power 1.
+    explicit Equaliser(Response response, float symbol_variance = 1, float amplitude = 0);
 
     const Response& response() const { return response_; }
     float amplitude() const { return amplitude_; }

@@ -43,15 +43,15 @@ std::vector<ChannelKnowledge> levels_of_windows(const ChannelEstimate& estimate,
                    });
     std::vector<ChannelKnowledge> known(powers.size());
     std::vector<float> scratch = powers;
-    const float usual_signal = std::max(median(scratch), 0.0F);
+    const float median_signal = std::max(median(scratch), 0.0F);
     for (size_t i = 0; i < known.size(); ++i) {
         const float signal = local_median(powers, i, scratch);
         const float noise = estimate.windows[i].noise;
         const float excuse = is_differential ? slip_noise * signal : 0;
         known[i].noise_var = noise > spoiled + excuse ? noise : ordinary;
         // Decisions explain most of an interferer too, and so make it look like a strong signal.
-        const bool is_buried = noise > usual_signal + typical;
-        known[i].amplitude = std::sqrt(is_buried ? std::min(signal, usual_signal) : signal);
+        const bool is_buried = noise > median_signal + typical;
+        known[i].amplitude = std::sqrt(is_buried ? std::min(signal, median_signal) : signal);
     }
     return known;
 }

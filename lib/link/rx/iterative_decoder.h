@@ -3,16 +3,23 @@
 #pragma once
 
 #include "link/rx/acquisition.h"
+#include "link/rx/inspection.h"
 
 #include <gnuradio/noncoherent/receiver.h>
 
 namespace gr::noncoherent {
+
+/// `least` allows one round of demodulation and decoding, and no repairs. A space-time burst that
+/// fails is still tried once more, mirrored.
+enum class Effort { full, least };
 
 struct DecodedBurst {
     /// Its estimates are made only if it passed its CRC, or if damaged packets are kept.
     Packet packet;
     /// If it passed, no other burst can start before this sample.
     int64_t certain_until = 0;
+    /// Made only if it was asked for.
+    Inspection inspection;
 };
 
 class IterativeDecoder
@@ -27,14 +34,23 @@ public:
     /// with no samples after it.
     Span span(const Burst& burst) const;
 
+    /// The `certain_until` of a packet whose last symbols fit as well as the rest.
+    int64_t planned_end(const Burst& burst) const;
+
     /// If the CRC fails, `acquisition` reads the burst again with other repairs.
-    DecodedBurst
-    decode(const SampleBuffer& samples, const Burst& burst, const Acquisition& acquisition) const;
+    DecodedBurst decode(const SampleBuffer& samples,
+                        const Burst& burst,
+                        const Acquisition& acquisition,
+                        Inspecting detail = Inspecting::nothing,
+                        Effort effort = Effort::full) const;
 
 private:
     RepairedSamples
     repaired(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const;
-    DecodedBurst decode_repaired(const SampleBuffer& samples, const Burst& burst) const;
+    DecodedBurst decode_repaired(const SampleBuffer& samples,
+                                 const Burst& burst,
+                                 Inspecting detail,
+                                 Effort effort) const;
 
     size_t sps_;
     const kernels::FilterBank& filter_;

@@ -101,9 +101,11 @@ private:
         const size_t interval = interval_symbols / window_len * window_len;
         // The burst's levels bring signal and noise together to 1. No header survives at -13 dB.
         constexpr float least_signal = 0.05F;
-        const Level usual{std::sqrt(std::max(1 - training_noise, least_signal)), training_noise};
+        const Level training_level{std::sqrt(std::max(1 - training_noise, least_signal)),
+                                   training_noise};
         Symbols read(1, total);
         CarrierTracker carrier(start_.frequency);
+        carrier.reserve(total / least_window_symbols);
         for (Sync sync = timing_.corrected(start_, 0); read.size() < total;) {
             const size_t first = read.size();
             const bool is_training = first == 0;
@@ -116,7 +118,7 @@ private:
             const size_t step = is_training ? least_window_symbols : window_len;
             for (size_t n = first; n < first + count; n += step) {
                 windows_.push_back({n, std::min(step, first + count - n)});
-                levels_.push_back(level_by_power(read, windows_.back(), usual));
+                levels_.push_back(level_by_power(read, windows_.back(), training_level));
                 SoftEstimator(read, expected_)
                     .observe_phase(windows_.back(), levels_.back(), carrier);
             }
@@ -160,6 +162,7 @@ private:
         symbols = cancel_dc(std::move(symbols), dc);
 
         CarrierTracker carrier(start_.frequency);
+        carrier.reserve(windows_.size());
         const SoftEstimator estimator(symbols, expected_);
         for (size_t i = 0; i < windows_.size(); ++i)
             estimator.observe_phase(windows_[i], levels_[i], carrier);
@@ -241,7 +244,7 @@ private:
     TimingTracker timing_;
     std::vector<Range> windows_;
 
-    /// As they now stand. The symbols have the carrier off, and echoes.
+    /// The latest estimates. Carrier and echoes have been removed from the symbols.
     std::vector<Symbols::Interval> intervals_;
     std::shared_ptr<const Equaliser> equaliser_;
     int rounds_ = 0;

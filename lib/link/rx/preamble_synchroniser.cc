@@ -2,6 +2,7 @@
 #include "link/rx/preamble_synchroniser.h"
 
 #include "checks.h"
+#include "dsp/made_once.h"
 #include "link/rx/channel_estimator.h"
 #include "link/rx/header_demodulator.h"
 
@@ -13,7 +14,8 @@ PreambleSynchroniser::PreambleSynchroniser(const TrainingLayout& layout,
     : layout_(layout),
       sps_(static_cast<double>(sps)),
       filter_phases_(static_cast<double>(filter_phases)),
-      frequency_estimator_(layout.preamble_len)
+      frequency_estimator_(
+          made_once(layout.preamble_len, [](size_t length) { return FrequencyEstimator(length); }))
 {
     if (layout.preamble_len < 2 * least_window_symbols ||
         layout.preamble_len % least_window_symbols + layout.header_len % least_window_symbols > 0)

@@ -23,7 +23,7 @@ private:
     const TrainingLayout& layout_;
     double sps_;
     double filter_phases_;
-    FrequencyEstimator frequency_estimator_;
+    const FrequencyEstimator& frequency_estimator_;
 };
 
 } // namespace gr::noncoherent

@@ -32,11 +32,16 @@ bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise, dou
     return static_cast<double>(erased) / static_cast<double>(windows.size()) > hopeless_share;
 }
 
-size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
+size_t least_doubtful_symbols(size_t window_len)
 {
     // The ramps and the guard between two bursts halve the signal of a window up to this long. In
     // a longer one they may not show, so the last window is always in doubt.
     constexpr size_t longest_telling_window = 2 * (2 * pulse_reach + least_guard_symbols);
+    return window_len > longest_telling_window ? window_len : 0;
+}
+
+size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
+{
     constexpr double faint_share = 0.5;
     // Nearly six standard errors above the payload's noise. Another burst's symbols raise that
     // mean too, so it counts as no more than twice the training symbols'.
@@ -62,7 +67,7 @@ size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
         }
     }
     const size_t length = estimate.window_len;
-    return std::max(doubtful * length, length > longest_telling_window ? length : 0);
+    return std::max(doubtful * length, least_doubtful_symbols(length));
 }
 
 bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols)

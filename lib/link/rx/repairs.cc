@@ -92,16 +92,17 @@ bool level(gr_complex* samples, Span span, Span steady, size_t sps)
     return bounds.size() > 2;
 }
 
-/// Leaves DC as it was at the start. Says whether there was such an upset.
-bool undo(Upset upset, gr_complex* samples, Span span, Span steady, size_t sps)
+/// Leaves DC as it was at the start. Says whether there was such a disturbance.
+bool undo(Disturbance disturbance, gr_complex* samples, Span span, Span steady, size_t sps)
 {
     const size_t count = span.size();
     const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
     for (const DcPiece& piece : dc)
         for (size_t n = piece.begin; n < piece.end; ++n)
             samples[n] -= piece.at(n);
-    const bool was_there = upset == Upset::gain_steps ? level(samples, span, steady, sps)
-                                                      : excise_narrowband(samples, count, sps);
+    const bool was_there = disturbance == Disturbance::gain_steps
+                               ? level(samples, span, steady, sps)
+                               : excise_narrowband(samples, count, sps);
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);
@@ -112,9 +113,9 @@ bool undo(Upset upset, gr_complex* samples, Span span, Span steady, size_t sps)
 
 RepairedSamples::RepairedSamples(
     const SampleBuffer& samples, Repairs repairs, Span span, Span steady, size_t sps)
-    : original_(samples), were_needed_(repairs.upset == Upset::none)
+    : original_(samples), were_needed_(repairs.disturbance == Disturbance::none)
 {
-    if (!repairs.mirror && repairs.upset == Upset::none)
+    if (!repairs.mirror && repairs.disturbance == Disturbance::none)
         return;
     copy_ = samples.excerpt(span);
     span = copy_->held(span);
@@ -124,8 +125,8 @@ RepairedSamples::RepairedSamples(
         if (repairs.mirror)
             std::transform(values, values + span.size(), values,
                            [](gr_complex x) { return std::conj(x); });
-        if (repairs.upset != Upset::none && steady.size() > 0)
-            were_needed_ |= undo(repairs.upset, values, span, steady, sps);
+        if (repairs.disturbance != Disturbance::none && steady.size() > 0)
+            were_needed_ |= undo(repairs.disturbance, values, span, steady, sps);
     }
 }
 

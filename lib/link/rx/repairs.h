@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-enum class Upset {
+enum class Disturbance {
     none,
     /// As when a radio's AGC acts.
     gain_steps,
@@ -18,7 +18,7 @@ enum class Upset {
 struct Repairs {
     /// I and Q are swapped, or one of them is negated.
     bool mirror = false;
-    Upset upset = Upset::none;
+    Disturbance disturbance = Disturbance::none;
 };
 
 /// One burst's samples with the repairs made.
@@ -26,12 +26,12 @@ class RepairedSamples
 {
 public:
     /// `samples` must outlive it. Steps of the gain are looked for in `steady`, a part of `span`
-    /// in which the sent power is.
+    /// in which the transmitted power is constant.
     RepairedSamples(
         const SampleBuffer& samples, Repairs repairs, Span span, Span steady, size_t sps);
 
     const SampleBuffer& samples() const { return copy_ ? *copy_ : original_; }
-    /// False if the samples show nothing of the upset.
+    /// False if the samples show nothing of the disturbance.
     bool were_needed() const { return were_needed_; }
 
 private:

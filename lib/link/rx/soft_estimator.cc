@@ -7,8 +7,6 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Symbols have power near 1, and the pulse's own interference lies above this.
-constexpr float least_noise = 1e-6F;
 /// 40 dB down. It keeps the LLRs of a vanished signal finite.
 constexpr float least_amplitude = 0.01F;
 
@@ -34,18 +32,19 @@ struct SoftEstimator::Correlation {
 
 SoftEstimator::Correlation SoftEstimator::correlate(Range window, Level level) const
 {
-    Correlation total;
-    float moment = 0;
-    for (size_t k = 0, n = window.first; k < window.count; ++k, ++n) {
-        const gr_complex mean = expected_.means[n];
-        const float trust = 1 / spread(n, level);
-        total.sum += trust * symbols_[n] * std::conj(mean);
-        const float weight = trust * (std::norm(mean) + hidden(n));
-        total.weight += weight;
-        moment += weight * static_cast<float>(k);
-    }
-    total.time = static_cast<double>(window.first) + moment / total.weight;
-    return total;
+    const auto [sum, weight, moment] = kernels::correlate_softly(soft_window(window, level));
+    return {sum, weight, static_cast<double>(window.first) + moment / weight};
+}
+
+kernels::SoftWindow SoftEstimator::soft_window(Range window, Level level) const
+{
+    return {symbols_ + window.first,
+            &expected_.means[window.first],
+            &expected_.variances[window.first],
+            window.count,
+            expected_.is_posterior,
+            level.amplitude,
+            level.noise};
 }
 
 void SoftEstimator::observe_phase(Range window, Level level, CarrierTracker& carrier) const
@@ -107,18 +106,8 @@ std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
         const double middle = static_cast<double>(first) + static_cast<double>(count - 1) / 2;
         const Level level{std::max(static_cast<float>(track.value_at(middle)), least_amplitude),
                           shared_before};
-        float excess = 0;
-        float expected = 0;
-        float sum = 0;
-        float weight = 0;
-        for (size_t n = first; n < first + count; ++n) {
-            const float variance = spread(n, level);
-            const float beyond = misfit(n, level) - variance;
-            excess += beyond;
-            expected += variance;
-            sum += beyond / square(variance);
-            weight += 1 / square(variance);
-        }
+        const auto [excess, expected, sum, weight] =
+            kernels::excess_of(soft_window(windows[i], level));
         const bool is_spoiled = excess > most_excess(count) * expected;
         levels[i] = {level.amplitude,
                      is_spoiled ? shared_before + excess / static_cast<float>(count) : 0};
@@ -177,16 +166,16 @@ std::pair<Symbols, float> SoftEstimator::residual(const std::vector<Range>& wind
     return {std::move(left), median(spreads)};
 }
 
-Level level_by_power(const Symbols& received, Range window, Level usual)
+Level level_by_power(const Symbols& received, Range window, Level training_level)
 {
     float energy = 0;
     for (size_t n = window.first; n < window.first + window.count; ++n)
         energy += std::norm(received.antennas[0][n]);
-    const float expected = square(usual.amplitude) + usual.noise;
+    const float expected = square(training_level.amplitude) + training_level.noise;
     const float excess = energy / static_cast<float>(window.count) - expected;
     if (excess > most_excess(window.count) * expected)
-        usual.noise += excess;
-    return usual;
+        training_level.noise += excess;
+    return training_level;
 }
 
 } // namespace gr::noncoherent

@@ -7,6 +7,7 @@
 // expectation-maximisation.
 #pragma once
 
+#include "kernels/soft_fit.h"
 #include "link/rx/symbols.h"
 #include "link/sync/carrier_tracker.h"
 #include "link/sync/timing_tracker.h"
@@ -59,25 +60,21 @@ private:
 
     Correlation correlate(Range window, Level level) const;
     Track amplitudes(const std::vector<Range>& windows, const std::vector<Level>& rough) const;
-    /// The variance that `misfit` should have.
+    kernels::SoftWindow soft_window(Range window, Level level) const;
+    /// The variance that a symbol's error should have.
     float spread(size_t n, Level level) const
     {
-        return level.noise + square(level.amplitude) * (expected_.variances[n] - hidden(n));
+        return level.noise +
+               (expected_.is_posterior ? 0 : square(level.amplitude) * expected_.variances[n]);
     }
-    float misfit(size_t n, Level level) const
-    {
-        return std::norm(symbols_[n] - level.amplitude * expected_.means[n]) +
-               square(level.amplitude) * hidden(n);
-    }
-    /// A posterior mean has been drawn towards its symbol, which hides this much of the error.
-    float hidden(size_t n) const { return expected_.is_posterior ? expected_.variances[n] : 0; }
 
     const Symbols& received_;
     const gr_complex* symbols_;
     const SoftSymbols& expected_;
 };
 
-/// For a window of which only the power is known, if `usual` held during the training symbols.
-Level level_by_power(const Symbols& received, Range window, Level usual);
+/// For a window of which only the power is known, if `training_level` held during the training
+/// symbols.
+Level level_by_power(const Symbols& received, Range window, Level training_level);
 
 } // namespace gr::noncoherent

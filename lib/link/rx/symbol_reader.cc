@@ -39,10 +39,9 @@ Symbols SymbolReader::read_halves(const std::vector<Symbols::Interval>& interval
 
 void SymbolReader::read_antenna(size_t antenna, Sync sync, size_t count, gr_complex* out) const
 {
-    const float weight = combining_.weights.empty() ? 1 : combining_.weights[antenna];
     sync.time -= static_cast<double>(dc_.span.begin - origin_);
     downconvert(samples_.at(antenna, dc_.span.begin), dc_.antennas[antenna], sync, filter_,
-                weight * static_cast<float>(scale_), count, out);
+                combining_.weight(antenna) * static_cast<float>(scale_), count, out);
     std::fill_n(out + count, kernels::overhang, 0);
 }
 

@@ -12,6 +12,8 @@ struct Combining {
     std::vector<float> weights;
     /// If there is one, the antennas become one.
     std::shared_ptr<const Equaliser> equaliser;
+
+    float weight(size_t antenna) const { return weights.empty() ? 1 : weights[antenna]; }
 };
 
 class SymbolReader

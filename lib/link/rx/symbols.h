@@ -7,6 +7,9 @@
 
 namespace gr::noncoherent {
 
+/// Symbols have power near 1, and the pulse's own interference lies above this.
+constexpr float least_noise = 1e-6F;
+
 /// So many symbols in a row.
 struct Range {
     size_t first;

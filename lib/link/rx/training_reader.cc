@@ -7,6 +7,11 @@
 namespace gr::noncoherent {
 namespace {
 
+/// Noise gives under 10, and a preamble that is of any use over 30. Steps of DC and other junk can
+/// pass `least_evidence`, so a failed header counts only above `convincing_evidence`.
+constexpr float least_evidence = 22;
+constexpr float convincing_evidence = 45;
+
 /// Of signal and noise in a symbol, whatever has spoiled a few windows.
 float typical_power(const ChannelEstimate& estimate, float noise)
 {
@@ -38,15 +43,11 @@ public:
     {
         const std::optional<Sync> sync = synchroniser.synchronise(samples_.reader, candidate_);
         Outcome outcome = sync ? read_header(samples_.reader, *sync) : FalseAlarm{};
-        if (is_final(outcome) || layout_.antennas > 1 || (!sync && candidate_.sign == Sign::weak))
+        if (is_final(outcome) || layout_.antennas > 1 ||
+            (!sync && candidate_.evidence == Evidence::weak))
             return outcome;
 
-        // Noise gives under 10, and a preamble that is of any use over 30. Steps of DC and other
-        // junk can pass the first, so a failed header counts only above the second.
-        constexpr float least_evidence = 22;
-        constexpr float convincing_evidence = 45;
-        Sync rough = sync.value_or(
-            Sync{candidate_.fraction, static_cast<double>(sps), 0, candidate_.carrier.frequency});
+        Sync rough = sync.value_or(candidate_.rough_sync(sps));
         const Samples preamble(layout_.blank.data(), layout_.blank.data() + layout_.preamble_len);
         Response response = fit(preamble, rough);
         const float evidence = sum_of(response, &Multipath::evidence);
@@ -83,7 +84,8 @@ private:
             constexpr double negligible = 0.05;
             constexpr int most_rounds = 3;
             const Multipath& first = response.front();
-            if (square(angle) / 3 * first.energy() < negligible * first.noise ||
+            const bool is_noise = sum_of(response, &Multipath::evidence) < least_evidence / 2;
+            if (is_noise || square(angle) / 3 * first.energy() < negligible * first.noise ||
                 round + 1 == most_rounds)
                 return std::move(response);
             sync.frequency += std::clamp(angle, -1.0, 1.0) * 2 / static_cast<double>(known.size());

@@ -27,13 +27,13 @@ std::optional<Equalised> equalise_again(const Equaliser* last,
     // The response takes on the mean amplitude, and the windows keep only their changes.
     Samples believed(halves.size());
     std::vector<float> trust(halves.size());
-    float doubt = 0;
+    float symbol_variance = 0;
     for (size_t i = 0; i < windows.size(); ++i) {
         const auto [first, count] = windows[i];
         const float gain = levels[i].amplitude / mean_amplitude;
         const float* variances = &beliefs.variances[first];
         const float unsure = square(gain) * std::reduce(variances, variances + count);
-        doubt += unsure / static_cast<float>(beliefs.variances.size());
+        symbol_variance += unsure / static_cast<float>(beliefs.variances.size());
         std::fill_n(&trust[first], count,
                     shared_noise / levels[i].noise /
                         (1 + snr * unsure / static_cast<float>(count)));
@@ -47,7 +47,7 @@ std::optional<Equalised> equalise_again(const Equaliser* last,
     if (last == nullptr && response.front().echo_evidence < least_evidence)
         return std::nullopt;
 
-    auto equaliser = std::make_shared<Equaliser>(std::move(response), doubt, amplitude);
+    auto equaliser = std::make_shared<Equaliser>(std::move(response), symbol_variance, amplitude);
     Symbols symbols = equaliser->apply(halves);
     equaliser->cancel_echoes(believed, symbols);
     symbols.intervals.pop_back();

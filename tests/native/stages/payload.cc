@@ -192,12 +192,14 @@ TEST_CASE("acquisition and the iterative decoder give the payload and the channe
         CHECK(burst.plan.blocks == frame.plan.blocks);
 
         const IterativeDecoder decoder(sps, filter, false);
-        const auto [packet, certain_until] = decoder.decode(samples, burst, acquisition);
+        const auto [packet, certain_until, inspection] =
+            decoder.decode(samples, burst, acquisition);
         CHECK(packet.payload == frame.payload);
         CHECK(std::abs(packet.snr_db - 14) < 0.4);
         CHECK(std::abs(packet.cfo - truth.frequency / two_pi) < 1e-4);
         CHECK(std::abs(packet.dc - gr_complex(0, 10)) < 0.05);
-        CHECK(std::abs(certain_until - truth.after(frame.symbols.size()).time) < 2);
+        // Four symbols are left in doubt, for the next burst's search.
+        CHECK(std::abs(certain_until - truth.after(frame.symbols.size() - 4).time) < 2);
         // No stage changes its input, so a second try gives the same.
         CHECK(decoder.decode(samples, burst, acquisition).packet.snr_db == packet.snr_db);
     }

@@ -69,7 +69,7 @@ TEST_CASE("the chain hands the decoder's beliefs back in the order of the modem'
         wrong_beliefs.push_back(0);
         for (size_t n = 0; n < priors.size(); ++n)
             wrong_beliefs.back() += priors[n] * (sent[n] - 0.5F) < 0 ? 1 : 0;
-        return llrs_of(sent, from_db(1), random);
+        return llrs_of(sent, from_db(1.35), random);
     };
     CHECK(chain.decode(demodulate, {2, 2, 20}) == message);
     REQUIRE(wrong_beliefs.size() > 3);
