@@ -1,14 +1,22 @@
-// Joins blind synchronisation and a DPSK modem on a stream.
+// Puts a DpskStream between the scheduler's ports.
 #include "blocks/draining_block.h"
 #include "blocks/ports.h"
+#include "blocks/sighting_tags.h"
 #include "checks.h"
-#include "continuous/symbol_stream.h"
+#include "continuous/dpsk_stream.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/dpsk_receiver.h>
 
 namespace gr::noncoherent {
 namespace {
+
+io_signature::sptr bits_and_soft_symbols(const Dpsk& modem)
+{
+    if (modem.settings().order > 2)
+        return ports_of<uint8_t>(1);
+    return io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(float)});
+}
 
 class dpsk_receiver_impl final : public dpsk_receiver, public DrainingBlock
 {
@@ -21,24 +29,19 @@ public:
                        int padding)
         : gr::block("dpsk_receiver",
                     real ? ports_of<float>(1) : ports_of<gr_complex>(1),
-                    ports_of<uint8_t>(1)),
-          modem_(modem),
-          stream_(modem->settings().order, samp_rate, baud, carrier),
+                    bits_and_soft_symbols(*modem)),
+          stream_(modem, samp_rate, baud, carrier, real),
+          bits_per_symbol_(floor_log2(modem->settings().order)),
           real_(real),
           padding_(checked_range("padding", padding, 0, 1'000'000))
     {
-        if (real && std::abs(carrier) < baud / 2)
-            refuse("the carrier of real audio must be at least half the baud rate, {} Hz, not {}",
-                   baud / 2, carrier);
-        const gr_complex silence;
-        memory_ = modem->begin_reception({&silence});
         set_tag_propagation_policy(TPP_DONT);
     }
 
     void forecast(int noutput_items, gr_vector_int& required) override
     {
         DrainingBlock::forecast(noutput_items, required);
-        if (!bits_.empty())
+        if (sent_ < waiting_.bits.size())
             required[0] = 1;
     }
 
@@ -47,11 +50,14 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (bits_.empty() && !ended_)
+        if (sent_ == waiting_.bits.size() && !ended_)
             take(inputs[0], ninput_items[0]);
-        const size_t count = std::min<size_t>(noutput_items, bits_.size());
-        std::copy_n(bits_.begin(), count, static_cast<uint8_t*>(outputs[0]));
-        bits_.erase(bits_.begin(), bits_.begin() + static_cast<ptrdiff_t>(count));
+        const size_t count = std::min<size_t>(noutput_items, waiting_.bits.size() - sent_);
+        std::copy_n(waiting_.bits.data() + sent_, count, static_cast<uint8_t*>(outputs[0]));
+        if (outputs.size() > 1)
+            std::copy_n(waiting_.soft.data() + sent_, count, static_cast<float*>(outputs[1]));
+        sent_ += count;
+        tag_sightings(outputs.size(), nitems_written(0) + count);
         return count == 0 && ended_ ? WORK_DONE : static_cast<int>(count);
     }
 
@@ -61,28 +67,44 @@ private:
         const auto* audio = static_cast<const float*>(input);
         const Samples widened = real_ ? Samples(audio, audio + count) : Samples();
         const gr_complex* samples = real_ ? widened.data() : static_cast<const gr_complex*>(input);
-        stream_.push(samples + held(), count - held(), symbols_);
+        waiting_ = {};
+        sent_ = 0;
+        keep(stream_.push(samples + held(), count - held()));
         ended_ = at_end();
         used(count);
         if (ended_) {
-            stream_.flush(symbols_);
-            symbols_.resize(round_up(symbols_.size(), modem_->block_len()));
+            keep(stream_.flush());
+            keep({std::vector<uint8_t>(padding_), std::vector<float>(padding_), {}});
         }
-
-        const size_t blocks = symbols_.size() / modem_->block_len();
-        bits_.resize(blocks * modem_->bits_per_block() + (ended_ ? padding_ : 0));
-        modem_->demodulate({symbols_.data()}, blocks, bits_.data(), memory_);
-        symbols_.erase(symbols_.begin(),
-                       symbols_.begin() + static_cast<ptrdiff_t>(blocks * modem_->block_len()));
     }
 
-    Dpsk::sptr modem_;
-    SymbolStream stream_;
+    void keep(const DpskStream::Output& more)
+    {
+        waiting_.bits.insert(waiting_.bits.end(), more.bits.begin(), more.bits.end());
+        waiting_.soft.insert(waiting_.soft.end(), more.soft.begin(), more.soft.end());
+        untagged_.insert(untagged_.end(), more.sightings.begin(), more.sightings.end());
+    }
+
+    void tag_sightings(size_t ports, uint64_t end)
+    {
+        while (!untagged_.empty() && untagged_.front().symbol * bits_per_symbol_ < end) {
+            const PskSighting& sighting = untagged_.front();
+            for (unsigned port = 0; port < ports; ++port) {
+                const uint64_t place = sighting.symbol * bits_per_symbol_;
+                add_item_tag(port, place, carrier_key(), pmt::from_double(sighting.carrier_hz));
+                add_item_tag(port, place, baud_key(), pmt::from_double(sighting.baud));
+            }
+            untagged_.pop_front();
+        }
+    }
+
+    DpskStream stream_;
+    size_t bits_per_symbol_;
     bool real_;
     size_t padding_;
-    Memory memory_;
-    Samples symbols_;
-    std::vector<uint8_t> bits_;
+    DpskStream::Output waiting_;
+    size_t sent_ = 0;
+    std::deque<PskSighting> untagged_;
     bool ended_ = false;
 };
 

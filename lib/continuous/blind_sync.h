@@ -19,7 +19,7 @@ public:
         double frequency = 0;
         double drift = 0;
         /// The line's power over what noise would give it.
-        double clarity = 0;
+        double line_snr = 0;
     };
 
     /// `range` and `max_drift` bound the estimate.
@@ -30,8 +30,12 @@ public:
 
     /// Takes `symbols() * sync_points` points.
     Estimate estimate(const gr_complex* points);
+    /// Takes one point a symbol, on time. The frequency is then ambiguous by 1/order.
+    Estimate estimate_from_symbols(const gr_complex* symbols);
 
 private:
+    /// The noise of so many neighbouring points is the same.
+    Estimate strongest_line(const Samples& raised, double alike_points);
     double drift_of(size_t lane) const;
 
     unsigned order_;
@@ -41,20 +45,35 @@ private:
     kernels::TileFft fft_;
     /// The taper, times each lane's chirp.
     kernels::Tile chirps_;
-    kernels::Tile raised_;
+    kernels::Tile chirped_;
     kernels::RealTile powers_;
 };
 
-/// The line at the symbol rate in the signal's power (Oerder and Meyr), with a search over the
-/// rate.
-struct ClockEstimate {
-    /// In nominal symbols: when some symbol peaks, from the middle of the window; and a symbol's
-    /// length.
+/// In nominal symbols: when some symbol peaks, from the middle of a window; and a symbol's length.
+struct Clock {
     double peak = 0;
     double period = 1;
 };
 
-/// `symbols` is a multiple of 16.
-ClockEstimate estimate_clock(const gr_complex* points, size_t symbols);
+/// The line at the symbol rate in the signal's power (Oerder and Meyr), with a search over the
+/// rate.
+class ClockLine
+{
+public:
+    static constexpr size_t symbols = 384;
+
+    /// Takes `symbols * sync_points` points. A rate that earlier windows had is the likelier.
+    void estimate(const gr_complex* points);
+    /// For a window that held no signal.
+    void fade();
+
+    /// The likeliest first, and then a few that the window cannot rule out.
+    const std::vector<Clock>& clocks() const { return clocks_; }
+
+private:
+    /// The log-likelihood of each rate that is tried, from the windows so far.
+    std::vector<double> evidence_;
+    std::vector<Clock> clocks_;
+};
 
 } // namespace gr::noncoherent

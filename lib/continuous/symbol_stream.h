@@ -1,53 +1,114 @@
 // Synchronisation for signals that have no preamble of ours.
 #pragma once
 
+#include "continuous/blind_equaliser.h"
 #include "continuous/blind_sync.h"
-#include "dsp/sample_buffer.h"
-#include "kernels/stream.h"
+#include "continuous/channel_window.h"
+#include "continuous/humps.h"
 
 namespace gr::noncoherent {
 
-/// Samples of a PSK signal to one sample a symbol, with the carrier's frequency taken off.
+/// Where a clear signal was, from one of the stream's symbols on.
+struct PskSighting {
+    uint64_t symbol = 0;
+    double seconds = 0;
+    double carrier_hz = 0;
+    double baud = 0;
+};
+
+struct FoundSymbols {
+    /// Equalised, and with the carrier's frequency taken off, but not its phase.
+    Samples symbols;
+    /// Their parts along the carrier's phase, which is ambiguous: of mean size 1 for 2-PSK.
+    std::vector<float> in_phase;
+    std::vector<PskSighting> sightings;
+};
+
+/// Samples of a PSK signal, anywhere in their band, to one sample a symbol.
 ///
 /// Every few symbols it estimates carrier and clock from a window around them. No loop has to lock,
 /// so a burst is right from its first symbol. How the input is cut never changes the output.
 class SymbolStream
 {
 public:
-    /// The matched filter's length grows with the samples in a symbol.
-    static constexpr double most_sps = 4000;
+    /// Beyond any radio's rate over any satellite's, and within what one resampler can do.
+    static constexpr double most_sps = 1e8;
 
-    /// All in hertz. Throws std::invalid_argument for a bad setting.
-    SymbolStream(unsigned order, double samp_rate, double baud, double carrier);
+    /// All in hertz. Of several signals the nearest to `hint` is taken. If that is 0, and none lies
+    /// there, the strongest is. Throws std::invalid_argument for a bad setting.
+    SymbolStream(unsigned order, double samp_rate, double baud, double hint, bool is_real);
 
-    /// Both add to `symbols`.
-    void push(const gr_complex* samples, size_t count, Samples& symbols);
-    void flush(Samples& symbols);
+    /// Both add to `found`.
+    void push(const gr_complex* samples, size_t count, FoundSymbols& found);
+    void flush(FoundSymbols& found);
 
 private:
-    /// The matched filter's output at times in nominal symbols, after a carrier of `frequency`
-    /// cycles a symbol, and of `phase` radians at the first time, has been taken off.
-    const gr_complex*
-    filtered(double first, double step, size_t count, double frequency, double phase = 0);
-    const gr_complex* window(size_t symbols, double frequency);
-    double find_carrier();
-    void hop(Samples& symbols);
-    double middle() const;
-    int64_t sample_at(double time) const { return static_cast<int64_t>(std::floor(time * sps_)); }
+    /// The symbols around a hop, under one belief about the DC.
+    struct Reading {
+        CarrierLine::Estimate carrier;
+        ClockLine clock_line;
+        double period = 1;
+        /// Of the hop's first symbol, from the window's middle; and the hop among the symbols.
+        double first = 0;
+        Span hop;
+        /// Two a symbol, of mean power 1; and the power that they had.
+        Samples points;
+        double power = 0;
+        PskFit fit;
+        /// Whether it may be the DC that passes for a carrier.
+        bool is_doubtful = false;
 
+        double noise() const { return power * fit.residual; }
+    };
+
+    struct Look {
+        ChannelWindow window;
+        DcProfile dc;
+        CarrierLine::Estimate carrier;
+    };
+
+    void take_block(FoundSymbols& found);
+    void hop(FoundSymbols& found);
+    Look find_signal();
+    std::vector<Hump> humps_by_preference() const;
+    Look look_near(double frequency);
+    CarrierLine::Estimate
+    find_carrier(const ChannelWindow& window, const DcProfile& dc, double frequency);
+    CarrierLine::Estimate
+    find_carrier_on_time(const ChannelWindow& window, const DcProfile& dc, double frequency);
+    ClockLine find_clock(const ChannelWindow& window, const DcProfile& dc, double frequency) const;
+    Reading best_reading(const Look& look);
+    Reading
+    read(const ChannelWindow& window, const DcProfile& dc, CarrierLine::Estimate carrier) const;
+    Reading read_at(const ChannelWindow& window,
+                    const DcProfile& dc,
+                    CarrierLine::Estimate carrier,
+                    Clock clock) const;
+    void deliver(Samples symbols, const PskFit& fit, Span hop, FoundSymbols& found);
+    int64_t middle() const { return hops_ * hop_symbols_ + hop_symbols_ / 2; }
+
+    unsigned order_;
+    double baud_;
     double sps_;
-    double nominal_frequency_;
-    kernels::FilterBank filter_;
+    bool is_real_;
+    /// In cycles a symbol: the hint, where a clear carrier was last seen, and where that began.
+    double hinted_;
+    double followed_;
+    double followed_from_;
     CarrierLine carrier_;
-    SampleBuffer samples_;
+    int64_t hop_symbols_;
+    RecentBand band_;
+    std::vector<Hump> humps_;
+    ClockLine clock_;
+    BlindEqualiser equaliser_;
 
-    uint64_t hops_ = 0;
-    /// Where a clear carrier was last seen, which Doppler may have taken far from the nominal one.
-    double followed_frequency_;
-    /// Of the next symbol.
+    int64_t hops_ = 0;
+    /// The next symbol's number, and its time in nominal symbols.
+    uint64_t delivered_ = 0;
     double time_ = 0;
-    double phase_ = 0;
-    Samples points_;
+    /// The last few that were delivered, which the next hop reads again to go on in phase.
+    Samples last_symbols_;
+    std::vector<float> last_in_phase_;
 };
 
 } // namespace gr::noncoherent

@@ -1,15 +1,14 @@
 """``noncoherent dpsk``."""
 
 import json
-import os
-import sys
-from contextlib import closing
+import statistics
+from collections.abc import Sequence
 
 import click
 
 from .._base import log
 from .._io.options import RadioOptions
-from .._native import Dpsk
+from .._transport.foreign_frames import Frame, Sighting, Signal, foreign_receiver
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import format_option, radio_options
@@ -18,13 +17,17 @@ from .radio_options import format_option, radio_options
 @click.command()
 @click.argument("origin", metavar="SOURCE")
 @click.option(
-    "--baud", type=Quantity(1, 1e9), required=True, metavar="HZ", help="The nominal symbol rate."
+    "--baud",
+    type=Quantity(1, 1e9),
+    required=True,
+    metavar="HZ",
+    help="The symbol rate, to within 3%.",
 )
 @click.option(
     "--carrier",
     type=Quantity(-1e10, 1e10),
     metavar="HZ",
-    help="Where the signal lies in the samples, to within 200 Hz. Audio needs it.",
+    help="A hint of where the signal lies in the samples, in case there are several.",
 )
 @click.option(
     "--framing",
@@ -42,10 +45,15 @@ from .radio_options import format_option, radio_options
 @click.option(
     "--window",
     type=click.IntRange(2, 1024),
-    default=16,
-    show_default=True,
     metavar="N",
-    help="Symbols in one decision; fewer tolerate more phase noise.",
+    help="Detect differentially, so many symbols at a time; 2 is the conventional way.  "
+    "[default: coherent detection, or 16 without framing]",
+)
+@click.option(
+    "--repair",
+    is_flag=True,
+    help="Try a frame that fails its check with its least reliable symbols changed. "
+    "Such frames are marked, as up to one in 250 is wrong.",
 )
 @radio_options
 @format_option
@@ -56,7 +64,8 @@ def dpsk(
     carrier: float | None,
     framing: str,
     order: str,
-    window: int,
+    window: int | None,
+    repair: bool,
     radio: RadioOptions,
     format_name: str | None,
     as_json: bool,
@@ -65,20 +74,69 @@ def dpsk(
 
     SOURCE is a recording of audio or of I and Q, - for standard input, uhd:ARGS or soapy:ARGS.
     """
-    from .._transport.foreign_frames import receive_frames
-
-    modem = Dpsk(int(order), window)
-    count = 0
+    signal, tally = Signal(baud, framing, int(order), window, repair), _Tally()
     with (
-        os.fdopen(os.dup(sys.stdout.fileno()), "w") as results,
         native_output_to_stderr(),
-        closing(
-            receive_frames(origin, format_name, radio, modem, baud, carrier, framing)
-        ) as frames,
+        foreign_receiver(origin, format_name, radio, signal, carrier) as (decoder, frames),
     ):
         for frame in frames:
-            click.echo(json.dumps({"frame": frame.hex()}) if as_json else frame.hex(), results)
-            count += 1
-    if not count:
-        log.warning("no frame was found; check --baud, --carrier and --framing")
+            click.echo(_as_json(frame) if as_json else _as_text(frame))
+            tally.add(frame)
+    if not tally.frames:
+        log.warning("no frame was found%s", _advice(decoder.sightings, signal))
         raise click.exceptions.Exit(1)
+    if not decoder.sightings and framing == "none":
+        log.warning("no PSK signal was seen, so these bits are noise")
+    log.info("%s", tally)
+
+
+def _as_text(frame: Frame) -> str:
+    return frame.payload.hex() + (" repaired" if frame.repaired else "")
+
+
+def _as_json(frame: Frame) -> str:
+    def rounded(value: float | None, digits: int) -> float | None:
+        return None if value is None else round(value, digits) + 0  # which turns -0 into 0
+
+    return json.dumps(
+        {
+            "frame": frame.payload.hex(),
+            "seconds": rounded(frame.seconds, 4),
+            "carrier_hz": rounded(frame.carrier_hz, 1),
+            "baud": rounded(frame.baud, 1),
+            "repaired": frame.repaired,
+        }
+    )
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.frames = self._repaired = 0
+        # The first and the latest frames that were measured.
+        self._ends: list[Frame] = []
+
+    def add(self, frame: Frame) -> None:
+        self.frames += 1
+        self._repaired += frame.repaired
+        if frame.baud:
+            self._ends[1:] = [frame]
+
+    def __str__(self) -> str:
+        text = f"{self.frames} frame{'s' * (self.frames > 1)}"
+        if self._repaired:
+            text += f", {self._repaired} repaired"
+        if not self._ends:
+            return text
+        carriers = dict.fromkeys(str(round(frame.carrier_hz or 0)) for frame in self._ends)
+        return f"{text}; carrier {' to '.join(carriers)} Hz, {self._ends[-1].baud:.1f} Bd"
+
+
+def _advice(sightings: Sequence[Sighting], signal: Signal) -> str:
+    if not sightings:
+        return ", and no PSK signal. Check --baud and, for raw samples, --rate and --format"
+    other = "ax25" if signal.framing == "ax25-g3ruh" else "ax25-g3ruh"
+    carrier = statistics.median_low(each.carrier_hz for each in sightings)
+    return (
+        f" in the signal at {round(carrier)} Hz. Check --baud, try --framing {other}, "
+        "or point to another signal with --carrier"
+    )

@@ -1,0 +1,20 @@
+// Where in a band a signal of the given symbol rate may lie.
+#pragma once
+
+#include "continuous/recent_band.h"
+
+namespace gr::noncoherent {
+
+struct Hump {
+    /// In cycles a symbol.
+    double centre;
+    double level_db;
+    /// Whether it is weak enough to be a side lobe of a stronger one's unshaped pulses.
+    bool may_be_side_lobe;
+};
+
+/// Those in the power spectrum that are about one symbol rate wide, the strongest first. Tones make
+/// none.
+std::vector<Hump> find_humps(const RecentBand& band);
+
+} // namespace gr::noncoherent
