@@ -5,13 +5,19 @@ add_library(noncoherent-objects OBJECT ${SOURCES})
 target_include_directories(noncoherent-objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(noncoherent-objects PUBLIC
     gnuradio::gnuradio-runtime gnuradio::gnuradio-analog gnuradio::gnuradio-fec gnuradio::gnuradio-fft
-    gnuradio::gnuradio-filter PkgConfig::FFTW fmt::fmt hwy::hwy ZLIB::ZLIB)
+    gnuradio::gnuradio-filter PkgConfig::FFTW PkgConfig::ISAL fmt::fmt hwy::hwy ZLIB::ZLIB)
 target_compile_definitions(noncoherent-objects PRIVATE
     gnuradio_noncoherent_EXPORTS
-    # The scalar target is the plain version that the others are tested against.
-    HWY_COMPILE_ALL_ATTAINABLE
     # The kernels keep vectors in structs and arrays, which those of unknown size do not allow.
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+    # All have NEON. Highway's choice at run time would ask for AES too, which a Raspberry Pi 4
+    # lacks, and the second turns off the attributes that go with it. tests/test_arm.py has the same.
+    target_compile_definitions(noncoherent-objects PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
+else()
+    # The scalar target is the plain version that the others are tested against.
+    target_compile_definitions(noncoherent-objects PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
+endif()
 target_compile_options(noncoherent-objects PRIVATE
     -Wall -Wextra -fno-math-errno
     # Spares each complex product a check for NaN.

@@ -57,10 +57,10 @@ if(NOT SKBUILD)
     install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/noncoherent.py DESTINATION ${CMAKE_INSTALL_BINDIR}
         RENAME noncoherent)
 
-    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import click, rich, scipy, matplotlib"
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import click, rich, scipy, matplotlib, soundfile"
         RESULT_VARIABLE LACKING ERROR_QUIET)
     if(LACKING)
-        message(WARNING "The noncoherent command will need python3-click, python3-rich, python3-scipy "
-            "and python3-matplotlib. The blocks do not.")
+        message(WARNING "The noncoherent command will need python3-click, python3-rich, python3-scipy, "
+            "python3-matplotlib and python3-soundfile. The blocks do not.")
     endif()
 endif()

@@ -21,7 +21,9 @@ void bind_link(py::module_& module);
 void bind_front_end(py::module_& module);
 void bind_mimo_channel(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_continuous(py::module_& module);
 void bind_internals(py::module_& module);
+void bind_samples(py::module_& module);
 
 /// A file that binds modems has one of these, and the module finds it by that alone.
 struct ModemBindings {
@@ -38,6 +40,12 @@ struct ModemBindings {
 
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class T>
+Array<T> copy_of(const std::vector<T>& values)
+{
+    return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
 
 /// Samples of shape (time,) or (antennas, time).
 class SampleArray

@@ -3,13 +3,15 @@
 
 #include <gnuradio/noncoherent/dc_transform.h>
 #include <gnuradio/noncoherent/demodulator.h>
+#include <gnuradio/noncoherent/keep_loudest.h>
 #include <gnuradio/noncoherent/modulator.h>
 #include <gnuradio/noncoherent/packet_rx.h>
 #include <gnuradio/noncoherent/packet_tx.h>
 
 namespace gr::noncoherent::bindings {
+namespace {
 
-void bind_blocks(py::module_& module)
+void bind_modem_blocks(py::module_& module)
 {
     Block<dc_transform>(module, "dc_transform", R"(Removes DC block by block: K samples in, M out.
 
@@ -47,13 +49,18 @@ an unfinished block is dropped.)")
              "modem"_a, "soft"_a = false, "noise_var"_a = 1.0, "align_tag"_a = "",
              "rx_antennas"_a = 1)
         .def("set_noise_var", &demodulator::set_noise_var, "noise_var"_a);
+}
 
+void bind_packet_blocks(py::module_& module)
+{
     Block<packet_tx>(module, "packet_tx", R"(PDUs at the port "pdus" to bursts.
 
 Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and "tx_eob". A PDU's metadata
 becomes tags on its first sample. A ``peak`` above 0 scales each burst so that its largest I or Q
 is that.)")
         .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0)
+        .def("set_link", &packet_tx::set_link, "link"_a,
+             "From the next burst on. It must have as many antennas.")
         .def("sent", &packet_tx::sent, "Bursts that have been written in full.")
         .def("refused", &packet_tx::refused,
              "Messages that were no PDU of bytes, too long, or beyond the queue's limit.");
@@ -62,13 +69,33 @@ is that.)")
         module, "packet_rx",
         R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as metadata.
 
-``search`` and ``sps`` are as for ``Receiver``.)")
+Two optional ports give a PDU for every burst, failed ones too, with its measurements as metadata.
+"symbols" has its equalised symbols, and "measurements" the SNR of the latest 100 bursts.
+
+``search``, ``sps``, ``threads`` and ``live_rate`` are as for ``Receiver``.)")
         .def(py::init([](const Link::sptr& link, int rx_antennas, double search,
-                         std::optional<double> sps) {
-                 return packet_rx::make(link, rx_antennas, {search, sps.value_or(0)});
+                         std::optional<double> sps, int threads, double live_rate) {
+                 return packet_rx::make(link, rx_antennas, {search, sps.value_or(0)},
+                                        {threads, live_rate});
              }),
-             "link"_a, "rx_antennas"_a = 1, "search"_a = 0.0, "sps"_a = py::none())
-        .def("counters", &packet_rx::counters);
+             "link"_a, "rx_antennas"_a = 1, "search"_a = 0.0, "sps"_a = py::none(), "threads"_a = 1,
+             "live_rate"_a = 0.0)
+        .def("counters", &packet_rx::counters, "The bursts seen so far, and what became of them.");
+
+    Block<keep_loudest>(module, "keep_loudest",
+                        R"(Lets a slow display catch short bursts.
+
+Of every ``interval`` samples, the ``length`` in a row that have the most power beside DC become a
+PDU at the port "pdus".)")
+        .def(py::init(&keep_loudest::make), "length"_a = 512, "interval"_a = 300'000);
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_modem_blocks(module);
+    bind_packet_blocks(module);
 }
 
 } // namespace gr::noncoherent::bindings

@@ -4,36 +4,19 @@
 #include "checks.h"
 #include "continuous/symbol_stream.h"
 #include "dsp/channeliser.h"
-#include "dsp/mixer.h"
-#include "dsp/peak.h"
 #include "dsp/pulse.h"
-#include "dsp/resampler.h"
 #include "fec/bit_chain.h"
+#include "fec/gf256.h"
 #include "kernels/targets.h"
 #include "link/frame/modes.h"
 #include "link/mismatch.h"
+#include "link/rx/multipath.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/space_time.h>
 
 namespace gr::noncoherent::bindings {
 namespace {
-
-template <class T>
-Array<T> copy_of(const std::vector<T>& values)
-{
-    return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
-py::array scaled_to_peak(const py::object& given, double peak)
-{
-    const SampleArray burst(given);
-    const auto [scaled, rows] = new_samples(burst.antennas(), burst.length());
-    for (size_t antenna = 0; antenna < rows.size(); ++antenna)
-        std::copy_n(burst.inputs()[antenna], burst.length(), rows[antenna]);
-    scale_to_peak(rows, burst.length(), peak);
-    return scaled;
-}
 
 template <class T>
 std::vector<T> vector_of(const Array<T>& values, size_t length)
@@ -64,6 +47,42 @@ void bind_bit_chain(py::module_& module)
              });
 }
 
+gf256::Matrix matrix_of(const Array<uint8_t>& bytes)
+{
+    // An operand may be read-only, and is then only read.
+    return {const_cast<uint8_t*>(bytes.data()), static_cast<size_t>(bytes.shape(0)),
+            static_cast<size_t>(bytes.shape(1))};
+}
+
+Array<uint8_t> gf256_product(const Array<uint8_t>& left, const Array<uint8_t>& right)
+{
+    if (left.shape(1) != right.shape(0))
+        refuse("{} columns cannot multiply {} rows", left.shape(1), right.shape(0));
+    Array<uint8_t> product({left.shape(0), right.shape(1)});
+    const std::array matrices{matrix_of(left), matrix_of(right), matrix_of(product)};
+    {
+        const py::gil_scoped_release unlocked;
+        gf256::multiply(matrices[0], matrices[1], matrices[2]);
+    }
+    return product;
+}
+
+bool gf256_solve(const Array<uint8_t>& system, size_t unknowns)
+{
+    const gf256::Matrix matrix = matrix_of(system);
+    checked_range("unknowns", unknowns, size_t{0}, matrix.columns);
+    const py::gil_scoped_release unlocked;
+    return gf256::solve(matrix, unknowns);
+}
+
+py::dict least_snr_of_modes()
+{
+    py::dict figures;
+    for (const Mode& mode : modes())
+        figures[py::cast(mode.name)] = mode.least_snr_db;
+    return figures;
+}
+
 template <class Registry>
 py::list names_in(const Registry& registry)
 {
@@ -78,18 +97,8 @@ py::list names_in(const Registry& registry)
 void bind_internals(py::module_& module)
 {
     bind_bit_chain(module);
-    py::class_<Resampler>(module, "Resampler")
-        .def(py::init<double>(), "nominal_step"_a)
-        .def_property_readonly("delay", &Resampler::delay)
-        .def("process", [](Resampler& self, const Array<gr_complex>& samples, double step) {
-            return copy_of(self.process(samples.data(), samples.size(), step));
-        });
-    py::class_<Mixer>(module, "Mixer")
-        .def(py::init<double>(), "cycles_per_sample"_a)
-        .def("process", [](Mixer& self, const Array<gr_complex>& samples) {
-            return copy_of(self.process(samples.data(), samples.size()));
-        });
-    module.def("scaled_to_peak", &scaled_to_peak, "burst"_a, "peak"_a);
+    module.def("gf256_product", &gf256_product, "left"_a, "right"_a);
+    module.def("gf256_solve", &gf256_solve, "system"_a.noconvert(), "unknowns"_a);
     module.def("packet_from_pdu", &from_pdu, "pdu"_a);
     module.def("mismatch", &mismatch, "counters"_a, "link"_a);
     module.def("vector_targets", &kernels::vector_targets);
@@ -97,6 +106,8 @@ void bind_internals(py::module_& module)
 
     module.attr("codec_names") = names_in(codecs());
     module.attr("mode_names") = names_in(modes());
+    module.attr("least_snr_of_modes") = least_snr_of_modes();
+    module.attr("echo_reach") = echo_reach;
     module.attr("largest_sample") = largest_sample;
     module.attr("most_antennas") = SpaceTimeModem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;

@@ -63,15 +63,20 @@ private:
         std::visit([&](auto member) { convert(name, value, settings.*member); }, found->second);
     }
 
+    static bool is_complex(const py::handle& given)
+    {
+        // Asking NumPy takes as long as all else in a constructor.
+        if (py::isinstance<py::float_>(given) || py::isinstance<py::int_>(given))
+            return false;
+        return py::module_::import("numpy").attr("iscomplexobj")(given).cast<bool>();
+    }
+
     template <class Value>
     static void convert(const std::string& name, const py::handle& given, Value& value)
     {
         try {
             // NumPy would quietly drop the imaginary part.
-            if ((std::is_arithmetic_v<Value> ||
-                 std::is_same_v<Value, Reals>)&&py::module_::import("numpy")
-                    .attr("iscomplexobj")(given)
-                    .cast<bool>())
+            if ((std::is_arithmetic_v<Value> || std::is_same_v<Value, Reals>)&&is_complex(given))
                 throw py::cast_error();
             // Anything at all has a truth value.
             if (std::is_same_v<Value, bool> && !given.equal(py::bool_(true)) &&

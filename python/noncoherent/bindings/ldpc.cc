@@ -30,9 +30,10 @@ Array<float> checked_llrs(const py::object& llrs)
         throw py::type_error("llrs must be a one-dimensional array of signed real numbers");
     Array<float> values(given);
     const float* end = values.data() + values.size();
-    const float* bad = std::find_if(values.data(), end, [](float llr) { return std::isnan(llr); });
-    if (bad != end)
-        refuse("llrs must be numbers, but item {} is NaN", bad - values.data());
+    const auto is_nan = [](float llr) { return std::isnan(llr); };
+    if (std::count_if(values.data(), end, is_nan) > 0) // which becomes vector code
+        refuse("llrs must be numbers, but item {} is NaN",
+               std::find_if(values.data(), end, is_nan) - values.data());
     return values;
 }
 

@@ -1,6 +1,7 @@
 // Binds the packet link, its receiver and their results.
 #include "bindings.h"
 #include "checks.h"
+#include "link/burst_log.h"
 #include "link/frame/modes.h"
 #include "link/mismatch.h"
 
@@ -30,17 +31,45 @@ std::optional<std::string> or_none(const std::string& mode)
     return mode.empty() ? std::nullopt : std::optional(mode);
 }
 
+/// One antenna's samples become the array's own, without a copy.
+py::array to_array(std::vector<Samples> burst)
+{
+    if (burst.size() == 1) {
+        auto owned = std::make_unique<Samples>(std::move(burst[0]));
+        const py::capsule owner(owned.get(),
+                                [](void* samples) { delete static_cast<Samples*>(samples); });
+        const Samples& samples = *owned.release();
+        return Array<gr_complex>(static_cast<py::ssize_t>(samples.size()), samples.data(), owner);
+    }
+    const auto [samples, rows] = new_samples(burst.size(), burst[0].size());
+    for (size_t antenna = 0; antenna < burst.size(); ++antenna)
+        std::copy(burst[antenna].begin(), burst[antenna].end(), rows[antenna]);
+    return samples;
+}
+
 py::array transmit(const Link& link, const py::object& payload)
 {
     if (!py::isinstance<py::buffer>(payload) || py::buffer(payload).request().itemsize != 1)
         throw py::type_error(fmt::format("a payload must be bytes or an array of uint8, not {}",
                                          Py_TYPE(payload.ptr())->tp_name));
     const auto bytes = py::memoryview(payload).attr("tobytes")().cast<std::string>();
-    const auto burst = link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
-    const auto [samples, rows] = new_samples(burst.size(), burst[0].size());
-    for (size_t antenna = 0; antenna < burst.size(); ++antenna)
-        std::copy(burst[antenna].begin(), burst[antenna].end(), rows[antenna]);
-    return samples;
+    return to_array(link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
+}
+
+/// Lets other threads run all the while.
+py::list transmit_all(const Link& link, const std::vector<std::string>& payloads)
+{
+    std::vector<std::vector<Samples>> bursts;
+    {
+        const py::gil_scoped_release unlocked;
+        for (const std::string& bytes : payloads)
+            bursts.push_back(
+                link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
+    }
+    py::list arrays;
+    for (std::vector<Samples>& burst : bursts)
+        arrays.append(to_array(std::move(burst)));
+    return arrays;
 }
 
 std::vector<Packet> receive(const Link::sptr& link, const py::object& given)
@@ -58,6 +87,31 @@ std::vector<Packet> receive(const Link::sptr& link, const py::object& given)
         if (PyErr_WarnEx(PyExc_UserWarning, complaint.c_str(), 1) != 0)
             throw py::error_already_set();
     return packets;
+}
+
+py::list take_reports(SharedReceiver& self)
+{
+    py::list reports;
+    for (const BurstReport& report : self.use(
+             [](Receiver& receiver) { return ReportingReceiver::of(receiver).take_reports(); })) {
+        py::dict fields("symbols"_a = copy_of(report.symbols));
+        report.for_each_measurement([&](const char* key, const auto& value) {
+            if constexpr (std::is_same_v<decltype(value), const Samples&>)
+                fields[key] = copy_of(value);
+            else
+                fields[key] = value;
+        });
+        reports.append(fields);
+    }
+    return reports;
+}
+
+void inspect(SharedReceiver& self, bool all_symbols)
+{
+    self.use([&](Receiver& receiver) {
+        ReportingReceiver::of(receiver).inspect(all_symbols ? Inspecting::all_symbols
+                                                            : Inspecting::symbols_of_failures);
+    });
 }
 
 void bind_results(py::module_& module)
@@ -113,11 +167,14 @@ void bind_results(py::module_& module)
         .def_readonly("other_modem", &Counters::other_modem, "Sent with another modem.")
         .def_readonly("crc_failures", &Counters::crc_failures)
         .def_readonly("packets", &Counters::packets)
+        .def_readonly("shed", &Counters::shed,
+                      "Of the CRC failures, those given up early to keep up with ``live_rate``.")
         .def("__repr__", [](const Counters& counted) {
             return fmt::format("Counters(bursts={}, header_failures={}, other_format={}, "
-                               "other_modem={}, crc_failures={}, packets={})",
+                               "other_modem={}, crc_failures={}, packets={}, shed={})",
                                counted.bursts, counted.header_failures, counted.other_format,
-                               counted.other_modem, counted.crc_failures, counted.packets);
+                               counted.other_modem, counted.crc_failures, counted.packets,
+                               counted.shed);
         });
 }
 
@@ -129,16 +186,18 @@ void bind_receiver(py::module_& module)
 
 keep_damaged: also returns payloads that fail their CRC.
 search: how far from the centre the signal may lie, in hertz over the symbol rate.
-sps: samples a symbol in the stream, whole or not, if they are not the link's.)")
+sps: samples a symbol in the stream, whole or not, if they are not the link's.
+threads: decodes the bursts of each push on so many. No result depends on it. With `search` or `sps`, one is used.
+live_rate: samples a second, if the stream does not wait. While the receiver is behind, each burst gets only its cheapest try.)")
         .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged,
-                         double search, std::optional<double> sps) {
+                         double search, std::optional<double> sps, int threads, double live_rate) {
                  auto shared = std::make_unique<SharedReceiver>();
-                 shared->receiver =
-                     Receiver::make(settings, rx_antennas, keep_damaged, {search, sps.value_or(0)});
+                 shared->receiver = Receiver::make(settings, rx_antennas, keep_damaged,
+                                                   {search, sps.value_or(0)}, {threads, live_rate});
                  return shared;
              }),
              "link"_a, "rx_antennas"_a = 1, "keep_damaged"_a = false, "search"_a = 0.0,
-             "sps"_a = py::none())
+             "sps"_a = py::none(), "threads"_a = 1, "live_rate"_a = 0.0)
         .def(
             "push",
             [](SharedReceiver& self, const py::object& given) {
@@ -151,8 +210,12 @@ sps: samples a symbol in the stream, whole or not, if they are not the link's.)"
         .def(
             "flush", [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::flush)); },
             "Stops waiting for the rest of an unfinished burst, and returns the packets behind it.")
-        .def("counters",
-             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); });
+        .def(
+            "counters",
+            [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); },
+            "The bursts seen so far, and what became of them.")
+        .def("_inspect", &inspect, "all_symbols"_a)
+        .def("_take_reports", &take_reports);
 }
 
 } // namespace
@@ -188,6 +251,7 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
         .def("transmit", &transmit, "payload"_a,
              "Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between "
              "its ramps.")
+        .def("_transmit_all", &transmit_all, "payloads"_a)
         .def("receive", &receive, "samples"_a,
              "Every packet in the samples, in order. Warns of bursts from another modem.")
         .def("__reduce__",

@@ -14,5 +14,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_front_end(module);
     bindings::bind_mimo_channel(module);
     bindings::bind_blocks(module);
+    bindings::bind_continuous(module);
     bindings::bind_internals(module);
+    bindings::bind_samples(module);
 }

@@ -2,7 +2,7 @@
 #include "array_calls.h"
 
 #include <gnuradio/noncoherent/block_psk.h>
-#include <gnuradio/noncoherent/dpsk_receiver.h>
+#include <gnuradio/noncoherent/dpsk.h>
 
 namespace gr::noncoherent::bindings {
 namespace {
@@ -74,23 +74,6 @@ reference: without one, every sample gives a symbol, as in the stock blocks.)");
     expose(binding, "detector", &Settings::detector);
     expose(binding, "labels", &Settings::labels);
     expose(binding, "reference", &Settings::reference);
-
-    Block<dpsk_receiver>(module, "dpsk_receiver",
-                         R"(Somebody else's DPSK signal to bits, by feed-forward carrier and timing.
-
-``modem`` is a ``Dpsk`` of order 2, 4 or 8. Rates and ``carrier`` are in hertz; the carrier may be
-200 Hz off and the baud rate 0.5%. With ``real`` the input is float audio. ``padding`` zeros follow
-the last bit of a finite stream, for blocks downstream that hold some back.)")
-        .def(py::init([](const py::object& modem, double samp_rate, double baud, double carrier,
-                         bool real, int padding) {
-                 const Modem::sptr any = to_modem(modem);
-                 const auto dpsk = std::dynamic_pointer_cast<Dpsk>(any);
-                 if (!dpsk)
-                     refuse("modem must be a Dpsk, not {}", any->text());
-                 return dpsk_receiver::make(dpsk, samp_rate, baud, carrier, real, padding);
-             }),
-             "modem"_a, "samp_rate"_a, "baud"_a, "carrier"_a = 0.0, "real"_a = false,
-             "padding"_a = 0);
 }
 
 void bind_psk_modems(py::module_& module)
