@@ -12,7 +12,7 @@ from gnuradio.noncoherent._io.recordings import (
     Description,
     archives,
     create_recording,
-    open_recording,
+    open_samples,
     sigmf_reader,
 )
 
@@ -22,7 +22,7 @@ HUGE = 2 * 10**9
 
 
 def read(path):
-    with open_recording(str(path)) as source:
+    with open_samples(str(path)) as source:
         return source.rate, np.hstack(list(source.chunks)).size
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._io.rates import RateChange
 from gnuradio.noncoherent._text.units import parse_quantity
 from scipy import signal
 
@@ -101,6 +102,14 @@ def test_any_rate_and_a_signal_off_the_centre(make_file, tmp_path, rng, up, down
     assert received(named, "--freq", 915e6 + offset) == sent.read_bytes()
 
 
+@pytest.mark.parametrize("fault", [np.nan, np.inf, 1e30])
+def test_tuning_makes_no_spike_of_a_sample_that_is_no_number(fault):
+    samples = np.full((1, 5000), 3 - 2j, np.complex64)
+    samples[0, ::50] = samples[0, 2000:3000] = fault
+    tuned = RateChange(1e6, 5e5).centred(np.split(samples, 5, axis=1), 1, 1e5)
+    assert np.abs(np.hstack(list(tuned))).max() < 1e-5
+
+
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_recording(make_file, tmp_path):
     peaks = []
@@ -168,7 +177,10 @@ def test_a_receiver_with_other_settings_says_what_to_check(make_file, tmp_path, 
         ("receive --from a.cf32 -o out --rate 1M --tune 600k", "within 500 kHz"),
         ("receive --from a.cf32 -o out --rate 1M --format rf32_le", "real samples"),
         ("receive --from a.cf32 -o a.cf32", "the recording itself"),
-        ("receive --from a.cf32 -o - --rate 1M", "must name a file"),
+        ("receive --from a.cf32 -o absent/out --rate 1M", "absent does not exist"),
+        ("send - --to b --repair 5", "--repair and --repeat need a file"),
+        ("send a.cf32 --to b --repair 1001%", "from 0 to 1000"),
+        ("send a.cf32 --to b --lead 500ms", "from 1 to 400"),
         ("send a.cf32 --to b.sigmf.gz --format cf32", "cannot be written packed"),
         ("receive --from absent.cf32 -o out", "No such file"),
         ("send a.cf32 --to a.cf32", "the file that is being sent"),

@@ -12,7 +12,7 @@ import pytest
 import sigmf
 import soundfile
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._io.recordings import open_recording
+from gnuradio.noncoherent._io.recordings import open_samples
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -39,7 +39,7 @@ def stored(datatype, parts=PARTS):
 
 
 def read(path, *arguments):
-    with open_recording(str(path), *arguments) as source:
+    with open_samples(str(path), *arguments) as source:
         return source, np.hstack([np.zeros((source.channels, 0)), *source.chunks])
 
 

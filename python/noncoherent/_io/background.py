@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .recordings import open_recording
+from .recordings import open_samples
 
 _MAX_SAMPLES = 1 << 22
 # Short enough for DC to be steady in it, and long enough for a variance.
@@ -20,10 +20,10 @@ class Background:
     noise_var: float
 
 
-def read_background(name: str) -> Background:
+def read_background(name: str, format_name: str | None = None) -> Background:
     """About the first four million samples of the recording's first channel."""
     pieces, count = [np.zeros(0, np.complex64)], 0
-    with open_recording(name) as source:
+    with open_samples(name, format_name) as source:
         if not source.is_complex:
             raise ValueError(f"{name} holds real samples, and a background needs I and Q")
         for chunk in source.chunks:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from .._base import log
 from .._native import rolloff, widest_search
+from .._text.limits import check_given, check_limits
 from .._text.units import show_quantity
 from .radios import Tuning, is_radio, open_receiver, split_name
 from .rates import MOST_SAMPLES_A_SYMBOL, default_symbol_rate
-from .recordings import open_recording
+from .recordings import open_samples
 from .streams import Patience, Source
 
 _DEFAULT_RATE = 1e6
@@ -23,13 +24,22 @@ _HALF_BAND, _PASSBAND = (1 + rolloff) / 2, 0.4
 class RadioOptions:
     """In hertz and decibels. None is what the user left out."""
 
-    frequency: float | None
-    rate: float | None
-    symbol_rate: float | None
-    gain: float | None
-    antenna: str | None
-    lo_offset: float
-    dc_correction: bool | None
+    freq: float | None = None
+    rate: float | None = None
+    symbol_rate: float | None = None
+    gain: float | None = None
+    antenna: str | None = None
+    lo_offset: float = 0
+    dc_correction: bool | None = None
+
+    def __post_init__(self) -> None:
+        check_limits(
+            freq=self.freq,
+            rate=self.rate,
+            symbol_rate=self.symbol_rate,
+            gain=self.gain,
+        )
+        check_given(lo_offset=self.lo_offset)
 
     def asked_rate(self) -> float:
         return self.rate or max(_DEFAULT_RATE, 2 * (self.symbol_rate or 0))
@@ -53,22 +63,26 @@ class RadioOptions:
     ) -> AbstractContextManager[Source]:
         if is_radio(name):
             return open_receiver(name, self.tuning(channels or 1, highest_rate))
-        return open_recording(name, format_name, channels, patience)
+        return open_samples(name, format_name, channels, patience, self.rate)
 
     def rate_of(self, source: Source) -> float:
-        """A radio's rate is the one that it chose. For a recording the user has the last word."""
-        rate = source.rate if is_radio(source.name) else self.rate or source.rate
-        if rate is None:
+        if source.rate is None:
             raise ValueError(
                 f"{source.name} does not say its sample rate; give --rate, such as --rate 2.4M"
             )
-        return rate
+        return source.rate
 
     def offset_in(self, source: Source, given: float | None) -> float:
         """Where the signal lies from the centre of the samples."""
-        if self.frequency is not None and source.frequency is not None:
-            return (given or 0) + self.frequency - source.frequency
-        if self.frequency is not None and given is None:
+        if given is not None and source.is_frequency_guessed:
+            return given
+        if self.freq is not None and source.frequency is not None:
+            offset = (given or 0) + self.freq - source.frequency
+            if not source.is_frequency_guessed or abs(offset) <= self.rate_of(source) / 2:
+                return offset
+            log.warning("--freq is outside the band that the name gives, so neither is used")
+            return 0
+        if self.freq is not None and given is None:
             log.warning("%s does not say its centre, so --freq has no effect", source.name)
         return given or 0
 
@@ -76,7 +90,7 @@ class RadioOptions:
         """How far from its place the signal may lie, in cycles per symbol."""
         widest = min(widest_search, rate / symbol_rate / 2)
         if given is None:
-            crystals = CRYSTAL_PPM * 1e-6 * (self.frequency or 0) if is_radio(name) else 0
+            crystals = CRYSTAL_PPM * 1e-6 * (self.freq or 0) if is_radio(name) else 0
             return min(crystals / symbol_rate, widest)
         if given > widest * symbol_rate:
             most, asked = (show_quantity(value, "Hz") for value in (widest * symbol_rate, given))
@@ -96,13 +110,13 @@ class RadioOptions:
             )
 
     def tuning(self, channels: int, highest_rate: float = math.inf) -> Tuning:
-        if self.frequency is None:
+        if self.freq is None:
             raise ValueError(
                 "a radio needs --freq. Transmit only through a cable and an attenuator, "
                 "or in a band that you may use"
             )
         return Tuning(
-            self.frequency,
+            self.freq,
             self.asked_rate(),
             channels,
             self.gain,

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._base import Samples
-from .._native import Mixer, Resampler, largest_sample, scaled_to_peak
+from .._native import Mixer, Resampler, largest_sample, scaled_to_peak, totals_of
+from .._text.limits import LIMITS
 from .._text.units import show_quantity
 
 _DEFAULT_SYMBOL_RATE = 500e3
-_MOST_SPS = 16
+_, _MOST_SPS = LIMITS["sps"]
 MOST_SAMPLES_A_SYMBOL = 10_000
 # The receiver takes a smaller difference for clock error.
 _NEGLIGIBLE = 5e-6
@@ -37,7 +38,8 @@ class RateChange:
         self._is_direct = whole <= _MOST_SPS and abs(ratio / whole - 1) < _NEGLIGIBLE
         self.sps = whole if self._is_direct else 2
         self._ratio, self._rate = ratio, rate
-        self._step = ratio / self.sps
+        # Samples of the stream for each of the link.
+        self.step = 1 if self._is_direct else ratio / self.sps
         self._interpolators: dict[int, Resampler] = {}
 
     def to_stream(self, burst: Samples, peak: float) -> Samples:
@@ -49,9 +51,9 @@ class RateChange:
 
     def _interpolate(self, channel: int, samples: Samples) -> Samples:
         if channel not in self._interpolators:
-            self._interpolators[channel] = Resampler(1 / self._step)
+            self._interpolators[channel] = Resampler(1 / self.step)
         resampler = self._interpolators[channel]
-        return resampler.process(np.pad(samples, (0, 2 * resampler.delay)), 1 / self._step)
+        return resampler.process(np.pad(samples, (0, 2 * resampler.delay)), 1 / self.step)
 
     def to_link(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """The stream at the link's rate, with the signal that lay at `tune` Hz in the centre."""
@@ -70,21 +72,20 @@ class RateChange:
     def _tuned(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """Tuning would turn DC into a tone, so its running mean comes off first."""
         mixers = [Mixer(-tune / self._rate) for _ in range(channels)]
-        dc, remembered = np.zeros((channels, 1), np.complex64), 0.0
+        dc, remembered = np.zeros(channels, complex), 0.0
         for chunk in filter(np.size, chunks):
-            chunk = np.where(np.abs(chunk) < largest_sample, chunk, dc)
-            remembered = min(remembered, _DC_MEMORY_SYMBOLS * self._ratio) + chunk.shape[1]
-            dc += (chunk.mean(axis=1, keepdims=True) - dc) * (chunk.shape[1] / remembered)
-            yield np.array(
-                [mixer.process(row) for mixer, row in zip(mixers, chunk - dc, strict=True)]
-            )
+            count = chunk.shape[1]
+            remembered = min(remembered, _DC_MEMORY_SYMBOLS * self._ratio) + count
+            rows, sums = zip(*map(_finite_and_summed, chunk, dc), strict=True)
+            dc += (np.array(sums) - count * dc) / remembered
+            yield _stacked(list(map(Mixer.process, mixers, rows, dc)))
 
     def _decimated(self, chunks: Iterable[Samples], channels: int) -> Iterator[Samples]:
-        resamplers = [Resampler(self._step) for _ in range(channels)]
+        resamplers = [Resampler(self.step) for _ in range(channels)]
 
         def decimate(chunk: Samples) -> Samples:
-            return np.array(
-                [r.process(row, self._step) for r, row in zip(resamplers, chunk, strict=True)]
+            return _stacked(
+                [r.process(row, self.step) for r, row in zip(resamplers, chunk, strict=True)]
             )
 
         last = np.zeros((channels, 1), np.complex64)
@@ -92,3 +93,17 @@ class RateChange:
             yield decimate(chunk)
             last = chunk[:, -1:]
         yield decimate(last.repeat(2 * resamplers[0].delay, axis=1))
+
+
+def _finite_and_summed(samples: Samples, dc: complex) -> tuple[Samples, complex]:
+    """What is no number becomes the mean. A zero in its place would be a spike once DC is off."""
+    total, energy, _ = totals_of(samples)
+    if energy < largest_sample**2:
+        return samples, total
+    is_number = np.abs(samples) < largest_sample
+    mean = complex(samples[is_number].mean(dtype=complex)) if is_number.any() else dc
+    return np.where(is_number, samples, np.complex64(mean)), mean * len(samples)
+
+
+def _stacked(rows: list[Samples]) -> Samples:
+    return rows[0][None] if len(rows) == 1 else np.array(rows)

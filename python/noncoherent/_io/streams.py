@@ -25,6 +25,8 @@ class Source:
     symbol_rate: float | None = None
     # The files that are being read, which nothing may replace.
     paths: list[Path] = field(default_factory=list)
+    # Whether `frequency` comes from a file's name, and so yields to a place that the user gives.
+    is_frequency_guessed: bool = False
 
 
 class Patience(Protocol):
@@ -41,3 +43,12 @@ class Sink(Protocol):
     rate: float
 
     def write(self, burst: Samples) -> None: ...
+
+    def seconds_until_ready(self) -> float:
+        """For how long another burst would only wait behind those that were written."""
+
+    def push_out(self) -> bool:
+        """No burst follows for now, so none may be held back for one.
+
+        It may take silence, which goes in short pieces. True once the last burst is sure to leave.
+        """

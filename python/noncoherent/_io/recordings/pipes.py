@@ -9,29 +9,55 @@ import time
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ..._base import POLL_SECONDS
 from ..streams import Patience
-
-# select() refuses a wait without end that is given as a number.
-_LONGEST_WAIT_SECONDS = 3600
 
 
 def open_input(path: Path | None, patience: Patience | None) -> BinaryIO:
     """A file or, for None, standard input. A read that outlasts `patience` raises TimeoutError."""
     name = "standard input" if path is None else str(path)
-    if path is None:
-        if sys.stdin is None:
-            raise ValueError("standard input is closed")
-        raw = io.FileIO(sys.stdin.fileno(), closefd=False)
-    else:
-        raw = io.FileIO(path, opener=_without_waiting if patience else None)
+    raw = open_unbuffered(path, may_wait=patience is None)
     if patience is None or stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
         return io.BufferedReader(raw)
     return io.BufferedReader(_Pipe(raw, name, patience))
 
 
+def open_unbuffered(path: Path | None, may_wait: bool) -> io.FileIO:
+    if path is not None:
+        return io.FileIO(path, opener=None if may_wait else _without_waiting)
+    if sys.stdin is None:
+        raise ValueError("standard input is closed")
+    return io.FileIO(sys.stdin.fileno(), closefd=False)
+
+
+def peek(file: BinaryIO, count: int) -> tuple[bytes, BinaryIO]:
+    """Up to `count` bytes, and a file in which they are yet to be read."""
+    start = file.read(count)
+    if file.seekable():
+        file.seek(-len(start), os.SEEK_CUR)
+        return start, file
+    return start, io.BufferedReader(_Rewound(start, file))
+
+
 def _without_waiting(path: str, flags: int) -> int:
     """Opening a named pipe would otherwise wait for its writer."""
     return os.open(path, flags | os.O_NONBLOCK)
+
+
+class _Rewound(io.RawIOBase):
+    def __init__(self, start: bytes, rest: Any) -> None:
+        self._start, self._rest = io.BytesIO(start), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if count := self._start.readinto(buffer):
+            return count
+        # readinto1 would wait for more even with bytes in hand.
+        block = self._rest.read1(len(buffer))
+        buffer[: len(block)] = block
+        return len(block)
 
 
 class _Pipe(io.RawIOBase):
@@ -44,7 +70,7 @@ class _Pipe(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         while True:
             left, started = self._patience.seconds_left(), time.monotonic()
-            wait = min(max(left, 0), _LONGEST_WAIT_SECONDS)
+            wait = min(max(left, 0), POLL_SECONDS)
             is_ready = bool(select.select([self._raw], [], [], wait)[0])
             self._patience.count_wait(time.monotonic() - started)
             if is_ready and (count := self._raw.readinto(buffer)) is not None:

@@ -3,25 +3,30 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import Samples, log
+from ..._native import from_shorts, to_shorts
 
 # The usual extensions of raw files, and their names in SigMF.
 RAW_NAMES = {
-    **dict.fromkeys(["cf32", "fc32", "cfile", "complex"], "cf32_le"),
+    **dict.fromkeys(["cf32", "fc32", "f32", "cfile", "complex"], "cf32_le"),
     **dict.fromkeys(["cf64", "fc64"], "cf64_le"),
-    **dict.fromkeys(["cs16", "sc16", "ci16", "complex32s"], "ci16_le"),
-    **dict.fromkeys(["cs8", "sc8", "ci8", "complex16s"], "ci8"),
-    **dict.fromkeys(["cu8", "uc8", "complex16u"], "cu8"),
+    **dict.fromkeys(["cs32", "s32"], "ci32_le"),
+    **dict.fromkeys(["cs16", "sc16", "ci16", "s16", "complex32s"], "ci16_le"),
+    **dict.fromkeys(["cs8", "sc8", "ci8", "s8", "complex16s"], "ci8"),
+    **dict.fromkeys(["cu8", "uc8", "u8", "complex16u"], "cu8"),
 }
 
 _DATATYPE = re.compile(
     r"(?P<field>[cr])(?P<kind>f(?=32|64)|[iu](?!64))(?P<bits>8|16|32|64)(_(?P<order>le|be))?"
 )
-_BLOCK_BYTES = 1 << 18
+_BLOCK_BYTES = 1 << 20
+# Enough bursts to share out among threads.
+_LONGEST_CHUNK = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Datatype:
     bits: int
     is_complex: bool = True
     is_big_endian: bool = False
+    # Of an integer that leaves its upper bits unused.
+    used_bits: int | None = None
 
     @classmethod
     def named(cls, name: str) -> "Datatype":
@@ -55,30 +62,44 @@ class Datatype:
 
     @property
     def full_scale(self) -> float | None:
-        return None if self.kind == "f" else 1 - 2.0 ** (1 - self.bits)
+        return None if self.kind == "f" else 1 - self._step()
 
-    def decode(self, data: bytes, channels: int) -> Samples:
+    def decode(self, data: bytes | memoryview, channels: int) -> Samples:
         if self.bits == 24:  # as the upper three bytes of four
             padded = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), [(0, 0), (1, 0)])
             return Datatype(self.kind, 32, self.is_complex).decode(padded.tobytes(), channels)
-        values = np.frombuffer(data, self._dtype())
-        if self.kind != "f":
-            values = (values - self._zero()) * 2.0 ** (1 - self.bits)
-        with np.errstate(over="ignore", invalid="ignore"):
-            parts = values.astype(np.float32)
+        parts = self._to_floats(np.frombuffer(data, self._dtype()))
         samples = parts.view(np.complex64) if self.is_complex else parts.astype(np.complex64)
         return np.ascontiguousarray(samples.reshape(-1, channels).T)
+
+    def _to_floats(self, values: NDArray[Any]) -> NDArray[np.float32]:
+        if self._is_shorts():
+            return from_shorts(values)
+        if self.kind != "f":
+            exact = np.float32 if self.bits <= 16 else np.float64
+            values = np.subtract(values, self._zero(), dtype=exact)
+            values *= self._step()
+        with np.errstate(over="ignore", invalid="ignore"):
+            return values.astype(np.float32, copy=not values.flags.writeable)
+
+    def _is_shorts(self) -> bool:
+        return self._dtype() == "<i2" and not self.used_bits
 
     def encode(self, samples: Samples) -> bytes:
         parts = np.ascontiguousarray(samples.T, np.complex64).view(np.float32)
         if self.kind == "f":
-            return parts.astype(self._dtype()).tobytes()
+            return parts.astype(self._dtype(), copy=False).tobytes()
+        if self._is_shorts():
+            return to_shorts(parts).tobytes()
         limits = np.iinfo(self._dtype())
-        levels = np.round(parts.astype(float) * 2.0 ** (self.bits - 1) + self._zero())
+        levels = np.round(parts.astype(float) / self._step() + self._zero())
         return levels.clip(limits.min, limits.max).astype(self._dtype()).tobytes()
 
     def _dtype(self) -> str:
         return f"{'>' if self.is_big_endian else '<'}{self.kind}{self.bits // 8}"
+
+    def _step(self) -> float:
+        return 2.0 ** (1 - (self.used_bits or self.bits))
 
     def _zero(self) -> float:
         return 2.0 ** (self.bits - 1) if self.kind == "u" else 0.0
@@ -101,7 +122,8 @@ def decode(
         data = rest + block
         whole = len(data) - len(data) % frame
         rest = data[whole:]
-        if whole:
-            yield datatype.decode(data[:whole], channels)
+        frames, step = memoryview(data)[:whole], _LONGEST_CHUNK * frame
+        for start in range(0, whole, step):
+            yield datatype.decode(frames[start : start + step], channels)
     if rest:
         log.warning("%s ends in mid-sample; its last %d bytes are left out", name, len(rest))

@@ -27,6 +27,7 @@ VERSION = 2
 # In the metadata that we write, all that a reader needs comes before this.
 OUR_ANNOTATIONS = ',\n  "annotations": ['
 
+_AS_RAW = f"read the {DATA} file with --format"
 _MOST_CHANNELS = 64
 # Room for two million annotations. Parsed, a JSON value takes up to 100 bytes however short it is.
 _LARGEST_METADATA = 256_000_000
@@ -64,10 +65,7 @@ def sibling(path: Path, suffix: str) -> Path:
 def read_pair(path: Path, files: ExitStack) -> Source:
     meta_path = sibling(path, META)
     if not meta_path.exists():
-        raise ValueError(
-            f"{meta_path} is missing; put it beside the data, "
-            "or read the data with --format and --rate"
-        )
+        raise ValueError(f"{meta_path} is missing; put it beside the data, or {_AS_RAW}")
     _check_regular(meta_path)
     with meta_path.open("rb") as file:
         metadata = _read_metadata(file, meta_path.stat().st_size, str(meta_path))
@@ -128,7 +126,7 @@ def _our_head(text: bytes, name: str) -> bytes:
         raise ValueError(
             f"{name} has more than the {show_quantity(_LARGEST_METADATA, 'B')} of metadata, or the "
             f"{_MOST_VALUES} values, that we read. Unpack it if it is an archive; then remove its "
-            f"annotations, or read the {DATA} file with --format and --rate"
+            f"annotations, or {_AS_RAW}"
         )
     return head + b"}"
 
@@ -177,10 +175,7 @@ class _Metadata:
         return kind(number)
 
     def source(self, data: IO[bytes], size: int) -> Source:
-        datatype_name = self.field("core:datatype", str)
-        if datatype_name is None:
-            raise ValueError(f"{self._name} has no core:datatype; read the data with --format")
-        datatype = Datatype.named(datatype_name.strip())
+        datatype = self._datatype()
         channels = self.field("core:num_channels", int, 1)
         if not 1 <= channels <= _MOST_CHANNELS:
             raise ValueError(
@@ -205,6 +200,17 @@ class _Metadata:
             link_settings={"modem": modem} if modem and not has_mode else {},
             symbol_rate=self.field(f"{NAMESPACE}:symbol_rate", float) or None,
         )
+
+    def _datatype(self) -> Datatype:
+        cure = f"correct it, or {_AS_RAW}, once it is out of any archive"
+        if (name := self.field("core:datatype", str)) is None:
+            raise ValueError(f"{self._name} has no core:datatype; {cure}")
+        try:
+            return Datatype.named(name.strip())
+        except ValueError:
+            raise ValueError(
+                f"{self._name} has the unknown sample format {name[:40]!r}; {cure}"
+            ) from None
 
     def _sample_bytes(self, data: IO[bytes], size: int, frame: int) -> Iterator[bytes]:
         """All but the headers and the trailer that a foreign file may have."""

@@ -4,6 +4,8 @@ libsndfile cannot open KiwiSDR's files, which have many data chunks, and it beli
 a recorder that was stopped before it could write the size.
 """
 
+import os
+import re
 import struct
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -47,7 +49,7 @@ def is_wav(start: bytes) -> bool:
 
 
 def read(file: BinaryIO, name: str) -> Source:
-    """`file` stands after the twelve bytes that `is_wav` takes."""
+    _skip(file, len(b"RIFF....WAVE"))
     headers: dict[bytes, bytes] = {}
     while len(head := file.read(8)) == 8 and head[:4] != b"data":
         size = int.from_bytes(head[4:], "little")
@@ -62,13 +64,15 @@ def read(file: BinaryIO, name: str) -> Source:
     size = int.from_bytes(head[4:], "little")
     if size == _UNKNOWN_SIZE and b"ds64" in headers:
         size = int.from_bytes(headers[b"ds64"][8:16], "little")
+    auxi_rate, centre = _rate_and_centre(headers.get(b"auxi") or _auxi_behind(file, size))
     chunks = decode(_sample_bytes(file, size, name), datatype, channels, name)
     return Source(
         name,
         chunks,
         channels,
-        rate or None,
-        _centre(headers.get(b"auxi", b"")),
+        # Some recorders put their converter's rate in auxi, so it is only the second choice.
+        rate or auxi_rate or None,
+        centre or None,
         datatype.is_complex,
         datatype.full_scale,
     )
@@ -100,10 +104,33 @@ def _format(chunk: bytes, name: str) -> tuple[Datatype, int, float]:
     )
 
 
-def _centre(auxi: bytes) -> float | None:
-    """Recorders that follow SpectraVue put it after two time stamps. Others put XML there."""
+def _rate_and_centre(auxi: bytes) -> tuple[float, float]:
+    """0 for what it does not say.
+
+    SDR#, HDSDR and SDRuno follow SpectraVue: two time stamps, the centre and the rate. SDR Console
+    puts XML there, in UTF-16.
+    """
     year = int.from_bytes(auxi[:2], "little")
-    return (int.from_bytes(auxi[32:36], "little") or None) if 1990 < year < 2200 else None
+    if year == 0 or 1900 < year < 2200:
+        return int.from_bytes(auxi[36:40], "little"), int.from_bytes(auxi[32:36], "little")
+    text = auxi.replace(b"\0", b"")
+    fields = dict(re.findall(rb' (SampleRate|RadioCenterFreq)="(\d{1,12})[."]', text))
+    return int(fields.get(b"SampleRate", 0)), int(fields.get(b"RadioCenterFreq", 0))
+
+
+def _auxi_behind(file: BinaryIO, data_size: int) -> bytes:
+    """An auxi chunk that follows the samples, which `file` stands at and is left at."""
+    if not file.seekable() or data_size > os.fstat(file.fileno()).st_size:
+        return b""
+    samples_start = file.tell()
+    file.seek(data_size + data_size % 2, os.SEEK_CUR)
+    while (head := file.read(8))[:4] in _CHUNKS - {b"auxi", b"data"}:
+        size = int.from_bytes(head[4:], "little")
+        file.seek(size + size % 2, os.SEEK_CUR)
+    size = int.from_bytes(head[4:], "little") if head[:4] == b"auxi" else 0
+    auxi = file.read(min(size, _LONGEST_HEADER))
+    file.seek(samples_start)
+    return auxi
 
 
 def _sample_bytes(file: BinaryIO, size: int, name: str) -> Iterator[bytes]:

@@ -1,9 +1,10 @@
 """New recordings: SigMF, raw samples, or 16-bit WAV."""
 
 import hashlib
+import itertools
 import json
+import math
 import shutil
-import sys
 import tarfile
 import tempfile
 import wave
@@ -11,12 +12,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
+
+import numpy as np
 
 from ..._base import Samples, log
 from ..._native import Link
 from ..._text.links import link_fields
-from ..output import check_writable, create_drafts, is_stream, move_into_place, open_atomically
+from ..output import (
+    check_writable,
+    create_drafts,
+    is_stream,
+    move_into_place,
+    open_atomically,
+    open_stream,
+)
 from .samples import RAW_NAMES, Datatype
 from .sigmf_reader import (
     ARCHIVE,
@@ -30,6 +40,8 @@ from .sigmf_reader import (
 )
 
 _LARGEST_WAV = 2**32 - 100
+# Silence that takes a burst through the filters of a receiver at the other end of a pipe.
+_PAUSE_SYMBOLS = 2048
 _KINDS = {
     **{f".{extension}": "raw" for extension in RAW_NAMES},
     **dict.fromkeys(["", META, DATA], "pair"),
@@ -58,9 +70,10 @@ class Recorder:
         datatype: Datatype,
         put: Callable[[bytes], object],
         note: Callable[[dict[str, Any]], None] | None = None,
+        flush: Callable[[], None] = lambda: None,
     ) -> None:
         self.rate = rate
-        self._datatype, self._put, self._note = datatype, put, note
+        self._datatype, self._put, self._note, self._flush = datatype, put, note, flush
         self.samples_written = 0
         # Whoever stops early sets this, and an older recording of the same name then stays.
         self.is_cut_short = False
@@ -78,6 +91,13 @@ class Recorder:
             )
         self.samples_written += count
 
+    def seconds_until_ready(self) -> float:
+        return 0
+
+    def push_out(self) -> bool:
+        self._flush()
+        return True
+
 
 @contextmanager
 def create_recording(
@@ -87,8 +107,8 @@ def create_recording(
     path = Path(name)
     kind, datatype = _kind_and_datatype(name, format_name)
     if name == "-":
-        yield Recorder(description.rate, datatype, sys.stdout.buffer.write)
-        sys.stdout.buffer.flush()
+        with open_stream("-") as file:
+            yield _raw_recorder(file, datatype, description)
         return
 
     is_sigmf = kind in ("pair", "archive")
@@ -159,7 +179,18 @@ def _pack(pair: list[Path], archive: Path) -> None:
 @contextmanager
 def _raw(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
     with paths[0].open("wb") as file:
-        yield Recorder(description.rate, datatype, file.write)
+        yield _raw_recorder(file, datatype, description)
+
+
+def _raw_recorder(file: BinaryIO, datatype: Datatype, description: Description) -> Recorder:
+    def flush() -> None:
+        if not file.seekable():
+            sps = math.ceil(description.rate / description.symbol_rate)
+            silence = datatype.encode(np.zeros((description.channels, sps), np.complex64))
+            file.writelines(itertools.repeat(silence, _PAUSE_SYMBOLS))
+        file.flush()
+
+    return Recorder(description.rate, datatype, file.write, flush=flush)
 
 
 @contextmanager

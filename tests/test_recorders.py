@@ -1,0 +1,270 @@
+"""The files and names of other recording programs, and the advice for those that we cannot read."""
+
+import gzip
+import io
+import logging
+import re
+import struct
+import zlib
+
+import numpy as np
+import pmt
+import pytest
+import soundfile
+from gnuradio import blocks, gr
+from gnuradio import noncoherent as nc
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import noncoherent, payloads
+
+BURST = np.pad(0.3 * nc.Link().transmit(b"the same bytes"), 5000)
+PAIRS = BURST.view("f4").reshape(-1, 2)
+
+
+def read(path, **options):
+    with nc.open_recording(path, **options) as recording:
+        return recording.rate, recording.frequency, recording.read()
+
+
+def assert_holds_the_burst(path, rate, frequency=None, tolerance=0.012, **options):
+    *told, samples = read(path, **options)
+    assert told == [rate, frequency]
+    np.testing.assert_allclose(samples, BURST, atol=tolerance)
+
+
+def sound(container, subtype=None, frames=PAIRS, rate=48000):
+    file = io.BytesIO()
+    soundfile.write(file, frames, rate, subtype, format=container)
+    return file.getvalue()
+
+
+def sdriq(bits=16, parts=PAIRS):
+    header = struct.pack("<IQQII", 48000, 10_368_000_000, 1700000000, bits, 0)
+    samples = np.round(parts * 2.0 ** (bits - 1)).astype("<i2" if bits == 16 else "<i4")
+    return header + struct.pack("<I", zlib.crc32(header)) + samples.tobytes()
+
+
+def record_with_meta(path, is_detached=False, tags=(), shorts=False, samples=BURST):
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern(key), pmt.to_pmt(value)))
+        for at, key, value in tags
+    ]
+    if shorts:
+        source = blocks.vector_source_s(np.round(PAIRS.ravel() * 2**15).astype(int), False, 2)
+    else:
+        source = blocks.vector_source_c(samples, False, 1, tags)
+    size, kind = (4, blocks.GR_FILE_SHORT) if shorts else (8, blocks.GR_FILE_FLOAT)
+    sink = blocks.file_meta_sink(
+        size, str(path), 48000, 1, kind, not shorts, 3000, pmt.make_dict(), is_detached
+    )
+    graph = gr.top_block()
+    graph.connect(source, sink)
+    graph.run()
+    sink.close()
+    return path
+
+
+@pytest.mark.parametrize("name", ["a.flac", "named wrongly.cf32"])
+@pytest.mark.parametrize("subtype", ["PCM_S8", "PCM_16", "PCM_24"])
+def test_flac(tmp_path, subtype, name):
+    (tmp_path / name).write_bytes(sound("FLAC", subtype))
+    assert_holds_the_burst(tmp_path / name, 48000)
+
+
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_ogg_audio(tmp_path, subtype):
+    tone = 0.5 * np.sin(0.2 * np.arange(30000))
+    (tmp_path / "pass.ogg").write_bytes(sound("OGG", subtype, tone))
+    rate, _, samples = read(tmp_path / "pass.ogg")
+    assert (rate, len(samples), samples.imag.any()) == (48000, len(tone), False)
+    assert np.std(samples - tone) < 0.03
+
+
+@pytest.mark.parametrize("container", ["FLAC", "OGG"])
+def test_compressed_audio_that_was_cut_short_is_read_that_far(tmp_path, rng, container):
+    whole = sound(container, frames=rng.uniform(-0.5, 0.5, 200_000))
+    (tmp_path / "a").write_bytes(whole[: len(whole) // 2])
+    assert 70_000 < len(read(tmp_path / "a")[2]) < 110_000
+
+
+@pytest.mark.parametrize("bits", [16, 24])
+def test_sdrangel(tmp_path, bits):
+    (tmp_path / "a.sdriq").write_bytes(sdriq(bits))
+    assert_holds_the_burst(tmp_path / "a.sdriq", 48000, 10_368e6, 2.0 ** (1 - bits))
+
+
+@pytest.mark.parametrize(
+    ("extension", "samples"),
+    [
+        ("f32", PAIRS),
+        ("s16", (PAIRS * 32767).astype("<i2")),
+        ("s8", np.round(PAIRS * 127).astype("i1")),
+        ("u8", np.round(PAIRS * 127 + 127.5).astype("u1")),
+    ],
+)
+def test_satdump(tmp_path, extension, samples):
+    path = tmp_path / f"2024-01-31_10-00-00_2400000SPS_137100000Hz.{extension}"
+    samples.tofile(path)
+    assert_holds_the_burst(path, 2.4e6, 137.1e6, 0.02)
+
+
+@pytest.mark.parametrize("name", ["a.dat", "a.cfile"])
+@pytest.mark.parametrize("is_detached", [False, True])
+def test_the_file_meta_sink(tmp_path, is_detached, name, caplog):
+    tags = [(0, "rx_freq", 915e6), (4321, "burst", np.arange(99.0))]
+    record_with_meta(tmp_path / name, is_detached, tags)
+    for given_name in [name, *[f"{name}.hdr"] * is_detached]:
+        assert_holds_the_burst(tmp_path / given_name, 48000, 915e6, 0)
+    assert not caplog.records
+
+
+def test_the_file_meta_sink_with_pairs_of_shorts(tmp_path):
+    assert_holds_the_burst(record_with_meta(tmp_path / "a", shorts=True), 48000, tolerance=1e-4)
+
+
+@pytest.mark.parametrize("is_detached", [False, True])
+def test_a_retuned_recording_is_read_whole_with_a_warning(tmp_path, is_detached, caplog):
+    tags = [(0, "rx_freq", 915e6), (4000, "rx_freq", 916e6)]
+    assert_holds_the_burst(record_with_meta(tmp_path / "a", is_detached, tags), 48000, 915e6, 0)
+    assert "changes its rate or centre" in caplog.text
+
+
+@pytest.fixture(scope="module")
+def headed_files(tmp_path_factory):
+    meta = record_with_meta(tmp_path_factory.mktemp("meta") / "a").read_bytes()
+    return [meta, sdriq(), sound("FLAC"), sound("OGG")]
+
+
+@given(
+    kind=st.integers(0, 3),
+    place=st.integers(0, 200),
+    junk=st.binary(max_size=8),
+    length=st.integers(0, 40_000),
+)
+def test_a_damaged_file_is_read_or_refused_by_name(
+    tmp_path, headed_files, kind, place, junk, length
+):
+    whole = headed_files[kind]
+    (tmp_path / "torn").write_bytes((whole[:place] + junk + whole[place + len(junk) :])[:length])
+    logging.disable()
+    try:
+        outcome = read(tmp_path / "torn")[2].dtype == np.complex64
+    except ValueError as error:
+        outcome = "torn" in str(error)
+    finally:
+        logging.disable(logging.NOTSET)
+    assert outcome
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "frequency"),
+    [
+        ("g001_433.92M_250k.cu8", 250e3, 433.92e6),
+        ("g017_868.3M_1024k.cs8", 1024e3, 868.3e6),
+        ("weather_915MHz_2Msps.cs16", 2e6, 915e6),
+        ("SDRSharp_20240131_100000Z_433920000Hz_IQ.cs16", None, 433.92e6),
+        ("SDRSharp_20140131_100000Z_144800kHz_IQ.cs16", None, 144.8e6),
+        ("10-00-00_433920000Hz.cs16", None, 433.92e6),
+        ("HDSDR_20240131_100000Z_7100kHz_RF.cs16", None, 7.1e6),
+        ("SDRuno_20240131_100000Z_7100kHz.cs16", None, 7.1e6),
+        ("baseband_433920000Hz_10-00-00_31-01-2024.cs16", None, 433.92e6),
+        ("HDSDR_20240131_100000Z_7100kHz_AF.cs16", None, None),
+        ("audio_433920000Hz_10-00-00_31-01-2024.cs16", None, None),
+        ("take_2_of_10k_packets.cs16", None, None),
+        ("tone_at_5kHz.cs16", None, None),
+    ],
+)
+def test_what_a_name_gives_is_told_and_can_be_overridden(tmp_path, name, rate, frequency, caplog):
+    (tmp_path / name).write_bytes(bytes(8))
+    with caplog.at_level(logging.INFO, "gnuradio.noncoherent"):
+        assert read(tmp_path / name, rate=1e3, frequency=0)[:2] == (1e3, 0)
+        assert not caplog.records
+        assert read(tmp_path / name)[:2] == (rate, frequency)
+    told = [word in caplog.text for word in ("the sample rate", "the centre")]
+    assert told == [bool(rate), bool(frequency)]
+
+
+@pytest.mark.parametrize("is_behind", [False, True])
+@pytest.mark.parametrize(
+    "auxi",
+    [
+        struct.pack("<H30xII", 2024, 145_800_000, 66_666_666),
+        '<Definition SampleRate="48000" RadioCenterFreq="145800000"/>'.encode("utf-16-le"),
+    ],
+    ids=["binary", "XML"],
+)
+def test_an_auxi_chunk_goes_before_the_name(tmp_path, auxi, is_behind):
+    wav, chunk = sound("WAV"), b"auxi" + struct.pack("<I", len(auxi)) + auxi
+    path = tmp_path / "SDRSharp_20240131_100000Z_433920000Hz_IQ.wav"
+    path.write_bytes(wav + chunk if is_behind else wav[:36] + chunk + wav[36:])
+    assert_holds_the_burst(path, 48000, 145.8e6)
+
+
+@pytest.fixture
+def sent(make_file, tmp_path):
+    """A file, and its bursts at 48 kS/s as pairs of I and Q."""
+    file = make_file(300)
+    nc.send_file(file, tmp_path / "sent.cf32")
+    return file.read_bytes(), np.fromfile(tmp_path / "sent.cf32", "f4").reshape(-1, 2) / 2
+
+
+@pytest.mark.parametrize("kind", ["flac", "sdriq", "meta"])
+def test_a_pipe_is_known_by_its_header(tmp_path, sent, kind):
+    content, pairs = sent
+    meta = record_with_meta(tmp_path / "meta", samples=pairs.view("c8").ravel()).read_bytes()
+    piped = {"flac": sound("FLAC", frames=pairs), "sdriq": sdriq(24, pairs), "meta": meta}[kind]
+    output = ["-o", tmp_path / "out"]
+    noncoherent("receive", "--from", "-", *output, input=piped.decode("latin1"), encoding="latin1")
+    assert (tmp_path / "out").read_bytes() == content
+
+
+@pytest.mark.parametrize("place", [{"freq": 433.932e6}, {"tune": 12e3, "freq": 1e9}])
+def test_a_names_centre_places_the_signal_unless_tune_does(tmp_path, sent, place):
+    content, pairs = sent
+    samples = pairs.view("c8").ravel() * np.exp(0.5j * np.pi * np.arange(len(pairs)))
+    path = tmp_path / "SDRSharp_20240131_100000Z_433920000Hz_IQ.wav"
+    path.write_bytes(sound("WAV", frames=samples.view("f8").reshape(-1, 2)))
+    nc.receive_file(path, tmp_path / "out", **place)
+    assert (tmp_path / "out").read_bytes() == content
+
+
+@pytest.mark.parametrize("name", ["a.dat", "a.wav", "a.ogg", "a.flac", "a.sdriq"])
+def test_the_format_that_an_error_advises_is_taken(tmp_path, name):
+    (tmp_path / name).write_bytes((PAIRS * 32767).astype("<i2").tobytes())
+    with pytest.raises(ValueError, match="--format") as refusal:
+        read(tmp_path / name)
+    advised = re.findall(r"[a-z]+\d+|wav", str(refusal.value).partition("--format")[2])
+    bursts = [nc.Link().receive(read(tmp_path / name, format=each)[2]) for each in advised]
+    assert [b"the same bytes"] in map(payloads, bursts)
+
+
+@pytest.mark.parametrize("flaw", [None, "cut short", "several Ogg streams"])
+def test_an_ogg_file_that_is_not_read_whole_says_so(tmp_path, caplog, rng, flaw):
+    first, second = (sound("OGG", frames=rng.uniform(-0.5, 0.5, (48000, 2))) for _ in range(2))
+    content = {None: first, "cut short": first[:-5000], "several Ogg streams": first + second}
+    (tmp_path / "a.ogg").write_bytes(content[flaw])
+    read(tmp_path / "a.ogg")
+    assert flaw in caplog.text if flaw else not caplog.text
+
+
+def test_a_frequency_outside_the_band_of_a_name_is_no_error(tmp_path, make_file):
+    nc.send_file(make_file(100), tmp_path / "g001_435M_1000k.cs16")
+    assert nc.receive_file(
+        tmp_path / "g001_435M_1000k.cs16", tmp_path / "a", freq=437e6
+    ).hashes_match
+
+
+def test_a_wrong_format_for_a_file_with_a_header_does_no_harm(tmp_path):
+    (tmp_path / "a.flac").write_bytes(sound("FLAC"))
+    assert_holds_the_burst(tmp_path / "a.flac", 48000, format="wav")
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"), [(gzip.compress(b"IQ", mtime=0), "unpack"), (sound("AIFF"), "convert")]
+)
+def test_no_format_is_advised_for_what_is_not_raw(tmp_path, content, advice):
+    (tmp_path / "a.bin").write_bytes(content)
+    with pytest.raises(ValueError, match=advice) as refusal:
+        read(tmp_path / "a.bin")
+    assert "--format" not in str(refusal.value)
