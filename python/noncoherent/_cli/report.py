@@ -1,21 +1,22 @@
-"""Prints what became of a file."""
+"""Prints what became of a file or a stream."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import click
 
-from .._io.output import is_standard_output
 from .._text.links import show_link
-from .._transport.file_packets import CHUNK_SIZE
+from .._transport.formats import CHUNK_SIZE
+from .options import to_destination
 
 _RUNS_SHOWN = 20
 
 
-def report(result: dict[str, Any], as_json: bool) -> None:
-    """Prints the result, and exits with status 1 if the file is not whole."""
-    data_is_on_stdout = bool(result["output"]) and is_standard_output(Path(result["output"]))
+def report(result: dict[str, Any], output: str | None, as_json: bool) -> None:
+    """Prints the result, and exits with status 1 if the data is not whole."""
+    data_is_on_stdout = output is not None and to_destination(output) == "-"
+    if result["output"] == "-":
+        result = {**result, "output": output}
     text = "\n".join(f"{label:<9}{value}" for label, value in _lines(result))
     click.echo(json.dumps(result) if as_json else text, err=data_is_on_stdout)
     if not result["hashes_match"]:
@@ -24,17 +25,13 @@ def report(result: dict[str, Any], as_json: bool) -> None:
 
 def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     lines = [("link", show_link(result))]
-    if result["packets"] is None:
-        return [*lines, ("packets", "none of a file")]
-    # Only a loopback knows how many were sent.
-    counted = (
-        f"{result['packets_sent']} sent, {result['packets_received']} received"
-        if "packets_sent" in result
-        else f"{result['packets_received']} of {result['packets']} received"
-    )
-    lines.append(("packets", f"{counted} ({result['bytes']} bytes in the file)"))
-    if result["lost"]:
-        lines.append(("lost", f"{_runs(result['lost'])} (from 0, of {CHUNK_SIZE} bytes each)"))
+    if result["bytes"] is None:
+        return [*lines, ("packets", "none of a file or a stream")]
+    if result["is_stream"]:
+        lost = result["bytes_lost"]
+        lines.append(("stream", f"{result['bytes'] - lost} bytes received, {lost} lost"))
+    else:
+        lines += _packet_lines(result)
     if result["snr_db"] is not None:
         hertz = f" ({result['cfo_hz']:+.0f} Hz)" if "cfo_hz" in result else ""
         lines += [
@@ -46,8 +43,30 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
         lines.append(("spectrum", "mirrored: I and Q are swapped, which does no harm"))
     matches = result["hashes_match"]
     lines.append(("hashes", _verdict(result["sha256_received"], matches)))
-    if result["output"]:
+    if result["output"] and result["output"] != "-":
         lines.append(("written" if matches else "partial", click.format_filename(result["output"])))
+    return lines
+
+
+def _packet_lines(result: dict[str, Any]) -> list[tuple[str, str]]:
+    received, rebuilt = result["packets_received"], result["packets_rebuilt"]
+    # Only a loopback knows how many were sent.
+    repairs_sent = result.get("repair_packets_sent")
+    counted = (
+        f"{received} of {result['packets']} received"
+        if repairs_sent is None
+        else f"{result['packets_sent'] - repairs_sent} sent, {received} received"
+    )
+    lines = [("packets", f"{counted} ({result['bytes']} bytes in the file)")]
+    if rebuilt or repairs_sent:
+        sent = f"{repairs_sent} more sent; " if repairs_sent else ""
+        lines.append(("repair", f"{sent}{rebuilt} of the {received} were rebuilt"))
+    if result["packets_resumed"]:
+        lines.append(("resumed", f"from {result['packets_resumed']} packets of an earlier run"))
+    if result["lost"]:
+        lines.append(("lost", f"{_runs(result['lost'])} (from 0, of {CHUNK_SIZE} bytes each)"))
+    if 0 < result["packets_needed"] < result["packets"] - received:
+        lines.append(("needed", f"{result['packets_needed']} more, with the repair packets held"))
     return lines
 
 

@@ -1,0 +1,159 @@
+"""``noncoherent monitor``."""
+
+import json
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.text import Text
+
+from .._io.options import RadioOptions
+from .._text.limits import LIMITS
+from .._transport import monitoring
+from .._transport.health import Finding, Watch
+from .._transport.health.survey import Levels
+from .._transport.link_receiver import Listening
+from .interrupt import stop_on_ctrl_c
+from .native_output import native_output_to_stderr
+from .options import WRITABLE_FILE, Seconds, check_outputs, link_options
+from .progress import live_display, say
+from .radio_options import (
+    channel_option,
+    channels_option,
+    format_option,
+    radio_options,
+    search_option,
+    symbol_rate_option,
+    tune_option,
+)
+
+_ROW = "{:>9} {:<8} {:>5} {:>7} {:>6} {:>10} {:>6}  {}"
+_HEADING = _ROW.format(
+    "time, s", "mode", "bytes", "SNR, dB", "margin", "offset, Hz", "spread", "fate"
+)
+_FATES = {
+    "packet": "arrived",
+    "crc_failure": "lost",
+    "header_failure": "no header",
+    "other_format": "later format",
+    "other_modem": "other modem",
+    "cut_off": "cut off",
+}
+_BAR_CELLS, _BAR_RANGE_DB = 30, 90
+_SPURS_SHOWN, _TEXT_WIDTH = 3, 80
+
+
+@click.command()
+@click.argument("origin", metavar="SOURCE")
+@link_options(by_default=None)
+@symbol_rate_option
+@radio_options
+@format_option
+@tune_option
+@search_option
+@channels_option
+@channel_option
+@click.option(
+    "--duration",
+    type=Seconds(*LIMITS["timeout"]),
+    metavar="S",
+    help="Stop after so many seconds of samples.  [default: at their end, or at Ctrl-C]",
+)
+@click.option(
+    "--plot",
+    type=WRITABLE_FILE,
+    help="Draw a spectrogram, a constellation, echoes and SNR here: .png, .pdf, .svg or .eps.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each burst.")
+def monitor(
+    origin: str,
+    link_settings: dict[str, Any],
+    radio: RadioOptions,
+    duration: float | None,
+    plot: Path | None,
+    as_json: bool,
+    **listening: Any,
+) -> None:
+    """Show the level, the noise and each burst of a link, and then say what is wrong with it.
+
+    SOURCE is a recording, - for standard input, uhd:ARGS or soapy:ARGS. It listens as `receive`
+    does with the same options.
+    """
+    check_outputs(plot=plot)
+    has_heading = as_json
+
+    def tell_burst(row: dict[str, Any]) -> None:
+        nonlocal has_heading
+        # On a terminal the lines must make way for the live view.
+        write = say if sys.stdout.isatty() and sys.stderr.isatty() else click.echo
+        if not has_heading:
+            write(_HEADING)
+            has_heading = True
+        write(json.dumps(row) if as_json else _row(row))
+
+    with native_output_to_stderr(), stop_on_ctrl_c() as stop, live_display() as show:
+        watch, findings = monitoring.monitor(
+            *(origin, link_settings, radio, Listening(**listening), duration, plot),
+            tell_burst=tell_burst,
+            show=lambda watch: show(lambda: _live_view(watch)),
+            stop=stop,
+        )
+    lines = _figures(watch, watch.survey.loudest_levels())
+    summary = [*[""] * bool(watch.fates and not as_json), *lines, "", *map(_paragraph, findings)]
+    click.echo("\n".join(summary), err=as_json)
+    if any(finding.name == monitoring.SOURCE_FAILED for finding in findings):
+        sys.exit(2)
+
+
+def _row(row: dict[str, Any]) -> str:
+    has_header = row["bytes"] is not None
+    return _ROW.format(
+        f"{row['time']:.3f}",
+        row["mode"] or ("own" if has_header else "-"),
+        row["bytes"] if has_header else "-",
+        f"{row['snr_db']:.1f}",
+        f"{row['margin_db']:+.1f}" if has_header else "-",
+        f"{row['cfo_hz']:+.0f}",
+        f"{row['delay_spread']:.1f}",
+        _FATES[row["fate"]] + (f": {row['cause']}" if row["cause"] else ""),
+    )
+
+
+def _live_view(watch: Watch) -> Text:
+    levels = watch.survey.live_levels()
+    lines = ["", *_figures(watch, levels), f"now      {watch.line()}"]
+    if levels:
+        filled = min(max(round(_BAR_CELLS * (1 + levels.peak / _BAR_RANGE_DB)), 0), _BAR_CELLS)
+        lines.append(f"peak     [{'#' * filled:<{_BAR_CELLS}}] full scale")
+    view = Text("\n".join(lines), no_wrap=True, overflow="ellipsis")
+    view.highlight_words(["CLIPPED"], "bold red")
+    return view
+
+
+def _figures(watch: Watch, levels: Levels | None) -> list[str]:
+    setup, fates, lines = watch.setup, watch.fates, []
+    if levels:
+        spurs = [
+            f"{level:.0f} dBFS at {setup.show_offset(cycles * setup.rate - setup.centre)}"
+            for cycles, level in levels.spurs[:_SPURS_SHOWN]
+        ]
+        clipped = ", CLIPPED" if levels.is_clipped else ""
+        lines += [
+            f"level    {levels.level:.1f} dBFS, peak of I or Q {levels.peak:.1f}{clipped}",
+            f"noise    {levels.noise:.1f} dBFS",
+            f"DC       {levels.dc:.1f} dBFS",
+            f"spurs    {', '.join(spurs) or 'none'}",
+        ]
+    counted = [f"{fates[fate]} {words}" for fate, words in _FATES.items() if fates[fate]]
+    lines.append(f"bursts   {', '.join(counted) or 'none'}")
+    if typical := watch.typical():
+        margin = "" if typical.margin_db is None else f", margin {typical.margin_db:+.1f} dB"
+        offset = setup.show_offset(typical.cfo * setup.symbol_rate)
+        lines.append(f"median   SNR {typical.snr_db:.1f} dB{margin}, offset {offset}")
+    return lines
+
+
+def _paragraph(finding: Finding) -> str:
+    return textwrap.fill(str(finding), _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -1,0 +1,106 @@
+"""A panel that tells at a glance whether a flowgraph's link works."""
+
+import html
+import time
+from collections import deque
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .._text.units import dc_against_signal_db
+from . import pdus
+
+_MEASUREMENTS = "measurements"
+_REFRESH_MILLISECONDS = 200
+# The verdict rests on so many of the latest bursts.
+_BURSTS_JUDGED = 20
+_PAYLOADS_SHOWN, _CHARACTERS_SHOWN = 3, 60
+_GREEN, _AMBER, _RED = "#007A58", "#B36B00", "#C62828"
+
+
+class link_status(gr.basic_block):
+    """Shows counts, SNR and the latest payloads, from ``packet_rx``'s "measurements" and "pdus".
+
+    After `timeout` seconds without a burst it calls the link dead.
+    """
+
+    def __init__(self, timeout: float = 2.0) -> None:
+        if not timeout > 0:
+            raise ValueError(f"timeout must be above 0, not {timeout}")
+        super().__init__("link_status", in_sig=None, out_sig=None)
+        self._timeout, self._heard_at = timeout, time.monotonic()
+        self._arrived = self._lost = 0
+        self._latest: dict[str, Any] = {}
+        self._fates: deque[bool] = deque(maxlen=_BURSTS_JUDGED)
+        self._payloads: deque[str] = deque(maxlen=_PAYLOADS_SHOWN)
+        for port, handler in ((_MEASUREMENTS, self._note_burst), (pdus.PORT, self._note_payload)):
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), handler)
+
+    def text(self) -> str:
+        """What the panel shows now, as plain lines."""
+        return "\n".join([self._verdict()[0], *self._details()])
+
+    def widget(self) -> Any:
+        """A new Qt widget that keeps itself up to date."""
+        from PyQt5 import QtCore, QtWidgets
+
+        label = QtWidgets.QLabel()
+        label.setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
+        label.setTextFormat(QtCore.Qt.TextFormat.RichText)
+        # A long payload must not widen the window.
+        label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
+
+        def refresh() -> None:
+            verdict, colour = self._verdict()
+            details = html.escape("\n".join(self._details()))
+            label.setText(f'<h2 style="color:{colour}">{verdict}</h2><pre>{details}</pre>')
+
+        refresh()
+        timer = QtCore.QTimer(label)
+        timer.timeout.connect(refresh)
+        timer.start(_REFRESH_MILLISECONDS)
+        return label
+
+    def _note_burst(self, message: Any) -> None:
+        if not pmt.is_pdu(message) or "fate" not in (burst := pdus.metadata(message) or {}):
+            return
+        self._latest, self._heard_at = burst, time.monotonic()
+        self._fates.append(burst["crc_ok"])
+        if burst["crc_ok"]:
+            self._arrived += 1
+        else:
+            self._lost += 1
+
+    def _note_payload(self, message: Any) -> None:
+        if pmt.is_pdu(message) and pmt.is_u8vector(pmt.cdr(message)):
+            text = pdus.payload(message).decode(errors="replace")[:_CHARACTERS_SHOWN]
+            self._payloads.append("".join(c if c.isprintable() else "." for c in text))
+
+    def _is_silent(self) -> bool:
+        return not self._latest or time.monotonic() > self._heard_at + self._timeout
+
+    def _verdict(self) -> tuple[str, str]:
+        fates = list(self._fates)
+        if self._is_silent():
+            return f"No burst for {time.monotonic() - self._heard_at:.0f} s", _RED
+        if all(fates):
+            return "Receiving", _GREEN
+        return f"Lost {fates.count(False)} of the last {len(fates)}", _AMBER if any(fates) else _RED
+
+    def _details(self) -> list[str]:
+        burst, figures = self._latest, dict.fromkeys(["SNR", "offset", "DC", "echoes"], "-")
+        if not self._is_silent():
+            margin = f", margin {burst['margin_db']:+.1f} dB" if "margin_db" in burst else ""
+            dc_db = dc_against_signal_db(burst["dc"], burst["amplitude"])
+            figures = {
+                "SNR": f"{burst['snr_db']:.1f} dB{margin}",
+                "offset": f"{burst['cfo']:+.4f} cycles a symbol",
+                "DC": f"{dc_db:+.0f} dB against the signal",
+                "echoes": f"delay spread {burst['delay_spread']:.1f} symbols",
+            }
+        rows = [("packets", f"{self._arrived} arrived, {self._lost} lost"), *figures.items()]
+        payloads = [*self._payloads, *[""] * _PAYLOADS_SHOWN][:_PAYLOADS_SHOWN]
+        rows += [("" if n else "payloads", text) for n, text in enumerate(payloads)]
+        return [f"{name:<9}{value}" for name, value in rows]

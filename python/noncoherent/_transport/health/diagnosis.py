@@ -1,0 +1,281 @@
+"""Why a link fails, as far as its measurements tell, and what to do about it."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..._base import log
+from ..._native import Counters, echo_reach, least_snr_of_modes, mismatch
+from ..._text.units import decibels, show_quantity
+from .bursts import NOTABLE_ECHO_LOSS_DB, SAFE_MARGIN_DB, Cause
+from .scouting import SAME_RATE, Scout, Sighting, Signal
+from .survey import Levels
+from .watch import Setup, Typical, Watch
+
+# A radio's filter and its own noise bend the spectrum by less than this.
+_FOREIGN_SIGNAL_DB = 6
+# The receiver cancels so many spurs. One more hides bursts, unless it is this far below them.
+_CANCELLED_SPURS, _HARMLESS_SPUR_DB = 3, 15
+# So many failures in a row at the end suggest a link that has drifted away.
+_LOST_FOR_GOOD = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One that is no fault costs no packet, but is worth knowing of."""
+
+    name: str
+    text: str
+    is_fault: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.text}"
+
+
+def diagnose(watch: Watch, counters: Counters) -> list[Finding]:
+    """The likeliest fault first. Empty if every burst arrived, and nothing else stands out."""
+    levels = watch.survey.loudest_levels()
+    if levels is None:
+        return [Finding("no signal", "no samples arrived")]
+    faults = list(_faults(watch, counters, levels))
+    named = {fault.name for fault in faults}
+    return [*faults, *(note for note in _notes(watch, levels) if note.name not in named)]
+
+
+def warn_of(findings: list[Finding]) -> str | None:
+    """Returns the name of the likeliest fault, if there is one."""
+    for finding in findings:
+        log.warning("%s", finding)
+    return next((finding.name for finding in findings if finding.is_fault), None)
+
+
+def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Finding]:
+    setup, fates = watch.setup, watch.fates
+    if counters.shed:
+        yield Finding(
+            "overloaded",
+            f"{counters.shed} of {counters.bursts} bursts failed their first try and got no other, "
+            "as the computer was not keeping up. Use a slower --mode, or lower --symbol-rate",
+        )
+    signal, mistuned = _scout(watch)
+    if mistuned:
+        yield from mistuned
+        return
+    if unreadable := mismatch(counters, setup.link):
+        yield Finding("unreadable", unreadable)
+    if 2 * watch.clipped_losses > watch.causes().total() > 0 or (levels.is_clipped and not fates):
+        yield _clipped(is_fault=True)
+    elif not fates or (signal and _is_all_foreign(watch, levels, signal)):
+        yield _without_bursts(signal, levels, watch)
+    elif typical := watch.typical():
+        causes = _causes(watch, levels)
+        # What befell fewer than a tenth of the damaged bursts is likely to be misjudged.
+        for cause, count in causes.most_common():
+            if 10 * count >= causes.total():
+                counted = (
+                    f"{count} of {fates.total()} bursts {'was' if count == 1 else 'were'} lost"
+                )
+                yield Finding(cause.value, counted + _explained(cause, watch, typical))
+    if fates["cut_off"]:
+        yield Finding("cut off", "the samples ended in the middle of a burst", is_fault=False)
+
+
+def _causes(watch: Watch, levels: Levels) -> Counter[Cause]:
+    """A low SNR is no sign of a weak signal if its noise is far above that of the samples."""
+    causes, setup = watch.causes(), watch.setup
+    floor_db = levels.noise_in_band - decibels(setup.rate / setup.symbol_rate)
+    noises = [burst.noise_db for burst in watch.failures if burst.cause == Cause.WEAK]
+    if causes[Cause.WEAK] and noises and statistics.median(noises) > floor_db + _FOREIGN_SIGNAL_DB:
+        causes[Cause.INTERFERENCE] += causes.pop(Cause.WEAK)
+    if causes[Cause.UNKNOWN] and _stronger_signal_db(watch, levels):
+        causes[Cause.INTERFERENCE] += causes.pop(Cause.UNKNOWN)
+    return causes
+
+
+def _stronger_signal_db(watch: Watch, levels: Levels) -> float | None:
+    """By how much something else has at times exceeded our bursts with their noise."""
+    ours = decibels(watch.strongest_amplitude**2 + 10 ** (levels.noise_in_band / 10))
+    is_foreign = watch.strongest_amplitude and levels.loudest > ours + _FOREIGN_SIGNAL_DB
+    return levels.loudest - ours if is_foreign and not levels.spurs else None
+
+
+def _is_all_foreign(watch: Watch, levels: Levels, signal: Signal) -> bool:
+    """Another transmitter's signal passes for a preamble now and then, but never for a header."""
+    has_no_header = watch.fates["header_failure"] == watch.fates.total() - watch.fates["cut_off"]
+    is_upset = 2 * _causes(watch, levels)[Cause.INTERFERENCE] > watch.fates["header_failure"]
+    return has_no_header and is_upset and signal.snr_db >= _FOREIGN_SIGNAL_DB
+
+
+def _scout(watch: Watch) -> tuple[Signal | None, list[Finding]]:
+    """The strongest signal in the spectrum, and the settings that keep its bursts from us."""
+    excerpts = watch.survey.excerpts()
+    if watch.fates["packet"]:
+        if watch.failures_since_packet < _LOST_FOR_GOOD:
+            return None, []
+        excerpts = [watch.survey.since(watch.last_packet_end)]
+    scout, strongest = Scout(watch.setup), None
+    for samples in excerpts:
+        signals = scout.signals(samples)
+        strongest = strongest or next(iter(signals), None)
+        seen = scout.find_bursts(samples, signals) or _guess(signals, watch.setup)
+        if mistuned := list(_mistuning(seen, watch)):
+            return strongest, mistuned
+    return strongest, []
+
+
+def _guess(signals: list[Signal], setup: Setup) -> Sighting | None:
+    """For bursts so long that an excerpt may hold no header."""
+    for signal in signals:
+        if signal.snr_db >= _FOREIGN_SIGNAL_DB and _has_our_rate(signal, setup):
+            return Sighting(signal.centre * setup.rate, setup.symbol_rate, packets=0, headers=0)
+    return None
+
+
+def _has_our_rate(signal: Signal, setup: Setup) -> bool:
+    pulse_rate = (signal.symbol_rate or 0) * setup.rate
+    return math.isclose(pulse_rate, setup.symbol_rate, rel_tol=SAME_RATE)
+
+
+def _mistuning(seen: Sighting | None, watch: Watch) -> Iterator[Finding]:
+    setup = watch.setup
+    has_read_headers = watch.fates.total() > watch.fates["header_failure"]
+    if seen is None or (has_read_headers and not seen.packets):
+        return
+    if seen.symbol_rate != setup.symbol_rate:
+        yield Finding(
+            "wrong symbol rate",
+            f"no burst was {'decoded' if has_read_headers else 'found'} at "
+            f"{show_quantity(setup.symbol_rate, 'Bd')}, but there are some at "
+            f"{show_quantity(seen.symbol_rate, 'Bd')}. Give --symbol-rate {seen.symbol_rate:.9g}, "
+            "unless it is --rate that is wrong",
+        )
+    offset = seen.centre - setup.centre
+    if abs(offset) > setup.reach * seen.symbol_rate / setup.symbol_rate:
+        cure = f"Give --tune {setup.tune + offset:.0f} or a wider --search, or correct --freq"
+        yield Finding(
+            "off frequency",
+            f"the bursts {'have drifted to' if watch.fates['packet'] else 'lie'} "
+            f"{setup.show_offset(offset)} from where the receiver listens. "
+            + ("It hears within 0.1" if setup.is_simulated else cure),
+        )
+
+
+def _without_bursts(signal: Signal | None, levels: Levels, watch: Watch) -> Finding:
+    setup = watch.setup
+    if signal and signal.snr_db >= _FOREIGN_SIGNAL_DB and not signal.is_filtered_noise:
+        place = setup.show_offset(signal.centre * setup.rate - setup.centre)
+        width = setup.show_offset(signal.width * setup.rate).lstrip("+")
+        return Finding(
+            Cause.INTERFERENCE.value,
+            f"no burst was found, but a signal that is not ours stands {signal.snr_db:.0f} dB "
+            f"above the noise, at {place} and {width} wide. Move away from it. If it is yours, "
+            "check --modem and, for raw samples, --format and --channels",
+        )
+    if signal and _has_our_rate(signal, setup):
+        return Finding(
+            Cause.WEAK.value,
+            f"no burst was found, but a signal like ours has an SNR near {signal.snr_db:.0f} dB. "
+            + _cure_for_weakness(signal.snr_db, watch),
+        )
+    if watch.survey.has_non_numbers:
+        return Finding("no signal", "some samples are huge or not numbers. Check --format")
+    return Finding(
+        "no signal",
+        f"no burst was found, and nothing like one stands above the noise of {levels.noise:.0f} "
+        "dBFS"
+        + ("" if setup.is_simulated else ". Check the sender, the antennas, gains and --freq"),
+    )
+
+
+def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
+    if cause == Cause.WEAK:
+        # The lost ones alone were measured in bad luck, so they count only if the rest are strong.
+        weak = [burst for burst in watch.failures if burst.cause == Cause.WEAK]
+        if weak and (typical.margin_db or 0) > SAFE_MARGIN_DB:
+            typical = Typical.of(weak)
+        needed = ""
+        if typical.margin_db is not None and typical.margin_db < 0:
+            needed = f", where {typical.snr_db - typical.margin_db:.1f} dB is needed"
+        cure = _cure_for_weakness(typical.snr_db - typical.echo_loss_db, watch)
+        return f" at an SNR of only {typical.snr_db:.1f} dB{needed}. {cure}"
+    if cause == Cause.ECHOES:
+        late = max((burst.correlated_lag or 0 for burst in watch.failures), default=0)
+        if late > echo_reach:
+            return (
+                f" to an echo {late} symbols late, and the equaliser takes {echo_reach}. "
+                "Lower --symbol-rate at both ends, or move an antenna"
+            )
+        # Echoes may come and go, and spare the typical burst.
+        echoed = [burst for burst in watch.failures if burst.cause == Cause.ECHOES]
+        if echoed and typical.echo_loss_db <= NOTABLE_ECHO_LOSS_DB:
+            typical = Typical.of(echoed)
+        cure = "Use a slower --mode or a lower --symbol-rate, or move an antenna"
+        return f" to {_echoes(typical)}. {cure}"
+    if cause == Cause.INTERFERENCE:
+        elsewhere = "Send" if watch.setup.is_simulated else "Change --freq at both ends, or send"
+        return f" while something else was on the air. {elsewhere} with --repair or a slower --mode"
+    if cause == Cause.DROPOUT:
+        return (
+            " because the signal faded or vanished in mid-burst. Look for underflows at the "
+            "sender, or send with --repair or a slower --mode"
+        )
+    return (
+        f" though the SNR is {typical.snr_db:.0f} dB. Look for lost samples, fading or an "
+        "unsteady oscillator, or send with --repair"
+    )
+
+
+def _cure_for_weakness(snr_db: float, watch: Watch) -> str:
+    setup = watch.setup
+    lacking = {mode: least + SAFE_MARGIN_DB - snr_db for mode, least in least_snr_of_modes.items()}
+    if enough := [mode for mode, lack in lacking.items() if lack <= 0]:
+        return f"Send with --mode {enough[-1]}, or more gain"
+    mode, lack = next(iter(lacking.items()))
+    if setup.is_simulated:
+        return f"Even --mode {mode} needs {lack:.0f} dB more to be safe"
+    slower = setup.symbol_rate / 2 ** math.ceil(lack / 3)
+    sturdier = "" if watch.mode == mode else f" and --mode {mode} at the sender"
+    return f"Use more gain, or --symbol-rate {slower:.9g} at both ends{sturdier}"
+
+
+def _notes(watch: Watch, levels: Levels) -> Iterator[Finding]:
+    typical = watch.typical()
+    if levels.is_clipped:
+        yield _clipped(is_fault=False)
+    elif levels.spurs:  # clipping makes spurs of its own
+        yield _spurs(watch, levels.spurs)
+    elif stronger := _stronger_signal_db(watch, levels):
+        text = f"at times another signal is {stronger:.0f} dB stronger, and may hide whole bursts"
+        yield Finding(Cause.INTERFERENCE.value, text, is_fault=False)
+    if typical and watch.fates["packet"] and typical.echo_loss_db > NOTABLE_ECHO_LOSS_DB:
+        yield Finding(Cause.ECHOES.value, f"the receiver undoes {_echoes(typical)}", is_fault=False)
+
+
+def _spurs(watch: Watch, spurs: list[tuple[float, float]]) -> Finding:
+    (cycles, level), setup = spurs[0], watch.setup
+    text = f"a spur of {level:.0f} dBFS at {setup.show_offset(cycles * setup.rate - setup.centre)}"
+    if len(spurs) > 1:
+        text += f", and {len(spurs) - 1} weaker"
+    centre, reach = setup.centre / setup.rate, setup.symbol_rate / setup.rate / 2
+    harmless = decibels(watch.strongest_amplitude**2) - _HARMLESS_SPUR_DB
+    harmful = sum(abs(place - centre) < reach and level > harmless for place, level in spurs)
+    if harmful <= _CANCELLED_SPURS:
+        return Finding(Cause.INTERFERENCE.value, f"{text}, which the receiver cancels", False)
+    limit = f"The receiver cancels {_CANCELLED_SPURS}, and the rest may hide whole bursts"
+    return Finding(Cause.INTERFERENCE.value, f"{text}. {limit}")
+
+
+def _echoes(typical: Typical) -> str:
+    return (
+        f"a delay spread of {typical.delay_spread:.1f} symbols, "
+        f"which costs {typical.echo_loss_db:.1f} dB"
+    )
+
+
+def _clipped(is_fault: bool) -> Finding:
+    text = (
+        "the samples reach the converter's limit. Lower the receiver's gain, or add an attenuator"
+    )
+    return Finding("clipped", text, is_fault)

@@ -1,0 +1,35 @@
+"""The latest samples of a stream, in memory that never grows."""
+
+import numpy as np
+
+from ..._base import Samples
+from ..._native import largest_sample
+
+
+class SampleRing:
+    def __init__(self, length: int) -> None:
+        self._samples = np.zeros(length, np.complex64)
+        # Of all that were ever added.
+        self.count = 0
+
+    def add(self, samples: Samples) -> None:
+        """At most the ring's length at a time."""
+        place = self.count % len(self._samples)
+        room = len(self._samples) - place
+        before_end, wrapped = samples[:room], samples[room:]
+        self._samples[place : place + len(before_end)] = before_end
+        self._samples[: len(wrapped)] = wrapped
+        self.count += len(samples)
+
+    def copy(self, other: "SampleRing") -> None:
+        self._samples[:], self.count = other._samples, other.count
+
+    def newest(self, wanted: int) -> Samples:
+        """As many of them as it holds. What is no number becomes 0."""
+        end = self.count  # read once, as another thread may be adding
+        count = max(min(wanted, end, len(self._samples)), 0)
+        place = (end - count) % len(self._samples)
+        before_end = self._samples[place : place + count]
+        samples = np.concatenate([before_end, self._samples[: count - len(before_end)]])
+        with np.errstate(all="ignore"):
+            return np.where(np.abs(samples) < largest_sample, samples, np.complex64(0))

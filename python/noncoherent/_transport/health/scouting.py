@@ -1,0 +1,179 @@
+"""Looks for bursts where the receiver did not: at other frequencies and symbol rates."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..._base import Samples
+from ..._io.rates import MOST_SAMPLES_A_SYMBOL
+from ..._native import Link, Mixer, Receiver, widest_search
+from ..._text.units import decibels
+from .survey import flat_part, spectra
+from .watch import Setup
+
+_BINS_A_SYMBOL_RATE, _BINS = 128, (256, 1 << 14)
+# A short recording gets a coarser spectrum, so that it has enough rows to average.
+_LEAST_ROWS, _FEWEST_BINS = 8, 64
+# Times that resolution: for signals like ours, and for ones down to a hundredth as wide.
+_ZOOMS = (1, 16)
+# A median over so many bins takes out DC and spurs.
+_SMOOTHING_BINS = 15
+# Rows that hold a burst are told from the rest only if they are this much louder.
+_BURST_CONTRAST = 2
+# Times the mean of its neighbours. Among 1e5 bins, noise passes that once in 5000 times.
+_LINE_PROMINENCE = 20
+# The symbol rate lies within this factor of the width between the spectrum's half-power points.
+_WIDTH_TOLERANCE = 1.4
+# A symbol rate that is measured on the spectrum is this close to the true one.
+SAME_RATE = 2e-3
+# A radio's filter leaves at least this share of the sample rate, and to either side alike.
+_NARROWEST_FILTER, _FILTER_SKEW = 0.2, 0.03
+# CPU time for each setting that is tried, and for all. Packets settle the matter sooner.
+_TRIAL_SECONDS, _ALL_SECONDS, _ENOUGH_PACKETS = 1.5, 4, 3
+_SLICE_SAMPLES = 1 << 14
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The strongest thing in the spectrum, in cycles a sample."""
+
+    centre: float
+    width: float
+    # Its spectral density over the noise's, which for our bursts is Es/N0.
+    snr_db: float
+    # None if its power does not pulse at any.
+    symbol_rate: float | None
+    is_steady: bool
+
+    @property
+    def is_filtered_noise(self) -> bool:
+        is_centred = self.width > _NARROWEST_FILTER and abs(self.centre) < _FILTER_SKEW
+        return self.is_steady and is_centred and self.symbol_rate is None
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """Settings at which our bursts were heard, in hertz."""
+
+    centre: float
+    symbol_rate: float
+    packets: int
+    headers: int
+
+
+class Scout:
+    """Works for a few seconds at most, over all its calls."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._deadline = setup, time.thread_time() + _ALL_SECONDS
+
+    def signals(self, samples: Samples) -> list[Signal]:
+        """The strongest that is about as wide as ours, then a narrower one if it is modulated."""
+        wanted = _BINS_A_SYMBOL_RATE * self._setup.rate / self._setup.symbol_rate
+        sizes = [int(np.clip(2 ** np.ceil(np.log2(zoom * wanted)), *_BINS)) for zoom in _ZOOMS]
+        finest = max(1 << (len(samples) // _LEAST_ROWS).bit_length() >> 1, _FEWEST_BINS)
+        sizes = list(dict.fromkeys(min(size, finest) for size in sizes))
+        first, *finer = (_strongest_signal(samples, bins) for bins in sizes)
+        if first is None:
+            return []
+        return [first, *(signal for signal in finer if signal and signal.symbol_rate)]
+
+    def find_bursts(self, samples: Samples, signals: Sequence[Signal]) -> Sighting | None:
+        """The settings that hear the most. Among equals, those that were tried first."""
+        setup, samples, heard = self._setup, samples - samples.mean(), []
+        trials = [trial for signal in signals for trial in _trials(signal, setup)]
+        for trial in [*trials, (setup.centre, setup.symbol_rate, widest_search)]:
+            deadline = min(time.thread_time() + _TRIAL_SECONDS, self._deadline)
+            heard.append(_listen(samples, setup, *trial, deadline))
+            if heard[-1].packets >= _ENOUGH_PACKETS:
+                break
+        best = max(heard, key=lambda sighting: (sighting.packets, sighting.headers))
+        # Any signal passes for a header now and then.
+        return best if best.packets or best.headers > 1 else None
+
+
+def _strongest_signal(samples: Samples, bins: int) -> Signal | None:
+    """None if the samples are too few for a spectrum."""
+    samples = samples - samples.mean()
+    rows = spectra(samples, bins)
+    if len(rows) < _LEAST_ROWS:
+        return None
+    powers = rows.mean(axis=1)
+    quiet, loud = np.quantile(powers, 0.1), np.sort(powers)[-4]
+    is_steady = bool(loud <= _BURST_CONTRAST * quiet)
+    is_active = powers >= (0 if is_steady else min(quiet + loud, 4 * quiet) / 2)
+    is_active &= powers > loud / 100
+    if not is_active.any():
+        return None
+    padded = np.pad(rows[is_active].mean(axis=0), _SMOOTHING_BINS // 2, mode="wrap")
+    density = np.median(sliding_window_view(padded, _SMOOTHING_BINS), axis=1)
+    floor, peak = np.quantile(flat_part(density), 0.1), density.max()
+    # The band may lie across the edge, so it is counted from the quietest bin.
+    first = int(density.argmin())
+    occupied = np.flatnonzero(np.roll(density, -first) >= (floor + peak) / 2)
+    centre = (first + (occupied[0] + occupied[-1]) / 2) / bins % 1 - 0.5
+    width = (occupied[-1] + 1 - occupied[0]) / bins
+    level = np.median(np.roll(density, -first)[occupied])
+    gated = samples[: len(rows) * bins] * is_active.repeat(bins)
+    snr_db = decibels(float(level - floor)) - decibels(float(floor))
+    return Signal(centre, width, snr_db, _symbol_rate(gated, centre, width), is_steady)
+
+
+def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
+    """The power of any pulse-shaped signal has a spectral line at its symbol rate."""
+    count = len(samples)
+    half = min(round(0.75 * width * count), count // 2)
+    band = np.fft.fft(samples)[(np.arange(-half, half) + round(centre * count)) % count]
+    lines = np.abs(np.fft.rfft(np.abs(np.fft.ifft(band, 4 * half)) ** 2)) ** 2
+    first = round(width * count / _WIDTH_TOLERANCE)
+    group = 256
+    lines = lines[first : round(width * count * _WIDTH_TOLERANCE)]
+    groups = lines[: len(lines) // group * group].reshape(-1, group)
+    if not groups.size or not groups.all():
+        return None
+    # The median of an exponential distribution is ln 2 of its mean.
+    prominence = (groups / np.median(groups, axis=1, keepdims=True) * np.log(2)).ravel()
+    best = int(np.argmax(np.where(prominence > _LINE_PROMINENCE, groups.ravel(), 0)))
+    return (first + best) / count if prominence[best] > _LINE_PROMINENCE else None
+
+
+def _trials(signal: Signal, setup: Setup) -> Iterator[tuple[float, float, float]]:
+    """The centre, the symbol rate, and how many of those to search to either side."""
+    if signal.symbol_rate is None:
+        return
+    measured = signal.symbol_rate * setup.rate
+    # People choose round rates, and the receiver needs one that is right to 0.01%.
+    rounded = [float(f"{measured:.{digits}g}") for digits in (2, 3, 4)]
+    rates = [setup.symbol_rate, *rounded, setup.rate / max(round(1 / signal.symbol_rate), 2)]
+    close = [rate for rate in rates if abs(rate / measured - 1) < SAME_RATE]
+    for symbol_rate in dict.fromkeys([*close, measured]):
+        if 2 <= setup.rate / symbol_rate <= MOST_SAMPLES_A_SYMBOL:
+            yield signal.centre * setup.rate, symbol_rate, 0.5
+
+
+def _listen(
+    samples: Samples,
+    setup: Setup,
+    centre: float,
+    symbol_rate: float,
+    search: float,
+    deadline: float,
+) -> Sighting:
+    sps = max(setup.rate / symbol_rate, 2)
+    modem = None if setup.link.mode else setup.link.modem
+    receiver = Receiver(Link(modem), search=min(search, sps / 2), sps=sps)
+    receiver._inspect(all_symbols=False)
+    mixer = Mixer(-centre / setup.rate)
+    for start in range(0, len(samples), _SLICE_SAMPLES):
+        if time.thread_time() > deadline or receiver.counters().packets >= _ENOUGH_PACKETS:
+            break
+        receiver.push(mixer.process(samples[start : start + _SLICE_SAMPLES]))
+    receiver.flush()
+    bursts = [report for report in receiver._take_reports() if "bytes" in report]
+    packets = [report for report in bursts if report["crc_ok"]]
+    offset = np.median([report["cfo"] for report in packets or bursts]) if bursts else 0
+    place = (centre + offset * symbol_rate + setup.rate / 2) % setup.rate - setup.rate / 2
+    return Sighting(float(place), symbol_rate, len(packets), len(bursts))

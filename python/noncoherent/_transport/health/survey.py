@@ -1,0 +1,191 @@
+"""What the samples show without a receiver: level, clipping, noise, DC and spurs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import Samples
+from ..._io.radios.events import is_clipped
+from ..._native import find_tones, totals_of
+from ..._text.units import decibels
+from .sample_ring import SampleRing
+
+# An excerpt holds several of the longest bursts, within these bounds on its memory.
+_EXCERPT_SYMBOLS, _EXCERPT_SAMPLES = 1 << 17, (1 << 19, 1 << 22)
+# The power of so many samples of noise is known to 2%, so a rise of a fifth is no chance.
+_PIECE_SAMPLES, _LOUDER = 4096, 1.2
+# In a longer one, a short burst would hardly raise the power.
+_LONGEST_PIECE = 1 << 15
+_LIVE_SAMPLES = 1 << 15
+_TONE_SAMPLES = (512, 1 << 14)
+# A radio's filter is flat over about this share of its sample rate.
+_FLAT_SHARE = 0.8
+# In symbol rates from the signal's centre: how far a radio's filter is flat, and how far our pulse.
+_BESIDE_SIGNAL, _INSIDE_SIGNAL = 0.8, 0.4
+# A converter that is not saturated repeats its extreme value only if it has few others.
+_PILED_UP_SHARE, _FEW_LEVELS = 1e-3, 64
+
+
+@dataclass(frozen=True)
+class Levels:
+    """In decibels against a full scale of 1."""
+
+    level: float
+    # Of I or Q.
+    peak: float
+    dc: float
+    # As if it filled the whole sample rate, which a filter may keep it from. The second is measured
+    # where the signal lies, and so holds that too if it never pauses.
+    noise: float
+    noise_in_band: float
+    # Of signal and noise in the loudest millisecond or so, whatever DC does.
+    loudest: float
+    is_clipped: bool
+    # Cycles a sample, and level. The strongest first.
+    spurs: list[tuple[float, float]]
+
+
+class Survey:
+    """Keeps the latest and the loudest excerpt of a stream, for a copy and two sums.
+
+    The signal is expected at `centre`, in cycles a sample.
+    """
+
+    def __init__(self, sps: float, centre: float, full_scale: float | None) -> None:
+        self._length = int(np.clip(_EXCERPT_SYMBOLS * sps, *_EXCERPT_SAMPLES))
+        self._sps, self._centre, self._full_scale = sps, centre, full_scale
+        self._latest, self._loudest = SampleRing(self._length), SampleRing(self._length)
+        self.dc = 0j
+        self._piece_count, self._piece_sum, self._piece_energy = 0, 0j, 0.0
+        self.most_power = 0.0
+        self.has_non_numbers = False
+        # When the loudest piece will lie in the middle of the latest excerpt.
+        self._keep_at: int | None = None
+
+    @property
+    def count(self) -> int:
+        return self._latest.count
+
+    def add(self, samples: Samples) -> None:
+        for start in range(0, len(samples), _LONGEST_PIECE):
+            self._add_piece(samples[start : start + _LONGEST_PIECE])
+
+    def _add_piece(self, samples: Samples) -> None:
+        self._latest.add(samples)
+        self._weigh(samples)
+        if self._keep_at is not None and self.count >= self._keep_at:
+            self._loudest.copy(self._latest)
+            self._keep_at = None
+
+    def _weigh(self, samples: Samples) -> None:
+        total, energy, _ = totals_of(samples)
+        self._piece_sum += total
+        self._piece_energy += energy
+        self._piece_count += len(samples)
+        if self._piece_count < _PIECE_SAMPLES:
+            return
+        if np.isfinite(self._piece_energy):
+            self.dc = self._piece_sum / self._piece_count
+            power = self._piece_energy / self._piece_count - abs(self.dc) ** 2
+            if power > _LOUDER * self.most_power:
+                self.most_power, self._keep_at = power, self.count + self._length // 2
+        else:
+            self.has_non_numbers = True
+        self._piece_count, self._piece_sum, self._piece_energy = 0, 0j, 0.0
+
+    def excerpts(self) -> list[Samples]:
+        """The loudest, and then the latest if that is another. None before the first sample."""
+        is_apart = self._keep_at is None and self.count > self._length
+        rings = [self._loudest, self._latest] if is_apart else [self._latest]
+        return [ring.newest(self._length) for ring in rings if ring.count]
+
+    def since(self, start: int) -> Samples:
+        """As far as those samples are still held."""
+        return self._latest.newest(self.count - start)
+
+    def is_clipped_at(self, start: int, length: int) -> bool:
+        samples = self.since(start)[:length]
+        return len(samples) > 0 and self._is_clipped(samples)
+
+    def live_levels(self) -> Levels | None:
+        samples = self._latest.newest(_LIVE_SAMPLES)
+        return self._levels(samples) if len(samples) else None
+
+    def loudest_levels(self) -> Levels | None:
+        excerpts = self.excerpts()
+        return self._levels(excerpts[0]) if excerpts else None
+
+    def _levels(self, samples: Samples) -> Levels:
+        dc = complex(samples.mean(dtype=complex))
+        patches, places = _patches(samples - np.complex64(dc), self._sps)
+        distances = np.abs((places - self._centre + 0.5) % 1 - 0.5) * self._sps
+        noise, noise_in_band = (
+            decibels(_quietest(patches[:, distances <= max(reach, distances.min())]))
+            for reach in (_BESIDE_SIGNAL, _INSIDE_SIGNAL)
+        )
+        return Levels(
+            level=decibels(np.mean(np.abs(samples, dtype=float) ** 2)),
+            peak=decibels(float(np.abs(samples.view(np.float32)).max()) ** 2),
+            dc=decibels(abs(dc) ** 2),
+            noise=noise,
+            noise_in_band=noise_in_band,
+            loudest=decibels(_loudest_power(samples)),
+            is_clipped=self._is_clipped(samples),
+            spurs=_spurs(samples),
+        )
+
+    def _is_clipped(self, samples: Samples) -> bool:
+        is_at_full_scale = bool(self._full_scale and is_clipped(samples, self._full_scale))
+        return is_at_full_scale or _is_piled_up(np.abs(samples.view(np.float32)))
+
+
+def spectra(samples: Samples, bins: int) -> NDArray[np.float64]:
+    """A row for each `bins` samples, from the lowest frequency up. Its mean is their power."""
+    window = np.hanning(bins + 1)[:-1]
+    rows = samples[: len(samples) // bins * bins].reshape(-1, bins) * window
+    return np.fft.fftshift(np.abs(np.fft.fft(rows)) ** 2, axes=1) / np.sum(window**2)
+
+
+def flat_part(powers: NDArray[np.float64]) -> NDArray[np.float64]:
+    edge = round(powers.shape[-1] * (1 - _FLAT_SHARE) / 2)
+    return powers[..., edge:-edge]
+
+
+def _patches(samples: Samples, sps: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Mean powers by time and frequency, and the frequency of each column in cycles a sample."""
+    patch_rows, patch_bins, columns_a_symbol_rate = 16, 8, 10
+    columns = min(round(columns_a_symbol_rate * sps), len(samples) // (patch_rows * patch_bins))
+    if columns < columns_a_symbol_rate:
+        return np.mean(np.abs(samples, dtype=float) ** 2).reshape(1, 1), np.zeros(1)
+    powers = spectra(samples, columns * patch_bins)
+    powers = powers[: len(powers) // patch_rows * patch_rows]
+    patches = powers.reshape(-1, patch_rows, columns, patch_bins).mean(axis=(1, 3))
+    return flat_part(patches), flat_part((np.arange(columns) + 0.5) / columns - 0.5)
+
+
+def _quietest(patches: NDArray[np.float64]) -> float:
+    """Patches of noise alone spread by 12%, so nearly all lie within twice the lowest twentieth."""
+    return float(patches[patches <= 2 * np.quantile(patches, 0.05)].mean())
+
+
+def _loudest_power(samples: Samples) -> float:
+    lag, window = 2, 512
+    steps = np.abs(samples[lag:] - samples[:-lag], dtype=float) ** 2 / 2
+    rows = steps[: len(steps) // window * window].reshape(-1, window)
+    # The median of an exponential distribution is ln 2 of its mean.
+    return float(np.median(rows, axis=1).max() / np.log(2)) if rows.size else 0
+
+
+def _spurs(samples: Samples) -> list[tuple[float, float]]:
+    fewest, most = _TONE_SAMPLES
+    if len(samples) < fewest:
+        return []
+    count = min(1 << len(samples).bit_length() - 1, most)
+    return [(cycles, decibels(power)) for cycles, power in find_tones(samples[-count:])]
+
+
+def _is_piled_up(parts: NDArray[np.float32]) -> bool:
+    """A converter may have fewer bits than its samples' format, but its limit shows in them."""
+    at_limit = np.count_nonzero(parts == parts.max())
+    return at_limit > max(_PILED_UP_SHARE * parts.size, 8) and len(np.unique(parts)) > _FEW_LEVELS

@@ -1,0 +1,157 @@
+"""Gathers the figures of a link as it runs, in constant memory."""
+
+import statistics
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..._base import Samples
+from ..._native import Link
+from ..._text.units import show_quantity
+from .bursts import Burst, Cause
+from .survey import Survey
+
+# Medians are taken over so many of the latest bursts.
+_REMEMBERED = 100
+# A failed burst holds its symbols, so fewer of those are kept.
+_FAILURES_REMEMBERED = 8
+# In cycles a symbol. A link wanders by less.
+_PLACE_WIDTH = 0.2
+_LINE_SECONDS = 0.25
+# After so long without a burst, its figures are no longer the link's.
+_STALE_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How the receiver listens, in hertz."""
+
+    link: Link
+    rate: float
+    symbol_rate: float
+    # Where in the samples it expects the signal, the part of that which is --tune, and how far
+    # from there it hears.
+    centre: float
+    tune: float
+    reach: float
+    full_scale: float | None
+    # A simulation has no rates of its own, and nothing to tune.
+    is_simulated: bool = False
+
+    def show_offset(self, hertz: float) -> str:
+        if self.is_simulated:
+            return f"{hertz / self.symbol_rate:+.4f} cycles a symbol"
+        sign = "+" if round(hertz) >= 0 else ""
+        return sign + show_quantity(float(f"{round(hertz):.4g}"), "Hz")
+
+
+@dataclass(frozen=True)
+class Typical:
+    """Medians over the latest bursts."""
+
+    snr_db: float
+    margin_db: float | None
+    cfo: float
+    dc_db: float
+    delay_spread: float
+    echo_loss_db: float
+
+    @classmethod
+    def of(cls, bursts: Sequence["Burst | Typical"]) -> "Typical":
+        """Of those whose header was read, if any was."""
+        chosen = [burst for burst in bursts if burst.margin_db is not None] or bursts
+        medians: dict[str, Any] = {}
+        for figure in fields(cls):
+            values = [getattr(burst, figure.name) for burst in chosen]
+            medians[figure.name] = None if None in values else statistics.median(values)
+        return cls(**medians)
+
+
+class Watch:
+    def __init__(self, setup: Setup, antennas: int = 1) -> None:
+        self.setup = setup
+        sps, centre = setup.rate / setup.symbol_rate, setup.centre / setup.rate
+        self._surveys = [Survey(sps, centre, setup.full_scale) for _ in range(antennas)]
+        self.fates: Counter[str] = Counter()
+        # By cause and, for a burst without a header, by its place in the band.
+        self._losses: Counter[tuple[Cause, int | None]] = Counter()
+        self.failures: deque[Burst] = deque(maxlen=_FAILURES_REMEMBERED)
+        self.latest: Burst | None = None
+        self.clipped_losses = self.failures_since_packet = self.last_packet_end = 0
+        # Of the latest burst whose header was read.
+        self.mode: str | None = None
+        self.strongest_amplitude = 0.0
+        self._figures: deque[Typical] = deque(maxlen=_REMEMBERED)
+        self._line_due = 0.0
+
+    @property
+    def survey(self) -> Survey:
+        """Of the antenna that has heard most."""
+        return max(self._surveys, key=lambda survey: survey.most_power)
+
+    def add_samples(self, samples: Samples) -> None:
+        """A row for each antenna."""
+        for survey, row in zip(self._surveys, samples, strict=True):
+            survey.add(row)
+
+    def add_burst(self, burst: Burst) -> None:
+        self.latest = burst
+        self.fates[burst.fate] += 1
+        if burst.bytes is not None:
+            self.mode = burst.mode
+            self.strongest_amplitude = max(self.strongest_amplitude, burst.amplitude)
+        if burst.crc_ok:
+            self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
+        if burst.cause:
+            self.failures_since_packet += 1
+            self.clipped_losses += self.survey.is_clipped_at(burst.start, burst.length)
+            place = round(burst.cfo / _PLACE_WIDTH) if burst.bytes is None else None
+            self._losses[burst.cause, place] += 1
+            self.failures.append(burst)
+        figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
+        self._figures.append(Typical(*figures, burst.echo_loss_db))
+
+    def typical(self) -> Typical | None:
+        return Typical.of(list(self._figures)) if self._figures else None
+
+    def causes(self) -> Counter[Cause]:
+        """Without the false preambles that a wide search meets far from the link."""
+        typical, causes, headerless = self.typical(), Counter[Cause](), Counter[Cause]()
+        home = typical.cfo / _PLACE_WIDTH if typical and typical.margin_db is not None else None
+        for (cause, place), count in self._losses.items():
+            if place is None:
+                causes[cause] += count
+            elif home is None or abs(place - home) <= 1:
+                headerless[cause] += count
+        # On a preamble alone, another signal passes for noise or for echoes.
+        if 2 * causes[Cause.INTERFERENCE] > causes.total():
+            headerless = Counter({Cause.INTERFERENCE: headerless.total()})
+        return causes + headerless
+
+    def seconds_since_burst(self) -> float:
+        end = self.latest.start + self.latest.length if self.latest else 0
+        return (self.survey.count - end) / self.setup.rate
+
+    def line(self) -> str:
+        levels, burst = self.survey.live_levels(), self.latest
+        if levels is None:
+            return "no samples yet"
+        parts = [f"level {levels.level:.0f} dBFS" + (", CLIPPED" if levels.is_clipped else "")]
+        if burst is None or self.seconds_since_burst() > _STALE_SECONDS:
+            parts.append(f"noise {levels.noise:.0f} dBFS")
+            parts.append(f"no burst for {self.seconds_since_burst():.0f} s")
+        else:
+            margin = "" if burst.margin_db is None else f" (margin {burst.margin_db:+.1f})"
+            parts.append(f"SNR {burst.snr_db:.1f} dB{margin}")
+            parts.append(self.setup.show_offset(burst.cfo * self.setup.symbol_rate))
+        if burst:
+            parts.append(f"{self.fates['packet']}/{self.fates.total()} good")
+        return " | ".join(parts)
+
+    def tell(self, status: Callable[[str], None] | None) -> None:
+        """Call it often. It gives `status` a line as often as a person can read one."""
+        if status and time.monotonic() > self._line_due:
+            self._line_due = time.monotonic() + _LINE_SECONDS
+            status(self.line())

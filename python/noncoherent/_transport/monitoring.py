@@ -1,0 +1,84 @@
+"""Watches a radio or a recording, and takes no data from it."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .._base import Samples
+from .._io.options import RadioOptions
+from .._text.units import decibels
+from .health import Burst, Finding, Setup, Watch
+from .health.plot import Page
+from .link_receiver import Listening, link_receiver
+from .timeout import Timeout
+
+SOURCE_FAILED = "source failed"
+
+
+class _Rows:
+    def __init__(self, setup: Setup, tell: Callable[[dict[str, Any]], None]) -> None:
+        self._setup, self._tell = setup, tell
+
+    def add_samples(self, samples: Samples) -> None:
+        pass
+
+    def add_burst(self, burst: Burst) -> None:
+        self._tell(
+            {
+                "start": burst.start,
+                "time": burst.start / self._setup.rate,
+                "fate": burst.fate,
+                "crc_ok": burst.crc_ok,
+                "cause": burst.cause and burst.cause.value,
+                "mode": burst.mode,
+                "bytes": burst.bytes,
+                "level_dbfs": decibels(burst.amplitude**2),
+                "snr_db": burst.snr_db,
+                "margin_db": burst.margin_db,
+                "cfo_hz": burst.cfo * self._setup.symbol_rate,
+                "dc_db": burst.dc_db,
+                "delay_spread": burst.delay_spread,
+                "echo_loss_db": burst.echo_loss_db,
+                "mirrored": burst.mirrored,
+            }
+        )
+
+
+def monitor(
+    origin: str,
+    link_settings: dict[str, Any],
+    radio: RadioOptions,
+    listening: Listening,
+    duration: float | None,
+    plot: Path | None,
+    tell_burst: Callable[[dict[str, Any]], None],
+    show: Callable[[Watch], None],
+    stop: threading.Event,
+) -> tuple[Watch, list[Finding]]:
+    """Until the samples end, `duration` seconds of them have passed, or `stop` is set."""
+    patience = Timeout(duration, is_radio=False, is_stopped=stop.is_set)
+    with link_receiver(origin, link_settings, radio, listening, patience, plot) as receiver:
+        watch, page = receiver.watch, Page(receiver.watch.setup)
+        receiver.observers.append(_Rows(watch.setup, tell_burst))
+        if plot:
+            receiver.observers.append(page)
+            receiver.keep_all_symbols()
+        for _ in receiver.batches():
+            show(watch)
+        receiver.flush()
+    findings = receiver.diagnose()
+    if receiver.fault:
+        findings.insert(0, Finding(SOURCE_FAILED, str(receiver.fault)))
+    if not any(finding.is_fault for finding in findings) and watch.fates["packet"]:
+        findings.insert(0, _all_is_well(watch))
+    if plot:
+        page.save(plot, f"{receiver.source.name}: {findings[0].name}" if findings else origin)
+    return watch, findings
+
+
+def _all_is_well(watch: Watch) -> Finding:
+    typical = watch.typical()
+    margin = round(typical.margin_db or 0, 1) if typical else 0
+    spare = f", with {f'{margin} dB' if margin > 0 else 'nothing'} to spare"
+    return Finding("works", f"every burst that was found has arrived{spare}", is_fault=False)
