@@ -1,15 +1,17 @@
 """The flowgraphs in apps/ that use radios, and the headless one."""
 
 import re
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 from gnuradio.noncoherent._text.units import parse_quantity
 
 from companion import environment, grcc, run_compiled
 from radios import FREQUENCY, any_loop, any_pair, virtual_pair
-from support import ROOT
+from support import ROOT, wait_until
 
 MESSAGE = b"Hello, radio!"
 APPS = ROOT / "apps"
@@ -117,3 +119,29 @@ def test_the_headless_regression(tmp_path, options, verdict, status):
     with start("headless_loopback", tmp_path, *options) as process:
         assert verdict in process.communicate(timeout=60)[0]
     assert process.returncode == status
+
+
+@pytest.mark.slow
+def test_the_udp_tunnel_carries_datagrams_both_ways(tmp_path):
+    with socket.socket(type=socket.SOCK_DGRAM) as a, socket.socket(type=socket.SOCK_DGRAM) as b:
+        ports = []
+        for client in (a, b):
+            with socket.socket(type=socket.SOCK_DGRAM) as probe:
+                probe.bind(("127.0.0.1", 0))
+                client.bind(("127.0.0.1", 0))
+                client.connect(probe.getsockname())
+                ports.append(str(probe.getsockname()[1]))
+            client.settimeout(0.2)
+
+        def crosses(speaker, listener, text):
+            with suppress(OSError):  # it has not started, or has not heard from the listener
+                listener.send(b"here I am")
+                speaker.send(text)
+                return text in iter(lambda: listener.recv(100), None)
+
+        with start("udp_tunnel", tmp_path, "--port-a", ports[0], "--port-b", ports[1]) as process:
+            try:
+                wait_until(lambda: crosses(a, b, b"there"))
+                wait_until(lambda: crosses(b, a, b"back"))
+            finally:
+                process.kill()

@@ -4,14 +4,14 @@ project(virtual-radios LANGUAGES C CXX)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-O1 -Wall -Wextra)
+add_compile_options(-O2 -Wall -Wextra)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(UHD REQUIRED IMPORTED_TARGET uhd)
 pkg_check_modules(SOAPY REQUIRED IMPORTED_TARGET SoapySDR)
 
-add_library(air OBJECT air.cc)
+add_library(air OBJECT air.cc ether.cc)
 
 # Each driver stack loads every file in its folder, so they are kept apart.
 add_library(virtual_usrp MODULE usrp.cc)

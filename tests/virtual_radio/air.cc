@@ -84,6 +84,8 @@ Radio::Radio(const Arguments& given)
       overflow_is_due_(!given.text("overflow_at").empty()),
       engine_(static_cast<unsigned>(given.number("seed", 1)))
 {
+    if (!given.text("ether").empty())
+        ether_.emplace(given.text("ether"));
 }
 
 void Radio::transmit(const std::vector<const Sample*>& buffers,
@@ -97,7 +99,10 @@ void Radio::transmit(const std::vector<const Sample*>& buffers,
     for (size_t channel = 0; channel < buffers.size(); ++channel)
         for (size_t n = channel * skew; n < count; ++n)
             piece.frames[n][channel] = gain * to_16_bits(buffers[channel][n - channel * skew]);
-    air_.put(std::move(piece));
+    if (ether_)
+        ether_->put(std::llround(clock.to_host(start) * tx.rate), piece.frames, tx.frequency);
+    else
+        air_.put(std::move(piece));
 }
 
 void Radio::start_receiving(double time)
@@ -129,6 +134,17 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
         return reception;
     }
 
+    const auto hand_over = [&](const auto& arriving) {
+        for (; reception.count < count; ++reception.count, ++received_) {
+            const Frame frame = convert(arriving(reception.count));
+            for (size_t channel = 0; channel < buffers.size(); ++channel)
+                buffers[channel][reception.count] = frame[channel];
+        }
+        return reception;
+    };
+    if (ether_)
+        return hand_over([frames = from_ether(count)](size_t n) { return frames[n]; });
+
     if (played_ == playing_.frames.size() && !fetch()) {
         // A transmitter in mid-burst that is only slow must not break its burst.
         constexpr double patience = 1;
@@ -140,12 +156,28 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
         count = std::min(count, playing_.frames.size() - played_);
     }
     const bool silent = played_ == playing_.frames.size();
-    for (; reception.count < count; ++reception.count, ++received_) {
-        const Frame frame = convert(silent ? Frame{} : next_on_air());
-        for (size_t channel = 0; channel < buffers.size(); ++channel)
-            buffers[channel][reception.count] = frame[channel];
+    return hand_over([&](size_t) { return silent ? Frame{} : next_on_air(); });
+}
+
+std::vector<Frame> Radio::from_ether(size_t count) const
+{
+    const double rate = rx.rate;
+    const int64_t first =
+        std::llround(clock.to_host(rx_start_) * rate) + static_cast<int64_t>(received_);
+    std::vector<Frame> sum(count);
+    for (const auto& [frequency, frames] : ether_->listen(first, count)) {
+        const double mistuning = frequency - rx.frequency;
+        if (std::abs(mistuning) >= rate / 2)
+            continue;
+        const double cycles = (mistuning + levels_.cfo) / rate;
+        const auto step = std::polar(1.0, two_pi * cycles);
+        auto carrier =
+            std::polar(1.0, two_pi * std::fmod(cycles * static_cast<double>(received_), 1));
+        for (size_t n = 0; n < count; ++n, carrier *= step)
+            for (size_t channel = 0; channel < channels; ++channel)
+                sum[n][channel] += frames[n][channel] * Sample(carrier);
     }
-    return reception;
+    return sum;
 }
 
 bool Radio::fetch()
@@ -196,7 +228,7 @@ std::shared_ptr<Radio> open(const Arguments& arguments)
     static std::mutex mutex;
     static std::map<std::string, std::weak_ptr<Radio>> radios;
     const std::lock_guard lock(mutex);
-    auto& known = radios[arguments.text("air")];
+    auto& known = radios[arguments.text("air") + arguments.text("ether")];
     auto radio = known.lock();
     if (!radio)
         known = radio = std::make_shared<Radio>(arguments);

@@ -2,10 +2,10 @@
 // parts. docs/radios.md lists their device arguments.
 #pragma once
 
-#include <array>
+#include "ether.h"
+
 #include <atomic>
 #include <chrono>
-#include <complex>
 #include <deque>
 #include <fstream>
 #include <map>
@@ -18,10 +18,7 @@
 
 namespace virtual_radio {
 
-using Sample = std::complex<float>;
-constexpr size_t channels = 2;
 constexpr double max_gain = 60;
-using Frame = std::array<Sample, channels>;
 
 class Arguments
 {
@@ -47,6 +44,7 @@ class Clock
 public:
     double now() const { return host() + offset_; }
     void set(double seconds) { offset_ = seconds - host(); }
+    double to_host(double seconds) const { return seconds - offset_; }
     /// False if that lies more than `timeout` ahead, after waiting so long.
     bool wait_until(double seconds, double timeout) const;
 
@@ -96,6 +94,7 @@ private:
 };
 
 /// One device. Its transmitter reaches its own receiver, unless the air is a file.
+/// On an ether it reaches every receiver that is tuned to it.
 class Radio
 {
 public:
@@ -107,6 +106,8 @@ public:
                   double start,
                   bool continues,
                   size_t skew = 0);
+
+    bool is_on_ether() const { return ether_.has_value(); }
 
     struct Reception {
         size_t count = 0;
@@ -123,11 +124,13 @@ public:
     Tuning rx;
 
 private:
+    std::vector<Frame> from_ether(size_t count) const;
     bool fetch();
     Frame next_on_air();
     Frame convert(const Frame& arriving);
 
     Air air_;
+    std::optional<Ether> ether_;
     Piece playing_{};
     size_t played_ = 0;
     double last_heard_ = 0;

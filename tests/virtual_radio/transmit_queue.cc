@@ -1,4 +1,4 @@
-// A thread sends each full buffer when its air time has passed.
+// A thread sends each full buffer when its air time has passed or, on an ether, when that begins.
 #include "transmit_queue.h"
 
 #include <algorithm>
@@ -7,6 +7,9 @@
 namespace virtual_radio {
 
 using Seconds = std::chrono::duration<double>;
+
+/// Samples must be on an ether before their time, though this thread wakes late.
+constexpr double ether_delay = 0.01;
 
 TransmitQueue::TransmitQueue(Radio& radio, size_t channel_count, size_t buffer_len, size_t capacity)
     : radio_(radio),
@@ -55,6 +58,8 @@ void TransmitQueue::drain()
             return;
         // The clock alone says what has left, however late this thread gets to run.
         const double end = sending_since_ + static_cast<double>(buffer_len_) / radio_.tx.rate;
+        if (radio_.is_on_ether())
+            send(full_.front(), sending_since_ + ether_delay);
         changed_.wait_for(lock, Seconds(end - radio_.clock.now()), [&] { return closed_; });
         if (closed_ && radio_.clock.now() < end)
             return;
@@ -64,12 +69,18 @@ void TransmitQueue::drain()
         changed_.notify_all();
 
         lock.unlock();
-        std::vector<const Sample*> samples;
-        for (const auto& channel : sent)
-            samples.push_back(channel.data());
-        radio_.transmit(samples, buffer_len_, 0, true);
+        if (!radio_.is_on_ether())
+            send(sent, 0);
         lock.lock();
     }
+}
+
+void TransmitQueue::send(const Buffer& buffer, double start)
+{
+    std::vector<const Sample*> samples;
+    for (const auto& channel : buffer)
+        samples.push_back(channel.data());
+    radio_.transmit(samples, buffer_len_, start, true);
 }
 
 } // namespace virtual_radio

@@ -24,6 +24,7 @@ private:
     using Buffer = std::vector<std::vector<Sample>>;
 
     void drain();
+    void send(const Buffer& buffer, double start);
 
     Radio& radio_;
     size_t buffer_len_;

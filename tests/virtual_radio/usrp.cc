@@ -89,7 +89,7 @@ public:
         : radio_(std::move(radio)),
           events_(std::move(events)),
           channel_count_(channel_count),
-          slack_(radio_->arguments.number("slack", 2))
+          slack_(radio_->arguments.number("slack", radio_->is_on_ether() ? 0 : 2))
     {
     }
 

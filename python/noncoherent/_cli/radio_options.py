@@ -1,13 +1,16 @@
 """The options that describe a radio or a recording."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, cast
 
 import click
 
-from .._io.options import RadioOptions
-from .options import Command, Number, Quantity
+from .._io.options import CRYSTAL_PPM, RadioOptions
+from .._text.limits import LIMITS
+from .._transport.link_sender import DEFAULT_PEAK
+from .options import Command, Number, Quantity, Seconds, whole_number
 
 
 def radio_options(command: Command) -> Command:
@@ -16,22 +19,24 @@ def radio_options(command: Command) -> Command:
     @click.option(
         "--freq",
         "--frequency",
-        "frequency",
-        type=Quantity(1, 1e12),
+        "freq",
+        type=Quantity(*LIMITS["freq"]),
         metavar="HZ",
         help="Of the signal, such as 915M. A radio needs it.",
     )
     @click.option(
         "--rate",
-        type=Quantity(1, 1e10),
+        type=Quantity(*LIMITS["rate"]),
         metavar="HZ",
         help="Sample rate.  [default: the recording's, or 1M, or 8M on a HackRF]",
     )
-    @click.option("--gain", type=Number(-200, 200, "dB"), metavar="DB", help="[default: mid-range]")
+    @click.option(
+        "--gain", type=Number(*LIMITS["gain"], "dB"), metavar="DB", help="[default: mid-range]"
+    )
     @click.option("--antenna", metavar="NAME", help="The radio's port, such as TX/RX or RX2.")
     @click.option(
         "--lo-offset",
-        type=Quantity(-1e9, 1e9),
+        type=Quantity(*LIMITS["lo_offset"]),
         default="0",
         metavar="HZ",
         help="Puts the oscillator, and so the DC, this far from the signal.",
@@ -53,7 +58,7 @@ def radio_options(command: Command) -> Command:
 
 symbol_rate_option = click.option(
     "--symbol-rate",
-    type=Quantity(0.5, 1e10),
+    type=Quantity(*LIMITS["symbol_rate"]),
     metavar="HZ",
     help="The same at both ends.  [default: the recording's, or 500k, or half a lower rate]",
 )
@@ -61,12 +66,51 @@ format_option = click.option(
     "--format",
     "format_name",
     metavar="F",
-    help="Of a recording: cf32, cs16, cs8, cu8, or a SigMF datatype.  [default: by its name]",
+    help="Of raw samples: cf32, cs16, cs8, cu8, or a SigMF datatype.  "
+    "[default: by the recording's content or name]",
 )
 peak_option = click.option(
     "--peak",
-    type=Number(1e-4, 1),
-    default=0.8,
+    type=Number(*LIMITS["peak"]),
+    default=DEFAULT_PEAK,
     show_default=True,
     help="Each burst's largest I or Q, where full scale is 1.",
+)
+search_option = click.option(
+    "--search",
+    type=Quantity(*LIMITS["search"]),
+    metavar="HZ",
+    help="How far from its place the signal may lie.  "
+    f"[default: {CRYSTAL_PPM} ppm of a radio's frequency, and at least a tenth of the symbol rate]",
+)
+
+
+def lead_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--lead",
+        type=Seconds(*LIMITS["lead"]),
+        metavar="S",
+        help="How long before its time a burst goes to the radio. Raise it if bursts are late.  "
+        f"[default: {default}]",
+    )
+
+
+tune_option = click.option(
+    "--tune",
+    type=Quantity(*LIMITS["tune"]),
+    metavar="HZ",
+    help="Where the signal lies from the centre of the samples.",
+)
+channels_option = click.option(
+    "--channels",
+    type=whole_number("channels"),
+    metavar="N",
+    help="Of a radio or of raw samples. All are combined.  "
+    "[default: 1, or 2 for a radio with a space-time modem]",
+)
+channel_option = click.option(
+    "--channel",
+    type=whole_number("channel"),
+    metavar="I",
+    help="Use only this channel, counted from 0.",
 )

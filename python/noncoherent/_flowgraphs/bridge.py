@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ _POLL_SECONDS = 0.05
 _STALL_SECONDS = 10
 # With the length of the tap's queue, this bounds its memory to 270 MB a channel.
 _LONGEST_CHUNK = 1 << 15
+# A receiver that is behind gets several bursts at once, and can then share them among threads.
+_ENOUGH_JOINED = 1 << 17
 
 SINK_STALLED = "the radio has stopped taking samples; check its cable"
 _RADIO_STUCK = "the radio did not start streaming; try a lower --rate or one channel"
@@ -46,14 +49,32 @@ class Tap(gr.sync_block):
     def take(self) -> tuple[Samples, list[tuple[int, float]]]:
         """The next samples, and the device times of any among them that have one."""
         try:
-            return self._waiting.get(timeout=_STALL_SECONDS)
+            items = [self._waiting.get(timeout=_STALL_SECONDS)]
         except queue.Empty:
             raise ConnectionError(
                 f"the radio has given no samples for {_STALL_SECONDS} s; check its cable"
             ) from None
+        count = items[0][0].shape[1]
+        while count < _ENOUGH_JOINED and not self._waiting.empty():
+            items.append(self._waiting.get_nowait())
+            count += items[-1][0].shape[1]
+        chunks, times = zip(*items, strict=True)
+        return np.hstack(chunks), list(chain.from_iterable(times))
 
     def close(self) -> None:
         self._closed = True
+
+
+class Probe(gr.sync_block):
+    """Shows a stream to a function, on the scheduler's thread."""
+
+    def __init__(self, show: Callable[[Samples], None]) -> None:
+        super().__init__("probe", in_sig=[np.complex64], out_sig=None)
+        self._show = show
+
+    def work(self, input_items: list[Samples], _output_items: Any) -> int:
+        self._show(input_items[0].copy())
+        return len(input_items[0])
 
 
 class Feed(gr.sync_block):

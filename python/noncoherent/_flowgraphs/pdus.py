@@ -28,9 +28,8 @@ class Inbox(gr.basic_block):
         """Those of ``packet_rx`` that are waiting. If none is, waits `patience` seconds for one."""
         return map(packet_from_pdu, self._drain(patience))
 
-    def take_payloads(self) -> Iterator[bytes]:
-        """Of PDUs from any block."""
-        return map(_payload, self._drain(0))
+    def take_metadata(self) -> Iterator[dict[str, Any]]:
+        return map(metadata, self._drain(0))
 
     def _drain(self, patience: float) -> Iterator[Any]:
         while True:
@@ -41,12 +40,16 @@ class Inbox(gr.basic_block):
             patience = 0
 
 
-def _payload(pdu: Any) -> bytes:
+def metadata(pdu: Any) -> dict[str, Any]:
+    return pmt.to_python(pmt.car(pdu))
+
+
+def payload(pdu: Any) -> bytes:
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 
 
-def post(block: Any, payload: bytes) -> None:
-    pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+def post(block: Any, data: bytes) -> None:
+    pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
     block.to_basic_block()._post(pmt.intern(PORT), pdu)
 
 

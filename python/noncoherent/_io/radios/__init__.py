@@ -12,7 +12,7 @@ from ..streams import Sink, Source
 from .names import driver_errors, is_radio, split_name
 from .tuning import Tuning
 
-__all__ = ["Tuning", "is_radio", "open_receiver", "open_transmitter", "split_name"]
+__all__ = ["Tuning", "check_duplex", "is_radio", "open_receiver", "open_transmitter", "split_name"]
 
 _MODULES = {"uhd": "usrp", "soapy": "soapy"}
 
@@ -25,11 +25,17 @@ def open_receiver(name: str, tuning: Tuning) -> Iterator[Source]:
 
 
 @contextmanager
-def open_transmitter(name: str, tuning: Tuning) -> Iterator[Sink]:
-    """Leaving it waits until all that was written has gone out."""
+def open_transmitter(name: str, tuning: Tuning, lead: float) -> Iterator[Sink]:
+    """The host gets `lead` seconds to deliver a burst. Leaving waits until all have gone out."""
     driver, arguments = _driver(name)
-    with driver.transmitter(name, arguments, tuning) as sink:
+    with driver.transmitter(name, arguments, tuning, lead) as sink:
         yield sink
+
+
+def check_duplex(target: str, origin: str) -> None:
+    """Refuses one radio for both directions, if it is known to manage only one at a time."""
+    if split_name(target)[0] == split_name(origin)[0] == "soapy":
+        _driver(target)[0].check_duplex(target, origin)
 
 
 def _driver(name: str) -> tuple[ModuleType, str]:

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from ..._base import Samples, log
+from ..._native import totals_of
 
 _BUSY = "lower --rate and --symbol-rate, or give the computer less to do"
 # A converter's last codes lie within 1% of its full scale. A few samples there do no harm.
@@ -53,13 +54,16 @@ def report_transmit_faults(underflows: int, late: int = 0) -> None:
         )
     if late:
         log.warning(
-            "late reports: %d. Bursts that reach the radio after their time are not sent; %s",
+            "late reports: %d. Bursts that reach the radio after their time are not sent; "
+            "raise --lead, %s",
             late,
             _BUSY,
         )
 
 
 def is_clipped(samples: Samples, full_scale: float) -> bool:
+    if totals_of(samples)[2] < _CLIPPING_LEVEL * full_scale:
+        return False
     parts = np.abs(samples.view(np.float32))
     clipped = np.count_nonzero(parts >= _CLIPPING_LEVEL * full_scale)
     return clipped > max(_HARMLESS_CLIPS, _CLIPPED_SHARE * parts.size)
@@ -70,10 +74,10 @@ class ClippingWatch:
 
     def __init__(self, full_scale: float | None) -> None:
         self._full_scale = full_scale
-        self.has_clipped = False
+        self._has_warned = False
 
     def __call__(self, chunk: Samples) -> Samples:
-        if not self.has_clipped and self._full_scale and is_clipped(chunk, self._full_scale):
+        if not self._has_warned and self._full_scale and is_clipped(chunk, self._full_scale):
             log.warning("the input is clipped; lower the receiver's gain, or add an attenuator")
-            self.has_clipped = True
+            self._has_warned = True
         return chunk

@@ -5,7 +5,7 @@ import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr
+from contextlib import ExitStack, contextmanager, redirect_stderr
 
 OVERFLOW, UNDERFLOW = b"sO", b"sU"
 
@@ -37,9 +37,39 @@ class MarkFilter:
         return marks, text
 
 
+class _Listeners:
+    """A process has one standard error, so all its radios share one relay."""
+
+    def __init__(self) -> None:
+        self._listeners: list[tuple[bytes, Callable[[], None]]] = []
+        self._relay, self._lock = ExitStack(), threading.Lock()
+
+    @contextmanager
+    def listening_for(self, mark: bytes, heard: Callable[[], None]) -> Iterator[None]:
+        """Calls `heard` for each such mark, and passes all that is no mark on."""
+        with self._lock:
+            if not self._listeners:
+                self._relay.enter_context(_diverted(self._tell))
+            self._listeners.append((mark, heard))
+        try:
+            yield
+        finally:
+            with self._lock:
+                if len(self._listeners) == 1:
+                    self._relay.close()
+                self._listeners.remove((mark, heard))
+
+    def _tell(self, marks: bytes) -> None:
+        for mark, heard in list(self._listeners):
+            for _ in range(marks.count(mark)):
+                heard()
+
+
+listening_for = _Listeners().listening_for
+
+
 @contextmanager
-def listening_for(mark: bytes, heard: Callable[[], None]) -> Iterator[None]:
-    """Calls `heard` for each such mark, and passes all that is no mark on."""
+def _diverted(tell: Callable[[bytes], None]) -> Iterator[None]:
     sys.stderr.flush()
     reading, writing = os.pipe()
     real = os.dup(2)
@@ -48,8 +78,7 @@ def listening_for(mark: bytes, heard: Callable[[], None]) -> Iterator[None]:
         sieve = MarkFilter()
         while piece := os.read(reading, 4096):
             marks, text = sieve.split(piece)
-            for _ in range(marks.count(mark)):
-                heard()
+            tell(marks)
             os.write(real, text)
         os.write(real, sieve.held)
 
@@ -58,7 +87,7 @@ def listening_for(mark: bytes, heard: Callable[[], None]) -> Iterator[None]:
     os.close(writing)
     thread.start()
     try:
-        # Our own output keeps the terminal, which a progress bar needs.
+        # Our own output keeps the terminal, and is not searched for marks.
         with open(real, "w", buffering=1, closefd=False) as direct, redirect_stderr(direct):
             yield
     finally:

@@ -5,8 +5,8 @@ Times are in seconds of any steady clock, and counts are of all samples since th
 
 import math
 
-# How much slower than the host's a cheap radio's clock may run.
-_CLOCK_TOLERANCE = 200e-6
+# How much slower or faster than the host's a cheap radio's clock may run.
+CLOCK_TOLERANCE = 200e-6
 # Delays of USB and of threads stay below this, so more is no jitter.
 _JITTER_SECONDS = 0.02
 # Long enough to hold a moment at which a host that keeps up has nothing left to read.
@@ -17,7 +17,7 @@ class AirTime:
     """When a transmitter will have sent what it has taken, however long its queue is."""
 
     def __init__(self, rate: float) -> None:
-        self._period = (1 + _CLOCK_TOLERANCE) / rate
+        self._period = (1 + CLOCK_TOLERANCE) / rate
         self._taken = 0
         # When the first sample would have left, had the stream no gaps: at the latest, and as
         # far as the gaps counted so far account for.

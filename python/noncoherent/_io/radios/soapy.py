@@ -15,8 +15,8 @@ from ..._native import Mixer
 from ..streams import Source
 from .events import report_overflow, report_shortfall, report_transmit_faults
 from .marks import OVERFLOW, UNDERFLOW, listening_for
-from .names import driver_errors
-from .sample_clock import AirTime, Shortfall
+from .names import driver_errors, split_name
+from .sample_clock import CLOCK_TOLERANCE, AirTime, Shortfall
 from .soapy_devices import Quirks, quirks_of, with_driver
 from .tuning import Tuning
 
@@ -28,6 +28,8 @@ _SILENCE_SAMPLES = (1 << 17, 1 << 20)
 _START_SECONDS = 0.25
 # Python's threads take turns every few milliseconds, and the radio must not wait for them.
 _BUFFER_SAMPLES = 1 << 18
+# What a live packet may have to wait for.
+_PIECE_SECONDS, _SHORTEST_PIECE = 0.005, 1024
 
 
 @contextmanager
@@ -42,6 +44,8 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
                 log.warning("this radio has no DC correction of its own")
     shortfall = None if quirks_of(arguments).reports_overflows else Shortfall(rate)
     _deepen_buffers(radio, tuning.channels)
+    # Some drivers return only when they have all the samples that were asked for.
+    radio.set_max_noutput_items(_piece(rate))
     tap = Tap(tuning.channels)
     with (
         listening_for(OVERFLOW, report_overflow),
@@ -64,10 +68,16 @@ def _chunks(tap: Tap, radio: Any, shortfall: Shortfall | None) -> Iterator[Sampl
 class _Transmitter:
     """Streams without tags: gr-soapy's length-tag mode can drop whole bursts."""
 
-    def __init__(self, radio: Any, feed: Feed, rate: float, tuning: Tuning) -> None:
+    def __init__(
+        self, radio: Any, feed: Feed, rate: float, tuning: Tuning, quirks: Quirks, lead: float
+    ) -> None:
         self.rate = rate
         self._radio, self._feed, self._tuning = radio, feed, tuning
-        self._written = 0
+        self._driver_buffer = quirks.buffer_samples
+        # Only whole buffers leave, so the next must be full before the last has gone out.
+        self._ahead = quirks.buffer_samples / rate + lead
+        self._written = self._silence_owed = self.pauses = 0
+        self._busy_until = 0.0
         self.air_time = AirTime(rate)
 
     def write(self, burst: Samples) -> None:
@@ -76,15 +86,33 @@ class _Transmitter:
             rows = [Mixer(-offset / self.rate).process(row) for row in burst]
             burst = np.array(rows) * np.float32(np.sqrt(0.5))
         self._put(burst)
+        self._silence_owed = self._driver_buffer
+
+    def seconds_until_ready(self) -> float:
+        return self._busy_until - self._ahead - time.monotonic()
+
+    def push_out(self) -> bool:
+        count = min(self._silence_owed, _piece(self.rate))
+        self._put_silence(count)
+        self._silence_owed -= count
+        if self._silence_owed:
+            return False
+        self.pauses += 1
+        return True
 
     def drain(self) -> None:
         """Closing a radio drops its queue, which may hold seconds, so wait for the air time."""
-        silence = int(np.clip(_SILENCE_SECONDS * self.rate, *_SILENCE_SAMPLES))
-        self._put(np.zeros((self._tuning.channels, silence), np.complex64))
+        self._put_silence(int(np.clip(_SILENCE_SECONDS * self.rate, *_SILENCE_SAMPLES)))
         self._feed.wait_until_taken(self._taken, self._written)
         time.sleep(max(0, self.air_time.end + _START_SECONDS - time.monotonic()))
 
+    def _put_silence(self, count: int) -> None:
+        self._put(np.zeros((self._tuning.channels, count), np.complex64))
+
     def _put(self, samples: Samples) -> None:
+        # A radio with a fast clock must not run dry. What a slow one queues is gone after a pause.
+        seconds = samples.shape[1] / self.rate / (1 + CLOCK_TOLERANCE)
+        self._busy_until = max(self._busy_until, time.monotonic()) + seconds
         self._feed.put(samples, self.rate)
         self._written += samples.shape[1]
         self._taken()
@@ -96,13 +124,14 @@ class _Transmitter:
 
 
 @contextmanager
-def transmitter(name: str, arguments: str, tuning: Tuning) -> Iterator[_Transmitter]:
+def transmitter(name: str, arguments: str, tuning: Tuning, lead: float) -> Iterator[_Transmitter]:
     arguments = with_driver(name, arguments)
     with driver_errors(name):
         radio, rate = _open(soapy.sink, arguments, tuning)
     feed = Feed(tuning.channels)
     _deepen_buffers(feed, tuning.channels)
-    sink = _Transmitter(radio, feed, rate, tuning)
+    quirks = quirks_of(arguments)
+    sink = _Transmitter(radio, feed, rate, tuning, quirks, lead)
     reported = 0
 
     def count() -> None:
@@ -112,8 +141,21 @@ def transmitter(name: str, arguments: str, tuning: Tuning) -> Iterator[_Transmit
     with listening_for(UNDERFLOW, count), running(connected(feed, radio, tuning.channels), feed):
         yield sink
         sink.drain()
-    is_told = quirks_of(arguments).reports_underflows
-    report_transmit_faults(reported if is_told else sink.air_time.underflows)
+    underflows = reported if quirks.reports_underflows else sink.air_time.underflows
+    # One after a pause breaks no burst.
+    report_transmit_faults(max(0, underflows - sink.pauses))
+
+
+def check_duplex(target: str, origin: str) -> None:
+    sending, receiving = (with_driver(name, split_name(name)[1]) for name in (target, origin))
+    if sending == receiving and not quirks_of(sending).is_full_duplex:
+        raise ValueError(
+            f"{target} cannot send and receive at once; use two radios, or only --to or --from"
+        )
+
+
+def _piece(rate: float) -> int:
+    return max(round(_PIECE_SECONDS * rate), _SHORTEST_PIECE)
 
 
 def _deepen_buffers(block: Any, channels: int) -> None:

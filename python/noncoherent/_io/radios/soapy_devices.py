@@ -19,12 +19,21 @@ class Quirks:
     advised_rate: float = 0
     reports_underflows: bool = True
     reports_overflows: bool = True
+    is_full_duplex: bool = True
+    # The most samples that its driver gathers before it sends any.
+    buffer_samples: int = 1 << 15
 
 
 _QUIRKS = {
     # Its driver lists 1 MS/s, but the radio is specified from 2. Below 8, its filter and converter
     # let neighbouring signals alias into the band.
-    "hackrf": Quirks(lowest_rate=2e6, advised_rate=8e6, reports_underflows=False),
+    "hackrf": Quirks(
+        lowest_rate=2e6,
+        advised_rate=8e6,
+        reports_underflows=False,
+        is_full_duplex=False,
+        buffer_samples=1 << 17,
+    ),
     "lime": Quirks(reports_underflows=False, reports_overflows=False),
     "plutosdr": Quirks(reports_underflows=False),
     "bladerf": Quirks(reports_underflows=False),

@@ -15,7 +15,7 @@ from gnuradio import gr, uhd
 
 from ..._base import Samples, log
 from ..._flowgraphs.bridge import Feed, Tap, connected, running, wait_until
-from ..._flowgraphs.burst_times import LEAD_SECONDS, schedule_for
+from ..._flowgraphs.burst_times import Schedule
 from ..streams import Source
 from .events import report_overflow, report_transmit_faults
 from .names import driver_errors
@@ -69,14 +69,13 @@ class _Events(gr.basic_block):
 
 
 class _Transmitter:
-    def __init__(self, usrp: Any, feed: Feed, rate: float) -> None:
+    def __init__(self, usrp: Any, feed: Feed, rate: float, lead: float) -> None:
         self.rate = rate
-        self._feed, self._schedule = feed, schedule_for(usrp)
+        self._feed, self._schedule = feed, Schedule(usrp, lead)
         self.bursts = 0
 
     def write(self, burst: Samples) -> None:
-        # The sink gives up on a burst that has to wait for a second.
-        time.sleep(max(0, self._schedule.booked_ahead() - 2 * LEAD_SECONDS))
+        time.sleep(max(0, self.seconds_until_ready()))
         length = burst.shape[1]
         self._feed.put(
             burst,
@@ -86,6 +85,13 @@ class _Transmitter:
         )
         self.bursts += 1
 
+    def seconds_until_ready(self) -> float:
+        """A burst that comes within a lead after that still follows the last without a gap."""
+        return self._schedule.booked_ahead() - 2 * self._schedule.lead
+
+    def push_out(self) -> bool:
+        return True  # each burst is ended by its tag
+
     def drain(self, events: Counter[str]) -> None:
         """Reports come late, and none after the flowgraph stops. Not every radio acknowledges."""
         time.sleep(max(0, self._schedule.booked_ahead()))
@@ -93,14 +99,14 @@ class _Transmitter:
 
 
 @contextmanager
-def transmitter(name: str, arguments: str, tuning: Tuning) -> Iterator[_Transmitter]:
+def transmitter(name: str, arguments: str, tuning: Tuning, lead: float) -> Iterator[_Transmitter]:
     with driver_errors(name):
         usrp = uhd.usrp_sink(arguments, _stream(tuning), _LENGTH_TAG)
         rate = _tune(usrp, tuning)
     feed, events = Feed(tuning.channels), _Events()
     graph = connected(feed, usrp, tuning.channels)
     graph.msg_connect(usrp, "async_msgs", events, "in")
-    sink = _Transmitter(usrp, feed, rate)
+    sink = _Transmitter(usrp, feed, rate, lead)
     with running(graph, feed):
         yield sink
         sink.drain(events.counts)

@@ -1,0 +1,197 @@
+"""``noncoherent tunnel``."""
+
+import json
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import click
+from rich.text import Text
+
+from .._flowgraphs.burst_times import SHORT_LEAD_SECONDS
+from .._io.options import RadioOptions
+from .._io.radios import is_radio
+from .._text.limits import LIMITS
+from .._text.links import show_link
+from .._transport.health import Watch
+from .._transport.link_receiver import Listening
+from .._transport.link_sender import Sending
+from .._transport.tunnel import (
+    DEFAULT_QUEUE_BYTES,
+    Address,
+    Direction,
+    End,
+    KissEnd,
+    Traffic,
+    TunEnd,
+    UdpEnd,
+    run_tunnel,
+)
+from .interrupt import stop_on_ctrl_c
+from .native_output import native_output_to_stderr
+from .options import Command, Number, Quantity, json_option, link_options
+from .progress import live_display
+from .radio_options import (
+    format_option,
+    lead_option,
+    peak_option,
+    radio_options,
+    search_option,
+    symbol_rate_option,
+    tune_option,
+)
+
+
+class _AddressType(click.ParamType):
+    name = "address"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> Address:
+        try:
+            return Address.parse(str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _options_of_one_side(command: Command) -> Command:
+    for side, whose in (("rx", "receiver"), ("tx", "transmitter")):
+        for name, kind, metavar in (
+            ("antenna", click.STRING, "NAME"),
+            ("gain", Number(*LIMITS["gain"], "dB"), "DB"),
+            ("freq", Quantity(*LIMITS["freq"]), "HZ"),
+        ):
+            text = f"In place of --{name}, for the {whose}."
+            command = click.option(f"--{side}-{name}", type=kind, metavar=metavar, help=text)(
+                command
+            )
+    return command
+
+
+@click.command()
+@click.option("--to", "target", metavar="TARGET", help="uhd:ARGS, soapy:ARGS or a recording.")
+@click.option("--from", "origin", metavar="SOURCE", help="Likewise. It may be the same radio.")
+@click.option("--tun", metavar="NAME", help="Carry the IP packets of this network device.")
+@click.option("--address", metavar="IP/BITS", help="Give that device an address, and bring it up.")
+@click.option(
+    "--udp", type=_AddressType(), metavar="[HOST:]PORT", help="Carry the datagrams that come here."
+)
+@click.option(
+    "--udp-to",
+    type=_AddressType(),
+    metavar="[HOST:]PORT",
+    help="Deliver datagrams there.  [default: to whoever sent the latest]",
+)
+@click.option(
+    "--kiss", type=_AddressType(), metavar="[HOST:]PORT", help="Be a KISS TNC on this TCP port."
+)
+@link_options(by_default="standard")
+@symbol_rate_option
+@radio_options
+@_options_of_one_side
+@tune_option
+@search_option
+@peak_option
+@lead_option(str(SHORT_LEAD_SECONDS))
+@click.option(
+    "--queue",
+    type=Quantity(*LIMITS["queue"]),
+    default=DEFAULT_QUEUE_BYTES,
+    metavar="BYTES",
+    help=f"What may wait to be sent. More is dropped.  [default: {DEFAULT_QUEUE_BYTES / 1e3:g}k]",
+)
+@format_option
+@json_option
+def tunnel(
+    target: str | None,
+    origin: str | None,
+    link_settings: dict[str, Any],
+    radio: RadioOptions,
+    tune: float | None,
+    search: float | None,
+    peak: float,
+    lead: float | None,
+    queue: float,
+    format_name: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Carry IP packets, UDP datagrams or KISS frames over the link, until Ctrl-C.
+
+    \b
+    For example, with the frequencies swapped at the other station:
+    noncoherent tunnel --to uhd: --from uhd: --tx-freq 915M --rx-freq 920M --kiss 8001
+
+    Give only --to or --from for one way. The mode is standard by default, and a HOST is 127.0.0.1.
+
+    Nothing is encrypted or authenticated. Nothing lost is sent again, and a station does not wait
+    for its turn, so each direction needs a frequency of its own.
+    """
+    if not (target or origin):
+        raise click.UsageError("give --to, --from, or both")
+
+    def direction(name: str | None, side: str) -> Direction | None:
+        own = {key: options[f"{side}_{key}"] for key in ("freq", "gain", "antenna")}
+        given = {key: value for key, value in own.items() if value is not None}
+        if given and not name:
+            needed = "--to" if side == "tx" else "--from"
+            raise click.UsageError(f"--{side}-{next(iter(given))} has no use without {needed}")
+        settings = replace(radio, **given)
+        if name and is_radio(name) and settings.freq is None:
+            raise click.UsageError(f"{name} needs --freq or --{side}-freq")
+        return Direction(name, settings) if name else None
+
+    outward, inward = direction(target, "tx"), direction(origin, "rx")
+    with (
+        closing(_open_end(options, bool(target), bool(origin))) as end,
+        native_output_to_stderr(),
+        stop_on_ctrl_c() as stop,
+        live_display() as show,
+    ):
+        result = run_tunnel(
+            end,
+            outward,
+            inward,
+            link_settings,
+            Sending(format_name, peak, lead or SHORT_LEAD_SECONDS),
+            Listening(format_name, tune, search),
+            queue,
+            lambda traffic, watch: show(lambda: _status(traffic, watch)),
+            stop,
+        )
+    click.echo(json.dumps(result) if as_json else _summary(result), err=target == "-")
+
+
+def _open_end(options: dict[str, Any], sends: bool, receives: bool) -> End:
+    tun, udp, udp_to, kiss = (options[name] for name in ("tun", "udp", "udp_to", "kiss"))
+    if sum(end is not None for end in (tun, udp or udp_to, kiss)) != 1:
+        raise click.UsageError("give exactly one of --tun, --udp and --kiss")
+    if options["address"] and tun is None:
+        raise click.UsageError("--address is that of a --tun device")
+    if tun is not None:
+        return TunEnd(tun, options["address"])
+    if kiss:
+        return KissEnd(kiss)
+    if sends and not udp:
+        raise click.UsageError("to send, give --udp the port that takes the datagrams")
+    if receives and not sends and not udp_to:
+        raise click.UsageError("to receive only, give --udp-to the port to deliver to")
+    return UdpEnd(udp, udp_to)
+
+
+def _status(traffic: Traffic, watch: Watch | None) -> Text:
+    dropped = traffic.dropped_queue_full + traffic.dropped_too_long + traffic.dropped_unsent
+    counts = (
+        f"sent {traffic.sent}, dropped {dropped}; "
+        f"received {traffic.delivered + traffic.undelivered}, lost {traffic.lost}"
+    )
+    return Text(f"{counts}\n{watch.line()}" if watch else counts)
+
+
+def _summary(result: dict[str, Any]) -> str:
+    return (
+        "out      {sent} sent{link}; dropped: {dropped_queue_full} at a full queue, "
+        "{dropped_too_long} too long, {dropped_unsent} never sent\n"
+        "in       {delivered} delivered, {undelivered} not taken, {lost} lost on the air\n"
+        "ignored  {own} of our own, {not_of_a_tunnel} not from a tunnel"
+    ).format(link=f" in {show_link(result)}" if "mode" in result else "", **result)

@@ -1,0 +1,134 @@
+"""A tunnel's end that looks like a KISS TNC on a TCP port, as packet-radio programs expect."""
+
+import selectors
+import socket
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from ..._base import WarnOnce
+from ..._native import Link
+from .ends import Address, listen
+
+_FEND, _FESC = b"\xc0", b"\xdb"
+_ESCAPED_FEND, _ESCAPED_FESC = _FESC + b"\xdc", _FESC + b"\xdd"
+# A frame's first byte holds a port in its upper half, and a command in its lower.
+_DATA_FOR_PORT_0, _COMMAND_BITS = 0, 0x0F
+# Even if every byte of it is escaped, what is longer cannot be sent.
+_LONGEST_FRAME = 2 * (Link.max_payload + 2)
+_MOST_CLIENTS = 16
+# For a client that reads slowly, beyond what the kernel holds.
+_MOST_UNSENT_BYTES = 1 << 16
+# For a client to take those at the end.
+_FAREWELL_SECONDS = 2
+
+
+def encode(packet: bytes) -> bytes:
+    escaped = packet.replace(_FESC, _ESCAPED_FESC).replace(_FEND, _ESCAPED_FEND)
+    return _FEND + bytes([_DATA_FOR_PORT_0]) + escaped + _FEND
+
+
+class Deframer:
+    """Finds frames however the bytes are cut. One that is far too long is kept only in part."""
+
+    def __init__(self) -> None:
+        self._unfinished = b""
+
+    def frames(self, piece: bytes) -> list[bytes]:
+        *whole, rest = (self._unfinished + piece).split(_FEND)
+        self._unfinished = rest[:_LONGEST_FRAME]
+        return [
+            frame.replace(_ESCAPED_FEND, _FEND).replace(_ESCAPED_FESC, _FESC)
+            for frame in whole
+            if frame
+        ]
+
+
+@dataclass
+class _Client:
+    deframer: Deframer = field(default_factory=Deframer)
+    unsent: bytearray = field(default_factory=bytearray)
+
+
+class KissEnd:
+    """Sends the data frames of every client, and gives each client all that arrives."""
+
+    has_flow_control = True
+
+    def __init__(self, address: Address) -> None:
+        self._listener = listen(address, socket.SOCK_STREAM)
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._listener, selectors.EVENT_READ)
+        self._clients: dict[socket.socket, _Client] = {}
+        self._lock, self._warn_once = threading.Lock(), WarnOnce()
+
+    def __str__(self) -> str:
+        return f"KISS clients connect to {Address.of(self._listener)}"
+
+    def read(self, patience: float) -> list[bytes]:
+        ready = {key.fileobj for key, _ in self._selector.select(patience)}
+        frames = []
+        with self._lock:
+            if self._listener in ready:
+                self._accept()
+            for connection, client in list(self._clients.items()):
+                _push(connection, client)
+                if connection in ready:
+                    frames += self._frames_from(connection)
+        # Commands set the timing of channel access, of which we have none.
+        data = [frame for frame in frames if not frame[0] & _COMMAND_BITS]
+        if any(frame[0] != _DATA_FOR_PORT_0 for frame in data):
+            self._warn_once("frames for other KISS ports than 0 are ignored")
+        return [frame[1:] for frame in data if frame[0] == _DATA_FOR_PORT_0]
+
+    def _accept(self) -> None:
+        with suppress(BlockingIOError, ConnectionError):  # it has gone again
+            connection, _ = self._listener.accept()
+            if len(self._clients) == _MOST_CLIENTS:
+                self._warn_once("KISS clients beyond %d are turned away", _MOST_CLIENTS)
+                connection.close()
+                return
+            connection.setblocking(False)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._clients[connection] = _Client()
+            self._selector.register(connection, selectors.EVENT_READ)
+
+    def _frames_from(self, connection: socket.socket) -> list[bytes]:
+        with suppress(OSError):
+            if piece := connection.recv(_LONGEST_FRAME):
+                return self._clients[connection].deframer.frames(piece)
+        self._selector.unregister(connection)
+        del self._clients[connection]
+        connection.close()
+        return []
+
+    def deliver(self, packet: bytes) -> bool:
+        frame, is_taken = encode(packet), False
+        with self._lock:
+            for connection, client in self._clients.items():
+                if len(client.unsent) < _MOST_UNSENT_BYTES:
+                    client.unsent += frame
+                    is_taken = True
+                _push(connection, client)
+        return is_taken
+
+    def has_taker(self) -> bool:
+        with self._lock:
+            return any(len(client.unsent) < _MOST_UNSENT_BYTES for client in self._clients.values())
+
+    def overruns(self) -> int:
+        return 0
+
+    def close(self) -> None:
+        self._selector.close()
+        self._listener.close()
+        for connection, client in self._clients.items():
+            with connection, suppress(OSError):
+                connection.settimeout(_FAREWELL_SECONDS)
+                connection.sendall(client.unsent)
+
+
+def _push(connection: socket.socket, client: _Client) -> None:
+    with suppress(OSError):  # it is slow; or it has gone, which the next read shows
+        if client.unsent:
+            del client.unsent[: connection.send(client.unsent)]

@@ -1,0 +1,155 @@
+"""One side of a tunnel: a queue in front of a transmitter, and a receiver beside it."""
+
+import secrets
+import struct
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..._base import POLL_SECONDS, WarnOnce
+from ..._native import Link, Packet
+from ..formats import Format
+from ..link_receiver import LinkReceiver
+from ..link_sender import LinkSender
+from .ends import End
+
+# The format, a random name of the station, and a count of its packets.
+_HEADER = struct.Struct(">B4sH")
+_COUNTS = 1 << 16
+LARGEST_PACKET = Link.max_payload - _HEADER.size
+
+# About 1.7 s of air in the standard mode at the default symbol rate.
+DEFAULT_QUEUE_BYTES = 100e3
+# A burst's preamble and header take about as long as so many bytes, so each packet is charged them.
+_BURST_OVERHEAD_BYTES = 40
+_MOST_STATIONS_REMEMBERED = 64
+
+
+@dataclass
+class Traffic:
+    """Counts of packets."""
+
+    sent: int = 0
+    # Taken from the local end, and not sent.
+    dropped_queue_full: int = 0
+    dropped_too_long: int = 0
+    dropped_unsent: int = 0
+    delivered: int = 0
+    # Heard, but nobody at the local end took them.
+    undelivered: int = 0
+    # Missing from another station's count.
+    lost: int = 0
+    own: int = 0
+    not_of_a_tunnel: int = 0
+
+
+class Station:
+    def __init__(self, end: End, queue_bytes: float, stop: threading.Event) -> None:
+        """It runs until `stop` is set, or its samples end."""
+        self._end, self._room, self._stop = end, queue_bytes, stop
+        self._name = secrets.token_bytes(4)
+        self._waiting: deque[bytes] = deque()
+        self._next_counts: dict[bytes, int] = {}
+        self._warn_once = WarnOnce()
+        self._has_ended = self._is_replay = False
+        self.traffic = Traffic()
+
+    def is_stopped(self) -> bool:
+        return self._has_ended or self._stop.is_set()
+
+    def run(
+        self,
+        sender: LinkSender | None,
+        receiver: LinkReceiver | None,
+        show: Callable[[Traffic], None],
+    ) -> None:
+        # A file is read faster than anybody takes its packets, and loses nothing by waiting.
+        self._is_replay = receiver is not None and any(map(Path.is_file, receiver.source.paths))
+        with ThreadPoolExecutor(1) as pool:
+            listening = receiver and pool.submit(self._listen, receiver)
+            try:
+                while not self.is_stopped():
+                    self._take_a_turn(sender)
+                    show(self.traffic)
+            finally:
+                self._has_ended = True
+                self.traffic.dropped_unsent += len(self._waiting)
+                self.traffic.dropped_queue_full += self._end.overruns()
+        if listening:
+            listening.result()
+
+    def _take_a_turn(self, sender: LinkSender | None) -> None:
+        if sender is None:
+            if unsent := self._end.read(POLL_SECONDS):
+                self._warn_once("without --to, the packets that are given to us are dropped")
+                self.traffic.dropped_unsent += len(unsent)
+            return
+        busy_for = sender.seconds_until_ready()
+        self._gather(min(busy_for, POLL_SECONDS))
+        if busy_for > 0:
+            return
+        if not self._waiting:
+            self._gather(sender.idle())
+        if self._waiting:
+            packet = self._waiting.popleft()
+            self._room += len(packet) + _BURST_OVERHEAD_BYTES
+            count = self.traffic.sent % _COUNTS
+            sender.send(_HEADER.pack(Format.TUNNEL, self._name, count) + packet)
+            self.traffic.sent += 1
+
+    def _gather(self, patience: float) -> None:
+        if self._end.has_flow_control and self._room <= 0:
+            time.sleep(patience)
+            return
+        for packet in self._end.read(patience):
+            charge = len(packet) + _BURST_OVERHEAD_BYTES
+            if len(packet) > LARGEST_PACKET:
+                self._warn_once("packets of more than %d bytes are dropped", LARGEST_PACKET)
+                self.traffic.dropped_too_long += 1
+            elif charge > self._room and not self._end.has_flow_control:
+                self._warn_once("packets come faster than the link carries them; some are dropped")
+                self.traffic.dropped_queue_full += 1
+            else:
+                self._room -= charge
+                self._waiting.append(packet)
+
+    def _listen(self, receiver: LinkReceiver) -> None:
+        try:
+            for packets in receiver.batches():
+                self._deliver(packets)
+            self._deliver(receiver.flush())
+        finally:
+            self._has_ended = True
+        if receiver.fault:
+            raise receiver.fault
+
+    def _deliver(self, packets: list[Packet]) -> None:
+        for payload in (packet.payload for packet in packets):
+            if len(payload) < _HEADER.size or payload[0] != Format.TUNNEL:
+                self._warn_once("packets are arriving that are not from a tunnel")
+                self.traffic.not_of_a_tunnel += 1
+                continue
+            _, station, count = _HEADER.unpack_from(payload)
+            if station == self._name:
+                self.traffic.own += 1
+                continue
+            self._count_losses(station, count)
+            while self._is_replay and not self._end.has_taker() and not self.is_stopped():
+                self._warn_once("the recording waits for a program to take its packets")
+                time.sleep(POLL_SECONDS)
+            if self._end.deliver(payload[_HEADER.size :]):
+                self.traffic.delivered += 1
+            else:
+                self.traffic.undelivered += 1
+
+    def _count_losses(self, station: bytes, count: int) -> None:
+        skipped = (count - self._next_counts.pop(station, count)) % _COUNTS
+        if skipped < _COUNTS // 2:  # more is a step back, as when a recording is played again
+            self.traffic.lost += skipped
+        self._next_counts[station] = count + 1
+        if len(self._next_counts) > _MOST_STATIONS_REMEMBERED:
+            del self._next_counts[next(iter(self._next_counts))]

@@ -1,0 +1,116 @@
+"""A tunnel's end that is a network device of Linux, and carries IP."""
+
+import fcntl
+import ipaddress
+import os
+import re
+import shutil
+import struct
+import subprocess
+from pathlib import Path
+
+from .ends import read_waiting
+
+# From linux/if_tun.h: the request, and its flags for bare IP packets.
+_TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
+_IFREQ = struct.Struct("16sH22x")
+_NAME = re.compile(r"\w[\w.-]{0,14}", re.ASCII)
+_LARGEST_PACKET = 65535
+_SENT_DROPS_COLUMN = 11
+
+
+class TunEnd:
+    """Makes the device `name`, or opens it if it exists. With an `address` it is brought up."""
+
+    has_flow_control = False
+
+    def __init__(self, name: str, address: str | None) -> None:
+        if not _NAME.fullmatch(name):
+            raise ValueError(
+                f"a device's name must be 1 to 15 letters, digits, '.', '-' or '_', not {name!r}"
+            )
+        self._name, self._address = name, address and _with_prefix(address)
+        self._device = _open(name)
+        try:
+            self._drops_before = self._drops()
+            if self._address:
+                _ip("address", "replace", self._address, "dev", name)
+                _ip("link", "set", "dev", name, "up")
+        except BaseException:
+            self.close()
+            raise
+
+    def __str__(self) -> str:
+        where = f"at {self._address}" if self._address else "whose address is yours to set"
+        return f"IP packets pass through the device {self._name}, {where}"
+
+    def read(self, patience: float) -> list[bytes]:
+        try:
+            return read_waiting(self._device, self._read_one, patience)
+        except OSError as error:
+            raise ConnectionError(f"the device {self._name} has gone ({error.strerror})") from error
+
+    def _read_one(self) -> bytes:
+        return os.read(self._device, _LARGEST_PACKET)
+
+    def deliver(self, packet: bytes) -> bool:
+        try:
+            os.write(self._device, packet)
+        except OSError:  # it is down, or the packet is not IP
+            return False
+        return True
+
+    def has_taker(self) -> bool:
+        return True
+
+    def overruns(self) -> int:
+        return max(0, self._drops() - self._drops_before)
+
+    def _drops(self) -> int:
+        for line in Path("/proc/self/net/dev").read_text().splitlines():
+            name, _, figures = line.partition(":")
+            if name.strip() == self._name:
+                return int(figures.split()[_SENT_DROPS_COLUMN])
+        return 0
+
+    def close(self) -> None:
+        os.close(self._device)
+
+
+def _with_prefix(address: str) -> str:
+    """Without one the other station would have no route."""
+    try:
+        if "/" in address:
+            return str(ipaddress.ip_interface(address.strip()))
+    except ValueError:
+        pass
+    raise ValueError(
+        f"--address must be an address and a prefix length, such as 10.73.0.1/24, not {address!r}"
+    )
+
+
+def _open(name: str) -> int:
+    try:
+        device = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
+    except OSError as error:
+        raise ValueError(f"--tun needs /dev/net/tun, but: {error.strerror}") from error
+    try:
+        fcntl.ioctl(device, _TUNSETIFF, _IFREQ.pack(name.encode(), _IFF_TUN | _IFF_NO_PI))
+    except OSError as error:
+        os.close(device)
+        cure = (
+            f"run as root, or first: sudo ip tuntap add {name} mode tun user $USER"
+            if isinstance(error, PermissionError)
+            else "another device or program may have that name"
+        )
+        raise ValueError(f"cannot open the device {name} ({error.strerror}); {cure}") from error
+    return device
+
+
+def _ip(*arguments: str) -> None:
+    program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
+    if program is None:
+        raise ValueError("--address needs the program ip, from the package iproute2")
+    done = subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise ValueError(f"'ip {' '.join(arguments)}' failed: {done.stderr.strip()}")

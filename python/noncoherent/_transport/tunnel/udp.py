@@ -1,0 +1,86 @@
+"""A tunnel's end that carries each UDP datagram as one packet."""
+
+import ipaddress
+import socket
+import struct
+from typing import Any
+
+from .ends import Address, listen, read_waiting
+
+_LARGEST_DATAGRAM = 65535
+# For datagrams that come faster than Python reads them.
+_BURST_BYTES = 1 << 20
+# From linux/sock_diag.h: nine figures of a socket, of which the last counts its drops.
+_SO_MEMINFO, _MEMINFO = 55, struct.Struct("9I")
+
+
+class UdpEnd:
+    """Takes datagrams at `address`. Delivers to `peer`, or else to whoever sent the latest."""
+
+    has_flow_control = False
+
+    def __init__(self, address: Address | None, peer: Address | None) -> None:
+        if peer is not None and peer.port == 0:
+            raise ValueError("datagrams cannot be delivered to port 0")
+        self._given_peer = peer
+        self._peer: Any = None
+        family = address.resolve()[0] if address else socket.AF_UNSPEC
+        if peer is not None:
+            family, self._peer = peer.resolve(family)
+        self._is_listening = address is not None
+        if address is None:
+            self._socket = socket.socket(family, socket.SOCK_DGRAM)
+            self._socket.setblocking(False)
+        else:
+            self._socket = listen(address, socket.SOCK_DGRAM)
+            # The kernel gives as much of this as it allows.
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BURST_BYTES)
+        if self._peer and self._is_listening and _reaches(self._peer, self._socket):
+            self.close()
+            raise ValueError(f"what is delivered to {peer} would be sent again; use two ports")
+
+    def __str__(self) -> str:
+        taken = f"taken at {Address.of(self._socket)} and " if self._is_listening else ""
+        return f"UDP datagrams are {taken}delivered to {self._given_peer or 'the latest sender'}"
+
+    def read(self, patience: float) -> list[bytes]:
+        datagrams = read_waiting(self._socket.fileno(), self._read_one, patience)
+        return datagrams if self._is_listening else []
+
+    def _read_one(self) -> bytes:
+        datagram, sender = self._socket.recvfrom(_LARGEST_DATAGRAM)
+        if self._given_peer is None:
+            self._peer = sender
+        return datagram
+
+    def deliver(self, packet: bytes) -> bool:
+        if not self.has_taker():
+            return False
+        try:
+            self._socket.sendto(packet, self._peer)
+        except OSError:
+            return False
+        return True
+
+    def has_taker(self) -> bool:
+        return self._peer is not None
+
+    def overruns(self) -> int:
+        figures = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size)
+        return _MEMINFO.unpack(figures)[-1]
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+def _reaches(place: Any, listener: socket.socket) -> bool:
+    host, port = listener.getsockname()[:2]
+    if port != place[1] or not ipaddress.ip_address(host).is_unspecified:
+        return (host, port) == place[:2]
+    # It listens on all of this computer's addresses, which are those that can be bound.
+    with socket.socket(listener.family, socket.SOCK_DGRAM) as probe:
+        try:
+            probe.bind((place[0], 0))
+        except OSError:
+            return False
+    return True

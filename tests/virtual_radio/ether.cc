@@ -1,0 +1,87 @@
+// A transmitter owns a lane by a lock on one byte of the file, which ends with its process.
+#include "ether.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <stdexcept>
+
+namespace virtual_radio {
+namespace {
+
+constexpr int lane_count = 4;
+/// A second at the default rate: for transmitters that are early, and receivers that are late.
+constexpr int64_t ring_frames = 1 << 20;
+
+} // namespace
+
+struct Ether::Lane {
+    std::atomic<int64_t> end;
+    std::atomic<double> frequency;
+    std::array<Frame, ring_frames> ring;
+};
+
+Ether::Ether(const std::string& path)
+    : file_(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600))
+{
+    constexpr size_t size = lane_count * sizeof(Lane);
+    void* memory =
+        file_ >= 0 && ftruncate(file_, size) == 0
+            ? mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file_, 0)
+            : MAP_FAILED;
+    if (memory == MAP_FAILED)
+        throw std::runtime_error("the ether cannot be kept in " + path);
+    lanes_ = static_cast<Lane*>(memory);
+}
+
+Ether::~Ether()
+{
+    munmap(lanes_, lane_count * sizeof(Lane));
+    close(file_);
+}
+
+Ether::Lane& Ether::claim_lane()
+{
+    for (int lane = 0; own_ == nullptr; ++lane) {
+        if (lane == lane_count)
+            throw std::runtime_error("the ether has no room for another transmitter");
+        const struct flock byte = {F_WRLCK, SEEK_SET, lane, 1, 0};
+        if (fcntl(file_, F_OFD_SETLK, &byte) == 0)
+            own_ = &lanes_[lane];
+    }
+    return *own_;
+}
+
+void Ether::put(int64_t index, const std::vector<Frame>& frames, double frequency)
+{
+    Lane& lane = claim_lane();
+    const int64_t end = lane.end;
+    if (std::abs(index - end) <= 1) // they differ only by rounding
+        index = end;
+    for (int64_t silent = std::max(end, index - ring_frames); silent < index; ++silent)
+        lane.ring[silent % ring_frames] = {};
+    for (const Frame& frame : frames)
+        lane.ring[index++ % ring_frames] = frame;
+    lane.frequency = frequency;
+    lane.end = index;
+}
+
+std::vector<Ether::Heard> Ether::listen(int64_t index, size_t count) const
+{
+    std::vector<Heard> heard;
+    for (const Lane* lane = lanes_; lane < lanes_ + lane_count; ++lane) {
+        const int64_t end = lane->end;
+        if (end <= index || end > index + ring_frames)
+            continue;
+        std::vector<Frame> frames(count);
+        for (int64_t n = 0; n < std::min(end - index, static_cast<int64_t>(count)); ++n)
+            frames[n] = lane->ring[(index + n) % ring_frames];
+        heard.push_back({lane->frequency, std::move(frames)});
+    }
+    return heard;
+}
+
+} // namespace virtual_radio
