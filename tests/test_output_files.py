@@ -13,7 +13,7 @@ import pytest
 import sigmf
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._io import output
-from gnuradio.noncoherent._io.recordings import Description, create_recording, open_recording
+from gnuradio.noncoherent._io.recordings import Description, create_recording, open_samples
 
 from support import COMMAND, noncoherent, wait_until
 
@@ -27,7 +27,7 @@ def record(path, level, then=lambda recorder: None):
 
 
 def level_of(path):
-    with open_recording(str(path)) as source:
+    with open_samples(str(path)) as source:
         [level] = set(np.hstack(list(source.chunks))[0])
     return level
 

@@ -115,9 +115,9 @@ def test_hashes_differ_only_when_they_were_compared(tmp_path):
 @pytest.mark.parametrize(
     ("bursts", "snr_db", "said", "asks_for_gain"),
     [
-        ([BURSTS[0], spoilt(BURSTS[1])], 41, "dB; look for lost samples", False),
-        ([BURSTS[0], spoilt(BURSTS[1])], 7, "SNR of only 7 dB", True),
-        ([spoilt(BURSTS[1])], 41, "the SNR is unknown", False),
+        ([BURSTS[0], spoilt(BURSTS[1])], 41, "dropouts: 1 of 2 bursts was lost", False),
+        ([spoilt(BURSTS[1])], 41, "vanished in mid-burst", False),
+        (BURSTS, 2, "too weak: 3 of 3 bursts were lost at an SNR of only", True),
     ],
 )
 def test_more_gain_is_advised_only_for_a_weak_signal(tmp_path, bursts, snr_db, said, asks_for_gain):
@@ -143,8 +143,8 @@ def test_the_modem_that_a_mismatch_names_is_the_one_that_works(tmp_path):
 @pytest.mark.parametrize("whole", [0, 1])
 def test_a_burst_that_the_end_cuts_off_is_not_called_damaged(tmp_path, whole):
     warnings = receive(tmp_path, [*BURSTS[:whole], BURSTS[2][:3000]]).stderr
-    assert warnings == "Warning: the samples ended in the middle of a burst\n"
+    assert warnings == "Warning: cut off: the samples ended in the middle of a burst\n"
 
 
 def test_without_samples_no_setting_is_blamed(tmp_path):
-    assert receive(tmp_path, [np.zeros(0)]).stderr == "Warning: no samples arrived\n"
+    assert receive(tmp_path, [np.zeros(0)]).stderr == "Warning: no signal: no samples arrived\n"

@@ -12,6 +12,8 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
 
 from . import codes
 from ._flowgraphs.burst_times import burst_timer
+from ._flowgraphs.status import link_status
+from ._io.recordings.public import Recording, open_recording
 from ._native import (
     BlockPam,
     BlockPsk,
@@ -39,10 +41,12 @@ from ._native import (
     Receiver,
     SpaceTimeModem,
     TrainingPsk,
+    ax25_deframer,
     dc_transform,
     demodulator,
     dpsk_receiver,
     front_end,
+    keep_loudest,
     ldpc_decoder,
     ldpc_encoder,
     mimo_channel,
@@ -51,6 +55,9 @@ from ._native import (
     packet_tx,
 )
 from ._text.modems import modem
+from ._transport.receiving import receive_file
+from ._transport.results import ReceiveResult, SendResult
+from ._transport.sending import send_file
 
 __all__ = [
     "BlockPam",
@@ -76,23 +83,32 @@ __all__ = [
     "Packet",
     "PhasorBlock",
     "PilotQam",
+    "ReceiveResult",
     "Receiver",
+    "Recording",
+    "SendResult",
     "SpaceTimeModem",
     "TrainingPsk",
     "__version__",
+    "ax25_deframer",
     "burst_timer",
     "codes",
     "dc_transform",
     "demodulator",
     "dpsk_receiver",
     "front_end",
+    "keep_loudest",
     "ldpc_decoder",
     "ldpc_encoder",
+    "link_status",
     "mimo_channel",
     "modem",
     "modulator",
+    "open_recording",
     "packet_rx",
     "packet_tx",
+    "receive_file",
+    "send_file",
 ]
 
 

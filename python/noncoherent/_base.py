@@ -1,9 +1,7 @@
 """What every layer shares."""
 
 import logging
-import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +12,21 @@ Samples = NDArray[np.complex64]
 # Oddities go here, in plain words. The command shows them on standard error.
 log = logging.getLogger("gnuradio.noncoherent")
 
-# A long job enters this with its label and total, and calls what it gets with its count so far.
-Progress = Callable[[str, int | None], AbstractContextManager[Callable[..., None]]]
-# A job that can stop in good order enters this, and stops once the event is set.
-StopRequests = Callable[[], AbstractContextManager[threading.Event]]
+
+class WarnOnce:
+    """For an oddity that may come with every packet. Each `message` is logged the first time."""
+
+    def __init__(self) -> None:
+        self._given: set[str] = set()
+
+    def __call__(self, message: str, *values: object) -> None:
+        if message not in self._given:
+            self._given.add(message)
+            log.warning(message, *values)
+
+
+# A long job calls this with its count so far, and its total if it knows one.
+Progress = Callable[[int, int | None], None]
+
+# Whatever waits looks this often whether it has been asked to stop.
+POLL_SECONDS = 0.1

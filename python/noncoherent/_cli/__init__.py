@@ -15,8 +15,11 @@ from .dpsk import dpsk
 from .figures import figures
 from .loopback import loopback
 from .measure import measure
+from .monitor import monitor
+from .progress import say
 from .receive import receive
 from .send import send
+from .tunnel import tunnel
 
 
 class _BadInput(click.ClickException):
@@ -26,8 +29,7 @@ class _BadInput(click.ClickException):
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        # Looked up each time: a progress bar stands in for it while it shows.
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+        say(prefix + record.getMessage())
 
 
 class _Commands(click.Group):
@@ -69,5 +71,5 @@ def doctor(arguments: tuple[str, ...]) -> None:
     sys.exit(doctor.main(list(arguments)))
 
 
-for _command in (loopback, send, receive, measure, dpsk, ber, figures):
+for _command in (loopback, send, receive, tunnel, monitor, measure, dpsk, ber, figures):
     main.add_command(_command)

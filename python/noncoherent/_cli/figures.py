@@ -53,13 +53,13 @@ def figures(
     output.mkdir(parents=True, exist_ok=True)
     check_writable(output / (f"{chosen[0]}.png" if names else "figures.md"))
     results = {}
-    with open_workers(workers, scheduler) as pool, progress_bar("drawing", len(chosen)) as show:
+    with open_workers(workers, scheduler) as pool, progress_bar("drawing") as show:
         for name in chosen:
             results[name] = result = FIGURES[name](Studio(pool, quick, seed))
             for kind in ["png", "pdf"] if pdf else ["png"]:
                 save_plot(result.figure, output / f"{name}.{kind}", dpi=100)
             click.echo(report.section(name, result, quick) + "\n")
-            show(len(results))
+            show(len(results), len(chosen))
     if not names:
         write_atomically(output / "figures.md", report.page(results, quick).encode())
 

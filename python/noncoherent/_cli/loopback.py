@@ -7,25 +7,28 @@ from typing import Any
 import click
 
 from .._native import Link, most_antennas
-from .._text.links import link_fields
 from .._transport.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
 from .native_output import native_output_to_stderr
 from .options import (
+    OUTPUT,
     READABLE_FILE,
-    WRITABLE_FILE,
     Number,
     json_option,
     link_options,
+    repair_option,
     seed_option,
+    to_destination,
 )
 from .progress import progress_bar
+from .radio_options import format_option
 from .report import report
 
 
 @click.command()
 @click.argument("file", type=READABLE_FILE, required=False)
-@click.option("-o", "--output", type=WRITABLE_FILE, help="Where to write what arrives.")
-@link_options
+@click.option("-o", "--output", type=OUTPUT, help="Where to write what arrives.")
+@link_options()
+@repair_option
 @click.option(
     "--ebn0",
     type=Number(-50, 200, "dB"),
@@ -52,6 +55,7 @@ from .report import report
     metavar="REC",
     help="A recorded receiver's noise and DC, in place of the simulated ones.",
 )
+@format_option
 @click.option(
     "--rx-antennas",
     type=click.IntRange(1, most_antennas),
@@ -68,12 +72,14 @@ from .report import report
 @json_option
 def loopback(
     file: Path | None,
-    output: Path | None,
+    output: str | None,
     link_settings: dict[str, Any],
+    repair: float | None,
     ebn0: float,
     dc: float | None,
     cfo: float,
     background: str | None,
+    format_name: str | None,
     rx_antennas: int | None,
     doppler: float | None,
     seed: int,
@@ -84,7 +90,10 @@ def loopback(
     For example: noncoherent loopback --mode standard --ebn0 2.5
     """
     link = Link(**link_settings)
-    conditions = Conditions.of(link, ebn0, dc, cfo, seed, background, rx_antennas, doppler)
-    with native_output_to_stderr():
-        reception, sent = loop_file(file, output, link, conditions, progress_bar)
-    report({**link_fields(link), **sent, **reception.settle(output)}, as_json)
+    conditions = Conditions.of(
+        link, ebn0, dc, cfo, seed, background, rx_antennas, doppler, format_name
+    )
+    destination = None if output is None else to_destination(output)
+    with native_output_to_stderr(), progress_bar("sending") as bar:
+        result = loop_file(file, destination, link, repair, conditions, bar, bar.set_status)
+    report(result, output, as_json)

@@ -31,7 +31,7 @@ _COLUMNS = {
 
 @click.command()
 @click.argument("device", metavar="uhd:ARGS")
-@link_options
+@link_options(by_default="none: phasor blocks with no code")
 @symbol_rate_option
 @radio_options
 @click.option(

@@ -2,20 +2,26 @@
 
 import ctypes
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout, suppress
+
+from .._io.output import standard_output
 
 
 @contextmanager
 def native_output_to_stderr() -> Iterator[None]:
-    """GNU Radio and some radio drivers log to standard output, whatever they are told."""
-    sys.stdout.flush()
-    results = os.dup(1)
+    """GNU Radio and some radio drivers log to standard output, whatever they are told.
+
+    ``sys.stdout`` keeps its destination.
+    """
+    standard_output().flush()
+    results = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
     try:
-        yield
+        with redirect_stdout(results):
+            yield
     finally:
         ctypes.CDLL(None).fflush(None)
-        os.dup2(results, 1)
-        os.close(results)
+        os.dup2(results.fileno(), 1)
+        with suppress(OSError):  # every writer flushes, and so has met this already
+            results.close()

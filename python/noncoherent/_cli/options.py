@@ -1,6 +1,7 @@
 """Options and value types that several commands share."""
 
 import functools
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -8,10 +9,13 @@ from typing import Any, TypeVar, cast
 
 import click
 
-from .._io.output import check_writable
+from .._io.output import Destination, check_writable, is_standard_output
 from .._io.plots import plot_format
 from .._native import codec_names, mode_names
+from .._text.limits import LIMITS
+from .._text.links import given_settings
 from .._text.units import parse_quantity, without_unit
+from .._transport.repair import DEFAULT_PERCENT
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -20,6 +24,11 @@ _MOST_STEPS = 1000
 
 READABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 WRITABLE_FILE = click.Path(dir_okay=False, writable=True, readable=False, path_type=Path)
+# A name of either kind, or - for a standard stream.
+INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
+OUTPUT = click.Path(dir_okay=False, writable=True, readable=False, allow_dash=True)
+
+_AS_RELEASE_1_0 = "none: phasor blocks with --fec conv, which release 1.0 hears too"
 
 
 class Number(click.ParamType):
@@ -53,6 +62,30 @@ class Quantity(Number):
         except ValueError as error:
             self.fail(str(error), param, ctx)
         return super().convert(number, param, ctx)
+
+
+class Seconds(Number):
+    """Such as 0.02, 0.02s or 20 ms."""
+
+    def __init__(self, low: float, high: float) -> None:
+        super().__init__(low, high, "s")
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        if str(value).strip().lower().endswith("ms"):
+            return Number(1e3 * self._low, 1e3 * self._high, "ms").convert(value, param, ctx) / 1e3
+        return super().convert(value, param, ctx)
+
+
+def whole_number(setting: str) -> click.IntRange:
+    low, high = LIMITS[setting]
+    return click.IntRange(int(low), None if math.isinf(high) else int(high))
+
+
+def to_destination(name: str) -> Destination:
+    """/dev/stdout is named before native output is diverted from there."""
+    return "-" if name == "-" or is_standard_output(Path(name)) else Path(name)
 
 
 class Steps(click.ParamType):
@@ -95,43 +128,55 @@ def check_outputs(*tables: Path | None, plot: Path | None) -> None:
         check_writable(path)
 
 
-def link_options(command: Command) -> Command:
-    """Passes the command `link_settings`: those arguments of ``Link`` that were given."""
+def link_options(by_default: str | None = _AS_RELEASE_1_0) -> Callable[[Command], Command]:
+    """Passes the command `link_settings`: those arguments of ``Link`` that were given.
 
-    @click.option(
-        "--mode",
-        type=click.Choice(mode_names, case_sensitive=False),
-        help="For sending: start with standard. robust reaches further, and the fast ones carry "
-        "more. A receiver hears them all, and needs none.",
-    )
-    @click.option(
-        "--modem",
-        metavar="TEXT",
-        help="In place of a mode, for example phasor-block:order=8 or mdustm:tx_antennas=2.  "
-        "[default: phasor blocks, which release 1.0 hears too]",
-    )
-    @click.option(
-        "--fec",
-        type=click.Choice(sorted(codec_names), case_sensitive=False),
-        metavar="CODE",
-        help=f"For sending, in place of a mode: {', '.join(codec_names)}.  [default: conv]",
-    )
-    @click.option("--sps", type=click.IntRange(2, 16), metavar="N", help="Samples a symbol.")
-    @click.option(
-        "--single-antenna",
-        is_flag=True,
-        default=None,
-        help="Send a space-time waveform from one antenna.",
-    )
-    @functools.wraps(command)
-    def with_link(**options: Any) -> Any:
-        names = ("mode", "modem", "fec", "sps", "single_antenna")
-        given = {name: value for name in names if (value := options.pop(name)) is not None}
-        if "mode" in given and given.keys() & {"modem", "fec"}:
-            raise click.UsageError("a --mode has its own modem and code; drop --modem and --fec")
-        return command(link_settings=given, **options)
+    `by_default` says what it sends without them. With None it only listens, and gets neither
+    --mode nor --fec.
+    """
+    options = {
+        "mode": click.option(
+            "--mode",
+            type=click.Choice(mode_names, case_sensitive=False),
+            help="For sending: start with standard. robust reaches further, and the fast ones "
+            f"carry more. A receiver hears them all, and needs none.  [default: {by_default}]",
+        ),
+        "modem": click.option(
+            "--modem",
+            metavar="TEXT",
+            help="In place of a mode, for example phasor-block:order=8 or mdustm:tx_antennas=2.",
+        ),
+        "fec": click.option(
+            "--fec",
+            type=click.Choice(sorted(codec_names), case_sensitive=False),
+            metavar="CODE",
+            help=f"For sending, in place of a mode: {', '.join(codec_names)}.",
+        ),
+        "sps": click.option(
+            "--sps", type=whole_number("sps"), metavar="N", help="Samples a symbol."
+        ),
+        "single_antenna": click.option(
+            "--single-antenna",
+            is_flag=True,
+            default=None,
+            help="Send a space-time waveform from one antenna.",
+        ),
+    }
+    if by_default is None:
+        del options["mode"], options["fec"]
 
-    return cast(Command, with_link)
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_link(**values: Any) -> Any:
+            given = given_settings(**{name: values.pop(name) for name in options})
+            return command(link_settings=given, **values)
+
+        decorated = cast(Command, with_link)
+        for option in reversed(options.values()):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
 
 
 def worker_options(command: Command) -> Command:
@@ -147,5 +192,12 @@ def worker_options(command: Command) -> Command:
 
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seed of the channel."
+)
+repair_option = click.option(
+    "--repair",
+    type=Number(*LIMITS["repair"], "%"),
+    metavar="PERCENT",
+    help="Add so many repair packets, each of which stands in for any lost one.  "
+    f"[default: {DEFAULT_PERCENT} with a --mode, or else 0]",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

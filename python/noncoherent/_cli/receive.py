@@ -1,19 +1,33 @@
 """``noncoherent receive``."""
 
-import math
-from pathlib import Path
 from typing import Any
 
 import click
 
-from .._io.options import CRYSTAL_PPM, RadioOptions
-from .._native import most_antennas
-from .._transport.receiving import Listening, receive_file
+from .._io.options import RadioOptions
+from .._text.limits import LIMITS
+from .._transport.receiving import DEFAULT_MAX_SIZE, receive_file
 from .._transport.timeout import DEFAULT_SECONDS
+from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
-from .options import WRITABLE_FILE, Number, Quantity, json_option, link_options
+from .options import (
+    OUTPUT,
+    Quantity,
+    Seconds,
+    json_option,
+    link_options,
+    to_destination,
+)
 from .progress import progress_bar
-from .radio_options import format_option, radio_options, symbol_rate_option
+from .radio_options import (
+    channel_option,
+    channels_option,
+    format_option,
+    radio_options,
+    search_option,
+    symbol_rate_option,
+    tune_option,
+)
 from .report import report
 
 
@@ -25,63 +39,59 @@ from .report import report
     metavar="SOURCE",
     help="A recording, - for standard input, uhd:ARGS or soapy:ARGS.",
 )
-@click.option("-o", "--output", type=WRITABLE_FILE, required=True, help="Where to write the file.")
-@link_options
+@click.option(
+    "-o",
+    "--output",
+    type=OUTPUT,
+    required=True,
+    help="Where to write the data; - for standard output.",
+)
+@link_options()
 @symbol_rate_option
 @radio_options
 @format_option
-@click.option(
-    "--tune",
-    type=Quantity(-1e10, 1e10),
-    metavar="HZ",
-    help="Where the signal lies from the centre of the samples.",
-)
-@click.option(
-    "--search",
-    type=Quantity(0, 1e10),
-    metavar="HZ",
-    help="How far from its place the signal may lie.  "
-    f"[default: {CRYSTAL_PPM} ppm of a radio's frequency, and at least a tenth of the symbol rate]",
-)
-@click.option(
-    "--channels",
-    type=click.IntRange(1, most_antennas),
-    metavar="N",
-    help="Of a radio or of raw samples. All are combined.  "
-    "[default: 1, or 2 for a radio with a space-time modem]",
-)
-@click.option(
-    "--channel", type=click.IntRange(0), metavar="I", help="Use only this channel, counted from 0."
-)
+@tune_option
+@search_option
+@channels_option
+@channel_option
 @click.option(
     "--timeout",
-    type=Number(0, math.inf, "s"),
+    type=Seconds(*LIMITS["timeout"]),
     metavar="S",
     help="Give up after so many seconds of samples, or of a stalled pipe, without a new packet. "
-    f" [default for a radio: {DEFAULT_SECONDS} once one has come, and longer while it repeats]",
+    f" [default for a file from a radio: {DEFAULT_SECONDS} once one has come, and longer while "
+    "it repeats]",
 )
 @click.option(
     "--max-size",
-    type=Quantity(0, 4e12),
-    default="1G",
-    show_default=True,
+    type=Quantity(*LIMITS["max_size"]),
+    default=DEFAULT_MAX_SIZE,
     metavar="BYTES",
-    help="Larger files are ignored.",
+    help=f"Larger files are ignored.  [default: {DEFAULT_MAX_SIZE / 1e9:g}G]",
 )
 @json_option
 def receive(
     origin: str,
-    output: Path,
+    output: str,
     link_settings: dict[str, Any],
     radio: RadioOptions,
+    format_name: str | None,
     as_json: bool,
     **listening: Any,
 ) -> None:
-    """Receive a file from a radio or a recording."""
-    if str(output) == "-":
-        raise ValueError("packets may come in any order, so -o must name a file, not -")
-    with native_output_to_stderr():
-        received = receive_file(
-            origin, output, link_settings, radio, Listening(**listening), progress_bar
+    """Receive a file or a live stream from a radio or a recording.
+
+    If a file stays incomplete, run the same command again: it goes on from what it has.
+    """
+    destination = to_destination(output)
+    with (
+        native_output_to_stderr(),
+        stop_on_ctrl_c() as stop,
+        # What reads standard output is likely to write to the same screen.
+        progress_bar("receiving", is_wanted=destination != "-") as bar,
+    ):
+        options = {**link_settings, **vars(radio), **listening, "format": format_name}
+        result = receive_file(
+            origin, destination, **options, progress=bar, status=bar.set_status, stop=stop
         )
-    report(received.settle(output), as_json)
+    report(vars(result), output, as_json)

@@ -1,23 +1,25 @@
 """``noncoherent send``."""
 
 import json
+import sys
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 import click
 
+from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
 from .._text.links import show_link
 from .._text.units import show_quantity
-from .._transport.sending import FOR_EVER, Sending, send_file
+from .._transport.sending import FOR_EVER, send_file
 from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
-from .options import READABLE_FILE, json_option, link_options
+from .options import INPUT, json_option, link_options, repair_option, whole_number
 from .progress import progress_bar
 from .radio_options import (
     format_option,
+    lead_option,
     peak_option,
     radio_options,
     symbol_rate_option,
@@ -25,30 +27,33 @@ from .radio_options import (
 
 
 @click.command()
-@click.argument("file", type=READABLE_FILE)
+@click.argument("file", type=INPUT)
 @click.option(
     "--to", "target", required=True, metavar="TARGET", help="A recording, uhd:ARGS or soapy:ARGS."
 )
-@link_options
+@link_options()
 @symbol_rate_option
 @radio_options
 @peak_option
+@lead_option(f"{SHORT_LEAD_SECONDS} for a stream, {SAFE_LEAD_SECONDS} for a file")
 @format_option
+@repair_option
 @click.option(
     "--repeat",
-    type=click.IntRange(0),
+    type=whole_number("repeat"),
     default=1,
     is_flag=False,
     flag_value=FOR_EVER,
     metavar="[N]",
-    help="Send the file N times, or until Ctrl-C, so that a receiver can fill its gaps.",
+    help="Send N passes, or until Ctrl-C, so that a receiver can join late or fill its gaps.",
 )
 @json_option
 def send(
-    file: Path,
+    file: str,
     target: str,
     link_settings: dict[str, Any],
     radio: RadioOptions,
+    format_name: str | None,
     as_json: bool,
     **sending: Any,
 ) -> None:
@@ -56,17 +61,25 @@ def send(
 
     For example: noncoherent send photo.jpg --mode standard --to photo.sigmf
 
+    A pipe, or - for standard input, is sent as a live stream: whatever is written goes out at once.
+
     Transmit only through a cable and an attenuator, or in a band that you may use.
     """
-    with native_output_to_stderr() if is_radio(target) else nullcontext():
-        result = send_file(
-            file, target, link_settings, radio, Sending(**sending), progress_bar, stop_on_ctrl_c
-        )
-    symbol_rate, sent = show_quantity(result["symbol_rate"], "Bd"), result["packets_sent"]
+    tuning = {name: value for name, value in vars(radio).items() if name != "dc_correction"}
+    is_typed = file == "-" and sys.stdin is not None and sys.stdin.isatty()
+    with (
+        native_output_to_stderr() if is_radio(target) else nullcontext(),
+        stop_on_ctrl_c() as stop,
+        progress_bar("sending", is_wanted=not is_typed) as progress,
+    ):
+        options = {**link_settings, **tuning, **sending, "format": format_name}
+        result = send_file(file, target, **options, progress=progress, stop=stop)
+    repairs = result.repair_packets_sent
     text = (
-        f"link     {show_link(result)}, {symbol_rate}\n"
-        f"packets  {sent} sent ({result['bytes']} bytes in {result['packets']})"
+        f"link     {show_link(vars(result))}, {show_quantity(result.symbol_rate, 'Bd')}\n"
+        f"packets  {result.packets_sent} sent ({result.bytes} bytes in {result.packets}"
+        f"{f', and {repairs} for repair' if repairs else ''})"
     )
-    click.echo(json.dumps(result) if as_json else text, err=target == "-")
-    if sent < result["packets"]:
+    click.echo(json.dumps(vars(result)) if as_json else text, err=target == "-")
+    if not result.is_whole:
         raise click.exceptions.Exit(1)

@@ -9,9 +9,12 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal, TextIO
+
+# A file, a device or a pipe; or standard output.
+Destination = Path | Literal["-"]
 
 
 class DataKeptError(OSError):
@@ -22,27 +25,36 @@ class PartialFile:
     """Never replaces an existing file, but for the target once it is whole.
 
     Without a target it lies in the temporary folder, and is deleted once it is whole.
+    It takes no name that `is_reserved`. `earlier` is a partial file to go on with.
     """
 
-    def __init__(self, target: Path | None) -> None:
+    def __init__(
+        self,
+        target: Destination | None,
+        is_reserved: Callable[[Path], bool] = lambda _: False,
+        earlier: Path | None = None,
+    ) -> None:
         self._target = target
-        # A device or a pipe is written to, and must not be replaced.
-        self._beside_target = target is not None and not is_stream(target)
-        if target is not None and self._beside_target:
-            self.path, self.file = _create_partial(target.resolve())
+        self._replaced = regular_file(target)
+        self.file: BinaryIO
+        if earlier is not None:
+            self.path, self.file = earlier, earlier.open("r+b")
         else:
-            self.path, self.file = _create_partial(Path(tempfile.gettempdir(), "noncoherent"))
+            whole = self._replaced or Path(tempfile.gettempdir(), "noncoherent")
+            self.path, self.file = _create_partial(whole, is_reserved)
+            if self._replaced is None:  # all users share that folder
+                os.fchmod(self.file.fileno(), 0o600)
 
     def complete(self) -> None:
         self.file.flush()
         with self.named_on_failure():
-            if self._target is not None and self._beside_target:
+            if self._replaced is not None:
                 self.file.close()
-                move_into_place([self.path], [self._target])
+                move_into_place([self.path], [self._replaced])
                 return
             if self._target is not None:
                 self.file.seek(0)
-                with self._target.open("wb") as device:
+                with open_stream(self._target) as device:
                     shutil.copyfileobj(self.file, device)
         self.discard()
 
@@ -51,6 +63,9 @@ class PartialFile:
         try:
             yield
         except DataKeptError:
+            raise
+        except BrokenPipeError:  # its reader wants no more
+            self.discard()
             raise
         except OSError as error:
             with contextlib.suppress(OSError):  # a full disk refuses the buffer's rest too
@@ -138,6 +153,27 @@ def check_writable(target: Path) -> None:
         raise OSError(error.errno, reason, str(target)) from error
 
 
+def regular_file(target: Destination | None) -> Path | None:
+    """The file that writing to `target` replaces. A device or a pipe is only written to."""
+    return target.resolve() if isinstance(target, Path) and not is_stream(target) else None
+
+
+@contextlib.contextmanager
+def open_stream(target: Destination) -> Iterator[BinaryIO]:
+    if isinstance(target, Path):
+        with target.open("wb") as device:
+            yield device
+    else:
+        yield standard_output().buffer
+        standard_output().flush()
+
+
+def standard_output() -> TextIO:
+    if sys.stdout is None:
+        raise ValueError("standard output is closed")
+    return sys.stdout
+
+
 def is_stream(path: Path) -> bool:
     return path.exists() and (not path.is_file() or is_standard_output(path))
 
@@ -153,11 +189,10 @@ def _partial_marks() -> Iterator[str]:
     return itertools.chain([".partial"], (f".{n}.partial" for n in itertools.count(2)))
 
 
-def _create_partial(whole: Path) -> tuple[Path, BinaryIO]:
+def _create_partial(whole: Path, is_reserved: Callable[[Path], bool]) -> tuple[Path, BinaryIO]:
     marks = _partial_marks()
     while True:
         path = whole.with_name(whole.name + next(marks))
-        try:
-            return path, path.open("x+b")
-        except FileExistsError:
-            continue
+        with contextlib.suppress(FileExistsError):
+            if not is_reserved(path):
+                return path, path.open("x+b")

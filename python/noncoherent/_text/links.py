@@ -6,6 +6,14 @@ from typing import Any
 from .._native import Link
 
 
+def given_settings(**settings: Any) -> dict[str, Any]:
+    """Those arguments of ``Link`` that are not None."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    if "mode" in given and given.keys() & {"modem", "fec"}:
+        raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
+    return given
+
+
 def link_fields(link: Link) -> dict[str, str | None]:
     return {"mode": link.mode, "modem": str(link.modem), "fec": link.fec}
 

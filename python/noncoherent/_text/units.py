@@ -37,6 +37,15 @@ def without_unit(text: str, unit: str) -> str:
     return number[: -len(unit)].strip() if has_unit else number
 
 
+def decibels(power: float) -> float:
+    """Finite even for silence, which is 200 dB down."""
+    return 10 * math.log10(max(power, 1e-20))
+
+
+def dc_against_signal_db(dc: complex, amplitude: float) -> float:
+    return decibels(abs(dc) ** 2) - decibels(amplitude**2)
+
+
 def show_quantity(value: float, unit: str) -> str:
     """
     >>> show_quantity(2.4e6, "S/s")

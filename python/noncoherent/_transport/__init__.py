@@ -1,1 +1,1 @@
-"""Users' data over a radio: files over the packet link, and other transmitters' frames."""
+"""Users' data over a radio: files, streams, the tunnel, the monitor, and others' frames."""

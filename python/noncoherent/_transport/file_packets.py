@@ -1,16 +1,22 @@
-"""A file as numbered packets, and back. docs/frame-format.md specifies them."""
+"""A file as numbered packets, and back. docs/packet-formats.md specifies them."""
 
 import hashlib
+import stat
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-CHUNK_SIZE = 1024
+import numpy as np
+from numpy.typing import NDArray
 
-_VERSION = 1
-# Version, the start of the file's SHA-256, its size, and the packet's number.
+from .formats import CHUNK_SIZE, HASH_START, Format
+
+# Pieces of a file, one a row.
+Chunks = NDArray[np.uint8]
+
+# The format, the start of the file's SHA-256, its size, and the packet's number.
 _HEADER = struct.Struct(">B8sQI")
 _MAX_SIZE = CHUNK_SIZE << 32
 
@@ -27,10 +33,16 @@ class Identity:
         """Even an empty file takes one."""
         return max(1, -(-self.size // CHUNK_SIZE))
 
+    def chunk_size(self, number: int) -> int:
+        return min(CHUNK_SIZE, self.size - number * CHUNK_SIZE)
+
+    def header(self, kind: Format, number: int) -> bytes:
+        return _HEADER.pack(kind, self.hash_start, self.size, number)
+
 
 def open_regular(file: Path) -> BinaryIO:
     """A file to send is read twice, since its packets carry its hash."""
-    if not file.is_file():
+    if not stat.S_ISREG(file.stat().st_mode):
         raise ValueError(f"{file} is not a regular file; save its data to one first")
     return file.open("rb")
 
@@ -43,59 +55,40 @@ def sha256(file: BinaryIO) -> bytes:
     return digest.digest()
 
 
+def read_chunks(file: BinaryIO, identity: Identity, numbers: range) -> Chunks:
+    """A row for each, filled up with zeros."""
+    chunks = np.zeros((len(numbers), identity.chunk_size(0)), np.uint8)
+    file.seek(numbers.start * CHUNK_SIZE)
+    data = np.frombuffer(file.read(chunks.size), np.uint8)
+    chunks.reshape(-1)[: len(data)] = data
+    return chunks
+
+
 class Outgoing:
     """The packets of a seekable file, read as they are needed."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+        self.file = file
         self.sha256 = sha256(file)
-        self.identity = Identity(self.sha256[:8], file.tell())
+        self.identity = Identity(self.sha256[:HASH_START], file.tell())
         if self.identity.size > _MAX_SIZE:
             raise ValueError(f"a file must have at most {_MAX_SIZE} bytes, not {file.tell()}")
 
     def packet(self, number: int) -> bytes:
-        self._file.seek(number * CHUNK_SIZE)
-        header = _HEADER.pack(_VERSION, self.identity.hash_start, self.identity.size, number)
-        return header + self._file.read(CHUNK_SIZE)
+        self.file.seek(number * CHUNK_SIZE)
+        return self.identity.header(Format.FILE, number) + self.file.read(CHUNK_SIZE)
 
     def __iter__(self) -> Iterator[bytes]:
         return map(self.packet, range(self.identity.packets))
 
 
-class Incoming:
-    """Writes one file's packets into their places, in any order. Gaps read as zeros."""
-
-    def __init__(self, file: BinaryIO, identity: Identity) -> None:
-        self._file = file
-        self.identity = identity
-        self._arrived = bytearray(identity.packets)
-        self.packets_received = 0
-
-    def add(self, number: int, data: bytes) -> None:
-        """Ignores a repeat."""
-        if not self._arrived[number]:
-            self._file.seek(number * CHUNK_SIZE)
-            self._file.write(data)
-            self._arrived[number] = 1
-            self.packets_received += 1
-
-    def missing(self) -> Iterator[tuple[int, int]]:
-        """The first and last number of each run of packets that have not arrived."""
-        first = self._arrived.find(0)
-        while first >= 0:
-            end = self._arrived.find(1, first)
-            end = end if end >= 0 else len(self._arrived)
-            yield first, end - 1
-            first = self._arrived.find(0, end)
-
-
-def parse_packet(payload: bytes) -> tuple[Identity, int, bytes] | None:
-    """The file, number and data of a packet, if it is a consistent one."""
-    if len(payload) < _HEADER.size:
+def parse_packet(payload: bytes, kind: Format = Format.FILE) -> tuple[Identity, int, bytes] | None:
+    """The file, number and data of a packet, if it is a consistent one of this `kind`."""
+    if len(payload) < _HEADER.size or payload[0] != kind:
         return None
-    version, hash_start, size, number = _HEADER.unpack_from(payload)
+    _, hash_start, size, number = _HEADER.unpack_from(payload)
     identity, data = Identity(hash_start, size), payload[_HEADER.size :]
-    consistent = number < identity.packets and len(data) == min(
-        CHUNK_SIZE, size - number * CHUNK_SIZE
-    )
-    return (identity, number, data) if version == _VERSION and consistent else None
+    # A repair packet is as long as the file's first.
+    like = 0 if kind == Format.REPAIR else number
+    is_consistent = like < identity.packets and len(data) == identity.chunk_size(like)
+    return (identity, number, data) if is_consistent else None

@@ -2,9 +2,10 @@
 
 import io
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,15 @@ from gnuradio import blocks, gr
 
 from .._base import Progress, log
 from .._flowgraphs import pdus
+from .._flowgraphs.bridge import Probe
 from .._io.background import Background, read_background
-from .._io.output import PartialFile
-from .._native import Link, Packet, front_end, mimo_channel, packet_rx, packet_tx
+from .._io.output import Destination
+from .._native import Link, Packet, front_end, mimo_channel, packet_rx, packet_tx, tuned_reach
+from .._text.links import link_fields
 from .file_packets import Outgoing, open_regular
+from .health import Burst, Finding, Setup, Watch, diagnose, warn_of
 from .reception import Reception
+from .repair import Passes, repair_percent
 
 _MESSAGE = b"DC offset, carrier offset, unknown phase: and still it arrives.\n" * 64
 DEFAULT_DC_DB = 20
@@ -54,6 +59,7 @@ class Conditions:
         background: str | None,
         rx_antennas: int | None,
         doppler: float | None,
+        background_format: str | None = None,
     ) -> "Conditions":
         """With the defaults for what is None. `background` names a recording."""
         rx_antennas = rx_antennas or link.tx_antennas
@@ -61,30 +67,46 @@ class Conditions:
             doppler = DEFAULT_DOPPLER
         if dc_db is None:
             dc_db = -math.inf if background else DEFAULT_DC_DB
-        recorded = read_background(background) if background else None
+        recorded = read_background(background, background_format) if background else None
         return cls(ebn0_db, dc_db, cfo, seed, recorded, rx_antennas, doppler)
 
 
 def loop_file(
-    file: Path | None, output: Path | None, link: Link, conditions: Conditions, progress: Progress
-) -> tuple[Reception, dict[str, Any]]:
-    """What arrived of the file, or of a built-in message; and what was sent."""
-    with open_regular(file) if file else io.BytesIO(_MESSAGE) as source:
+    file: Path | None,
+    output: Destination | None,
+    link: Link,
+    repair: float | None,
+    conditions: Conditions,
+    progress: Progress,
+    status: Callable[[str], None],
+) -> dict[str, Any]:
+    """What was sent of the file, or of a built-in message, and what arrived."""
+    with (
+        open_regular(file) if file else io.BytesIO(_MESSAGE) as source,
+        closing(Reception(output)) as reception,
+    ):
         outgoing = Outgoing(source)
+        passes = Passes(outgoing, repair_percent(link, repair))
         channel = Loopback(link, conditions, outgoing.packet(0))
-        reception = Reception(PartialFile(output), expected=outgoing.identity)
+        reception.expect(outgoing.identity)
         try:
-            with (
-                progress("sending", outgoing.identity.packets) as show,
-                closing(channel.carry(outgoing)) as batches,
-            ):
+            with closing(channel.carry(islice(passes, passes.packets_a_pass))) as batches:
                 for packets in batches:
                     for packet in packets:
                         reception.add(packet)
-                    show(channel.sent())
+                    channel.watch.tell(status)
+                    progress(channel.sent(), passes.packets_a_pass)
         except KeyboardInterrupt:
             log.info("Interrupted.")
-    return reception, {"packets_sent": channel.sent(), "sha256_sent": outgoing.sha256.hex()}
+        outcome = reception.settle()
+        return {
+            **link_fields(link),
+            "packets_sent": channel.sent(),
+            "repair_packets_sent": passes.repairs_among(channel.sent()),
+            "sha256_sent": outgoing.sha256.hex(),
+            **outcome,
+            "diagnosis": None if outcome["sha256_received"] else warn_of(channel.diagnose()),
+        }
 
 
 class Loopback:
@@ -97,11 +119,17 @@ class Loopback:
         self._inbox = pdus.Inbox()
         self._graph = gr.top_block("loopback")
         self._graph.msg_connect(self._receiver, pdus.PORT, self._inbox, pdus.PORT)
+        self.watch = Watch(Setup(link, link.sps, 1, 0, 0, tuned_reach, None, is_simulated=True))
+        self._reports = pdus.Inbox()
+        self._probe = Probe(lambda samples: self.watch.add_samples(samples[np.newaxis]))
+        self._graph.msg_connect(self._receiver, "measurements", self._reports, pdus.PORT)
 
         air = self._transmitter if conditions.doppler is None else self._fading(link, conditions)
         for antenna in range(conditions.rx_antennas):
             front = self._front_end(link, conditions, noise_var, antenna)
             self._graph.connect((air, antenna), *front, (self._receiver, antenna))
+            if antenna == 0:
+                self._graph.connect(front[-1], self._probe)
 
     def _fading(self, link: Link, conditions: Conditions) -> Any:
         paths = mimo_channel(
@@ -144,18 +172,26 @@ class Loopback:
     def sent(self) -> int:
         return self._transmitter.sent()
 
+    def diagnose(self) -> list[Finding]:
+        return diagnose(self.watch, self._receiver.counters())
+
+    def _arrived(self, patience: float = 0) -> list[Packet]:
+        for measurements in self._reports.take_metadata():
+            self.watch.add_burst(Burst(**measurements))
+        return list(self._inbox.take(patience))
+
     def carry(self, payloads: Iterable[bytes]) -> Generator[list[Packet], None, None]:
         """Yields what has arrived since the last time, which may be nothing, until all is sent."""
         self._graph.start()
         try:
             for posted, payload in enumerate(payloads):
                 while posted - self.sent() >= _WINDOW:
-                    yield list(self._inbox.take(_POLL_SECONDS))
+                    yield self._arrived(_POLL_SECONDS)
                 pdus.post(self._transmitter, payload)
-                yield list(self._inbox.take())
+                yield self._arrived()
             pdus.finish(self._transmitter)
             self._graph.wait()
-            yield list(self._inbox.take())
+            yield self._arrived()
         finally:
             self._graph.stop()
             self._graph.wait()

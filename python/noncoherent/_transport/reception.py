@@ -1,16 +1,19 @@
-"""What arrives of a file: gathered, and kept under the right name."""
+"""What arrives of a file or a stream, and what its packets show of the channel."""
 
 import math
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from .._base import log
-from .._io.output import PartialFile
+from .._base import WarnOnce
+from .._io.output import Destination
 from .._native import Packet
-from .file_packets import Identity, Incoming, parse_packet, sha256
-
-# Keeps the decibels finite.
-_NO_DC = 1e-20
+from .._text.units import decibels
+from .file_packets import Identity, parse_packet
+from .file_store import FileStore
+from .formats import Format
+from .incoming_file import IncomingFile
+from .results import Outcome
+from .stream_packets import IncomingStream, StreamPacket
 
 
 class _Estimates:
@@ -32,83 +35,80 @@ class _Estimates:
         if not self._count:
             return {"dc_db": None, "cfo": None, "snr_db": None}
         return {
-            "dc_db": 10 * math.log10(max(self._dc_power / self._count, _NO_DC)),
+            "dc_db": decibels(self._dc_power / self._count),
             "cfo": self._cfo / self._count,
             "snr_db": -10 * math.log10(self._noise / self._count),
         }
 
 
 class Reception:
-    """Gathers the `expected` file, or else the first that is heard of and is within `max_size`."""
+    """Gathers the first file or stream that it hears of, and no other."""
 
-    def __init__(
-        self, partial: PartialFile, max_size: float = math.inf, expected: Identity | None = None
-    ) -> None:
-        self._partial, self._max_size = partial, max_size
-        self._incoming = Incoming(partial.file, expected) if expected else None
+    def __init__(self, output: Destination | None, max_size: float = math.inf) -> None:
+        self._output, self._max_size = output, max_size
+        self._incoming: IncomingFile | IncomingStream | None = None
         self._estimates = _Estimates()
-        self._warned: set[str] = set()
-        # Of the file's latest packet.
+        self._warn_once = WarnOnce()
+        # Of the latest packet that was ours.
         self.mode: str | None = None
         self._is_mirrored = False
 
+    def expect(self, identity: Identity) -> None:
+        """Takes only this file, and nothing that an earlier run kept of it."""
+        self._incoming = IncomingFile(FileStore.temporary(identity, self._output))
+
     def add(self, packet: Packet) -> bool:
-        """Says whether it was a packet of our file, new or repeated."""
+        """Says whether it was ours, new or repeated."""
         self._estimates.add(packet)
-        parsed = parse_packet(packet.payload)
-        if parsed is None:
-            return self._ignore("packets are arriving that are not parts of a file")
-        identity, number, data = parsed
+        if is_ours := self._take(packet.payload):
+            self.mode, self._is_mirrored = packet.mode, packet.mirrored
+        return is_ours
+
+    def _take(self, payload: bytes) -> bool:
+        for kind in (Format.FILE, Format.REPAIR):
+            if parsed := parse_packet(payload, kind):
+                return self._take_of_file(kind, *parsed)
+        if piece := StreamPacket.parse(payload):
+            return self._take_of_stream(piece)
+        return self._ignore("packets are arriving that are not parts of a file or a stream")
+
+    def _take_of_file(self, kind: Format, identity: Identity, number: int, data: bytes) -> bool:
         if identity.size > self._max_size:
             return self._ignore(
-                f"a file of {identity.size} bytes is arriving; raise --max-size to take it"
+                "a file of %d bytes is arriving; raise --max-size to take it", identity.size
             )
-        self._incoming = self._incoming or Incoming(self._partial.file, identity)
-        if identity != self._incoming.identity:
+        if self._incoming is None and self._output:
+            self._incoming = IncomingFile(FileStore.lasting(identity, self._output))
+        if not isinstance(self._incoming, IncomingFile) or identity != self._incoming.identity:
             return self._ignore("packets of a second file are arriving; only the first is kept")
-        with self._partial.named_on_failure():
-            self._incoming.add(number, data)
-        self.mode, self._is_mirrored = packet.mode, packet.mirrored
+        self._incoming.add(kind, number, data)
         return True
 
-    def _ignore(self, reason: str) -> bool:
-        if reason[:10] not in self._warned:
-            self._warned.add(reason[:10])
-            log.warning("%s", reason)
+    def _take_of_stream(self, piece: StreamPacket) -> bool:
+        if self._incoming is None and self._output:
+            self._incoming = IncomingStream(piece.stream, self._output, self._max_size)
+        if isinstance(self._incoming, IncomingStream) and self._incoming.add(piece):
+            return True
+        return self._ignore("packets of another stream are arriving, and are not kept")
+
+    def _ignore(self, reason: str, *values: object) -> bool:
+        self._warn_once(reason, *values)
         return False
 
     def progress(self) -> tuple[int, int | None]:
-        if self._incoming is None:
-            return 0, None
-        return self._incoming.packets_received, self._incoming.identity.packets
+        """Useful packets so far and, for a file, how many it takes."""
+        return self._incoming.progress() if self._incoming else (0, None)
 
-    def is_whole(self) -> bool:
-        received, total = self.progress()
-        return received == total
+    def has_ended(self) -> bool:
+        return bool(self._incoming and self._incoming.has_ended())
 
-    def settle(self, output: Path | None) -> dict[str, Any]:
-        """Gives the file its final name if it is whole, and says what became of it."""
-        with self._partial.named_on_failure():
-            self._partial.file.flush()
-        incoming = self._incoming
-        digest = sha256(self._partial.file) if self.is_whole() else None
-        matches = bool(incoming and digest and digest.startswith(incoming.identity.hash_start))
-        if matches:
-            self._partial.complete()
-        elif incoming is None:
-            self._partial.discard()
-            output = None
-        else:
-            self._partial.file.close()
-            output = self._partial.path
-        return {
-            **self._estimates.summary(),
-            "mirrored": self._is_mirrored,
-            "bytes": incoming and incoming.identity.size,
-            "packets": self.progress()[1],
-            "packets_received": self.progress()[0],
-            "lost": list(incoming.missing()) if incoming else [],
-            "sha256_received": digest and digest.hex(),
-            "hashes_match": matches,
-            "output": output and str(output),
-        }
+    def settle(self) -> dict[str, Any]:
+        """Gives the data its final name if it is whole, and says what became of it."""
+        outcome = self._incoming.settle() if self._incoming else Outcome()
+        if outcome.hashes_match:
+            outcome = replace(outcome, output=str(self._output) if self._output else None)
+        return {**self._estimates.summary(), "mirrored": self._is_mirrored, **vars(outcome)}
+
+    def close(self) -> None:
+        if self._incoming:
+            self._incoming.close()

@@ -1,82 +1,164 @@
-"""A file to a radio or a recording."""
+"""A file or a stream to a radio or a recording."""
 
-import itertools
-from contextlib import AbstractContextManager, ExitStack
-from dataclasses import dataclass
+import os
+import threading
+import time
+from contextlib import AbstractContextManager
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
-from .._base import Progress, StopRequests
+from .._base import POLL_SECONDS, Progress
+from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
-from .._io.radios import is_radio, open_transmitter
-from .._io.rates import RateChange
-from .._io.recordings import Description, Recorder, create_recording
-from .._io.streams import Sink
-from .._native import Link
-from .._text.links import link_fields
+from .._io.radios import is_radio
+from .._io.recordings.pipes import open_unbuffered
+from .._native import Modem
+from .._text.limits import check_given, check_limits
+from .._text.links import given_settings
 from .file_packets import Outgoing, open_regular
+from .link_sender import DEFAULT_PEAK, LinkSender, Sending, link_sender
+from .repair import Passes, repair_percent
+from .results import SendResult
+from .stream_packets import OutgoingStream
 
 FOR_EVER = 0
 
 
-@dataclass(frozen=True)
-class Sending:
-    """The options of ``send`` beyond the link's and the radio's."""
-
-    format_name: str | None
-    peak: float
-    repeat: int
-
-
 def send_file(
+    path: str | os.PathLike[str],
+    to: str | os.PathLike[str],
+    *,
+    mode: str | None = None,
+    modem: Modem | str | None = None,
+    fec: str | None = None,
+    sps: int | None = None,
+    single_antenna: bool | None = None,
+    repair: float | None = None,
+    repeat: int = 1,
+    freq: float | None = None,
+    rate: float | None = None,
+    symbol_rate: float | None = None,
+    gain: float | None = None,
+    antenna: str | None = None,
+    lo_offset: float = 0,
+    peak: float = DEFAULT_PEAK,
+    lead: float | None = None,
+    format: str | None = None,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+) -> SendResult:
+    """Sends a file from a radio, or writes its bursts to a recording, as ``noncoherent send`` does.
+
+    The keywords are that command's options, in hertz, decibels and seconds.
+
+    Args:
+        path: A file. A pipe, or "-" for standard input, is sent as a live stream.
+        to: A recording's name, "uhd:ARGS" or "soapy:ARGS".
+        mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
+        repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
+        repeat: Passes of the file, or 0 to go on until `stop` is set.
+        progress: Called after each packet with the count so far, and the total or None.
+        stop: Set it, from any thread, to end in good order after the current packet.
+
+    Raises:
+        ValueError: A setting is wrong, or the radio cannot meet it.
+        OSError: A file or the radio has failed.
+    """
+    name, target = os.fspath(path), os.fspath(to)
+    file = None if path == "-" else Path(name)
+    is_stream = file is None or file.is_fifo()
+    check_limits(repair=repair)
+    check_given(repeat=repeat)
+    if is_stream and (repair or repeat != 1):
+        raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
+    if repeat == FOR_EVER and not is_radio(target):
+        raise ValueError("a recording must end: give --repeat a number")
+    if lead is None:
+        lead = SHORT_LEAD_SECONDS if is_stream else SAFE_LEAD_SECONDS
+    opening = link_sender(
+        target,
+        given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
+        RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset),
+        Sending(format, peak, lead),
+        spare=file or Path("/dev/stdin"),
+    )
+    show, stop = progress or (lambda *_: None), stop or threading.Event()
+    if file is None or is_stream:
+        return _send_stream(file, opening, show, stop)
+    return _send_passes(file, repair, repeat, opening, show, stop)
+
+
+def _send_passes(
     file: Path,
-    target: str,
-    link_settings: dict[str, Any],
-    radio: RadioOptions,
-    options: Sending,
+    repair: float | None,
+    repeat: int,
+    opening: AbstractContextManager[LinkSender],
     progress: Progress,
-    stop_requests: StopRequests,
-) -> dict[str, Any]:
-    link_settings = dict(link_settings)
-    sps = link_settings.pop("sps", None)
-    symbol_rate = radio.symbol_rate_at(radio.asked_rate(), sps)
-    link = Link(**link_settings)
-    RateChange(radio.asked_rate(), symbol_rate)  # refuses a bad pair before anything is opened
+    stop: threading.Event,
+) -> SendResult:
+    with open_regular(file) as source:
+        version, outgoing = _version_of(source), Outgoing(source)
+        with opening as sender:
+            passes = Passes(outgoing, repair_percent(sender.link, repair))
+            total = repeat * passes.packets_a_pass or None
+            for burst in sender.bursts_of(islice(passes, total)):
+                if stop.is_set():
+                    sender.cut_short()
+                    break
+                if _version_of(source) != version:
+                    raise ValueError(f"{file} has changed while it was being sent; send it again")
+                sender.send_burst(burst)
+                progress(sender.sent, total)
+    size, packets = outgoing.identity.size, outgoing.identity.packets
+    repairs = passes.repairs_among(sender.sent)
+    return _result(sender, size, packets, repairs, outgoing.sha256, sender.sent >= packets)
 
-    def open_sink() -> AbstractContextManager[Sink]:
-        if is_radio(target):
-            return open_transmitter(target, radio.tuning(link.tx_antennas, radio.highest_rate(sps)))
-        if options.repeat == FOR_EVER:
-            raise ValueError("a recording must end: give --repeat a number")
-        description = Description(
-            link, link.tx_antennas, radio.asked_rate(), symbol_rate, radio.frequency
-        )
-        return create_recording(target, options.format_name, description, spare=file)
 
-    with open_regular(file) as source, ExitStack() as opened:
-        outgoing = Outgoing(source)
-        sink = opened.enter_context(open_sink())
-        radio.check_room(target, sink.rate, symbol_rate)
-        rates = RateChange(sink.rate, symbol_rate)
-        at_rate = Link(**link_settings, sps=rates.sps)
-        total, sent = options.repeat * outgoing.identity.packets or None, 0
-        payloads = itertools.chain.from_iterable(itertools.repeat(outgoing))
-        with stop_requests() as stop:
-            with progress("sending", total) as show:
-                while sent != total and not stop.is_set():
-                    sink.write(rates.to_stream(at_rate.transmit(next(payloads)), options.peak))
-                    sent += 1
-                    show(sent)
-            if isinstance(sink, Recorder):
-                sink.is_cut_short = sent != total
-            opened.close()  # here, where a request to stop lets the radio or the file finish
+def _version_of(file: BinaryIO) -> tuple[int, int]:
+    status = os.fstat(file.fileno())
+    return status.st_size, status.st_mtime_ns
 
-    return {
-        **link_fields(link),
-        "rate": sink.rate,
-        "symbol_rate": symbol_rate,
-        "bytes": outgoing.identity.size,
-        "packets": outgoing.identity.packets,
-        "packets_sent": sent,
-        "sha256_sent": outgoing.sha256.hex(),
-    }
+
+def _send_stream(
+    pipe: Path | None,
+    opening: AbstractContextManager[LinkSender],
+    progress: Progress,
+    stop: threading.Event,
+) -> SendResult:
+    with open_unbuffered(pipe, may_wait=False) as source, opening as sender:
+        stream = OutgoingStream(source)
+        while not stream.has_ended and not stop.is_set():
+            # What is written while the radio is busy joins the next packet.
+            if busy_for := sender.seconds_until_ready():
+                time.sleep(min(busy_for, POLL_SECONDS))
+            elif payload := stream.next_packet():
+                sender.send(payload)
+                progress(sender.sent, None)
+            elif not stream.has_ended:
+                stream.wait(sender.idle())
+        # Ctrl-C ends the program that writes to us too, which looks like the end of its data.
+        is_whole = not stop.is_set()
+        for payload in stream.last_packets(is_whole):
+            sender.send(payload)
+        if not is_whole:
+            sender.cut_short()
+    return _result(sender, stream.size, stream.packets, 0, stream.digest.digest(), is_whole)
+
+
+def _result(
+    sender: LinkSender, size: int, packets: int, repairs: int, sha256: bytes, is_whole: bool
+) -> SendResult:
+    return SendResult(
+        mode=sender.link.mode,
+        modem=str(sender.link.modem),
+        fec=sender.link.fec,
+        rate=sender.rate,
+        symbol_rate=sender.symbol_rate,
+        bytes=size,
+        packets=packets,
+        packets_sent=sender.sent,
+        repair_packets_sent=repairs,
+        sha256_sent=sha256.hex(),
+        is_whole=is_whole,
+    )

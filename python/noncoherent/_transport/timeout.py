@@ -1,6 +1,7 @@
 """When ``receive`` gives up."""
 
 import math
+from collections.abc import Callable
 
 DEFAULT_SECONDS = 10
 # A packet that is still missing after so many passes of the file is not about to come.
@@ -12,24 +13,33 @@ class Timeout:
 
     Without a limit of the user's, a recording is read to its end. A radio waits for its first
     packet, and after that for a few passes of a repeated file, since a pass may be long.
+    It waits out any pause in a stream. No time is left once it `is_stopped`.
     """
 
-    def __init__(self, seconds: float | None, is_radio: bool) -> None:
+    def __init__(
+        self, seconds: float | None, is_radio: bool, is_stopped: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.is_stopped = is_stopped
         self._is_default = seconds is None and is_radio
         self.seconds = math.inf if seconds is None else seconds
         self._of_samples = self._of_waiting = 0.0
         self._repeats = 0
-        self.has_seen_samples = False
+
+    @classmethod
+    def until(cls, is_stopped: Callable[[], bool]) -> "Timeout":
+        return cls(math.inf, is_radio=False, is_stopped=is_stopped)
 
     def count_samples(self, seconds: float) -> None:
-        self.has_seen_samples = True
         self._of_samples += seconds
 
     def count_wait(self, seconds: float) -> None:
         self._of_waiting += seconds
 
-    def note_new_packet(self) -> None:
+    def restart(self) -> None:
         self._of_samples = self._of_waiting = self._repeats = 0
+
+    def note_new_packet(self) -> None:
+        self.restart()
         if self._is_default:
             self.seconds = DEFAULT_SECONDS
 
@@ -39,4 +49,6 @@ class Timeout:
             self._of_samples = 0
 
     def seconds_left(self) -> float:
+        if self.is_stopped():
+            return -math.inf
         return self.seconds - max(self._of_samples, self._of_waiting)

@@ -1,0 +1,48 @@
+"""The range of each number that the commands and their Python calls take."""
+
+import math
+from numbers import Integral, Real
+
+from .._native import most_antennas
+
+# In hertz, decibels, seconds and bytes. Most are wide, and only catch slips.
+LIMITS: dict[str, tuple[float, float]] = {
+    "freq": (1, 1e12),
+    "frequency": (0, 1e12),
+    "rate": (1, 1e10),
+    "symbol_rate": (0.5, 1e10),
+    "sps": (2, 16),
+    "gain": (-200, 200),
+    "lo_offset": (-1e9, 1e9),
+    "peak": (1e-4, 1),
+    # A USRP sink gives up on a burst that waits for a second, and one may wait for two leads.
+    "lead": (0.001, 0.4),
+    "repair": (0, 1000),
+    "repeat": (0, math.inf),
+    "tune": (-1e10, 1e10),
+    "search": (0, 1e10),
+    "channels": (1, most_antennas),
+    "channel": (0, math.inf),
+    "timeout": (0, math.inf),
+    "max_size": (0, 4e12),
+    "queue": (5e3, 1e8),
+}
+_WHOLE = {"sps", "repeat", "channels", "channel"}
+
+
+def check_given(**settings: float) -> None:
+    """
+    >>> check_given(peak=2)
+    Traceback (most recent call last):
+    ValueError: peak must be a number from 0.0001 to 1, not 2
+    """
+    for name, value in settings.items():
+        low, high = LIMITS[name]
+        kind, words = (Integral, "a whole number") if name in _WHOLE else (Real, "a number")
+        if not (isinstance(value, kind) and low <= float(value) <= high):
+            raise ValueError(f"{name} must be {words} from {low:g} to {high:g}, not {value!r}")
+
+
+def check_limits(**settings: float | None) -> None:
+    """For settings that may be left out."""
+    check_given(**{name: value for name, value in settings.items() if value is not None})

@@ -1,0 +1,17 @@
+"""What our commands put in a packet of the link. docs/packet-formats.md specifies each."""
+
+from enum import IntEnum
+
+# Of a file or a stream, in one packet.
+CHUNK_SIZE = 1024
+# Bytes of a SHA-256 that are sent.
+HASH_START = 8
+
+
+class Format(IntEnum):
+    """A packet's first byte. A new version of any of them takes a new number."""
+
+    FILE = 1
+    REPAIR = 2
+    STREAM = 3
+    TUNNEL = 4

@@ -1,0 +1,168 @@
+"""A live stream of bytes as packets, and back."""
+
+import hashlib
+import io
+import secrets
+import select
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, nullcontext, suppress
+from dataclasses import dataclass
+from enum import IntEnum
+
+from .._base import log
+from .._io.output import Destination, PartialFile, open_stream, regular_file
+from .formats import CHUNK_SIZE, HASH_START, Format
+from .results import Outcome
+
+# The format, a random name of the stream, what follows, and how many bytes came before.
+_HEADER = struct.Struct(">B4sBQ")
+# A receiver that misses the end waits in vain.
+_COPIES_OF_THE_END = 3
+# After so long a pause an empty packet follows, which shows whether the last one was lost.
+_QUIET_SECONDS = 0.5
+_MOST_NAMES_REMEMBERED = 64
+
+
+class _Part(IntEnum):
+    DATA = 0
+    END = 1  # followed by the start of the stream's SHA-256
+    CUT_SHORT = 2
+
+
+@dataclass(frozen=True)
+class StreamPacket:
+    stream: bytes
+    part: _Part
+    offset: int
+    data: bytes
+
+    @classmethod
+    def parse(cls, payload: bytes) -> "StreamPacket | None":
+        if len(payload) < _HEADER.size:
+            return None
+        kind, stream, part, offset = _HEADER.unpack_from(payload)
+        if kind != Format.STREAM or part > max(_Part):
+            return None
+        return cls(stream, _Part(part), offset, payload[_HEADER.size :])
+
+
+class OutgoingStream:
+    def __init__(self, pipe: io.FileIO) -> None:
+        self._pipe, self._name = pipe, secrets.token_bytes(4)
+        self.digest = hashlib.sha256()
+        self.size = self.packets = 0
+        self.has_ended = False
+        self._last_data_time: float | None = None
+
+    def wait(self, seconds: float) -> bool:
+        """Says whether there is something to read."""
+        return bool(select.select([self._pipe], [], [], seconds)[0])
+
+    def next_packet(self) -> bytes | None:
+        """Of whatever has been written, if anything has."""
+        data = self._pipe.read(CHUNK_SIZE) if self.wait(0) else None
+        self.has_ended = data == b""
+        if data:
+            packet = self._header(_Part.DATA) + data
+            self.digest.update(data)
+            self.size += len(data)
+            self.packets += 1
+            self._last_data_time = time.monotonic()
+            return packet
+        if self._last_data_time and time.monotonic() > self._last_data_time + _QUIET_SECONDS:
+            self._last_data_time = None
+            return self._header(_Part.DATA)
+        return None
+
+    def last_packets(self, is_whole: bool) -> Iterator[bytes]:
+        end = self._header(_Part.END) + self.digest.digest()[:HASH_START]
+        return iter([end if is_whole else self._header(_Part.CUT_SHORT)] * _COPIES_OF_THE_END)
+
+    def _header(self, part: _Part) -> bytes:
+        return _HEADER.pack(Format.STREAM, self._name, part, self.size)
+
+
+class IncomingStream:
+    """Writes each byte as it comes. Lost ones are named, and left out.
+
+    A new stream is taken for a sender that has started again, and is written after the old one.
+    """
+
+    def __init__(self, name: bytes, output: Destination, max_size: float) -> None:
+        self._names, self._output, self._max_size = [name], output, max_size
+        self._opened = ExitStack()
+        self._partial = PartialFile(output) if regular_file(output) else None
+        self._file = self._opened.enter_context(
+            self._partial.file if self._partial else open_stream(output)
+        )
+        self._digest = hashlib.sha256()
+        self._offset = self._earlier_bytes = self._lost = self._packets = 0
+        self._has_ended = False
+        self._hash_start: bytes | None = None
+
+    def add(self, packet: StreamPacket) -> bool:
+        """False if it is of a stream that has been given up for a newer one."""
+        if packet.stream not in self._names and not self._has_ended:
+            log.warning("gap: a new stream has begun before the last had ended; going on with it")
+            self._names = [*self._names[-_MOST_NAMES_REMEMBERED:], packet.stream]
+            self._earlier_bytes += self._offset
+            self._offset = 0
+        if packet.stream != self._names[-1]:
+            return False
+        if packet.offset >= self._offset and not self._has_ended:
+            self._take(packet)
+        return True
+
+    def _take(self, packet: StreamPacket) -> None:
+        if gap := packet.offset - self._offset:
+            log.warning("gap: %d bytes were lost, from byte %d on", gap, self._offset)
+            self._lost += gap
+            self._offset = packet.offset
+        self._has_ended = packet.part != _Part.DATA
+        if packet.part == _Part.END:
+            self._hash_start = packet.data
+        elif packet.part == _Part.CUT_SHORT:
+            log.warning("the sender was stopped before its input had ended")
+        elif self._partial and self._file.tell() + len(packet.data) > self._max_size:
+            log.warning("the stream has outgrown --max-size; raise that, or give -o -")
+            self._has_ended = True
+        elif packet.data:
+            self._write(packet.data)
+
+    def _write(self, data: bytes) -> None:
+        with self._partial.named_on_failure() if self._partial else nullcontext():
+            self._file.write(data)
+            self._file.flush()
+        self._digest.update(data)
+        self._offset += len(data)
+        self._packets += 1
+
+    def progress(self) -> tuple[int, None]:
+        return self._packets, None
+
+    def has_ended(self) -> bool:
+        return self._has_ended
+
+    def settle(self) -> Outcome:
+        if not self._has_ended:
+            log.warning("the stream's end has not arrived, so more may be lost")
+        has_gaps = self._lost > 0 or len(self._names) > 1
+        digest = self._digest.digest() if self._hash_start is not None and not has_gaps else None
+        matches = bool(digest and digest[:HASH_START] == self._hash_start)
+        if matches and self._partial:
+            self._partial.complete()
+        return Outcome(
+            is_stream=True,
+            bytes=self._earlier_bytes + self._offset,
+            packets_received=self._packets,
+            bytes_lost=self._lost,
+            sha256_received=digest.hex() if digest else None,
+            hashes_match=matches,
+            output=str(self._partial.path if self._partial else self._output),
+        )
+
+    def close(self) -> None:
+        with suppress(OSError):  # a write that failed has been reported
+            self._opened.close()
