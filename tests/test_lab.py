@@ -287,3 +287,12 @@ def test_the_noise_is_gaussian_to_six_sigma():
 def test_bad_settings_are_named(settings, message):
     with pytest.raises(ValueError, match=message):
         nc.lab.ber(**{"modems": "dpsk", "ebn0": 5, **settings})
+
+
+def test_points_without_errors_are_not_drawn_as_part_of_the_curve():
+    sweep = nc.lab.ber("dpsk", ebn0=[4, 30, 40], max_bits=20_000, workers=1)
+    axes = sweep.plot().axes[0]
+    [marks] = [line for line in axes.lines if line.get_marker() == "v"]
+    heights = marks.get_transform().transform(marks.get_xydata())[:, 1]
+    measured = axes.transData.transform([(4, sweep.points[0].bit.value)])[0, 1]
+    assert (list(marks.get_xdata()), max(heights) < measured) == ([30, 40], True)

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from .checks import BEFORE_IMPORT, Finding, probe
 from .companion import check_companion, link_companion
 
-_LIBRARIES = ("click", "rich", "scipy", "matplotlib")
+_LIBRARIES = ("click", "rich", "scipy", "matplotlib", "soundfile")
 _LOOPBACK = """
 from gnuradio import noncoherent as nc
 link = nc.Link()

@@ -61,7 +61,7 @@ def zeta(code: Sequence[int], order: int) -> float:
 
 
 def diversity_product(code: Sequence[int], order: int) -> float:
-    """The least geometric mean of |sin| between symbols. Larger is better; 0 lacks diversity.
+    """The least geometric mean of ``|sin|`` between symbols. Larger is better; 0 lacks diversity.
 
     >>> round(diversity_product([1, 1, 3], 8), 4)
     0.5134

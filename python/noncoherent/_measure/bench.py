@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import Samples
 from .._flowgraphs.bridge import SINK_STALLED
-from .._flowgraphs.burst_times import LEAD_SECONDS
+from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS
 from .._io.radios.events import report_overflow, report_transmit_faults
 from .._io.radios.names import driver_errors, split_name
 from .._io.radios.tuning import (
@@ -117,7 +117,7 @@ class Bench:
         return heard
 
     def _start_listening(self) -> float:
-        start: float = self._usrp.get_time_now().get_real_secs() + LEAD_SECONDS
+        start: float = self._usrp.get_time_now().get_real_secs() + SAFE_LEAD_SECONDS
         command = self._types.StreamCMD(self._types.StreamMode.start_cont)
         command.stream_now = False
         command.time_spec = self._types.TimeSpec(start)

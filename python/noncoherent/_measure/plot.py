@@ -5,11 +5,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from .._io.plots import save_plot
+from .._io.plots import mark_error_free, save_plot
 
 
 def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:
-    """Points without errors are drawn as upper limits, at the rate of one error."""
     points = sorted((p for p in points if p["ebn0_db"] is not None), key=lambda p: p["ebn0_db"])
     figure = Figure(figsize=(6.4, 4.4), layout="constrained")
     axes = figure.subplots()
@@ -18,10 +17,10 @@ def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:
         ("per", "packets", "packets", "C0"),
         ("ber", "bits", "bits", "C1"),
     ):
-        limits = [(p["ebn0_db"], 1 / p[trials]) for p in points if p[key] == 0]
+        error_free = [p["ebn0_db"] for p in points if p[key] == 0]
+        mark_error_free(axes, error_free, colour, f"{name}, no errors")
         for pairs, style, label in (
             ([(p["ebn0_db"], p[key]) for p in points if p[key]], "o", f"{name}, measured"),
-            (limits, "v", f"{name}, no errors"),
             (
                 [(p["ebn0_db"], p[f"{key}_theory"]) for p in points if p[f"{key}_theory"]],
                 "--",
@@ -29,15 +28,11 @@ def draw(points: list[dict[str, Any]], title: str, path: Path) -> None:
             ),
         ):
             if pairs:
-                axes.plot(
-                    *zip(*pairs, strict=True),
-                    style,
-                    color=colour,
-                    label=label,
-                    fillstyle="none" if style == "v" else "full",
-                )
+                axes.plot(*zip(*pairs, strict=True), style, color=colour, label=label)
         lowest = min([lowest, *(1 / p[trials] for p in points if p[trials])])
-    axes.set(yscale="log", ylim=(lowest / 3, 1.5), xlabel="measured Eb/N0, dB", ylabel="error rate")
+    axes.set(
+        yscale="log", ylim=(lowest / 10, 1.5), xlabel="measured Eb/N0, dB", ylabel="error rate"
+    )
     axes.set_title(title, fontsize="medium", parse_math=False)
     axes.grid(which="major", alpha=0.4)
     if axes.lines:

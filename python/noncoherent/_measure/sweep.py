@@ -52,9 +52,7 @@ class Measurement:
         rates = RateChange(self._bench.rate, symbol_rate)
         self.link = Link(**link_settings, sps=rates.sps)
         self._trial = Trial(self.link, rates, size, peak)
-        self._description = Description(
-            self.link, 1, self._bench.rate, symbol_rate, radio.frequency
-        )
+        self._description = Description(self.link, 1, self._bench.rate, symbol_rate, radio.freq)
         self._gains, self._ends_when_clean = self._checked_gains(tx_gains), tx_gains is None
 
     def recording(self, name: str) -> AbstractContextManager[Recorder]:

@@ -1,6 +1,7 @@
 """The lab's channel, which is written as text."""
 
 import dataclasses
+import functools
 import math
 import re
 from dataclasses import dataclass
@@ -163,6 +164,16 @@ class Channel:
         return bool(self.dc_drift or self.dc_step_interval)
 
     @property
+    def _has_only_random_phase(self) -> bool:
+        moves = self.cfo or self.cfo_drift or self._has_random_offset or self._dc_moves
+        return self.phase == "random" and not moves
+
+    @functools.cached_property
+    def _radio_faults(self) -> dict[str, Any]:
+        faults = self._settings(*(name for name in self.changed() if name in _FRONT_END + _UPSETS))
+        return faults | {"collision_var": 10 ** (self.collision / 10)}
+
+    @property
     def _steady_phase(self) -> float:
         return 0 if isinstance(self.phase, str) else self.phase
 
@@ -175,7 +186,10 @@ class Channel:
         """From shape (tx antennas, time) to (rx antennas, time), with a draw each `draw_len`."""
         length = sent.shape[1]
         paths = self._dispersed(self._paths(sent, draw_len, sps, rng), sps, rng)
-        if self._has_carrier or self._dc_moves:
+        phase = self._steady_phase
+        if length == draw_len and self._has_only_random_phase:  # which the front end turns for free
+            phase = 2 * math.pi * rng.random()
+        elif self._has_carrier or self._dc_moves:
             if length % draw_len:
                 paths = np.pad(paths, ((0, 0), (0, -length % draw_len)))
             draws = paths.reshape(len(paths), -1, draw_len)
@@ -183,10 +197,9 @@ class Channel:
             for antenna in draws if self._dc_moves else []:
                 antenna += self._moving_dc(antenna.shape, sps, rng)
             paths = draws.reshape(len(paths), -1)[:, :length]
-        radio: dict[str, Any] = self._settings(*_FRONT_END, *_UPSETS) | {
-            "collision_var": 10 ** (self.collision / 10),
+        radio: dict[str, Any] = self._radio_faults | {
             "sps": sps,
-            "phase": self._steady_phase,
+            "phase": phase,
             "noise_var": noise_var,
         }
         radio["dc"] = 0 if self._dc_moves else 10 ** (self.dc / 20)
@@ -200,7 +213,7 @@ class Channel:
     def _paths(self, sent: Samples, draw_len: int, sps: int, rng: np.random.Generator) -> Samples:
         if self.fading == "none":
             summed = sent if len(sent) == 1 else sent.sum(axis=0, keepdims=True)
-            return np.broadcast_to(summed, (self.rx_antennas, sent.shape[1]))
+            return summed if self.rx_antennas == 1 else summed.repeat(self.rx_antennas, axis=0)
         fading = MimoChannel(
             len(sent),
             self.rx_antennas,

@@ -38,11 +38,13 @@ def draw_sweep(curves: Sequence[Curve], measure: str) -> Figure:
             keys.append(Line2D([], [], color="grey", linestyle=line, linewidth=0.9, label=name))
     if any(rate.trials and not rate.errors for rate in rates):
         hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
-        keys.append(Line2D([], [], color="grey", label="no errors: 95% upper limit", **hollow))
+        keys.append(Line2D([], [], color="grey", label="no errors seen", **hollow))
 
     _scale_places(axes, curves[0])
     finish(axes, curves[0].axis, f"{measure} error rate")
-    axes.set_ylim(min(0.1, *(rate.value or rate.high for rate in rates)) / 4, 1.3)
+    # With room below the curves for the points that have no errors.
+    lowest = min([0.1, *(rate.value for rate in rates if rate.value)])
+    axes.set_ylim(lowest / (4 if all(rate.value for rate in rates) else 20), 1.3)
     axes.set_title(_shortened(curves[0].channel), fontsize="medium", parse_math=False)
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
     axes.legend(handles=keys[-_MOST_KEYS:], frameon=False, fontsize="small", **below)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator
 
+from .._io.plots import mark_error_free
 from ._counts import Rate
 
 AXIS_NAMES = {
@@ -32,15 +33,12 @@ def style_of(index: int) -> dict[str, Any]:
 def draw_rates(
     axes: Any, places: Sequence[float], rates: Sequence[Rate], label: str | None, **style: Any
 ) -> None:
-    """Bars are confidence intervals, and a hollow triangle is the upper limit of a clean point."""
+    """Bars are confidence intervals."""
     ordered = sorted(zip(places, rates, strict=True), key=lambda pair: pair[0])
     x, value, low, high = np.array([(x, r.value or np.nan, r.low, r.high) for x, r in ordered]).T
     axes.plot(x, value, label=label, **{"markersize": 4.5, "linewidth": 1.1, **style})
     axes.vlines(x, np.where(low > 0, low, np.nan), high, color=style["color"], linewidth=0.8)
-    clean = np.isnan(value) & (high < 1)
-    axes.plot(
-        x[clean], high[clean], "v", color=style["color"], markerfacecolor="none", markersize=6
-    )
+    mark_error_free(axes, x[np.isnan(value) & (high < 1)], style["color"])
     axes.set_yscale("log")
     axes.yaxis.set_major_locator(LogLocator(numticks=15))
     axes.yaxis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=15))

@@ -1,13 +1,26 @@
 """One chunk of simulation, for a bare modem, a modem with a code, or a whole link."""
 
 import functools
+from bisect import bisect
+from collections.abc import Iterator
+from itertools import accumulate, chain
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Samples
-from .._native import BitChain, CodebookModem, Cpm, Dpsk, Modem, Receiver, SpaceTimeModem
+from .._native import (
+    BitChain,
+    CodebookModem,
+    Cpm,
+    Dpsk,
+    Modem,
+    Packet,
+    Receiver,
+    SpaceTimeModem,
+    delayed,
+)
 from ._channel import LINKS_ONLY, Channel
 from ._counts import Counts, Tally
 from ._subjects import Codewords, Packets, subject
@@ -167,24 +180,30 @@ class _LinkTrials:
         # What is not heard at all is taken as zeros, so half its bits are wrong.
         decided = np.zeros_like(sent)
         lost = np.ones(draws, bool)
-        for draw, payload in enumerate(sent):
-            burst = self._delayed(np.atleast_2d(self._link.transmit(payload.tobytes())), rng)
-            heard = self._channel.carry(burst, burst.shape[1], self._link.sps, noise_var, rng)
-            receiver = Receiver(self._link, len(heard), keep_damaged=True)
-            for packet in [*receiver.push(heard), *receiver.flush()]:
-                if lost[draw] and len(packet.payload) == self._size:
-                    decided[draw] = np.frombuffer(packet.payload, np.uint8)
-                    lost[draw] = not packet.crc_ok or packet.payload != payload.tobytes()
+        bursts = [self._delayed(np.atleast_2d(self._link.transmit(row)), rng) for row in sent]
+        heard = [
+            self._channel.carry(b, self.draw_len, self._link.sps, noise_var, rng) for b in bursts
+        ]
+        for draw, packet in self._packets_in(heard):
+            if lost[draw] and len(packet.payload) == self._size:
+                decided[draw] = np.frombuffer(packet.payload, np.uint8)
+                lost[draw] = not packet.crc_ok or packet.payload != sent[draw].tobytes()
         return _byte_counts(sent ^ decided, lost)
+
+    def _packets_in(self, heard: list[Samples]) -> Iterator[tuple[int, Packet]]:
+        """Each with its draw. A receiver remembers only tones, so without one it hears them all."""
+        in_a_row = 1 if "tone" in self._channel.changed() else len(heard)
+        for first in range(0, len(heard), in_a_row):
+            draws = heard[first : first + in_a_row]
+            receiver = Receiver(self._link, self._channel.rx_antennas, keep_damaged=True)
+            ends = list(accumulate(draw.shape[1] for draw in draws))
+            for packet in chain(*map(receiver.push, draws), receiver.flush()):
+                yield first + bisect(ends, packet.start), packet
 
     def _delayed(self, burst: Samples, rng: np.random.Generator) -> Samples:
         """Between spans of quiet, at a time that is no whole number of samples."""
-        from scipy import fft
-
-        size = fft.next_fast_len(self.draw_len)
         delay = self._QUIET_SYMBOLS * self._link.sps * rng.uniform(0.5, 1.5)
-        ramp = np.exp(-2j * np.pi * delay * fft.fftfreq(size)).astype(np.complex64)
-        return fft.ifft(fft.fft(burst, size) * ramp)
+        return np.array([delayed(antenna, delay, self.draw_len) for antenna in burst])
 
 
 def _random_bits(rng: np.random.Generator, count: int) -> NDArray[np.uint8]:

@@ -8,7 +8,7 @@ from .studio import Claim, Result
 _INTRODUCTION = """\
 `noncoherent figures` drew these from our modems, and wrote this page. We had the papers' captions
 and prose but not their pictures, so each figure names the settings that we chose. Bars are 95%
-confidence intervals, and a hollow triangle is the upper limit of a point without errors. Where a
+confidence intervals, and a hollow triangle on the bottom edge is a point without errors. Where a
 claim has no number, the verdict is our reading of it; the measurement is there to judge by."""
 
 
