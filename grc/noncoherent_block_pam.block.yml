@@ -65,9 +65,12 @@ templates:
             ${basis}, ${phases}, ${amplitudes}, ${gain})
 
 documentation: |-
-    PAM in blocks whose gain may be anything; on a DC-Free Basis, so may the DC. Give this
-    block's ID to a Modulator, a Demodulator or a Link. A Link needs the Complex gain.
+    Pulse amplitude modulation (PAM) in blocks of Block Length samples, each of which may arrive with any gain. With a DC-Free Basis, each may have any DC offset too.
 
-    The first symbol is positive. Short blocks have an error floor.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link. A Link needs Channel Gain set to Complex.
+
+    The first symbol of each block is positive, which settles the block's sign. Above 2-PAM, short blocks have an error floor, because blocks that are multiples of one another look the same.
+
+    The Detector GLRT, the generalised likelihood ratio test, is exact, and Exhaustive reaches the same decision slowly. The others try only some channel gains: Phases and Amplitudes say how many, and 0 picks the default number.
 
 file_format: 1

@@ -64,10 +64,10 @@ templates:
             ${estimator}, ${phase_samples}, ${cfo_samples})
 
 documentation: |-
-    PSK in blocks whose phase may be anything. With a Largest Offset above 0, so may the
-    frequency, and a block has two pilots instead of one. Give this block's ID to a Modulator, a
-    Demodulator or a Link.
+    Phase-shift keying (PSK) in blocks of Block Length samples, each of which may arrive with any phase. A block starts with one known symbol, the pilot. If Largest Offset is above 0, each block may also have its own carrier offset up to that size, and starts with two pilots. This modem does not remove DC.
 
-    Pilot Energy is relative to a data symbol's. Sample counts of 0 pick the default grid.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    Pilot Energy is relative to a data symbol's. The Detector GLRT, the generalised likelihood ratio test, is exact. Uniform sampling tries a grid of Phase Samples by Offset Samples, where 0 picks the default number.
 
 file_format: 1

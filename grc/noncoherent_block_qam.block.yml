@@ -66,10 +66,12 @@ templates:
             None if ${basis} == 'none' else ${basis}, ${phases}, ${amplitudes}, ${gain})
 
 documentation: |-
-    QAM in blocks whose gain and phase may be anything; on a DC-Free Basis, so may the DC. Give
-    this block's ID to a Modulator, a Demodulator or a Link.
+    Quadrature amplitude modulation (QAM) in blocks of Block Length samples, each of which may arrive with any gain and phase. With a DC-Free Basis, each may have any DC offset too.
 
-    The first symbol lies in one quadrant. In 16-QAM it can hold Parity; without that, short
-    blocks have an error floor. Phases and Amplitudes of 0 pick the default numbers.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    The first symbol of each block stays in one quadrant, which settles the block's rotation. In 16-QAM, Ambiguity chooses whether that symbol holds two Parity bits or, with Quadrant, data. Without parity, short blocks of 16-QAM and above have an error floor, because blocks that are multiples of one another look the same.
+
+    The Detector GLRT, the generalised likelihood ratio test, is exact, and Exhaustive reaches the same decision slowly. The others try only some channel gains: Phases and Amplitudes say how many, and 0 picks the default number.
 
 file_format: 1

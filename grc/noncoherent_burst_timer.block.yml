@@ -12,6 +12,10 @@ parameters:
     label: USRP Sink ID
     dtype: string
     default: 'usrp_sink'
+-   id: lead
+    label: Lead (s)
+    dtype: real
+    default: '0.02'
 
 inputs:
 -   domain: message
@@ -23,15 +27,18 @@ outputs:
 
 asserts:
 - ${ hasattr(link, 'transmit') }
+- ${ 0.001 <= lead <= 0.4 }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.burst_timer(${link}, lambda: getattr(self, ${radio}))
+        noncoherent.burst_timer(${link}, lambda: getattr(self, ${radio}), ${lead})
+    callbacks:
+    - set_link(${link})
 
 documentation: |-
-    Gives each PDU a tx_time a little ahead of the USRP's clock and after the burst before it.
-    Put it in front of a Packet Transmitter whose Length Tag is also the sink's TSB tag. Two
-    channels stay aligned only if their bursts are timed.
+    Gives each PDU the time at which a USRP is to send it: Lead ahead of the radio's clock, and after the burst before it. Raise Lead if the radio reports late bursts.
+
+    Put it in front of a Packet Transmitter whose Length Tag is also the USRP Sink's TSB tag. Two channels stay aligned only if their bursts are timed.
 
 file_format: 1

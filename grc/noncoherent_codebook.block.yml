@@ -38,10 +38,10 @@ templates:
             ${codewords}, ${detector}, ${gain}, ${noise_var})
 
 documentation: |-
-    Noncoherent maximum-likelihood detection of any signals: one row of samples for each label,
-    or a Constellation Object. Their number is a power of two. Give this block's ID to a
-    Modulator, a Demodulator or a Link.
+    Sends one of your own waveforms for each group of bits, and detects it without knowing the channel's phase. Codewords is a list with one row of samples for each waveform, or the ID of a Constellation Object. The number of waveforms must be a power of two, and no two may differ only in phase.
 
-    Rule, Channel Gain and Noise Variance matter only if the energies differ.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    Rule, Channel Gain and Noise Variance matter only if the waveforms differ in energy. The Bessel Rule is maximum likelihood, and needs the Noise Variance of one complex sample. High SNR approximates it without that.
 
 file_format: 1

@@ -56,8 +56,10 @@ templates:
             ${priors}, ${noise_var})
 
 documentation: |-
-    The baseline that is told the channel: maximum-likelihood detection, or MAP given Priors,
-    the relative frequency of each label. Constellation takes the ID of a Constellation Object
-    too. Give this block's ID to a Modulator or a Demodulator.
+    A baseline that is told the Channel Gain and Channel Phase, and picks the likeliest signal. For signals of your own, set Signals to Constellation or codewords, and give Constellation a list of points or the ID of a Constellation Object.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator or a Demodulator. A Link does not take it, since it must be told the channel's phase.
+
+    Priors is None, or a list of how often each signal is sent. A list makes the detector maximum a posteriori (MAP), which needs the Noise Variance of one complex sample.
 
 file_format: 1

@@ -62,11 +62,10 @@ templates:
             ${gain})
 
 documentation: |-
-    Continuous phase modulation, as the stock Continuous Phase Modulation block sends it,
-    detected coherently by the Viterbi algorithm. Give this block's ID to a Modulator or a
-    Demodulator.
+    Continuous phase modulation (CPM), as GNU Radio's own Continuous Phase Modulation block sends it, detected coherently by the Viterbi algorithm. The receiver must start at the first sample, and be told the Channel Phase. Only soft output needs the Channel Gain.
 
-    A decision waits for later symbols, so the last few of a finite stream do not come out. A
-    Decision Delay of 0 picks enough.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator or a Demodulator. A Link does not take it, since it must be told the channel's phase.
+
+    Each decision waits for later symbols, so the last few symbols of a finite stream do not come out unless you pad it. Decision Delay is the length of that wait, and 0 picks one that is long enough.
 
 file_format: 1

@@ -4,21 +4,28 @@ category: '[Noncoherent]/Phasor Blocks'
 flags: [python]
 
 parameters:
+-   id: modem
+    label: Modem
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if modem is None else 'none' }
 -   id: block_len
     label: Block Length
     dtype: int
     default: '16'
+    hide: ${ 'none' if modem is None else 'all' }
 -   id: basis
     label: Basis
     dtype: enum
     default: '"difference"'
     options: ['"difference"', '"reference"', '"householder"', 'matrix']
     option_labels: ['Difference', 'Reference', 'Householder', 'Matrix']
+    hide: ${ 'none' if modem is None else 'all' }
 -   id: matrix
     label: Matrix
     dtype: raw
     default: '[[1, -1, 0], [0, 1, -1]]'
-    hide: ${ 'none' if basis == 'matrix' else 'all' }
+    hide: ${ 'none' if modem is None and basis == 'matrix' else 'all' }
 -   id: orthonormal
     label: Output
     dtype: enum
@@ -40,6 +47,7 @@ outputs:
     dtype: complex
 
 asserts:
+- ${ modem is None or getattr(modem, 'basis', None) is not None }
 - ${ 3 <= block_len <= 1024 }
 - ${ basis != 'matrix' or 2 <= len(matrix) < block_len }
 - ${ basis != 'matrix' or all(len(row) == block_len for row in matrix) }
@@ -48,17 +56,19 @@ asserts:
 templates:
     imports: from gnuradio import noncoherent
     make: |-
+        % if modem == 'None':
         noncoherent.dc_transform(
             ${block_len}, ${ matrix if basis == 'matrix' else basis }, ${orthonormal}, ${align_tag})
+        % else:
+        noncoherent.dc_transform(${modem}.block_len, ${modem}.basis, ${orthonormal}, ${align_tag})
+        % endif
 
 documentation: |-
-    Removes any DC that is constant over a block. A block of K samples gives K - 1 outputs, or
-    one for each row of a matrix. Choose Phasors to see the constellation of a phasor block
-    signal.
+    Removes any DC that is constant over a block of samples. Each block gives one output fewer than it has samples, or one for each row of a matrix. Set Output to Phasors to see the constellation of a phasor block signal.
 
-    Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
-    sum to zero.
+    Modem is the ID of a modem block whose Block Length and Basis are to be used, so that they are set in one place. With None they are set here.
+
+    The basis is the set of patterns, each summing to zero, that a block is compared with. Difference and Reference are Examples One and Two of Chung's paper. Householder is the fastest, has the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each sum to zero.
 
     A tag named by Alignment Tag starts a new block, and an unfinished one is dropped.
 

@@ -43,6 +43,7 @@ outputs:
     domain: stream
     dtype: complex
     optional: true
+    hide: ${ not getattr(modem, '_has_estimates', True) }
 -   label: cfo
     domain: stream
     dtype: float
@@ -62,11 +63,14 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    The samples of any modem to bits, or to LLRs that are positive for 1. Modem is the ID of a
-    modem block, or an expression such as noncoherent.modem("phasor-block:order=8").
+    Demodulates with any modem of this module. Modem is the ID of a modem variable, such as a Phasor Block Modem, or an expression such as noncoherent.modem("phasor-block:order=8"). There is one input for each receive antenna; only space-time modems take more than one.
 
-    Block PSK with an offset also has a cfo output, which needs gain connected. The optional
-    second output is each block's estimate of the channel's complex gain. A tag named by
-    Alignment Tag starts a new block, and an unfinished one is dropped.
+    It recovers no timing: the input must start at the boundary of one of the modem's blocks of samples. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+
+    Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
+
+    The optional gain output gives one estimate of the channel's complex gain for each block. Only the Phasor Block, Training Sequence PSK, Block PSK, Block QAM, Block PAM and Pilot-Assisted QAM modems make this estimate. With any other modem, leave gain unconnected.
+
+    A further output, cfo, appears only for a Block PSK Modem whose Largest Offset is above 0. It gives each block's carrier offset in cycles a sample, and needs gain to be connected too.
 
 file_format: 1

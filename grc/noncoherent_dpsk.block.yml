@@ -47,8 +47,10 @@ templates:
         self.${id} = ${id} = noncoherent.Dpsk(${order}, ${window}, ${detector}, ${labels}, ${reference})
 
 documentation: |-
-    Differential PSK. Give this block's ID to a Modulator, a Demodulator or a Link. A Window of
-    2 is conventional detection; longer ones make fewer errors while the phase is steady over
-    them.
+    Differential phase-shift keying (DPSK), which carries its data in the phase step from one symbol to the next.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link. A Link needs the Reference Symbol, which is one sample sent before the data.
+
+    Window is the number of samples that are detected together. 2 is conventional differential detection. A longer window makes fewer errors, as long as the channel's phase is steady over it.
 
 file_format: 1

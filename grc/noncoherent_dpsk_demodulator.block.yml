@@ -74,12 +74,14 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Differential PSK at one sample a symbol to bits, or to LLRs that are positive for 1. A
-    Window of 2 is conventional detection; longer ones make fewer errors while the phase is
-    steady over them.
+    Demodulates differential phase-shift keying (DPSK) at one sample a symbol, after timing recovery.
 
-    To replace the stock detector, choose the stock modulator's Labels and no Reference Symbol.
+    Window is the number of samples that are detected together. 2 is conventional differential detection. A longer window makes fewer errors, as long as the channel's phase is steady over it.
 
-    A tag named by Alignment Tag starts a new block, and an unfinished one is dropped.
+    Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
+
+    To receive GNU Radio's own differential Constellation Modulator, set Labels to As the stock modulator, and Reference Symbol to No.
+
+    If Alignment Tag names a tag, detection starts afresh at each such tag, and an unfinished window before it is dropped.
 
 file_format: 1

@@ -48,8 +48,8 @@ templates:
             noncoherent.Dpsk(${order}, 2, labels=${labels}, reference=${reference}), ${align_tag})
 
 documentation: |-
-    Bits, one in each byte, to differential PSK at one sample a symbol.
+    Turns bits, one in each byte, into differential phase-shift keying (DPSK) at one sample a symbol, with no pulse shaping. Labels sets how bits map to phase steps. With Reference Symbol, one sample is sent before the data, for the first step to start from.
 
-    A tag named by Alignment Tag starts a new block, and an unfinished one is padded with zeros.
+    If Alignment Tag names a tag, the transmission starts afresh at each such tag, and an unfinished symbol before it is padded with zeros.
 
 file_format: 1

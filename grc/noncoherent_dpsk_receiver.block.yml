@@ -19,7 +19,7 @@ parameters:
     dtype: real
     default: '1200'
 -   id: carrier
-    label: Carrier (Hz)
+    label: Carrier Hint (Hz)
     dtype: real
     default: '1500'
 -   id: order
@@ -58,11 +58,16 @@ outputs:
 -   label: bits
     domain: stream
     dtype: byte
+-   label: soft
+    domain: stream
+    dtype: float
+    optional: true
+    hide: ${ order != 2 }
 
 asserts:
 - ${ order in (2, 4, 8) }
 - ${ 2 <= window <= 1024 }
-- ${ baud >= 1 and 2 <= samp_rate / baud <= 4000 }
+- ${ baud >= 1 and 2 <= samp_rate / baud <= 1e8 }
 - ${ abs(carrier) <= samp_rate / 2 }
 - ${ padding >= 0 }
 
@@ -74,10 +79,12 @@ templates:
             ${samp_rate}, ${baud}, ${carrier}, ${real}, ${padding})
 
 documentation: |-
-    Another transmitter's DPSK signal to bits, with no loops to tune. The carrier may be 200 Hz
-    off and drift by 150 Hz/s, and the baud rate may be 0.5% off. No change of phase is a 0, so
-    invert the bits for AX.25.
+    A complete receiver for differential phase-shift keying (DPSK) from another transmitter, such as a satellite. It takes complex samples or real audio, finds the carrier and the symbol timing with no loops to tune, and outputs bits, one in each byte.
 
-    Padding zeros follow a finite stream, to push the last frame out of an HDLC Deframer.
+    The signal may lie anywhere in the band, drift by 150 Hz/s, and have DC 30 dB above it. Of several, the one at Carrier Hint is taken. Baud Rate may be 3% off. The tags "carrier_hz" and "baud" say what was found.
+
+    Window is the number of symbols that are detected together. 2 is conventional differential detection. A longer window makes fewer errors, as long as the channel's phase is steady over it. In 2-PSK an unchanged phase gives a 0. Padding is the number of zeros that follow a finite stream, for blocks that hold some back.
+
+    2-PSK also has soft symbols, near 1 and -1, for the AX.25 Deframer or a deframer of gr-satellites. If you use only those, join the bits to a Null Sink.
 
 file_format: 1

@@ -90,11 +90,14 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Differential space-time matrices to bits, with one input an antenna, at one sample a symbol.
-    It needs no knowledge of the channel, and the Modified scheme none of the carrier offset. It
-    does not remove DC. Set it as the encoder is set.
+    Demodulates differential unitary space-time modulation (DUSTM), with one input for each receive antenna, at one sample a symbol. A matrix is one sample from each transmit antenna in turn. The decoder needs no knowledge of the channel, but it does not remove DC or recover timing. Scheme, Transmit Antennas, Group Order and Code must match the encoder's.
 
-    A longer Window makes fewer errors while the channel stays steady over it. A tag named by
-    Alignment Tag marks a reference matrix.
+    Of the Schemes, Modified tolerates any carrier offset. Conventional is the most sensitive, but fails under an offset. Double differential tolerates an offset that is steady over three matrices.
+
+    In the Modified scheme, Window is the number of matrices that are detected together. A longer one makes fewer errors, as long as the channel is steady over it; Doppler is the rate of fading to expect. The Detector GLRT, the generalised likelihood ratio test, is exact. MSD1 and MSD2 are faster multiple-symbol detectors that make more errors. Bound intersection needs a Window of 2.
+
+    Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
+
+    If Alignment Tag names a tag, each such tag marks the reference matrix at the start of a transmission.
 
 file_format: 1

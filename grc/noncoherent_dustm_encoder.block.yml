@@ -51,10 +51,12 @@ templates:
             noncoherent.${scheme}(${tx_antennas}, ${order}, ${code}), ${align_tag})
 
 documentation: |-
-    Bits, one in each byte, to differential space-time matrices, with one output an antenna. The
-    antennas send in turn, so adding the outputs gives the same waveform for a single one. Code
-    is a list of one number an antenna, or None for the best known.
+    Turns bits, one in each byte, into differential unitary space-time modulation (DUSTM), with one output for each transmit antenna. The antennas send in turn, one sample each, and one such round is a matrix. To send from a single antenna, add the outputs.
 
-    A tag named by Alignment Tag starts again with a reference matrix.
+    Of the Schemes, Modified tolerates any carrier offset. Conventional is the most sensitive, but fails under an offset. Double differential tolerates an offset that is steady over three matrices.
+
+    Group Order is the number of different symbols. Code is a list of one whole number for each transmit antenna, or None for the best known code.
+
+    If Alignment Tag names a tag, the transmission starts again at each such tag, with a reference matrix.
 
 file_format: 1

@@ -278,8 +278,10 @@ templates:
     - set_mirror(${mirror})
 
 documentation: |-
-    A simulated channel and receiver: echoes and fading, clock error, gain, phase and carrier offset, tones and collisions, IQ imbalance, DC, noise, gain steps, clipping, quantisation and dropped samples. The seed fixes the output.
+    Simulates a radio channel and a direct-conversion receiver. In order, it applies oscillator settling, echoes and fading, clock error, gain, phase and carrier offset, interfering tones and collisions, IQ imbalance, DC offset, noise, gain steps, swapped I and Q, clipping, quantisation and dropped samples. The defaults change nothing, and the same Seed gives the same output.
 
-    Variances are those of one complex sample. Intervals are means of random times. An interval, Full Scale or Bits of 0 switches that effect off. Echo is the gain of a second path against the first.
+    Times and frequencies are in symbols, so set Samples/Symbol to match your signal. A frequency in cycles/symbol is hertz divided by the symbol rate. Variances are those of one complex sample.
+
+    Echo is the complex gain of a second path, relative to the first. A collision is a burst of noise. Each Interval is the mean time between random events. Full Scale is the level at which I and Q clip, and Bits is the converter's resolution. An Interval, Full Scale or Bits of 0 switches that effect off.
 
 file_format: 1

@@ -33,8 +33,10 @@ templates:
             ${order}, ${spacing}, ${block_len})
 
 documentation: |-
-    Orthogonal tones, detected with no knowledge of gain or phase. With an even Tone Spacing, DC
-    does no harm either. 0 Samples a Symbol means the least, Order times Tone Spacing. Give this
-    block's ID to a Modulator, a Demodulator or a Link.
+    Frequency-shift keying (FSK) with orthogonal tones, detected with no knowledge of the channel's gain or phase. With an even Tone Spacing, a DC offset does no harm either.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    Samples a Symbol must be at least Order times Tone Spacing, and 0 picks that number.
 
 file_format: 1

@@ -83,12 +83,12 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    The exact detector of phasor blocks, at one sample a symbol. DC, gain and phase may be
-    anything, and may change from block to block. Set it as the modulator is set.
+    Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero. It uses the exact generalised likelihood ratio test (GLRT), so DC offset, gain and phase may be anything, and may change from block to block. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    LLRs are positive for 1, and need the variance of the noise in one sample.
+    It takes one sample a symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
-    The optional second output is each block's estimate of the channel's complex gain. A tag
-    named by Alignment Tag starts a new block, and an unfinished one is dropped.
+    Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
+
+    The optional gain output gives one estimate of the channel's complex gain for each block.
 
 file_format: 1

@@ -40,9 +40,10 @@ templates:
             ${sps}, ${beta}, ${pulse_len}, ${phase}, ${gain})
 
 documentation: |-
-    Gaussian minimum-shift keying, detected coherently by the Viterbi algorithm. Give this
-    block's ID to a Modulator or a Demodulator.
+    Gaussian minimum-shift keying (GMSK), detected coherently by the Viterbi algorithm. BT is the Gaussian pulse's time-bandwidth product. The receiver must start at the first sample, and be told the Channel Phase. Only soft output needs the Channel Gain.
 
-    A decision waits for later symbols, so the last few of a finite stream do not come out.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator or a Demodulator. A Link does not take it, since it must be told the channel's phase.
+
+    Each decision waits for later symbols, so the last few symbols of a finite stream do not come out unless you pad it.
 
 file_format: 1

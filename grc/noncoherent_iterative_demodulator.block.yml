@@ -74,10 +74,10 @@ templates:
             align_tag=${align_tag})
 
 documentation: |-
-    Chung's iterative detector of phasor blocks, for comparison. The GLRT Demodulator makes
-    fewer errors and is faster.
+    Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero, with the approximate detector of Chung's paper. It refines its decisions Iterations times, and outputs bits, one in each byte. It is here for comparison: the GLRT Demodulator makes fewer errors and is faster. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    The optional second output is each block's estimate of the channel's complex gain. A tag
-    named by Alignment Tag starts a new block, and an unfinished one is dropped.
+    It takes one sample a symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+
+    The optional gain output gives one estimate of the channel's complex gain for each block.
 
 file_format: 1

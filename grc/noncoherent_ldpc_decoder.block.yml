@@ -40,13 +40,10 @@ templates:
         % endif
 
 documentation: |-
-    The 5G NR LDPC code, for the Decoder Object of one of the stock FEC decoder blocks. Set it as
-    the encoder's definition is set. It takes log-likelihood ratios, positive for 1, as a soft
-    Demodulator gives them. Give each block a definition of its own.
+    Defines a decoder for the low-density parity-check (LDPC) code of 5G. This is a variable with no ports. Enter its ID as the Decoder Object of one of GNU Radio's FEC decoder blocks. Info Bits and Code Bits must match the encoder's.
 
-    Amplitudes of +-1 decode badly as they are. Set LLR Scale to 2 over their noise variance, or
-    to 4 if that is unknown.
+    The input times LLR Scale must be log-likelihood ratios (LLRs), positive for 1. For a Demodulator's LLRs, leave the scale at 1. For soft symbols of about +1 and -1, set it to 2 divided by their noise variance, or to 4 if that is unknown.
 
-    Copies above 1 makes a list, for threading or for the points of a BER Curve Generator.
+    Each FEC block needs a definition of its own. Copies above 1 makes a list of definitions, for threading or for the points of a BER Curve Generator.
 
 file_format: 1

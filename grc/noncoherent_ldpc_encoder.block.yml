@@ -35,10 +35,10 @@ templates:
         % endif
 
 documentation: |-
-    The 5G NR LDPC code, for the Encoder Object of one of the stock FEC encoder blocks. It turns
-    each frame of Info Bits, a multiple of 8, into Code Bits. Tagged and asynchronous blocks code
-    each packet whole, at the same rate. Give each block a definition of its own.
+    Defines an encoder for the low-density parity-check (LDPC) code of 5G. This is a variable with no ports. Enter its ID as the Encoder Object of one of GNU Radio's FEC encoder blocks.
 
-    Copies above 1 makes a list, for threading or for the points of a BER Curve Generator.
+    It turns each frame of Info Bits, which must be a multiple of 8, into Code Bits. The Tagged and Async encoders instead code each packet whole, at the same code rate.
+
+    Each FEC block needs a definition of its own. Copies above 1 makes a list of definitions, for threading or for the points of a BER Curve Generator.
 
 file_format: 1

@@ -50,11 +50,19 @@ templates:
         % else:
         self.${id} = ${id} = noncoherent.Link(mode=${mode}, sps=${sps})
         % endif
+    # Without keywords, which GRC would take for any variable of the same name.
+    callbacks:
+    - |-
+        % if mode == "'custom'":
+        self.set_${id}(noncoherent.Link(${modem}, ${fec}, ${sps}, ${single_antenna}))\
+        % else:
+        self.set_${id}(noncoherent.Link(None, 'conv', ${sps}, False, ${mode}))\
+        % endif
 
 documentation: |-
     The settings that a Packet Transmitter and a Packet Receiver share.
 
-    Mode sets the modem and the code. Start with Standard. Robust reaches further, and Fast and Fastest carry more. Every receiver hears all four.
+    Mode sets the modem and the code. Start with Standard. Robust reaches further, and Fast and Fastest carry more. Every receiver hears all four. Mode may also be the ID of a variable, such as a QT GUI Chooser of these names in lower case.
 
     Custom lets you choose both. Modem is then the ID of a modem block, a modem's text in quotes, or None for phasor blocks, and the receiver needs the same. Single Antenna sends a space-time waveform from one port.
 

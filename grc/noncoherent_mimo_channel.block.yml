@@ -94,11 +94,10 @@ templates:
     - set_cfo_walk(${cfo_walk})
 
 documentation: |-
-    Flat fading on every path, each of mean power 1: Rayleigh if K is 0, with the Jakes
-    spectrum. Then carrier offset, DC and noise. DC is one value, or a list of one for each
-    receive antenna.
+    Simulates a multiple-input multiple-output (MIMO) channel, with one input for each transmit antenna and one output for each receive antenna. Each path between two antennas fades independently, is flat, and has a mean power of 1. Carrier offset, DC offset and noise follow.
 
-    A Redraw Interval draws all paths anew. Offset Walk is the span of the offset's random step
-    after each round of the transmit antennas.
+    A Rician K of 0 gives Rayleigh fading. Doppler is the largest shift of the Jakes spectrum, and 0 keeps the paths constant. If Redraw Interval is above 0, all paths take new random values that often.
+
+    With an Offset Walk, the carrier offset takes a random step, of up to half that size either way, each time all the transmit antennas have had their turn. DC is one value, or a list of one for each receive antenna. Noise Variance is that of one complex sample.
 
 file_format: 1

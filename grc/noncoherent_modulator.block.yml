@@ -33,9 +33,10 @@ templates:
         noncoherent.modulator(${modem}, ${align_tag})
 
 documentation: |-
-    Bits, one in each byte, to the samples of any modem, with one output an antenna. Modem is
-    the ID of a modem block, or an expression such as noncoherent.modem("phasor-block:order=8").
+    Turns bits, one in each byte, into the samples of any modem of this module, with one output for each transmit antenna. It adds no preamble or pulse-shaping filter; the Packet Transmitter does.
 
-    A tag named by Alignment Tag starts a new block, and an unfinished one is padded with zeros.
+    Modem is the ID of a modem variable, such as a Phasor Block Modem, or an expression such as noncoherent.modem("phasor-block:order=8").
+
+    A modem takes its bits in blocks of a fixed size. If Alignment Tag names a tag, each such tag starts a new block of bits, and an unfinished block before it is padded with zeros.
 
 file_format: 1

@@ -34,7 +34,8 @@ templates:
             ${detector}, ${gain}, ${noise_var})
 
 documentation: |-
-    One sample a bit, detected by its size against the Channel Gain. Give this block's ID to a
-    Modulator, a Demodulator or a Link.
+    On-off keying at one sample a bit. The detector compares each sample's magnitude with a threshold, so it needs the magnitude of the Channel Gain, but not its phase. The Bessel Rule is maximum likelihood, and needs the Noise Variance of one complex sample. High SNR approximates it without that.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
 
 file_format: 1

@@ -28,6 +28,16 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if samp_rate else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+-   id: live_rate
+    label: Live Rate (Hz)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -38,23 +48,35 @@ outputs:
 -   domain: message
     id: pdus
     optional: true
+-   domain: message
+    id: symbols
+    optional: true
+-   domain: message
+    id: measurements
+    optional: true
 
 asserts:
 - ${ hasattr(link, 'transmit') }
 - ${ 1 <= rx_antennas <= 8 }
+- ${ 1 <= threads <= 64 and live_rate >= 0 }
 - ${ symbol_rate > 0 and 0 <= search <= 100 * symbol_rate }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
         noncoherent.packet_rx(${link}, ${rx_antennas},
-            search=(${search}) / (${symbol_rate}), sps=(${samp_rate}) / (${symbol_rate}) or None)
+            search=(${search}) / (${symbol_rate}), sps=(${samp_rate}) / (${symbol_rate}) or None,
+            threads=${threads}, live_rate=${live_rate})
 
 documentation: |-
     Finds and decodes bursts at any level, phase and DC, through echoes and tones. Link is the ID of a Link block. Several antennas are combined.
 
     A signal may lie a tenth of the symbol rate from the centre, or as far as Search says. Sample Rate is needed only if the stream does not have the Link's samples a symbol.
 
-    Each PDU's metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
+    Behind a radio, set Live Rate to the sample rate. While the receiver is falling behind, each burst then gets only its cheapest try. Threads decodes bursts on several cores, if the block upstream has a Minoutbuf of some 100000 samples.
+
+    The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
+
+    The other two ports report on every burst, failed ones too. Join symbols to a QT GUI Constellation Sink of type Complex Message, to see the equalised symbols. Join measurements to a Link Status, or to a QT GUI Time Sink of type Float Message, which then draws the SNR of the latest 100 bursts.
 
 file_format: 1

@@ -35,13 +35,14 @@ templates:
     imports: from gnuradio import noncoherent
     make: |-
         noncoherent.packet_tx(${link}, ${length_tag}, ${peak})
+    callbacks:
+    - set_link(${link})
 
 documentation: |-
-    PDUs of up to 4096 bytes to bursts. Each is scaled so that its largest I or Q is Peak, which
-    a radio needs below 1. A Peak of 0 leaves the mean power at 1. Link is the ID of a Link
-    block.
+    Turns each PDU of up to 4096 bytes into one burst. Link is the ID of a Link block, whose mode may change while the flowgraph runs.
 
-    Bursts carry the Length Tag or, without one, tx_sob and tx_eob. A PDU's metadata becomes
-    tags on its first sample.
+    Each burst is scaled so that its largest I or Q is Peak, which a radio needs below 1. A Peak of 0 leaves the mean power at 1.
+
+    Bursts carry the Length Tag or, without one, tx_sob and tx_eob. A PDU's metadata becomes tags on its first sample.
 
 file_format: 1

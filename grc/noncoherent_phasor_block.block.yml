@@ -63,11 +63,14 @@ templates:
             ${detector}, ${iterations}, ${labels})
 
 documentation: |-
-    PSK on a DC-free basis, immune to DC, gain and phase in every block. Give this block's ID to
-    a Modulator, a Demodulator or a Link.
+    Phasor blocks: phase-shift keying (PSK) in blocks of Block Length samples that sum to zero. Each block may arrive with any DC offset, gain and phase.
 
-    Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
-    sum to zero.
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    Basis is the set of zero-sum waveforms that carry the symbols. Householder is the fastest, has the lowest peaks and tolerates carrier offset best. Difference and Reference are Examples One and Two of Chung's paper. Matrix takes your own independent rows, each of which must sum to zero.
+
+    The Detector GLRT, the generalised likelihood ratio test, is exact. Exhaustive reaches the same decision slowly, and Iterative approximates it.
+
+    Bit Labels says whether bits select each symbol's phase against the block's known first symbol, the pilot, or the phase step from the symbol before. Choose steps if LLRs go straight to a decoder.
 
 file_format: 1

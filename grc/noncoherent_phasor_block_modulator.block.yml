@@ -65,13 +65,12 @@ templates:
             ${align_tag})
 
 documentation: |-
-    Bits, one in each byte, to blocks of samples that hold no DC and have mean power 1. A block
-    of K samples carries K - 2 PSK symbols.
+    Turns bits, one in each byte, into phasor blocks: phase-shift keying (PSK) in blocks of samples that sum to zero, so that a receiver can discard its DC offset. The output has one sample a symbol and a mean power of 1. On a built-in basis, a block of Block Length samples carries two fewer data symbols than samples.
 
-    Difference and Reference are Chung's Examples One and Two. Householder is the fastest, has
-    the lowest peaks and tolerates carrier offset best. Matrix takes any independent rows that each
-    sum to zero.
+    Basis is the set of zero-sum waveforms that carry the symbols. Householder is the fastest, has the lowest peaks and tolerates carrier offset best. Difference and Reference are Examples One and Two of Chung's paper. Matrix takes your own independent rows, each of which must sum to zero.
 
-    A tag named by Alignment Tag starts a new block, and an unfinished one is padded with zeros.
+    Bit Labels says whether bits select each symbol's phase against the block's known first symbol, the pilot, or the phase step from the symbol before. Choose steps if LLRs go straight to a decoder.
+
+    If Alignment Tag names a tag, each such tag starts a new block of bits, and an unfinished block before it is padded with zeros.
 
 file_format: 1

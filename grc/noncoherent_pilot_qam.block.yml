@@ -35,7 +35,8 @@ templates:
             ${block_len}, ${order}, None if ${basis} == 'none' else ${basis})
 
 documentation: |-
-    The baseline of the Block QAM Modem: one pilot gives the gain for the rest of its block.
-    Give this block's ID to a Modulator, a Demodulator or a Link.
+    Quadrature amplitude modulation (QAM) in blocks of Block Length samples. Each block starts with one known symbol, the pilot, which gives the channel's gain and phase for the rest. With a DC-Free Basis, each block may have any DC offset too. This is the conventional baseline for the Block QAM Modem.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
 
 file_format: 1

@@ -58,7 +58,14 @@ templates:
         self.${id} = ${id} = noncoherent.${scheme}(${tx_antennas}, ${order}, ${code}${ f', {window}, {detector}, {doppler}' if scheme == 'Mdustm' else '' })
 
 documentation: |-
-    Differential unitary space-time modulation. Give this block's ID to a Modulator, a
-    Demodulator or a Link. Code is a list of one number an antenna, or None for the best known.
+    Differential unitary space-time modulation (DUSTM), which gains diversity from several antennas with no knowledge of the channel. The transmit antennas send in turn, one sample each, and one such round is a matrix.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
+
+    Of the Schemes, Modified tolerates any carrier offset. Conventional is the most sensitive, but fails under an offset. Double differential tolerates an offset that is steady over three matrices.
+
+    Group Order is the number of different symbols. Code is a list of one whole number for each transmit antenna, or None for the best known code.
+
+    In the Modified scheme, Window is the number of matrices that are detected together. A longer one makes fewer errors, as long as the channel is steady over it; Doppler is the rate of fading to expect. The Detector GLRT, the generalised likelihood ratio test, is exact. MSD1 and MSD2 are faster multiple-symbol detectors that make more errors. Bound intersection needs a Window of 2.
 
 file_format: 1

@@ -32,8 +32,8 @@ templates:
         self.${id} = ${id} = noncoherent.TrainingPsk(${block_len}, ${order}, ${training_len})
 
 documentation: |-
-    The conventional baseline: a training sequence in each block gives DC and gain, and the PSK
-    symbols after it are detected coherently. Give this block's ID to a Modulator, a Demodulator
-    or a Link.
+    Phase-shift keying (PSK) in blocks of Block Length samples, of which the first Training Length are known. The receiver estimates DC offset, gain and phase from those, and detects the rest coherently. This is the conventional baseline for the Phasor Block Modem.
+
+    This is a variable with no ports. Enter its ID as the Modem of a Modulator, a Demodulator or a Link.
 
 file_format: 1

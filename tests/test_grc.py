@@ -1,6 +1,7 @@
 """Every GRC entry, with every choice of its drop-downs, and the example flowgraphs."""
 
 import json
+import re
 
 import pytest
 import yaml
@@ -113,6 +114,8 @@ def test_copies_of_a_definition_make_a_list(tmp_path):
 def test_every_block_is_documented_in_its_category(definition):
     assert definition["category"].startswith("[Noncoherent]")
     assert len(definition["documentation"]) > 80
+    # GRC wraps the text itself, so a paragraph is one line.
+    assert not re.search(r"\S\n\S", definition["documentation"])
 
 
 @pytest.mark.slow
@@ -136,7 +139,7 @@ def test_bad_parameters_stop_the_compiler(tmp_path, block_id, settings):
     assert "Assertion" in done.stdout + done.stderr
 
 
-def error_rates(name, folder, probes, moves, settle):
+def error_rates(name, folder, probes, moves, settle, apps=ROOT / "apps"):
     """Runs a flowgraph with windows, and reads its probes after each list of slider moves."""
     script = f"""
 import json, time
@@ -162,7 +165,7 @@ graph.stop()
 graph.wait()
 print(json.dumps(rates))
 """
-    return json.loads(run_compiled(ROOT / "apps" / f"{name}.grc", folder, script))
+    return json.loads(run_compiled(apps / f"{name}.grc", folder, script))
 
 
 @pytest.mark.slow
@@ -182,3 +185,60 @@ def test_the_dustm_loopback_shows_immunity(tmp_path):
     )
     assert max(*aligned, offset[1]) < 0.01
     assert offset[0] > 0.4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "change", "probe"),
+    [
+        ("phasor_loopback", {"basis": '"reference"', "block_len": "8", "order": "2"}, "mean"),
+        ("dustm_loopback", {"order": "8"}, "immune"),
+    ],
+)
+def test_a_modem_is_set_in_one_place(tmp_path, name, change, probe):
+    flowgraph = yaml.safe_load((ROOT / "apps" / f"{name}.grc").read_text())
+    for block in flowgraph["blocks"]:
+        if block["name"].endswith("modem"):
+            block["parameters"].update(change)
+    (tmp_path / f"{name}.grc").write_text(yaml.dump(flowgraph))
+    [[rate]] = error_rates(name, tmp_path, [probe], [{}], settle=3, apps=tmp_path)
+    assert rate < 0.1
+
+
+def statuses(name, folder, moves):
+    """Moves sliders, and waits each time until the status panel has the text."""
+    script = f"""
+import time
+from PyQt5 import Qt
+import {name}
+application = Qt.QApplication([])
+graph = {name}.{name}()
+graph.start()
+for move, text in {moves}:
+    for slider, value in move.items():
+        getattr(graph, "set_" + slider)(value)
+    while text not in graph._status_win.text():
+        application.processEvents()
+        time.sleep(0.01)
+    print(graph.status.text().splitlines()[0])
+graph.stop()
+graph.wait()
+"""
+    return run_compiled(ROOT / "apps" / f"{name}.grc", folder, script).splitlines()
+
+
+@pytest.mark.slow
+def test_the_packet_loopback_shows_what_its_sliders_do(tmp_path):
+    moves = [
+        ({}, "Hello, radio!"),
+        ({"echo": 0.5, "dc_db": 40}, "spread 1.6"),
+        ({"mode": "fastest"}, "Lost 3"),
+        ({"cfo": 0.3, "snr_db": -15}, "No burst for"),
+    ]
+    verdicts = statuses("packet_loopback", tmp_path, moves)
+    assert [verdict.split()[0] for verdict in verdicts[1:]] == ["Receiving", "Lost", "No"]
+
+
+@pytest.mark.slow
+def test_the_tutorials_flowgraph(tmp_path):
+    assert statuses("first_link", tmp_path, [({}, "Hello"), ({}, "Receiving")])[1] == "Receiving"
