@@ -1,11 +1,11 @@
-"""Every speed benchmark beside its peer, and then the ratios that have goals.
+"""Every speed benchmark beside its peer, and then the ratios that have goals."""
 
-With --all, the error-rate benchmarks follow, which take most of an hour.
-"""
-
+import argparse
 import runpy
 import sys
 from collections.abc import Iterator
+
+from gnuradio.noncoherent import _native
 
 import report
 
@@ -15,7 +15,10 @@ SPEED = [
     "lattice_speed",
     "space_time_speed",
     "link_speed",
+    "ldpc_speed",
+    "command_speed",
     "lab_speed",
+    "scaling",
 ]
 ERROR_RATES = [
     "schemes",
@@ -25,21 +28,34 @@ ERROR_RATES = [
     "dc_basis",
     "link_loss",
     "default_modem",
-    "satellites",
+    "satellite_frames",
+    "ax25_repair",
+    "file_repair",
+    "tunnel",
     "dc_figure",
     "air_figure",
 ]
 
-# What is measured, its peer, the goal, and the start of the table's title and of the row.
+STOCK, FASTEST, TOLERANT = "stock receiver", "fastest stock detector", "stock DC-tolerant detector"
+# What is measured, its peer, the least that we accept, the goal, and the start of the table's title
+# and of the row.
 GOALS = [
-    ("phasor blocks, K=16", "fastest stock detector", 5, "4-PSK", "exact, K=16, "),
-    ("4-DPSK, window 8", "fastest stock detector", 2, "4-DPSK", "window 8"),
-    ("16-QAM, four lines", "stock DC-tolerant detector", 1, "16-QAM", "four lines, parity"),
-    ("16-QAM, exact", "stock DC-tolerant detector", 0.1, "16-QAM", "exact, parity"),
-    ("2x2 space-time", "fastest stock detector", 1, "Samples on each", "2x2"),
-    ("receiver, uncoded", "stock receiver", 20, "256-byte", "uncoded"),
-    ("receiver, coded", "stock receiver, which has no code", 20, "256-byte", "coded"),
-    ("error-rate lab", "stock detector and noise source", 10, "Simulation", "phasor"),
+    ("receiver, standard", STOCK, 8, 20, "256-byte", "standard, Es"),
+    ("receiver, with echoes", STOCK, 2, 5, "256-byte", "standard, spread"),
+    ("listening", STOCK, 25, 50, "256-byte", "noise, DC and a tone"),
+    ("receiver on two threads", "one thread", 1.6, 2, "Pace", "on two"),
+    ("LDPC decoder", "gr-fec's Viterbi", 1, 3, "Decoders", "LDPC"),
+    ("receive", "the library", 0.85, 1, "Commands", "receive"),
+    ("send", "the library", 0.85, 1, "Commands", "send"),
+    ("phasor blocks, K=16", FASTEST, 3, 5, "4-PSK", "exact, K=16"),
+    ("phasor LLRs, K=16", FASTEST, 0.3, 1, "4-PSK", "soft"),
+    ("4-DPSK, window 2", FASTEST, 2, 4, "4-DPSK", "window 2"),
+    ("4-DPSK, window 8", FASTEST, 2, 2, "4-DPSK", "window 8"),
+    ("16-QAM, four lines", TOLERANT, 1, 1, "16-QAM", "four lines, parity"),
+    ("16-QAM, exact", TOLERANT, 0.1, 0.1, "16-QAM", "exact, parity"),
+    ("2x2 space-time", FASTEST, 1, 1, "Samples on each", "2x2"),
+    ("error-rate lab", "stock detector and noise source", 10, 10, "Simulation", "phasor"),
+    ("coded link in the lab", "the receiver alone", 0.5, 0.8, "Packets", "the lab"),
 ]
 
 
@@ -51,27 +67,35 @@ def ratio_of(title: str, name: str) -> float:
 
 
 def goals() -> Iterator[list[object]]:
-    ratios = [(what, peer, goal, ratio_of(title, row)) for what, peer, goal, title, row in GOALS]
+    ratios = [(*row[:4], ratio_of(*row[4:])) for row in GOALS]
     over_numpy = ratio_of("Samples on each", "the same, array") / ratio_of(
         "Samples on each", "the same in NumPy"
     )
-    ratios.append(("2x2 space-time, array call", "NumPy", 10, over_numpy))
-    for what, peer, goal, ratio in sorted(ratios, key=lambda row: row[3] / row[2]):
-        yield [what, peer, f"{ratio:.3g}", goal, "" if ratio >= goal else "missed"]
+    ratios.append(("2x2 space-time, array call", "NumPy", 10, 10, over_numpy))
+    for what, peer, least, goal, ratio in sorted(ratios, key=lambda row: row[4] / row[2]):
+        yield [what, peer, f"{ratio:.3g}", least, goal, "" if ratio >= least else "too slow"]
 
 
-def main(everything: bool) -> None:
+def main() -> None:
+    targets = _native.vector_targets()
+    parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
+    parser.add_argument("--all", action="store_true", help="add the error rates: about an hour")
+    parser.add_argument(
+        "--target", choices=targets, default=targets[0], help="the vector instructions to use"
+    )
+    options = parser.parse_args()
     del sys.argv[1:]
     for script in SPEED:
+        _native.use_vector_target(options.target)
         runpy.run_module(script, run_name="__main__")
     report.table(
-        "Speed over the peer's, the furthest from its goal first",
-        ["what", "peer", "ratio", "goal", ""],
+        f"Speed over the peer's with {options.target}, the one with least to spare first",
+        ["what", "peer", "ratio", "at least", "goal", ""],
         list(goals()),
     )
-    for script in ERROR_RATES if everything else []:
+    for script in ERROR_RATES if options.all else []:
         runpy.run_module(script, run_name="__main__", alter_sys=True)
 
 
 if __name__ == "__main__":
-    main("--all" in sys.argv)
+    main()

@@ -56,6 +56,25 @@ def against_stock() -> Iterator[list[str]]:
     yield ["phasor block sweep", f"{ours / 1e6:.3g}", f"{ours / stock:.3g}"]
 
 
+def packets_a_second(link: nc.Link) -> float:
+    sweeps = []
+    seconds = cpu_seconds(
+        lambda: sweeps.append(nc.lab.ber(link, 5.5, channel=CHANNEL, max_bits=2e7))
+    )
+    return sweeps[0].points[0].block.trials / seconds
+
+
+def coded_link() -> Iterator[list[str]]:
+    """The receiver alone hears one stream of bursts like the lab's, with the same pauses."""
+    link, rng, count = nc.Link(mode="standard"), np.random.default_rng(0), 200
+    sent = np.concatenate([np.pad(link.transmit(rng.bytes(256)), 400) for _ in range(count)])
+    stored = nc.FrontEnd(sps=2, phase=1, dc=10, noise_var=2 / 10**0.5)(sent)
+    alone = timing.call_rate(lambda: link.receive(stored), count)
+    yield ["the receiver alone, on stored bursts", f"{alone:.0f}", "1"]
+    in_lab = max(packets_a_second(link) for _ in range(timing.REPEATS))
+    yield ["the lab", f"{in_lab:.0f}", f"{in_lab / alone:.3g}"]
+
+
 def tails(samples: float = 1e10) -> Iterator[list[object]]:
     noise, silence = nc.FrontEnd(noise_var=2), np.zeros(1 << 16, np.complex64)
     pieces = int(samples / len(silence))
@@ -89,6 +108,7 @@ def deep_point() -> Iterator[list[object]]:
 
 def main(deep: bool = False) -> None:
     table(f"Simulation, on {processor()}", ["chain", "Mbit a CPU-second", "ratio"], against_stock())
+    table("Packets of standard", ["chain", "packets a CPU-second", "ratio"], coded_link())
     table("Noise in I or Q", ["beyond sigmas", "found", "expected", "standard errors"], tails())
     if deep:
         header = ["Eb/N0", "bits", "block errors", "bit errors", "BER", "seconds"]

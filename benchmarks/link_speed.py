@@ -14,14 +14,16 @@ PACKETS = 100
 SIZE = 256
 
 
-def back_to_back(link: nc.Link, ebn0_db: float, delay_spread: float = 0) -> Samples:
+def back_to_back(
+    link: nc.Link, ebn0_db: float, delay_spread: float = 0, arrive: bool = True
+) -> Samples:
     rng = np.random.default_rng(0)
     bursts = np.concatenate([link.transmit(rng.bytes(SIZE)) for _ in range(PACKETS)])
     noise_var = len(bursts) / (8 * SIZE * PACKETS) / 10 ** (ebn0_db / 10)
     samples = nc.FrontEnd(
         sps=2, clock_ppm=50, cfo=0.03, dc=10, noise_var=noise_var, delay_spread=delay_spread
     )(bursts)
-    if len(link.receive(samples)) < PACKETS:
+    if arrive and len(link.receive(samples)) < PACKETS:
         raise RuntimeError("the receiver lost packets, so its speed would mean nothing")
     return samples
 
@@ -30,13 +32,13 @@ def rows() -> Iterator[list[str]]:
     stock = timing.work_rate(timing.stock_receiver, timing.qpsk(65536, sps=2), SAMPLES / 10)
     yield rate_row("stock receiver", stock, stock)
 
-    uncoded, coded = nc.Link(fec="none"), nc.Link(fec="conv")
+    uncoded, coded, standard = nc.Link(fec="none"), nc.Link(fec="conv"), nc.Link(mode="standard")
     silence = np.zeros(1 << 20, np.complex64)
     for name, samples in {
-        "uncoded packets, Eb/N0 13 dB": back_to_back(uncoded, 13),
-        "coded packets, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
-        "standard, Es/N0 5 dB": back_to_back(nc.Link(mode="standard"), 5.5),
-        "standard, spread of 2, Es/N0 10 dB": back_to_back(nc.Link(mode="standard"), 10.5, 2),
+        "standard, Es/N0 5 dB": back_to_back(standard, 5.5),
+        "standard, spread of 2, Es/N0 10 dB": back_to_back(standard, 10.5, 2),
+        "version 1, uncoded, Eb/N0 13 dB": back_to_back(uncoded, 13),
+        "version 1, conv, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
         "noise, DC and a tone": nc.FrontEnd(sps=2, dc=10, tones=3, noise_var=1)(silence),
         "noise and DC": nc.FrontEnd(dc=10, noise_var=1)(silence),
         "DC alone": silence + 10,
@@ -51,6 +53,22 @@ def rows() -> Iterator[list[str]]:
         yield rate_row(f"transmitter, fec={link.fec}", transmit_rate(link), stock)
 
 
+def pace_rows() -> Iterator[list[str]]:
+    link = nc.Link(mode="standard")
+
+    def rate(samples: Samples, threads: int = 1, live_rate: float = 0) -> float:
+        receiver = nc.Receiver(link, threads=threads, live_rate=live_rate)
+        return timing.clock_rate(lambda: receiver.push(samples), len(samples))
+
+    good, hopeless = np.tile(back_to_back(link, 5.5), 10), back_to_back(link, 0.5, arrive=False)
+    alone = rate(good)
+    yield rate_row("Es/N0 5 dB", alone, alone)
+    yield rate_row("on two threads", rate(good, threads=2), alone)
+    yield rate_row("Es/N0 0 dB, where nearly all fail", rate(hopeless), alone)
+    yield rate_row("those on two threads", rate(hopeless, threads=2), alone)
+    yield rate_row("those shed, on one", rate(hopeless, live_rate=1e12), alone)
+
+
 def transmit_rate(link: nc.Link) -> float:
     payload = bytes(SIZE)
     count = 2000
@@ -61,3 +79,4 @@ def transmit_rate(link: nc.Link) -> float:
 if __name__ == "__main__":
     title = f"{SIZE}-byte packets at 2 samples a symbol, on {processor()}"
     table(title, ["input", "Msample/s", "ratio"], rows())
+    table("Pace of standard, by the clock", ["input", "Msample/s", "ratio"], pace_rows())

@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 # The scheduler reads this when a flowgraph starts.
@@ -19,9 +20,7 @@ Chain = Sequence[Any]
 REPEATS = 10
 
 
-def work_rate(
-    make_chain: Callable[[], Chain], samples: NDArray[np.complex64], total: float
-) -> float:
+def work_rate(make_chain: Callable[[], Chain], samples: NDArray[Any], total: float) -> float:
     """Input samples a second of work() time, summed over the chain. The best of `REPEATS` runs.
 
     `samples` has one row for each input of the first block, and is repeated up to `total`.
@@ -31,8 +30,9 @@ def work_rate(
         chain = make_chain()
         graph = gr.top_block()
         for port, row in enumerate(np.atleast_2d(samples)):
-            head = blocks.head(gr.sizeof_gr_complex, int(total))
-            graph.connect(blocks.vector_source_c(row, True), head, (chain[0], port))
+            source = blocks.vector_source_b if row.dtype == np.uint8 else blocks.vector_source_c
+            head = blocks.head(row.itemsize, int(total))
+            graph.connect(source(row, True), head, (chain[0], port))
         outputs = chain[-1].output_signature()
         sinks = [blocks.null_sink(outputs.sizeof_stream_item(0))] if outputs.min_streams() else []
         if len(chain) + len(sinks) > 1:
@@ -52,6 +52,29 @@ def call_rate(call: Callable[[], object], items: int) -> float:
         call()
         best = max(best, items / (time.process_time() - start))
     return best
+
+
+def clock_rate(
+    call: Callable[[], object], items: int, before: Callable[[], object] = lambda: None
+) -> float:
+    """Items a second on the clock, for calls that use several threads. The best of a few."""
+    best = 0.0
+    for _ in range(REPEATS // 2):
+        before()
+        start = time.perf_counter()
+        call()
+        best = max(best, items / (time.perf_counter() - start))
+    return best
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def noise_var(modem: nc.Modem, ebn0_db: float) -> float:
