@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-noncoherent VERSION 1.0.0 LANGUAGES C CXX
+project(gr-noncoherent VERSION 1.1.0 LANGUAGES C CXX
     DESCRIPTION "GNU Radio modems that tolerate DC offset, carrier offset and unknown phase")
 
 option(NONCOHERENT_PYTHON "Build the Python package" ON)
@@ -27,6 +27,7 @@ refuse_older(libhwy-dev "${hwy_VERSION}")
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 
 if(SKBUILD)
     # A wheel keeps the library beside the bindings.

@@ -17,6 +17,8 @@ from gnuradio.noncoherent._text import modems as modem_texts
 
 ROOT = Path(__file__).parent.parent
 PINNED = ROOT / "tests" / "data" / "public_surface.txt"
+# Users get these from a call, so their constructors and bases are private.
+ONLY_RETURNED = {"nc.Recording", "nc.ReceiveResult", "nc.SendResult"}
 
 
 def arguments(function):
@@ -34,10 +36,12 @@ def python_surface(name, item):
         for member in item.__all__:
             yield from python_surface(f"{name}.{member}", getattr(item, member))
     elif inspect.isclass(item):
-        yield f"{name}: {', '.join(base.__name__ for base in item.__bases__)}"
+        is_only_returned = name in ONLY_RETURNED
+        bases = [object] if is_only_returned else item.__bases__
+        yield f"{name}: {', '.join(base.__name__ for base in bases)}"
         if dataclasses.is_dataclass(item):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(item))
-        made_by_users = "__init__" in vars(item) and ".lab." not in name
+        made_by_users = "__init__" in vars(item) and ".lab." not in name and not is_only_returned
         for member in vars(item):
             function = getattr(item, member)
             if (
