@@ -1,5 +1,6 @@
 """The tunnel. Its sockets are on the loopback address, or in network namespaces of the test's."""
 
+import ipaddress
 import itertools
 import os
 import re
@@ -31,6 +32,7 @@ from tunnel import memory_in_overload
 LOOPBACK = "127.0.0.1"
 # On an ether a burst that is late is lost, and tests share their processors.
 PATIENT = ("--lead", 0.3)
+OWN_DEVICE = "ip tuntap add radio0 mode tun user root"
 
 
 def datagram(count, data, name=b"name"):
@@ -288,6 +290,7 @@ def test_a_recording_waits_for_a_kiss_client(tmp_path):
         ("--to b --kiss 0 --address 10.73.0.1/24", "that of a --tun"),
         ("--to b --tun a/b", "1 to 15 letters"),
         ("--to b --tun radio0 --address 10.73.0.1", "prefix length"),
+        ("--to b --tun radio0 --address fe80::1%zone/64", "prefix length"),
         ("--to b --udp {taken}", "cannot listen on 127.0.0.1"),
         ("--to ./a.cf32 --from a.cf32 --sps 2 --kiss 0", "the recording itself"),
         ("--to uhd:type=virtual_usrp --kiss 0", "needs --freq or --tx-freq"),
@@ -309,6 +312,33 @@ def test_a_station_does_not_deliver_to_itself(tmp_path, host):
     script = 'ip link set lo up && exec "$@"'
     command = ["unshare", "-rn", "sh", "-c", script, "sh", COMMAND, "tunnel", *map(str, options)]
     assert b"use two ports" in subprocess.run(command, capture_output=True, timeout=60).stderr
+
+
+@pytest.mark.usefixtures("_namespaces")
+@pytest.mark.parametrize(
+    ("before", "address"),
+    [
+        ("true", "10.73.0.1/24"),
+        ("true", "FD73:0::1/64"),
+        (OWN_DEVICE, "10.73.0.1/24"),
+        (f"{OWN_DEVICE} && ip address add 10.73.0.1/24 dev radio0", "10.73.0.1/24"),
+    ],
+)
+def test_the_advice_to_a_user_who_is_not_root_works(tmp_path, before, address):
+    script = f"""
+        sudo() {{ "$@"; }}
+        as_a_user() {{ setpriv --bounding-set=-all --inh-caps=-all "$@"; }}
+        USER=root
+        {before}
+        ! as_a_user "$@" 2>refusal && eval "$(grep '^ *sudo ' refusal)" && as_a_user "$@" &&
+            ip -brief address show up dev radio0
+    """
+    samples_of([datagram(0, b"data")]).tofile(tmp_path / "a.cf32")
+    tunnel = [COMMAND, "tunnel", "--from", "a.cf32", "--sps", "2", "--tun", "radio0"]
+    command = ["unshare", "-rn", "sh", "-c", script, "sh", *tunnel, "--address", address]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=60)
+    assert done.returncode == 0, done.stderr
+    assert str(ipaddress.ip_interface(address)) in done.stdout
 
 
 def test_one_hackrf_cannot_work_both_ways(attach):

@@ -1,10 +1,13 @@
 """A tunnel's end that is a network device of Linux, and carries IP."""
 
+import errno
 import fcntl
 import ipaddress
+import json
 import os
 import re
 import shutil
+import socket
 import struct
 import subprocess
 from pathlib import Path
@@ -30,12 +33,11 @@ class TunEnd:
                 f"a device's name must be 1 to 15 letters, digits, '.', '-' or '_', not {name!r}"
             )
         self._name, self._address = name, address and _with_prefix(address)
-        self._device = _open(name)
+        self._device = _open(name, self._address)
         try:
             self._drops_before = self._drops()
-            if self._address:
-                _ip("address", "replace", self._address, "dev", name)
-                _ip("link", "set", "dev", name, "up")
+            if self._address and not _is_up_at(name, self._address):
+                _bring_up(name, self._address)
         except BaseException:
             self.close()
             raise
@@ -80,7 +82,8 @@ class TunEnd:
 def _with_prefix(address: str) -> str:
     """Without one the other station would have no route."""
     try:
-        if "/" in address:
+        # An IPv6 zone, after a %, may be any text, and would become a part of our commands.
+        if "/" in address and "%" not in address:
             return str(ipaddress.ip_interface(address.strip()))
     except ValueError:
         pass
@@ -89,7 +92,7 @@ def _with_prefix(address: str) -> str:
     )
 
 
-def _open(name: str) -> int:
+def _open(name: str, address: str | None) -> int:
     try:
         device = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
     except OSError as error:
@@ -99,7 +102,7 @@ def _open(name: str) -> int:
     except OSError as error:
         os.close(device)
         cure = (
-            f"run as root, or first: sudo ip tuntap add {name} mode tun user $USER"
+            _how_to_own(name, address)
             if isinstance(error, PermissionError)
             else "another device or program may have that name"
         )
@@ -107,10 +110,45 @@ def _open(name: str) -> int:
     return device
 
 
-def _ip(*arguments: str) -> None:
+def _how_to_own(name: str, address: str | None) -> str:
+    if any(name == taken for _, taken in socket.if_nameindex()):
+        return "it is not yours, so run as root or give another name"
+    making = f"tuntap add {name} mode tun user $USER"
+    return _as_root([making, *(_steps_up(name, address) if address else [])])
+
+
+def _is_up_at(name: str, address: str) -> bool:
+    """If so it needs no change, which only root could make."""
+    devices = json.loads(_ip(f"-json address show up dev {name}"))
+    held = (entry for device in devices for entry in device.get("addr_info", []))
+    return any(f"{entry['local']}/{entry['prefixlen']}" == address for entry in held)
+
+
+def _steps_up(name: str, address: str) -> list[str]:
+    return [f"address replace {address} dev {name}", f"link set dev {name} up"]
+
+
+def _bring_up(name: str, address: str) -> None:
+    steps = _steps_up(name, address)
+    try:
+        for step in steps:
+            _ip(step)
+    except PermissionError as error:
+        raise ValueError(f"cannot bring the device {name} up; {_as_root(steps)}") from error
+
+
+def _as_root(steps: list[str]) -> str:
+    return "run as root, or first:" + "".join(f"\n  sudo ip {step}" for step in steps)
+
+
+def _ip(arguments: str) -> str:
     program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
     if program is None:
         raise ValueError("--address needs the program ip, from the package iproute2")
-    done = subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [program, *arguments.split()], capture_output=True, text=True, check=False
+    )
     if done.returncode:
-        raise ValueError(f"'ip {' '.join(arguments)}' failed: {done.stderr.strip()}")
+        kind = PermissionError if os.strerror(errno.EPERM) in done.stderr else ValueError
+        raise kind(f"'ip {arguments}' failed: {done.stderr.strip()}")
+    return done.stdout
