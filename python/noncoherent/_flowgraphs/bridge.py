@@ -59,7 +59,8 @@ class Tap(gr.sync_block):
             items.append(self._waiting.get_nowait())
             count += items[-1][0].shape[1]
         chunks, times = zip(*items, strict=True)
-        return np.hstack(chunks), list(chain.from_iterable(times))
+        samples = chunks[0] if len(chunks) == 1 else np.hstack(chunks)
+        return samples, list(chain.from_iterable(times))
 
     def close(self) -> None:
         self._closed = True

@@ -190,11 +190,11 @@ def _without_bursts(signal: Signal | None, levels: Levels, watch: Watch) -> Find
 
 
 def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
+    lost = [burst for burst in watch.failures if burst.cause == cause]
     if cause == Cause.WEAK:
         # The lost ones alone were measured in bad luck, so they count only if the rest are strong.
-        weak = [burst for burst in watch.failures if burst.cause == Cause.WEAK]
-        if weak and (typical.margin_db or 0) > SAFE_MARGIN_DB:
-            typical = Typical.of(weak)
+        if lost and (typical.margin_db or 0) > SAFE_MARGIN_DB:
+            typical = Typical.of(lost)
         needed = ""
         if typical.margin_db is not None and typical.margin_db < 0:
             needed = f", where {typical.snr_db - typical.margin_db:.1f} dB is needed"
@@ -208,9 +208,8 @@ def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
                 "Lower --symbol-rate at both ends, or move an antenna"
             )
         # Echoes may come and go, and spare the typical burst.
-        echoed = [burst for burst in watch.failures if burst.cause == Cause.ECHOES]
-        if echoed and typical.echo_loss_db <= NOTABLE_ECHO_LOSS_DB:
-            typical = Typical.of(echoed)
+        if lost and typical.echo_loss_db <= NOTABLE_ECHO_LOSS_DB:
+            typical = Typical.of(lost)
         cure = "Use a slower --mode or a lower --symbol-rate, or move an antenna"
         return f" to {_echoes(typical)}. {cure}"
     if cause == Cause.INTERFERENCE:

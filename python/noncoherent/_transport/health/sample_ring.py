@@ -25,10 +25,17 @@ class SampleRing:
         self._samples[:], self.count = other._samples, other.count
 
     def newest(self, wanted: int) -> Samples:
-        """As many of them as it holds. What is no number becomes 0."""
         end = self.count  # read once, as another thread may be adding
-        count = max(min(wanted, end, len(self._samples)), 0)
-        place = (end - count) % len(self._samples)
+        return self._held(end - wanted, end, end)
+
+    def between(self, start: int, end: int) -> Samples:
+        return self._held(start, end, self.count)
+
+    def _held(self, start: int, end: int, added: int) -> Samples:
+        """As many of those samples as it holds. What is no number becomes 0."""
+        start = max(start, added - len(self._samples), 0)
+        count = max(min(end, added) - start, 0)
+        place = start % len(self._samples)
         before_end = self._samples[place : place + count]
         samples = np.concatenate([before_end, self._samples[: count - len(before_end)]])
         with np.errstate(all="ignore"):

@@ -96,16 +96,19 @@ class Survey:
 
     def excerpts(self) -> list[Samples]:
         """The loudest, and then the latest if that is another. None before the first sample."""
+        return [ring.newest(self._length) for ring in self._rings()]
+
+    def _rings(self) -> list[SampleRing]:
         is_apart = self._keep_at is None and self.count > self._length
         rings = [self._loudest, self._latest] if is_apart else [self._latest]
-        return [ring.newest(self._length) for ring in rings if ring.count]
+        return [ring for ring in rings if ring.count]
 
     def since(self, start: int) -> Samples:
         """As far as those samples are still held."""
-        return self._latest.newest(self.count - start)
+        return self._latest.between(start, self.count)
 
     def is_clipped_at(self, start: int, length: int) -> bool:
-        samples = self.since(start)[:length]
+        samples = self._latest.between(start, start + length)
         return len(samples) > 0 and self._is_clipped(samples)
 
     def live_levels(self) -> Levels | None:
@@ -113,8 +116,8 @@ class Survey:
         return self._levels(samples) if len(samples) else None
 
     def loudest_levels(self) -> Levels | None:
-        excerpts = self.excerpts()
-        return self._levels(excerpts[0]) if excerpts else None
+        rings = self._rings()
+        return self._levels(rings[0].newest(self._length)) if rings else None
 
     def _levels(self, samples: Samples) -> Levels:
         dc = complex(samples.mean(dtype=complex))
