@@ -13,6 +13,7 @@ from gnuradio import noncoherent as nc
 from channel import Channel, packet_loss
 from liquid import DC_BLOCKERS, Flexframe
 from report import table
+from sensitivity import loss_of
 
 PACKETS = 5000
 LIQUID_PACKETS = 1000
@@ -20,13 +21,7 @@ BLOCKER_TRIAL = 100
 
 
 def our_loss(link: nc.Link, channel: Channel, ebn0_db: float, packets: int = PACKETS) -> float:
-    return packet_loss(
-        link.transmit,
-        lambda samples: [p.payload for p in link.receive(samples)],
-        channel,
-        ebn0_db,
-        packets,
-    )
+    return loss_of(link, channel)(ebn0_db, packets)
 
 
 def liquid_loss(

@@ -41,10 +41,10 @@ Enum checked_choice(std::string_view name,
                     std::string_view value,
                     const std::vector<std::string_view>& choices)
 {
-    const auto found = std::find(choices.begin(), choices.end(), value);
-    if (found == choices.end())
-        refuse("{} must be one of {}, not '{}'", name, fmt::join(choices, ", "), value);
-    return static_cast<Enum>(found - choices.begin());
+    for (size_t place = 0; place < choices.size(); ++place)
+        if (choices[place] == value)
+            return static_cast<Enum>(place);
+    refuse("{} must be one of {}, not '{}'", name, fmt::join(choices, ", "), value);
 }
 
 /// Returns the entry of a registry whose `name` is `value`.

@@ -36,6 +36,8 @@ constexpr T square(T value)
     return value * value;
 }
 
+inline double sinc(double t) { return t == 0 ? 1 : std::sin(pi * t) / (pi * t); }
+
 /// The whole number nearest to `value`, without the library call that std::round costs.
 inline double nearest_whole(double value)
 {

@@ -14,8 +14,6 @@ struct Ray {
     gr_complexd gain;
 };
 
-double sinc(double t) { return t == 0 ? 1 : std::sin(pi * t) / (pi * t); }
-
 std::vector<Ray> paths_of(const Impairments& settings, uint64_t seed)
 {
     constexpr double longest_delay = 64;

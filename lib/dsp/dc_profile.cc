@@ -224,7 +224,6 @@ double power_beside_dc(const gr_complex* samples, size_t count, size_t sps)
             powers.push_back(std::norm(sum - previous));
         previous = sum;
     }
-    const double median_of_exponential = std::log(2.0);
     return median(powers) / median_of_exponential / static_cast<double>(2 * half * sps);
 }
 

@@ -49,9 +49,8 @@ float raised_cosine(int half_symbols)
         std::array<float, 2 * pulse_reach> values{1};
         for (size_t n = 1; n < values.size(); n += 2) {
             const double t = static_cast<double>(n) / 2;
-            values[n] =
-                static_cast<float>(std::sin(pi * t) / (pi * t) * std::cos(pi * rolloff * t) /
-                                   (1 - square(2 * rolloff * t)));
+            values[n] = static_cast<float>(sinc(t) * std::cos(pi * rolloff * t) /
+                                           (1 - square(2 * rolloff * t)));
         }
         return values;
     }();

@@ -19,8 +19,7 @@ kernels::FilterBank low_pass(double widening)
             [&](double t) {
                 const double window =
                     std::cyl_bessel_i(0, beta * std::sqrt(std::max(0.0, 1 - square(t / reach))));
-                const double angle = pi * t / widening;
-                return scale * window * (t == 0 ? 1 : std::sin(angle) / angle);
+                return scale * window * sinc(t / widening);
             }};
 }
 

@@ -6,6 +6,9 @@
 
 namespace gr::noncoherent {
 
+/// The power of Gaussian noise is exponential, and its median this share of its mean: ln 2.
+constexpr double median_of_exponential = 0.6931471805599453;
+
 /// The upper middle value, or 0 of none. Reorders `values`.
 inline float median(std::vector<float>& values)
 {

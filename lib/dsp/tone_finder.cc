@@ -64,7 +64,6 @@ bool is_top(const float* bin) { return bin[0] > bin[-1] && bin[0] >= bin[1]; }
 
 bool stands_out(const float* bin)
 {
-    const float median_of_exponential = std::log(2.0F);
     for (const float* first : {bin - lobe - side, bin + lobe + 1}) {
         std::vector<float> neighbours(first, first + side);
         if (*bin <= least_prominence * median(neighbours) / median_of_exponential)

@@ -483,6 +483,7 @@ least_snr_of_modes: dict[str, float]
 largest_sample: float
 most_antennas: int
 most_dpsk_sps: float
+most_link_sps: float
 rolloff: float
 tuned_reach: float
 widest_search: float

@@ -39,11 +39,6 @@ std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambigui
 
 } // namespace
 
-CarrierTracker::CarrierTracker(double frequency, double frequency_var)
-    : first_frequency_(frequency), first_frequency_var_(frequency_var)
-{
-}
-
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
     ambiguity_ = ambiguity;
@@ -102,7 +97,7 @@ bool CarrierTracker::predict(double time, Phase phase, double head_start)
     if (history_.empty()) {
         history_.push_back({phase.mean, {}});
         history_.back().filters.fill(
-            {time, phase.mean, first_frequency_, phase.variance, first_frequency_var_});
+            {time, phase.mean, first_frequency_, phase.variance, first_frequency_var});
         prediction_errors_[0] = -head_start;
         prediction_errors_.back() = agility_cost;
         return false;
@@ -136,7 +131,7 @@ double CarrierTracker::mean_frequency() const
 Track CarrierTracker::smoothed_track() const
 {
     if (history_.empty())
-        return {{}, {{0, 0, first_frequency_, square(pi), first_frequency_var_}}};
+        return {{}, {{0, 0, first_frequency_, square(pi), first_frequency_var}}};
     const size_t chosen = best();
     Track track{process_noises[chosen], {}};
     track.states.reserve(history_.size());

@@ -21,8 +21,7 @@ public:
     static constexpr double preamble_frequency_error = 0.01;
 
     /// From a frequency in radians per symbol.
-    explicit CarrierTracker(double frequency,
-                            double frequency_var = square(preamble_frequency_error));
+    explicit CarrierTracker(double frequency) : first_frequency_(frequency) {}
 
     /// The phase may be off by any multiple of 2 pi / `ambiguity`, though more often by none.
     void observe(double time, Phase phase, unsigned ambiguity);
@@ -52,6 +51,8 @@ private:
     static constexpr std::array<ProcessNoise, 6> process_noises{
         {{1e-6, 1e-13}, {3e-5, 1e-11}, {3e-5, 2e-9}, {4e-4, 1e-10}, {3e-3, 1e-8}, {1e-5, 1e-6}}};
 
+    static constexpr double first_frequency_var = square(preamble_frequency_error);
+
     using Bank = std::array<KalmanFilter, process_noises.size()>;
     /// A phase, and the filters once they have taken it in.
     struct Step {
@@ -66,7 +67,6 @@ private:
 
     unsigned ambiguity_ = 1;
     double first_frequency_;
-    double first_frequency_var_;
     std::vector<Step> history_;
     /// -2 ln of each filter's likelihood, but for what all share.
     std::array<double, process_noises.size()> prediction_errors_{};

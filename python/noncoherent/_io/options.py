@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from .._base import log
-from .._native import rolloff, widest_search
+from .._native import most_link_sps, rolloff, widest_search
 from .._text.limits import check_given, check_limits
 from .._text.units import show_quantity
 from .radios import Tuning, is_radio, open_receiver, split_name
-from .rates import MOST_SAMPLES_A_SYMBOL, default_symbol_rate
+from .rates import default_symbol_rate
 from .recordings import open_samples
 from .streams import Patience, Source
 
@@ -51,7 +51,7 @@ class RadioOptions:
 
     def highest_rate(self, sps: int | None) -> float:
         """That a radio may run at, and still carry the link."""
-        return MOST_SAMPLES_A_SYMBOL * self.symbol_rate_at(self.asked_rate(), sps)
+        return most_link_sps * self.symbol_rate_at(self.asked_rate(), sps)
 
     def open_source(
         self,

@@ -5,13 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._base import Samples
-from .._native import Mixer, Resampler, largest_sample, scaled_to_peak, totals_of
+from .._native import Mixer, Resampler, largest_sample, most_link_sps, scaled_to_peak, totals_of
 from .._text.limits import LIMITS
 from .._text.units import show_quantity
 
 _DEFAULT_SYMBOL_RATE = 500e3
 _, _MOST_SPS = LIMITS["sps"]
-MOST_SAMPLES_A_SYMBOL = 10_000
 # The receiver takes a smaller difference for clock error.
 _NEGLIGIBLE = 5e-6
 # A mean over so many symbols leaves an error 43 dB below the signal.
@@ -27,11 +26,11 @@ class RateChange:
 
     def __init__(self, rate: float, symbol_rate: float) -> None:
         ratio = rate / symbol_rate
-        if not 2 * (1 - _NEGLIGIBLE) <= ratio <= MOST_SAMPLES_A_SYMBOL:
+        if not 2 * (1 - _NEGLIGIBLE) <= ratio <= most_link_sps:
             raise ValueError(
                 f"{show_quantity(rate, 'S/s')} is {ratio:.4g} samples a symbol at "
                 f"{show_quantity(symbol_rate, 'Bd')}, "
-                f"and 2 to {MOST_SAMPLES_A_SYMBOL} are needed; "
+                f"and 2 to {most_link_sps:g} are needed; "
                 "change --rate, or --symbol-rate at both ends"
             )
         whole = round(ratio)

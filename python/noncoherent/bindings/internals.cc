@@ -111,6 +111,7 @@ void bind_internals(py::module_& module)
     module.attr("largest_sample") = largest_sample;
     module.attr("most_antennas") = SpaceTimeModem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;
+    module.attr("most_link_sps") = Search::most_sps;
     module.attr("tuned_reach") = Channeliser::spacing / 2;
     module.attr("widest_search") = Search::widest_range;
     module.attr("rolloff") = rolloff;

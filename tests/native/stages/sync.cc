@@ -158,7 +158,7 @@ TEST_CASE("the carrier tracker nears the bounds of a steady carrier")
     AgainstBound phase(phase_bound(windows * length, snr));
     for (int trial = 0; trial < trials; ++trial) {
         const Sync truth = random_sync(random);
-        CarrierTracker tracker(truth.frequency + random.uniform(-0.01, 0.01), 1e-4);
+        CarrierTracker tracker(truth.frequency + random.uniform(-0.01, 0.01));
         for (int i = 0; i < windows; ++i) {
             const double error = random.noise(2 * variance).real();
             tracker.observe(i * length, {wrapped(truth.after(i * length).phase + error), variance},
@@ -177,7 +177,7 @@ TEST_CASE("the carrier tracker follows phase noise and resolves wrong decisions"
 {
     Random random;
     constexpr double variance = 0.004;
-    CarrierTracker tracker(0, 1e-4);
+    CarrierTracker tracker(0);
     std::vector<double> truth{0};
     for (int i = 0; i < 300; ++i) {
         const double wrong_turn = i % 10 == 5 ? pi / 2 : 0;

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base import Samples
-from ..._io.rates import MOST_SAMPLES_A_SYMBOL
-from ..._native import Link, Mixer, Receiver, widest_search
+from ..._native import Link, Mixer, Receiver, most_link_sps, widest_search
 from ..._text.units import decibels
 from .survey import flat_part, spectra
 from .watch import Setup
@@ -150,7 +149,7 @@ def _trials(signal: Signal, setup: Setup) -> Iterator[tuple[float, float, float]
     rates = [setup.symbol_rate, *rounded, setup.rate / max(round(1 / signal.symbol_rate), 2)]
     close = [rate for rate in rates if abs(rate / measured - 1) < SAME_RATE]
     for symbol_rate in dict.fromkeys([*close, measured]):
-        if 2 <= setup.rate / symbol_rate <= MOST_SAMPLES_A_SYMBOL:
+        if 2 <= setup.rate / symbol_rate <= most_link_sps:
             yield signal.centre * setup.rate, symbol_rate, 0.5
 
 
