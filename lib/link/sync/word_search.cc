@@ -13,7 +13,8 @@ namespace {
 constexpr double widest_offset = two_pi * 0.15;
 
 /// How many times its mean in noise the peak must be. For one path that is 15, which noise passes
-/// in one search of 100; the weakest preamble that is of use gives about 30.
+/// in one search of 100; the weakest preamble that is of use gives about 30, which echoes share
+/// out. At 11, listening costs 2% more, and 0.4% more bursts are found behind an echo of 0.9.
 double least_word_power(size_t paths)
 {
     const auto count = static_cast<double>(paths);
