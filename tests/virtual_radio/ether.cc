@@ -15,13 +15,29 @@ namespace {
 constexpr int lane_count = 4;
 /// A second at the default rate: for transmitters that are early, and receivers that are late.
 constexpr int64_t ring_frames = 1 << 20;
+constexpr int64_t page_frames = 1 << 10;
+constexpr int64_t ring_pages = ring_frames / page_frames;
 
 } // namespace
 
 struct Ether::Lane {
     std::atomic<int64_t> end;
     std::atomic<double> frequency;
+    /// Which of all time's pages each part of the ring holds. So a pause is silent without being
+    /// written, which would make the burst after it late.
+    std::array<std::atomic<int64_t>, ring_pages> pages;
     std::array<Frame, ring_frames> ring;
+
+    bool holds(int64_t index) const
+    {
+        return pages[index / page_frames % ring_pages] == index / page_frames;
+    }
+
+    void start_page(int64_t page)
+    {
+        std::fill_n(&ring[page % ring_pages * page_frames], page_frames, Frame{});
+        pages[page % ring_pages] = page;
+    }
 };
 
 Ether::Ether(const std::string& path)
@@ -61,10 +77,11 @@ void Ether::put(int64_t index, const std::vector<Frame>& frames, double frequenc
     const int64_t end = lane.end;
     if (std::abs(index - end) <= 1) // they differ only by rounding
         index = end;
-    for (int64_t silent = std::max(end, index - ring_frames); silent < index; ++silent)
-        lane.ring[silent % ring_frames] = {};
-    for (const Frame& frame : frames)
+    for (const Frame& frame : frames) {
+        if (!lane.holds(index))
+            lane.start_page(index / page_frames);
         lane.ring[index++ % ring_frames] = frame;
+    }
     lane.frequency = frequency;
     lane.end = index;
 }
@@ -78,6 +95,7 @@ std::vector<Ether::Heard> Ether::listen(int64_t index, size_t count) const
             continue;
         std::vector<Frame> frames(count);
         for (int64_t n = 0; n < std::min(end - index, static_cast<int64_t>(count)); ++n)
+            if (lane->holds(index + n))
             frames[n] = lane->ring[(index + n) % ring_frames];
         heard.push_back({lane->frequency, std::move(frames)});
     }
