@@ -258,6 +258,11 @@ def test_every_frame_of_a_satellite(recordings, name, baud, framing):
     assert done.stdout == path.with_suffix(".frames.hex").read_text()
 
 
+def test_a_wrong_baud_rate_finds_no_signal_at_0_hz_in_audio(recordings):
+    done = noncoherent("dpsk", recordings / "satellites" / "picsat_9k6.wav", "--baud", 1200)
+    assert "no PSK signal. Check --baud" in done.stderr
+
+
 @pytest.mark.skipif(not gr_satellites.IS_INSTALLED, reason="gr-satellites is not installed")
 def test_a_deframer_of_gr_satellites_can_follow(rng):
     sent, signal = pass_of(rng, g3ruh=True)

@@ -15,6 +15,7 @@ from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._io.options import RadioOptions
 from gnuradio.noncoherent._io.recordings import opening
 from gnuradio.noncoherent._transport import monitoring
+from gnuradio.noncoherent._transport.health import diagnose
 from gnuradio.noncoherent._transport.health.survey import Survey
 from gnuradio.noncoherent._transport.link_receiver import Listening
 from scipy import signal as scipy_signal
@@ -89,6 +90,39 @@ def test_the_advice_works_when_it_is_followed(tmp_path, samples):
     options = re.findall(r"--(tune|symbol-rate) (-?\d+)", advice)
     settings = {name.replace("-", "_"): float(value) for name, value in options}
     assert [row["crc_ok"] for row in watch(tmp_path, samples, **settings)[0]] == [True] * 8
+
+
+@pytest.mark.parametrize(
+    ("samples", "advice"),
+    [
+        (capture(sps=4), "--sps 4"),
+        (capture(cfo=0.35), "--rate 1000000 --tune 175"),
+        (scipy_signal.resample_poly(capture(), 5, 4), "--symbol-rate 400000 in place of --sps"),
+    ],
+    ids=["whole", "off frequency", "not whole"],
+)
+def test_the_advice_fits_a_command_that_gave_only_sps(tmp_path, samples, advice):
+    samples.astype("c8").tofile(path := tmp_path / "a.cf32")
+    said = " ".join(noncoherent("monitor", path, "--sps", 2).stdout.split())
+    assert advice in said
+    kept = [] if "in place of" in said else ["--sps", 2]
+    given = re.search(r"Give ((--\S+ -?\d+ ?)+)", said)[1].split()
+    assert noncoherent("monitor", path, *kept, *given).stdout.count("  arrived\n") == 8
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"), [({"cfo": 0.3}, "off frequency"), ({"snr_db": -1}, "too weak")]
+)
+def test_overload_is_named_after_the_fault_that_causes_it(tmp_path, faults, cause):
+    _, watched, _ = watch(tmp_path, samples := capture(**faults))
+    behind = nc.Receiver(nc.Link(), live_rate=1e12)
+    behind.push(np.concatenate([samples, capture(snr_db=-1, bursts=30)]))
+    assert [each.name for each in diagnose(watched, behind.counters())] == [cause, "overloaded"]
+
+
+def test_samples_in_the_wrong_format_are_not_only_said_to_be_clipped(tmp_path):
+    (128 + 128 * capture().view("f4")).astype("u1").tofile(tmp_path / "a.cs8")
+    assert "--format" in noncoherent("monitor", tmp_path / "a.cs8", "--sps", 2).stdout
 
 
 def test_the_advised_tuning_replaces_the_place_that_a_name_gives(tmp_path):

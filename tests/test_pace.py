@@ -77,7 +77,7 @@ def test_a_receiver_that_is_behind_sheds_only_hard_bursts_and_counts_them(rng):
 
     watch = Watch(Setup(nc.Link(), 1e6, 5e5, 0, 0, 5e4, None))
     watch.add_samples(first[None, :1000])
-    assert f"overloaded: {counters.shed} of" in " ".join(map(str, diagnose(watch, counters)))
+    assert "overloaded" in [finding.name for finding in diagnose(watch, counters)]
 
 
 def test_a_receiver_that_is_behind_still_reads_mirrored_space_time_bursts(rng):

@@ -1,14 +1,12 @@
 """``noncoherent dpsk``."""
 
 import json
-import statistics
-from collections.abc import Sequence
 
 import click
 
 from .._base import log
 from .._io.options import RadioOptions
-from .._transport.foreign_frames import Frame, Sighting, Signal, foreign_receiver
+from .._transport.foreign_frames import Frame, Signal, foreign_receiver
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import format_option, radio_options
@@ -83,7 +81,7 @@ def dpsk(
             click.echo(_as_json(frame) if as_json else _as_text(frame))
             tally.add(frame)
     if not tally.frames:
-        log.warning("no frame was found%s", _advice(decoder.sightings, signal))
+        log.warning("no frame was found%s", _advice(decoder.carrier_seen(), signal))
         raise click.exceptions.Exit(1)
     if not decoder.sightings and framing == "none":
         log.warning("no PSK signal was seen, so these bits are noise")
@@ -131,11 +129,10 @@ class _Tally:
         return f"{text}; carrier {' to '.join(carriers)} Hz, {self._ends[-1].baud:.1f} Bd"
 
 
-def _advice(sightings: Sequence[Sighting], signal: Signal) -> str:
-    if not sightings:
+def _advice(carrier: float | None, signal: Signal) -> str:
+    if carrier is None:
         return ", and no PSK signal. Check --baud and, for raw samples, --rate and --format"
     other = "ax25" if signal.framing == "ax25-g3ruh" else "ax25-g3ruh"
-    carrier = statistics.median_low(each.carrier_hz for each in sightings)
     return (
         f" in the signal at {round(carrier)} Hz. Check --baud, try --framing {other}, "
         "or point to another signal with --carrier"

@@ -66,7 +66,7 @@ format_option = click.option(
     "--format",
     "format_name",
     metavar="F",
-    help="Of raw samples: cf32, cs16, cs8, cu8, or a SigMF datatype.  "
+    help="Of raw samples: cf32, cs16, cs8, cu8, or a SigMF datatype, such as ri16_le for audio.  "
     "[default: by the recording's content or name]",
 )
 peak_option = click.option(

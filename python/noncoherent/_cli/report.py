@@ -24,9 +24,10 @@ def report(result: dict[str, Any], output: str | None, as_json: bool) -> None:
 
 
 def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
-    lines = [("link", show_link(result))]
     if result["bytes"] is None:
-        return [*lines, ("packets", "none of a file or a stream")]
+        listened = f"listened for every mode, and for {show_link(result)}"
+        return [("link", listened), ("packets", "none of a file or a stream")]
+    lines = [("link", show_link(result))]
     if result["is_stream"]:
         lost = result["bytes_lost"]
         lines.append(("stream", f"{result['bytes'] - lost} bytes received, {lost} lost"))

@@ -27,6 +27,8 @@ class Source:
     paths: list[Path] = field(default_factory=list)
     # Whether `frequency` comes from a file's name, and so yields to a place that the user gives.
     is_frequency_guessed: bool = False
+    # Whether only a name or the user has said what format the samples have.
+    is_raw: bool = False
 
 
 class Patience(Protocol):

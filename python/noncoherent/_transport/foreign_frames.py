@@ -1,5 +1,6 @@
 """Another transmitter's DPSK frames, from a radio or a recording."""
 
+import statistics
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -74,6 +75,7 @@ class Decoder:
         self._deframer = Ax25Deframer(signal.framing == "ax25-g3ruh", signal.repair)
         self._signal, self._slice = signal, int(_SLICE_SYMBOLS * rate / signal.baud)
         self.sightings: deque[Sighting] = deque(maxlen=_SIGHTINGS_KEPT)
+        self._is_real = is_real
         self._level, self._bits_printed = 1, 0
         self._bits: NDArray[np.uint8] = np.zeros(0, np.uint8)
 
@@ -88,6 +90,12 @@ class Decoder:
         yield from self._take(*self._stream.flush())
         if self._bits.size:
             yield from self._lines(np.zeros(8 * _LINE_BYTES - self._bits.size, np.uint8))
+
+    def carrier_seen(self) -> float | None:
+        """In hertz, lately. Real samples look like BPSK at 0 Hz whatever they hold."""
+        least = self._signal.baud / 2 if self._is_real else 0
+        carriers = [each.carrier_hz for each in self.sightings if abs(each.carrier_hz) >= least]
+        return statistics.median_low(carriers) if carriers else None
 
     def _take(
         self,

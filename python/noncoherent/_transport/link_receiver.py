@@ -78,6 +78,9 @@ class LinkReceiver:
                 offset if source.is_frequency_guessed else options.tune or 0,
                 reach,
                 source.full_scale,
+                is_raw=source.is_raw,
+                is_sps_given=bool(sps),
+                is_rate_assumed=source.rate is None,
             ),
             len(used),
         )

@@ -81,4 +81,7 @@ def _all_is_well(watch: Watch) -> Finding:
     typical = watch.typical()
     margin = round(typical.margin_db or 0, 1) if typical else 0
     spare = f", with {f'{margin} dB' if margin > 0 else 'nothing'} to spare"
-    return Finding("works", f"every burst that was found has arrived{spare}", is_fault=False)
+    text = f"every burst that was found has arrived{spare}"
+    if watch.fates["header_failure"]:
+        text += ". What had no header lay elsewhere in the band, and only resembled a burst"
+    return Finding("works", text, is_fault=False)

@@ -137,7 +137,12 @@ def _forced_raw(file: BinaryIO, name: str, datatype: Datatype, channels: int) ->
 def _raw(file: BinaryIO, name: str, datatype: Datatype, channels: int) -> Source:
     chunks = decode(read_blocks(file), datatype, channels, name)
     return Source(
-        name, chunks, channels, is_complex=datatype.is_complex, full_scale=datatype.full_scale
+        name,
+        chunks,
+        channels,
+        is_complex=datatype.is_complex,
+        full_scale=datatype.full_scale,
+        is_raw=True,
     )
 
 
@@ -152,4 +157,7 @@ def _why_unreadable(name: str, start: bytes, expected: str | None) -> str:
         if expected
         else f"the format of {name} is unknown"
     )
-    return f"{fault}; if it holds raw samples, give --format cf32, cs16, cs8 or cu8"
+    return (
+        f"{fault}; if it holds raw samples, give --format cf32, cs16, cs8 or cu8, "
+        "or ri16_le for one channel of 16-bit audio"
+    )

@@ -20,6 +20,7 @@ _FOREIGN_SIGNAL_DB = 6
 _CANCELLED_SPURS, _HARMLESS_SPUR_DB = 3, 15
 # So many failures in a row at the end suggest a link that has drifted away.
 _LOST_FOR_GOOD = 3
+_STURDIER = "a slower --mode or, for a file, --repair"
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,25 @@ class Finding:
         return f"{self.name}: {self.text}"
 
 
+CUT_OFF = Finding("cut off", "the samples ended in the middle of a burst", is_fault=False)
+_OVERLOADED = Finding(
+    "overloaded",
+    "bursts that failed their first try got no other, as the computer was not keeping up. "
+    "Use a slower --mode, or lower --symbol-rate",
+)
+
+
 def diagnose(watch: Watch, counters: Counters) -> list[Finding]:
     """The likeliest fault first. Empty if every burst arrived, and nothing else stands out."""
     levels = watch.survey.loudest_levels()
     if levels is None:
         return [Finding("no signal", "no samples arrived")]
     faults = list(_faults(watch, counters, levels))
+    if counters.shed:
+        # Bursts that fail for another reason cost the most time, so that reason comes first.
+        faults.insert(
+            sum(f.is_fault and f.name != Cause.UNKNOWN.value for f in faults), _OVERLOADED
+        )
     named = {fault.name for fault in faults}
     return [*faults, *(note for note in _notes(watch, levels) if note.name not in named)]
 
@@ -53,12 +67,6 @@ def warn_of(findings: list[Finding]) -> str | None:
 
 def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Finding]:
     setup, fates = watch.setup, watch.fates
-    if counters.shed:
-        yield Finding(
-            "overloaded",
-            f"{counters.shed} of {counters.bursts} bursts failed their first try and got no other, "
-            "as the computer was not keeping up. Use a slower --mode, or lower --symbol-rate",
-        )
     signal, mistuned = _scout(watch)
     if mistuned:
         yield from mistuned
@@ -66,7 +74,7 @@ def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Findin
     if unreadable := mismatch(counters, setup.link):
         yield Finding("unreadable", unreadable)
     if 2 * watch.clipped_losses > watch.causes().total() > 0 or (levels.is_clipped and not fates):
-        yield _clipped(is_fault=True)
+        yield _clipped(setup, is_fault=True)
     elif not fates or (signal and _is_all_foreign(watch, levels, signal)):
         yield _without_bursts(signal, levels, watch)
     elif typical := watch.typical():
@@ -79,7 +87,7 @@ def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Findin
                 )
                 yield Finding(cause.value, counted + _explained(cause, watch, typical))
     if fates["cut_off"]:
-        yield Finding("cut off", "the samples ended in the middle of a burst", is_fault=False)
+        yield CUT_OFF
 
 
 def _causes(watch: Watch, levels: Levels) -> Counter[Cause]:
@@ -148,12 +156,13 @@ def _mistuning(seen: Sighting | None, watch: Watch) -> Iterator[Finding]:
             "wrong symbol rate",
             f"no burst was {'decoded' if has_read_headers else 'found'} at "
             f"{show_quantity(setup.symbol_rate, 'Bd')}, but there are some at "
-            f"{show_quantity(seen.symbol_rate, 'Bd')}. Give --symbol-rate {seen.symbol_rate:.9g}, "
+            f"{show_quantity(seen.symbol_rate, 'Bd')}. "
+            f"Give {setup.options_for_symbol_rate(seen.symbol_rate)}, "
             "unless it is --rate that is wrong",
         )
     offset = seen.centre - setup.centre
     if abs(offset) > setup.reach * seen.symbol_rate / setup.symbol_rate:
-        cure = f"Give --tune {setup.tune + offset:.0f} or a wider --search, or correct --freq"
+        cure = f"Give {setup.options_for_tuning(offset)} or a wider --search, or correct --freq"
         yield Finding(
             "off frequency",
             f"the bursts {'have drifted to' if watch.fates['packet'] else 'lie'} "
@@ -213,16 +222,16 @@ def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
         cure = "Use a slower --mode or a lower --symbol-rate, or move an antenna"
         return f" to {_echoes(typical)}. {cure}"
     if cause == Cause.INTERFERENCE:
-        elsewhere = "Send" if watch.setup.is_simulated else "Change --freq at both ends, or send"
-        return f" while something else was on the air. {elsewhere} with --repair or a slower --mode"
+        elsewhere = "Use" if watch.setup.is_simulated else "Change --freq at both ends, or use"
+        return f" while something else was on the air. {elsewhere} {_STURDIER}"
     if cause == Cause.DROPOUT:
         return (
             " because the signal faded or vanished in mid-burst. Look for underflows at the "
-            "sender, or send with --repair or a slower --mode"
+            f"sender, or use {_STURDIER}"
         )
     return (
         f" though the SNR is {typical.snr_db:.0f} dB. Look for lost samples, fading or an "
-        "unsteady oscillator, or send with --repair"
+        "unsteady oscillator, or send a file with --repair"
     )
 
 
@@ -242,7 +251,7 @@ def _cure_for_weakness(snr_db: float, watch: Watch) -> str:
 def _notes(watch: Watch, levels: Levels) -> Iterator[Finding]:
     typical = watch.typical()
     if levels.is_clipped:
-        yield _clipped(is_fault=False)
+        yield _clipped(watch.setup, is_fault=False)
     elif levels.spurs:  # clipping makes spurs of its own
         yield _spurs(watch, levels.spurs)
     elif stronger := _stronger_signal_db(watch, levels):
@@ -273,8 +282,10 @@ def _echoes(typical: Typical) -> str:
     )
 
 
-def _clipped(is_fault: bool) -> Finding:
+def _clipped(setup: Setup, is_fault: bool) -> Finding:
     text = (
         "the samples reach the converter's limit. Lower the receiver's gain, or add an attenuator"
     )
+    if is_fault and setup.is_raw:
+        text += ". Samples that are read in the wrong --format look the same"
     return Finding("clipped", text, is_fault)

@@ -1,5 +1,6 @@
 """Gathers the figures of a link as it runs, in constant memory."""
 
+import math
 import statistics
 import time
 from collections import Counter, deque
@@ -9,6 +10,7 @@ from typing import Any
 
 from ..._base import Samples
 from ..._native import Link
+from ..._text.limits import LIMITS
 from ..._text.units import show_quantity
 from .bursts import Burst, Cause
 from .survey import Survey
@@ -39,6 +41,22 @@ class Setup:
     full_scale: float | None
     # A simulation has no rates of its own, and nothing to tune.
     is_simulated: bool = False
+    # Advice must fit the options that were given. With --sps alone, `rate` may be only a default.
+    is_raw: bool = False
+    is_sps_given: bool = False
+    is_rate_assumed: bool = False
+
+    def options_for_tuning(self, offset: float) -> str:
+        rate = f"--rate {self.rate:.9g} " if self.is_rate_assumed else ""
+        return f"{rate}--tune {self.tune + offset:.0f}"
+
+    def options_for_symbol_rate(self, symbol_rate: float) -> str:
+        if not self.is_sps_given:
+            return f"--symbol-rate {symbol_rate:.9g}"
+        sps, (_, most_sps) = self.rate / symbol_rate, LIMITS["sps"]
+        if math.isclose(sps, round(sps)) and sps <= most_sps:
+            return f"--sps {round(sps)}"
+        return f"--rate {self.rate:.9g} --symbol-rate {symbol_rate:.9g} in place of --sps"
 
     def show_offset(self, hertz: float) -> str:
         if self.is_simulated:
