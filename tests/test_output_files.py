@@ -171,3 +171,67 @@ def test_a_receiver_that_cannot_write_names_what_it_leaves(make_file, tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**4, 10**4)),
     )
     assert (done.returncode, kept_in(done.stderr).stat().st_size) == (2, 10**4)
+
+
+def test_a_pipe_without_an_extension_gets_raw_samples(make_file, tmp_path):
+    file, pipe = make_file(3000), tmp_path / "air"
+    os.mkfifo(pipe)
+    with subprocess.Popen([COMMAND, "send", file, "--to", pipe, "--format", "cs16"]) as sender:
+        result = nc.receive_file(pipe, tmp_path / "out", format="cs16", sps=2, timeout=60)
+    assert (sender.returncode, result.hashes_match) == (0, True)
+    assert list(tmp_path.glob("air.*")) == []
+
+
+def test_standard_output_by_its_name_gets_only_samples(make_file):
+    sending = [COMMAND, "send", make_file(100), "--to"]
+    by_name, by_dash = (subprocess.check_output([*sending, to]) for to in ("/dev/stdout", "-"))
+    assert by_name == by_dash != b""
+
+
+def test_wav_into_a_pipe_is_refused(tmp_path):
+    os.mkfifo(tmp_path / "a.wav")
+    with pytest.raises(ValueError, match=r"is a pipe.*\.cs16"):
+        record(tmp_path / "a.wav", 0.5)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["send a.cf32 --to", "receive --from a.cf32 --sps 2 -o", "monitor a.cf32 --plot"]
+)
+@pytest.mark.parametrize("name", ["", "new.png/"])
+def test_a_name_that_is_no_files_is_refused(tmp_path, arguments, name):
+    (tmp_path / "a.cf32").write_bytes(bytes(800))
+    done = noncoherent(*arguments.split(), name, cwd=tmp_path)
+    assert (done.returncode, "not the name of a file" in done.stderr) == (2, True)
+    assert list(tmp_path.iterdir()) == [tmp_path / "a.cf32"]
+
+
+@pytest.mark.parametrize("name", ["a.sigmf-meta", "a.wav", "a.cf32"])
+def test_a_new_recording_can_be_read_before_it_is_finished(tmp_path, name):
+    def read(recorder):
+        recorder.push_out()
+        with nc.open_recording(tmp_path / name) as recording:
+            assert recording.read().tolist() == [0.5] * 100
+
+    record(tmp_path / name, 0.5, then=read)
+
+
+@pytest.mark.parametrize(("size", "status"), [(None, 0), (100_000, 1)])
+def test_a_pipes_reader_may_leave_once_the_file_has_gone_out(make_file, tmp_path, size, status):
+    file = make_file(5000)
+    nc.send_file(file, tmp_path / "a.cf32", mode="standard", repair=0)
+    sending = [COMMAND, "send", file, "--mode", "standard", "--repair", "100", "--to", "-"]
+    with subprocess.Popen(sending, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as sender:
+        sender.stdout.read(size or (tmp_path / "a.cf32").stat().st_size + 20_000)
+        sender.stdout.close()
+        assert b"Error" not in sender.stderr.read()
+    assert sender.returncode == status
+
+
+def test_a_missing_recording_is_named_plainly(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r": '[^']*a\.wav'$"):
+        nc.open_recording(tmp_path / "a.wav")
+
+
+def test_a_file_after_a_bare_repeat_is_explained(make_file):
+    done = noncoherent("send", "--repeat", make_file(10), "--to", "-")
+    assert (done.returncode, "before --repeat" in done.stderr) == (2, True)

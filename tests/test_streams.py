@@ -126,6 +126,12 @@ def test_a_stream_that_is_not_whole_does_not_take_the_name(tmp_path, rest, optio
     assert ((tmp_path / "out.partial").read_bytes(), (tmp_path / "out").exists()) == (b"ab", False)
 
 
+def test_samples_that_a_receiver_leaves_unread_are_not_called_cut_off(tmp_path):
+    pieces = [piece(1000 * n, bytes(1000)) for n in range(40)]
+    done = receive(tmp_path, pieces, "-o", "out", "--max-size", 1500)
+    assert done.stderr == "Warning: the stream has outgrown --max-size; raise that, or give -o -\n"
+
+
 def test_a_pause_shows_the_position_and_ctrl_c_marks_the_stream_as_cut_short():
     receiver, heard = nc.Receiver(nc.Link()), []
     with (

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
-from .._io.output import Destination, check_writable, is_standard_output
+from .._io.output import Destination, check_file_name, check_writable, is_standard_output
 from .._io.plots import plot_format
 from .._native import codec_names, mode_names
 from .._text.limits import LIMITS
@@ -22,11 +22,22 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 # More is a slip of the finger, and would take for ever.
 _MOST_STEPS = 1000
 
+
+class _NewFile(click.Path):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(dir_okay=False, writable=True, readable=False, **settings)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        converted = super().convert(value, param, ctx)
+        check_file_name(str(value))
+        return converted
+
+
 READABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-WRITABLE_FILE = click.Path(dir_okay=False, writable=True, readable=False, path_type=Path)
+WRITABLE_FILE = _NewFile(path_type=Path)
 # A name of either kind, or - for a standard stream.
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
-OUTPUT = click.Path(dir_okay=False, writable=True, readable=False, allow_dash=True)
+OUTPUT = _NewFile(allow_dash=True)
 
 _AS_RELEASE_1_0 = "none: phasor blocks with --fec conv, which release 1.0 hears too"
 
@@ -86,6 +97,11 @@ def whole_number(setting: str) -> click.IntRange:
 def to_destination(name: str) -> Destination:
     """/dev/stdout is named before native output is diverted from there."""
     return "-" if name == "-" or is_standard_output(Path(name)) else Path(name)
+
+
+def to_target(name: str) -> str:
+    """The same for --to, where an extension keeps its meaning."""
+    return "-" if not Path(name).suffix and to_destination(name) == "-" else name
 
 
 class Steps(click.ParamType):

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,12 +11,13 @@ import click
 from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
+from .._text.limits import LIMITS
 from .._text.links import show_link
 from .._text.units import show_quantity
 from .._transport.sending import FOR_EVER, send_file
 from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
-from .options import INPUT, json_option, link_options, repair_option, whole_number
+from .options import INPUT, json_option, link_options, repair_option, to_target
 from .progress import progress_bar
 from .radio_options import (
     format_option,
@@ -24,6 +26,14 @@ from .radio_options import (
     radio_options,
     symbol_rate_option,
 )
+
+
+class _Passes(click.IntRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """Its number is optional, so it also takes a file's name that follows it."""
+        if Path(str(value)).is_file() and not str(value).isdecimal():
+            self.fail(f"{value!r} is no number; put the file's name before --repeat", param, ctx)
+        return super().convert(value, param, ctx)
 
 
 @click.command()
@@ -40,7 +50,7 @@ from .radio_options import (
 @repair_option
 @click.option(
     "--repeat",
-    type=whole_number("repeat"),
+    type=_Passes(int(LIMITS["repeat"][0])),
     default=1,
     is_flag=False,
     flag_value=FOR_EVER,
@@ -65,6 +75,7 @@ def send(
 
     Transmit only through a cable and an attenuator, or in a band that you may use.
     """
+    target = to_target(target)
     tuning = {name: value for name, value in vars(radio).items() if name != "dc_correction"}
     is_typed = file == "-" and sys.stdin is not None and sys.stdin.isatty()
     with (
@@ -74,6 +85,9 @@ def send(
     ):
         options = {**link_settings, **tuning, **sending, "format": format_name}
         result = send_file(file, target, **options, progress=progress, stop=stop)
+    if target == "-":
+        with suppress(BrokenPipeError):  # or Python would complain at its exit of what is left
+            sys.stdout.close()
     repairs = result.repair_packets_sent
     text = (
         f"link     {show_link(vars(result))}, {show_quantity(result.symbol_rate, 'Bd')}\n"

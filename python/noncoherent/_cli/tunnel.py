@@ -29,7 +29,7 @@ from .._transport.tunnel import (
 )
 from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
-from .options import Command, Number, Quantity, json_option, link_options
+from .options import Command, Number, Quantity, json_option, link_options, to_target
 from .progress import live_display
 from .radio_options import (
     format_option,
@@ -129,6 +129,7 @@ def tunnel(
     """
     if not (target or origin):
         raise click.UsageError("give --to, --from, or both")
+    target = target and to_target(target)
 
     def direction(name: str | None, side: str) -> Direction | None:
         own = {key: options[f"{side}_{key}"] for key in ("freq", "gain", "antenna")}

@@ -138,6 +138,12 @@ def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
     return text.getvalue()
 
 
+def check_file_name(name: str) -> None:
+    """Before it becomes a Path, which drops a final slash."""
+    if os.path.basename(name) in ("", os.curdir, os.pardir):  # noqa: PTH119
+        raise ValueError(f"{name!r} is not the name of a file; add one, such as out")
+
+
 def check_writable(target: Path) -> None:
     if not target.parent.is_dir():
         raise ValueError(f"the folder {target.parent} does not exist")

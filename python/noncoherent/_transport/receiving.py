@@ -8,12 +8,12 @@ from pathlib import Path
 
 from .._base import Progress, log
 from .._io.options import RadioOptions
-from .._io.output import check_writable
+from .._io.output import check_file_name, check_writable
 from .._io.radios import is_radio
 from .._native import Link, Modem, Packet
 from .._text.limits import check_given, check_limits
 from .._text.links import given_settings
-from .health import warn_of
+from .health import CUT_OFF, warn_of
 from .link_receiver import LinkReceiver, Listening, link_receiver
 from .reception import Reception
 from .results import ReceiveResult
@@ -70,6 +70,7 @@ def receive_file(
             fails later only ends the reception, with a warning.
     """
     origin = os.fspath(source)
+    check_file_name(os.fspath(path))
     file = None if path == "-" else Path(path)
     check_limits(timeout=timeout)
     check_given(max_size=max_size)
@@ -130,7 +131,9 @@ def _settle(receiver: LinkReceiver, reception: Reception, patience: Timeout) -> 
     if fields["sha256_received"] is None:
         if patience.seconds_left() <= 0 and not patience.is_stopped():
             log.warning("gave up after %g s without a new packet", patience.seconds)
-        diagnosis = warn_of(receiver.diagnose())
+        # Samples that we left at the end of the data were not cut off.
+        needless = [CUT_OFF] if reception.has_ended() else []
+        diagnosis = warn_of([each for each in receiver.diagnose() if each not in needless])
     return ReceiveResult(
         mode=heard.mode,
         modem=str(heard.modem),

@@ -99,7 +99,7 @@ def _send_passes(
 ) -> SendResult:
     with open_regular(file) as source:
         version, outgoing = _version_of(source), Outgoing(source)
-        with opening as sender:
+        with _Reader() as reader, opening as sender:
             passes = Passes(outgoing, repair_percent(sender.link, repair))
             total = repeat * passes.packets_a_pass or None
             for burst in sender.bursts_of(islice(passes, total)):
@@ -108,11 +108,21 @@ def _send_passes(
                     break
                 if _version_of(source) != version:
                     raise ValueError(f"{file} has changed while it was being sent; send it again")
+                reader.may_leave = sender.sent >= outgoing.identity.packets
                 sender.send_burst(burst)
                 progress(sender.sent, total)
     size, packets = outgoing.identity.size, outgoing.identity.packets
     repairs = passes.repairs_among(sender.sent)
     return _result(sender, size, packets, repairs, outgoing.sha256, sender.sent >= packets)
+
+
+class _Reader(AbstractContextManager["_Reader"]):
+    """A receiver behind a pipe ends once it has the file, and waits for no repairs or repeats."""
+
+    may_leave = False
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
+        return self.may_leave and isinstance(error, BrokenPipeError)
 
 
 def _version_of(file: BinaryIO) -> tuple[int, int]:

@@ -24,7 +24,7 @@ def open_input(path: Path | None, patience: Patience | None) -> BinaryIO:
 
 def open_unbuffered(path: Path | None, may_wait: bool) -> io.FileIO:
     if path is not None:
-        return io.FileIO(path, opener=None if may_wait else _without_waiting)
+        return io.FileIO(os.fspath(path), opener=None if may_wait else _without_waiting)
     if sys.stdin is None:
         raise ValueError("standard input is closed")
     return io.FileIO(sys.stdin.fileno(), closefd=False)

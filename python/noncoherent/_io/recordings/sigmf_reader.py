@@ -28,6 +28,7 @@ VERSION = 2
 OUR_ANNOTATIONS = ',\n  "annotations": ['
 
 _AS_RAW = f"read the {DATA} file with --format"
+_CORRECT_IT = f"correct it, or {_AS_RAW}, once it is out of any archive"
 _MOST_CHANNELS = 64
 # Room for two million annotations. Parsed, a JSON value takes up to 100 bytes however short it is.
 _LARGEST_METADATA = 256_000_000
@@ -146,7 +147,7 @@ class _Metadata:
             # Text in a legacy code page can only be in fields that we do not use.
             tree = json.loads(text.decode(encoding, "replace"))
         except (ValueError, RecursionError) as error:
-            raise ValueError(f"{name} is not valid JSON: {error}") from error
+            raise ValueError(f"{name} is not valid JSON: {error}; {_CORRECT_IT}") from error
         if not isinstance(tree, dict) or not isinstance(tree.get("global"), dict):
             raise ValueError(f'{name} is not SigMF metadata: it has no "global" object')
         self._global: dict[str, Any] = tree["global"]
@@ -202,14 +203,13 @@ class _Metadata:
         )
 
     def _datatype(self) -> Datatype:
-        cure = f"correct it, or {_AS_RAW}, once it is out of any archive"
         if (name := self.field("core:datatype", str)) is None:
-            raise ValueError(f"{self._name} has no core:datatype; {cure}")
+            raise ValueError(f"{self._name} has no core:datatype; {_CORRECT_IT}")
         try:
             return Datatype.named(name.strip())
         except ValueError:
             raise ValueError(
-                f"{self._name} has the unknown sample format {name[:40]!r}; {cure}"
+                f"{self._name} has the unknown sample format {name[:40]!r}; {_CORRECT_IT}"
             ) from None
 
     def _sample_bytes(self, data: IO[bytes], size: int, frame: int) -> Iterator[bytes]:

@@ -20,6 +20,7 @@ from ..._base import Samples, log
 from ..._native import Link
 from ..._text.links import link_fields
 from ..output import (
+    check_file_name,
     check_writable,
     create_drafts,
     is_stream,
@@ -103,7 +104,11 @@ class Recorder:
 def create_recording(
     name: str, format_name: str | None, description: Description, spare: Path | None = None
 ) -> Iterator[Recorder]:
-    """The name's extension chooses the kind, and none means SigMF. `spare` must not be replaced."""
+    """The name's extension chooses the kind. `spare` must not be replaced.
+
+    No extension means SigMF, or raw samples for a pipe or a device.
+    """
+    check_file_name(name)
     path = Path(name)
     kind, datatype = _kind_and_datatype(name, format_name)
     if name == "-":
@@ -141,12 +146,14 @@ def create_recording(
 
 
 def _kind_and_datatype(name: str, format_name: str | None) -> tuple[str, Datatype]:
-    extension = Path(name).suffix.lower()
+    path = Path(name)
+    extension = path.suffix.lower()
     if name.lower().endswith(PACKED_ARCHIVES):
         raise ValueError(f"{name} cannot be written packed; end it in {ARCHIVE}, and pack it then")
     if extension == ".wav" and (format_name or "").lower() == "wav":
         format_name = None
-    kind = "raw" if name == "-" else _KINDS.get(extension, "raw" if format_name else None)
+    is_bare_stream = name == "-" or (not extension and is_stream(path) and not path.is_dir())
+    kind = "raw" if is_bare_stream else _KINDS.get(extension, "raw" if format_name else None)
     if kind is None:
         raise ValueError(
             f"the format of {name} is unknown; end it in {META}, {ARCHIVE}, .cf32, .cs16, .cs8, "
@@ -198,6 +205,11 @@ def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Ite
     rate = round(description.rate)
     if not 0 < rate * description.channels * datatype.size < 2**32:
         raise ValueError(f"a WAV file cannot hold a rate of {description.rate:g}; use SigMF")
+    if paths[0].is_fifo():
+        raise ValueError(
+            f"{paths[0]} is a pipe, where a WAV header cannot be finished; "
+            "give it a name that ends in .cs16"
+        )
     with paths[0].open("wb") as file, wave.open(file, "wb") as writer:
         writer.setparams((2 * description.channels, 2, rate, 0, "NONE", ""))
 
@@ -206,7 +218,7 @@ def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Ite
                 raise ValueError("the recording has reached the 4 GB that WAV allows; use SigMF")
             writer.writeframesraw(data)
 
-        yield Recorder(rate, datatype, put)
+        yield Recorder(rate, datatype, put, flush=file.flush)
 
 
 @contextmanager
@@ -226,13 +238,16 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
         def note(annotation: dict[str, Any]) -> None:
             notes.write(f"{',' if notes.tell() else ''}\n    {json.dumps(annotation)}")
 
+        if meta.seekable():  # for a reader while it grows, or after we have been killed
+            _write_metadata(meta, _header(datatype, description), notes)
+            meta.seek(0)
         try:
-            yield Recorder(description.rate, datatype, put, note)
+            yield Recorder(description.rate, datatype, put, note, data.flush)
         finally:
             _write_metadata(meta, _header(datatype, description, digest.hexdigest()), notes)
 
 
-def _header(datatype: Datatype, description: Description, sha512: str) -> dict[str, Any]:
+def _header(datatype: Datatype, description: Description, sha512: str = "") -> dict[str, Any]:
     link = description.link
     # The oldest version whose readers can decode the bursts.
     version = 1 if link.fec in _CODES_OF_VERSION_1 else VERSION
@@ -243,7 +258,7 @@ def _header(datatype: Datatype, description: Description, sha512: str) -> dict[s
             "core:datatype": datatype.name,
             "core:num_channels": description.channels,
             "core:sample_rate": description.rate,
-            "core:sha512": sha512,
+            **({"core:sha512": sha512} if sha512 else {}),
             "core:recorder": "gr-noncoherent",
             "core:extensions": [{"name": NAMESPACE, "version": f"{version}.0.0", "optional": True}],
             f"{NAMESPACE}:version": version,
