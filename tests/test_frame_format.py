@@ -29,7 +29,9 @@ def test_stored_bursts_of_version_1_decode_with_the_default_link():
 
 @pytest.mark.parametrize("waveform", WAVEFORMS)
 @pytest.mark.parametrize("fec", ["none", "conv"])
-@pytest.mark.parametrize(("size", "sps"), [(0, 2), (77, 7), (4096, 2)])
+@pytest.mark.parametrize(
+    ("size", "sps"), [(0, 2), (77, 7), pytest.param(4096, 2, marks=pytest.mark.slow)]
+)
 def test_the_specification_gives_the_same_burst(target, rng, waveform, fec, size, sps):
     link, payload = nc.Link(waveform, fec, sps), rng.bytes(size)
     specified = frame.burst(payload, link.modem, waveform, int(fec == "conv"), sps)

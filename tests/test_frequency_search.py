@@ -131,6 +131,7 @@ def test_the_command_finds_a_slow_link_with_a_bad_crystal(tmp_path, make_file):
     assert (refused.returncode, "at most 125 kHz" in refused.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", VIRTUAL)
 def test_a_radio_searches_sixty_ppm_by_itself(tmp_path, make_file, driver):
     pair, sent = virtual_pair(driver, tmp_path), make_file(1000)

@@ -102,6 +102,7 @@ def test_every_block_builds_with_every_choice(tmp_path):
     assert built.count("noncoherent") + built.count("fec_python.generic_") == len(everything)
 
 
+@pytest.mark.slow
 def test_copies_of_a_definition_make_a_list(tmp_path):
     lists = [(d, {"copies": "3"}) for d in DEFINITIONS if "ldpc" in d["id"]]
     script = (

@@ -91,6 +91,7 @@ def count_clusters(symbols, radius=0.22):
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [777, 10**6])
 @pytest.mark.parametrize(
     ("faults", "settings"),

@@ -134,6 +134,7 @@ def test_a_billion_samples_without_a_burst_give_no_packet(tone, impairments):
         assert receiver.push(front_end(steady)) == []
 
 
+@pytest.mark.slow
 def test_a_cut_burst_costs_only_itself(rng, link):
     later = [b"inside the announced length", b"this too"]
     whole = link.transmit(rng.bytes(2000))

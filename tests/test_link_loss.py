@@ -81,6 +81,7 @@ def test_loss_is_no_better_than_coherent_detection_allows():
     assert loss(nc.Link(fec="none"), STEADY, 8, 200) > 0.32
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wsp", "overshoot"])
 @BOTH_VERSIONS
 def test_over_recorded_receiver_noise(recordings, name, settings):
@@ -88,6 +89,7 @@ def test_over_recorded_receiver_noise(recordings, name, settings):
     assert loss(nc.Link(**settings), Channel(max_cfo=0.1, background=background), 10, 1000) <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "channel",
     [
@@ -103,6 +105,7 @@ def test_restless_channels(channel, settings):
     assert loss(nc.Link(**settings), channel, 7.5, 200) <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sps", range(2, 17))
 @BOTH_VERSIONS
 def test_every_sample_rate(sps, settings):
@@ -212,6 +215,7 @@ def test_a_spoiled_stretch_is_erased(rng, settings):
         assert payloads(link.receive(samples)) == [payload]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "noise_var", "most_failures"),
     [({}, 1.4, 2), ({"mode": "standard"}, 1.88, 5), ({"mode": "robust"}, 6.2, 5)],

@@ -232,6 +232,7 @@ def test_a_radio_is_watched_for_so_long(make_file, tmp_path):
     assert ("4 arrived" in done.stdout, "\nworks: " in done.stdout) == (True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["monitor", "receive -o out --from", "tunnel --kiss 0 --from"])
 def test_a_terminal_shows_live_figures_and_ctrl_c_a_diagnosis(tmp_path, command):
     screen, terminal = pty.openpty()

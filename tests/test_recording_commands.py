@@ -85,6 +85,7 @@ def test_through_a_pipe(make_file, tmp_path):
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("up", "down", "offset"),
     [(1001, 1000, 0), (256, 125, 0), (12, 5, -600e3), (3, 2, 100e3), (41, 1, 7e6)],

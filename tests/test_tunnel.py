@@ -314,6 +314,7 @@ def test_a_station_does_not_deliver_to_itself(tmp_path, host):
     assert b"use two ports" in subprocess.run(command, capture_output=True, timeout=60).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("_namespaces")
 @pytest.mark.parametrize(
     ("before", "address"),
