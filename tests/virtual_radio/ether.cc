@@ -96,7 +96,7 @@ std::vector<Ether::Heard> Ether::listen(int64_t index, size_t count) const
         std::vector<Frame> frames(count);
         for (int64_t n = 0; n < std::min(end - index, static_cast<int64_t>(count)); ++n)
             if (lane->holds(index + n))
-            frames[n] = lane->ring[(index + n) % ring_frames];
+                frames[n] = lane->ring[(index + n) % ring_frames];
         heard.push_back({lane->frequency, std::move(frames)});
     }
     return heard;
