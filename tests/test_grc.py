@@ -207,7 +207,10 @@ def test_a_modem_is_set_in_one_place(tmp_path, name, change, probe):
 
 
 def statuses(name, folder, moves):
-    """Moves sliders, and waits each time until the status panel has the text."""
+    """Moves sliders, and waits each time until the status panel has the text.
+
+    That must be a lasting one, as the panel is refreshed less often than bursts come.
+    """
     script = f"""
 import time
 from PyQt5 import Qt
@@ -233,11 +236,12 @@ def test_the_packet_loopback_shows_what_its_sliders_do(tmp_path):
     moves = [
         ({}, "Hello, radio!"),
         ({"echo": 0.5, "dc_db": 40}, "spread 1.6"),
-        ({"mode": "fastest"}, "Lost 3"),
+        ({}, "Receiving"),
+        ({"mode": "fastest"}, "Lost 20 of the last 20"),
         ({"cfo": 0.3, "snr_db": -15}, "No burst for"),
     ]
     verdicts = statuses("packet_loopback", tmp_path, moves)
-    assert [verdict.split()[0] for verdict in verdicts[1:]] == ["Receiving", "Lost", "No"]
+    assert [verdict.split()[0] for verdict in verdicts[2:]] == ["Receiving", "Lost", "No"]
 
 
 @pytest.mark.slow
