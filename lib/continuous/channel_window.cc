@@ -16,7 +16,7 @@ static_assert(2 * ChannelWindow::reach * channel_sps <= RecentBand::most_samples
 } // namespace
 
 ChannelWindow::ChannelWindow(RecentBand& band, double frequency, int64_t middle)
-    : channel_(band.channel_near(frequency)), origin_(std::abs(channel_) < 1 ? 0 : channel_)
+    : channel_(RecentBand::channel_near(frequency)), origin_(std::abs(channel_) < 1 ? 0 : channel_)
 {
     constexpr auto sps = static_cast<int64_t>(channel_sps);
     const Span span{std::max<int64_t>(sps * (middle - reach), 0),

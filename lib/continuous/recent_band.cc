@@ -32,8 +32,7 @@ gr_complex mean_of(const gr_complex* samples, size_t count)
 
 RecentBand::RecentBand(double sps, double wanted)
     : sps_(sps),
-      centre_(sps > widest_sps ? Channeliser::spacing * std::round(wanted / Channeliser::spacing)
-                               : 0),
+      centre_(sps > widest_sps ? channel_near(wanted) : 0),
       half_width_(sps > widest_sps ? widest_half_band : sps / 2),
       mixer_(-centre_ / sps),
       bank_(sps, static_cast<size_t>(half_width_ / Channeliser::spacing)),
@@ -106,7 +105,7 @@ int64_t RecentBand::input_end() const
     return static_cast<int64_t>(2 * static_cast<double>(appended_) / sps_);
 }
 
-double RecentBand::channel_near(double frequency) const
+double RecentBand::channel_near(double frequency)
 {
     return Channeliser::spacing * std::round(frequency / Channeliser::spacing);
 }

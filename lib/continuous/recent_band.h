@@ -36,7 +36,7 @@ public:
     double highest() const { return centre_ + half_width_; }
 
     /// The middle of the channel that is nearest to `frequency`.
-    double channel_near(double frequency) const;
+    static double channel_near(double frequency);
     /// That channel, with its middle at 0, and then the kernels' overhang.
     Samples cut(double channel, Span span);
 

@@ -194,7 +194,7 @@ SymbolStream::Look SymbolStream::look_near(double frequency)
     ChannelWindow window(band_, frequency, middle());
     DcProfile dc = window.moving_dc();
     const CarrierLine::Estimate carrier = find_carrier(window, dc, frequency);
-    if (is_clear(carrier) && band_.channel_near(carrier.frequency) != window.channel()) {
+    if (is_clear(carrier) && RecentBand::channel_near(carrier.frequency) != window.channel()) {
         window = ChannelWindow(band_, carrier.frequency, middle());
         dc = window.moving_dc();
     }

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,13 @@ Samples = NDArray[np.complex64]
 
 # Oddities go here, in plain words. The command shows them on standard error.
 log = logging.getLogger("gnuradio.noncoherent")
+
+_Value = TypeVar("_Value", bound=np.generic)
+
+
+def whole_rows(values: NDArray[_Value], length: int) -> NDArray[_Value]:
+    """Cuts `values` into rows of `length`, and drops what is left over."""
+    return values[: len(values) // length * length].reshape(-1, length)
 
 
 class WarnOnce:

@@ -123,7 +123,7 @@ def _row(row: dict[str, Any]) -> str:
 
 def _live_view(watch: Watch) -> Text:
     levels = watch.survey.live_levels()
-    lines = ["", *_figures(watch, levels), f"now      {watch.line()}"]
+    lines = ["", *_figures(watch, levels), f"now      {watch.line(levels)}"]
     if levels:
         filled = min(max(round(_BAR_CELLS * (1 + levels.peak / _BAR_RANGE_DB)), 0), _BAR_CELLS)
         lines.append(f"peak     [{'#' * filled:<{_BAR_CELLS}}] full scale")
@@ -136,7 +136,7 @@ def _figures(watch: Watch, levels: Levels | None) -> list[str]:
     setup, fates, lines = watch.setup, watch.fates, []
     if levels:
         spurs = [
-            f"{level:.0f} dBFS at {setup.show_offset(cycles * setup.rate - setup.centre)}"
+            f"{level:.0f} dBFS at {setup.show_place(cycles)}"
             for cycles, level in levels.spurs[:_SPURS_SHOWN]
         ]
         clipped = ", CLIPPED" if levels.is_clipped else ""

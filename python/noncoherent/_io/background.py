@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import whole_rows
 from .recordings import open_samples
 
 _MAX_SAMPLES = 1 << 22
@@ -37,7 +38,7 @@ def read_background(name: str, format_name: str | None = None) -> Background:
     if not np.all(np.abs(samples.view(np.float32)) < _LARGEST_SAMPLE):
         raise ValueError(f"{name} holds NaN or huge values; is its extension right?")
     # About local means, so that wandering DC does not count as noise.
-    spans = samples[: count // _SPAN * _SPAN].reshape(-1, _SPAN)
+    spans = whole_rows(samples, _SPAN)
     noise_var = float(spans.var(axis=1, ddof=1, dtype=complex).real.mean())
     if noise_var < _LARGEST_SAMPLE**-2:
         raise ValueError(f"{name} holds no noise to set the signal's level by")

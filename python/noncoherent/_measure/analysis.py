@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from .. import theory
-from .._base import Samples
+from .._base import Samples, whole_rows
 from .._io.rates import RateChange
 from .._native import Link, PhasorBlock, Receiver
 
@@ -37,7 +37,7 @@ class Quiet:
     def of(cls, capture: Samples, rate: float, symbol_rate: float) -> "Quiet":
         samples = capture[0].astype(complex)
         span = max(16, round(_DRIFT_SECONDS * rate))
-        means = samples[: len(samples) // span * span].reshape(-1, span).mean(axis=1)
+        means = whole_rows(samples, span).mean(axis=1)
         frequencies, density = signal.welch(
             samples, rate, nperseg=min(1024, len(samples) // 8), return_onesided=False
         )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._base import Samples
+from ..._base import Samples, whole_rows
 from ..._native import echo_reach
 from ..._text.units import dc_against_signal_db, decibels
 
@@ -118,7 +118,7 @@ class Burst:
         return delay if correlation[delay] > least else None
 
     def _upset(self) -> Cause | None:
-        powers = np.mean(np.abs(_rows(self.received, _WINDOW_SYMBOLS)) ** 2, axis=1)
+        powers = np.mean(np.abs(whole_rows(self.received, _WINDOW_SYMBOLS)) ** 2, axis=1)
         low, high = _STEADY_POWERS
         rest = powers[powers <= _RAISED_POWER]
         is_steady = np.count_nonzero((low < rest) & (rest < high)) >= _STEADY_SHARE * len(rest)
@@ -128,13 +128,9 @@ class Burst:
             return Cause.DROPOUT if is_fading else Cause.INTERFERENCE
         if np.any(powers < _VANISHED_POWER):
             return Cause.DROPOUT
-        rows = _rows(self.received, _SPECTRUM_BINS)
+        rows = whole_rows(self.received, _SPECTRUM_BINS)
         if len(rows) < _LEAST_SPECTRA:
             return None
         spectrum = np.mean(np.abs(np.fft.fft(rows)) ** 2, axis=0)
         highest = _ECHO_RISE * (1 + _STANDARD_ERRORS / np.sqrt(len(rows))) * spectrum.mean()
         return Cause.INTERFERENCE if spectrum.max() > highest else None
-
-
-def _rows(values: Samples, length: int) -> Samples:
-    return values[: len(values) // length * length].reshape(-1, length)

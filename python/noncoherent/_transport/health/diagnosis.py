@@ -174,7 +174,7 @@ def _mistuning(seen: Sighting | None, watch: Watch) -> Iterator[Finding]:
 def _without_bursts(signal: Signal | None, levels: Levels, watch: Watch) -> Finding:
     setup = watch.setup
     if signal and signal.snr_db >= _FOREIGN_SIGNAL_DB and not signal.is_filtered_noise:
-        place = setup.show_offset(signal.centre * setup.rate - setup.centre)
+        place = setup.show_place(signal.centre)
         width = setup.show_offset(signal.width * setup.rate).lstrip("+")
         return Finding(
             Cause.INTERFERENCE.value,
@@ -263,7 +263,7 @@ def _notes(watch: Watch, levels: Levels) -> Iterator[Finding]:
 
 def _spurs(watch: Watch, spurs: list[tuple[float, float]]) -> Finding:
     (cycles, level), setup = spurs[0], watch.setup
-    text = f"a spur of {level:.0f} dBFS at {setup.show_offset(cycles * setup.rate - setup.centre)}"
+    text = f"a spur of {level:.0f} dBFS at {setup.show_place(cycles)}"
     if len(spurs) > 1:
         text += f", and {len(spurs) - 1} weaker"
     centre, reach = setup.centre / setup.rate, setup.symbol_rate / setup.rate / 2

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._base import Samples
+from ..._base import Samples, whole_rows
 from ..._native import Link, Mixer, Receiver, most_link_sps, widest_search
 from ..._text.units import decibels
 from .survey import flat_part, spectra
@@ -130,7 +130,7 @@ def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
     first = round(width * count / _WIDTH_TOLERANCE)
     group = 256
     lines = lines[first : round(width * count * _WIDTH_TOLERANCE)]
-    groups = lines[: len(lines) // group * group].reshape(-1, group)
+    groups = whole_rows(lines, group)
     if not groups.size or not groups.all():
         return None
     # The median of an exponential distribution is ln 2 of its mean.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base import Samples
+from ..._base import Samples, whole_rows
 from ..._io.radios.events import is_clipped
 from ..._native import find_tones, totals_of
 from ..._text.units import decibels
@@ -146,7 +146,7 @@ class Survey:
 def spectra(samples: Samples, bins: int) -> NDArray[np.float64]:
     """A row for each `bins` samples, from the lowest frequency up. Its mean is their power."""
     window = np.hanning(bins + 1)[:-1]
-    rows = samples[: len(samples) // bins * bins].reshape(-1, bins) * window
+    rows = whole_rows(samples, bins) * window
     return np.fft.fftshift(np.abs(np.fft.fft(rows)) ** 2, axes=1) / np.sum(window**2)
 
 
@@ -175,7 +175,7 @@ def _quietest(patches: NDArray[np.float64]) -> float:
 def _loudest_power(samples: Samples) -> float:
     lag, window = 2, 512
     steps = np.abs(samples[lag:] - samples[:-lag], dtype=float) ** 2 / 2
-    rows = steps[: len(steps) // window * window].reshape(-1, window)
+    rows = whole_rows(steps, window)
     # The median of an exponential distribution is ln 2 of its mean.
     return float(np.median(rows, axis=1).max() / np.log(2)) if rows.size else 0
 

@@ -13,7 +13,7 @@ from ..._native import Link
 from ..._text.limits import LIMITS
 from ..._text.units import show_quantity
 from .bursts import Burst, Cause
-from .survey import Survey
+from .survey import Levels, Survey
 
 # Medians are taken over so many of the latest bursts.
 _REMEMBERED = 100
@@ -63,6 +63,10 @@ class Setup:
             return f"{hertz / self.symbol_rate:+.4f} cycles a symbol"
         sign = "+" if round(hertz) >= 0 else ""
         return sign + show_quantity(float(f"{round(hertz):.4g}"), "Hz")
+
+    def show_place(self, cycles_a_sample: float) -> str:
+        """A frequency in the samples, as an offset from where the signal is expected."""
+        return self.show_offset(cycles_a_sample * self.rate - self.centre)
 
 
 @dataclass(frozen=True)
@@ -152,8 +156,8 @@ class Watch:
         end = self.latest.start + self.latest.length if self.latest else 0
         return (self.survey.count - end) / self.setup.rate
 
-    def line(self) -> str:
-        levels, burst = self.survey.live_levels(), self.latest
+    def line(self, levels: Levels | None = None) -> str:
+        levels, burst = levels or self.survey.live_levels(), self.latest
         if levels is None:
             return "no samples yet"
         parts = [f"level {levels.level:.0f} dBFS" + (", CLIPPED" if levels.is_clipped else "")]
