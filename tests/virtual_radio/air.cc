@@ -145,10 +145,11 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
     if (ether_)
         return hand_over([frames = from_ether(count)](size_t n) { return frames[n]; });
 
+    const bool is_awaited = promised_ < reception.time + static_cast<double>(count) / rx.rate;
     if (played_ == playing_.frames.size() && !fetch()) {
-        // A transmitter in mid-burst that is only slow must not break its burst.
+        // A transmitter that is only slow must neither delay its burst nor break it.
         constexpr double patience = 1;
-        if (playing_.label.continues != 0 && clock.now() < last_heard_ + patience) {
+        if (is_awaited || (playing_.label.continues != 0 && clock.now() < last_heard_ + patience)) {
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
             return reception;
         }

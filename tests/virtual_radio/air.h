@@ -8,6 +8,7 @@
 #include <chrono>
 #include <deque>
 #include <fstream>
+#include <limits>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -107,6 +108,10 @@ public:
                   bool continues,
                   size_t skew = 0);
 
+    /// Samples for this time are being handed over. Its own receiver waits for them.
+    void promise(double start) { promised_ = start; }
+    void withdraw_promise() { promised_ = never; }
+
     bool is_on_ether() const { return ether_.has_value(); }
 
     struct Reception {
@@ -124,6 +129,8 @@ public:
     Tuning rx;
 
 private:
+    static constexpr double never = std::numeric_limits<double>::infinity();
+
     std::vector<Frame> from_ether(size_t count) const;
     bool fetch();
     Frame next_on_air();
@@ -131,6 +138,7 @@ private:
 
     Air air_;
     std::optional<Ether> ether_;
+    std::atomic<double> promised_ = never;
     Piece playing_{};
     size_t played_ = 0;
     double last_heard_ = 0;

@@ -113,8 +113,11 @@ public:
         if (count > 0 && !in_burst_)
             begin_burst(metadata);
         if (count > 0 && !late_) {
-            if (!radio_->clock.wait_until(next_time_ - buffered_seconds, timeout))
+            radio_->promise(next_time_);
+            if (!radio_->clock.wait_until(next_time_ - buffered_seconds, timeout)) {
+                radio_->withdraw_promise();
                 return 0;
+            }
             if (radio_->clock.now() > next_time_ + slack_ ||
                 (sent_in_burst_ > 0 && std::exchange(starve_, false)))
                 underflow();
@@ -122,6 +125,7 @@ public:
             for (size_t channel = 0; channel < channel_count_; ++channel)
                 samples.push_back(static_cast<const Sample*>(buffers[channel]));
             radio_->transmit(samples, count, next_time_, !metadata.end_of_burst, skew_);
+            radio_->withdraw_promise();
             next_time_ += static_cast<double>(count) / radio_->tx.rate;
             sent_in_burst_ += count;
         }
