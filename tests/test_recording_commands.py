@@ -114,7 +114,7 @@ def test_tuning_makes_no_spike_of_a_sample_that_is_no_number(fault):
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_recording(make_file, tmp_path):
     peaks = []
-    for size in (100_000, 2_000_000):
+    for size in (400_000, 3_000_000):  # the first already fills every buffer
         sending = [
             COMMAND,
             "send",
