@@ -10,7 +10,7 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport import file_packets
+from gnuradio.noncoherent._transport import file_packets, receiving
 from gnuradio.noncoherent._transport.timeout import Timeout
 
 from reference import frame
@@ -97,6 +97,28 @@ def test_by_default_a_radio_waits_out_a_few_long_passes_but_not_for_ever():
         patience.note_repeat(packets_in_file)
         repeats += 1
     assert repeats == 3 * packets_in_file + 10
+
+
+@pytest.mark.parametrize(
+    ("size", "symbol_rate", "lost"), [(70_000, 5e3, 0.15), (4096, 300, 0)], ids=["outage", "slow"]
+)
+def test_by_default_a_radio_waits_as_long_as_the_link_needs(
+    make_file, tmp_path, monkeypatch, size, symbol_rate, lost
+):
+    monkeypatch.setattr(receiving, "is_radio", lambda _: True)
+    path, rate = tmp_path / "a.cf32", 2 * symbol_rate
+    nc.send_file(make_file(size), path, mode="standard", repair=25, rate=rate)
+    samples = np.fromfile(path, np.complex64)
+    samples[len(samples) // 10 :][: round(lost * len(samples))] = 0
+    np.pad(samples, (200_000, 0)).tofile(path)
+    assert nc.receive_file(path, tmp_path / "out", rate=rate).hashes_match
+
+
+def test_a_timeout_is_named_even_if_the_flush_brings_a_packet(tmp_path):
+    with listening(tmp_path, "-", "--format", "cf32", "--timeout", "0.5") as receiver:
+        receiver.stdin.write(np.concatenate(behind_a_cut_burst()[:-1]).tobytes())
+        assert (receiver.wait(60), b"2 of 3 received" in receiver.stdout.read()) == (1, True)
+        assert b"gave up after 0.5 s without a new packet; --timeout" in receiver.stderr.read()
 
 
 def test_an_incomplete_file_claims_no_count_sent_and_no_hash(tmp_path):

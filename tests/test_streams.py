@@ -1,17 +1,22 @@
 """send - and receive -o - carry a live stream."""
 
 import hashlib
+import io
 import json
 import os
 import signal
 import struct
 import subprocess
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import redirect_stdout
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport.timeout import Timeout
+from gnuradio.noncoherent._transport import stream_packets
+from gnuradio.noncoherent._transport.timeout import DEFAULT_SECONDS, Timeout
 
 from radios import FREQUENCY, VIRTUAL
 from support import COMMAND, noncoherent, payloads, wait_until
@@ -115,7 +120,7 @@ def test_gaps_are_named_and_the_rest_stays_in_order(tmp_path):
     [
         ([], [], "end has not arrived"),
         ([piece(2, part=2)], [], "the sender was stopped"),
-        (one_pass(b"file"), [], "a second file"),
+        (one_pass(b"file"), [], "only the stream is kept"),
         ([piece(2, b"cd"), end_of(b"abcd")], ["--max-size", 3], "outgrown --max-size"),
         ([end_of(b"AB")], [], "DIFFER"),
     ],
@@ -159,10 +164,49 @@ def test_ctrl_c_that_also_ends_the_writer_is_no_end_of_the_data(tmp_path):
     assert (result.bytes, result.hashes_match) == (5, False)
 
 
-def test_a_sender_that_starts_again_is_followed_and_never_interleaved(tmp_path):
-    packets = [piece(0, b"old", name=b"dead"), piece(0, b"ne"), piece(3, b"x", name=b"dead")]
-    done = receive(tmp_path, [*packets, piece(2, b"w"), end_of(b"new")], "-o", "-")
-    assert (done.returncode, done.stdout, "a new stream" in done.stderr) == (1, "oldnew", True)
+@pytest.mark.parametrize(("pause", "written"), [(11, b"oldnew"), (7, b"oldx")])
+def test_another_stream_is_followed_only_once_ours_has_fallen_silent(tmp_path, pause, written):
+    later = [piece(0, b"ne"), piece(3, b"x", name=b"dead"), piece(2, b"w"), end_of(b"new")]
+    first = np.pad(samples_of([piece(0, b"old", name=b"dead")]), (0, pause * 10_000))
+    np.concatenate([first, samples_of(later)]).tofile(tmp_path / "a.cf32")
+    result = nc.receive_file(tmp_path / "a.cf32", tmp_path / "out", rate=10e3)
+    assert (result.hashes_match, (tmp_path / "out.partial").read_bytes()) == (False, written)
+
+
+def test_a_sender_that_pauses_shows_that_it_lives(monkeypatch):
+    reading, writing = os.pipe()
+    with io.FileIO(reading) as pipe, io.FileIO(writing, "w") as writer:
+        stream, times = stream_packets.OutgoingStream(pipe), []
+        writer.write(b"ab")
+        for now in np.arange(0, 30, 0.25):
+            monkeypatch.setattr(stream_packets, "time", SimpleNamespace(monotonic=now.item))
+            times += [now] * bool(stream.next_packet())
+    assert len(times) > 9
+    assert 3 * np.diff(times).max() < DEFAULT_SECONDS
+
+
+def test_the_end_of_an_earlier_stream_does_not_end_the_receiver(tmp_path):
+    packets = [piece(9, bytes(8), part=1, name=b"dead"), piece(0, b"new"), end_of(b"new")]
+    assert nc.receive_file(record(tmp_path / "a.cf32", packets), tmp_path / "o", sps=2).hashes_match
+
+
+def test_a_standard_output_that_takes_only_text_is_refused_at_once():
+    with redirect_stdout(io.StringIO()), pytest.raises(ValueError, match="takes only text"):
+        nc.receive_file("unopened.cf32", "-")
+
+
+def test_a_device_is_refused_with_the_way_to_stream_it(tmp_path):
+    with pytest.raises(ValueError, match="send - < /dev/zero"):
+        nc.send_file("/dev/zero", tmp_path / "a")
+
+
+@pytest.mark.parametrize("repeat", [0, 10**30])
+def test_a_file_repeats_into_a_pipe_until_its_reader_leaves(make_file, tmp_path, repeat):
+    os.mkfifo(pipe := tmp_path / "pipe.cf32")
+    with ThreadPoolExecutor(1) as pool:
+        sending = pool.submit(nc.send_file, make_file(3000), pipe, mode="fast", repeat=repeat)
+        assert nc.receive_file(pipe, tmp_path / "out", sps=2).hashes_match
+        assert sending.result().is_whole
 
 
 def test_a_closed_standard_output_is_refused(tmp_path):

@@ -9,6 +9,7 @@ import signal
 import socket
 import struct
 import subprocess
+import sys
 import threading
 from contextlib import ExitStack, closing, contextmanager
 from types import SimpleNamespace
@@ -19,7 +20,16 @@ import pytest
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._flowgraphs import pdus
-from gnuradio.noncoherent._transport.tunnel import Address, KissEnd, kiss
+from gnuradio.noncoherent._io.options import RadioOptions
+from gnuradio.noncoherent._transport.link_receiver import Listening
+from gnuradio.noncoherent._transport.tunnel import (
+    Address,
+    Direction,
+    KissEnd,
+    UdpEnd,
+    kiss,
+    run_tunnel,
+)
 from gnuradio.noncoherent._transport.tunnel import station as tunnel_station
 from hypothesis import given
 from hypothesis import strategies as st
@@ -267,6 +277,32 @@ def test_a_kiss_client_that_is_too_fast_waits_and_loses_nothing(tmp_path):
     assert [p[7:] for p in payloads(LINK.receive(np.fromfile(path, np.complex64)))] == frames
 
 
+def test_a_recording_goes_to_udp_no_faster_than_it_was_sent(tmp_path, udp):
+    samples = samples_of([datagram(n, bytes(100 + n)) for n in range(10)])
+    samples.tofile(path := tmp_path / "a.cf32")
+    stop, waits = threading.Event(), []
+    stop.wait = waits.append
+    with closing(UdpEnd(None, Address(*udp().getsockname()))) as end:
+        inward = Direction(str(path), RadioOptions(rate=1e6))
+        run_tunnel(end, None, inward, {}, None, Listening(), 5e3, lambda *_: None, stop)
+    assert sum(waits) == pytest.approx(len(samples) / 1e6)
+
+
+@pytest.mark.usefixtures("_namespaces")
+@pytest.mark.parametrize("peer", ["10.73.0.2", "[::1]"])
+def test_a_station_on_loopback_delivers_to_any_host(peer):
+    network = (
+        "ip link set lo up && ip link add near type veth peer far && ip link set far up && "
+        'ip address add 10.73.0.1/24 dev near && ip link set near up && exec "$@"'
+    )
+    script = (
+        "from gnuradio.noncoherent._transport.tunnel import Address, UdpEnd\n"
+        f"assert UdpEnd(Address.parse('5000'), Address.parse('{peer}:5000')).deliver(b'data')"
+    )
+    command = ["unshare", "-rn", "sh", "-c", network, "sh", sys.executable, "-c", script]
+    assert subprocess.call(command, timeout=60) == 0
+
+
 def test_a_recording_waits_for_a_kiss_client(tmp_path):
     path = record(tmp_path / "a.cf32", [datagram(0, b"kept")])
     with (
@@ -306,9 +342,9 @@ def test_bad_usage(tmp_path, udp, arguments, message):
 
 
 @pytest.mark.usefixtures("_namespaces")
-@pytest.mark.parametrize("host", ["0.0.0.0", LOOPBACK])
-def test_a_station_does_not_deliver_to_itself(tmp_path, host):
-    options = ("--to", tmp_path / "a", "--udp", f"{host}:5000", "--udp-to", 5000)
+@pytest.mark.parametrize(("host", "peer"), [("0.0.0.0", ""), (LOOPBACK, ""), (LOOPBACK, "0.0.0.0")])
+def test_a_station_does_not_deliver_to_itself(tmp_path, host, peer):
+    options = ("--to", tmp_path / "a", "--udp", f"{host}:5000", "--udp-to", f"{peer}:5000")
     script = 'ip link set lo up && exec "$@"'
     command = ["unshare", "-rn", "sh", "-c", script, "sh", COMMAND, "tunnel", *map(str, options)]
     assert b"use two ports" in subprocess.run(command, capture_output=True, timeout=60).stderr

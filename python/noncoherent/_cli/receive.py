@@ -59,8 +59,8 @@ from .report import report
     type=Seconds(*LIMITS["timeout"]),
     metavar="S",
     help="Give up after so many seconds of samples, or of a stalled pipe, without a new packet. "
-    f" [default for a file from a radio: {DEFAULT_SECONDS} once one has come, and longer while "
-    "it repeats]",
+    " [default for a file from a radio: once one has come, half the file's air time, and at "
+    f"least {DEFAULT_SECONDS}]",
 )
 @click.option(
     "--max-size",

@@ -43,7 +43,7 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     if result["mirrored"]:
         lines.append(("spectrum", "mirrored: I and Q are swapped, which does no harm"))
     matches = result["hashes_match"]
-    lines.append(("hashes", _verdict(result["sha256_received"], matches)))
+    lines.append(("hashes", _verdict(result)))
     if result["output"] and result["output"] != "-":
         lines.append(("written" if matches else "partial", click.format_filename(result["output"])))
     return lines
@@ -71,10 +71,11 @@ def _packet_lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     return lines
 
 
-def _verdict(digest: str | None, matches: bool) -> str:
-    if digest is None:
-        return "not compared, since packets are missing"
-    return f"match (SHA-256 {digest[:16]}...)" if matches else "DIFFER"
+def _verdict(result: dict[str, Any]) -> str:
+    if (digest := result["sha256_received"]) is None:
+        reason = "the stream is incomplete" if result["is_stream"] else "packets are missing"
+        return f"not compared, since {reason}"
+    return f"match (SHA-256 {digest[:16]}...)" if result["hashes_match"] else "DIFFER"
 
 
 def _runs(runs: list[tuple[int, int]]) -> str:

@@ -170,7 +170,7 @@ def open_stream(target: Destination) -> Iterator[BinaryIO]:
         with target.open("wb") as device:
             yield device
     else:
-        yield standard_output().buffer
+        yield standard_bytes()
         standard_output().flush()
 
 
@@ -178,6 +178,12 @@ def standard_output() -> TextIO:
     if sys.stdout is None:
         raise ValueError("standard output is closed")
     return sys.stdout
+
+
+def standard_bytes() -> BinaryIO:
+    if not hasattr(standard_output(), "buffer"):
+        raise ValueError("standard output takes only text here; give the name of a file")
+    return standard_output().buffer
 
 
 def is_stream(path: Path) -> bool:

@@ -15,6 +15,7 @@ from .._io.rates import RateChange
 from .._io.streams import Source
 from .._native import Counters, Link, Packet, Receiver, most_antennas, tuned_reach
 from .._text.limits import check_limits
+from .formats import CHUNK_SIZE
 from .health import Burst, Finding, Setup, Watch, diagnose
 from .timeout import Timeout
 
@@ -58,6 +59,7 @@ class LinkReceiver:
         self.source, self._patience = source, patience
         # What ended the samples early, if anything did.
         self.fault: OSError | None = None
+        self._burst_seconds: dict[tuple[str | None, int], float] = {}
         rate_is_needless = sps and not (options.tune or options.search) and source.rate is None
         rate = radio.asked_rate() if rate_is_needless else radio.rate_of(source)
         asked_rate = radio.asked_rate() if is_radio(origin) else rate
@@ -118,6 +120,14 @@ class LinkReceiver:
 
     def counters(self) -> Counters:
         return self._receiver.counters()
+
+    def burst_seconds(self, mode: str | None, size: int = CHUNK_SIZE) -> float:
+        """How long such a packet is on the air. Without a mode, if it has our link's code."""
+        if (mode, size) not in self._burst_seconds:
+            link = Link(mode=mode) if mode else self.link
+            symbols = link.transmit(bytes(size)).shape[-1] / link.sps
+            self._burst_seconds[mode, size] = symbols / self.symbol_rate
+        return self._burst_seconds[mode, size]
 
     def diagnose(self) -> list[Finding]:
         return diagnose(self.watch, self.counters())

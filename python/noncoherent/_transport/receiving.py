@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._base import Progress, log
 from .._io.options import RadioOptions
-from .._io.output import check_file_name, check_writable
+from .._io.output import check_file_name, check_writable, standard_bytes
 from .._io.radios import is_radio
 from .._native import Link, Modem, Packet
 from .._text.limits import check_given, check_limits
@@ -72,6 +72,8 @@ def receive_file(
     origin = os.fspath(source)
     check_file_name(os.fspath(path))
     file = None if path == "-" else Path(path)
+    if file is None:
+        standard_bytes()
     check_limits(timeout=timeout)
     check_given(max_size=max_size)
     patience = Timeout(timeout, is_radio(origin), (stop or threading.Event()).is_set)
@@ -88,7 +90,9 @@ def receive_file(
             if file:  # now, and not when the first packet has come
                 check_writable(file)
             _gather(receiver, reception, patience, progress or (lambda *_: None), status)
-        return _settle(receiver, reception, patience)
+            waited = patience.seconds if patience.has_run_out() else None
+            _add(receiver.flush(), receiver, reception, patience)
+        return _settle(receiver, reception, waited)
 
 
 def _gather(
@@ -98,39 +102,42 @@ def _gather(
     progress: Progress,
     status: Callable[[str], None] | None,
 ) -> None:
-    def add(packets: list[Packet]) -> None:
-        for packet in packets:
-            before, _ = reception.progress()
-            if not reception.add(packet):
-                continue
-            useful, total = reception.progress()
-            if total is None:
-                patience.restart()
-            elif useful > before:
-                patience.note_new_packet()
-            else:
-                patience.note_repeat(total)
-
     for packets in receiver.batches():
-        add(packets)
+        _add(packets, receiver, reception, patience)
         receiver.watch.tell(status)
         progress(*reception.progress())
         if reception.has_ended():
             break
     if receiver.fault:
         log.warning("%s", receiver.fault)
-    add(receiver.flush())
 
 
-def _settle(receiver: LinkReceiver, reception: Reception, patience: Timeout) -> ReceiveResult:
-    """Warns of the likely causes if data is missing."""
+def _add(
+    packets: list[Packet], receiver: LinkReceiver, reception: Reception, patience: Timeout
+) -> None:
+    for packet in packets:
+        before, _ = reception.progress()
+        is_silent = patience.is_silent(receiver.burst_seconds(reception.mode))
+        if not reception.add(packet, is_silent):
+            continue
+        useful, total = reception.progress()
+        if total is None:
+            patience.restart()
+        elif useful > before:
+            patience.note_new_packet(total, receiver.burst_seconds(packet.mode))
+        else:
+            patience.note_repeat(total)
+
+
+def _settle(receiver: LinkReceiver, reception: Reception, waited: float | None) -> ReceiveResult:
+    """Warns of the likely causes if data is missing. `waited` is the timeout, if it ran out."""
     fields, diagnosis = reception.settle(), None
     if fields["dc_db"] is not None and not receiver.sees_dc and (seen := receiver.watch.typical()):
         fields["dc_db"] = seen.dc_db
     heard = Link(mode=reception.mode) if reception.mode else receiver.link
     if fields["sha256_received"] is None:
-        if patience.seconds_left() <= 0 and not patience.is_stopped():
-            log.warning("gave up after %g s without a new packet", patience.seconds)
+        if waited is not None:
+            log.warning("gave up after %g s without a new packet; --timeout sets that", waited)
         # Samples that we left at the end of the data were not cut off.
         needless = [CUT_OFF] if reception.has_ended() else []
         diagnosis = warn_of([each for each in receiver.diagnose() if each not in needless])

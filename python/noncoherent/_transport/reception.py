@@ -57,19 +57,22 @@ class Reception:
         """Takes only this file, and nothing that an earlier run kept of it."""
         self._incoming = IncomingFile(FileStore.temporary(identity, self._output))
 
-    def add(self, packet: Packet) -> bool:
-        """Says whether it was ours, new or repeated."""
+    def add(self, packet: Packet, is_sender_silent: bool = False) -> bool:
+        """Says whether it was ours, new or repeated.
+
+        Another stream takes the place of ours only if our sender is silent, and so has died.
+        """
         self._estimates.add(packet)
-        if is_ours := self._take(packet.payload):
+        if is_ours := self._take(packet.payload, is_sender_silent):
             self.mode, self._is_mirrored = packet.mode, packet.mirrored
         return is_ours
 
-    def _take(self, payload: bytes) -> bool:
+    def _take(self, payload: bytes, is_sender_silent: bool) -> bool:
         for kind in (Format.FILE, Format.REPAIR):
             if parsed := parse_packet(payload, kind):
                 return self._take_of_file(kind, *parsed)
         if piece := StreamPacket.parse(payload):
-            return self._take_of_stream(piece)
+            return self._take_of_stream(piece, is_sender_silent)
         return self._ignore("packets are arriving that are not parts of a file or a stream")
 
     def _take_of_file(self, kind: Format, identity: Identity, number: int, data: bytes) -> bool:
@@ -79,16 +82,23 @@ class Reception:
             )
         if self._incoming is None and self._output:
             self._incoming = IncomingFile(FileStore.lasting(identity, self._output))
-        if not isinstance(self._incoming, IncomingFile) or identity != self._incoming.identity:
+        if not isinstance(self._incoming, IncomingFile):
+            return self._ignore("packets of a file are arriving; only the stream is kept")
+        if identity != self._incoming.identity:
             return self._ignore("packets of a second file are arriving; only the first is kept")
         self._incoming.add(kind, number, data)
         return True
 
-    def _take_of_stream(self, piece: StreamPacket) -> bool:
+    def _take_of_stream(self, piece: StreamPacket, is_sender_silent: bool) -> bool:
+        if self._incoming is None and piece.is_too_late:
+            return self._ignore("a stream has ended of which no data was heard")
         if self._incoming is None and self._output:
             self._incoming = IncomingStream(piece.stream, self._output, self._max_size)
-        if isinstance(self._incoming, IncomingStream) and self._incoming.add(piece):
-            return True
+        if isinstance(self._incoming, IncomingStream):
+            if is_sender_silent and not piece.is_too_late:
+                self._incoming.follow(piece.stream)
+            if self._incoming.add(piece):
+                return True
         return self._ignore("packets of another stream are arriving, and are not kept")
 
     def _ignore(self, reason: str, *values: object) -> bool:

@@ -1,6 +1,7 @@
 """A file or a stream to a radio or a recording."""
 
 import os
+import sys
 import threading
 import time
 from contextlib import AbstractContextManager
@@ -57,7 +58,7 @@ def send_file(
         to: A recording's name, "uhd:ARGS" or "soapy:ARGS".
         mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
         repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
-        repeat: Passes of the file, or 0 to go on until `stop` is set.
+        repeat: Passes of the file, or 0 to go on until `stop` is set or a pipe's reader leaves.
         progress: Called after each packet with the count so far, and the total or None.
         stop: Set it, from any thread, to end in good order after the current packet.
 
@@ -72,8 +73,10 @@ def send_file(
     check_given(repeat=repeat)
     if is_stream and (repair or repeat != 1):
         raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
-    if repeat == FOR_EVER and not is_radio(target):
+    if repeat == FOR_EVER and not (is_radio(target) or _is_pipe(target)):
         raise ValueError("a recording must end: give --repeat a number")
+    if not is_stream and Path(name).is_char_device():
+        raise ValueError(f"{name} is not a regular file; to send it as a stream: send - < {name}")
     if lead is None:
         lead = SHORT_LEAD_SECONDS if is_stream else SAFE_LEAD_SECONDS
     opening = link_sender(
@@ -89,6 +92,10 @@ def send_file(
     return _send_passes(file, repair, repeat, opening, show, stop)
 
 
+def _is_pipe(target: str) -> bool:
+    return Path("/dev/stdout" if target == "-" else target).is_fifo()
+
+
 def _send_passes(
     file: Path,
     repair: float | None,
@@ -102,7 +109,8 @@ def _send_passes(
         with _Reader() as reader, opening as sender:
             passes = Passes(outgoing, repair_percent(sender.link, repair))
             total = repeat * passes.packets_a_pass or None
-            for burst in sender.bursts_of(islice(passes, total)):
+            # No link lives to send more than islice can count.
+            for burst in sender.bursts_of(islice(passes, total and min(total, sys.maxsize))):
                 if stop.is_set():
                     sender.cut_short()
                     break

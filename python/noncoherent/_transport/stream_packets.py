@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import math
 import secrets
 import select
 import struct
@@ -22,7 +23,8 @@ _HEADER = struct.Struct(">B4sBQ")
 _COPIES_OF_THE_END = 3
 # After so long a pause an empty packet follows, which shows whether the last one was lost.
 _QUIET_SECONDS = 0.5
-_MOST_NAMES_REMEMBERED = 64
+# Further ones show that the sender lives. A receiver gives it up after it has missed three.
+_KEEPALIVE_SECONDS = 3
 
 
 class _Part(IntEnum):
@@ -47,6 +49,11 @@ class StreamPacket:
             return None
         return cls(stream, _Part(part), offset, payload[_HEADER.size :])
 
+    @property
+    def is_too_late(self) -> bool:
+        """To begin with: all of its stream's data has gone by."""
+        return self.part != _Part.DATA and self.offset > 0
+
 
 class OutgoingStream:
     def __init__(self, pipe: io.FileIO) -> None:
@@ -54,7 +61,7 @@ class OutgoingStream:
         self.digest = hashlib.sha256()
         self.size = self.packets = 0
         self.has_ended = False
-        self._last_data_time: float | None = None
+        self._empty_packet_due = math.inf
 
     def wait(self, seconds: float) -> bool:
         """Says whether there is something to read."""
@@ -69,10 +76,10 @@ class OutgoingStream:
             self.digest.update(data)
             self.size += len(data)
             self.packets += 1
-            self._last_data_time = time.monotonic()
+            self._empty_packet_due = time.monotonic() + _QUIET_SECONDS
             return packet
-        if self._last_data_time and time.monotonic() > self._last_data_time + _QUIET_SECONDS:
-            self._last_data_time = None
+        if time.monotonic() > self._empty_packet_due:
+            self._empty_packet_due = time.monotonic() + _KEEPALIVE_SECONDS
             return self._header(_Part.DATA)
         return None
 
@@ -85,13 +92,10 @@ class OutgoingStream:
 
 
 class IncomingStream:
-    """Writes each byte as it comes. Lost ones are named, and left out.
-
-    A new stream is taken for a sender that has started again, and is written after the old one.
-    """
+    """Writes each byte as it comes. Lost ones are named, and left out."""
 
     def __init__(self, name: bytes, output: Destination, max_size: float) -> None:
-        self._names, self._output, self._max_size = [name], output, max_size
+        self._name, self._output, self._max_size = name, output, max_size
         self._opened = ExitStack()
         self._partial = PartialFile(output) if regular_file(output) else None
         self._file = self._opened.enter_context(
@@ -99,17 +103,20 @@ class IncomingStream:
         )
         self._digest = hashlib.sha256()
         self._offset = self._earlier_bytes = self._lost = self._packets = 0
-        self._has_ended = False
+        self._has_ended = self._has_restarted = False
         self._hash_start: bytes | None = None
 
-    def add(self, packet: StreamPacket) -> bool:
-        """False if it is of a stream that has been given up for a newer one."""
-        if packet.stream not in self._names and not self._has_ended:
-            log.warning("gap: a new stream has begun before the last had ended; going on with it")
-            self._names = [*self._names[-_MOST_NAMES_REMEMBERED:], packet.stream]
+    def follow(self, name: bytes) -> None:
+        """For a sender that has started again. Its stream is written after the old one."""
+        if name != self._name and not self._has_ended:
+            log.warning("gap: the stream has fallen silent, and a new one has begun; following it")
+            self._name, self._has_restarted = name, True
             self._earlier_bytes += self._offset
             self._offset = 0
-        if packet.stream != self._names[-1]:
+
+    def add(self, packet: StreamPacket) -> bool:
+        """False if it is of another stream."""
+        if packet.stream != self._name:
             return False
         if packet.offset >= self._offset and not self._has_ended:
             self._take(packet)
@@ -148,7 +155,7 @@ class IncomingStream:
     def settle(self) -> Outcome:
         if not self._has_ended:
             log.warning("the stream's end has not arrived, so more may be lost")
-        has_gaps = self._lost > 0 or len(self._names) > 1
+        has_gaps = self._lost > 0 or self._has_restarted
         digest = self._digest.digest() if self._hash_start is not None and not has_gaps else None
         matches = bool(digest and digest[:HASH_START] == self._hash_start)
         if matches and self._partial:

@@ -61,13 +61,13 @@ class Address:
     def of(cls, bound: socket.socket) -> "Address":
         return cls(*bound.getsockname()[:2])
 
-    def resolve(self, family: int = socket.AF_UNSPEC) -> tuple[int, Any]:
-        """The family, and the address as a socket takes it. Of several, IPv4 comes first."""
+    def resolve(self, preferred: int = socket.AF_INET) -> tuple[int, Any]:
+        """The family, and the address as a socket takes it."""
         try:
-            found = socket.getaddrinfo(self.host, self.port, family, socket.SOCK_DGRAM)
+            found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
             raise ValueError(f"{self} is no address that can be used here ({error})") from error
-        first = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        first = min(found, key=lambda entry: entry[0] != preferred)
         return first[0], first[4]
 
     def __str__(self) -> str:

@@ -120,15 +120,16 @@ class Station:
     def _listen(self, receiver: LinkReceiver) -> None:
         try:
             for packets in receiver.batches():
-                self._deliver(packets)
-            self._deliver(receiver.flush())
+                self._deliver(packets, receiver)
+            self._deliver(receiver.flush(), receiver)
         finally:
             self._has_ended = True
         if receiver.fault:
             raise receiver.fault
 
-    def _deliver(self, packets: list[Packet]) -> None:
-        for payload in (packet.payload for packet in packets):
+    def _deliver(self, packets: list[Packet], receiver: LinkReceiver) -> None:
+        for packet in packets:
+            payload = packet.payload
             if len(payload) < _HEADER.size or payload[0] != Format.TUNNEL:
                 self._warn_once("packets are arriving that are not from a tunnel")
                 self.traffic.not_of_a_tunnel += 1
@@ -138,13 +139,19 @@ class Station:
                 self.traffic.own += 1
                 continue
             self._count_losses(station, count)
-            while self._is_replay and not self._end.has_taker() and not self.is_stopped():
-                self._warn_once("the recording waits for a program to take its packets")
-                time.sleep(POLL_SECONDS)
+            if self._is_replay:
+                self._wait_for_taker(receiver.burst_seconds(packet.mode, len(payload)))
             if self._end.deliver(payload[_HEADER.size :]):
                 self.traffic.delivered += 1
             else:
                 self.traffic.undelivered += 1
+
+    def _wait_for_taker(self, burst_seconds: float) -> None:
+        while not self._end.has_taker() and not self.is_stopped():
+            self._warn_once("the recording waits for a program to take its packets")
+            time.sleep(POLL_SECONDS)
+        if not self._end.has_flow_control:  # so it gets them no faster than the link carries them
+            self._stop.wait(burst_seconds)
 
     def _count_losses(self, station: bytes, count: int) -> None:
         skipped = (count - self._next_counts.pop(station, count)) % _COUNTS

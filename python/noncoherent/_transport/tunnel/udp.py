@@ -5,6 +5,7 @@ import socket
 import struct
 from typing import Any
 
+from ..._base import WarnOnce
 from .ends import Address, listen, read_waiting
 
 _LARGEST_DATAGRAM = 65535
@@ -24,18 +25,15 @@ class UdpEnd:
             raise ValueError("datagrams cannot be delivered to port 0")
         self._given_peer = peer
         self._peer: Any = None
-        family = address.resolve()[0] if address else socket.AF_UNSPEC
+        self._warn_once = WarnOnce()
+        family = address.resolve()[0] if address else socket.AF_INET
         if peer is not None:
             family, self._peer = peer.resolve(family)
         self._is_listening = address is not None
-        if address is None:
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
-            self._socket.setblocking(False)
-        else:
-            self._socket = listen(address, socket.SOCK_DGRAM)
-            # The kernel gives as much of this as it allows.
-            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BURST_BYTES)
-        if self._peer and self._is_listening and _reaches(self._peer, self._socket):
+        self._socket = self._outlet = _listener(address) if address else _unbound(family)
+        if self._peer and address and not _can_send(self._socket, family, self._peer):
+            self._outlet = _unbound(family)
+        elif self._peer and address and _reaches(self._peer, self._socket):
             self.close()
             raise ValueError(f"what is delivered to {peer} would be sent again; use two ports")
 
@@ -57,8 +55,9 @@ class UdpEnd:
         if not self.has_taker():
             return False
         try:
-            self._socket.sendto(packet, self._peer)
-        except OSError:
+            self._outlet.sendto(packet, self._peer)
+        except OSError as error:
+            self._warn_once("datagrams cannot be delivered: %s", error.strerror)
             return False
         return True
 
@@ -71,12 +70,36 @@ class UdpEnd:
 
     def close(self) -> None:
         self._socket.close()
+        self._outlet.close()
+
+
+def _listener(address: Address) -> socket.socket:
+    listener = listen(address, socket.SOCK_DGRAM)
+    # The kernel gives as much of this as it allows.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BURST_BYTES)
+    return listener
+
+
+def _unbound(family: int) -> socket.socket:
+    outlet = socket.socket(family, socket.SOCK_DGRAM)
+    outlet.setblocking(False)
+    return outlet
+
+
+def _can_send(listener: socket.socket, family: int, place: Any) -> bool:
+    """Nothing leaves this computer from a loopback address."""
+    own, theirs = (ipaddress.ip_address(each[0]) for each in (listener.getsockname(), place))
+    is_local = theirs.is_loopback or theirs.is_unspecified
+    return family == listener.family and (is_local or not own.is_loopback)
 
 
 def _reaches(place: Any, listener: socket.socket) -> bool:
     host, port = listener.getsockname()[:2]
-    if port != place[1] or not ipaddress.ip_address(host).is_unspecified:
-        return (host, port) == place[:2]
+    if port != place[1]:
+        return False
+    if not ipaddress.ip_address(host).is_unspecified:
+        # What is sent to the unspecified address comes to the sender's own.
+        return host == place[0] or ipaddress.ip_address(place[0]).is_unspecified
     # It listens on all of this computer's addresses, which are those that can be bound.
     with socket.socket(listener.family, socket.SOCK_DGRAM) as probe:
         try:
