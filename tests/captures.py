@@ -27,6 +27,13 @@ def with_neighbour(samples, level_db, width, place, seed=1):
     return (samples + narrow * np.exp(2j * np.pi * place * np.arange(len(narrow)))).astype("c8")
 
 
+def with_fm(samples):
+    """It is 10 dB above the signal, and 100 kHz from its centre."""
+    sound = signal.lfilter([1], [1, -0.99], np.random.default_rng(1).normal(size=len(samples)))
+    cycles = np.cumsum(0.1 + 0.02 * sound / sound.std())
+    return samples + 3.16 * AMPLITUDE * np.exp(2j * np.pi * cycles)
+
+
 def narrowly_filtered(samples):
     """As by a radio whose filter passes 70% of its sample rate."""
     return signal.lfilter(signal.firwin(101, 0.7), 1, samples).astype("c8")
@@ -45,6 +52,13 @@ def with_click(samples):
 FAULTS = {
     "none": (lambda s: capture(seed=s), "works", "dB to spare"),
     "none, back to back": (lambda s: capture("fastest", 30, gap=0, seed=s), "works", "to spare"),
+    "a sender that has ended": (
+        lambda s: np.concatenate(
+            [capture(seed=s), capture(gain=0, bursts=1, gap=1_200_000, seed=0)]
+        ),
+        "stopped",
+        "in the last 2.4 s",
+    ),
     "noise and DC": (lambda s: capture(gain=0, seed=s), "no signal", "Check the sender"),
     "silence": (lambda s: np.zeros(50_000, "c8"), "no signal", "Check the sender"),
     "noise behind a narrow filter": (
@@ -65,6 +79,7 @@ FAULTS = {
         "Lower the",
     ),
     "150 kHz off": (lambda s: capture(cfo=0.3, seed=s), "off frequency", "+150 kHz"),
+    "half the symbol rate off": (lambda s: capture(cfo=0.5, seed=s), "off frequency", "+250 kHz"),
     "weak and 100 kHz off": (
         lambda s: capture(cfo=-0.2, snr_db=3, seed=s),
         "off frequency",
@@ -86,6 +101,23 @@ FAULTS = {
         "10 kBd",
     ),
     "half the symbol rate": (lambda s: capture(sps=4, seed=s), "wrong symbol rate", "250 kBd"),
+    "a few short bursts at half of it": (
+        lambda s: capture(sps=4, bursts=3, size=13, gap=150_000, seed=s),
+        "wrong symbol rate",
+        "250 kBd",
+    ),
+    "those of version 1 at a quarter": (
+        lambda s: capture(None, sps=8, bursts=3, size=13, gap=150_000, seed=s),
+        "wrong symbol rate",
+        "125 kBd",
+    ),
+    "too fast for the sample rate": (
+        lambda s: nc.FrontEnd(noise_var=AMPLITUDE**2 / 100, seed=s)(
+            signal.resample_poly(capture(snr_db=60, dc=0, seed=s), 1, 2)
+        ),
+        "interference",
+        "raise --rate",
+    ),
     "a fifth of it": (
         lambda s: capture(sps=10, snr_db=10, gap=0, seed=s),
         "wrong symbol rate",
@@ -135,6 +167,7 @@ FAULTS = {
         "interference",
         "something else",
     ),
+    "a stronger FM station": (lambda s: with_fm(capture(size=500, seed=s)), "interference", ""),
     "only a neighbour": (
         lambda s: with_neighbour(capture(gain=0, seed=s), 10, 0.1, -0.2, s),
         "interference",

@@ -55,6 +55,37 @@ def test_a_fault_that_the_link_survives_is_still_named(tmp_path, faults, name):
     assert [(f.name, f.is_fault) for f in findings] == [("works", False), (name, False)]
 
 
+@pytest.mark.parametrize(
+    ("weak", "first", "words"),
+    [
+        (range(15), "works", "the last 45 bursts have arrived, with 19."),
+        ([30], "works", "59 of 60 bursts have arrived"),
+        (range(45, 60), "too weak", "bursts were lost"),
+        (range(0, 60, 5), "too weak", "bursts were lost"),
+    ],
+    ids=["aimed", "one loss", "turned away", "steady loss"],
+)
+def test_the_first_line_tells_how_the_link_does_now(tmp_path, weak, first, words):
+    gains = [AMPLITUDE / 12 if n in weak else AMPLITUDE for n in range(60)]
+    bursts = [capture(bursts=1, gap=500, gain=gain, seed=n) for n, gain in enumerate(gains)]
+    _, _, findings = watch(tmp_path, np.concatenate(bursts))
+    assert (findings[0].name, findings[-1].name) == (first, "too weak")
+    assert words in findings[0].text
+
+
+def test_a_false_preamble_in_a_long_silence_is_no_weak_link(tmp_path):
+    _, watched, _ = watch(tmp_path, capture(gain=0, bursts=1, gap=1_200_000))
+    assert watched.fates == {"header_failure": 1}
+    for _ in range(80):
+        watched.add_samples(np.zeros((1, 100_000), np.complex64))
+    assert [f.name for f in diagnose(watched, nc.Receiver(nc.Link()).counters())] == ["no signal"]
+
+
+def test_a_strong_spur_alone_is_no_signal(tmp_path):
+    _, _, findings = watch(tmp_path, capture(gain=0, tones=[0.2], tone_freqs=[0.2]))
+    assert (findings[0].name, findings[1].text.startswith("a spur")) == ("no signal", True)
+
+
 def test_one_click_is_not_blamed_for_a_weak_links_losses(tmp_path):
     _, _, findings = watch(tmp_path, with_click(capture(snr_db=-1)))
     assert [finding.name for finding in findings if finding.is_fault] == ["too weak"]

@@ -97,7 +97,7 @@ def monitor(
         watch, findings = monitoring.monitor(
             *(origin, link_settings, radio, Listening(**listening), duration, plot),
             tell_burst=tell_burst,
-            show=lambda watch: show(lambda: _live_view(watch)),
+            show=lambda watch: show(lambda: _live_view(watch, as_json)),
             stop=stop,
         )
     lines = _figures(watch, watch.survey.loudest_levels())
@@ -121,9 +121,14 @@ def _row(row: dict[str, Any]) -> str:
     )
 
 
-def _live_view(watch: Watch) -> Text:
+def _live_view(watch: Watch, as_json: bool) -> Text:
     levels = watch.survey.live_levels()
-    lines = ["", *_figures(watch, levels), f"now      {watch.line(levels)}"]
+    # The heading above the bursts soon scrolls away.
+    lines = [
+        _HEADING if watch.fates and not as_json else "",
+        *_figures(watch, levels),
+        f"now      {watch.line(levels)}",
+    ]
     if levels:
         filled = min(max(round(_BAR_CELLS * (1 + levels.peak / _BAR_RANGE_DB)), 0), _BAR_CELLS)
         lines.append(f"peak     [{'#' * filled:<{_BAR_CELLS}}] full scale")

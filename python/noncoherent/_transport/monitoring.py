@@ -10,6 +10,7 @@ from .._io.options import RadioOptions
 from .._text.units import decibels
 from .health import Burst, Finding, Setup, Watch
 from .health.plot import Page
+from .health.verdict import with_verdict
 from .link_receiver import Listening, link_receiver
 from .timeout import Timeout
 
@@ -70,18 +71,7 @@ def monitor(
     findings = receiver.diagnose()
     if receiver.fault:
         findings.insert(0, Finding(SOURCE_FAILED, str(receiver.fault)))
-    if not any(finding.is_fault for finding in findings) and watch.fates["packet"]:
-        findings.insert(0, _all_is_well(watch))
+    findings = with_verdict(watch, findings)
     if plot:
         page.save(plot, f"{receiver.source.name}: {findings[0].name}" if findings else origin)
     return watch, findings
-
-
-def _all_is_well(watch: Watch) -> Finding:
-    typical = watch.typical()
-    margin = round(typical.margin_db or 0, 1) if typical else 0
-    spare = f", with {f'{margin} dB' if margin > 0 else 'nothing'} to spare"
-    text = f"every burst that was found has arrived{spare}"
-    if watch.fates["header_failure"]:
-        text += ". What had no header lay elsewhere in the band, and only resembled a burst"
-    return Finding("works", text, is_fault=False)

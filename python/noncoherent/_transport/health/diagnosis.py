@@ -20,6 +20,7 @@ _FOREIGN_SIGNAL_DB = 6
 _CANCELLED_SPURS, _HARMLESS_SPUR_DB = 3, 15
 # So many failures in a row at the end suggest a link that has drifted away.
 _LOST_FOR_GOOD = 3
+_OFF_FREQUENCY, _WRONG_RATE = "off frequency", "wrong symbol rate"
 _STURDIER = "a slower --mode or, for a file, --repair"
 
 
@@ -30,6 +31,8 @@ class Finding:
     name: str
     text: str
     is_fault: bool = True
+    # Whether the bursts that it costs are found, and so counted as lost.
+    is_counted: bool = False
 
     def __str__(self) -> str:
         return f"{self.name}: {self.text}"
@@ -55,6 +58,8 @@ def diagnose(watch: Watch, counters: Counters) -> list[Finding]:
             sum(f.is_fault and f.name != Cause.UNKNOWN.value for f in faults), _OVERLOADED
         )
     named = {fault.name for fault in faults}
+    if named & {_OFF_FREQUENCY, _WRONG_RATE} and not levels.spurs:
+        named.add(Cause.INTERFERENCE.value)  # the stronger signal is our own
     return [*faults, *(note for note in _notes(watch, levels) if note.name not in named)]
 
 
@@ -66,7 +71,7 @@ def warn_of(findings: list[Finding]) -> str | None:
 
 
 def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Finding]:
-    setup, fates = watch.setup, watch.fates
+    setup, fates = watch.setup, watch.fates - Counter(header_failure=watch.false_alarms())
     signal, mistuned = _scout(watch)
     if mistuned:
         yield from mistuned
@@ -85,7 +90,9 @@ def _faults(watch: Watch, counters: Counters, levels: Levels) -> Iterator[Findin
                 counted = (
                     f"{count} of {fates.total()} bursts {'was' if count == 1 else 'were'} lost"
                 )
-                yield Finding(cause.value, counted + _explained(cause, watch, typical))
+                yield Finding(
+                    cause.value, counted + _explained(cause, watch, typical), is_counted=True
+                )
     if fates["cut_off"]:
         yield CUT_OFF
 
@@ -153,7 +160,7 @@ def _mistuning(seen: Sighting | None, watch: Watch) -> Iterator[Finding]:
         return
     if seen.symbol_rate != setup.symbol_rate:
         yield Finding(
-            "wrong symbol rate",
+            _WRONG_RATE,
             f"no burst was {'decoded' if has_read_headers else 'found'} at "
             f"{show_quantity(setup.symbol_rate, 'Bd')}, but there are some at "
             f"{show_quantity(seen.symbol_rate, 'Bd')}. "
@@ -163,24 +170,27 @@ def _mistuning(seen: Sighting | None, watch: Watch) -> Iterator[Finding]:
     offset = seen.centre - setup.centre
     if abs(offset) > setup.reach * seen.symbol_rate / setup.symbol_rate:
         cure = f"Give {setup.options_for_tuning(offset)} or a wider --search, or correct --freq"
+        if setup.is_simulated:
+            cure = f"It tolerates {setup.reach / setup.symbol_rate:g} either way, so lower --cfo"
+        lying = "the bursts have drifted to" if watch.fates["packet"] else "the bursts lie"
+        if not seen.headers:
+            lying = "a signal of our symbol rate lies"
         yield Finding(
-            "off frequency",
-            f"the bursts {'have drifted to' if watch.fates['packet'] else 'lie'} "
-            f"{setup.show_offset(offset)} from where the receiver listens. "
-            + ("It hears within 0.1" if setup.is_simulated else cure),
+            _OFF_FREQUENCY,
+            f"{lying} {setup.show_offset(offset)} from where the receiver listens. {cure}",
         )
 
 
 def _without_bursts(signal: Signal | None, levels: Levels, watch: Watch) -> Finding:
     setup = watch.setup
-    if signal and signal.snr_db >= _FOREIGN_SIGNAL_DB and not signal.is_filtered_noise:
+    if signal and signal.snr_db >= _FOREIGN_SIGNAL_DB and not _is_the_radios_own(signal, levels):
         place = setup.show_place(signal.centre)
         width = setup.show_offset(signal.width * setup.rate).lstrip("+")
         return Finding(
             Cause.INTERFERENCE.value,
             f"no burst was found, but a signal that is not ours stands {signal.snr_db:.0f} dB "
             f"above the noise, at {place} and {width} wide. Move away from it. If it is yours, "
-            "check --modem and, for raw samples, --format and --channels",
+            "check --symbol-rate, --modem and, for raw samples, --format and --channels",
         )
     if signal and _has_our_rate(signal, setup):
         return Finding(
@@ -190,12 +200,25 @@ def _without_bursts(signal: Signal | None, levels: Levels, watch: Watch) -> Find
         )
     if watch.survey.has_non_numbers:
         return Finding("no signal", "some samples are huge or not numbers. Check --format")
+    rise = levels.loudest - levels.noise
+    if signal and not signal.is_steady and not levels.spurs and rise > _FOREIGN_SIGNAL_DB:
+        return Finding(
+            Cause.INTERFERENCE.value,
+            f"no burst was found, but at times the whole band is {rise:.0f} dB louder. If that is "
+            "your signal, it is wider than the band: raise --rate and --symbol-rate",
+        )
     return Finding(
         "no signal",
         f"no burst was found, and nothing like one stands above the noise of {levels.noise:.0f} "
         "dBFS"
         + ("" if setup.is_simulated else ". Check the sender, the antennas, gains and --freq"),
     )
+
+
+def _is_the_radios_own(signal: Signal, levels: Levels) -> bool:
+    """Its filter shapes the noise, and a strong spur leaks into the bins beside it."""
+    is_spur = any(abs(place - signal.centre) < signal.width / 2 for place, _ in levels.spurs)
+    return signal.is_filtered_noise or (is_spur and signal.is_steady and not signal.symbol_rate)
 
 
 def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
@@ -230,8 +253,8 @@ def _explained(cause: Cause, watch: Watch, typical: Typical) -> str:
             f"sender, or use {_STURDIER}"
         )
     return (
-        f" though the SNR is {typical.snr_db:.0f} dB. Look for lost samples, fading or an "
-        "unsteady oscillator, or send a file with --repair"
+        f" though the SNR is {typical.snr_db:.0f} dB. Look for lost samples, fading, late "
+        "echoes or an unsteady oscillator, or send a file with --repair"
     )
 
 
@@ -288,4 +311,4 @@ def _clipped(setup: Setup, is_fault: bool) -> Finding:
     )
     if is_fault and setup.is_raw:
         text += ". Samples that are read in the wrong --format look the same"
-    return Finding("clipped", text, is_fault)
+    return Finding("clipped", text, is_fault, is_counted=True)

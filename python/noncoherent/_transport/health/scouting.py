@@ -1,5 +1,6 @@
 """Looks for bursts where the receiver did not: at other frequencies and symbol rates."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base import Samples, whole_rows
 from ..._native import Link, Mixer, Receiver, most_link_sps, widest_search
+from ..._text.limits import LIMITS
 from ..._text.units import decibels
 from .survey import flat_part, spectra
 from .watch import Setup
@@ -28,6 +30,8 @@ _LINE_PROMINENCE = 20
 _WIDTH_TOLERANCE = 1.4
 # A symbol rate that is measured on the spectrum is this close to the true one.
 SAME_RATE = 2e-3
+# That width is this close to the symbol rate even for a few short bursts, and so is their centre.
+_WIDTH_ERROR = _CENTRE_ERROR = 0.15
 # A radio's filter leaves at least this share of the sample rate, and to either side alike.
 _NARROWEST_FILTER, _FILTER_SKEW = 0.2, 0.03
 # CPU time for each setting that is tried, and for all. Packets settle the matter sooner.
@@ -90,8 +94,12 @@ class Scout:
             if heard[-1].packets >= _ENOUGH_PACKETS:
                 break
         best = max(heard, key=lambda sighting: (sighting.packets, sighting.headers))
-        # Any signal passes for a header now and then.
-        return best if best.packets or best.headers > 1 else None
+        # Any signal passes for a header now and then, and so does the edge of a covered burst.
+        is_in_spectrum = any(
+            abs(signal.centre * setup.rate - best.centre) < _CENTRE_ERROR * best.symbol_rate
+            for signal in signals
+        )
+        return best if best.packets or (best.headers > 1 and is_in_spectrum) else None
 
 
 def _strongest_signal(samples: Samples, bins: int) -> Signal | None:
@@ -141,16 +149,27 @@ def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
 
 def _trials(signal: Signal, setup: Setup) -> Iterator[tuple[float, float, float]]:
     """The centre, the symbol rate, and how many of those to search to either side."""
-    if signal.symbol_rate is None:
-        return
-    measured = signal.symbol_rate * setup.rate
-    # People choose round rates, and the receiver needs one that is right to 0.01%.
-    rounded = [float(f"{measured:.{digits}g}") for digits in (2, 3, 4)]
-    rates = [setup.symbol_rate, *rounded, setup.rate / max(round(1 / signal.symbol_rate), 2)]
-    close = [rate for rate in rates if abs(rate / measured - 1) < SAME_RATE]
-    for symbol_rate in dict.fromkeys([*close, measured]):
+    for symbol_rate in dict.fromkeys(_likely_rates(signal, setup)):
         if 2 <= setup.rate / symbol_rate <= most_link_sps:
             yield signal.centre * setup.rate, symbol_rate, 0.5
+
+
+def _likely_rates(signal: Signal, setup: Setup) -> list[float]:
+    """People choose round rates, and the receiver needs one that is right to 0.01%."""
+    if signal.symbol_rate:
+        measured = signal.symbol_rate * setup.rate
+        rounded = [float(f"{measured:.{digits}g}") for digits in (2, 3, 4)]
+        rates = [setup.symbol_rate, *rounded, setup.rate / max(round(1 / signal.symbol_rate), 2)]
+        return [*(rate for rate in rates if abs(rate / measured - 1) < SAME_RATE), measured]
+    if signal.is_steady:
+        return []
+    # A few short bursts show no spectral line, only their width.
+    width = signal.width * setup.rate
+    decade, (fewest, most) = 10.0 ** math.floor(math.log10(width)), map(int, LIMITS["sps"])
+    rates = [setup.rate / sps for sps in range(fewest, most + 1)]
+    rates += [decade * digits for digits in (*range(1, 11), 1.2, 1.25, 1.5, 2.5)]
+    close = [rate for rate in rates if abs(rate / width - 1) < _WIDTH_ERROR]
+    return sorted(close, key=lambda rate: abs(rate - width))
 
 
 def _listen(

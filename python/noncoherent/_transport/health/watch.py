@@ -21,9 +21,11 @@ _REMEMBERED = 100
 _FAILURES_REMEMBERED = 8
 # In cycles a symbol. A link wanders by less.
 _PLACE_WIDTH = 0.2
+# Noise passes for a preamble over ten times more rarely than this.
+_SYMBOLS_A_FALSE_ALARM = 5e6
 _LINE_SECONDS = 0.25
 # After so long without a burst, its figures are no longer the link's.
-_STALE_SECONDS = 2
+STALE_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,9 @@ class Watch:
         self.failures: deque[Burst] = deque(maxlen=_FAILURES_REMEMBERED)
         self.latest: Burst | None = None
         self.clipped_losses = self.failures_since_packet = self.last_packet_end = 0
+        self.packets_since_failure = 0
+        # In seconds, between two packets.
+        self.longest_pause = 0.0
         # Of the latest burst whose header was read.
         self.mode: str | None = None
         self.strongest_amplitude = 0.0
@@ -119,6 +124,9 @@ class Watch:
             survey.add(row)
 
     def add_burst(self, burst: Burst) -> None:
+        if burst.crc_ok and self.fates["packet"]:
+            pause = (burst.start - self.last_packet_end) / self.setup.rate
+            self.longest_pause = max(self.longest_pause, pause)
         self.latest = burst
         self.fates[burst.fate] += 1
         if burst.bytes is not None:
@@ -126,8 +134,10 @@ class Watch:
             self.strongest_amplitude = max(self.strongest_amplitude, burst.amplitude)
         if burst.crc_ok:
             self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
+            self.packets_since_failure += 1
         if burst.cause:
             self.failures_since_packet += 1
+            self.packets_since_failure = 0
             self.clipped_losses += self.survey.is_clipped_at(burst.start, burst.length)
             place = round(burst.cfo / _PLACE_WIDTH) if burst.bytes is None else None
             self._losses[burst.cause, place] += 1
@@ -135,11 +145,13 @@ class Watch:
         figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
         self._figures.append(Typical(*figures, burst.echo_loss_db))
 
-    def typical(self) -> Typical | None:
-        return Typical.of(list(self._figures)) if self._figures else None
+    def typical(self, bursts: int = _REMEMBERED) -> Typical | None:
+        return Typical.of(list(self._figures)[-bursts:]) if self._figures else None
 
     def causes(self) -> Counter[Cause]:
-        """Without the false preambles that a wide search meets far from the link."""
+        """Without the false preambles of noise, or those that a search meets far from the link."""
+        if self.false_alarms():
+            return Counter()
         typical, causes, headerless = self.typical(), Counter[Cause](), Counter[Cause]()
         home = typical.cfo / _PLACE_WIDTH if typical and typical.margin_db is not None else None
         for (cause, place), count in self._losses.items():
@@ -152,16 +164,26 @@ class Watch:
             headerless = Counter({Cause.INTERFERENCE: headerless.total()})
         return causes + headerless
 
+    def false_alarms(self) -> int:
+        """The lost bursts, if all are faint, lack a header, and are as rare as noise makes them."""
+        symbols = self.survey.count / self.setup.rate * self.setup.symbol_rate
+        are_faint = all(cause == Cause.WEAK and place is not None for cause, place in self._losses)
+        lost = self._losses.total()
+        return lost if are_faint and lost * _SYMBOLS_A_FALSE_ALARM <= symbols else 0
+
     def seconds_since_burst(self) -> float:
         end = self.latest.start + self.latest.length if self.latest else 0
-        return (self.survey.count - end) / self.setup.rate
+        return self.seconds_since(end)
+
+    def seconds_since(self, sample: int) -> float:
+        return (self.survey.count - sample) / self.setup.rate
 
     def line(self, levels: Levels | None = None) -> str:
         levels, burst = levels or self.survey.live_levels(), self.latest
         if levels is None:
             return "no samples yet"
         parts = [f"level {levels.level:.0f} dBFS" + (", CLIPPED" if levels.is_clipped else "")]
-        if burst is None or self.seconds_since_burst() > _STALE_SECONDS:
+        if burst is None or self.seconds_since_burst() > STALE_SECONDS:
             parts.append(f"noise {levels.noise:.0f} dBFS")
             parts.append(f"no burst for {self.seconds_since_burst():.0f} s")
         else:
