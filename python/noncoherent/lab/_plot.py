@@ -38,7 +38,8 @@ def draw_sweep(curves: Sequence[Curve], measure: str) -> Figure:
             keys.append(Line2D([], [], color="grey", linestyle=line, linewidth=0.9, label=name))
     if any(rate.trials and not rate.errors for rate in rates):
         hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
-        keys.append(Line2D([], [], color="grey", label="no errors seen", **hollow))
+        label = "no errors seen (the height means nothing)"
+        keys.append(Line2D([], [], color="grey", label=label, **hollow))
 
     _scale_places(axes, curves[0])
     finish(axes, curves[0].axis, f"{measure} error rate")
