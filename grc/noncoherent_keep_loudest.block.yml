@@ -18,8 +18,8 @@ inputs:
     dtype: complex
 
 outputs:
--   domain: message
-    id: pdus
+-   domain: stream
+    dtype: complex
 
 asserts:
 - ${ 16 <= length <= 32768 }
@@ -31,8 +31,8 @@ templates:
         noncoherent.keep_loudest(${length}, ${interval})
 
 documentation: |-
-    Of every Interval samples, the Length in a row that have the most power, not counting DC, become a PDU.
+    Of every Interval samples, passes on only the Length in a row that have the most power, not counting DC. They are repeated to fill 32768 samples, which a Frequency Sink needs for an update.
 
-    A Frequency Sink looks at only a few samples of each update, and so misses short bursts. Join this block to one of type Complex Message, with Length as its FFT Size and an Interval a little longer than the time between bursts.
+    A Frequency Sink looks at only a few samples of each update, and so misses short bursts. Join this block to one of type Complex, with Length as its FFT Size and an Interval a little longer than the time between bursts.
 
 file_format: 1

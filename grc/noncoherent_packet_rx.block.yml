@@ -77,6 +77,6 @@ documentation: |-
 
     The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
 
-    The other two ports report on every burst, failed ones too. Join symbols to a QT GUI Constellation Sink of type Complex Message, to see the equalised symbols. Join measurements to a Link Status, or to a QT GUI Time Sink of type Float Message, which then draws the SNR of the latest 100 bursts.
+    The other two ports report on every burst, failed ones too. Join symbols to a QT GUI Constellation Sink of type Complex Message, to see the equalised symbols. Join measurements to a Link Status, or to a QT GUI Time Sink of type Float Message, which then draws the SNR of the latest bursts, up to 100. Both sinks keep their last picture when bursts stop.
 
 file_format: 1

@@ -1,5 +1,7 @@
 """What packet_rx reports of each burst, and the blocks that show it."""
 
+import re
+
 import numpy as np
 import pmt
 import pytest
@@ -9,6 +11,9 @@ from gnuradio.noncoherent._flowgraphs import pdus
 
 from captures import capture
 from support import gaussian, running, wait_until
+
+# The samples that a Frequency Sink waits for before it draws.
+FRAME = 32768
 
 
 def pdus_from(block, samples, *ports):
@@ -53,8 +58,16 @@ def test_every_burst_is_reported_with_its_fate(rng):
         np.arange(4) * len(good), abs=1
     )
     history = measured[-1][1]
-    assert (history.dtype, symbols[0][1].dtype, len(history)) == ("f4", "c8", 100)
-    assert history[-5:] == pytest.approx([burst["snr_db"] for burst, _ in measured])
+    assert (history.dtype, symbols[0][1].dtype, len(history)) == ("f4", "c8", 5)
+    assert history == pytest.approx([burst["snr_db"] for burst, _ in measured])
+
+
+def test_the_snr_history_holds_only_measurements_and_at_most_100():
+    sent = np.tile(nc.Link(mode="fast").transmit(b"x"), 103)
+    samples = nc.FrontEnd(sps=2, noise_var=0.01)(sent)
+    [measured] = pdus_from(nc.packet_rx(nc.Link()), samples, "measurements")
+    assert [len(history) for _, history in measured] == [*range(1, 101), 100, 100, 100]
+    assert measured[-1][1] == pytest.approx([burst["snr_db"] for burst, _ in measured[3:]])
 
 
 @pytest.mark.parametrize(
@@ -122,8 +135,51 @@ def test_keep_loudest_finds_short_bursts_and_passes_over_steps_of_dc(rng):
     samples = gaussian(rng, 4096, 0.01).astype("c8")
     samples[[*range(128, 192), *range(3968, 4032)]] *= 10
     samples[1000:3000] += 50
-    [kept] = pdus_from(nc.keep_loudest(64, 2000), samples, "pdus")
-    assert np.array_equal([piece for _, piece in kept], [samples[128:192], samples[3968:4032]])
+    frames = np.tile([samples[128:192], samples[3968:4032]], FRAME // 64)
+    assert np.array_equal(loudest(samples, 64, 2000), frames)
+
+
+@pytest.mark.parametrize("length", [16, 1000, FRAME])
+def test_keep_loudest_passes_on_everything_if_the_interval_is_one_piece(rng, length):
+    samples = gaussian(rng, 5 * length).astype("c8")
+    assert np.array_equal(loudest(samples, length, length)[:, :length].ravel(), samples)
+
+
+def loudest(samples, length, interval):
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_c(samples), nc.keep_loudest(length, interval), sink)
+    graph.run()
+    return np.reshape(sink.data(), (-1, FRAME))
+
+
+@pytest.mark.parametrize(
+    ("full_scale", "channel", "verdict", "level"),
+    [
+        (1, {"gain": 0.1, "clip": 1}, "Receiving", ["-20 dBFS"]),
+        (100, {"gain": 10, "clip": 100}, "Receiving", ["-20 dBFS"]),
+        (1, {"gain": 0.01, "dc": 0.7 + 0.7j, "clip": 1}, "Receiving", ["0 dBFS"]),
+        (1, {"gain": 0.1, "dc": -0.9j, "clip": 1}, "Receiving, may clip", ["-1 dBFS"]),
+        (1, {"gain": 0.8, "clip": 1}, "Receiving, may clip", ["-2 dBFS"]),
+        (1, {"gain": 100, "clip": 1}, "Receiving, may clip", ["2 dBFS"]),
+        (0, {"gain": 100, "dc": 1000}, "Receiving", []),
+    ],
+)
+def test_the_status_warns_near_full_scale(full_scale, channel, verdict, level):
+    samples = nc.FrontEnd(sps=2, cfo=0.01, **channel)(nc.Link(mode="standard").transmit(b"Hello"))
+    receiver, status = nc.packet_rx(nc.Link()), nc.link_status(60, full_scale)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c(samples, repeat=True), receiver)
+    graph.msg_connect(receiver, "measurements", status, "measurements")
+    with running(graph):
+        wait_until(lambda: "dB" in status.text())
+    assert status.text().splitlines()[0] == verdict
+    assert re.findall(r"level +(\S+ dBFS)", status.text()) == level
+
+
+@pytest.mark.parametrize("full_scale", [-1, np.nan, np.inf])
+def test_the_status_refuses_a_senseless_full_scale(full_scale):
+    with pytest.raises(ValueError, match="full_scale must be"):
+        nc.link_status(full_scale=full_scale)
 
 
 def test_the_status_counts_bursts_shows_text_and_notices_silence():

@@ -23,6 +23,9 @@ from gnuradio import blocks
 import {name}
 application = Qt.QApplication([])
 graph = {name}.{name}(**{settings!r})
+{name}.snippets_main_after_init(graph)
+# Or the spectrum would wait for several intervals before it draws.
+assert graph.loudest.output_multiple() % graph.spectrum.output_multiple() == 0
 store = blocks.message_debug()
 graph.msg_connect(graph.receiver, "pdus", store, "store")
 graph.start()

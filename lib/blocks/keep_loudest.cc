@@ -1,4 +1,7 @@
 // Holds the loudest piece so far, and lets it go at the end of each interval.
+//
+// The output is a stream because of the Frequency Sink: it cuts a PDU into overlapping FFTs and
+// pads the last ones with zeros, and that edge smears strong DC over the whole spectrum.
 #include "antennas.h"
 #include "blocks/ports.h"
 #include "checks.h"
@@ -10,40 +13,52 @@
 namespace gr::noncoherent {
 namespace {
 
+// The Frequency Sink draws nothing until it has this many samples, its largest FFT size.
+constexpr int frame_length = 32768;
+
 class keep_loudest_impl final : public keep_loudest
 {
 public:
     keep_loudest_impl(int length, int interval)
-        : gr::sync_block("keep_loudest", ports_of<gr_complex>(1), io_signature::make(0, 0, 0)),
-          length_(checked_range("length", length, 16, 32768)),
+        : gr::block("keep_loudest", ports_of<gr_complex>(1), ports_of<gr_complex>(1)),
+          length_(checked_range("length", length, 16, frame_length)),
           pieces_(divide_up(checked_range("interval", interval, length, 2'000'000'000), length_))
     {
-        set_output_multiple(length);
-        message_port_register_out(port_);
+        set_output_multiple(frame_length);
+        set_tag_propagation_policy(TPP_DONT);
     }
 
-    int
-    work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& /*outputs*/) override
+    void forecast(int /*noutput_items*/, gr_vector_int& needed) override
     {
-        const auto* samples = static_cast<const gr_complex*>(inputs[0]);
-        for (const gr_complex* piece = samples; piece < samples + count; piece += length_) {
+        needed[0] = static_cast<int>(length_);
+    }
+
+    int general_work(int /*noutput_items*/,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const auto* piece = static_cast<const gr_complex*>(inputs[0]);
+        const size_t count = std::min(ninput_items[0] / length_, pieces_ - seen_);
+        for (size_t n = 0; n < count; ++n, ++seen_, piece += length_) {
             // A step of DC must not pass for a burst.
             const double power = power_beside_dc(piece, length_, 1);
             if (seen_ == 0 || power > most_power_) {
                 most_power_ = power;
                 loudest_.assign(piece, piece + length_);
             }
-            if (++seen_ == pieces_) {
-                message_port_pub(
-                    port_, pmt::cons(pmt::make_dict(), pmt::init_c32vector(length_, loudest_)));
-                seen_ = 0;
-            }
         }
-        return count;
+        consume_each(static_cast<int>(count * length_));
+        if (seen_ < pieces_)
+            return 0;
+        seen_ = 0;
+        auto* frame = static_cast<gr_complex*>(outputs[0]);
+        for (size_t n = 0; n < frame_length; ++n)
+            frame[n] = loudest_[n % length_];
+        return frame_length;
     }
 
 private:
-    pmt::pmt_t port_ = pmt::mp("pdus");
     size_t length_;
     size_t pieces_;
     size_t seen_ = 0;

@@ -81,14 +81,14 @@ private:
         const pmt::pmt_t metadata = to_metadata(report);
         if (!report.symbols.empty())
             message_port_pub(symbols_port_, pmt::cons(metadata, to_pmt(report.symbols)));
-        // A time sink draws each message alone, and cannot draw a single point.
+        // A time sink draws each message alone, so each carries the history.
         constexpr size_t bursts_shown = 100;
-        const auto snr_db = static_cast<float>(report.snr_db);
-        latest_snrs_.resize(bursts_shown, snr_db);
-        std::rotate(latest_snrs_.begin(), latest_snrs_.begin() + 1, latest_snrs_.end());
-        latest_snrs_.back() = snr_db;
-        message_port_pub(measurements_port_,
-                         pmt::cons(metadata, pmt::init_f32vector(bursts_shown, latest_snrs_)));
+        if (latest_snrs_.size() == bursts_shown)
+            latest_snrs_.erase(latest_snrs_.begin());
+        latest_snrs_.push_back(static_cast<float>(report.snr_db));
+        message_port_pub(
+            measurements_port_,
+            pmt::cons(metadata, pmt::init_f32vector(latest_snrs_.size(), latest_snrs_)));
     }
 
     pmt::pmt_t port_ = pmt::mp("pdus");

@@ -1,14 +1,15 @@
 // A block that lets a slow display catch short bursts.
 #pragma once
 
+#include <gnuradio/block.h>
 #include <gnuradio/noncoherent/api.h>
-#include <gnuradio/sync_block.h>
 
 namespace gr::noncoherent {
 
-/// Of every `interval` samples, the `length` in a row that have the most power beside DC become a
-/// PDU at the port "pdus".
-class NONCOHERENT_API keep_loudest : virtual public gr::sync_block
+/// Of every `interval` samples, passes on only the `length` in a row that have the most power
+/// beside DC. They are repeated to fill 32768 samples, which a Frequency Sink needs for an update.
+/// Tags are dropped.
+class NONCOHERENT_API keep_loudest : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<keep_loudest>;

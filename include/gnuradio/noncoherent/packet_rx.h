@@ -9,7 +9,8 @@ namespace gr::noncoherent {
 /// Samples to PDUs at the port "pdus". Their metadata holds the fields of `Packet`.
 ///
 /// Two optional ports give a PDU for every burst, failed ones too, with its measurements as
-/// metadata. "symbols" has its equalised symbols, and "measurements" the SNR of the latest 100.
+/// metadata. "symbols" has its equalised symbols, and "measurements" the SNR of the latest bursts,
+/// up to 100.
 class NONCOHERENT_API packet_rx : virtual public gr::block
 {
 public:

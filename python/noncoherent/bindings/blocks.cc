@@ -1,4 +1,5 @@
 // Binds the stream and packet blocks.
+// GRC shows the docstring of a block as it is, in a tab that has room for about 72 columns.
 #include "bindings.h"
 
 #include <gnuradio/noncoherent/dc_transform.h>
@@ -15,8 +16,9 @@ void bind_modem_blocks(py::module_& module)
 {
     Block<dc_transform>(module, "dc_transform", R"(Removes DC block by block: K samples in, M out.
 
-The output is Chung's z = G r or, if ``orthonormal``, the phasors with white noise. ``basis`` is as
-for ``PhasorBlock``. A tag named ``align_tag`` starts a new block.)")
+The output is Chung's z = G r or, if ``orthonormal``, the phasors with
+white noise. ``basis`` is as for ``PhasorBlock``. A tag named
+``align_tag`` starts a new block.)")
         .def(py::init([](std::optional<int> block_len, const py::object& basis, bool orthonormal,
                          const std::string& align_tag) {
                  const BasisChoice choice = to_basis(basis);
@@ -29,19 +31,20 @@ for ``PhasorBlock``. A tag named ``align_tag`` starts a new block.)")
     Block<modulator>(module, "modulator",
                      R"(Bits, one an item, to the samples of each transmit antenna.
 
-A tag named ``align_tag`` starts a new transmission; an unfinished block is padded with zeros.)")
+A tag named ``align_tag`` starts a new transmission; an unfinished block
+is padded with zeros.)")
         .def(py::init([](const py::object& modem, const std::string& align_tag) {
                  return modulator::make(to_modem(modem), align_tag);
              }),
              "modem"_a, "align_tag"_a = "");
 
-    Block<demodulator>(
-        module, "demodulator",
-        R"(The samples of each receive antenna to bits or, if ``soft``, to LLRs for ``noise_var``.
+    Block<demodulator>(module, "demodulator",
+                       R"(The samples of each receive antenna to bits or, if ``soft``, to LLRs for
+``noise_var``.
 
-An optional second output has ``modem.estimate`` for each block, and a third a ``BlockPsk``'s
-``estimate_cfo``. A tag named ``align_tag`` starts a new transmission;
-an unfinished block is dropped.)")
+An optional second output has ``modem.estimate`` for each block, and a
+third a ``BlockPsk``'s ``estimate_cfo``. A tag named ``align_tag``
+starts a new transmission; an unfinished block is dropped.)")
         .def(py::init([](const py::object& modem, bool soft, double noise_var,
                          const std::string& align_tag, int rx_antennas) {
                  return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas);
@@ -55,9 +58,9 @@ void bind_packet_blocks(py::module_& module)
 {
     Block<packet_tx>(module, "packet_tx", R"(PDUs at the port "pdus" to bursts.
 
-Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and "tx_eob". A PDU's metadata
-becomes tags on its first sample. A ``peak`` above 0 scales each burst so that its largest I or Q
-is that.)")
+Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and
+"tx_eob". A PDU's metadata becomes tags on its first sample. A ``peak``
+above 0 scales each burst so that its largest I or Q is that.)")
         .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0)
         .def("set_link", &packet_tx::set_link, "link"_a,
              "From the next burst on. It must have as many antennas.")
@@ -65,14 +68,16 @@ is that.)")
         .def("refused", &packet_tx::refused,
              "Messages that were no PDU of bytes, too long, or beyond the queue's limit.");
 
-    Block<packet_rx>(
-        module, "packet_rx",
-        R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as metadata.
+    Block<packet_rx>(module, "packet_rx",
+                     R"(Samples to PDUs at the port "pdus", with a ``Packet``'s estimates as
+metadata.
 
-Two optional ports give a PDU for every burst, failed ones too, with its measurements as metadata.
-"symbols" has its equalised symbols, and "measurements" the SNR of the latest 100 bursts.
+Two optional ports give a PDU for every burst, failed ones too, with its
+measurements as metadata. "symbols" has its equalised symbols, and
+"measurements" the SNR of the latest bursts, up to 100.
 
-``search``, ``sps``, ``threads`` and ``live_rate`` are as for ``Receiver``.)")
+``search``, ``sps``, ``threads`` and ``live_rate`` are as for
+``Receiver``.)")
         .def(py::init([](const Link::sptr& link, int rx_antennas, double search,
                          std::optional<double> sps, int threads, double live_rate) {
                  return packet_rx::make(link, rx_antennas, {search, sps.value_or(0)},
@@ -85,8 +90,9 @@ Two optional ports give a PDU for every burst, failed ones too, with its measure
     Block<keep_loudest>(module, "keep_loudest",
                         R"(Lets a slow display catch short bursts.
 
-Of every ``interval`` samples, the ``length`` in a row that have the most power beside DC become a
-PDU at the port "pdus".)")
+Of every ``interval`` samples, passes on only the ``length`` in a row
+that have the most power beside DC. They are repeated to fill 32768
+samples, which a Frequency Sink needs for an update. Tags are dropped.)")
         .def(py::init(&keep_loudest::make), "length"_a = 512, "interval"_a = 300'000);
 }
 
