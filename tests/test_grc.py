@@ -3,8 +3,10 @@
 import json
 import re
 
+import numpy as np
 import pytest
 import yaml
+from gnuradio import noncoherent as nc
 
 from companion import grcc, run_compiled
 from support import ROOT
@@ -217,6 +219,7 @@ from PyQt5 import Qt
 import {name}
 application = Qt.QApplication([])
 graph = {name}.{name}()
+{name}.snippets_main_after_init(graph)
 graph.start()
 for move, text in {moves}:
     for slider, value in move.items():
@@ -247,3 +250,59 @@ def test_the_packet_loopback_shows_what_its_sliders_do(tmp_path):
 @pytest.mark.slow
 def test_the_tutorials_flowgraph(tmp_path):
     assert statuses("first_link", tmp_path, [({}, "Hello"), ({}, "Receiving")])[1] == "Receiving"
+
+
+def blocks_of(flowgraph):
+    return yaml.load(flowgraph.read_text(), yaml.CSafeLoader)["blocks"]
+
+
+def first_links_bursts(count, mode=None, **changes):
+    """The reports on bursts that cross the channel of first_link.grc."""
+    settings = {b["id"]: b["parameters"] for b in blocks_of(ROOT / "apps" / "first_link.grc")}
+    channel = {
+        name: json.loads(settings["noncoherent_front_end"][name])
+        for name in ("sps", "cfo", "dc", "noise_var")
+    }
+    link = nc.Link(mode=mode or settings["noncoherent_link"]["mode"])
+    receiver = nc.Receiver(link)
+    receiver._inspect(all_symbols=False)
+    receiver.push(nc.FrontEnd(**channel | changes)(np.tile(link.transmit(b"Hello"), count)))
+    receiver.flush()
+    return receiver._take_reports()
+
+
+def test_the_tutorials_numbers():
+    tutorial = " ".join((ROOT / "docs" / "tutorial.md").read_text().split())
+
+    def stated(pattern):
+        return float(re.search(pattern, tutorial)[1].replace("\N{MINUS SIGN}", "-"))
+
+    def median(bursts, figure):
+        return pytest.approx(np.median([burst[figure] for burst in bursts]), abs=0.5)
+
+    clean = first_links_bursts(20)
+    assert [burst["crc_ok"] for burst in clean] == [True] * 20
+    assert stated(r"The SNR is near (\S+) dB") == median(clean, "snr_db")
+    assert stated(r"margin\*\*, near (\S+) dB") == median(clean, "margin_db")
+
+    noise_var = stated(r"raise \*Noise Variance\* to `(\S+)`")
+    noisy = first_links_bursts(400, noise_var=noise_var)
+    assert stated(r"The SNR falls to about (\S+) dB") == median(noisy, "snr_db")
+    assert "nine packets in ten are lost" in tutorial
+    assert np.mean([not burst["crc_ok"] for burst in noisy]) == pytest.approx(0.9, abs=0.05)
+
+    robust = first_links_bursts(20, "robust", noise_var=noise_var)
+    assert [burst["crc_ok"] for burst in robust] == [True] * 20
+
+
+@pytest.mark.parametrize(
+    "flowgraph",
+    sorted([*ROOT.glob("apps/usrp_*.grc"), *ROOT.glob("apps/soapy_*.grc")]),
+    ids=lambda path: path.stem,
+)
+def test_radio_flowgraphs_show_bursts_beside_dc_and_warn_of_clipping(flowgraph):
+    settings = {block["name"]: block["parameters"] for block in blocks_of(flowgraph)}
+    # On messages, the Frequency Sink smears DC. With another FFT size, it joins unrelated pieces.
+    assert settings["spectrum"]["type"] == "complex"
+    assert settings["spectrum"]["fftsize"] == settings["loudest"]["length"]
+    assert "receiver" not in settings or settings["status"]["full_scale"] == "1"
