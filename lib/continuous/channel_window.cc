@@ -29,14 +29,12 @@ ChannelWindow::ChannelWindow(RecentBand& band, double frequency, int64_t middle)
                      samples_.data());
 }
 
-DcProfile ChannelWindow::no_dc() const { return {{0, count_, 0, 0}}; }
-
 DcProfile ChannelWindow::steady_dc() const
 {
     if (!holds_dc() || count_ == 0)
         return no_dc();
     const gr_complex sum = std::accumulate(samples_.data(), &samples_[count_], gr_complex());
-    return {{0, count_, sum / static_cast<float>(count_), 0}};
+    return dc_of(sum / static_cast<float>(count_));
 }
 
 DcProfile ChannelWindow::moving_dc() const

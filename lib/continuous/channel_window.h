@@ -22,7 +22,8 @@ public:
     bool holds_dc() const { return origin_ == 0; }
 
     /// What the DC may be. Without the symbols, a run of equal ones looks the same.
-    DcProfile no_dc() const;
+    DcProfile no_dc() const { return dc_of(0); }
+    DcProfile dc_of(gr_complex level) const { return {{0, count_, level, 0}}; }
     DcProfile steady_dc() const;
     DcProfile moving_dc() const;
 

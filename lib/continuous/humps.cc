@@ -2,7 +2,6 @@
 #include "continuous/humps.h"
 
 #include "dsp/statistics.h"
-#include "numbers.h"
 
 #include <limits>
 
@@ -16,8 +15,6 @@ constexpr ptrdiff_t gap_end = RecentBand::cells_per_cycle;
 
 /// An Es/N0 of -2 dB gives this. Noise does about once in a million cells.
 constexpr float least_contrast_db = 2;
-/// Each costs a look for the carrier.
-constexpr size_t most_humps = 8;
 
 /// The spectrum is periodic, so cells beyond its ends wrap around.
 class Levels
@@ -71,13 +68,6 @@ bool is_hump(const Levels& levels, ptrdiff_t cell)
     return true;
 }
 
-/// The peaks of a rectangular pulse's spectrum, with room for the aliases of a sampled one.
-double side_lobes_db(const Hump& hump, double frequency)
-{
-    constexpr double room_db = 3;
-    return hump.level_db + room_db - 20 * std::log10(pi * std::abs(frequency - hump.centre));
-}
-
 } // namespace
 
 std::vector<Hump> find_humps(const RecentBand& band)
@@ -96,15 +86,10 @@ std::vector<Hump> find_humps(const RecentBand& band)
         humps.emplace_back(levels.inside(place) + (frequency > 0 ? upper_favour_db : 0), frequency);
     }
     std::sort(humps.rbegin(), humps.rend());
-    humps.resize(std::min(humps.size(), most_humps));
     std::vector<Hump> found;
-    for (const auto& [level_db, centre] : humps) {
-        Hump hump{centre, level_db, false};
-        hump.may_be_side_lobe = std::any_of(found.begin(), found.end(), [&](const Hump& stronger) {
-            return hump.level_db < side_lobes_db(stronger, hump.centre);
-        });
-        found.push_back(hump);
-    }
+    found.reserve(humps.size());
+    for (const auto& [level_db, centre] : humps)
+        found.push_back({centre, level_db});
     return found;
 }
 

@@ -9,8 +9,6 @@ struct Hump {
     /// In cycles a symbol.
     double centre;
     double level_db;
-    /// Whether it is weak enough to be a side lobe of a stronger one's unshaped pulses.
-    bool may_be_side_lobe;
 };
 
 /// Those in the power spectrum that are about one symbol rate wide, the strongest first. Tones make

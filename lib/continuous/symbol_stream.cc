@@ -12,8 +12,6 @@ namespace {
 constexpr double max_doppler_hz_per_s = 200;
 /// In cycles a symbol. The squared signal has false lines half a cycle from the true one.
 constexpr double carrier_range = 0.24;
-/// A hump this near to the hint, or to the carrier that was followed, is taken for that signal.
-constexpr double same_signal = 0.5;
 /// Nearer to DC than this, a run of equal symbols turns too slowly to be told from it.
 constexpr double beside_dc = 0.02;
 
@@ -33,11 +31,8 @@ double checked_sps(double samp_rate, double baud)
 
 bool is_clear(const CarrierLine::Estimate& carrier) { return carrier.line_snr > least_line_snr; }
 
-/// An AM station or a flickering DC makes a line too, but its sign stays.
-bool carries_data(const ChannelWindow& window, double frequency)
+gr_complexd likeness_of(const ChannelWindow& window, double frequency)
 {
-    // Random data give 0 here, and the flags of AX.25 a half.
-    constexpr double most_likeness = 0.55;
     constexpr size_t count = 256;
     const Samples symbols =
         window.filtered(window.steady_dc(), frequency, -(count / 2.0), 1, count);
@@ -47,7 +42,40 @@ bool carries_data(const ChannelWindow& window, double frequency)
         likeness += gr_complexd(symbols[n]) * std::conj(gr_complexd(symbols[n - 1]));
         energy += std::norm(gr_complexd(symbols[n]));
     }
-    return std::abs(likeness) < most_likeness * energy;
+    return energy > 0 ? likeness / energy : 1;
+}
+
+/// An AM station or a flickering DC makes a line too, but its sign stays.
+bool carries_data(gr_complexd likeness)
+{
+    // Random data give 0 here, and the flags of AX.25 a half.
+    constexpr double most_likeness = 0.55;
+    return std::abs(likeness) < most_likeness;
+}
+
+/// All that is asked of a signal that has carried data.
+bool changes_sign(gr_complexd likeness)
+{
+    // Bit stuffing keeps AX.25 below 0.72.
+    constexpr double most_likeness = 0.8;
+    return likeness.real() < most_likeness;
+}
+
+/// Some data make no clock line: 0x55 bytes are two tones that are only half a cycle apart. So
+/// where the line departs from the clock that has run so far, that is tried too, and a little
+/// either way.
+void add_running_clocks(Clock running, std::vector<Clock>& clocks)
+{
+    // In symbols. An error of this size costs about 0.3 dB.
+    constexpr double step = 0.08;
+    const auto departure_at = [&](double time) {
+        const auto phase = [&](Clock clock) { return (time - clock.peak) / clock.period; };
+        return std::abs(std::remainder(phase(running) - phase(clocks.front()), 1.0));
+    };
+    if (departure_at(running.peak) < step && departure_at(running.peak + longest_hop) < step)
+        return;
+    for (const double shift : {0.0, -step, step})
+        clocks.push_back({running.peak + shift, running.period});
 }
 
 /// Scales to a mean power of 1, unless all is silence, and returns the power before.
@@ -69,14 +97,12 @@ SymbolStream::SymbolStream(unsigned order, double samp_rate, double baud, double
       baud_(baud),
       sps_(checked_sps(samp_rate, baud)),
       is_real_(is_real),
-      hinted_(
+      choice_(
           checked_range("carrier", is_real ? std::abs(hint) : hint, -samp_rate / 2, samp_rate / 2) /
           baud),
-      followed_(hinted_),
-      followed_from_(hinted_),
       carrier_(order, carrier_range, max_doppler_hz_per_s / square(baud)),
       hop_symbols_(carrier_.symbols() < 2 * longest_hop ? longest_hop / 2 : longest_hop),
-      band_(sps_, hinted_)
+      band_(sps_, choice_.hinted())
 {
 }
 
@@ -116,7 +142,9 @@ void SymbolStream::take_block(FoundSymbols& found)
 
 void SymbolStream::hop(FoundSymbols& found)
 {
-    const Reading reading = best_reading(find_signal());
+    const Look look = find_signal();
+    const Reading reading = best_reading(look);
+    remember_dc(look);
     const double frequency = std::remainder(reading.carrier.frequency, sps_);
     const double period = reading.period;
     const double first = static_cast<double>(middle()) + reading.first;
@@ -124,14 +152,14 @@ void SymbolStream::hop(FoundSymbols& found)
     PskFit fit = reading.fit;
 
     if (is_clear(reading.carrier) && !reading.is_doubtful) {
-        if (std::abs(frequency - followed_) > same_signal) {
+        const bool is_mirror = is_own_mirror(frequency);
+        if (choice_.follow(frequency, is_mirror ? std::nullopt : look.level_db))
             equaliser_.forget();
-            followed_from_ = frequency;
-        }
-        followed_ = frequency;
         clock_ = reading.clock_line;
-        found.sightings.push_back(
-            {delivered_, std::max(first, 0.0) / baud_, frequency * baud_, baud_ / period});
+        period_ = period;
+        if (!is_mirror)
+            found.sightings.push_back(
+                {delivered_, std::max(first, 0.0) / baud_, frequency * baud_, baud_ / period});
 
         Samples equalised = equaliser_.equalise(reading.points, fit, reading.hop);
         normalise(equalised);
@@ -143,62 +171,97 @@ void SymbolStream::hop(FoundSymbols& found)
             fit = std::move(better);
         }
     } else {
+        choice_.let_go();
         clock_.fade();
+        period_.reset();
     }
     deliver(std::move(symbols), fit, reading.hop, found);
     time_ = first + static_cast<double>(reading.hop.size()) * period;
     ++hops_;
 }
 
+/// At either edge of its band, audio looks like BPSK whatever it holds.
+bool SymbolStream::is_own_mirror(double frequency) const
+{
+    // Nearer than this, a signal overlaps its mirror image.
+    constexpr double half_width = 0.5;
+    return is_real_ && std::abs(std::remainder(frequency, sps_ / 2)) < half_width;
+}
+
 SymbolStream::Look SymbolStream::find_signal()
 {
     std::optional<Look> without_data;
-    for (const Hump& hump : humps_by_preference()) {
-        Look look = look_near(hump.centre);
-        if (is_clear(look.carrier) && carries_data(look.window, look.carrier.frequency))
+    for (const auto& candidate : choice_.candidates(humps_, hops_)) {
+        Look look = candidate.is_held ? look_at_held(candidate) : look_near(candidate.hump.centre);
+        if (!is_clear(look.carrier))
+            continue;
+        if (candidate.is_held ? changes_sign(look.likeness) : carries_data(look.likeness)) {
+            look.level_db = candidate.hump.level_db;
             return look;
-        if (is_clear(look.carrier) && !without_data)
+        }
+        if (!without_data)
             without_data = std::move(look);
     }
     if (without_data)
         return std::move(*without_data);
     // A neighbour may hide the hump, and flags or a bare carrier have none.
-    Look best = look_near(followed_);
-    if (followed_ != hinted_ && !(is_real_ && hinted_ == 0))
-        if (Look other = look_near(hinted_); other.carrier.line_snr > best.carrier.line_snr)
+    const double hinted = choice_.hinted();
+    Look best = look_near(choice_.followed());
+    if (choice_.followed() != hinted && !(is_real_ && hinted == 0))
+        if (Look other = look_near(hinted); other.carrier.line_snr > best.carrier.line_snr)
             best = std::move(other);
     return best;
 }
 
-std::vector<Hump> SymbolStream::humps_by_preference() const
+/// A hump beside the held carrier may be a part of repeating data, or else the true signal.
+SymbolStream::Look SymbolStream::look_at_held(const SignalChoice::Candidate& held)
 {
-    // So much stronger, another signal takes over from the one that is followed.
-    constexpr double loyalty_db = 3;
-    const auto rank = [&](const Hump& hump) {
-        const bool is_followed = std::abs(hump.centre - followed_) < same_signal;
-        const double distance = std::abs((is_followed ? followed_from_ : hump.centre) - hinted_);
-        const bool is_at_hint = distance < same_signal;
-        if (hinted_ != 0)
-            return std::tuple(hump.may_be_side_lobe && !is_at_hint, false, distance);
-        return std::tuple(hump.may_be_side_lobe, !is_at_hint,
-                          -hump.level_db - (is_followed ? loyalty_db : 0));
-    };
-    std::vector<Hump> humps = humps_;
-    std::stable_sort(humps.begin(), humps.end(),
-                     [&](const Hump& a, const Hump& b) { return rank(a) < rank(b); });
-    return humps;
+    Look look = look_near(held.hump.centre);
+    // From a hump that is nearer, the search would find the same line.
+    constexpr double apart = carrier_range / 2;
+    if (!held.overlapping ||
+        (is_clear(look.carrier) && std::abs(*held.overlapping - look.carrier.frequency) < apart))
+        return look;
+    Look other = look_near(*held.overlapping);
+    if (other.carrier.line_snr > look.carrier.line_snr && carries_data(other.likeness))
+        return other;
+    return look;
 }
 
 SymbolStream::Look SymbolStream::look_near(double frequency)
 {
     ChannelWindow window(band_, frequency, middle());
     DcProfile dc = window.moving_dc();
-    const CarrierLine::Estimate carrier = find_carrier(window, dc, frequency);
+    CarrierLine::Estimate carrier = find_carrier(window, dc, frequency);
     if (is_clear(carrier) && RecentBand::channel_near(carrier.frequency) != window.channel()) {
         window = ChannelWindow(band_, carrier.frequency, middle());
         dc = window.moving_dc();
     }
-    return {std::move(window), std::move(dc), carrier};
+    // Alternating symbols are two tones, half a cycle out. A fit of the DC may take one for it.
+    if (earlier_dc_ && window.holds_dc() && std::abs(std::abs(frequency) - 0.5) < carrier_range) {
+        // With random data the two lines differ by less.
+        constexpr double clear_gain = 1.05;
+        DcProfile earlier = window.dc_of(*earlier_dc_);
+        if (const auto line = find_carrier(window, earlier, frequency);
+            is_clear(line) && line.line_snr > clear_gain * carrier.line_snr) {
+            carrier = line;
+            dc = std::move(earlier);
+        }
+    }
+    const gr_complexd likeness = is_clear(carrier) ? likeness_of(window, carrier.frequency) : 0;
+    return {std::move(window), std::move(dc), carrier, likeness, {}};
+}
+
+void SymbolStream::remember_dc(const Look& look)
+{
+    // Random data seldom give less.
+    constexpr double least_likeness = -0.15;
+    // The window meets a run some hops before the likeness does, so each counts only for a part.
+    constexpr float share = 0.125;
+    if (!look.window.holds_dc() || look.likeness.real() < least_likeness)
+        return;
+    const gr_complex now = look.window.steady_dc().front().offset;
+    earlier_dc_ = earlier_dc_ ? *earlier_dc_ + share * (now - *earlier_dc_) : now;
 }
 
 CarrierLine::Estimate
@@ -256,7 +319,7 @@ SymbolStream::Reading SymbolStream::best_reading(const Look& look)
     Reading best = read(window, look.dc, look.carrier);
     if (!window.holds_dc())
         return best;
-    const double place = is_clear(look.carrier) ? look.carrier.frequency : followed_;
+    const double place = is_clear(look.carrier) ? look.carrier.frequency : choice_.followed();
     const auto read_with = [&](const DcProfile& dc) {
         return read(window, dc, find_carrier(window, dc, place));
     };
@@ -281,7 +344,9 @@ SymbolStream::Reading SymbolStream::read(const ChannelWindow& window,
                                          CarrierLine::Estimate carrier) const
 {
     ClockLine line = find_clock(window, dc, carrier.frequency);
-    const std::vector<Clock>& clocks = line.clocks();
+    std::vector<Clock> clocks = line.clocks();
+    if (period_)
+        add_running_clocks({time_ - static_cast<double>(middle()), *period_}, clocks);
     Reading best = read_at(window, dc, carrier, clocks.front());
     // Beside a burst, the silence that a window holds changes with its clock by about this much.
     constexpr double clear_gain = 1.08;

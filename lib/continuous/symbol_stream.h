@@ -4,7 +4,7 @@
 #include "continuous/blind_equaliser.h"
 #include "continuous/blind_sync.h"
 #include "continuous/channel_window.h"
-#include "continuous/humps.h"
+#include "continuous/signal_choice.h"
 
 namespace gr::noncoherent {
 
@@ -65,18 +65,24 @@ private:
         ChannelWindow window;
         DcProfile dc;
         CarrierLine::Estimate carrier;
+        /// Of neighbouring symbols: 0 for random data, 1 for a tone, -1 if they alternate.
+        gr_complexd likeness;
+        /// Of the signal's hump, if it is worth holding.
+        std::optional<double> level_db;
     };
 
     void take_block(FoundSymbols& found);
     void hop(FoundSymbols& found);
     Look find_signal();
-    std::vector<Hump> humps_by_preference() const;
+    Look look_at_held(const SignalChoice::Candidate& held);
     Look look_near(double frequency);
     CarrierLine::Estimate
     find_carrier(const ChannelWindow& window, const DcProfile& dc, double frequency);
     CarrierLine::Estimate
     find_carrier_on_time(const ChannelWindow& window, const DcProfile& dc, double frequency);
     ClockLine find_clock(const ChannelWindow& window, const DcProfile& dc, double frequency) const;
+    void remember_dc(const Look& look);
+    bool is_own_mirror(double frequency) const;
     Reading best_reading(const Look& look);
     Reading
     read(const ChannelWindow& window, const DcProfile& dc, CarrierLine::Estimate carrier) const;
@@ -91,16 +97,17 @@ private:
     double baud_;
     double sps_;
     bool is_real_;
-    /// In cycles a symbol: the hint, where a clear carrier was last seen, and where that began.
-    double hinted_;
-    double followed_;
-    double followed_from_;
+    SignalChoice choice_;
     CarrierLine carrier_;
     int64_t hop_symbols_;
     RecentBand band_;
     std::vector<Hump> humps_;
     ClockLine clock_;
     BlindEqualiser equaliser_;
+    /// From before any run of alternating symbols.
+    std::optional<gr_complex> earlier_dc_;
+    /// The last hop's, if its carrier was clear.
+    std::optional<double> period_;
 
     int64_t hops_ = 0;
     /// The next symbol's number, and its time in nominal symbols.
