@@ -33,9 +33,9 @@ def assert_holds_the_burst(path, rate, frequency=None, tolerance=0.012, **option
     np.testing.assert_allclose(samples, BURST, atol=tolerance)
 
 
-def sound(container, subtype=None, frames=PAIRS, rate=48000):
+def sound(container, subtype=None, frames=PAIRS, rate=48000, endian=None):
     file = io.BytesIO()
-    soundfile.write(file, frames, rate, subtype, format=container)
+    soundfile.write(file, frames, rate, subtype, endian, format=container)
     return file.getvalue()
 
 
@@ -201,6 +201,12 @@ def test_an_auxi_chunk_goes_before_the_name(tmp_path, auxi, is_behind):
     assert_holds_the_burst(path, 48000, 145.8e6)
 
 
+def test_audio_has_no_centre_whatever_its_auxi_chunk_says(tmp_path):
+    auxi = b"auxi" + struct.pack("<IH30xII", 40, 2024, 145_800_000, 48000)
+    (tmp_path / "a.wav").write_bytes(sound("WAV", frames=BURST.real) + auxi)
+    assert read(tmp_path / "a.wav")[:2] == (48000, None)
+
+
 @pytest.fixture
 def sent(make_file, tmp_path):
     """A file, and its bursts at 48 kS/s as pairs of I and Q."""
@@ -261,10 +267,28 @@ def test_a_wrong_format_for_a_file_with_a_header_does_no_harm(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "advice"), [(gzip.compress(b"IQ", mtime=0), "unpack"), (sound("AIFF"), "convert")]
+    ("name", "content", "advice"),
+    [
+        ("a.bin", gzip.compress(b"IQ", mtime=0), "unpack"),
+        ("gqrx_20240131_100000_433920000_48000_fc.raw.gz", gzip.compress(b"IQ", mtime=0), "unpack"),
+        *[("a.bin", sound(kind), "convert") for kind in ("AIFF", "AU", "CAF")],
+        ("a.wav", sound("WAV", endian="BIG"), "convert"),
+        ("a.m4a", b"\0\0\0\x20ftypM4A ", "convert"),
+        ("48k.mp3", b"\xff\xfb\x94".ljust(384, b"\0") * 2, "convert"),
+        ("24k.mp3", b"\xff\xf3\x84".ljust(192, b"\0") * 2, "convert"),
+        ("8k.mp3", b"\xff\xe3\x18".ljust(72, b"\0") * 2, "convert"),
+        ("a.aac", b"\xff\xf1\x4c\x80\x20\x1f".ljust(256, b"\0") * 2, "convert"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_no_format_is_advised_for_what_is_not_raw(tmp_path, content, advice):
-    (tmp_path / "a.bin").write_bytes(content)
-    with pytest.raises(ValueError, match=advice) as refusal:
-        read(tmp_path / "a.bin")
+def test_no_format_is_advised_for_what_is_not_raw(tmp_path, name, content, advice):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(ValueError, match=f"{advice} it") as refusal:
+        read(tmp_path / name)
     assert "--format" not in str(refusal.value)
+
+
+def test_samples_that_start_like_mp3_are_still_advised_a_format(tmp_path, rng):
+    (tmp_path / "a.bin").write_bytes(b"\xff\xfb\x94" + rng.bytes(999))
+    with pytest.raises(ValueError, match="--format"):
+        read(tmp_path / "a.bin")

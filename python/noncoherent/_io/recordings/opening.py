@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from ..._base import log
 from ..streams import Patience, Source
-from . import compressed, meta_sink, sdriq, sigmf_reader, wav
+from . import compressed, meta_sink, sdriq, sigmf_reader, unreadable, wav
 from .names import Named, completed_from_name, read_name
 from .pipes import open_input, peek
 from .samples import RAW_NAMES, Datatype, decode, read_blocks
@@ -21,20 +21,6 @@ _CONTAINERS = {
     "sdriq": "a file of SDRangel",
 }
 _HEADER_TESTS = (wav.is_wav, compressed.is_compressed, sdriq.is_sdriq, meta_sink.is_meta)
-_UNPACK, _CONVERT = "unpack it first", "convert it to WAV or FLAC first"
-# What is surely not raw samples, so that advising --format would only lead to noise.
-_UNREADABLE = {
-    b"\x1f\x8b\x08": ("packed by gzip", _UNPACK),
-    b"\xfd7zXZ": ("packed by xz", _UNPACK),
-    b"\x28\xb5\x2f\xfd": ("packed by zstd", _UNPACK),
-    b"BZh": ("packed by bzip2", _UNPACK),
-    b"7z\xbc\xaf": ("a 7z archive", _UNPACK),
-    b"PK\x03\x04": ("a zip archive", _UNPACK),
-    b"ZIQ": ("packed by SatDump", "have SatDump convert it to cs16 first"),
-    b"ID3": ("MP3, or other audio behind an ID3 tag", "convert it to WAV first"),
-    b"FORM": ("AIFF audio", _CONVERT),
-    b"riff": ("Wave64 audio", _CONVERT),
-}
 
 
 @contextmanager
@@ -121,9 +107,11 @@ def _from_stream(
         return meta_sink.read_inline(file, name, channels)
     if sdriq.is_sdriq(start) or (expected == "sdriq" and start):
         return sdriq.read(file, name)
+    if kind := unreadable.kind_by_magic(start):
+        raise ValueError(f"{name} is {kind}")
     if expected and expected not in _CONTAINERS:
         return _raw(file, name, Datatype.named(expected), channels)
-    raise ValueError(_why_unreadable(name, start, expected))
+    raise ValueError(_why_unreadable(name, file.read(unreadable.TELLING_BYTES), expected))
 
 
 def _forced_raw(file: BinaryIO, name: str, datatype: Datatype, channels: int) -> Source:
@@ -149,9 +137,8 @@ def _raw(file: BinaryIO, name: str, datatype: Datatype, channels: int) -> Source
 def _why_unreadable(name: str, start: bytes, expected: str | None) -> str:
     if not start:
         return f"{name} is empty"
-    for magic, (what, cure) in _UNREADABLE.items():
-        if start.startswith(magic):
-            return f"{name} is {what}; {cure}"
+    if kind := unreadable.kind_by_frames(start):
+        return f"{name} is {kind}"
     fault = (
         f"{name} does not start as {_CONTAINERS[expected]} does"
         if expected

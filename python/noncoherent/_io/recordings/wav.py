@@ -72,7 +72,8 @@ def read(file: BinaryIO, name: str) -> Source:
         channels,
         # Some recorders put their converter's rate in auxi, so it is only the second choice.
         rate or auxi_rate or None,
-        centre or None,
+        # The frequency that audio was demodulated from is no centre.
+        centre if centre and datatype.is_complex else None,
         datatype.is_complex,
         datatype.full_scale,
     )
