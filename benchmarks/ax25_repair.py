@@ -8,6 +8,7 @@ from report import table
 
 FRAMES, ROUNDS, BYTES = 2000, 250, 100
 NOISE_SYMBOLS = 10**9
+LEVELS_DB = (4, 4.5, 5, 5.5, 6, 7)
 
 
 def row(g3ruh: bool, esn0_db: float) -> list[object]:
@@ -33,5 +34,5 @@ def noise_row() -> list[object]:
 
 if __name__ == "__main__":
     header = ["framing", "Es/N0, dB", "right as they came", "wrong", "right by repair", "wrong"]
-    rows = [row(g3ruh, esn0_db) for g3ruh in (False, True) for esn0_db in (5, 6, 7)]
+    rows = [row(g3ruh, esn0_db) for g3ruh in (False, True) for esn0_db in LEVELS_DB]
     table(f"Of {FRAMES * ROUNDS} frames of {BYTES} bytes", header, [*rows, noise_row()])
