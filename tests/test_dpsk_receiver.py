@@ -8,7 +8,8 @@ import pmt
 import pytest
 import soundfile
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport.foreign_frames import Decoder, Signal
+from gnuradio.noncoherent._io.options import RadioOptions
+from gnuradio.noncoherent._transport.foreign_frames import Decoder, Signal, foreign_receiver
 from scipy.io import wavfile
 from scipy.signal import lfilter
 from scipy.special import erfc
@@ -43,8 +44,9 @@ def pass_of(rng, rate=RATE, baud=BAUD, carrier=CARRIER, doppler=0, count=8, g3ru
     return sent, transmission(ax25_levels(sent, g3ruh, flags=8), rate, baud, carrier, doppler)
 
 
-def frames_in(samples, rate=RATE, baud=BAUD, hint=0, **options):
-    return list(Decoder(Signal(baud, **options), rate, hint).frames([samples]))
+def frames_in(samples, rate=RATE, baud=BAUD, hint=0, real=False, **options):
+    samples = samples.real.astype(np.complex64) if real else samples
+    return list(Decoder(Signal(baud, **options), rate, hint, real).frames([samples]))
 
 
 def payloads_in(*arguments, **options):
@@ -147,8 +149,7 @@ def test_any_sample_rate(rng, rate, baud, carrier, hint):
 def test_the_hint_chooses_among_signals_and_tones_are_passed_over(rng):
     (weak, first), (strong, second) = (pass_of(rng, carrier=c) for c in (-3000, 2000))
     count = min(len(first), len(second))
-    tone = 10 * np.exp(2j * np.pi * 4500 / RATE * np.arange(count))
-    samples = noisy(rng, first[:count] + 3 * second[:count] + tone)
+    samples = noisy(rng, first[:count] + 3 * second[:count] + 10 * tone(4500, RATE, count))
     assert payloads_in(samples)[:7] == strong[:7]
     for hint in (-2800, -1500):
         assert payloads_in(samples, hint=hint)[:7] == weak[:7]
@@ -175,6 +176,79 @@ def test_the_side_lobes_of_unshaped_pulses_are_passed_over(rng, esn0_db, carrier
     levels = ax25_levels(sent, True, flags=8).repeat(40)
     signal = levels * np.exp(2j * np.pi * carrier / 48000 * np.arange(len(levels)))
     assert payloads_in(noisy(rng, signal, esn0_db, 40), 48000, framing="ax25-g3ruh") == sent
+
+
+def tone(hertz, rate, count):
+    return np.exp(2j * np.pi * hertz / rate * np.arange(count))
+
+
+def filled_frames(rng, fill, length):
+    sent = [rng.bytes(36) + bytes([fill]) * length + rng.bytes(4) for _ in range(3)]
+    return sent, ax25_levels(sent, flags=16)
+
+
+@pytest.mark.parametrize(("carrier", "dc"), [(600, 0), (-600, 31.6), (580, 31.6)])
+def test_a_tone_of_zero_bytes_is_not_taken_for_dc(rng, carrier, dc):
+    sent, levels = filled_frames(rng, 0, 64)
+    signal = np.pad(transmission(levels, RATE, BAUD, carrier), 2400)
+    assert payloads_in(noisy(rng, signal + dc, 20)) == sent
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("fill", [0, 0x55, 0x11])
+def test_carrier_and_clock_are_held_through_bytes_that_repeat(rng, fill, real):
+    sent, levels = filled_frames(rng, fill, 128)
+    unshaped = levels.repeat(RATE // BAUD)
+    signal = np.pad(unshaped * tone(2000, RATE, len(unshaped)), 2400)
+    assert payloads_in(noisy(rng, signal, 25), real=real) == sent
+
+
+def test_a_weaker_signal_does_not_take_over_during_zero_bytes(rng):
+    sent, levels = filled_frames(rng, 0, 128)
+    signal = transmission(levels, RATE, BAUD, 2000)
+    other = transmission(rng.choice([-1.0, 1], len(levels)), RATE, BAUD, -3000)
+    assert payloads_in(noisy(rng, signal + 0.3 * other, 25)) == sent
+
+
+@pytest.mark.parametrize(("count", "real"), [(5, True), (10, False)])
+def test_the_hint_chooses_among_many_stronger_signals(rng, count, real):
+    sent, signal = pass_of(rng, 48000, carrier=20000, count=2)
+    for place in range(count):
+        other = transmission(rng.choice([-1.0, 1], 1400), 48000, BAUD, 16000 - 3000 * place)
+        signal += 2 * other[: len(signal)]
+    assert payloads_in(noisy(rng, signal, 20, 40), 48000, hint=20000, real=real) == sent
+
+
+def test_many_stronger_humps_that_are_not_psk_hide_nothing(rng):
+    sent, signal = pass_of(rng, 96000, carrier=40000, count=2)
+    signal = np.pad(signal, (9600, 0))
+    hertz = np.fft.fftfreq(len(signal), 1 / 96000)
+    in_20_humps = (abs(hertz) < 30000) & (abs(hertz % 3000 - 1500) < BAUD / 2)
+    humps = np.fft.ifft(np.fft.fft(gaussian(rng, signal.shape, 4 * 80)) * in_20_humps)
+    assert payloads_in(noisy(rng, signal + humps, 15, 80), 96000) == sent
+
+
+def test_audio_is_not_reported_as_a_signal_at_0_hz(rng):
+    audio = noisy(rng, np.pad(pass_of(rng, count=1)[1], RATE), 20).real.copy()
+    [(_, tags)] = run_stream(nc.dpsk_receiver("dpsk:order=2", RATE, BAUD, real=True), audio)
+    carriers = [pmt.to_python(tag.value) for tag in tags if str(tag.key) == "carrier_hz"]
+    assert (min(carriers), max(carriers)) == pytest.approx((CARRIER, CARRIER), abs=30)
+
+
+def test_a_second_channel_is_not_dropped_in_silence(tmp_path, caplog):
+    soundfile.write(tmp_path / "a.wav", np.zeros((99, 4)), RATE)
+    with foreign_receiver(str(tmp_path / "a.wav"), None, RadioOptions(), Signal(BAUD), None):
+        assert "has 2 channels; using the first" in caplog.text
+
+
+def test_the_format_that_is_advised_for_raw_audio_decodes_it(rng, tmp_path):
+    [payload], signal = pass_of(rng, count=1)
+    (8000 * signal.real).astype("<i2").tofile(tmp_path / "a.s16")
+    done = noncoherent("dpsk", tmp_path / "a.s16", "--rate", RATE, "--baud", BAUD)
+    assert "--format ri16_le" in done.stderr
+    options = RadioOptions(rate=RATE), Signal(BAUD), None
+    with foreign_receiver(str(tmp_path / "a.s16"), "ri16_le", *options) as (*_, frames):
+        assert [frame.payload for frame in frames] == [payload]
 
 
 @pytest.mark.parametrize("echo", [0, 0.35])

@@ -6,6 +6,7 @@ import click
 
 from .._base import log
 from .._io.options import RadioOptions
+from .._io.streams import Source
 from .._transport.foreign_frames import Frame, Signal, foreign_receiver
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
@@ -51,7 +52,7 @@ from .radio_options import format_option, radio_options
     "--repair",
     is_flag=True,
     help="Try a frame that fails its check with its least reliable symbols changed. "
-    "Such frames are marked, as up to one in 250 is wrong.",
+    "Such frames are marked, as some are wrong: the weaker the signal, the larger their share.",
 )
 @radio_options
 @format_option
@@ -75,13 +76,14 @@ def dpsk(
     signal, tally = Signal(baud, framing, int(order), window, repair), _Tally()
     with (
         native_output_to_stderr(),
-        foreign_receiver(origin, format_name, radio, signal, carrier) as (decoder, frames),
+        foreign_receiver(origin, format_name, radio, signal, carrier) as (source, decoder, frames),
     ):
         for frame in frames:
             click.echo(_as_json(frame) if as_json else _as_text(frame))
             tally.add(frame)
     if not tally.frames:
-        log.warning("no frame was found%s", _advice(decoder.carrier_seen(), signal))
+        advice = _advice(decoder.carrier_seen(), signal) + _format_advice(source)
+        log.warning("no frame was found%s", advice)
         raise click.exceptions.Exit(1)
     if not decoder.sightings and framing == "none":
         log.warning("no PSK signal was seen, so these bits are noise")
@@ -136,4 +138,13 @@ def _advice(carrier: float | None, signal: Signal) -> str:
     return (
         f" in the signal at {round(carrier)} Hz. Check --baud, try --framing {other}, "
         "or point to another signal with --carrier"
+    )
+
+
+def _format_advice(source: Source) -> str:
+    if not (source.is_raw and source.is_complex):
+        return ""
+    return (
+        ". The samples were read as I and Q; for one channel of audio give --format ri16_le, "
+        "or rf32_le for floats, or ru8 or ri8 for bytes"
     )

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import Samples
+from .._base import Samples, log
 from .._io.options import RadioOptions
 from .._io.radios.events import ClippingWatch
+from .._io.streams import Source
 from .._native import Ax25Deframer, Dpsk, DpskStream, most_dpsk_sps
 
 _LINE_BYTES = 32
@@ -75,7 +76,6 @@ class Decoder:
         self._deframer = Ax25Deframer(signal.framing == "ax25-g3ruh", signal.repair)
         self._signal, self._slice = signal, int(_SLICE_SYMBOLS * rate / signal.baud)
         self.sightings: deque[Sighting] = deque(maxlen=_SIGHTINGS_KEPT)
-        self._is_real = is_real
         self._level, self._bits_printed = 1, 0
         self._bits: NDArray[np.uint8] = np.zeros(0, np.uint8)
 
@@ -92,9 +92,8 @@ class Decoder:
             yield from self._lines(np.zeros(8 * _LINE_BYTES - self._bits.size, np.uint8))
 
     def carrier_seen(self) -> float | None:
-        """In hertz, lately. Real samples look like BPSK at 0 Hz whatever they hold."""
-        least = self._signal.baud / 2 if self._is_real else 0
-        carriers = [each.carrier_hz for each in self.sightings if abs(each.carrier_hz) >= least]
+        """In hertz, lately."""
+        carriers = [each.carrier_hz for each in self.sightings]
         return statistics.median_low(carriers) if carriers else None
 
     def _take(
@@ -139,7 +138,7 @@ def foreign_receiver(
     radio: RadioOptions,
     signal: Signal,
     carrier: float | None,
-) -> Iterator[tuple[Decoder, Iterator[Frame]]]:
+) -> Iterator[tuple[Source, Decoder, Iterator[Frame]]]:
     with radio.open_source(origin, format_name, 1, most_dpsk_sps * signal.baud) as source:
         rate, hint = radio.rate_of(source), radio.offset_in(source, carrier)
         if abs(hint) > rate / 2:
@@ -148,5 +147,7 @@ def foreign_receiver(
                 "leave out --carrier, and a recording's --freq, to have it found"
             )
         decoder = Decoder(signal, rate, hint, not source.is_complex)
+        if source.channels > 1:
+            log.warning("%s has %d channels; using the first", source.name, source.channels)
         clipping = ClippingWatch(source.full_scale)
-        yield decoder, decoder.frames(clipping(chunk)[0] for chunk in source.chunks)
+        yield source, decoder, decoder.frames(clipping(chunk)[0] for chunk in source.chunks)
