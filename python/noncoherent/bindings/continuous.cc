@@ -24,13 +24,14 @@ void bind_stream_blocks(py::module_& module)
     Block<dpsk_receiver>(module, "dpsk_receiver",
                          R"(Somebody else's DPSK signal to bits, by feed-forward carrier and timing.
 
-``modem`` is a ``Dpsk`` of order 2, 4 or 8. Rates and ``carrier`` are in hertz. The signal may lie
-anywhere in the band, and of several the one at ``carrier`` is taken. The baud rate may be 3% off.
-With ``real`` the input is float audio. ``padding`` zeros follow the last bit of a finite stream,
-for blocks downstream that hold some back.
+``modem`` is a ``Dpsk`` of order 2, 4 or 8. Rates and ``carrier`` are in
+hertz. The signal may lie anywhere in the band, and of several the one
+at ``carrier`` is taken. The baud rate may be 3% off. With ``real`` the
+input is float audio. ``padding`` zeros follow the last bit of a finite
+stream, for blocks downstream that hold some back.
 
-Order 2 has an optional second output of soft symbols, near 1 and -1. The tags "carrier_hz" and
-"baud" say what was found.)")
+Order 2 has an optional second output of soft symbols, near 1 and -1.
+The tags "carrier_hz" and "baud" say what was found.)")
         .def(py::init([](const py::object& modem, double samp_rate, double baud, double carrier,
                          bool real, int padding) {
                  return dpsk_receiver::make(to_dpsk(modem), samp_rate, baud, carrier, real,
@@ -41,9 +42,10 @@ Order 2 has an optional second output of soft symbols, near 1 and -1. The tags "
     Block<ax25_deframer>(module, "ax25_deframer",
                          R"(Soft BPSK symbols to AX.25 frames, as PDUs on the port "pdus".
 
-``g3ruh`` undoes that scrambler. With ``repair``, a frame that fails its check is tried with its
-least reliable symbols changed. The metadata has "repaired", and the latest "carrier_hz" and "baud"
-of a ``dpsk_receiver``.)")
+``g3ruh`` undoes that scrambler. With ``repair``, a frame that fails its
+check is tried with its least reliable symbols changed. The metadata has
+"repaired", and the latest "carrier_hz" and "baud" of a
+``dpsk_receiver``.)")
         .def(py::init(&ax25_deframer::make), "g3ruh"_a = false, "repair"_a = false);
 }
 
