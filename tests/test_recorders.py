@@ -288,6 +288,12 @@ def test_no_format_is_advised_for_what_is_not_raw(tmp_path, name, content, advic
     assert "--format" not in str(refusal.value)
 
 
+def test_raw_samples_that_start_like_an_archive_are_read(tmp_path):
+    (tmp_path / "a.cu8").write_bytes(b"\x1f\x8b\x08\x80" * 50)
+    with nc.open_recording(tmp_path / "a.cu8") as recording:
+        assert len(recording.read()) == 100
+
+
 def test_samples_that_start_like_mp3_are_still_advised_a_format(tmp_path, rng):
     (tmp_path / "a.bin").write_bytes(b"\xff\xfb\x94" + rng.bytes(999))
     with pytest.raises(ValueError, match="--format"):

@@ -107,7 +107,8 @@ def _from_stream(
         return meta_sink.read_inline(file, name, channels)
     if sdriq.is_sdriq(start) or (expected == "sdriq" and start):
         return sdriq.read(file, name)
-    if kind := unreadable.kind_by_magic(start):
+    # Samples may start with any bytes, so a name that says they are raw is believed.
+    if Path(name).suffix.lower()[1:] not in RAW_NAMES and (kind := unreadable.kind_by_magic(start)):
         raise ValueError(f"{name} is {kind}")
     if expected and expected not in _CONTAINERS:
         return _raw(file, name, Datatype.named(expected), channels)
