@@ -28,8 +28,9 @@ def rows() -> Iterator[list[str]]:
     tolerant = timing.work_rate(timing.dc_tolerant_stock_detector, timing.qpsk(65536), SAMPLES / 10)
     yield rate_row("stock DC-tolerant detector", tolerant, stock)
 
+    for name, noise_var in (("exact, K=16", NOISE_VAR), ("exact at Es/N0 8 dB", 0.16)):
+        yield rate_row(name, demodulator_rate(nc.PhasorBlock(), noise_var=noise_var), stock)
     for name, modem in {
-        "exact, K=16": nc.PhasorBlock(),
         "exact, K=16, householder": nc.PhasorBlock(basis="householder"),
         "exact, K=256, householder": nc.PhasorBlock(256, basis="householder"),
         "exact, K=16, 8-PSK": nc.PhasorBlock(order=8),

@@ -11,7 +11,7 @@ inline std::vector<Samples> silence(size_t antennas, size_t length)
 {
     std::vector<Samples> buffers(antennas);
     for (Samples& buffer : buffers)
-        buffer.assign(length, 0); // compiles to vector code, which resize does not
+        buffer = Samples(length, 0.0F); // compiles to memset, which resize and assign do not
     return buffers;
 }
 

@@ -57,6 +57,35 @@ def test_sweep_is_exact_on_long_blocks(target, rng, order, length):
     np.testing.assert_allclose(metrics, best, rtol=1e-5)
 
 
+def clusters(rng, modem, blocks, degrees_apart):
+    """Phasors of 4-PSK, of which some are turned by about so much. Beyond 45 a rival is better."""
+    shape = blocks, len(modem.basis_vectors)
+    is_turned = rng.random(shape) < rng.random((blocks, 1))
+    degrees = is_turned * degrees_apart + rng.normal(size=shape) + rng.uniform(0, 90, (blocks, 1))
+    return rng.uniform(0.3, 1, shape) * 1j ** (rng.integers(4, size=shape) + degrees / 90)
+
+
+@pytest.mark.parametrize("degrees_apart", [10, 25, 35, 42, 46, 50])
+def test_the_short_cut_is_exact_up_to_its_limit_and_beyond(target, rng, degrees_apart):
+    modem = nc.PhasorBlock(6, 4, "householder")
+    clean = modem.modulate(random_bits(rng, modem, 1100))
+    for phasors in clusters(rng, modem, 40, degrees_apart):
+        modem.demodulate(clean)  # after which the short cut is tried
+        assert_reaches_brute_force(modem, (phasors @ modem.basis_vectors).astype("c8"), 1e-6)
+
+
+def test_no_decision_depends_on_whether_the_short_cut_is_tried(target, rng):
+    modem = nc.PhasorBlock(6, 4, "householder")
+    phasors = clusters(rng, modem, 100, 10)
+    phasors[::2, 3] *= 1e-8
+    for block in (phasors @ modem.basis_vectors).astype("c8"):
+        decisions = []
+        for before in (np.tile(block, 1100), gaussian(rng, 6 * 1100)):
+            modem.demodulate(before)
+            decisions.append(modem.demodulate(block).tolist())
+        assert decisions[0] == decisions[1]
+
+
 @pytest.mark.parametrize("order", [2, 4, 8])
 def test_exhaustive_detector_decides_as_the_sweep(rng, order):
     samples = gaussian(rng, 6 * 200)

@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/psk_circle.h"
-#include "kernels/quadrant_sweep.h"
+#include "kernels/quadrant_proof.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -91,10 +91,29 @@ void sweep(const Tile& samples, unsigned order, IndexTile& symbols)
     }
 }
 
+/// In noise the proof fails, so it is then tried ever more seldom. No result depends on that.
+bool takes_short_cut(const Tile& samples, IndexTile& symbols)
+{
+    // Tiles. Failed proofs then cost under 1%.
+    constexpr int longest_pause = 63;
+    thread_local int pause = 0;
+    thread_local int next_pause = 0;
+    if (pause > 0) {
+        --pause;
+        return false;
+    }
+    const bool is_proved = decide_by_proof(samples, symbols);
+    pause = is_proved ? 0 : next_pause;
+    next_pause = is_proved ? 0 : std::min(2 * next_pause + 1, longest_pause);
+    return is_proved;
+}
+
 } // namespace
 
 void psk_sweep(const Tile& samples, unsigned order, IndexTile& symbols)
 {
+    if (order == 4 && takes_short_cut(samples, symbols))
+        return;
     if (order == 4 && samples.size() == 15) // the default phasor block
         sweep_quadrants<16, 15>(samples, symbols);
     else if (order == 4 && samples.size() <= 8)

@@ -35,6 +35,13 @@ HWY_INLINE Index is_odd(Complex sample)
     return hn::BroadcastSignBit(hn::BitCast(ints, hn::Xor(sample.re, sample.im)));
 }
 
+/// Only the differences of two count, modulo 4.
+HWY_INLINE Index quadrant_of(Complex sample)
+{
+    const Index is_lower = hn::BroadcastSignBit(hn::BitCast(ints, sample.im));
+    return is_lower + is_lower - is_odd(sample);
+}
+
 template <size_t Padded>
 HWY_INLINE void sort(std::array<Index, Padded>& values)
 {
@@ -96,9 +103,7 @@ HWY_NOINLINE void sweep_quadrants(const Tile& samples, IndexTile& symbols)
                                            hn::Abs(sample.re), hn::Abs(sample.im));
             sizes[m] = taxicab(sample);
             keys[m] = hn::ShiftLeft<half_bits>(whole_bits(im / nonzero(sizes[m]), splat(last_key)));
-            // Both are -1 if true. Only the symbols' differences count, modulo 4.
-            const Index is_lower = hn::BroadcastSignBit(hn::BitCast(ints, sample.im));
-            store(is_lower + is_lower - is_odd(sample), decided[m], lane);
+            store(quadrant_of(sample), decided[m], lane);
             summed_size = summed_size + sizes[m];
             summed_im = summed_im + im;
         }

@@ -105,11 +105,11 @@ private:
         constexpr size_t lead = 2 * pulse_reach;
         const size_t guard = least_guard_symbols + clock_guard_symbols(symbols.size());
         const size_t periods = symbols.size() + 2 * pulse_reach + guard;
-        Samples padded(lead + periods + kernels::overhang);
+        Samples padded(lead + periods + kernels::overhang, 0.0F);
         std::copy(symbols.begin(), symbols.end(), padded.begin() + lead);
 
         const size_t count = periods * sps_;
-        Samples samples(count + kernels::overhang);
+        Samples samples(count + kernels::overhang, 0.0F);
         kernels::filter_at(shaping_, &padded[pulse_reach], 0,
                            kernels::to_fine(1 / static_cast<double>(sps_)), count, samples.data());
         samples.resize(count);
