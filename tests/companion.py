@@ -1,9 +1,12 @@
 """Compiles and runs flowgraphs as GNU Radio Companion would."""
 
+import atexit
+import functools
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 from support import ROOT
 
@@ -11,8 +14,18 @@ from support import ROOT
 _OWN_OUTPUT = "import os, sys; sys.stdout = open(os.dup(1), 'w'); os.dup2(2, 1)\n"
 
 
+@functools.cache
+def _shared_cache():
+    """Without one, GRC takes seconds to read the definitions of its blocks."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    return folder
+
+
 def environment(home):
-    # A home of its own keeps GRC's cache and the user's blocks out of the test.
+    # A home of its own keeps the user's blocks and GRC's cache out of the test.
+    if not (cache := home / ".cache").exists():
+        cache.symlink_to(_shared_cache())
     return {
         **os.environ,
         "GRC_BLOCKS_PATH": str(ROOT / "grc"),

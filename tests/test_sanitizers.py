@@ -10,8 +10,8 @@ from support import ROOT
 def test_fuzzing_under_asan_and_ubsan():
     build = ROOT / "build" / "sanitized"
     flags = "-Og -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-    # Checks that are written inline take minutes to compile in the unrolled kernels.
-    flags += " --param=asan-instrumentation-with-call-threshold=0"
+    # Checks that are written inline run faster, but take minutes to compile in unrolled kernels.
+    flags += " --param=asan-instrumentation-with-call-threshold=300"
     flags += " -fno-sanitize-address-use-after-scope"
     options = ["-DNONCOHERENT_PYTHON=OFF", "-DNONCOHERENT_FUZZ=ON", "-DCMAKE_BUILD_TYPE=None"]
     for command in (
