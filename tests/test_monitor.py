@@ -81,6 +81,12 @@ def test_a_false_preamble_in_a_long_silence_is_no_weak_link(tmp_path):
     assert [f.name for f in diagnose(watched, nc.Receiver(nc.Link()).counters())] == ["no signal"]
 
 
+def test_a_slow_link_has_not_stopped_while_its_burst_lasts(tmp_path):
+    samples = capture(bursts=3, size=1000, gap=0)
+    _, _, findings = watch(tmp_path, samples[:-11_000], rate=2000)
+    assert [finding.name for finding in findings] == ["works", "cut off"]
+
+
 def test_a_strong_spur_alone_is_no_signal(tmp_path):
     _, _, findings = watch(tmp_path, capture(gain=0, tones=[0.2], tone_freqs=[0.2]))
     assert (findings[0].name, findings[1].text.startswith("a spur")) == ("no signal", True)

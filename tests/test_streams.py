@@ -173,6 +173,14 @@ def test_another_stream_is_followed_only_once_ours_has_fallen_silent(tmp_path, p
     assert (result.hashes_match, (tmp_path / "out.partial").read_bytes()) == (False, written)
 
 
+def test_the_wait_for_a_pipe_counts_as_silence():
+    patience = Timeout(None, is_radio=False)
+    patience.count_wait(7)
+    assert not patience.is_silent(0.1, 0.02)
+    patience.count_wait(4)
+    assert patience.is_silent(0.1, 0.02)
+
+
 def test_a_sender_that_pauses_shows_that_it_lives(monkeypatch):
     reading, writing = os.pipe()
     with io.FileIO(reading) as pipe, io.FileIO(writing, "w") as writer:

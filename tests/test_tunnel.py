@@ -303,6 +303,25 @@ def test_a_station_on_loopback_delivers_to_any_host(peer):
     assert subprocess.call(command, timeout=60) == 0
 
 
+@pytest.mark.usefixtures("_namespaces")
+def test_only_the_peer_can_answer_a_station_on_loopback():
+    script = """
+import socket
+from gnuradio.noncoherent._transport.tunnel import Address, UdpEnd
+peer, stranger = (socket.socket(type=socket.SOCK_DGRAM) for _ in range(2))
+peer.bind(("10.73.0.1", 6000))
+end = UdpEnd(Address.parse("5000"), Address.parse("10.73.0.1:6000"))
+end.deliver(b"question")
+_, asker = peer.recvfrom(100)
+stranger.sendto(b"other", asker)
+peer.sendto(b"answer", asker)
+assert end.read(60) + end.read(60) == [b"answer"]
+"""
+    network = 'ip link set lo up && ip address add 10.73.0.1/32 dev lo && exec "$@"'
+    command = ["unshare", "-rn", "sh", "-c", network, "sh", sys.executable, "-c", script]
+    assert subprocess.call(command, timeout=200) == 0
+
+
 def test_a_recording_waits_for_a_kiss_client(tmp_path):
     path = record(tmp_path / "a.cf32", [datagram(0, b"kept")])
     with (
@@ -342,7 +361,9 @@ def test_bad_usage(tmp_path, udp, arguments, message):
 
 
 @pytest.mark.usefixtures("_namespaces")
-@pytest.mark.parametrize(("host", "peer"), [("0.0.0.0", ""), (LOOPBACK, ""), (LOOPBACK, "0.0.0.0")])
+@pytest.mark.parametrize(
+    ("host", "peer"), [("0.0.0.0", ""), (LOOPBACK, ""), (LOOPBACK, "0.0.0.0"), ("[::]", "")]
+)
 def test_a_station_does_not_deliver_to_itself(tmp_path, host, peer):
     options = ("--to", tmp_path / "a", "--udp", f"{host}:5000", "--udp-to", f"{peer}:5000")
     script = 'ip link set lo up && exec "$@"'

@@ -121,6 +121,10 @@ class LinkReceiver:
     def counters(self) -> Counters:
         return self._receiver.counters()
 
+    def time_of(self, packet: Packet) -> float:
+        """In seconds from the first sample."""
+        return packet.start * self._step / self.watch.setup.rate
+
     def burst_seconds(self, mode: str | None, size: int = CHUNK_SIZE) -> float:
         """How long such a packet is on the air. Without a mode, if it has our link's code."""
         if (mode, size) not in self._burst_seconds:

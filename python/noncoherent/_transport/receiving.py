@@ -117,9 +117,11 @@ def _add(
 ) -> None:
     for packet in packets:
         before, _ = reception.progress()
-        is_silent = patience.is_silent(receiver.burst_seconds(reception.mode))
+        now = receiver.time_of(packet)
+        is_silent = patience.is_silent(now, receiver.burst_seconds(reception.mode))
         if not reception.add(packet, is_silent):
             continue
+        patience.heard_at = now
         useful, total = reception.progress()
         if total is None:
             patience.restart()

@@ -29,6 +29,8 @@ class Timeout:
         self.seconds = math.inf if seconds is None else seconds
         self._of_samples = self._of_waiting = 0.0
         self._repeats = 0
+        # Of our sender's latest packet, in seconds of samples.
+        self.heard_at = 0.0
 
     @classmethod
     def until(cls, is_stopped: Callable[[], bool]) -> "Timeout":
@@ -54,9 +56,10 @@ class Timeout:
         if self._is_default and self._repeats < _DEFAULT_PASSES * packets_in_file:
             self._of_samples = 0
 
-    def is_silent(self, burst_seconds: float) -> bool:
-        """Whether the samples have held no packet for longer than a live sender leaves them."""
-        return self._of_samples > max(DEFAULT_SECONDS, _LEAST_BURSTS * burst_seconds)
+    def is_silent(self, now: float, burst_seconds: float) -> bool:
+        """Whether a live sender would have been heard by `now`. A pipe's pauses have no samples."""
+        silence = max(now - self.heard_at, self._of_waiting)
+        return silence > max(DEFAULT_SECONDS, _LEAST_BURSTS * burst_seconds)
 
     def has_run_out(self) -> bool:
         return not self.is_stopped() and self.seconds_left() <= 0

@@ -19,7 +19,8 @@ def with_verdict(watch: Watch, findings: list[Finding]) -> list[Finding]:
     if not (how := _how_it_works(watch, faults)):
         return findings
     silence = watch.seconds_since(watch.last_packet_end)
-    if silence > max(STALE_SECONDS, _TELLING_SILENCE * watch.longest_pause):
+    is_in_mid_burst = watch.latest is not None and watch.latest.fate == "cut_off"
+    if silence > max(STALE_SECONDS, _TELLING_SILENCE * watch.longest_pause) and not is_in_mid_burst:
         text = (
             f"no packet has arrived in the last {silence:.1f} s, so the sender has ended or the "
             f"signal is lost. Until then, {how}"

@@ -1,8 +1,10 @@
 """A tunnel's end that carries each UDP datagram as one packet."""
 
 import ipaddress
+import select
 import socket
 import struct
+from contextlib import suppress
 from typing import Any
 
 from ..._base import WarnOnce
@@ -33,7 +35,7 @@ class UdpEnd:
         self._socket = self._outlet = _listener(address) if address else _unbound(family)
         if self._peer and address and not _can_send(self._socket, family, self._peer):
             self._outlet = _unbound(family)
-        elif self._peer and address and _reaches(self._peer, self._socket):
+        if self._peer and address and _reaches(family, self._peer, self._socket):
             self.close()
             raise ValueError(f"what is delivered to {peer} would be sent again; use two ports")
 
@@ -42,7 +44,14 @@ class UdpEnd:
         return f"UDP datagrams are {taken}delivered to {self._given_peer or 'the latest sender'}"
 
     def read(self, patience: float) -> list[bytes]:
-        datagrams = read_waiting(self._socket.fileno(), self._read_one, patience)
+        ready = select.select([self._socket, self._outlet], [], [], patience)[0]
+        datagrams = read_waiting(self._socket.fileno(), self._read_one, 0)
+        if self._outlet is not self._socket and self._outlet in ready:
+            # Its port is open to the network, so only the peer's answers count.
+            with suppress(BlockingIOError):
+                datagram, sender = self._outlet.recvfrom(_LARGEST_DATAGRAM)
+                if sender[:2] == self._peer[:2]:
+                    datagrams.append(datagram)
         return datagrams if self._is_listening else []
 
     def _read_one(self) -> bytes:
@@ -93,15 +102,16 @@ def _can_send(listener: socket.socket, family: int, place: Any) -> bool:
     return family == listener.family and (is_local or not own.is_loopback)
 
 
-def _reaches(place: Any, listener: socket.socket) -> bool:
+def _reaches(family: int, place: Any, listener: socket.socket) -> bool:
     host, port = listener.getsockname()[:2]
-    if port != place[1]:
+    # Only a listener on IPv6's unspecified address takes both families.
+    if port != place[1] or (family != listener.family and host != "::"):
         return False
     if not ipaddress.ip_address(host).is_unspecified:
         # What is sent to the unspecified address comes to the sender's own.
         return host == place[0] or ipaddress.ip_address(place[0]).is_unspecified
     # It listens on all of this computer's addresses, which are those that can be bound.
-    with socket.socket(listener.family, socket.SOCK_DGRAM) as probe:
+    with socket.socket(family, socket.SOCK_DGRAM) as probe:
         try:
             probe.bind((place[0], 0))
         except OSError:
