@@ -113,7 +113,7 @@ FAULTS = {
     ),
     "too fast for the sample rate": (
         lambda s: nc.FrontEnd(noise_var=AMPLITUDE**2 / 100, seed=s)(
-            signal.resample_poly(capture(snr_db=60, dc=0, seed=s), 1, 2)
+            signal.resample_poly(capture(snr_db=60, gap=20_000, dc=0, seed=s), 1, 2)
         ),
         "interference",
         "raise --rate",
