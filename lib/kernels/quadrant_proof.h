@@ -70,10 +70,11 @@ decide_along(const Tile& samples, size_t lane, Complex axis, Lanes<int32_t>* dec
     // The tangents t and h of two angles add up to under 45 degrees if t + h + t h < 1.
     const Real heavier = across + hn::Abs(signed_across);
     const Real sum = hn::MulAdd(largest_tangent, along + heavier, heavier);
+    const Mask is_best = sum < along * splat(1 - margin);
     // The sweep may decide a sample that hardly counts either way, and the two must agree.
     constexpr float least_share = 1e-3F;
-    return hn::AllTrue(
-        floats, hn::And(sum<along * splat(1 - margin), smallest> along * splat(least_share)));
+    const Mask all_count = smallest > along * splat(least_share);
+    return hn::AllTrue(floats, hn::And(is_best, all_count));
 }
 
 } // namespace quadrants

@@ -121,6 +121,9 @@ class LinkReceiver:
     def counters(self) -> Counters:
         return self._receiver.counters()
 
+    def link_of(self, mode: str | None) -> Link:
+        return Link(mode=mode) if mode else self.link
+
     def time_of(self, packet: Packet) -> float:
         """In seconds from the first sample."""
         return packet.start * self._step / self.watch.setup.rate
@@ -128,7 +131,7 @@ class LinkReceiver:
     def burst_seconds(self, mode: str | None, size: int = CHUNK_SIZE) -> float:
         """How long such a packet is on the air. Without a mode, if it has our link's code."""
         if (mode, size) not in self._burst_seconds:
-            link = Link(mode=mode) if mode else self.link
+            link = self.link_of(mode)
             symbols = link.transmit(bytes(size)).shape[-1] / link.sps
             self._burst_seconds[mode, size] = symbols / self.symbol_rate
         return self._burst_seconds[mode, size]

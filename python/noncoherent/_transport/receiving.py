@@ -10,7 +10,7 @@ from .._base import Progress, log
 from .._io.options import RadioOptions
 from .._io.output import check_file_name, check_writable, standard_bytes
 from .._io.radios import is_radio
-from .._native import Link, Modem, Packet
+from .._native import Modem, Packet
 from .._text.limits import check_given, check_limits
 from .._text.links import given_settings
 from .health import CUT_OFF, warn_of
@@ -136,7 +136,7 @@ def _settle(receiver: LinkReceiver, reception: Reception, waited: float | None) 
     fields, diagnosis = reception.settle(), None
     if fields["dc_db"] is not None and not receiver.sees_dc and (seen := receiver.watch.typical()):
         fields["dc_db"] = seen.dc_db
-    heard = Link(mode=reception.mode) if reception.mode else receiver.link
+    heard = receiver.link_of(reception.mode)
     if fields["sha256_received"] is None:
         if waited is not None:
             log.warning("gave up after %g s without a new packet; --timeout sets that", waited)

@@ -44,15 +44,19 @@ class UdpEnd:
         return f"UDP datagrams are {taken}delivered to {self._given_peer or 'the latest sender'}"
 
     def read(self, patience: float) -> list[bytes]:
-        ready = select.select([self._socket, self._outlet], [], [], patience)[0]
-        datagrams = read_waiting(self._socket.fileno(), self._read_one, 0)
-        if self._outlet is not self._socket and self._outlet in ready:
-            # Its port is open to the network, so only the peer's answers count.
-            with suppress(BlockingIOError):
-                datagram, sender = self._outlet.recvfrom(_LARGEST_DATAGRAM)
-                if sender[:2] == self._peer[:2]:
-                    datagrams.append(datagram)
-        return datagrams if self._is_listening else []
+        if self._outlet is self._socket:
+            datagrams = read_waiting(self._socket.fileno(), self._read_one, patience)
+            return datagrams if self._is_listening else []
+        select.select([self._socket, self._outlet], [], [], patience)
+        return read_waiting(self._socket.fileno(), self._read_one, 0) + self._answers()
+
+    def _answers(self) -> list[bytes]:
+        """The outlet's port is open to the network, so only the peer's datagrams count."""
+        with suppress(BlockingIOError):
+            datagram, sender = self._outlet.recvfrom(_LARGEST_DATAGRAM)
+            if sender[:2] == self._peer[:2]:
+                return [datagram]
+        return []
 
     def _read_one(self) -> bytes:
         datagram, sender = self._socket.recvfrom(_LARGEST_DATAGRAM)
