@@ -12,6 +12,8 @@ from reference import phasor
 from support import all_codewords, block_channel, gaussian, noise_var_for, random_bits
 
 NAMED = ["difference", "reference", "householder"]
+# More than the widest vector holds.
+BLOCKS = 20
 
 
 def basis_of(name, length):
@@ -216,6 +218,34 @@ def test_llrs_equal_the_sum_over_all_codewords(target, rng, labels, order, lengt
     expected = phasor.llrs(matrix, *all_codewords(modem), samples.reshape(40, -1), noise_var, 1)
     llrs = modem.soft_demodulate(samples, noise_var, amplitude=1)
     np.testing.assert_allclose(llrs, expected.clip(-60, 60), atol=5e-3)
+
+
+def assert_llrs_equal_the_integral(modem, samples, noise_var):
+    length = modem.block_len
+    projected = samples.reshape(-1, length) @ phasor.transform("householder", length).T
+    evidence = 2 * np.sqrt(length / (length - 1)) / noise_var * projected
+    expected = np.concatenate([phasor.four_psk_llrs(block) for block in evidence])
+    llrs = modem.soft_demodulate(samples, noise_var, amplitude=1)
+    np.testing.assert_allclose(llrs, expected.clip(-60, 60), atol=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("length", "esn0_db"), [(3, 9), (4, 15), (16, -5), (16, 4), (16, 8), (16, 13), (100, 5)]
+)
+def test_llrs_of_4_psk_equal_the_integral_over_the_phase(target, rng, length, esn0_db):
+    modem, noise_var = nc.PhasorBlock(length, basis="householder"), 10 ** (-esn0_db / 10)
+    sent = modem.modulate(random_bits(rng, modem, BLOCKS))
+    assert_llrs_equal_the_integral(modem, block_channel(rng, modem, sent, noise_var, 0)[0], noise_var)
+
+
+@pytest.mark.parametrize(("length", "claimed"), [(4, 0.1), (4, 0.02), (16, 0.2), (16, 0.03)])
+def test_llrs_stay_exact_in_more_noise_than_is_claimed(target, rng, length, claimed):
+    """The decisions that the sums start from are then often far from the best."""
+    modem = nc.PhasorBlock(length, basis="householder")
+    samples = gaussian(rng, BLOCKS * length).astype(np.complex64)
+    assert_llrs_equal_the_integral(modem, samples, claimed)
+    alone = [modem.soft_demodulate(block, claimed) for block in samples.reshape(BLOCKS, -1)]
+    assert np.array_equal(np.concatenate(alone), modem.soft_demodulate(samples, claimed))
 
 
 def test_llrs_do_not_depend_on_level_phase_or_dc(rng):

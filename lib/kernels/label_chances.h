@@ -39,7 +39,7 @@ public:
     {
         for (unsigned bit = 0; bit < bits_; ++bit) {
             const Real llr = load(llrs[bits_ - 1 - bit], lane);
-            const Real odds = decay(hn::Neg(hn::Abs(llr)));
+            const Real odds = quick_exp(hn::Neg(hn::Abs(llr)));
             const Real likelier = splat(1) / (splat(1) + odds);
             put(hn::IfThenElse(llr > splat(0), odds * likelier, likelier), chances_[bit][0]);
             put(hn::IfThenElse(llr > splat(0), likelier, odds * likelier), chances_[bit][1]);

@@ -36,7 +36,7 @@ HWY_INLINE Real precision_at(const LatticeBlock& block, Complex scale)
 HWY_INLINE Real likelihood_of(Real level, Real nearest, Real value, Real precision)
 {
     const Real excess = (level - nearest) * (level + nearest - value - value);
-    return decay(hn::Neg(hn::Abs(excess) * precision));
+    return quick_exp(hn::Neg(hn::Abs(excess) * precision));
 }
 
 /// Writes each entry's probabilities. Returns ln(likelihood of all words / that of the nearest).
@@ -154,13 +154,13 @@ void lattice_posteriors(const LatticeBlock& block,
         if (block.checks != nullptr)
             log_weight = log_weight + apply_checks(block, rows.data());
         const Real new_top = hn::Max(top, log_weight);
-        const Real kept = decay(top - new_top);
-        const Real weight = decay(log_weight - new_top);
+        const Real kept = quick_exp(top - new_top);
+        const Real weight = quick_exp(log_weight - new_top);
         top = new_top;
         for (size_t i = 0; i < rows.size(); ++i)
             store(hn::MulAdd(load(rows[i], 0), weight, load(sums[i], 0) * kept), sums[i], 0);
     }
-    const Real weight = decay(top - hn::MaxOfLanes(floats, top));
+    const Real weight = quick_exp(top - hn::MaxOfLanes(floats, top));
     for (size_t i = 0; i < rows.size(); ++i)
         probabilities[i] = hn::GetLane(hn::SumOfLanes(floats, load(sums[i], 0) * weight));
 }

@@ -17,6 +17,8 @@ namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 /// An n-point rule integrates exp(a cos t) over a whole turn to a relative 2 exp(-n^2 / 2a).
 /// This many points for each root of `a` keep that under 1e-3.
 constexpr float points_per_root = 3.9F;
+/// That estimate of the error is for a large `a`. With these it holds for any.
+constexpr float spare_points = 1.5F;
 /// More would only refine LLRs that have saturated, if the noise is about as large as is claimed.
 constexpr size_t max_points = 64;
 /// With no more, all of them matter. Above it their number is even, for `narrowed`.
@@ -24,11 +26,12 @@ constexpr float fewest_to_narrow = 12;
 /// Past a single peak, so far down on both sides, the next points would add under 1e-4.
 constexpr float negligible = 6;
 
-/// Each block's own grid, which grows from its start to both sides in turn.
+/// Each block's own grid, which grows to both sides in turn. The first two points lie half a step
+/// behind its centre, and half a step ahead.
 struct Grid {
-    Complex start;
+    Complex centre;
     Real spacing;
-    Complex step;
+    Complex half_step;
     /// In one step of the constellation, and as many of those as matter. None where the block is
     /// not finite.
     Real points;
@@ -54,16 +57,20 @@ HWY_INLINE Grid grid_for(const Tile& evidence, size_t lane)
     }
     const Complex first = load(evidence[0], lane);
     const Real size = hn::Sqrt(norm(first));
-    const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(4));
+    const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(spare_points));
     const Real least = hn::Ceil(whole_turn * splat(1.0F / Order));
     const Real even = hn::Ceil(least * splat(0.5F)) * splat(2);
     const Real points = hn::IfThenElseZero(
         hn::IsFinite(sharpness), hn::IfThenElse(least > splat(fewest_to_narrow),
                                                 hn::Min(even, splat(float{max_points})), least));
     const Real spacing = splat(static_cast<float>(two_pi / Order)) / hn::Max(points, splat(1));
-    return {select(size > splat(1e-15F), first * (splat(1) / nonzero(size)), splat(gr_complex(1))),
+    const Complex half_step = phasor(spacing * splat(0.5F));
+    // One point lies at the first sample's phase, where a prior may be too sharp for the grid.
+    const Complex start =
+        select(size > splat(1e-15F), first * (splat(1) / nonzero(size)), splat(gr_complex(1)));
+    return {start * half_step,
             spacing,
-            phasor(spacing),
+            half_step,
             points,
             points,
             size > sharpness * splat(0.75F),
@@ -115,8 +122,9 @@ HWY_INLINE Grid narrowed(Grid grid, const Tile& evidence, size_t lane)
     std::array<Real, max_points> places;
     Real top = splat(0);
     Real centre = splat(0);
-    Complex phase = grid.start;
-    for (size_t pair = 0; pair < count / 2; ++pair, phase = phase * grid.step) {
+    Complex phase = times_conj(grid.centre, grid.half_step);
+    const Complex step = grid.half_step * grid.half_step;
+    for (size_t pair = 0; pair < count / 2; ++pair, phase = phase * step) {
         const Real first = splat(static_cast<float>(pair));
         const std::array<Real, 2> both = best_fits<Order>(evidence, lane, phase);
         for (size_t point = 2 * pair; point < 2 * pair + 2; ++point) {
@@ -156,7 +164,7 @@ HWY_INLINE Grid narrowed(Grid grid, const Tile& evidence, size_t lane)
         ahead = hn::Max(ahead, kept);
     }
     centre = centre + hn::Floor((behind + ahead) * splat(0.5F));
-    grid.start = select(is_sharp, grid.start * phasor(centre * grid.spacing), grid.start);
+    grid.centre = select(is_sharp, grid.centre * phasor(centre * grid.spacing), grid.centre);
     grid.needed =
         hn::IfThenElse(is_sharp, hn::Min(ahead - behind + splat(1), grid.points), grid.points);
     return grid;

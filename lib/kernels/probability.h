@@ -18,7 +18,7 @@ namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 constexpr float octaves_per_neper = 1.44269504F;
 
 /// 2^x for x <= 0, to 4e-6, in a quarter of the time of Highway's Exp. It bottoms out at 2^-125.
-HWY_INLINE Real halved(Real x)
+HWY_INLINE Real quick_exp2(Real x)
 {
     const Real octaves = hn::Max(x, splat(-125));
     const Real rounded = octaves + splat(rounder);
@@ -32,8 +32,27 @@ HWY_INLINE Real halved(Real x)
                        hn::BitCast(ints, power) + hn::ShiftLeft<23>(hn::BitCast(ints, rounded)));
 }
 
+/// Added to a number, it leaves the whole part in the form of a float's exponent, above 14 bits of
+/// fraction. A caller can often add it for free.
+constexpr float exp2_bias = 512 + 127;
+
+/// 2^x from x + `exp2_bias`, to 2e-4 and in fewer multiplications. It is limited to 2^±120.
+HWY_INLINE Real rough_exp2(Real biased)
+{
+    const Real limited = hn::Clamp(biased, splat(exp2_bias - 120), splat(exp2_bias + 120));
+    // As a float this is right at whole numbers, and straight between them.
+    const Index straight = hn::ShiftLeft<9>(hn::BitCast(ints, limited));
+    const Index mantissa =
+        hn::Or(hn::And(straight, splat_index((1 << 23) - 1)), hn::BitCast(ints, splat(1)));
+    // A cubic for 2^(m - 1), with terms that add up to exactly 1.
+    Real curved = splat(82071 * 0x1p-20F);
+    for (const float term : {-8916, 500823, 474598})
+        curved = hn::MulAdd(curved, hn::BitCast(floats, mantissa), splat(term * 0x1p-20F));
+    return hn::BitCast(floats, hn::BitCast(ints, curved) + (straight - mantissa));
+}
+
 /// exp(x) for x <= 0.
-HWY_INLINE Real decay(Real x) { return halved(x * splat(octaves_per_neper)); }
+HWY_INLINE Real quick_exp(Real x) { return quick_exp2(x * splat(octaves_per_neper)); }
 
 /// ln(x) of a normal number, to 3e-6, in half the time of Highway's.
 HWY_INLINE Real quick_log(Real x)

@@ -10,7 +10,7 @@
 #include "kernels/flush_denormals.h"
 #include "kernels/label_chances.h"
 #include "kernels/phase_grid.h"
-#include "kernels/quadrant_chances.h"
+#include "kernels/quadrant_errors.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,7 +28,7 @@ HWY_INLINE Real weigh(Complex sample, std::array<Real, Order>& weights)
         peak = hn::Max(peak, hn::Abs(weights[s]));
     }
     for (Real& weight : weights)
-        weight = decay(weight - peak);
+        weight = quick_exp(weight - peak);
     return peak;
 }
 
@@ -77,7 +77,7 @@ template <unsigned Order>
 class DistanceSums
 {
 public:
-    /// `cells` has 4 * Order for each symbol, of which the first quarter is zero.
+    /// `cells` has 4 * Order for each symbol.
     DistanceSums(
         const Tile& evidence, const RealTile& priors, PskLabels labels, size_t lane, Cell* cells)
         : evidence_(evidence),
@@ -91,6 +91,7 @@ public:
                    chances_ + evidence.size() * Order,
                    chances_ + 2 * evidence.size() * Order)
     {
+        std::fill(sums_, chances_, Cell{});
         distance_priors(priors, Order, labels, lane, chances_ + evidence.size() * Order);
     }
 
@@ -120,24 +121,26 @@ private:
     LabelTrellis<Order> trellis_;
 };
 
-/// Writes the LLRs, and returns the block's log-likelihood.
-template <class Sums>
-HWY_INLINE Real integrate(const Grid& grid, Sums sums, RealTile& llrs)
+/// Adds each phase of the grid to `sums`. Returns the summed likelihood, whose factor is on their
+/// scale.
+template <unsigned Order>
+HWY_INLINE Likelihood integrate(const Grid& grid, DistanceSums<Order>& sums)
 {
     // The sums are kept relative to the likeliest phase so far.
     Real top = splat(std::numeric_limits<float>::lowest());
     Real total = splat(0);
     Real other_side = top;
     Mask on_grid = grid.needed > splat(0);
-    std::array sides{grid.start, grid.start * grid.step};
+    Complex behind = grid.centre * grid.half_step;
+    Complex ahead = times_conj(grid.centre, grid.half_step);
+    const Complex step = grid.half_step * grid.half_step;
     for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
-        const Complex phase = sides[point % 2];
-        sides[point % 2] = point % 2 == 0 ? times_conj(phase, grid.step) : phase * grid.step;
-        const Likelihood likelihood = sums.weigh(phase);
+        const Likelihood likelihood = sums.weigh(point % 2 == 0 ? behind = times_conj(behind, step)
+                                                                : ahead = ahead * step);
         const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, likelihood.log), top);
         const Real weight =
-            hn::IfThenElseZero(on_grid, decay(likelihood.log - new_top) * likelihood.factor);
-        const Real keep = decay(top - new_top);
+            hn::IfThenElseZero(on_grid, quick_exp(likelihood.log - new_top) * likelihood.factor);
+        const Real keep = quick_exp(top - new_top);
         sums.add(keep, weight);
         total = hn::MulAdd(total, keep, weight);
         top = new_top;
@@ -147,8 +150,74 @@ HWY_INLINE Real integrate(const Grid& grid, Sums sums, RealTile& llrs)
         on_grid = hn::AndNot(hn::And(grid.is_peaked, faded), hn::And(on_grid, more));
         other_side = likelihood.log;
     }
+    return {top, total};
+}
+
+/// The same for two phases at a time.
+HWY_INLINE Likelihood integrate(const Grid& grid, QuadrantErrors& errors)
+{
+    Real top = splat(std::numeric_limits<float>::lowest());
+    Real total = splat(0);
+    Mask on_grid = grid.needed > splat(0);
+    Complex offset = grid.half_step;
+    const Complex step = offset * offset;
+    for (Real left = grid.needed; !hn::AllFalse(floats, on_grid); left = left - splat(2)) {
+        const BothSides<Likelihood> sides = errors.weigh(offset, on_grid);
+        const BothSides<Mask> counts{on_grid, hn::And(on_grid, left > splat(1))};
+        const Real higher =
+            hn::IfThenElse(counts[1], hn::Max(sides[0].log, sides[1].log), sides[0].log);
+        const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, higher), top);
+        const auto weight = [&](size_t side) INLINE_LAMBDA {
+            return hn::IfThenElseZero(counts[side],
+                                      quick_exp(sides[side].log - new_top) * sides[side].factor);
+        };
+        const BothSides<Real> weights{weight(0), weight(1)};
+        const Real keep = quick_exp(top - new_top);
+        errors.add(keep, weights);
+        total = hn::MulAdd(total, keep, weights[0] + weights[1]);
+        top = new_top;
+
+        const Mask faded = hn::And(grid.is_peaked, higher < top - splat(negligible));
+        on_grid = hn::AndNot(faded, hn::And(on_grid, left > splat(2)));
+        offset = offset * step;
+    }
+    return {top, total};
+}
+
+template <unsigned Order>
+Likelihood any_llrs(const Tile& evidence,
+                    const RealTile& priors,
+                    PskLabels labels,
+                    size_t lane,
+                    const Grid& grid,
+                    RealTile& llrs)
+{
+    thread_local std::vector<Cell> cells;
+    cells.resize(4 * evidence.size() * Order);
+    DistanceSums<Order> sums(evidence, priors, labels, lane, cells.data());
+    const Likelihood likelihood = integrate(grid, sums);
     sums.write(llrs);
-    return top + quick_log(nonzero(total / hn::Max(grid.points, splat(1))));
+    return likelihood;
+}
+
+Likelihood quadrant_llrs(const Tile& evidence, size_t lane, const Grid& grid, RealTile& llrs)
+{
+    thread_local std::vector<QuadrantErrors::Symbol> symbols;
+    symbols.resize(evidence.size());
+    QuadrantErrors errors(evidence, lane, grid.centre, symbols.data());
+    const Likelihood likelihood = integrate(grid, errors);
+    const Mask failed = errors.write(likelihood.factor, lane, llrs);
+    if (hn::AllFalse(floats, failed))
+        return likelihood;
+
+    // Only those blocks take the other result, so that none depends on its neighbours.
+    RealTile others(llrs.size());
+    const Likelihood other = any_llrs<4>(evidence, {}, PskLabels::pilot, lane, grid, others);
+    for (size_t bit = 0; bit < llrs.size(); ++bit)
+        store(hn::IfThenElse(failed, load(others[bit], lane), load(llrs[bit], lane)), llrs[bit],
+              lane);
+    return {hn::IfThenElse(failed, other.log, likelihood.log),
+            hn::IfThenElse(failed, other.factor, likelihood.factor)};
 }
 
 template <unsigned Order>
@@ -158,20 +227,16 @@ void llrs_of_order(const Tile& evidence,
                    RealTile& llrs,
                    Lanes<float>* log_likelihoods)
 {
-    thread_local std::vector<Cell> cells;
-    cells.resize(4 * evidence.size() * Order);
     for (size_t lane = 0; lane < tile_width; lane += width) {
         Grid grid = grid_for<Order>(evidence, lane);
         if (priors.empty())
             grid = narrowed<Order>(grid, evidence, lane);
-        std::fill_n(cells.begin(), evidence.size() * Order, Cell{});
-        const Real log_likelihood =
-            Order == 4 && labels == PskLabels::pilot && priors.empty()
-                ? integrate(grid, QuadrantSums(evidence, lane, cells.data()), llrs)
-                : integrate(grid, DistanceSums<Order>(evidence, priors, labels, lane, cells.data()),
-                            llrs);
+        const Likelihood sum = Order == 4 && labels == PskLabels::pilot && priors.empty()
+                                   ? quadrant_llrs(evidence, lane, grid, llrs)
+                                   : any_llrs<Order>(evidence, priors, labels, lane, grid, llrs);
         if (log_likelihoods != nullptr)
-            store(log_likelihood, *log_likelihoods, lane);
+            store(sum.log + quick_log(nonzero(sum.factor / hn::Max(grid.points, splat(1)))),
+                  *log_likelihoods, lane);
     }
 }
 

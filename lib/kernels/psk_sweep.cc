@@ -9,6 +9,7 @@
 
 #include "kernels/psk_circle.h"
 #include "kernels/quadrant_proof.h"
+#include "kernels/quadrant_sweep.h"
 #include "numbers.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -12,7 +12,7 @@
 #define NONCOHERENT_QUADRANT_PROOF_H
 #endif
 
-#include "kernels/quadrant_sweep.h"
+#include "kernels/quadrants.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {

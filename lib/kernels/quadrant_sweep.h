@@ -11,6 +11,7 @@
 #define NONCOHERENT_QUADRANT_SWEEP_H
 #endif
 
+#include "kernels/quadrants.h"
 #include "kernels/sort.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,19 +28,6 @@ constexpr float whole_size = (1 << 23) - 1;
 HWY_INLINE Index whole_bits(Real value, Real scale)
 {
     return hn::BitCast(ints, hn::MulAdd(value, scale, splat(1 << 23)));
-}
-
-/// -1 in the second and the fourth quadrant, where folding makes the parts change places.
-HWY_INLINE Index is_odd(Complex sample)
-{
-    return hn::BroadcastSignBit(hn::BitCast(ints, hn::Xor(sample.re, sample.im)));
-}
-
-/// Only the differences of two count, modulo 4.
-HWY_INLINE Index quadrant_of(Complex sample)
-{
-    const Index is_lower = hn::BroadcastSignBit(hn::BitCast(ints, sample.im));
-    return is_lower + is_lower - is_odd(sample);
 }
 
 template <size_t Padded>
@@ -99,8 +87,7 @@ HWY_NOINLINE void sweep_quadrants(const Tile& samples, IndexTile& symbols)
 #pragma GCC unroll 16
         for (size_t m = 0; m < count; ++m) {
             const Complex sample = load(rows[m], lane);
-            const Real im = hn::IfThenElse(hn::MaskFromVec(hn::BitCast(floats, is_odd(sample))),
-                                           hn::Abs(sample.re), hn::Abs(sample.im));
+            const Real im = into_first(sample).im;
             sizes[m] = taxicab(sample);
             keys[m] = hn::ShiftLeft<half_bits>(whole_bits(im / nonzero(sizes[m]), splat(last_key)));
             store(quadrant_of(sample), decided[m], lane);

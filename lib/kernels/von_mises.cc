@@ -18,7 +18,7 @@ HWY_INLINE Real scaled_bessel_i0(Real x)
     const Real root = hn::Sqrt(hn::Sqrt(hn::MulAdd(squared, splat(0.25F), splat(1))));
     const Real ratio = hn::MulAdd(squared, splat(0.24273F), splat(1)) /
                        hn::MulAdd(squared, splat(0.43023F), splat(1));
-    return hn::MulAdd(decay(x * splat(-2)), splat(0.5F), splat(0.5F)) * ratio / root;
+    return hn::MulAdd(quick_exp(x * splat(-2)), splat(0.5F), splat(0.5F)) * ratio / root;
 }
 
 } // namespace

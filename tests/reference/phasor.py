@@ -39,6 +39,21 @@ def llrs(matrix, bits, codewords, blocks, noise_var, amplitude):
     return np.transpose(ratios).ravel()
 
 
+def four_psk_llrs(evidence, points=720):
+    """Of one block too long to enumerate, by a fine grid over a whole turn of the phase.
+
+    Phasor x at phase t has the likelihood exp(Re(evidence conj(x exp(j t)))), and the first is 1.
+    """
+    turns = np.exp(-2j * np.pi * np.arange(points) / points)
+    # By phase, phasor and symbol. The symbols have the labels 00, 01, 11 and 10.
+    fits = (turns[:, None, None] * evidence[:, None] * np.array([1, -1j, -1, 1j])).real
+    any_symbol = np.logaddexp.reduce(fits[:, 1:], axis=2, keepdims=True)
+    others = fits[:, :1, :1] + any_symbol.sum(axis=1, keepdims=True) - any_symbol
+    a, b, c, d = special.logsumexp(others + fits[:, 1:], axis=0).T
+    high, low = np.logaddexp(c, d) - np.logaddexp(a, b), np.logaddexp(b, c) - np.logaddexp(a, d)
+    return np.transpose([high, low]).ravel()
+
+
 def iterate(projected, order, rounds):
     """Rule (39) for one block. Returns the phasors."""
     alphabet = np.exp(2j * np.pi * np.arange(order) / order)
