@@ -36,6 +36,16 @@ constexpr T square(T value)
     return value * value;
 }
 
+/// As std::any_of, but it tests every value, and so becomes vector code.
+template <class Test>
+bool holds_for_any(const float* values, size_t count, Test test)
+{
+    int holds = 0;
+    for (size_t n = 0; n < count; ++n)
+        holds |= test(values[n]) ? -1 : 0;
+    return holds != 0;
+}
+
 inline double sinc(double t) { return t == 0 ? 1 : std::sin(pi * t) / (pi * t); }
 
 /// The whole number nearest to `value`, without the library call that std::round costs.

@@ -130,7 +130,7 @@ void Propagation::disperse()
     past_.insert(past_.end(), samples_.begin(), samples_.end());
     past_.resize(kept + count + kernels::overhang);
     samples_.resize(count + kernels::overhang);
-    kernels::correlate(&past_[kept + 1 - taps_.size()], count, taps_, 1, samples_.data());
+    kernels::correlate(&past_[kept + 1 - taps_.size()], count, taps_, samples_.data());
     samples_.resize(count);
     past_.erase(past_.begin(), past_.begin() + static_cast<ptrdiff_t>(count));
     past_.resize(kept);

@@ -109,8 +109,10 @@ private:
         const double jitter = settings_.phase_noise * std::sqrt(2 / settings_.sps);
         if (cycles + drifted_ == 0 && drift == 0 && jitter == 0) {
             const gr_complex steady(gain * carrier_);
-            for (size_t n = 0; n < count; ++n)
-                samples[n] = in[n] * steady;
+            if (steady == 1.0F)
+                std::copy_n(in, count, samples);
+            else
+                std::transform(in, in + count, samples, [&](gr_complex x) { return x * steady; });
             return;
         }
         gr_complexd step = std::polar(1.0, two_pi * (cycles + drifted_));

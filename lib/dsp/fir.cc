@@ -31,7 +31,7 @@ void Fir::add_to(const gr_complex* in, size_t count, gr_complex* out) const
         return;
     thread_local Samples filtered;
     filtered.resize(std::max(filtered.size(), count + kernels::overhang));
-    kernels::correlate(padded(in, count, reach()) + first, count, taps, 1, filtered.data());
+    kernels::correlate(padded(in, count, reach()) + first, count, taps, filtered.data());
     std::transform(out, out + count, filtered.data(), out, std::plus<>());
 }
 
@@ -58,7 +58,7 @@ Samples cross_correlation(const gr_complex* in, const gr_complex* known, size_t 
     Samples taps(count);
     std::transform(known, known + count, taps.begin(), [](gr_complex x) { return std::conj(x); });
     Samples sums(2 * reach + 1 + kernels::overhang);
-    kernels::correlate(padded(in, count, reach) - reach, 2 * reach + 1, taps, 1, sums.data());
+    kernels::correlate(padded(in, count, reach) - reach, 2 * reach + 1, taps, sums.data());
     sums.resize(2 * reach + 1);
     return sums;
 }

@@ -23,10 +23,12 @@ kernels::FilterBank low_pass(double widening)
             }};
 }
 
+double checked_step(double step) { return checked_range("a change of rate", step, 1e-4, 1e4); }
+
 } // namespace
 
 Resampler::Resampler(double nominal_step)
-    : filter_(low_pass(std::max(checked_range("a change of rate", nominal_step, 1e-4, 1e4), 1.0))),
+    : filter_(low_pass(std::max(checked_step(nominal_step), 1.0))),
       recent_(2 * delay())
 {
 }
@@ -41,7 +43,7 @@ const Samples& Resampler::process(const gr_complex* in, size_t count, double ste
     const kernels::FinePosition length = static_cast<int64_t>(count) * kernels::fine_sample;
     const kernels::FinePosition end =
         length - kernels::fine_sample / static_cast<int64_t>(2 * filter_.phases());
-    const kernels::FinePosition fine_step = kernels::to_fine(step);
+    const kernels::FinePosition fine_step = kernels::to_fine(checked_step(step));
     const size_t made = end > position_ ? divide_up(end - position_, fine_step) : 0;
     resampled_.resize(made + kernels::overhang);
     kernels::filter_at(filter_, &recent_[delay()], position_, fine_step, made, resampled_.data());
@@ -57,9 +59,9 @@ Samples delayed(const gr_complex* in, size_t count, double delay, size_t length)
     static const kernels::FilterBank filter = low_pass(1);
     const double whole = std::ceil(checked_range(
         "delay", delay, 0.0, static_cast<double>(length) - static_cast<double>(count)));
-    Samples padded(length + 2 * filter.reach() + kernels::overhang);
+    Samples padded(length + 2 * filter.reach() + kernels::overhang, 0.0F);
     std::copy_n(in, count, &padded[filter.reach() + static_cast<size_t>(whole)]);
-    Samples out(length + kernels::overhang);
+    Samples out(length + kernels::overhang, 0.0F);
     kernels::filter_at(filter, &padded[filter.reach()], kernels::to_fine(whole - delay),
                        kernels::fine_sample, length, out.data());
     out.resize(length);

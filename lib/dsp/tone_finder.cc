@@ -124,7 +124,7 @@ std::vector<Tone> find_tones(const gr_complex* samples, size_t count)
         const float least = std::max(
             least_prominence / 2 / side * std::min(sums[group - 1], sums[group + 1]), negligible);
         const float* bins = powers + (group - 1) * side;
-        if (std::count_if(bins, bins + side, [&](float power) { return power > least; }) == 0)
+        if (!holds_for_any(bins, side, [&](float power) { return power > least; }))
             continue;
         for (size_t bin = (group - 1) * side; bin < group * side; ++bin) {
             const float* top = powers + bin;

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -16,18 +17,24 @@ void for_each_interleaved(size_t length, Visit visit)
     size_t step = length * 382 / 1000;
     while (std::gcd(step, length) != 1)
         ++step;
-    // Four places advance side by side, since each step must wait for the one before.
-    constexpr size_t ways = 4;
-    const size_t stride = ways * step % std::max<size_t>(length, 1);
-    std::array<size_t, ways> places{};
-    for (size_t way = 1; way < std::min(ways, length); ++way)
-        places[way] = way * step % length;
+    const auto wrap = static_cast<int32_t>(length);
+    const auto moved = [wrap](int32_t place, int32_t by) {
+        const int32_t beyond = place + (by - wrap);
+        return beyond < 0 ? beyond + wrap : beyond;
+    };
+    // So many places advance side by side, which becomes vector code.
+    constexpr size_t ways = 32;
+    std::array<int32_t, ways> places;
+    int32_t stride = 0;
+    for (int32_t& place : places)
+        place = std::exchange(stride, moved(stride, static_cast<int32_t>(step)));
     size_t bit = 0;
     for (; bit + ways <= length; bit += ways) {
-        for (size_t way = 0; way < ways; ++way) {
+#pragma GCC unroll 8
+        for (size_t way = 0; way < ways; ++way)
             visit(bit + way, places[way]);
-            places[way] = std::min(places[way] + stride, places[way] + stride - length);
-        }
+        for (int32_t& place : places)
+            place = moved(place, stride);
     }
     for (size_t way = 0; bit + way < length; ++way)
         visit(bit + way, places[way]);

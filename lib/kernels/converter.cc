@@ -40,6 +40,14 @@ Totals totals_of(const float* parts, size_t count)
     return totals;
 }
 
+bool has_nan(const float* parts, size_t count)
+{
+    Mask found = hn::FirstN(floats, 0);
+    for (size_t n = 0; n < count; n += width)
+        found = hn::Or(found, hn::IsNaN(load_up_to(parts + n, count - n)));
+    return !hn::AllFalse(floats, found);
+}
+
 void to_shorts(const float* parts, size_t count, int16_t* shorts)
 {
     for (size_t n = 0; n < count; n += width) {
@@ -65,6 +73,9 @@ Totals totals_of(const float* parts, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(totals_of)(parts, count);
 }
+
+HWY_EXPORT(has_nan);
+bool has_nan(const float* parts, size_t count) { return HWY_DYNAMIC_DISPATCH(has_nan)(parts, count); }
 
 HWY_EXPORT(to_shorts);
 void to_shorts(const float* parts, size_t count, int16_t* shorts)

@@ -19,6 +19,8 @@ struct Totals {
 
 NONCOHERENT_API Totals totals_of(const float* parts, size_t count);
 
+NONCOHERENT_API bool has_nan(const float* parts, size_t count);
+
 /// Rounded to the nearest, and limited to the range. A full scale of 1 becomes 32768.
 NONCOHERENT_API void to_shorts(const float* parts, size_t count, int16_t* shorts);
 NONCOHERENT_API void from_shorts(const int16_t* shorts, size_t count, float* parts);

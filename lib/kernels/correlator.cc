@@ -18,9 +18,7 @@ constexpr size_t lanes = hn::MaxLanes(bytes);
 HWY_INLINE void store_rounded(Real value, int8_t* out)
 {
     const hn::Rebind<int8_t, FloatTag> narrow;
-    const Index whole =
-        hn::BitCast(ints, value + splat(rounder)) - hn::BitCast(ints, splat(rounder));
-    hn::StoreU(hn::DemoteTo(narrow, whole), narrow, out);
+    hn::StoreU(hn::DemoteTo(narrow, small_whole(value)), narrow, out);
 }
 
 HWY_INLINE Complex load(Directions in, size_t place)

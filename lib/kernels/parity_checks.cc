@@ -167,10 +167,9 @@ void to_beliefs(const float* llrs, size_t count, Belief* beliefs)
 {
     const hn::Rebind<Belief, FloatTag> shorts;
     for (size_t n = 0; n < count; n += width) {
-        const Real llr = limited(load_up_to(llrs + n, count - n));
-        const Real steps = hn::CopySign(hn::Ceil(hn::Abs(llr) * splat(belief_steps)), hn::Neg(llr));
-        store_up_to(hn::DemoteTo(shorts, hn::ConvertTo(ints, steps)), shorts, count - n,
-                    beliefs + n);
+        const Real exact = limited(load_up_to(llrs + n, count - n)) * splat(-belief_steps);
+        const Real steps = hn::CopySignToAbs(hn::Ceil(hn::Abs(exact)), exact);
+        store_up_to(hn::DemoteTo(shorts, small_whole(steps)), shorts, count - n, beliefs + n);
     }
 }
 

@@ -37,6 +37,12 @@ HWY_INLINE Index splat_index(int32_t value) { return hn::Set(ints, value); }
 /// Adding this rounds to a whole number, which then stands in the lowest bits.
 constexpr float rounder = 3 << 22;
 
+/// The nearest whole number to a value under 2^22, without the checks of a conversion.
+HWY_INLINE Index small_whole(Real value)
+{
+    return hn::BitCast(ints, value + splat(rounder)) - hn::BitCast(ints, splat(rounder));
+}
+
 /// Keeps a divisor off zero.
 HWY_INLINE Real nonzero(Real value)
 {
@@ -209,6 +215,39 @@ HWY_INLINE gr_complex sum_of(Complex lanes) { return {sum_of(lanes.re), sum_of(l
 HWY_INLINE void store_samples(Complex value, gr_complex* samples)
 {
     hn::StoreInterleaved2(value.re, value.im, floats, reinterpret_cast<float*>(samples));
+}
+
+/// Turns two vectors of samples into their real and imaginary parts, or back. The lanes then hold
+/// samples of the two in turn, which needs half the shuffles of keeping their order.
+HWY_INLINE Complex swap_parts(Real low, Real high)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return {low, high};
+#else
+    return {hn::OddEven(hn::DupEven(high), low), hn::OddEven(high, hn::DupOdd(low))};
+#endif
+}
+
+/// `width` consecutive samples, of which each lane has the one at `shuffled_places`.
+HWY_INLINE Complex load_shuffled(const gr_complex* samples)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    return swap_parts(hn::LoadU(floats, parts), hn::LoadU(floats, parts + width));
+}
+
+HWY_INLINE void store_shuffled(Complex value, gr_complex* samples)
+{
+    auto* parts = reinterpret_cast<float*>(samples);
+    const auto [low, high] = swap_parts(value.re, value.im);
+    hn::StoreU(low, floats, parts);
+    hn::StoreU(high, floats, parts + width);
+}
+
+HWY_INLINE Real shuffled_places()
+{
+    const Index lanes = hn::Iota(ints, 0);
+    const Index is_odd = hn::Neg(hn::And(lanes, splat_index(1)));
+    return hn::ConvertTo(floats, hn::ShiftRight<1>(lanes) + hn::And(is_odd, splat_index(width / 2)));
 }
 
 /// The factor that brings a block's summed size to 1, so that its squares fit a float.

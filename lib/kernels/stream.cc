@@ -153,6 +153,36 @@ HWY_INLINE void filter_every_sample(Window window, size_t count, float* out)
     }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// For `width / 2` outputs, from `Sums` partial sums. It adds up in the order of `filter_vector`,
+/// so that both round alike.
+template <size_t Taps, size_t Sums = width / 2>
+HWY_INLINE Real sum_of_taps(const float* taps, const float* parts, size_t first_tap = 0)
+{
+    if constexpr (Sums > 1) {
+        return sum_of_taps<Taps, Sums / 2>(taps, parts, first_tap) +
+               sum_of_taps<Taps, Sums / 2>(taps, parts, first_tap + Sums / 2);
+    } else {
+        Real sum = splat(0);
+#pragma GCC unroll 16
+        for (size_t tap = first_tap; tap < Taps; tap += width / 2)
+            sum = hn::MulAdd(splat(taps[2 * tap]), hn::LoadU(floats, parts + 2 * tap), sum);
+        return sum;
+    }
+}
+
+/// With two outputs for every sample, each of them keeps its phase of the filter.
+template <size_t Taps>
+HWY_INLINE void filter_twice_a_sample(Window even, Window odd, size_t count, gr_complex* out)
+{
+    const hn::Repartition<double, FloatTag> samples;
+    for (size_t n = 0; n < count; n += width)
+        hn::StoreInterleaved2(hn::BitCast(samples, sum_of_taps<Taps>(even.taps, even.parts + n)),
+                              hn::BitCast(samples, sum_of_taps<Taps>(odd.taps, odd.parts + n)),
+                              samples, reinterpret_cast<double*>(out + n));
+}
+#endif
+
 } // namespace
 
 void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* out)
@@ -173,14 +203,14 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
 
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
-    Real index = hn::Iota(floats, 0);
+    Real index = shuffled_places();
     const Real angles = index * splat(static_cast<float>(mixer.radians_per_sample));
     Complex gain = Complex{hn::Cos(floats, angles), hn::Sin(floats, angles)} * splat(mixer.gain);
     const Complex advance = splat(turn(mixer.radians_per_sample * width));
     const Complex offset = splat(mixer.offset);
     const Complex slope = splat(mixer.slope);
     for (size_t n = 0; n < count; n += width) {
-        store_samples((load_samples(in + n) - mul_add(slope, index, offset)) * gain, out + n);
+        store_shuffled((load_shuffled(in + n) - mul_add(slope, index, offset)) * gain, out + n);
         gain = gain * advance;
         index = index + splat(static_cast<float>(width));
     }
@@ -189,9 +219,9 @@ void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_comple
 void times_ramp(
     const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out)
 {
-    Real index = hn::Iota(floats, 0);
+    Real index = shuffled_places();
     for (size_t n = 0; n < count; n += width, index = index + splat(float{width}))
-        store_samples(load_samples(carrier + n) * mul_add(splat(slope), index, splat(offset)),
+        store_shuffled(load_shuffled(carrier + n) * mul_add(splat(slope), index, splat(offset)),
                       out + n);
 }
 
@@ -202,14 +232,13 @@ void over_carrier(const gr_complex* in,
                   gr_complex* out)
 {
     for (size_t n = 0; n < count; n += width)
-        store_samples(times_conj(load_samples(in + n) - splat(offset), load_samples(carrier + n)),
+        store_shuffled(times_conj(load_shuffled(in + n) - splat(offset), load_shuffled(carrier + n)),
                       out + n);
 }
 
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
-               size_t spacing,
                gr_complex* out)
 {
     // The parts stay in turn until the end, and are weighed by each part of the taps.
@@ -225,12 +254,12 @@ void correlate(const gr_complex* in,
                 by_re[i] = hn::MulAdd(values, splat(tap.real()), by_re[i]);
                 by_im[i] = hn::MulAdd(values, splat(tap.imag()), by_im[i]);
             }
-            parts += 2 * spacing;
+            parts += 2;
         }
         for (size_t i = 0; i < vectors; i += 2) {
-            const Complex straight = unzip(by_re[i], by_re[i + 1]);
-            const Complex turned = unzip(by_im[i], by_im[i + 1]);
-            store_samples({straight.re - turned.im, straight.im + turned.re},
+            const Complex straight = swap_parts(by_re[i], by_re[i + 1]);
+            const Complex turned = swap_parts(by_im[i], by_im[i + 1]);
+            store_shuffled({straight.re - turned.im, straight.im + turned.re},
                           out + n + i / 2 * width);
         }
     }
@@ -248,6 +277,12 @@ void filter_at(const FilterBank& bank,
     constexpr size_t fractional_delay = 32;
     const Windows windows(bank, in);
     auto* parts = reinterpret_cast<float*>(out);
+#if HWY_TARGET != HWY_SCALAR
+    constexpr size_t shaping_taps = 12;
+    if (2 * bank.reach() == shaping_taps && 2 * step == fine_sample)
+        return filter_twice_a_sample<shaping_taps>(windows.at(first), windows.at(first + step),
+                                                   count, out);
+#endif
     if (bank.stride() == fractional_delay && step == fine_sample)
         filter_every_sample<fractional_delay>(windows.at(first), count, parts);
     else if (bank.stride() != two_samples_a_symbol)
@@ -311,10 +346,9 @@ HWY_EXPORT(correlate);
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
-               size_t spacing,
                gr_complex* out)
 {
-    HWY_DYNAMIC_DISPATCH(correlate)(in, count, taps, spacing, out);
+    HWY_DYNAMIC_DISPATCH(correlate)(in, count, taps, out);
 }
 
 HWY_EXPORT(filter_at);

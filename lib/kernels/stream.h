@@ -36,11 +36,10 @@ void over_carrier(const gr_complex* in,
                   const gr_complex* carrier,
                   gr_complex* out);
 
-/// out[n] = the sum of taps[k] * in[n + k * spacing]
+/// out[n] = the sum of taps[k] * in[n + k]
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
-               size_t spacing,
                gr_complex* out);
 
 /// Each run of `run_len` samples is added up. These are the sum and the energy of the results.

@@ -29,6 +29,8 @@ struct CodeBlock {
     CodeBlock(const BaseGraph& graph, size_t info_bits, size_t sent_bits);
 
     size_t codeword_bits() const { return first_parity + layers.size() * lifting; }
+    /// The first two runs are the information and the parity.
+    bool repeats_bits() const { return runs.size() > 2; }
 
     size_t info_bits;
     size_t sent_bits;

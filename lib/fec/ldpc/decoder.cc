@@ -18,11 +18,16 @@ constexpr Belief known_zero = INT16_MAX - most_checks_of_a_bit * kernels::surest
 /// Undoes the rate matching: repeated bits add up, and punctured ones are unknown.
 std::vector<Belief> channel_beliefs(const CodeBlock& block, const float* llrs)
 {
-    Llrs sums(block.codeword_bits());
-    for (const Run& run : block.runs)
-        kernels::add_limited(llrs + run.in_sent, run.length, sums.data() + run.in_codeword);
-    std::vector<Belief> beliefs(sums.size());
-    kernels::to_beliefs(sums.data(), sums.size(), beliefs.data());
+    std::vector<Belief> beliefs(block.codeword_bits());
+    if (block.repeats_bits()) {
+        Llrs sums(beliefs.size());
+        for (const Run& run : block.runs)
+            kernels::add_limited(llrs + run.in_sent, run.length, &sums[run.in_codeword]);
+        kernels::to_beliefs(sums.data(), sums.size(), beliefs.data());
+    } else {
+        for (const Run& run : block.runs)
+            kernels::to_beliefs(llrs + run.in_sent, run.length, &beliefs[run.in_codeword]);
+    }
     std::fill(&beliefs[block.info_bits], &beliefs[block.first_parity], known_zero);
     return beliefs;
 }
@@ -33,13 +38,13 @@ LayeredDecoder::LayeredDecoder(const CodeBlock& block, bool may_hurry)
     : block_(block), may_hurry_(may_hurry), columns_(block.codeword_bits() / block.lifting)
 {
     const size_t ring = kernels::padded_checks(kernels::ring_size(block.lifting));
-    rings_.resize(2 * ring * columns_.size());
+    rings_ = AlignedBeliefs(2 * ring * columns_.size());
     for (size_t column = 0; column < columns_.size(); ++column)
         columns_[column] = {2 * column * ring, (2 * column + 1) * ring};
     size_t edges = 0;
     for (const Layer& layer : block.layers)
         edges += layer.size();
-    messages_.resize(edges * kernels::padded_checks(block.lifting));
+    messages_ = AlignedBeliefs(edges * kernels::padded_checks(block.lifting));
 }
 
 bool LayeredDecoder::decode(const float* llrs, int most_iterations)
@@ -48,15 +53,14 @@ bool LayeredDecoder::decode(const float* llrs, int most_iterations)
         return true;
     const std::vector<Belief> before = std::exchange(channel_, channel_beliefs(block_, llrs));
     if (before.empty()) {
-        set_beliefs(channel_);
+        restart();
         if (may_hurry_ && is_easy()) {
             // Twice what such a word mostly takes.
             constexpr int quick_iterations = 10;
             has_converged_ = iterate(kernels::CheckRule::offset_min_sum, quick_iterations);
             if (has_converged_)
                 return true;
-            set_beliefs(channel_);
-            std::fill(messages_.begin(), messages_.end(), 0);
+            restart();
         }
     } else {
         std::vector<Belief> changed = beliefs();
@@ -66,6 +70,12 @@ bool LayeredDecoder::decode(const float* llrs, int most_iterations)
     }
     has_converged_ = iterate(kernels::CheckRule::sum_product, most_iterations);
     return has_converged_;
+}
+
+void LayeredDecoder::restart()
+{
+    set_beliefs(channel_);
+    std::fill_n(messages_.data(), messages_.size(), 0);
 }
 
 /// Whether the channel tells much more than the message holds.
@@ -112,7 +122,7 @@ bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
             for (size_t bit = 0; bit < layer.size(); ++bit) {
                 Column& column = columns_[layer[bit].column];
                 column = {column.spare_ring, column.ring, layer[bit].shift};
-                checks.updated[bit] = &rings_[column.ring];
+                checks.updated[bit] = rings_.data() + column.ring;
             }
             kernels::update_checks(checks, rule, messages);
             messages += layer.size() * kernels::padded_checks(block_.lifting);
@@ -127,8 +137,8 @@ bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
 
 const Belief* LayeredDecoder::from(size_t column, size_t bit) const
 {
-    const auto [ring, spare_ring, rotation] = columns_[column];
-    return &rings_[ring + bit + (bit < rotation ? block_.lifting : 0) - rotation];
+    const auto& [ring, spare_ring, rotation] = columns_[column];
+    return rings_.data() + ring + bit + (bit < rotation ? block_.lifting : 0) - rotation;
 }
 
 kernels::CheckLayer LayeredDecoder::rotated_for(const Layer& layer) const
@@ -157,7 +167,7 @@ void LayeredDecoder::set_beliefs(const std::vector<Belief>& beliefs)
         columns_[column].rotation = 0;
         for (size_t first = 0; first < size; first += lifting)
             std::copy_n(&beliefs[column * lifting], std::min(lifting, size - first),
-                        &rings_[columns_[column].ring + first]);
+                        rings_.data() + columns_[column].ring + first);
     }
 }
 

@@ -6,6 +6,29 @@
 
 namespace gr::noncoherent::ldpc {
 
+/// Memory that starts a cache line. It is not cleared, which would slow an easy word down.
+class AlignedBeliefs
+{
+public:
+    /// `count` is a multiple of `checks_at_once`.
+    explicit AlignedBeliefs(size_t count = 0) : lines_(count / kernels::checks_at_once) {}
+
+    size_t size() const { return lines_.size() * kernels::checks_at_once; }
+    kernels::Belief* data() { return reinterpret_cast<kernels::Belief*>(lines_.data()); }
+    const kernels::Belief* data() const
+    {
+        return reinterpret_cast<const kernels::Belief*>(lines_.data());
+    }
+
+private:
+    struct alignas(kernels::checks_at_once * sizeof(kernels::Belief)) Line {
+        Line() {} // NOLINT: with a default constructor, the vector would clear it
+        std::array<kernels::Belief, kernels::checks_at_once> beliefs;
+    };
+
+    std::vector<Line> lines_;
+};
+
 /// For one received word. LLRs are of the block's sent bits, positive for 1, and NaN counts as 0.
 class LayeredDecoder
 {
@@ -33,6 +56,8 @@ private:
         size_t rotation = 0;
     };
 
+    /// Forgets what the checks have said.
+    void restart();
     bool is_easy() const;
     bool iterate(kernels::CheckRule rule, int most_iterations);
     /// The column's beliefs from this bit on, and round.
@@ -48,9 +73,9 @@ private:
     std::vector<Belief> channel_;
     /// That plus all that its checks say.
     std::vector<Column> columns_;
-    std::vector<Belief> rings_;
+    AlignedBeliefs rings_;
     /// What each check last told each of its bits.
-    std::vector<Belief> messages_;
+    AlignedBeliefs messages_;
 };
 
 } // namespace gr::noncoherent::ldpc

@@ -1,6 +1,8 @@
 // Chooses the base graph, and cuts a long message into code blocks.
 #include "fec/ldpc/segments.h"
 
+#include "numbers.h"
+
 #include "fec/ldpc/encoder.h"
 
 namespace gr::noncoherent::ldpc {

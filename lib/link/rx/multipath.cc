@@ -165,7 +165,7 @@ public:
     {
         const size_t count = trust.size();
         for (const int phase : {1, 0}) {
-            model_.assign(count, 0);
+            model_ = Samples(count, 0.0F);
             model_of(response, phase).add_to(sent.data(), count, model_.data());
             const gr_complex* received = halves.antennas[2 * antenna + phase].data();
             for (size_t n = 0; n < count; ++n)

@@ -59,7 +59,7 @@ std::optional<Peak> WordSearch::near(
     const auto least = static_cast<float>(least_word_power(paths) *
                                           static_cast<double>(paths * layout_.preamble_len));
     if (evidence == Evidence::weak &&
-        std::count_if(all.begin(), all.end(), [&](float power) { return power > least; }) == 0)
+        !holds_for_any(all.data(), all.size(), [&](float power) { return power > least; }))
         return std::nullopt;
 
     std::vector<std::pair<float, Peak>> peaks;

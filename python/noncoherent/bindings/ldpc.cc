@@ -1,5 +1,6 @@
 // Binds the LDPC code, and its definitions for gr-fec.
 #include "array_calls.h"
+#include "kernels/converter.h"
 
 #include <gnuradio/noncoherent/ldpc.h>
 #include <gnuradio/noncoherent/ldpc_definitions.h>
@@ -31,7 +32,7 @@ Array<float> checked_llrs(const py::object& llrs)
     Array<float> values(given);
     const float* end = values.data() + values.size();
     const auto is_nan = [](float llr) { return std::isnan(llr); };
-    if (std::count_if(values.data(), end, is_nan) > 0) // which becomes vector code
+    if (kernels::has_nan(values.data(), values.size()))
         refuse("llrs must be numbers, but item {} is NaN",
                std::find_if(values.data(), end, is_nan) - values.data());
     return values;

@@ -36,7 +36,7 @@ _FRONT_END = ("clock_ppm", "iq_gain_db", "iq_phase", "clip", "adc_bits")
 _PATHS = ("settling", "settling_time", "echo", "echo_delay", "delay_spread")
 _UPSETS = ("collision_interval", "collision_len", "gain_step_db", "gain_step_interval", "mirror")
 # A bare modem has nothing that could deal with these.
-LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_UPSETS)
+_LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_UPSETS)
 _WIDEST_TONE = 0.4
 
 
@@ -151,6 +151,11 @@ class Channel:
         a chunk would not be independent, and a rate would depend on the chunk's length."""
         return self.turns_phase or self._dc_moves
 
+    @functools.cached_property
+    def link_faults(self) -> list[str]:
+        """The settings that only a link can meet. `carry` draws those once a call."""
+        return [name for name in self.changed() if name in _LINKS_ONLY]
+
     @property
     def _has_carrier(self) -> bool:
         return self.phase == "random" or bool(self.cfo or self.cfo_drift) or self._has_random_offset
@@ -162,11 +167,6 @@ class Channel:
     @property
     def _dc_moves(self) -> bool:
         return bool(self.dc_drift or self.dc_step_interval)
-
-    @property
-    def _has_only_random_phase(self) -> bool:
-        moves = self.cfo or self.cfo_drift or self._has_random_offset or self._dc_moves
-        return self.phase == "random" and not moves
 
     @functools.cached_property
     def _radio_faults(self) -> dict[str, Any]:
@@ -186,10 +186,7 @@ class Channel:
         """From shape (tx antennas, time) to (rx antennas, time), with a draw each `draw_len`."""
         length = sent.shape[1]
         paths = self._dispersed(self._paths(sent, draw_len, sps, rng), sps, rng)
-        phase = self._steady_phase
-        if length == draw_len and self._has_only_random_phase:  # which the front end turns for free
-            phase = 2 * math.pi * rng.random()
-        elif self._has_carrier or self._dc_moves:
+        if self._has_carrier or self._dc_moves:
             if length % draw_len:
                 paths = np.pad(paths, ((0, 0), (0, -length % draw_len)))
             draws = paths.reshape(len(paths), -1, draw_len)
@@ -199,7 +196,7 @@ class Channel:
             paths = draws.reshape(len(paths), -1)[:, :length]
         radio: dict[str, Any] = self._radio_faults | {
             "sps": sps,
-            "phase": phase,
+            "phase": self._steady_phase,
             "noise_var": noise_var,
         }
         radio["dc"] = 0 if self._dc_moves else 10 ** (self.dc / 20)

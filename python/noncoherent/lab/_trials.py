@@ -1,9 +1,8 @@
 """One chunk of simulation, for a bare modem, a modem with a code, or a whole link."""
 
 import functools
-from bisect import bisect
 from collections.abc import Iterator
-from itertools import accumulate, chain
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -21,7 +20,7 @@ from .._native import (
     SpaceTimeModem,
     delayed,
 )
-from ._channel import LINKS_ONLY, Channel
+from ._channel import Channel
 from ._counts import Counts, Tally
 from ._subjects import Codewords, Packets, subject
 
@@ -54,9 +53,8 @@ class _ModemTrials:
     """A draw starts with spare blocks, which stand for a differential modem's reference."""
 
     def __init__(self, modem: Modem, channel: Channel) -> None:
-        for name in channel.changed():
-            if name in LINKS_ONLY:
-                raise ValueError(f"{name} needs a link, and {modem} is a bare modem")
+        if faults := channel.link_faults:
+            raise ValueError(f"{faults[0]} needs a link, and {modem} is a bare modem")
         modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
         self._modem, self._channel = modem, channel
         self.spare = -(-modem.reference_len // modem.block_len)
@@ -180,30 +178,32 @@ class _LinkTrials:
         # What is not heard at all is taken as zeros, so half its bits are wrong.
         decided = np.zeros_like(sent)
         lost = np.ones(draws, bool)
-        bursts = [self._delayed(np.atleast_2d(self._link.transmit(row)), rng) for row in sent]
-        heard = [
-            self._channel.carry(b, self.draw_len, self._link.sps, noise_var, rng) for b in bursts
-        ]
-        for draw, packet in self._packets_in(heard):
+        for draw, packet in self._packets_from(sent, noise_var, rng):
             if lost[draw] and len(packet.payload) == self._size:
                 decided[draw] = np.frombuffer(packet.payload, np.uint8)
                 lost[draw] = not packet.crc_ok or packet.payload != sent[draw].tobytes()
         return _byte_counts(sent ^ decided, lost)
 
-    def _packets_in(self, heard: list[Samples]) -> Iterator[tuple[int, Packet]]:
-        """Each with its draw. A receiver remembers only tones, so without one it hears them all."""
-        in_a_row = 1 if "tone" in self._channel.changed() else len(heard)
-        for first in range(0, len(heard), in_a_row):
-            draws = heard[first : first + in_a_row]
+    def _packets_from(
+        self, sent: NDArray[np.uint8], noise_var: float, rng: np.random.Generator
+    ) -> Iterator[tuple[int, Packet]]:
+        """Each with its draw. Draws share a stream, unless a fault would run on into the next."""
+        in_a_row = 1 if self._channel.link_faults else len(sent)
+        for first in range(0, len(sent), in_a_row):
+            stream = self._stream_of(sent[first : first + in_a_row], rng)
+            heard = self._channel.carry(stream, self.draw_len, self._link.sps, noise_var, rng)
             receiver = Receiver(self._link, self._channel.rx_antennas, keep_damaged=True)
-            ends = list(accumulate(draw.shape[1] for draw in draws))
-            for packet in chain(*map(receiver.push, draws), receiver.flush()):
-                yield first + bisect(ends, packet.start), packet
+            for packet in chain(receiver.push(heard), receiver.flush()):
+                yield first + min(max(int(packet.start) // self.draw_len, 0), in_a_row - 1), packet
 
-    def _delayed(self, burst: Samples, rng: np.random.Generator) -> Samples:
-        """Between spans of quiet, at a time that is no whole number of samples."""
-        delay = self._QUIET_SYMBOLS * self._link.sps * rng.uniform(0.5, 1.5)
-        return np.array([delayed(antenna, delay, self.draw_len) for antenna in burst])
+    def _stream_of(self, payloads: NDArray[np.uint8], rng: np.random.Generator) -> Samples:
+        """Each burst lies between spans of quiet, at a time that is no whole number of samples."""
+        delays = self._QUIET_SYMBOLS * self._link.sps * rng.uniform(0.5, 1.5, len(payloads))
+        stream = np.empty((self._link.tx_antennas, len(payloads), self.draw_len), np.complex64)
+        for draw, (payload, delay) in enumerate(zip(payloads, delays, strict=True)):
+            for antenna, burst in enumerate(np.atleast_2d(self._link.transmit(payload))):
+                stream[antenna, draw] = delayed(burst, delay, self.draw_len)
+        return stream.reshape(len(stream), -1)
 
 
 def _random_bits(rng: np.random.Generator, count: int) -> NDArray[np.uint8]:

@@ -114,13 +114,13 @@ void streams()
     show("times_ramp", first(out));
     over_carrier(in.data(), count, in[0], other.data(), out.data());
     show("over_carrier", first(out));
-    correlate(in.data(), count, first(other, 7), 2, out.data());
+    correlate(in.data(), count, first(other, 7), out.data());
     show("correlate", first(out));
     for (const size_t run : {1, 2, 3}) {
         const Moments moments = moments_of_runs(in.data(), 64, run);
         show("moments_of_runs", moments.sum, moments.energy);
     }
-    for (const size_t reach : {8, 12, 18}) {
+    for (const size_t reach : {6, 8, 12, 18}) {
         const FilterBank bank(reach, 32, [](double t) { return std::cos(t) / (1 + t * t); });
         for (const double step : {0.5, 1.0, 2.0, 2.03}) {
             filter_at(bank, &in[reach], to_fine(0.3), to_fine(step), count, out.data());
