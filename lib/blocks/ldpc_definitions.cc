@@ -75,7 +75,7 @@ public:
     {
     }
 
-    /// That of one byte, which rounding costs the most, because blocks size their buffers by it.
+    /// Blocks size their buffers by this, so it is the worst case: a frame of one byte, rounded up.
     double rate() override { return std::ceil(frame_.exact_code_bits(8)) / 8; }
     int get_input_size() override { return given_bits_; }
     int get_output_size() override { return frame_.code_bits(); }

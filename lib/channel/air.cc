@@ -156,6 +156,7 @@ void Interference::check(const Impairments& settings)
 
 void Interference::add_to(gr_complex* samples, size_t count, const Impairments& settings)
 {
+    // In cycles per symbol: inside the band, and well away from DC.
     constexpr double default_frequency = 0.2;
     carriers_.resize(settings.tones.size(), 1);
     for (size_t tone = 0; tone < carriers_.size(); ++tone) {

@@ -33,7 +33,8 @@ private:
     double extra_offset_ = 0;
     double extra_cycles_ = 0;
 
-    /// The latest path first, and as many past samples less one.
+    /// The taps run from the longest delay to the shortest. `past_` holds the samples that they
+    /// reach.
     Samples taps_;
     Samples past_;
     std::unique_ptr<MimoChannel> fading_;

@@ -22,7 +22,7 @@ public:
         doppler_ = 0;
     }
 
-    /// The gain at this sample; then moves on to the next. `doppler` is in cycles a sample.
+    /// The gain at this sample; then moves on to the next. `doppler` is in cycles per sample.
     gr_complex next(double doppler, float steady_share, float fading_share)
     {
         return steady_share * steady_ +

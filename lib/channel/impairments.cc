@@ -209,7 +209,7 @@ private:
     /// In double precision these keep their length to a part in 10^4 for 10^12 samples.
     gr_complexd carrier_ = 1;
     gr_complexd dc_turn_ = 1;
-    /// Cycles a sample that the drift has added.
+    /// Cycles per sample that the drift has added.
     double drifted_ = 0;
     int dropping_ = 0;
 };

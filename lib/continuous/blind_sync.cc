@@ -12,7 +12,7 @@ namespace {
 
 using kernels::tile_width;
 
-/// Of the rate of the points: just short of a half, where the line would alias.
+/// A share of the points' rate: just short of a half, where the line would alias.
 constexpr double unaliased_share = 0.49;
 
 /// From one window to the next, which has only about this share of new symbols.

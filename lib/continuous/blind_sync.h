@@ -15,7 +15,7 @@ class CarrierLine
 {
 public:
     struct Estimate {
-        /// In cycles a symbol, in the middle of the window, and its change in a symbol.
+        /// In cycles per symbol, in the middle of the window, and its change in a symbol.
         double frequency = 0;
         double drift = 0;
         /// The line's power over what noise would give it.

@@ -6,7 +6,7 @@
 
 namespace gr::noncoherent {
 
-/// Times are in nominal symbols from the window's middle, and frequencies in cycles a symbol from
+/// Times are in nominal symbols from the window's middle, and frequencies in cycles per symbol from
 /// the input's centre.
 class ChannelWindow
 {
@@ -14,7 +14,7 @@ public:
     /// How far the window reaches either way.
     static constexpr int64_t reach = 208;
 
-    /// Of the channel that is nearest to `frequency`, about symbol `middle` of the stream.
+    /// Cut from the channel that is nearest to `frequency`, about symbol `middle` of the stream.
     ChannelWindow(RecentBand& band, double frequency, int64_t middle);
 
     double channel() const { return channel_; }

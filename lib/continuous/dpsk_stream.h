@@ -25,7 +25,7 @@ public:
     Output flush();
 
 private:
-    /// Of the symbols that fill whole blocks of the modem.
+    /// Decides the symbols that fill whole blocks of the modem.
     Output detect();
 
     Dpsk::sptr modem_;

@@ -17,10 +17,10 @@ constexpr ptrdiff_t gap_end = RecentBand::cells_per_cycle;
 constexpr float least_contrast_db = 2;
 
 /// The spectrum is periodic, so cells beyond its ends wrap around.
-class Levels
+class SmoothedSpectrum
 {
 public:
-    explicit Levels(const std::vector<double>& powers)
+    explicit SmoothedSpectrum(const std::vector<double>& powers)
         : count_(static_cast<ptrdiff_t>(powers.size())), sums_{0}
     {
         // A tone fills two cells at most, which the median of five passes over.
@@ -57,7 +57,7 @@ private:
     std::vector<double> sums_;
 };
 
-bool is_hump(const Levels& levels, ptrdiff_t cell)
+bool is_hump(const SmoothedSpectrum& levels, ptrdiff_t cell)
 {
     const double contrast = levels.contrast(cell);
     if (contrast < least_contrast_db)
@@ -73,7 +73,7 @@ bool is_hump(const Levels& levels, ptrdiff_t cell)
 std::vector<Hump> find_humps(const RecentBand& band)
 {
     const std::vector<double> powers = band.power_spectrum();
-    const Levels levels(powers);
+    const SmoothedSpectrum levels(powers);
     // Audio that was stored as two equal channels has each hump twice, and the upper is the true
     // one.
     constexpr double upper_favour_db = 0.5;

@@ -6,7 +6,7 @@
 namespace gr::noncoherent {
 
 struct Hump {
-    /// In cycles a symbol.
+    /// In cycles per symbol.
     double centre;
     double level_db;
 };

@@ -10,7 +10,7 @@ namespace gr::noncoherent {
 Samples without_modulation(const gr_complex* points, size_t count, unsigned order);
 
 struct PskFit {
-    /// Of size 1, for each symbol: the carrier, and the decision times that.
+    /// For each symbol, as unit phasors: the carrier, and the decision times the carrier.
     Samples carrier;
     Samples decided;
     /// The symbols' power, and that of all that the fit leaves unexplained.

@@ -8,7 +8,7 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Samples a symbol. It bounds the memory that the transforms take.
+/// Samples per symbol. It bounds the memory that the transforms take.
 constexpr double widest_sps = 16384;
 /// What the resampler leaves of a band that it cuts down to that, less a channel.
 constexpr double widest_half_band = Resampler::exact_band * widest_sps - 1;

@@ -9,12 +9,12 @@
 
 namespace gr::noncoherent {
 
-/// Frequencies are in cycles a symbol, from the input's centre. Channels have two samples a symbol,
-/// and indices count those from the start of the stream.
+/// Frequencies are in cycles per symbol, from the input's centre. Channels have two samples per
+/// symbol, and indices count those from the start of the stream.
 class RecentBand
 {
 public:
-    /// Cells of the power spectrum in one cycle a symbol.
+    /// The power spectrum sums neighbouring FFT bins into cells, so many in a symbol rate.
     static constexpr int cells_per_cycle = 16;
     /// The longest span that is always held, if it ends in the latest block.
     static constexpr size_t most_samples = 4 * Channeliser::block_len;

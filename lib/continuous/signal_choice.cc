@@ -45,7 +45,7 @@ Candidates SignalChoice::candidates(const std::vector<Hump>& humps, size_t turn)
     mark_side_lobes(all);
     sort_by_preference(all);
 
-    // Each costs a look for the carrier. So many are always tried, and as many of the rest.
+    // Each costs a search for the carrier. So many are always tried, and as many of the rest.
     constexpr size_t group = 8;
     const size_t later_groups = std::max<size_t>(divide_up(all.size(), group), 2) - 1;
     Candidates tried;
@@ -61,7 +61,7 @@ bool SignalChoice::follow(double frequency, std::optional<double> level_db)
     if (is_another)
         followed_from_ = frequency;
     followed_ = frequency;
-    // A hop. Slow enough to outlast a frame: 5 dB in 350 bytes.
+    // What the held level may fall in each hop. Slow enough to outlast a frame: 5 dB in 350 bytes.
     constexpr double fading_db = 0.1;
     if (level_db && held_level_db_ && !is_another)
         level_db = std::max(*level_db, *held_level_db_ - fading_db);

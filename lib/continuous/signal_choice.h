@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-/// Frequencies are in cycles a symbol.
+/// Frequencies are in cycles per symbol.
 ///
 /// Data that repeat, such as a run of zero bytes, make a few tones and no hump. So a signal that
 /// was found by its hump is held: it keeps its place among the others until its carrier is lost.
@@ -17,7 +17,7 @@ public:
     struct Candidate {
         Hump hump;
         bool is_held = false;
-        /// Of the held signal: the centre of a hump that overlaps it.
+        /// For the held signal only: the centre of a hump that overlaps it.
         std::optional<double> overlapping;
         bool may_be_side_lobe = false;
     };

@@ -10,7 +10,7 @@ namespace {
 
 /// With room to spare over 150 Hz/s.
 constexpr double max_doppler_hz_per_s = 200;
-/// In cycles a symbol. The squared signal has false lines half a cycle from the true one.
+/// In cycles per symbol. The squared signal has false lines half a cycle from the true one.
 constexpr double carrier_range = 0.24;
 /// Nearer to DC than this, a run of equal symbols turns too slowly to be told from it.
 constexpr double beside_dc = 0.02;
@@ -36,29 +36,29 @@ gr_complexd likeness_of(const ChannelWindow& window, double frequency)
     constexpr size_t count = 256;
     const Samples symbols =
         window.filtered(window.steady_dc(), frequency, -(count / 2.0), 1, count);
-    gr_complexd likeness;
+    gr_complexd lag1_correlation;
     double energy = 0;
     for (size_t n = 1; n < count; ++n) {
-        likeness += gr_complexd(symbols[n]) * std::conj(gr_complexd(symbols[n - 1]));
+        lag1_correlation += gr_complexd(symbols[n]) * std::conj(gr_complexd(symbols[n - 1]));
         energy += std::norm(gr_complexd(symbols[n]));
     }
-    return energy > 0 ? likeness / energy : 1;
+    return energy > 0 ? lag1_correlation / energy : 1;
 }
 
 /// An AM station or a flickering DC makes a line too, but its sign stays.
-bool carries_data(gr_complexd likeness)
+bool carries_data(gr_complexd lag1_correlation)
 {
     // Random data give 0 here, and the flags of AX.25 a half.
     constexpr double most_likeness = 0.55;
-    return std::abs(likeness) < most_likeness;
+    return std::abs(lag1_correlation) < most_likeness;
 }
 
 /// All that is asked of a signal that has carried data.
-bool changes_sign(gr_complexd likeness)
+bool changes_sign(gr_complexd lag1_correlation)
 {
     // Bit stuffing keeps AX.25 below 0.72.
     constexpr double most_likeness = 0.8;
-    return likeness.real() < most_likeness;
+    return lag1_correlation.real() < most_likeness;
 }
 
 /// Some data make no clock line: 0x55 bytes are two tones that are only half a cycle apart. So
@@ -142,9 +142,9 @@ void SymbolStream::take_block(FoundSymbols& found)
 
 void SymbolStream::hop(FoundSymbols& found)
 {
-    const Look look = find_signal();
-    const Reading reading = best_reading(look);
-    remember_dc(look);
+    const Hypothesis hypothesis = find_signal();
+    const Reading reading = best_reading(hypothesis);
+    remember_dc(hypothesis);
     const double frequency = std::remainder(reading.carrier.frequency, sps_);
     const double period = reading.period;
     const double first = static_cast<double>(middle()) + reading.first;
@@ -153,7 +153,7 @@ void SymbolStream::hop(FoundSymbols& found)
 
     if (is_clear(reading.carrier) && !reading.is_doubtful) {
         const bool is_mirror = is_own_mirror(frequency);
-        if (choice_.follow(frequency, is_mirror ? std::nullopt : look.level_db))
+        if (choice_.follow(frequency, is_mirror ? std::nullopt : hypothesis.level_db))
             equaliser_.forget();
         clock_ = reading.clock_line;
         period_ = period;
@@ -188,47 +188,50 @@ bool SymbolStream::is_own_mirror(double frequency) const
     return is_real_ && std::abs(std::remainder(frequency, sps_ / 2)) < half_width;
 }
 
-SymbolStream::Look SymbolStream::find_signal()
+SymbolStream::Hypothesis SymbolStream::find_signal()
 {
-    std::optional<Look> without_data;
+    std::optional<Hypothesis> without_data;
     for (const auto& candidate : choice_.candidates(humps_, hops_)) {
-        Look look = candidate.is_held ? look_at_held(candidate) : look_near(candidate.hump.centre);
-        if (!is_clear(look.carrier))
+        Hypothesis hypothesis =
+            candidate.is_held ? try_held(candidate) : try_near(candidate.hump.centre);
+        if (!is_clear(hypothesis.carrier))
             continue;
-        if (candidate.is_held ? changes_sign(look.likeness) : carries_data(look.likeness)) {
-            look.level_db = candidate.hump.level_db;
-            return look;
+        if (candidate.is_held ? changes_sign(hypothesis.lag1_correlation)
+                              : carries_data(hypothesis.lag1_correlation)) {
+            hypothesis.level_db = candidate.hump.level_db;
+            return hypothesis;
         }
         if (!without_data)
-            without_data = std::move(look);
+            without_data = std::move(hypothesis);
     }
     if (without_data)
         return std::move(*without_data);
     // A neighbour may hide the hump, and flags or a bare carrier have none.
     const double hinted = choice_.hinted();
-    Look best = look_near(choice_.followed());
+    Hypothesis best = try_near(choice_.followed());
     if (choice_.followed() != hinted && !(is_real_ && hinted == 0))
-        if (Look other = look_near(hinted); other.carrier.line_snr > best.carrier.line_snr)
+        if (Hypothesis other = try_near(hinted); other.carrier.line_snr > best.carrier.line_snr)
             best = std::move(other);
     return best;
 }
 
 /// A hump beside the held carrier may be a part of repeating data, or else the true signal.
-SymbolStream::Look SymbolStream::look_at_held(const SignalChoice::Candidate& held)
+SymbolStream::Hypothesis SymbolStream::try_held(const SignalChoice::Candidate& held)
 {
-    Look look = look_near(held.hump.centre);
+    Hypothesis hypothesis = try_near(held.hump.centre);
     // From a hump that is nearer, the search would find the same line.
     constexpr double apart = carrier_range / 2;
-    if (!held.overlapping ||
-        (is_clear(look.carrier) && std::abs(*held.overlapping - look.carrier.frequency) < apart))
-        return look;
-    Look other = look_near(*held.overlapping);
-    if (other.carrier.line_snr > look.carrier.line_snr && carries_data(other.likeness))
+    if (!held.overlapping || (is_clear(hypothesis.carrier) &&
+                              std::abs(*held.overlapping - hypothesis.carrier.frequency) < apart))
+        return hypothesis;
+    Hypothesis other = try_near(*held.overlapping);
+    if (other.carrier.line_snr > hypothesis.carrier.line_snr &&
+        carries_data(other.lag1_correlation))
         return other;
-    return look;
+    return hypothesis;
 }
 
-SymbolStream::Look SymbolStream::look_near(double frequency)
+SymbolStream::Hypothesis SymbolStream::try_near(double frequency)
 {
     ChannelWindow window(band_, frequency, middle());
     DcProfile dc = window.moving_dc();
@@ -248,19 +251,21 @@ SymbolStream::Look SymbolStream::look_near(double frequency)
             dc = std::move(earlier);
         }
     }
-    const gr_complexd likeness = is_clear(carrier) ? likeness_of(window, carrier.frequency) : 0;
-    return {std::move(window), std::move(dc), carrier, likeness, {}};
+    const gr_complexd lag1_correlation =
+        is_clear(carrier) ? likeness_of(window, carrier.frequency) : 0;
+    return {std::move(window), std::move(dc), carrier, lag1_correlation, {}};
 }
 
-void SymbolStream::remember_dc(const Look& look)
+void SymbolStream::remember_dc(const Hypothesis& hypothesis)
 {
     // Random data seldom give less.
     constexpr double least_likeness = -0.15;
-    // The window meets a run some hops before the likeness does, so each counts only for a part.
+    // The window meets a run some hops before the lag1_correlation does, so each counts only for a
+    // part.
     constexpr float share = 0.125;
-    if (!look.window.holds_dc() || look.likeness.real() < least_likeness)
+    if (!hypothesis.window.holds_dc() || hypothesis.lag1_correlation.real() < least_likeness)
         return;
-    const gr_complex now = look.window.steady_dc().front().offset;
+    const gr_complex now = hypothesis.window.steady_dc().front().offset;
     earlier_dc_ = earlier_dc_ ? *earlier_dc_ + share * (now - *earlier_dc_) : now;
 }
 
@@ -313,17 +318,18 @@ SymbolStream::find_clock(const ChannelWindow& window, const DcProfile& dc, doubl
 }
 
 /// A fit of the DC takes some of the signal with it, so the simpler beliefs get their chance.
-SymbolStream::Reading SymbolStream::best_reading(const Look& look)
+SymbolStream::Reading SymbolStream::best_reading(const Hypothesis& hypothesis)
 {
-    const ChannelWindow& window = look.window;
-    Reading best = read(window, look.dc, look.carrier);
+    const ChannelWindow& window = hypothesis.window;
+    Reading best = read(window, hypothesis.dc, hypothesis.carrier);
     if (!window.holds_dc())
         return best;
-    const double place = is_clear(look.carrier) ? look.carrier.frequency : choice_.followed();
+    const double place =
+        is_clear(hypothesis.carrier) ? hypothesis.carrier.frequency : choice_.followed();
     const auto read_with = [&](const DcProfile& dc) {
         return read(window, dc, find_carrier(window, dc, place));
     };
-    if (look.dc.size() > 1 || look.dc.front().slope != gr_complex()) {
+    if (hypothesis.dc.size() > 1 || hypothesis.dc.front().slope != gr_complex()) {
         // More pieces explain a little more of the noise too.
         constexpr double simplicity = 1.1;
         if (Reading steady = read_with(window.steady_dc());

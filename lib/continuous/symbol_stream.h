@@ -24,7 +24,7 @@ struct FoundSymbols {
     std::vector<PskSighting> sightings;
 };
 
-/// Samples of a PSK signal, anywhere in their band, to one sample a symbol.
+/// Samples of a PSK signal, anywhere in their band, to one sample per symbol.
 ///
 /// Every few symbols it estimates carrier and clock from a window around them. No loop has to lock,
 /// so a burst is right from its first symbol. How the input is cut never changes the output.
@@ -48,7 +48,7 @@ private:
         CarrierLine::Estimate carrier;
         ClockLine clock_line;
         double period = 1;
-        /// Of the hop's first symbol, from the window's middle; and the hop among the symbols.
+        /// The time of the hop's first symbol, from the window's middle; and the hop's indices.
         double first = 0;
         Span hop;
         /// Two a symbol, of mean power 1; and the power that they had.
@@ -61,29 +61,29 @@ private:
         double noise() const { return power * fit.residual; }
     };
 
-    struct Look {
+    struct Hypothesis {
         ChannelWindow window;
         DcProfile dc;
         CarrierLine::Estimate carrier;
-        /// Of neighbouring symbols: 0 for random data, 1 for a tone, -1 if they alternate.
-        gr_complexd likeness;
-        /// Of the signal's hump, if it is worth holding.
+        /// 0 for random data, 1 for a tone, and -1 if the symbols alternate.
+        gr_complexd lag1_correlation;
+        /// The level of the signal's hump, if it is worth holding.
         std::optional<double> level_db;
     };
 
     void take_block(FoundSymbols& found);
     void hop(FoundSymbols& found);
-    Look find_signal();
-    Look look_at_held(const SignalChoice::Candidate& held);
-    Look look_near(double frequency);
+    Hypothesis find_signal();
+    Hypothesis try_held(const SignalChoice::Candidate& held);
+    Hypothesis try_near(double frequency);
     CarrierLine::Estimate
     find_carrier(const ChannelWindow& window, const DcProfile& dc, double frequency);
     CarrierLine::Estimate
     find_carrier_on_time(const ChannelWindow& window, const DcProfile& dc, double frequency);
     ClockLine find_clock(const ChannelWindow& window, const DcProfile& dc, double frequency) const;
-    void remember_dc(const Look& look);
+    void remember_dc(const Hypothesis& hypothesis);
     bool is_own_mirror(double frequency) const;
-    Reading best_reading(const Look& look);
+    Reading best_reading(const Hypothesis& hypothesis);
     Reading
     read(const ChannelWindow& window, const DcProfile& dc, CarrierLine::Estimate carrier) const;
     Reading read_at(const ChannelWindow& window,

@@ -1,4 +1,4 @@
-// Splits a wide stream into overlapping channels, each at two samples a symbol.
+// Splits a wide stream into overlapping channels, each at two samples per symbol.
 #pragma once
 
 #include "dsp/fft.h"
@@ -19,7 +19,7 @@ public:
     static constexpr size_t block_len = 224;
     static constexpr size_t bins_per_cycle = 128;
 
-    /// Channels from -`side` to `side`, of an input that has `sps` samples a symbol.
+    /// Channels from -`side` to `side`, of an input that has `sps` samples per symbol.
     Channeliser(double sps, size_t side);
 
     void append(const gr_complex* samples, size_t count);
@@ -28,7 +28,7 @@ public:
 
     /// Moves on to the next block, if there are samples for it.
     bool next_block();
-    /// Of the present block. It lives until the next call.
+    /// One channel's samples of the present block. They live until the next call.
     const gr_complex* channel(ptrdiff_t index) { return channel(index, spectrum_); }
 
     /// The present block's transform, from a copy of which a channel can be had later.

@@ -25,7 +25,7 @@ kernels::FilterBank shaping_filter(size_t sps);
 /// Takes those samples back to the symbols.
 kernels::FilterBank matched_filter(size_t sps);
 
-/// The matched filter less its response to DC. A step of DC upsets it for its own length only.
+/// The matched filter less its response to DC. A step of DC disturbs it for its own length only.
 kernels::FilterBank dc_blind_filter(size_t sps);
 
 } // namespace gr::noncoherent

@@ -28,8 +28,7 @@ double checked_step(double step) { return checked_range("a change of rate", step
 } // namespace
 
 Resampler::Resampler(double nominal_step)
-    : filter_(low_pass(std::max(checked_step(nominal_step), 1.0))),
-      recent_(2 * delay())
+    : filter_(low_pass(std::max(checked_step(nominal_step), 1.0))), recent_(2 * delay())
 {
 }
 

@@ -27,12 +27,12 @@ private:
     /// The last 2 * delay samples, and then the new ones.
     Samples recent_;
     Samples resampled_;
-    /// Of the next output, from the first new sample.
+    /// The time of the next output, from the first new sample.
     kernels::FinePosition position_ = 0;
 };
 
 /// `length` samples of silence, in which the input starts after `delay`, whole or not. The same
-/// filter leaves it exact up to 0.38 cycles a sample.
+/// filter leaves it exact up to 0.38 cycles per sample.
 NONCOHERENT_API Samples delayed(const gr_complex* in, size_t count, double delay, size_t length);
 
 } // namespace gr::noncoherent

@@ -24,12 +24,15 @@ Span SampleBuffer::held(Span span) const
 SampleBuffer SampleBuffer::excerpt(Span span) const
 {
     span = held(span);
-    Inputs samples;
-    for (size_t antenna = 0; antenna < antennas(); ++antenna)
-        samples.push_back(at(antenna, span.begin));
-    SampleBuffer copy(antennas(), 0);
+    SampleBuffer copy(0, 0);
     copy.first_ = span.begin;
-    copy.append(samples, span.size());
+    copy.size_ = span.size();
+    for (size_t antenna = 0; antenna < antennas(); ++antenna) {
+        Samples& buffer = copy.buffers_.emplace_back();
+        buffer.reserve(span.size() + kernels::overhang);
+        buffer.assign(at(antenna, span.begin), at(antenna, span.end));
+        buffer.resize(span.size() + kernels::overhang);
+    }
     return copy;
 }
 

@@ -14,7 +14,7 @@ class ToneCanceller
 public:
     ToneCanceller(size_t sps, size_t antennas);
 
-    /// Of the samples that have arrived since the last call.
+    /// Takes the tones off the samples that have arrived since the last call.
     void cancel(SampleBuffer& samples);
 
     /// `look` is due when the samples end here, and they must not go further before it.

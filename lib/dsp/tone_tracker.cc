@@ -35,8 +35,9 @@ void ToneTracker::tune()
 
 bool ToneTracker::has_ended() const
 {
-    constexpr size_t patience_chunks = 2000;
-    return absent_chunks_ > patience_chunks;
+    // A tone that is keyed on and off keeps its tracker through a pause this long.
+    constexpr size_t longest_pause_chunks = 2000;
+    return absent_chunks_ > longest_pause_chunks;
 }
 
 std::optional<ToneTracker::Correction> ToneTracker::advance(const gr_complex* residual, bool wanted)

@@ -55,7 +55,7 @@ private:
     gr_complexd chunk_turn_;
     /// The share of a chunk of the tone that does not pass for DC.
     double seen_ = 1;
-    /// Of the frequency, in radians per chunk, squared.
+    /// The variance of the frequency that it was found at, in radians per chunk, squared.
     double first_frequency_var_;
     double found_power_;
     bool is_new_ = true;

@@ -17,19 +17,20 @@ public:
     bool goes_on(const Llrs& extrinsic, int iterations)
     {
         // Near its threshold the code creeps, or even slips back, for about so long.
-        constexpr int patience_iterations = 36;
-        constexpr float least_gain = 1.02F;
+        constexpr int most_idle_iterations = 36;
+        // The LLRs of a stalled word wander by less than this factor.
+        constexpr float least_growth = 1.02F;
         // Capped, so that a few bits that grow ever surer do not pass for progress.
         constexpr float sure = 6;
         const float sureness =
             std::transform_reduce(extrinsic.begin(), extrinsic.end(), 0.0F, std::plus<>(),
                                   [](float llr) { return std::min(std::abs(llr), float{sure}); });
         idle_iterations_ += iterations;
-        if (sureness > least_gain * best_) {
+        if (sureness > least_growth * best_) {
             best_ = sureness;
             idle_iterations_ = 0;
         }
-        return idle_iterations_ < patience_iterations;
+        return idle_iterations_ < most_idle_iterations;
     }
 
 private:

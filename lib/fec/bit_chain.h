@@ -7,14 +7,14 @@ namespace gr::noncoherent {
 
 /// How a decoder and a demodulator take turns.
 struct Schedule {
-    /// Of the decoder, after the first demodulation and after each later one.
+    /// The decoder's iterations after the first demodulation, and after each later one.
     int first_iterations;
     int later_iterations;
     int most_rounds;
 };
 
-/// Gives extrinsic LLRs of the modem's bits. `priors` is empty in the first round. One that gives
-/// the same twice is not asked again.
+/// Gives extrinsic LLRs of the modem's bits. `priors` is empty in the first round. A source that
+/// gives the same LLRs twice ignores priors, and is not called again.
 using SoftSource = std::function<Llrs(const Llrs& priors)>;
 
 /// For messages of one length, and a modem whose blocks have `block_bits`.

@@ -17,7 +17,7 @@ using Bits = std::vector<uint8_t>;
 /// ln(P(1) / P(0)) of each bit.
 using Llrs = std::vector<float>;
 
-/// Of the first `count`.
+/// Decides the first `count` bits.
 inline Bits hard_decisions(const Llrs& llrs, size_t count)
 {
     Bits bits(count);
@@ -28,7 +28,7 @@ inline Bits hard_decisions(const Llrs& llrs, size_t count)
 
 struct CodecOutput {
     Bits info;
-    /// What the other coded bits say of each. Empty if no further call could improve `info`.
+    /// What the code says of each coded bit. Empty if no further call could improve `info`.
     Llrs extrinsic;
 };
 

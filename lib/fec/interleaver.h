@@ -50,7 +50,7 @@ Values interleave(const Values& coded)
     return sent;
 }
 
-/// Of the first `length` LLRs; the rest are padding.
+/// Takes the first `length` LLRs; the rest are padding.
 inline Llrs deinterleave(const Llrs& received, size_t length)
 {
     Llrs coded(length);

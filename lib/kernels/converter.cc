@@ -75,7 +75,10 @@ Totals totals_of(const float* parts, size_t count)
 }
 
 HWY_EXPORT(has_nan);
-bool has_nan(const float* parts, size_t count) { return HWY_DYNAMIC_DISPATCH(has_nan)(parts, count); }
+bool has_nan(const float* parts, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(has_nan)(parts, count);
+}
 
 HWY_EXPORT(to_shorts);
 void to_shorts(const float* parts, size_t count, int16_t* shorts)

@@ -21,14 +21,14 @@ HWY_INLINE void store_rounded(Real value, int8_t* out)
     hn::StoreU(hn::DemoteTo(narrow, small_whole(value)), narrow, out);
 }
 
-HWY_INLINE Complex load(Directions in, size_t place)
+HWY_INLINE Complex load(UnitPhasors in, size_t place)
 {
     return {hn::LoadU(floats, in.re + place), hn::LoadU(floats, in.im + place)};
 }
 
 /// Calls `use(place, sums)`. Two vectors at a time share their taps, and hide each other's latency.
 template <class Use>
-HWY_INLINE void for_each_fold(Directions in, size_t count, const Folding& folding, Use use)
+HWY_INLINE void for_each_fold(UnitPhasors in, size_t count, const Folding& folding, Use use)
 {
     for (size_t n = 0; n < count; n += 2 * width) {
         Complex first = complex_zero();
@@ -45,7 +45,7 @@ HWY_INLINE void for_each_fold(Directions in, size_t count, const Folding& foldin
 
 } // namespace
 
-void to_directions(const gr_complex* samples, size_t count, float* re, float* im, float* powers)
+void to_unit_phasors(const gr_complex* samples, size_t count, float* re, float* im, float* powers)
 {
     for (size_t n = 0; n < count; n += width) {
         const Complex value = load_samples(samples + n);
@@ -56,7 +56,7 @@ void to_directions(const gr_complex* samples, size_t count, float* re, float* im
     }
 }
 
-void lag_products(Directions in, size_t groups, size_t lag, gr_complex* sums)
+void lag_products(UnitPhasors in, size_t groups, size_t lag, gr_complex* sums)
 {
     for (size_t group = 0, n = 0; group < groups; group += width) {
         std::array<Real, lag_group> re;
@@ -93,7 +93,7 @@ void add_weighted(const gr_complex* in,
     }
 }
 
-void fold(Directions in, size_t count, const Folding& folding, gr_complex* sums, float* powers)
+void fold(UnitPhasors in, size_t count, const Folding& folding, gr_complex* sums, float* powers)
 {
     for_each_fold(in, count, folding, [&](size_t n, Complex sum) INLINE_LAMBDA {
         store_samples(sum, sums + n);
@@ -101,7 +101,7 @@ void fold(Directions in, size_t count, const Folding& folding, gr_complex* sums,
     });
 }
 
-float folded_energy(Directions in, const Folding& folding)
+float folded_energy(UnitPhasors in, const Folding& folding)
 {
     Real energy = splat(0);
     for_each_fold(in, folding.period, folding,
@@ -120,7 +120,7 @@ void add_groups(const float* in, size_t groups, float* sums)
     }
 }
 
-void phase_steps(Directions in, size_t count, size_t lag, int8_t* re, int8_t* im)
+void phase_steps(UnitPhasors in, size_t count, size_t lag, int8_t* re, int8_t* im)
 {
     for (size_t n = 0; n < count; n += width) {
         const Complex step = times_conj(load(in, n + lag), load(in, n)) * splat(step_radius);
@@ -186,14 +186,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::noncoherent::kernels {
 
-HWY_EXPORT(to_directions);
-void to_directions(const gr_complex* samples, size_t count, float* re, float* im, float* powers)
+HWY_EXPORT(to_unit_phasors);
+void to_unit_phasors(const gr_complex* samples, size_t count, float* re, float* im, float* powers)
 {
-    HWY_DYNAMIC_DISPATCH(to_directions)(samples, count, re, im, powers);
+    HWY_DYNAMIC_DISPATCH(to_unit_phasors)(samples, count, re, im, powers);
 }
 
 HWY_EXPORT(lag_products);
-void lag_products(Directions in, size_t groups, size_t lag, gr_complex* sums)
+void lag_products(UnitPhasors in, size_t groups, size_t lag, gr_complex* sums)
 {
     HWY_DYNAMIC_DISPATCH(lag_products)(in, groups, lag, sums);
 }
@@ -209,13 +209,13 @@ void add_weighted(const gr_complex* in,
 }
 
 HWY_EXPORT(fold);
-void fold(Directions in, size_t count, const Folding& folding, gr_complex* sums, float* powers)
+void fold(UnitPhasors in, size_t count, const Folding& folding, gr_complex* sums, float* powers)
 {
     HWY_DYNAMIC_DISPATCH(fold)(in, count, folding, sums, powers);
 }
 
 HWY_EXPORT(folded_energy);
-float folded_energy(Directions in, const Folding& folding)
+float folded_energy(UnitPhasors in, const Folding& folding)
 {
     return HWY_DYNAMIC_DISPATCH(folded_energy)(in, folding);
 }
@@ -227,7 +227,7 @@ void add_groups(const float* in, size_t groups, float* sums)
 }
 
 HWY_EXPORT(phase_steps);
-void phase_steps(Directions in, size_t count, size_t lag, int8_t* re, int8_t* im)
+void phase_steps(UnitPhasors in, size_t count, size_t lag, int8_t* re, int8_t* im)
 {
     HWY_DYNAMIC_DISPATCH(phase_steps)(in, count, lag, re, im);
 }

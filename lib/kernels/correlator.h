@@ -7,17 +7,17 @@
 namespace gr::noncoherent::kernels {
 
 /// Real and imaginary parts in arrays of their own, which spares every reader a shuffle.
-struct Directions {
+struct UnitPhasors {
     const float* re;
     const float* im;
 };
 
 /// Also writes the powers that the samples had. A sample of 0 stays 0.
-void to_directions(const gr_complex* samples, size_t count, float* re, float* im, float* powers);
+void to_unit_phasors(const gr_complex* samples, size_t count, float* re, float* im, float* powers);
 
 /// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` places.
 constexpr size_t lag_group = 8;
-void lag_products(Directions in, size_t groups, size_t lag, gr_complex* sums);
+void lag_products(UnitPhasors in, size_t groups, size_t lag, gr_complex* sums);
 
 /// out[n] = the sum of weights[k] * in[n + k * spacing]
 void add_weighted(const gr_complex* in,
@@ -33,9 +33,9 @@ struct Folding {
     size_t period;
 };
 /// Writes the sums, and adds their powers to `powers`.
-void fold(Directions in, size_t count, const Folding& folding, gr_complex* sums, float* powers);
+void fold(UnitPhasors in, size_t count, const Folding& folding, gr_complex* sums, float* powers);
 /// The energy of the sums over one period, which is a multiple of 32.
-float folded_energy(Directions in, const Folding& folding);
+float folded_energy(UnitPhasors in, const Folding& folding);
 
 /// sums[g] += the sum of the g-th such group of `in`
 void add_groups(const float* in, size_t groups, float* sums);
@@ -46,7 +46,7 @@ constexpr float step_radius = 3.4F;
 constexpr size_t most_terms = 21;
 
 /// in[n + lag] * conj(in[n]) of directions, times `step_radius`.
-void phase_steps(Directions in, size_t count, size_t lag, int8_t* re, int8_t* im);
+void phase_steps(UnitPhasors in, size_t count, size_t lag, int8_t* re, int8_t* im);
 
 /// in[n] + in[n + spacing], and in[n] - in[n + spacing].
 void pair_up(const int8_t* in, size_t count, size_t spacing, int8_t* sums, int8_t* differences);

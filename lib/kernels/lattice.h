@@ -17,14 +17,14 @@ struct Lattice {
     unsigned levels;
     /// No |Re(scale * a[i])| of the best word exceeds this.
     float reach;
-    /// Of any word.
+    /// The most energy that any word has.
     float most_energy;
     /// Whether a search must list the cells that it meets.
     bool lists_cells;
 };
 
 struct LatticeFinds {
-    /// Of the best word.
+    /// The gain that fits the best word.
     Row gain;
     Lanes<int32_t> candidates;
     /// A scale inside each cell, and its word's metric; 0 where a lane has no cell.

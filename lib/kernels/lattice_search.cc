@@ -109,7 +109,7 @@ private:
     struct Room {
         /// The coordinates, each with the sign that makes its level rise along the line.
         Tile rising;
-        /// Of each: in `re` its value at the origin, in `im` the distance in which it rises by 1.
+        /// For each, `re` is its value at the origin, and `im` the distance in which it rises by 1.
         Tile motions;
         std::vector<Pair> crossings;
     };

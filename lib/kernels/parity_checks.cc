@@ -11,9 +11,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-using BeliefTag = hn::CappedTag<Belief, checks_at_once>;
+using BeliefTag = hn::CappedTag<FixedLlr, checks_at_once>;
 using MagnitudeTag = hn::RebindToUnsigned<BeliefTag>;
-using Beliefs = hn::Vec<BeliefTag>;
+using FixedLlrs = hn::Vec<BeliefTag>;
 using Magnitudes = hn::Vec<MagnitudeTag>;
 
 constexpr BeliefTag signed_lanes;
@@ -24,7 +24,7 @@ constexpr MagnitudeTag unsigned_lanes;
 /// multiply as they should, which low rates need. The result is zero only if `a` or `b` is.
 HWY_INLINE Magnitudes box_plus(Magnitudes a, Magnitudes b)
 {
-    constexpr uint16_t parabola_end = 3 * belief_steps;
+    constexpr uint16_t parabola_end = 3 * llr_steps;
     constexpr uint16_t curvature = (1 << 16) / (4 * parabola_end);
     const Magnitudes end = hn::Set(unsigned_lanes, parabola_end);
     const Magnitudes low = hn::Min(a, b);
@@ -34,18 +34,18 @@ HWY_INLINE Magnitudes box_plus(Magnitudes a, Magnitudes b)
     return low - hn::MulHigh((near - far) * (near + far), hn::Set(unsigned_lanes, curvature));
 }
 
-HWY_INLINE Magnitudes magnitude(Beliefs value)
+HWY_INLINE Magnitudes magnitude(FixedLlrs value)
 {
     return hn::BitCast(unsigned_lanes, hn::Abs(value));
 }
 
 constexpr size_t checks_in_vector = hn::MaxLanes(signed_lanes);
 
-/// One vector of checks, which have heard from their bits, and now answer.
-class Exchange
+/// One vector of check nodes: the messages that come from their bits, and those that go back.
+class CheckNodes
 {
 public:
-    HWY_INLINE Exchange(const CheckLayer& layer, size_t first, Belief* messages)
+    HWY_INLINE CheckNodes(const CheckLayer& layer, size_t first, FixedLlr* messages)
         : layer_(layer),
           checks_(layer.checks),
           first_(first),
@@ -55,23 +55,23 @@ public:
     }
 
     /// Returns how sure the bit is, apart from what this check has told it.
-    HWY_INLINE Magnitudes hear(size_t bit)
+    HWY_INLINE Magnitudes from_bit(size_t bit)
     {
-        heard_[bit] = hn::LoadU(signed_lanes, layer_.beliefs[bit] + first_) -
-                      hn::LoadU(signed_lanes, messages_ + bit * checks_in_vector);
-        signs_ = hn::Xor(signs_, heard_[bit]);
-        return heard(bit);
+        incoming_[bit] = hn::LoadU(signed_lanes, layer_.beliefs[bit] + first_) -
+                         hn::LoadU(signed_lanes, messages_ + bit * checks_in_vector);
+        signs_ = hn::Xor(signs_, incoming_[bit]);
+        return incoming_size(bit);
     }
 
-    HWY_INLINE Magnitudes heard(size_t bit) const { return magnitude(heard_[bit]); }
+    HWY_INLINE Magnitudes incoming_size(size_t bit) const { return magnitude(incoming_[bit]); }
 
     /// `size` is at most `surest_message`.
-    HWY_INLINE void tell(size_t bit, Beliefs size) const
+    HWY_INLINE void to_bit(size_t bit, FixedLlrs size) const
     {
-        const Beliefs negate = hn::BroadcastSignBit(hn::Xor(signs_, heard_[bit]));
-        const Beliefs message = hn::Xor(size, negate) - negate;
-        const Beliefs belief = heard_[bit] + message;
-        Belief* ring = layer_.updated[bit] + first_;
+        const FixedLlrs negate = hn::BroadcastSignBit(hn::Xor(signs_, incoming_[bit]));
+        const FixedLlrs message = hn::Xor(size, negate) - negate;
+        const FixedLlrs belief = incoming_[bit] + message;
+        FixedLlr* ring = layer_.updated[bit] + first_;
         hn::StoreU(message, signed_lanes, messages_ + bit * checks_in_vector);
         hn::StoreU(belief, signed_lanes, ring);
         hn::StoreU(belief, signed_lanes, ring + checks_);
@@ -81,68 +81,68 @@ private:
     const CheckLayer& layer_;
     size_t checks_;
     size_t first_;
-    Belief* messages_;
-    Beliefs signs_;
-    std::array<Beliefs, most_bits_in_a_check> heard_;
+    FixedLlr* messages_;
+    FixedLlrs signs_;
+    std::array<FixedLlrs, most_bits_in_a_check> incoming_;
 };
 
-HWY_INLINE Beliefs capped(Magnitudes size)
+HWY_INLINE FixedLlrs capped(Magnitudes size)
 {
     return hn::Min(hn::BitCast(signed_lanes, size), hn::Set(signed_lanes, surest_message));
 }
 
-HWY_INLINE void sum_product(Exchange& exchange, size_t degree)
+HWY_INLINE void sum_product(CheckNodes& nodes, size_t degree)
 {
-    /// Of all bits up to this one.
+    /// The box-plus sum of all bits up to this one.
     std::array<Magnitudes, most_bits_in_a_check> forward;
-    forward[0] = exchange.hear(0);
+    forward[0] = nodes.from_bit(0);
     for (size_t bit = 1; bit + 1 < degree; ++bit)
-        forward[bit] = box_plus(forward[bit - 1], exchange.hear(bit));
-    Magnitudes backward = exchange.hear(degree - 1);
-    exchange.tell(degree - 1, capped(forward[degree - 2]));
+        forward[bit] = box_plus(forward[bit - 1], nodes.from_bit(bit));
+    Magnitudes backward = nodes.from_bit(degree - 1);
+    nodes.to_bit(degree - 1, capped(forward[degree - 2]));
     for (size_t bit = degree - 2; bit > 0; --bit) {
-        exchange.tell(bit, capped(box_plus(forward[bit - 1], backward)));
-        backward = box_plus(backward, exchange.heard(bit));
+        nodes.to_bit(bit, capped(box_plus(forward[bit - 1], backward)));
+        backward = box_plus(backward, nodes.incoming_size(bit));
     }
-    exchange.tell(0, capped(backward));
+    nodes.to_bit(0, capped(backward));
 }
 
-HWY_INLINE void offset_min_sum(Exchange& exchange, size_t degree)
+HWY_INLINE void offset_min_sum(CheckNodes& nodes, size_t degree)
 {
     // About what the sum-product rule takes off the least of several LLRs.
-    const Magnitudes offset = hn::Set(unsigned_lanes, belief_steps * 3 / 8);
-    Magnitudes least = exchange.hear(0);
+    const Magnitudes offset = hn::Set(unsigned_lanes, llr_steps * 3 / 8);
+    Magnitudes least = nodes.from_bit(0);
     Magnitudes second = hn::Set(unsigned_lanes, INT16_MAX);
     for (size_t bit = 1; bit < degree; ++bit) {
-        const Magnitudes size = exchange.hear(bit);
+        const Magnitudes size = nodes.from_bit(bit);
         second = hn::Min(second, hn::Max(least, size));
         least = hn::Min(least, size);
     }
-    const Beliefs for_others = capped(hn::SaturatedSub(least, offset));
-    const Beliefs for_least = capped(hn::SaturatedSub(second, offset));
+    const FixedLlrs for_others = capped(hn::SaturatedSub(least, offset));
+    const FixedLlrs for_least = capped(hn::SaturatedSub(second, offset));
     for (size_t bit = 0; bit < degree; ++bit)
-        exchange.tell(bit,
-                      hn::IfThenElse(hn::RebindMask(signed_lanes, exchange.heard(bit) == least),
-                                     for_least, for_others));
+        nodes.to_bit(bit,
+                     hn::IfThenElse(hn::RebindMask(signed_lanes, nodes.incoming_size(bit) == least),
+                                    for_least, for_others));
 }
 
-void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages)
+void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
 {
     const size_t degree = layer.degree;
     for (size_t first = 0; first < layer.checks; first += checks_in_vector) {
-        Exchange exchange(layer, first, messages + first * degree);
+        CheckNodes nodes(layer, first, messages + first * degree);
         if (rule == CheckRule::sum_product)
-            sum_product(exchange, degree);
+            sum_product(nodes, degree);
         else
-            offset_min_sum(exchange, degree);
+            offset_min_sum(nodes, degree);
     }
 }
 
 bool do_checks_hold(const CheckLayer& layer)
 {
-    Beliefs broken = hn::Zero(signed_lanes);
+    FixedLlrs broken = hn::Zero(signed_lanes);
     for (size_t first = 0; first < layer.checks; first += checks_in_vector) {
-        Beliefs parity = hn::Zero(signed_lanes);
+        FixedLlrs parity = hn::Zero(signed_lanes);
         for (size_t bit = 0; bit < layer.degree; ++bit)
             parity = hn::Xor(parity, hn::LoadU(signed_lanes, layer.beliefs[bit] + first));
         broken = hn::Or(broken, parity);
@@ -152,7 +152,7 @@ bool do_checks_hold(const CheckLayer& layer)
 
 HWY_INLINE Real limited(Real llrs)
 {
-    constexpr float limit = float{surest_message} / belief_steps;
+    constexpr float limit = float{surest_message} / llr_steps;
     return hn::IfThenZeroElse(hn::IsNaN(llrs), hn::Clamp(llrs, splat(-limit), splat(limit)));
 }
 
@@ -163,11 +163,11 @@ void add_limited(const float* llrs, size_t count, float* sums)
                     floats, count - n, sums + n);
 }
 
-void to_beliefs(const float* llrs, size_t count, Belief* beliefs)
+void to_fixed_llrs(const float* llrs, size_t count, FixedLlr* beliefs)
 {
-    const hn::Rebind<Belief, FloatTag> shorts;
+    const hn::Rebind<FixedLlr, FloatTag> shorts;
     for (size_t n = 0; n < count; n += width) {
-        const Real exact = limited(load_up_to(llrs + n, count - n)) * splat(-belief_steps);
+        const Real exact = limited(load_up_to(llrs + n, count - n)) * splat(-llr_steps);
         const Real steps = hn::CopySignToAbs(hn::Ceil(hn::Abs(exact)), exact);
         store_up_to(hn::DemoteTo(shorts, small_whole(steps)), shorts, count - n, beliefs + n);
     }
@@ -180,7 +180,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(update_checks);
-void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages)
+void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
 {
     HWY_DYNAMIC_DISPATCH(update_checks)(layer, rule, messages);
 }
@@ -194,10 +194,10 @@ void add_limited(const float* llrs, size_t count, float* sums)
     HWY_DYNAMIC_DISPATCH(add_limited)(llrs, count, sums);
 }
 
-HWY_EXPORT(to_beliefs);
-void to_beliefs(const float* llrs, size_t count, Belief* beliefs)
+HWY_EXPORT(to_fixed_llrs);
+void to_fixed_llrs(const float* llrs, size_t count, FixedLlr* beliefs)
 {
-    HWY_DYNAMIC_DISPATCH(to_beliefs)(llrs, count, beliefs);
+    HWY_DYNAMIC_DISPATCH(to_fixed_llrs)(llrs, count, beliefs);
 }
 
 } // namespace gr::noncoherent::kernels

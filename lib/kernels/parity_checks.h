@@ -7,12 +7,12 @@
 
 namespace gr::noncoherent::kernels {
 
-/// ln(P(0) / P(1)) times `belief_steps`, so the sign bit is the decision. Whole numbers make
+/// ln(P(0) / P(1)) times `llr_steps`, so the sign bit is the decision. Whole numbers make
 /// every processor decide alike.
-using Belief = int16_t;
-constexpr int belief_steps = 64;
+using FixedLlr = int16_t;
+constexpr int llr_steps = 64;
 /// Odds of three million to one: with 30 such messages a belief still fits its type.
-constexpr Belief surest_message = 15 * belief_steps;
+constexpr FixedLlr surest_message = 15 * llr_steps;
 
 /// That of the 5G code's longest rows.
 constexpr size_t most_bits_in_a_check = 19;
@@ -38,22 +38,22 @@ struct CheckLayer {
     size_t checks;
     size_t degree;
     /// For each bit of a check: its column, rotated so that the first check's belief comes first.
-    std::array<const Belief*, most_bits_in_a_check> beliefs;
+    std::array<const FixedLlr*, most_bits_in_a_check> beliefs;
     /// Where the new ring goes, in that rotation.
-    std::array<Belief*, most_bits_in_a_check> updated;
+    std::array<FixedLlr*, most_bits_in_a_check> updated;
 };
 
 constexpr size_t ring_size(size_t checks) { return checks + padded_checks(checks); }
 
 /// Replaces each message, and its share of the belief. There are `degree` * `padded_checks` of
 /// them.
-void update_checks(const CheckLayer& layer, CheckRule rule, Belief* messages);
+void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages);
 bool do_checks_hold(const CheckLayer& layer);
 
 /// sums[n] += llrs[n], limited so that the checks can overrule it. NaN counts as 0.
 void add_limited(const float* llrs, size_t count, float* sums);
 
 /// The same limit, and rounding away from zero, so that the smallest LLR keeps its sign.
-void to_beliefs(const float* llrs, size_t count, Belief* beliefs);
+void to_fixed_llrs(const float* llrs, size_t count, FixedLlr* beliefs);
 
 } // namespace gr::noncoherent::kernels

@@ -38,7 +38,7 @@ struct Grid {
     Real needed;
     /// Where the first sample outweighs all the others, as a prior does, there is a single peak.
     Mask is_peaked;
-    /// Of the evidence.
+    /// The mean and the largest magnitude of the evidence.
     Real mean_size;
     Real largest_size;
 };
@@ -57,7 +57,8 @@ HWY_INLINE Grid grid_for(const Tile& evidence, size_t lane)
     }
     const Complex first = load(evidence[0], lane);
     const Real size = hn::Sqrt(norm(first));
-    const Real whole_turn = hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(spare_points));
+    const Real whole_turn =
+        hn::MulAdd(hn::Sqrt(sharpness), splat(points_per_root), splat(spare_points));
     const Real least = hn::Ceil(whole_turn * splat(1.0F / Order));
     const Real even = hn::Ceil(least * splat(0.5F)) * splat(2);
     const Real points = hn::IfThenElseZero(

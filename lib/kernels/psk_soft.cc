@@ -135,8 +135,8 @@ HWY_INLINE Likelihood integrate(const Grid& grid, DistanceSums<Order>& sums)
     Complex ahead = times_conj(grid.centre, grid.half_step);
     const Complex step = grid.half_step * grid.half_step;
     for (int point = 0; !hn::AllFalse(floats, on_grid); ++point) {
-        const Likelihood likelihood = sums.weigh(point % 2 == 0 ? behind = times_conj(behind, step)
-                                                                : ahead = ahead * step);
+        const Likelihood likelihood =
+            sums.weigh(point % 2 == 0 ? behind = times_conj(behind, step) : ahead = ahead * step);
         const Real new_top = hn::IfThenElse(on_grid, hn::Max(top, likelihood.log), top);
         const Real weight =
             hn::IfThenElseZero(on_grid, quick_exp(likelihood.log - new_top) * likelihood.factor);

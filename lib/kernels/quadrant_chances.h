@@ -78,7 +78,7 @@ struct SignChances {
     Real minus;
 };
 
-/// Of u for `bit` 0 and of v for 1, from a symbol's cells.
+/// The chances of the sign of u for `bit` 0 and of v for 1, from a symbol's cells.
 HWY_INLINE SignChances sign_chances(const Cell* cells, size_t bit)
 {
     const Real odds = get(cells[2 + bit]);

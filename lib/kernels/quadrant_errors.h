@@ -69,7 +69,8 @@ public:
                 const Complex value{symbol->re.value, symbol->im.value};
                 const Complex kept = mul_add(value, negated_cosine, splat({exp2_bias, exp2_bias}));
                 const auto weigh_side = [&](size_t side, Real sine) INLINE_LAMBDA {
-                    const Real re = weigh_part(hn::MulAdd(value.im, sine, kept.re), symbol->re, side);
+                    const Real re =
+                        weigh_part(hn::MulAdd(value.im, sine, kept.re), symbol->re, side);
                     const Real im =
                         weigh_part(hn::NegMulAdd(value.re, sine, kept.im), symbol->im, side);
                     products[side].mantissa = products[side].mantissa * (re * im);
@@ -94,7 +95,8 @@ public:
     {
         const BothSides<PilotChances> pilots{pilot_chances(weights[0], 0),
                                              pilot_chances(weights[1], 1)};
-        pilot_opposite_ = hn::MulAdd(pilot_opposite_, keep, pilots[0].opposite + pilots[1].opposite);
+        pilot_opposite_ =
+            hn::MulAdd(pilot_opposite_, keep, pilots[0].opposite + pilots[1].opposite);
         for (Symbol* symbol = pilot_ + 1; symbol != end_; ++symbol) {
             Part& re = symbol->re;
             Part& im = symbol->im;

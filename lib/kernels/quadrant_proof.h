@@ -23,7 +23,7 @@ HWY_INLINE Complex squared(Complex z)
     return {hn::NegMulAdd(z.im, z.im, z.re * z.re), (z.re + z.re) * z.im};
 }
 
-/// Of about size 1, with half the angle of `z` and no negative real part.
+/// A number of about size 1, with half the angle of `z` and no negative real part.
 HWY_INLINE Complex bisector(Complex z)
 {
     z = z * hn::ApproximateReciprocal(nonzero(taxicab(z)));

@@ -1,5 +1,5 @@
-// The quadrant of a sample, which decides 4-PSK. Compiled once for each target, so the include guard
-// toggles.
+// The quadrant of a sample, which decides 4-PSK. Compiled once for each target, so the include
+// guard toggles.
 #if defined(NONCOHERENT_QUADRANTS_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef NONCOHERENT_QUADRANTS_H
 #undef NONCOHERENT_QUADRANTS_H
@@ -29,7 +29,8 @@ HWY_INLINE Index quadrant_of(Complex sample)
 HWY_INLINE Complex into_first(Complex sample)
 {
     const Complex sizes{hn::Abs(sample.re), hn::Abs(sample.im)};
-    return select(hn::MaskFromVec(hn::BitCast(floats, is_odd(sample))), {sizes.im, sizes.re}, sizes);
+    return select(hn::MaskFromVec(hn::BitCast(floats, is_odd(sample))), {sizes.im, sizes.re},
+                  sizes);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE::quadrants

@@ -247,7 +247,8 @@ HWY_INLINE Real shuffled_places()
 {
     const Index lanes = hn::Iota(ints, 0);
     const Index is_odd = hn::Neg(hn::And(lanes, splat_index(1)));
-    return hn::ConvertTo(floats, hn::ShiftRight<1>(lanes) + hn::And(is_odd, splat_index(width / 2)));
+    return hn::ConvertTo(floats,
+                         hn::ShiftRight<1>(lanes) + hn::And(is_odd, splat_index(width / 2)));
 }
 
 /// The factor that brings a block's summed size to 1, so that its squares fit a float.

@@ -14,7 +14,7 @@ struct SoftWindow {
     const float* variances;
     size_t count;
     bool is_posterior;
-    /// Of the channel, as far as it is known.
+    /// The channel's amplitude and noise, as far as they are known.
     float amplitude;
     float noise;
 };

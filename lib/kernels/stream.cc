@@ -222,7 +222,7 @@ void times_ramp(
     Real index = shuffled_places();
     for (size_t n = 0; n < count; n += width, index = index + splat(float{width}))
         store_shuffled(load_shuffled(carrier + n) * mul_add(splat(slope), index, splat(offset)),
-                      out + n);
+                       out + n);
 }
 
 void over_carrier(const gr_complex* in,
@@ -232,8 +232,8 @@ void over_carrier(const gr_complex* in,
                   gr_complex* out)
 {
     for (size_t n = 0; n < count; n += width)
-        store_shuffled(times_conj(load_shuffled(in + n) - splat(offset), load_shuffled(carrier + n)),
-                      out + n);
+        store_shuffled(
+            times_conj(load_shuffled(in + n) - splat(offset), load_shuffled(carrier + n)), out + n);
 }
 
 void correlate(const gr_complex* in,
@@ -260,7 +260,7 @@ void correlate(const gr_complex* in,
             const Complex straight = swap_parts(by_re[i], by_re[i + 1]);
             const Complex turned = swap_parts(by_im[i], by_im[i + 1]);
             store_shuffled({straight.re - turned.im, straight.im + turned.re},
-                          out + n + i / 2 * width);
+                           out + n + i / 2 * width);
         }
     }
 }

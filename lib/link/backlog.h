@@ -9,7 +9,7 @@ namespace gr::noncoherent {
 class Backlog
 {
 public:
-    /// In samples a second. At 0 the stream waits, and there is never any.
+    /// `rate` is in samples per second. 0 stands for a stream that waits, and so has no backlog.
     explicit Backlog(double rate) : rate_(rate) {}
 
     /// So many samples took so long to deal with.

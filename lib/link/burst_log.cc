@@ -3,7 +3,7 @@
 
 namespace gr::noncoherent {
 
-void BurstLog::add(const Sighting& seen, BurstReport report, int64_t due)
+void BurstLog::add(const Detection& seen, BurstReport report, int64_t due)
 {
     // No preamble is found this far down, so it was noise that looked like one.
     constexpr double least_snr_db = -12;
@@ -16,7 +16,7 @@ void BurstLog::add(const Sighting& seen, BurstReport report, int64_t due)
     waiting_.insert(later, {seen, std::move(report), due});
 }
 
-void BurstLog::prefer_stronger(const Sighting& seen, BurstReport report)
+void BurstLog::prefer_stronger(const Detection& seen, BurstReport report)
 {
     const auto copy = std::find_if(waiting_.begin(), waiting_.end(), [&](const Entry& entry) {
         return is_one_burst(entry.seen, seen);
@@ -25,7 +25,7 @@ void BurstLog::prefer_stronger(const Sighting& seen, BurstReport report)
         copy->report = std::move(report);
 }
 
-void BurstLog::withdraw(const Sighting& seen)
+void BurstLog::withdraw(const Detection& seen)
 {
     const auto is_same = [&](const Entry& entry) { return is_one_burst(entry.seen, seen); };
     waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), is_same), waiting_.end());
@@ -40,7 +40,7 @@ void BurstLog::excuse_headers(Span burst)
     waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), is_moot), waiting_.end());
 }
 
-bool BurstLog::is_excused(const Sighting& seen) const
+bool BurstLog::is_excused(const Detection& seen) const
 {
     return seen.fate == Fate::header_failure && seen.span.begin < excused_.end &&
            excused_.begin < seen.span.end;

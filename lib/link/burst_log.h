@@ -10,7 +10,7 @@
 namespace gr::noncoherent {
 
 struct BurstReport : Inspection {
-    /// `unfinished` if the samples ended inside it.
+    /// `unfinished`, which users see as "cut_off", if the samples ended inside it.
     Fate fate = Fate::header_failure;
     /// In samples of the stream. Without a header, only its preamble and header are counted.
     uint64_t start = 0;
@@ -54,24 +54,24 @@ struct BurstReport : Inspection {
 class BurstLog
 {
 public:
-    /// In place of those that wait of the same burst. It goes out once the stream is at `due`.
-    void add(const Sighting& seen, BurstReport report, int64_t due);
-    /// The same, but only in place of a weaker copy of the same packet.
-    void prefer_stronger(const Sighting& seen, BurstReport report);
-    void withdraw(const Sighting& seen);
-    /// A burst upsets the other channels of a search, so no failed header counts while it lasts.
+    /// Replaces any waiting report of the same burst. It is ready once the stream reaches `due`.
+    void add(const Detection& seen, BurstReport report, int64_t due);
+    /// Replaces only a weaker copy of the same packet.
+    void prefer_stronger(const Detection& seen, BurstReport report);
+    void withdraw(const Detection& seen);
+    /// A burst disturbs the other channels of a search, so no failed header counts while it lasts.
     void excuse_headers(Span burst);
 
     /// The stream has reached this sample.
     void advance(int64_t sample);
-    /// In the order of their starts, as far as they waited together.
+    /// The ready reports. Those that waited at the same time are in the order of their starts.
     std::vector<BurstReport> take() { return std::exchange(ready_, {}); }
 
 private:
-    bool is_excused(const Sighting& seen) const;
+    bool is_excused(const Detection& seen) const;
 
     struct Entry {
-        Sighting seen;
+        Detection seen;
         BurstReport report;
         int64_t due;
     };
@@ -81,7 +81,7 @@ private:
     Span excused_;
 };
 
-/// Every receiver is one.
+/// The private side of `Receiver`, from which all its implementations derive.
 class ReportingReceiver : public Receiver
 {
 public:

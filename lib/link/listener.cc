@@ -85,9 +85,9 @@ int64_t Listener::first_needed() const
 std::optional<Listener::State> Listener::step(const Searching& /*state*/, int64_t /*end*/)
 {
     if (const auto from = std::exchange(search_again_from_, std::nullopt)) {
-        const int64_t position = detector_.position();
+        const int64_t searched_until = detector_.position();
         detector_ = BurstDetector(station_.formats, station_.sps, station_.antennas);
-        detector_.skip_to(std::max(settled_until_, std::min(*from, position)));
+        detector_.skip_to(std::max(settled_until_, std::min(*from, searched_until)));
     }
     if (auto candidate = detector_.next(samples_))
         return Acquiring{std::move(*candidate)};
@@ -111,15 +111,15 @@ std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t en
             return Searching{};
         has_failed_lately_ = true;
         const Fate fate = fate_of(std::get<HeaderFault>(outcome));
-        station_.note_header_fault(samples_, candidate, sighting(candidate.sample, format, fate),
-                                   standpoint());
+        station_.note_header_fault(samples_, candidate, detection(candidate.sample, format, fate),
+                                   position());
         return Searching{};
     }
     if (channel_ && std::abs(burst->start.frequency) > two_pi * channel_->reach)
         return Searching{};
-    Sighting seen = sighting(burst->origin, format, Fate::unfinished);
+    Detection seen = detection(burst->origin, format, Fate::unfinished);
     seen.header = burst->plan.header_word;
-    station_.note_header(*burst, seen, standpoint());
+    station_.note_header(*burst, seen, position());
     detector_.skip_to(seen.span.end);
     const bool gives_way =
         channel_ && !is_centred(samples_, seen.span, station_.sps, station_.filter);
@@ -132,11 +132,11 @@ std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end
     const FrameFormat& format = *burst.plan.format;
     if (station_.decoder.span(burst).end + (state.gives_way ? channel_->lag : 0) > end)
         return std::nullopt;
-    const Sighting seen = sighting(burst.origin, format, Fate::crc_failure);
+    const Detection seen = detection(burst.origin, format, Fate::crc_failure);
     if (state.gives_way && station_.tally.has_packet(seen.span, seen.frequency))
         return Searching{};
 
-    if (const auto settled = station_.decode(samples_, burst, seen, standpoint())) {
+    if (const auto settled = station_.decode(samples_, burst, seen, position())) {
         settled_until_ = *settled;
         detector_.skip_to(*settled);
     } else {
@@ -148,18 +148,18 @@ std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end
 /// What is left of a tone without noise is regular enough to pass for a preamble.
 bool Listener::is_rounding_error(const Candidate& candidate) const
 {
-    const Span preamble = sighting(candidate.sample, *candidate.format, Fate::unfinished).span;
-    const std::vector<double> powers = levels_beside_dc(samples_, preamble, station_.sps).powers;
+    const Span preamble = detection(candidate.sample, *candidate.format, Fate::unfinished).span;
+    const std::vector<double> powers = powers_beside_dc(samples_, preamble, station_.sps).powers;
     return *std::max_element(powers.begin(), powers.end()) < tones_.rounding_power();
 }
 
-Standpoint Listener::standpoint() const
+ListenerPosition Listener::position() const
 {
     return {channel_.has_value(), samples_.end(), channel_ ? 2 * channel_->lag : 0,
             samples_.end() - tones_.first_needed(samples_)};
 }
 
-Sighting Listener::sighting(int64_t origin, const FrameFormat& format, Fate fate) const
+Detection Listener::detection(int64_t origin, const FrameFormat& format, Fate fate) const
 {
     return {{origin, origin + to_samples(format.layout().preamble.size())},
             channel_ ? channel_->centre : 0,

@@ -48,8 +48,8 @@ private:
     std::optional<State> step(const Decoding& state, int64_t end);
 
     bool is_rounding_error(const Candidate& candidate) const;
-    Standpoint standpoint() const;
-    Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
+    ListenerPosition position() const;
+    Detection detection(int64_t origin, const FrameFormat& format, Fate fate) const;
     int64_t to_samples(size_t symbols) const
     {
         return static_cast<int64_t>(symbols * station_.sps);

@@ -19,7 +19,7 @@ inline std::string mismatch(const Counters& counters, const Link& link)
     };
 
     if (beyond_chance(counters.other_modem)) {
-        static const std::string default_modem = Link::make({})->settings().modem->text();
+        static const std::string default_modem = own_modem({})->text();
         const std::string ours = own_modem(link.settings())->text();
         return "bursts arrived from another modem; this receiver is set to " + ours +
                ", and both ends need the same" +

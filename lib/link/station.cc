@@ -8,9 +8,10 @@
 namespace gr::noncoherent {
 namespace {
 
-int64_t report_due(const Sighting& seen, Standpoint from)
+int64_t report_due(const Detection& seen, ListenerPosition from)
 {
-    return from.now + from.other_channels + (seen.fate == Fate::packet ? 0 : from.another_search);
+    return from.now + from.channel_lag_samples +
+           (seen.fate == Fate::packet ? 0 : from.rescan_samples);
 }
 
 } // namespace
@@ -30,48 +31,14 @@ const Acquisition& Station::acquisition(const FrameFormat* format)
     return acquisitions_.try_emplace(format, *format, sps, filter).first->second;
 }
 
-void Station::guess_ahead(size_t threads,
-                          const std::function<void()>& listen,
-                          const std::function<void()>& rewind)
-{
-    pool_.emplace(decoder, threads);
-    guessed_.emplace();
-    try {
-        listen();
-        pool_->finish();
-        const auto entries = *std::exchange(guessed_, std::nullopt);
-        if (pool_->were_all_whole()) {
-            for (const auto& entry : entries)
-                entry();
-        } else {
-            rewind();
-            listen();
-        }
-    } catch (...) {
-        // Or the next call would go on guessing, and book nothing.
-        guessed_.reset();
-        pool_.reset();
-        throw;
-    }
-    pool_.reset();
-}
-
-void Station::book(std::function<void()> entry)
-{
-    if (guessed_)
-        guessed_->push_back(std::move(entry));
-    else
-        entry();
-}
-
 void Station::note_progress(int64_t sample)
 {
-    book([this, sample] { log.advance(sample); });
+    speculation.commit([this, sample] { log.advance(sample); });
 }
 
-void Station::note_header(const Burst& burst, const Sighting& seen, Standpoint from)
+void Station::note_header(const Burst& burst, const Detection& seen, ListenerPosition from)
 {
-    book([this, seen, from, span = decoder.span(burst)] {
+    speculation.commit([this, seen, from, span = decoder.span(burst)] {
         if (tally.note(seen))
             log.withdraw(seen);
         if (from.is_one_of_many_channels)
@@ -81,8 +48,8 @@ void Station::note_header(const Burst& burst, const Sighting& seen, Standpoint f
 
 void Station::note_header_fault(const SampleBuffer& samples,
                                 const Candidate& candidate,
-                                const Sighting& seen,
-                                Standpoint from)
+                                const Detection& seen,
+                                ListenerPosition from)
 {
     std::optional<BurstReport> report;
     if (inspecting != Inspecting::nothing) {
@@ -95,7 +62,7 @@ void Station::note_header_fault(const SampleBuffer& samples,
             std::max<int64_t>(candidate.sample - static_cast<int64_t>(pulse_reach * sps), 0);
         report->length = (candidate.format->layout().blank.size() + 2 * pulse_reach) * sps;
     }
-    book([this, seen, from, report = std::move(report)] {
+    speculation.commit([this, seen, from, report = std::move(report)] {
         if (tally.note(seen) && report)
             log.add(seen, *report, report_due(seen, from));
     });
@@ -103,26 +70,28 @@ void Station::note_header_fault(const SampleBuffer& samples,
 
 std::optional<int64_t> Station::decode(const SampleBuffer& samples,
                                        const Burst& burst,
-                                       const Sighting& seen,
-                                       Standpoint from)
+                                       const Detection& seen,
+                                       ListenerPosition from)
 {
     const auto run = [this, &reader = acquisition(burst.plan.format)](
                          const SampleBuffer& its_samples, const Burst& its) {
         return decoder.decode(its_samples, its, reader, inspecting, effort);
     };
-    if (guessed_) {
-        book([this, seen, from, &job = pool_->start(samples, burst, run)] {
-            book_payload(job.burst, std::move(job.result), seen, from);
+    DecoderPool* const pool = speculation.pool();
+    if (speculation.is_guessing()) {
+        speculation.commit([this, seen, from, &job = pool->start(samples, burst, run)] {
+            note_payload(job.burst, std::move(job.result), seen, from);
         });
         return settled_until(burst, decoder.planned_end(burst));
     }
-    std::optional<DecodedBurst> decoded = pool_ ? pool_->result_for(samples, burst) : std::nullopt;
+    std::optional<DecodedBurst> decoded =
+        pool != nullptr ? pool->result_for(samples, burst) : std::nullopt;
     if (!decoded)
         decoded = run(samples, burst);
     const auto settled = decoded->packet.crc_ok
                              ? std::optional(settled_until(burst, decoded->certain_until))
                              : std::nullopt;
-    book_payload(burst, std::move(*decoded), seen, from);
+    note_payload(burst, std::move(*decoded), seen, from);
     return settled;
 }
 
@@ -132,7 +101,10 @@ int64_t Station::settled_until(const Burst& burst, int64_t certain_until) const
     return std::max(certain_until, burst.origin + static_cast<int64_t>(training));
 }
 
-void Station::book_payload(const Burst& burst, DecodedBurst decoded, Sighting seen, Standpoint from)
+void Station::note_payload(const Burst& burst,
+                           DecodedBurst decoded,
+                           Detection seen,
+                           ListenerPosition from)
 {
     Packet& packet = decoded.packet;
     seen.header = burst.plan.header_word;

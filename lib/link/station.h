@@ -3,21 +3,21 @@
 #pragma once
 
 #include "link/burst_log.h"
-#include "link/decoder_pool.h"
+#include "link/speculation.h"
 
 #include <map>
 
 namespace gr::noncoherent {
 
 /// Where a listener stood when it saw something.
-struct Standpoint {
+struct ListenerPosition {
     bool is_one_of_many_channels;
     /// The end of its samples.
     int64_t now;
     /// Samples to hold a report back: until the other channels have caught up, and until a search
     /// after tone cancelling can no longer find the burst.
-    int64_t other_channels;
-    int64_t another_search;
+    int64_t channel_lag_samples;
+    int64_t rescan_samples;
 };
 
 class Station
@@ -28,29 +28,25 @@ public:
 
     const Acquisition& acquisition(const FrameFormat* format);
 
-    /// Decodes and books a burst. For a packet, it returns the sample before which no other can
+    /// Decodes and counts a burst. For a packet, it returns the sample before which no other can
     /// start. While it is guessing, that is the end that the header promises.
-    std::optional<int64_t>
-    decode(const SampleBuffer& samples, const Burst& burst, const Sighting& seen, Standpoint from);
+    std::optional<int64_t> decode(const SampleBuffer& samples,
+                                  const Burst& burst,
+                                  const Detection& seen,
+                                  ListenerPosition from);
     void note_header_fault(const SampleBuffer& samples,
                            const Candidate& candidate,
-                           const Sighting& seen,
-                           Standpoint from);
-    void note_header(const Burst& burst, const Sighting& seen, Standpoint from);
+                           const Detection& seen,
+                           ListenerPosition from);
+    void note_header(const Burst& burst, const Detection& seen, ListenerPosition from);
     void note_progress(int64_t sample);
-
-    /// Runs `listen`, while other threads decode its bursts and it guesses that all are whole. If
-    /// one is not, `rewind` must undo it. It then runs again without guessing, and uses those
-    /// results that still apply. So the outcome is always that of one thread.
-    void guess_ahead(size_t threads,
-                     const std::function<void()>& listen,
-                     const std::function<void()>& rewind);
 
     const FrameFormats formats;
     const size_t sps;
     const size_t antennas;
     const kernels::FilterBank& filter;
     const IterativeDecoder decoder;
+    Speculation speculation{decoder};
     Inspecting inspecting = Inspecting::nothing;
     Effort effort = Effort::full;
     Tally tally;
@@ -59,17 +55,13 @@ public:
     std::vector<Packet> packets;
 
 private:
-    /// Runs `entry`, which updates counters and reports: at once or, while guessing, in order once
-    /// the guess has held.
-    void book(std::function<void()> entry);
-    void book_payload(const Burst& burst, DecodedBurst decoded, Sighting seen, Standpoint from);
+    void
+    note_payload(const Burst& burst, DecodedBurst decoded, Detection seen, ListenerPosition from);
     int64_t settled_until(const Burst& burst, int64_t certain_until) const;
 
     bool keep_damaged_;
     /// Each is made when its format is first seen.
     std::map<const FrameFormat*, Acquisition> acquisitions_;
-    std::optional<DecoderPool> pool_;
-    std::optional<std::vector<std::function<void()>>> guessed_;
 };
 
 } // namespace gr::noncoherent

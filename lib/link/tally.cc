@@ -1,4 +1,4 @@
-// Says which sightings are of one burst, and keeps the best of them.
+// Says which detections are of one burst, and keeps the best of them.
 #include "link/tally.h"
 
 #include <algorithm>
@@ -6,12 +6,12 @@
 
 namespace gr::noncoherent {
 
-bool is_one_burst(const Sighting& a, const Sighting& b)
+bool is_one_burst(const Detection& a, const Detection& b)
 {
     // In cycles per symbol. Bursts closer than `least_spacing` overlap too much to be decoded. A
-    // burst's edge can cause a failed header in a channel up to `widest_upset` away.
+    // burst's edge can cause a failed header in a channel up to `widest_splatter` away.
     constexpr double least_spacing = 1.1;
-    constexpr double widest_upset = 1.8;
+    constexpr double widest_splatter = 1.8;
     if (a.span.begin >= b.span.end || b.span.begin >= a.span.end)
         return false;
     // A receiver's I and Q are never quite balanced, which leaves a faint copy far away.
@@ -19,37 +19,37 @@ bool is_one_burst(const Sighting& a, const Sighting& b)
         (a.payload == b.payload || a.payload == 0 || b.payload == 0))
         return true;
     return std::abs(a.frequency - b.frequency) <
-           (std::min(a.fate, b.fate) == Fate::header_failure ? widest_upset : least_spacing);
+           (std::min(a.fate, b.fate) == Fate::header_failure ? widest_splatter : least_spacing);
 }
 
 bool Tally::has_packet(Span span, double frequency) const
 {
-    return std::any_of(recent_.begin(), recent_.end(), [&](const Sighting& seen) {
+    return std::any_of(recent_.begin(), recent_.end(), [&](const Detection& seen) {
         return seen.fate == Fate::packet && is_one_burst(seen, {span, frequency, Fate::unfinished});
     });
 }
 
-bool Tally::note(const Sighting& latest)
+bool Tally::note(const Detection& latest)
 {
     // Many times the shortest bursts that fit in what a receiver searches again.
-    constexpr size_t most_sightings = 128;
-    const auto is_same = [&](const Sighting& seen) { return is_one_burst(seen, latest); };
-    if (std::any_of(recent_.begin(), recent_.end(), [&](const Sighting& seen) {
+    constexpr size_t most_detections = 128;
+    const auto is_same = [&](const Detection& seen) { return is_one_burst(seen, latest); };
+    if (std::any_of(recent_.begin(), recent_.end(), [&](const Detection& seen) {
             return is_same(seen) && seen.fate >= latest.fate;
         }))
         return false;
-    for (const Sighting& seen : recent_)
+    for (const Detection& seen : recent_)
         if (is_same(seen))
             count(seen, -1);
     recent_.erase(std::remove_if(recent_.begin(), recent_.end(), is_same), recent_.end());
-    if (recent_.size() == most_sightings)
+    if (recent_.size() == most_detections)
         recent_.pop_front();
     recent_.push_back(latest);
     count(latest, 1);
     return true;
 }
 
-void Tally::count(const Sighting& seen, int change)
+void Tally::count(const Detection& seen, int change)
 {
     constexpr std::array<uint64_t Counters::*, 6> by_fate{
         &Counters::header_failures, &Counters::other_format, &Counters::other_modem, nullptr,

@@ -13,7 +13,7 @@ namespace gr::noncoherent {
 /// From the worst to the best.
 enum class Fate { header_failure, other_format, other_modem, unfinished, crc_failure, packet };
 
-struct Sighting {
+struct Detection {
     /// As much as surely belongs to the burst.
     Span span;
     /// In cycles per symbol.
@@ -26,23 +26,23 @@ struct Sighting {
     bool is_shed = false;
 };
 
-bool is_one_burst(const Sighting& a, const Sighting& b);
+bool is_one_burst(const Detection& a, const Detection& b);
 
 class Tally
 {
 public:
     /// Says whether that is the best that became of the burst.
-    bool note(const Sighting& latest);
+    bool note(const Detection& latest);
     /// Whether a packet has come from about this time and frequency.
     bool has_packet(Span span, double frequency) const;
 
     const Counters& counters() const { return counters_; }
 
 private:
-    void count(const Sighting& seen, int change);
+    void count(const Detection& seen, int change);
 
     Counters counters_;
-    std::deque<Sighting> recent_;
+    std::deque<Detection> recent_;
 };
 
 } // namespace gr::noncoherent

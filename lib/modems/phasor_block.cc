@@ -173,7 +173,7 @@ private:
     unsigned iterations_;
     PskLabels labels_;
     size_t bits_per_block_;
-    /// Of each phasor, so that the samples have mean power 1.
+    /// Each phasor's amplitude, which gives the samples mean power 1.
     float amplitude_;
 };
 

@@ -29,8 +29,8 @@ class Basis;
 /// samples. They all get the mean variance.
 void expand_expectation(const Basis& basis, size_t blocks, Expectation samples);
 
-/// Of `count` PSK symbols behind one that is 1, all times `amplitude`. Gray labels give each one's
-/// distance from that first, or with `steps` from the one before.
+/// The expected values of `count` PSK symbols behind one that is 1, all times `amplitude`. Gray
+/// labels give each one's distance from that first, or with `steps` from the one before.
 void expect_psk(const float* llrs,
                 size_t count,
                 unsigned order,

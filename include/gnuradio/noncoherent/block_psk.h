@@ -19,9 +19,9 @@ public:
         int order = 2;
         /// "glrt", "uniform", "pilot" or "exhaustive".
         std::string detector = "glrt";
-        /// The largest carrier offset, in cycles a sample; 0 for a constant phase.
+        /// The largest carrier offset, in cycles per sample; 0 for a constant phase.
         double max_cfo = 0;
-        /// Of each pilot, over that of a data symbol.
+        /// The energy of each pilot, over that of a data symbol.
         double pilot_energy = 1;
         /// For "uniform": the frequency estimator, "fft" or "lr", and the sizes of the grid, where
         /// 0 picks that of Hsu and Anastasopoulos.

@@ -20,7 +20,7 @@ public:
                      const std::string& align_tag = "",
                      int rx_antennas = 1);
 
-    /// Of the complex noise in one sample. Only soft output uses it.
+    /// The variance of the complex noise in one sample. Only soft output uses it.
     virtual void set_noise_var(double noise_var) = 0;
 };
 

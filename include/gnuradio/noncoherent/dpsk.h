@@ -17,7 +17,8 @@ public:
         int window = 8;
         /// "msdd" or "feedback".
         std::string detector = "msdd";
-        /// Of the phase steps: "gray", "natural", or "gnuradio" for the stock modulator's.
+        /// How phase steps are labelled: "gray", "natural", or "gnuradio" for the stock
+        /// modulator's.
         std::string labels = "gray";
         /// Without one, every sample gives a symbol, as in the stock blocks, and the first is a
         /// guess.

@@ -8,7 +8,7 @@ namespace gr::noncoherent {
 /// A flat channel between several antennas. Every path has mean power 1, and all are independent.
 /// Times are in symbols, which here are the slots in which one antenna sends.
 struct Fading {
-    /// Samples a symbol.
+    /// Samples per symbol.
     double sps = 1;
     /// The power of a steady part of each path over that of its fading part; 0 is Rayleigh.
     double rician_k = 0;

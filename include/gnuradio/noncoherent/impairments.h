@@ -13,7 +13,7 @@ namespace gr::noncoherent {
 /// What the air and a direct-conversion receiver do to a signal; docs/blocks.md has the order.
 /// Times are in symbols, and the defaults change nothing.
 struct Impairments {
-    /// Samples a symbol.
+    /// Samples per symbol.
     double sps = 1;
     /// How much faster than the transmitter's the sample clock runs. Any value but 0 also delays
     /// the signal by 8 samples.
@@ -30,7 +30,7 @@ struct Impairments {
     double iq_gain_db = 0;
     double iq_phase = 0;
     gr_complexd dc = 0;
-    /// The DC turns by this many cycles per symbol.
+    /// The DC offset rotates by this many cycles per symbol.
     double dc_drift = 0;
     /// Mean time between jumps of the DC to a new phase; 0 for none.
     double dc_step_interval = 0;
@@ -58,7 +58,7 @@ struct Impairments {
     double delay_spread = 0;
     /// The gains of paths an eighth of a symbol apart.
     std::vector<gr_complexd> response{};
-    /// Of flat Rayleigh fading, in cycles per symbol; 0 for none.
+    /// The Doppler spread of flat Rayleigh fading, in cycles per symbol; 0 for none.
     double doppler = 0;
 
     /// The amplitudes of steady tones, and their frequencies in cycles per symbol. A tone without a

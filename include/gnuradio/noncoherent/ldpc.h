@@ -25,8 +25,8 @@ public:
     virtual void encode(const uint8_t* info, uint8_t* coded) const = 0;
     /// Takes ln(P(1) / P(0)) of each coded bit; NaN counts as 0. Always gives its best guess.
     virtual void decode(const float* llrs, uint8_t* info) const = 0;
-    /// Writes what the other coded bits say of each, after at most `iterations`, from 1 to 50.
-    /// These are the priors for a modem's next `soft_demodulate`.
+    /// Writes what the parity checks say of each coded bit, after at most `iterations`, from 1
+    /// to 50. These are the priors for a modem's next `soft_demodulate`.
     virtual void soft_decode(const float* llrs, int iterations, float* extrinsic) const = 0;
 };
 

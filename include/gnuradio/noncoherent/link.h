@@ -18,11 +18,12 @@ public:
         Modem::sptr modem;
         /// "conv", "none", or "ldpc:" and one of 1/5, 1/3, 1/2, 2/3, 3/4 and 5/6.
         std::string fec = "conv";
-        /// Samples a symbol, 2 to 16.
+        /// Samples per symbol, 2 to 16.
         int sps = 2;
         /// Sends the sum of the modem's antennas, which take turns, from one.
         bool single_antenna = false;
-        /// Empty, or "robust", "standard", "fast" or "fastest". A mode sets the modem and the code.
+        /// Empty, or "robust", "standard", "fast" or "fastest". A mode sets the modem and the code,
+        /// so both must be left at their defaults.
         std::string mode{};
     };
 

@@ -96,7 +96,7 @@ public:
 
     /// Whether `estimate_block_cfo` is offered.
     virtual bool has_block_cfo() const { return false; }
-    /// Writes the carrier offset in each block, in cycles a sample.
+    /// Writes the carrier offset in each block, in cycles per sample.
     virtual void estimate_block_cfo(const Inputs& samples, size_t blocks, float* offsets) const;
 };
 

@@ -26,7 +26,8 @@ struct Packet {
     bool mirrored = false;
 };
 
-/// Every burst seen is counted once more, by what became of it.
+/// Each burst is counted in `bursts`, and by what became of it. A failure count falls again when a
+/// later reading rescues the burst.
 struct Counters {
     uint64_t bursts = 0;
     uint64_t header_failures = 0;
@@ -47,7 +48,7 @@ struct Search {
 
     /// How far, in cycles per symbol: hertz over the symbol rate. At most half of `sps`.
     double range = 0;
-    /// Samples a symbol in the input, whole or not; 0 for the link's.
+    /// Samples per symbol in the input, whole or not; 0 for the link's.
     double sps = 0;
 };
 

@@ -63,7 +63,7 @@ public:
         int window = 2;
         /// "glrt", "bid", "msd1", "msd2" or "exhaustive".
         std::string detector = "glrt";
-        /// The Jakes spectrum, in cycles a sample, and the SNR that a window's weights are for.
+        /// The Jakes spectrum, in cycles per sample, and the SNR that a window's weights are for.
         double doppler = 0;
         double design_snr_db = 20;
     };
@@ -73,7 +73,7 @@ public:
 
     virtual const Settings& settings() const = 0;
 
-    /// Equation (14) of Gao et al. for each symbol, in cycles a sample and modulo 1 / antennas.
+    /// Equation (14) of Gao et al. for each symbol, in cycles per sample and modulo 1 / antennas.
     virtual void
     estimate_cfo(const Inputs& samples, size_t count, float* offsets, Memory& memory) const = 0;
 };

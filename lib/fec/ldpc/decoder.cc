@@ -8,25 +8,25 @@
 namespace gr::noncoherent::ldpc {
 namespace {
 
-using kernels::Belief;
+using kernels::FixedLlr;
 
 /// No column of either graph is in more rows.
 constexpr int most_checks_of_a_bit = 30;
 /// All that the checks leave of a belief's range, so that no sum overflows.
-constexpr Belief known_zero = INT16_MAX - most_checks_of_a_bit * kernels::surest_message;
+constexpr FixedLlr known_zero = INT16_MAX - most_checks_of_a_bit * kernels::surest_message;
 
 /// Undoes the rate matching: repeated bits add up, and punctured ones are unknown.
-std::vector<Belief> channel_beliefs(const CodeBlock& block, const float* llrs)
+std::vector<FixedLlr> channel_beliefs(const CodeBlock& block, const float* llrs)
 {
-    std::vector<Belief> beliefs(block.codeword_bits());
+    std::vector<FixedLlr> beliefs(block.codeword_bits());
     if (block.repeats_bits()) {
         Llrs sums(beliefs.size());
         for (const Run& run : block.runs)
             kernels::add_limited(llrs + run.in_sent, run.length, &sums[run.in_codeword]);
-        kernels::to_beliefs(sums.data(), sums.size(), beliefs.data());
+        kernels::to_fixed_llrs(sums.data(), sums.size(), beliefs.data());
     } else {
         for (const Run& run : block.runs)
-            kernels::to_beliefs(llrs + run.in_sent, run.length, &beliefs[run.in_codeword]);
+            kernels::to_fixed_llrs(llrs + run.in_sent, run.length, &beliefs[run.in_codeword]);
     }
     std::fill(&beliefs[block.info_bits], &beliefs[block.first_parity], known_zero);
     return beliefs;
@@ -34,27 +34,27 @@ std::vector<Belief> channel_beliefs(const CodeBlock& block, const float* llrs)
 
 } // namespace
 
-LayeredDecoder::LayeredDecoder(const CodeBlock& block, bool may_hurry)
-    : block_(block), may_hurry_(may_hurry), columns_(block.codeword_bits() / block.lifting)
+LayeredDecoder::LayeredDecoder(const CodeBlock& block, bool tries_min_sum)
+    : block_(block), tries_min_sum_(tries_min_sum), columns_(block.codeword_bits() / block.lifting)
 {
     const size_t ring = kernels::padded_checks(kernels::ring_size(block.lifting));
-    rings_ = AlignedBeliefs(2 * ring * columns_.size());
+    rings_ = AlignedLlrs(2 * ring * columns_.size());
     for (size_t column = 0; column < columns_.size(); ++column)
         columns_[column] = {2 * column * ring, (2 * column + 1) * ring};
     size_t edges = 0;
     for (const Layer& layer : block.layers)
         edges += layer.size();
-    messages_ = AlignedBeliefs(edges * kernels::padded_checks(block.lifting));
+    messages_ = AlignedLlrs(edges * kernels::padded_checks(block.lifting));
 }
 
 bool LayeredDecoder::decode(const float* llrs, int most_iterations)
 {
     if (has_converged_)
         return true;
-    const std::vector<Belief> before = std::exchange(channel_, channel_beliefs(block_, llrs));
+    const std::vector<FixedLlr> before = std::exchange(channel_, channel_beliefs(block_, llrs));
     if (before.empty()) {
         restart();
-        if (may_hurry_ && is_easy()) {
+        if (tries_min_sum_ && is_easy()) {
             // Twice what such a word mostly takes.
             constexpr int quick_iterations = 10;
             has_converged_ = iterate(kernels::CheckRule::offset_min_sum, quick_iterations);
@@ -63,9 +63,9 @@ bool LayeredDecoder::decode(const float* llrs, int most_iterations)
             restart();
         }
     } else {
-        std::vector<Belief> changed = beliefs();
+        std::vector<FixedLlr> changed = beliefs();
         for (size_t bit = 0; bit < changed.size(); ++bit)
-            changed[bit] = static_cast<Belief>(changed[bit] - before[bit] + channel_[bit]);
+            changed[bit] = static_cast<FixedLlr>(changed[bit] - before[bit] + channel_[bit]);
         set_beliefs(changed);
     }
     has_converged_ = iterate(kernels::CheckRule::sum_product, most_iterations);
@@ -82,12 +82,12 @@ void LayeredDecoder::restart()
 bool LayeredDecoder::is_easy() const
 {
     // What an LLR tells of its bit grows about evenly up to this size, where it is one bit.
-    constexpr Belief sure = 46 * kernels::belief_steps / 10;
+    constexpr FixedLlr sure = 46 * kernels::llr_steps / 10;
     // For each sent bit. At rate 1/2 that is 1.2 dB above the threshold.
     constexpr double spare_information = 0.15;
     int32_t sum = 0;
-    for (const Belief belief : channel_)
-        sum += std::min(std::max(belief, static_cast<Belief>(-belief)), sure);
+    for (const FixedLlr belief : channel_)
+        sum += std::min(std::max(belief, static_cast<FixedLlr>(-belief)), sure);
     const auto parity = static_cast<double>(block_.sent_bits - block_.info_bits);
     // The filler's zeros count on both sides.
     return static_cast<double>(sum) / sure >
@@ -98,25 +98,25 @@ bool LayeredDecoder::is_easy() const
 void LayeredDecoder::write_info(uint8_t* info) const
 {
     for (size_t first = 0; first < block_.info_bits; first += block_.lifting) {
-        const Belief* column = from(first / block_.lifting, 0);
+        const FixedLlr* column = from(first / block_.lifting, 0);
         std::transform(column, column + std::min(block_.lifting, block_.info_bits - first),
-                       info + first, [](Belief belief) { return belief < 0; });
+                       info + first, [](FixedLlr belief) { return belief < 0; });
     }
 }
 
 void LayeredDecoder::write_extrinsic(float* llrs) const
 {
-    const std::vector<Belief> all = beliefs();
+    const std::vector<FixedLlr> all = beliefs();
     for (const Run& run : block_.runs)
         for (size_t k = 0, bit = run.in_codeword; k < run.length; ++k, ++bit)
             llrs[run.in_sent + k] =
-                static_cast<float>(channel_[bit] - all[bit]) / kernels::belief_steps;
+                static_cast<float>(channel_[bit] - all[bit]) / kernels::llr_steps;
 }
 
 bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
 {
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
-        Belief* messages = messages_.data();
+        FixedLlr* messages = messages_.data();
         for (const Layer& layer : block_.layers) {
             kernels::CheckLayer checks = rotated_for(layer);
             for (size_t bit = 0; bit < layer.size(); ++bit) {
@@ -135,7 +135,7 @@ bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
     return false;
 }
 
-const Belief* LayeredDecoder::from(size_t column, size_t bit) const
+const FixedLlr* LayeredDecoder::from(size_t column, size_t bit) const
 {
     const auto& [ring, spare_ring, rotation] = columns_[column];
     return rings_.data() + ring + bit + (bit < rotation ? block_.lifting : 0) - rotation;
@@ -151,15 +151,15 @@ kernels::CheckLayer LayeredDecoder::rotated_for(const Layer& layer) const
     return checks;
 }
 
-std::vector<Belief> LayeredDecoder::beliefs() const
+std::vector<FixedLlr> LayeredDecoder::beliefs() const
 {
-    std::vector<Belief> all(block_.codeword_bits());
+    std::vector<FixedLlr> all(block_.codeword_bits());
     for (size_t column = 0; column < columns_.size(); ++column)
         std::copy_n(from(column, 0), block_.lifting, &all[column * block_.lifting]);
     return all;
 }
 
-void LayeredDecoder::set_beliefs(const std::vector<Belief>& beliefs)
+void LayeredDecoder::set_beliefs(const std::vector<FixedLlr>& beliefs)
 {
     const size_t lifting = block_.lifting;
     const size_t size = kernels::ring_size(lifting);

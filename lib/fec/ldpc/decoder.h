@@ -7,23 +7,23 @@
 namespace gr::noncoherent::ldpc {
 
 /// Memory that starts a cache line. It is not cleared, which would slow an easy word down.
-class AlignedBeliefs
+class AlignedLlrs
 {
 public:
     /// `count` is a multiple of `checks_at_once`.
-    explicit AlignedBeliefs(size_t count = 0) : lines_(count / kernels::checks_at_once) {}
+    explicit AlignedLlrs(size_t count = 0) : lines_(count / kernels::checks_at_once) {}
 
     size_t size() const { return lines_.size() * kernels::checks_at_once; }
-    kernels::Belief* data() { return reinterpret_cast<kernels::Belief*>(lines_.data()); }
-    const kernels::Belief* data() const
+    kernels::FixedLlr* data() { return reinterpret_cast<kernels::FixedLlr*>(lines_.data()); }
+    const kernels::FixedLlr* data() const
     {
-        return reinterpret_cast<const kernels::Belief*>(lines_.data());
+        return reinterpret_cast<const kernels::FixedLlr*>(lines_.data());
     }
 
 private:
-    struct alignas(kernels::checks_at_once * sizeof(kernels::Belief)) Line {
+    struct alignas(kernels::checks_at_once * sizeof(kernels::FixedLlr)) Line {
         Line() {} // NOLINT: with a default constructor, the vector would clear it
-        std::array<kernels::Belief, kernels::checks_at_once> beliefs;
+        std::array<kernels::FixedLlr, kernels::checks_at_once> beliefs;
     };
 
     std::vector<Line> lines_;
@@ -33,9 +33,9 @@ private:
 class LayeredDecoder
 {
 public:
-    /// If it `may_hurry`, a word that is far above the code's threshold gets a few iterations of a
-    /// cheaper rule first. If those fail they are forgotten, so no word is lost by it.
-    explicit LayeredDecoder(const CodeBlock& block, bool may_hurry = true);
+    /// If it `tries_min_sum`, a word that is far above the code's threshold gets a few iterations
+    /// of that cheaper rule first. If those fail they are forgotten, so no word is lost by it.
+    explicit LayeredDecoder(const CodeBlock& block, bool tries_min_sum = true);
 
     /// Takes `llrs` in place of those of the last call, keeps what the checks have said since, and
     /// iterates until the decisions are a codeword. Returns whether they are, and then stays so.
@@ -46,9 +46,10 @@ public:
     void write_extrinsic(float* llrs) const;
 
 private:
-    using Belief = kernels::Belief;
+    using FixedLlr = kernels::FixedLlr;
 
-    /// The beliefs in one column of the codeword. Each update moves it to the other of two rings.
+    /// The beliefs, or posterior LLRs, in one column of the codeword. Each update moves it to the
+    /// other of two rings.
     struct Column {
         size_t ring;
         size_t spare_ring;
@@ -61,21 +62,21 @@ private:
     bool is_easy() const;
     bool iterate(kernels::CheckRule rule, int most_iterations);
     /// The column's beliefs from this bit on, and round.
-    const Belief* from(size_t column, size_t bit) const;
+    const FixedLlr* from(size_t column, size_t bit) const;
     kernels::CheckLayer rotated_for(const Layer& layer) const;
-    std::vector<Belief> beliefs() const;
-    void set_beliefs(const std::vector<Belief>& beliefs);
+    std::vector<FixedLlr> beliefs() const;
+    void set_beliefs(const std::vector<FixedLlr>& beliefs);
 
     const CodeBlock& block_;
-    bool may_hurry_;
+    bool tries_min_sum_;
     bool has_converged_ = false;
-    /// Of each bit of the codeword: what the channel says. Empty before the first call.
-    std::vector<Belief> channel_;
+    /// The channel's LLR of each bit of the codeword. Empty before the first call.
+    std::vector<FixedLlr> channel_;
     /// That plus all that its checks say.
     std::vector<Column> columns_;
-    AlignedBeliefs rings_;
+    AlignedLlrs rings_;
     /// What each check last told each of its bits.
-    AlignedBeliefs messages_;
+    AlignedLlrs messages_;
 };
 
 } // namespace gr::noncoherent::ldpc

@@ -54,7 +54,7 @@ struct FramePlan : Scheme {
     /// The header's fields as one number. The payload's CRC covers it, and so vouches for the
     /// header's shorter check.
     uint32_t header_word;
-    /// Of the modem.
+    /// The number of the modem's blocks in the payload.
     size_t blocks;
 
     size_t payload_symbols() const { return blocks * modem->block_len(); }

@@ -12,7 +12,7 @@ namespace {
 
 constexpr unsigned crc_bits = 32;
 
-/// Of a payload and its CRC.
+/// The bits of a payload and its CRC.
 constexpr size_t info_bits(size_t payload_size) { return 8 * payload_size + crc_bits; }
 
 /// Negates some of the blocks, or of a differential modem's samples. A pilot or an antenna that
@@ -49,18 +49,6 @@ void turn_by_eighths(Scrambling direction, size_t count, gr_complex* symbols)
 }
 
 } // namespace
-
-FramePlan::FramePlan(const FrameFormat& format,
-                     const Scheme& scheme,
-                     size_t payload_size,
-                     uint32_t header_word)
-    : Scheme(scheme),
-      format(&format),
-      payload_size(payload_size),
-      header_word(header_word),
-      blocks(bit_chain(*this).blocks())
-{
-}
 
 uint32_t crc_after(uint32_t word, const void* bytes, size_t size)
 {

@@ -24,7 +24,7 @@ DecodedPayload check_payload(const FramePlan& plan, const Bits& info);
 
 enum class Scrambling { apply, undo };
 
-/// Of the modem's blocks from `first_block` on. `out` may be `in`.
+/// Works on the modem's blocks from `first_block` on. `out` may be `in`.
 void scramble_symbols(const FramePlan& plan,
                       Scrambling direction,
                       size_t first_block,

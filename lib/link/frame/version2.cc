@@ -16,7 +16,7 @@ constexpr uint32_t version = 2;
 constexpr unsigned scheme_bits = 4;
 constexpr unsigned size_bits = 13;
 constexpr unsigned check_bits = 12;
-/// With the version's three.
+/// The three fields above, and three bits for the version.
 constexpr unsigned header_bits = 32;
 constexpr size_t coded_header_bits = size_t{2} * header_bits;
 

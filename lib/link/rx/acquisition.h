@@ -20,7 +20,7 @@ public:
     Outcome acquire(const SampleBuffer& samples, const Candidate& candidate) const;
     /// The same burst once more, with other repairs.
     Outcome acquire_again(const SampleBuffer& samples, const Burst& burst, Repairs repairs) const;
-    /// Of a candidate whose header could not be read. Says also whether it is mirrored.
+    /// For a candidate whose header could not be read. It also says whether it is mirrored.
     std::pair<Inspection, bool> inspect(const SampleBuffer& samples,
                                         const Candidate& candidate) const;
 

@@ -11,7 +11,7 @@ constexpr double unequal_ratio = 2;
 
 } // namespace
 
-std::vector<float> weights_by_power(const Levels& levels)
+std::vector<float> weights_by_power(const AntennaPowers& levels)
 {
     // An antenna 100 dB below the others is not connected to anything.
     constexpr double silent = 1e-10;

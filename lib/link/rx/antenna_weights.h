@@ -8,7 +8,7 @@
 namespace gr::noncoherent {
 
 /// Before signal can be told from noise: brings all antennas to the same power.
-std::vector<float> weights_by_power(const Levels& levels);
+std::vector<float> weights_by_power(const AntennaPowers& levels);
 
 /// For a modem that adds its antennas up without their phases. `training` was read with `weights`.
 std::vector<float> weights_by_noise(const Symbols& training,

@@ -16,10 +16,10 @@ struct Burst {
     Sync start;
     /// Stands at the end of the header.
     Tracker tracker;
-    Levels levels;
+    AntennaPowers levels;
     TrainingDc dc;
     Combining combining;
-    /// All the above holds for samples with these made.
+    /// What must be done to the samples first. All the above was measured after it.
     Repairs repairs{};
     /// The same without the equaliser, if its echoes are so faint that they may be an error of DC.
     std::shared_ptr<const Burst> if_flat{};

@@ -13,7 +13,7 @@ bool is_centred(const SampleBuffer& samples,
 {
     // A centred signal gives under 1 at any SNR, and one at the edge 1.25 at 1 dB.
     constexpr float most_ratio = 1.1F;
-    const SampleDc dc = dc_of_samples(samples, span, sps, levels_beside_dc(samples, span, sps));
+    const SampleDc dc = dc_of_samples(samples, span, sps, powers_beside_dc(samples, span, sps));
     const SymbolReader reader(samples, filter, span.begin, dc, 1);
     const auto energy = [&](double frequency) {
         float sum = 0;

@@ -42,12 +42,12 @@ float ChannelEstimate::typical_noise() const
     return sum > least_noise * ordinary ? sum / ordinary : least_noise;
 }
 
-TimingError ChannelEstimate::timing_error(float least_noise) const
+TimingError ChannelEstimate::timing_error(float noise_floor) const
 {
     double error = 0;
     double weight = 0;
     for (size_t i = 0, count = whole_windows(); i < count; ++i) {
-        const double trust = 1 / std::max(windows[i].noise, least_noise);
+        const double trust = 1 / std::max(windows[i].noise, noise_floor);
         error += trust * windows[i].weighted_timing_error;
         weight += trust * windows[i].timing_weight;
     }

@@ -36,8 +36,8 @@ struct ChannelEstimate {
     double mean_noise() const;
     /// The noise of the ordinary windows, whatever has spoiled a few.
     float typical_noise() const;
-    /// What the whole windows say together, each trusted by its own noise or by `least_noise`.
-    TimingError timing_error(float least_noise) const;
+    /// What the whole windows say together, each trusted by its own noise or by `noise_floor`.
+    TimingError timing_error(float noise_floor) const;
 
     void append(const ChannelEstimate& next);
 };

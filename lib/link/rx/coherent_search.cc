@@ -35,7 +35,7 @@ search_coherently(const SymbolReader& reader, const Candidate& onset, size_t sps
             for (size_t bin = 0; bin < bins; ++bin)
                 sums[bin] += std::norm(spectrum[bin]);
         }
-        // Of all that any delay reads, so that an impulse cannot lie outside it.
+        // Over all that any delay reads, so that an impulse cannot lie outside the sum.
         for (size_t n = 0; n < halves.size(); ++n)
             energy += std::norm(halves.antennas[row][n]) * share / 2;
     }

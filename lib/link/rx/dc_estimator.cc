@@ -20,22 +20,23 @@ Samples removed_carrier(const Symbols& symbols)
 
 } // namespace
 
-double Levels::scale() const
+double AntennaPowers::scale() const
 {
     return std::sqrt(static_cast<double>(powers.size()) /
                      std::accumulate(powers.begin(), powers.end(), 0.0));
 }
 
-Levels levels_beside_dc(const SampleBuffer& samples, Span span, size_t sps)
+AntennaPowers powers_beside_dc(const SampleBuffer& samples, Span span, size_t sps)
 {
     const Span held = samples.held(span);
-    Levels levels;
+    AntennaPowers levels;
     for (size_t antenna = 0; antenna < samples.antennas(); ++antenna)
         levels.powers.push_back(power_beside_dc(samples.at(antenna, held.begin), held.size(), sps));
     return levels;
 }
 
-SampleDc dc_of_samples(const SampleBuffer& samples, Span span, size_t sps, const Levels& levels)
+SampleDc
+dc_of_samples(const SampleBuffer& samples, Span span, size_t sps, const AntennaPowers& levels)
 {
     SampleDc dc{samples.held(span), {}};
     for (size_t antenna = 0; antenna < samples.antennas(); ++antenna)

@@ -7,7 +7,7 @@
 namespace gr::noncoherent {
 
 /// The power of signal and noise on each antenna, in the units of the samples.
-struct Levels {
+struct AntennaPowers {
     std::vector<double> powers;
 
     /// What brings their mean to 1.
@@ -15,7 +15,7 @@ struct Levels {
 };
 
 /// Rough, but blind to DC.
-Levels levels_beside_dc(const SampleBuffer& samples, Span span, size_t sps);
+AntennaPowers powers_beside_dc(const SampleBuffer& samples, Span span, size_t sps);
 
 /// In the units of the samples. Each antenna's profile counts from the start of `span`.
 struct SampleDc {
@@ -24,10 +24,11 @@ struct SampleDc {
 };
 
 /// Over as much of `span` as has been received.
-SampleDc dc_of_samples(const SampleBuffer& samples, Span span, size_t sps, const Levels& levels);
+SampleDc
+dc_of_samples(const SampleBuffer& samples, Span span, size_t sps, const AntennaPowers& levels);
 
-/// The mean on each antenna during the training symbols, in the units of the samples. It is left
-/// empty if the symbols were not read plainly.
+/// The mean on each antenna during the training symbols, in the units of the samples. It is
+/// empty if an equaliser or the antennas' weights have changed the symbols.
 struct TrainingDc {
     Samples antennas;
     size_t symbols;

@@ -8,11 +8,11 @@
 namespace gr::noncoherent {
 namespace {
 
-/// In symbols. Over so many, a settling oscillator's frequency moves by 0.01 radians a symbol.
+/// In symbols. Over so many, a settling oscillator's frequency moves by 0.01 radians per symbol.
 constexpr size_t shortest_interval = 64;
 
 /// Between updates of timing and carrier. In 512 symbols a clock 100 ppm off moves by 5% of one,
-/// which 2 bits a symbol tolerate. Each further bit, up to 6, halves the interval.
+/// which 2 bits per symbol tolerate. Each further bit, up to 6, halves the interval.
 size_t update_interval(const Modem& modem, size_t window_len)
 {
     constexpr size_t for_two_bits = 512;
@@ -30,16 +30,16 @@ public:
           equaliser_(burst.combining.equaliser),
           tracker_(burst.tracker),
           demodulator_(plan_, reader.read(tracker_.sync(), plan_.modem->reference_len())),
-          belief_(read(reader))
+          decided_(read(reader))
     {
     }
 
-    Bits decisions() const override { return belief_.bits; }
+    Bits decisions() const override { return decided_.bits; }
 
     bool is_hopeless() const override
     {
         return plan_.modem->reference_len() == 0 && !plan_.codec->is_iterative() &&
-               is_mostly_erased(belief_.channel, training_noise_, plan_.codec->rate());
+               is_mostly_erased(decided_.channel, training_noise_, plan_.codec->rate());
     }
 
     Llrs demodulate(const Llrs& priors) override
@@ -47,8 +47,8 @@ public:
         // At the SNR of an iterative code so many decisions are wrong that they misjudge the noise.
         const float known_noise = plan_.codec->is_iterative() ? training_noise_ : 0;
         return Demodulator(demodulator_)
-            .llrs(belief_.symbols,
-                  block_knowledge(belief_.symbols, belief_.channel, tracker_, *plan_.modem,
+            .llrs(decided_.symbols,
+                  block_knowledge(decided_.symbols, decided_.channel, tracker_, *plan_.modem,
                                   known_noise),
                   priors);
     }
@@ -62,29 +62,29 @@ public:
         constexpr double converged_ratio = 0.9;
         // A tenth of a decibel.
         constexpr double worthwhile_ratio = 0.98;
-        const double first_noise = belief_.channel.mean_noise();
+        const double first_noise = decided_.channel.mean_noise();
         for (int round = 0; round < most_rounds; ++round) {
-            const double noise_before = belief_.channel.mean_noise();
-            belief_ = with_dc_cancelled(std::move(belief_), plan_);
+            const double noise_before = decided_.channel.mean_noise();
+            decided_ = with_dc_cancelled(std::move(decided_), plan_);
             Bits bits;
-            Demodulator(demodulator_).decide(belief_.symbols, plan_.blocks, bits);
-            belief_ = with_bits(std::move(belief_), std::move(bits), plan_);
-            if (belief_.channel.mean_noise() > converged_ratio * noise_before)
+            Demodulator(demodulator_).decide(decided_.symbols, plan_.blocks, bits);
+            decided_ = with_bits(std::move(decided_), std::move(bits), plan_);
+            if (decided_.channel.mean_noise() > converged_ratio * noise_before)
                 break;
         }
-        return belief_.channel.mean_noise() < worthwhile_ratio * first_noise;
+        return decided_.channel.mean_noise() < worthwhile_ratio * first_noise;
     }
 
     Findings conclude(Bits sent) override
     {
         if (!sent.empty())
-            belief_ = with_bits(std::move(belief_), std::move(sent), plan_);
-        return {std::move(belief_), tracker_.carrier().mean_frequency(), tracker_.sync(),
+            decided_ = with_bits(std::move(decided_), std::move(sent), plan_);
+        return {std::move(decided_), tracker_.carrier().mean_frequency(), tracker_.sync(),
                 equaliser_};
     }
 
 private:
-    Belief read(const SymbolReader& reader)
+    DecisionFit read(const SymbolReader& reader)
     {
         const Modem& modem = *plan_.modem;
         const ChannelEstimator estimator = estimator_for(modem);
@@ -93,11 +93,11 @@ private:
         const size_t interval = update_interval(modem, window_len);
         const size_t capacity = round_up(total, window_len);
 
-        Belief belief{
+        DecisionFit decided{
             Symbols(reader.antennas(), capacity), {}, Samples(capacity, 0), {window_len, 0, {}}, 0};
-        belief.bits.reserve(plan_.blocks * modem.bits_per_block());
-        belief.channel.windows.reserve(capacity / window_len);
-        belief.symbols.intervals.reserve(divide_up(total, interval));
+        decided.bits.reserve(plan_.blocks * modem.bits_per_block());
+        decided.channel.windows.reserve(capacity / window_len);
+        decided.symbols.intervals.reserve(divide_up(total, interval));
         tracker_.reserve(capacity / window_len);
         tracker_.skip(modem.reference_len());
         Demodulator demodulator = demodulator_;
@@ -107,17 +107,18 @@ private:
             const size_t proven = tracker_.carrier().is_settling() ? 0 : first;
             count = std::min({round_up(std::max(proven, shortest_interval), window_len), interval,
                               total - first});
-            reader.append(tracker_.sync(), count, belief.symbols);
-            demodulator.decide(belief.symbols, count / modem.block_len(), belief.bits);
-            remodulator.modulate(belief.bits, belief.sent);
-            const auto estimate = estimator.fit(belief.symbols, belief.sent, first, count);
+            reader.append(tracker_.sync(), count, decided.symbols);
+            demodulator.decide(decided.symbols, count / modem.block_len(), decided.bits);
+            remodulator.modulate(decided.bits, decided.sent);
+            const auto estimate = estimator.fit(decided.symbols, decided.sent, first, count);
             const TimingError timing_error =
-                plan_.codec->is_iterative() ? gardner_error(reader, belief.symbols, training_noise_)
-                                            : estimate.timing_error(training_noise_);
+                plan_.codec->is_iterative()
+                    ? gardner_error(reader, decided.symbols, training_noise_)
+                    : estimate.timing_error(training_noise_);
             tracker_.learn(estimate, timing_error, training_noise_, Reference::decided);
-            belief.channel.append(estimate);
+            decided.channel.append(estimate);
         }
-        return belief;
+        return decided;
     }
 
     FramePlan plan_;
@@ -126,7 +127,7 @@ private:
     /// The tracker stands at the end of the payload, and the demodulator at its start.
     Tracker tracker_;
     Demodulator demodulator_;
-    Belief belief_;
+    DecisionFit decided_;
 };
 
 } // namespace

@@ -131,16 +131,18 @@ Equaliser::Equaliser(Response response, float symbol_variance, float amplitude)
     Spectrum snr;
     std::transform(aliases[0].begin(), aliases[0].end(), aliases[1].begin(), snr.begin(),
                    std::plus<>());
-    float input_power = least_gain;
+    float input_power = least_gain; // never 0
     for (const float value : snr)
         input_power += value * (1 + value) / bins;
 
     // A deep null at a high SNR would need more taps than there are. Then the filter undoes less.
     constexpr float most_tail = 0.1F;
+    // Ten halvings leave little but the matched filter.
+    constexpr float least_assumed_share = 1e-3F;
     Design design(snr, symbol_variance, symbol_variance);
     for (float assumed = symbol_variance / 2;
          design.tail_energy() * input_power > most_tail * design.error &&
-         assumed > least_gain * symbol_variance;
+         assumed > least_assumed_share * symbol_variance;
          assumed /= 2)
         design = Design(snr, assumed, symbol_variance);
     const auto& [filter, overall, gain, error, taps] = design;

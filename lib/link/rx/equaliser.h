@@ -20,7 +20,7 @@ public:
 
     const Response& response() const { return response_; }
     float amplitude() const { return amplitude_; }
-    /// Of the output, with what is left of the echoes.
+    /// The noise variance of the output, with what is left of the echoes.
     float noise() const { return noise_; }
     /// The SNR of all the paths on all the antennas, over that of the output.
     float loss() const { return loss_; }

@@ -1,19 +1,19 @@
 // A way to learn a payload's channel while the payload is decoded. There are two.
 #pragma once
 
-#include "link/rx/belief.h"
 #include "link/rx/burst.h"
+#include "link/rx/decision_fit.h"
 
 namespace gr::noncoherent {
 
 /// What an estimation ends with.
 struct Findings {
-    Belief belief;
+    DecisionFit decided;
     /// The mean carrier offset, in radians per symbol.
     double frequency;
     /// At the end of the payload.
     Sync end;
-    /// That the symbols came through, if any.
+    /// The equaliser that the symbols came through, or null.
     std::shared_ptr<const Equaliser> equaliser;
 };
 

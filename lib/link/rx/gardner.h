@@ -6,8 +6,8 @@
 
 namespace gr::noncoherent {
 
-/// Of the last interval of `symbols`, which came from `reader`. The noise had this share of their
-/// power during the training symbols.
+/// The timing error in the last interval of `symbols`, which came from `reader`. `training_noise`
+/// is the noise's share of the power during the training symbols.
 TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, float training_noise);
 
 } // namespace gr::noncoherent

@@ -85,7 +85,8 @@ Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout)
     references.reserve(paths.size());
     for (const Samples& path : paths) {
         const gr_complex* header = &path[start];
-        references.push_back(std::accumulate(header - reference_symbols, header, gr_complex()));
+        references.push_back(
+            std::accumulate(header - std::min(reference_symbols, start), header, gr_complex()));
     }
     Llrs llrs(layout.header_len / layout.header_repeats);
     for (size_t first = 0; first < llrs.size(); first += update_symbols) {
@@ -111,11 +112,13 @@ std::vector<Llrs> faded_header_llrs(const Samples& path, const TrainingLayout& l
 {
     // Each reading lets noise pass for a header once in some 50,000 times.
     constexpr size_t most_courses = 4;
+    // The gain at the header's end, over that at its start: from a fade's onset to its recovery.
+    constexpr std::array growths{0.1F, 0.4F, 1.0F, 2.5F, 10.0F};
     constexpr int angles = 8;
     const Samples symbols = summed({path}, layout.header_repeats).front();
     const size_t count = layout.header_len / layout.header_repeats;
     std::vector<Reading> readings;
-    for (const float growth : {0.1F, 0.4F, 1.0F, 2.5F, 10.0F})
+    for (const float growth : growths)
         for (int angle = 0; angle < angles; ++angle)
             readings.push_back(read_along(&symbols[symbols.size() - count], count, 1,
                                           growth * turn(two_pi * angle / angles)));

@@ -27,7 +27,7 @@ Samples with_pulse(const Multipath& channel)
     return response;
 }
 
-/// Of the delay, in symbols squared, with each weighted by its power.
+/// In symbols squared, with each delay weighted by its power.
 double delay_variance(const Samples& response)
 {
     double energy = 0;
@@ -116,11 +116,11 @@ Inspection inspect_training(const Burst& burst)
     return inspection;
 }
 
-Samples constellation(const Belief& belief, const FramePlan& plan)
+Samples constellation(const DecisionFit& decided, const FramePlan& plan)
 {
     const Modem& modem = *plan.modem;
-    Samples symbols =
-        without_gains(belief.symbols, belief.sent, belief.channel.window_len, modem.tx_antennas());
+    Samples symbols = without_gains(decided.symbols, decided.sent, decided.channel.window_len,
+                                    modem.tx_antennas());
     symbols.resize(plan.payload_symbols());
     scramble_symbols(plan, Scrambling::undo, 0, plan.blocks, symbols.data(), symbols.data());
     const auto* owner = dynamic_cast<const BasisOwner*>(&modem);
@@ -171,13 +171,18 @@ double least_snr_db(const Scheme& scheme)
 {
     if (scheme.mode != nullptr)
         return scheme.mode->least_snr_db;
-    // How far from Shannon's limit each kind of code leaves the default modem.
+    // How far from Shannon's limit each kind of code leaves the default modem, as measured.
+    constexpr double ldpc_gap_db = 1.5;
+    constexpr double convolutional_gap_db = 4.3;
+    constexpr double uncoded_gap_db = 8.5;
     const Codec& codec = *scheme.codec;
-    const double gap_db = codec.is_iterative() ? 1.5 : codec.corrects_errors() ? 4.3 : 8.5;
-    const double bits_a_symbol = codec.rate() *
-                                 static_cast<double>(scheme.modem->bits_per_block()) /
-                                 static_cast<double>(scheme.modem->block_len());
-    return decibels(std::exp2(bits_a_symbol) - 1, 1) + gap_db;
+    const double gap_db = codec.is_iterative()      ? ldpc_gap_db
+                          : codec.corrects_errors() ? convolutional_gap_db
+                                                    : uncoded_gap_db;
+    const double bits_per_symbol = codec.rate() *
+                                   static_cast<double>(scheme.modem->bits_per_block()) /
+                                   static_cast<double>(scheme.modem->block_len());
+    return decibels(std::exp2(bits_per_symbol) - 1, 1) + gap_db;
 }
 
 } // namespace gr::noncoherent

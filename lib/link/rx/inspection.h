@@ -5,7 +5,7 @@
 
 namespace gr::noncoherent {
 
-/// Symbols cost a pass over the payload, so a burst that arrived need not have them.
+/// Which bursts get an `Inspection` with symbols. Those cost a pass over the payload.
 enum class Inspecting { nothing, symbols_of_failures, all_symbols };
 
 struct Inspection {
@@ -22,7 +22,7 @@ struct Inspection {
     Samples response;
     /// Equalised, with gain and carrier off, at a mean signal power near 1.
     Samples symbols;
-    /// Of a burst that failed, unless it is a space-time one: the symbols before their gain came
+    /// Only for a failed burst from one antenna: the symbols before their gain came
     /// off. Signal and noise have a power of 1 at its start.
     Samples received;
 };
@@ -34,15 +34,16 @@ void inspect_echoes(const Equaliser* equaliser, Inspection& inspection);
 Inspection inspect_training(const Burst& burst);
 
 /// The points of the modem's constellation: for one on a DC-free basis, its coordinates.
-Samples constellation(const Belief& belief, const FramePlan& plan);
+Samples constellation(const DecisionFit& decided, const FramePlan& plan);
 
-/// Of a burst whose header is unknown. Its symbols are those of the preamble and the header.
+/// For a burst whose header is unknown. Its symbols are those of the preamble and the header.
 Inspection inspect_preamble(const SymbolReader& reader,
                             double scale,
                             const Sync& sync,
                             const TrainingLayout& layout);
 
-/// The Es/N0 at which about 2% of long packets are lost on a flat channel.
+/// The Es/N0 at which about 2% of long packets are lost on a flat channel. Without a mode it is
+/// an estimate, and may be up to 5 dB too low.
 double least_snr_db(const Scheme& scheme);
 
 } // namespace gr::noncoherent

@@ -56,11 +56,11 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     constexpr double least_power = 1e-10;
     const FramePlan& plan = burst.plan;
     const double scale = burst.levels.scale();
-    Belief& belief = findings.belief;
-    if (dc_would_pass_for_noise(belief.channel, plan.burst_symbols()))
-        belief = with_dc_cancelled(std::move(belief), plan);
-    double signal = std::max(belief.channel.mean_signal(), least_power);
-    double snr = signal / std::max(belief.channel.mean_noise(), least_power);
+    DecisionFit& decided = findings.decided;
+    if (dc_would_pass_for_noise(decided.channel, plan.burst_symbols()))
+        decided = with_dc_cancelled(std::move(decided), plan);
+    double signal = std::max(decided.channel.mean_signal(), least_power);
+    double snr = signal / std::max(decided.channel.mean_noise(), least_power);
     packet.dc = first_dc;
     if (const Equaliser* equaliser = findings.equaliser.get()) {
         double energy = 0;
@@ -72,7 +72,7 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
                   square(equaliser->amplitude());
         snr *= equaliser->loss();
     } else if (burst.combining.weights.empty()) {
-        packet.dc += belief.cancelled_dc / static_cast<float>(scale);
+        packet.dc += decided.cancelled_dc / static_cast<float>(scale);
     }
     packet.cfo = findings.frequency / two_pi;
     packet.amplitude = std::sqrt(signal) / scale;
@@ -91,7 +91,7 @@ inspect(const Findings& findings, const Burst& burst, const Packet& packet, Insp
     inspection.cfo *= packet.mirrored ? -1 : 1;
     if (packet.crc_ok) {
         // A collision that the code has survived says nothing of the link's margin.
-        const ChannelEstimate& channel = findings.belief.channel;
+        const ChannelEstimate& channel = findings.decided.channel;
         constexpr double raised_noise = 2;
         const bool was_hit = channel.mean_noise() > raised_noise * channel.typical_noise();
         inspection.snr_db = was_hit ? std::max(inspection.snr_db, packet.snr_db) : packet.snr_db;
@@ -103,8 +103,8 @@ inspect(const Findings& findings, const Burst& burst, const Packet& packet, Insp
     if (burst.plan.modem->tx_antennas() == 1)
         inspect_echoes(equaliser.get(), inspection);
     if (!packet.crc_ok || detail == Inspecting::all_symbols)
-        inspection.symbols = constellation(findings.belief, burst.plan);
-    if (const Symbols& symbols = findings.belief.symbols;
+        inspection.symbols = constellation(findings.decided, burst.plan);
+    if (const Symbols& symbols = findings.decided.symbols;
         !packet.crc_ok && symbols.antennas.size() == 1)
         inspection.received.assign(symbols.antennas[0].data(),
                                    symbols.antennas[0].data() + symbols.size());
@@ -212,7 +212,7 @@ DecodedBurst IterativeDecoder::decode_repaired(const SampleBuffer& samples,
     Findings findings =
         estimation->conclude(corrects ? encode_payload(plan, packet.payload.data()) : Bits());
     const auto doubtful =
-        static_cast<double>(doubtful_symbols(findings.belief.channel, burst.training_noise()));
+        static_cast<double>(doubtful_symbols(findings.decided.channel, burst.training_noise()));
     decoded.certain_until =
         std::min(planned_end(burst),
                  burst.origin + static_cast<int64_t>(findings.end.after(-doubtful).time));

@@ -59,8 +59,8 @@ private:
     std::array<gr_complex, 2 * delay_count - 1> values_;
 };
 
-/// Of the diagonal. The pulse is cut off, which takes the matrix a little below zero outside the
-/// band.
+/// The least that is added to the diagonal. The pulse is cut off, which takes the matrix a little
+/// below zero outside the band.
 constexpr float least_ridge = 5e-3F;
 
 using Correlations = std::array<gr_complex, delay_count>;
@@ -144,7 +144,7 @@ private:
     }
 
     const Gram& gram_;
-    /// Of each delay, beyond what the chosen paths explain.
+    /// The correlation at each delay, beyond what the chosen paths explain.
     Correlations left_;
     std::array<float, delay_count> energies_{};
     std::array<float, delay_count> costs_{};
@@ -294,8 +294,8 @@ bool shows_echoes(const Symbols& residual, const Samples& known, float noise_sha
     constexpr float chance = 3;
     constexpr float least_sum = 9;
     // With this floor echoes 27 dB down are left alone, which harm no modem.
-    constexpr float least_noise = 0.02F;
-    const float unit = std::max(noise_share, least_noise) * static_cast<float>(known.size());
+    constexpr float least_noise_share = 0.02F;
+    const float unit = std::max(noise_share, least_noise_share) * static_cast<float>(known.size());
     float sum = 0;
     for (const gr_complex lag :
          cross_correlation(residual.antennas[0].data(), known.data(), known.size(), echo_reach))

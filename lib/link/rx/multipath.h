@@ -24,7 +24,7 @@ struct Multipath {
     float evidence = 0;
     float echo_evidence = 0;
 
-    /// Of one symbol, over all the paths.
+    /// The received energy of one symbol, over all the paths.
     float energy() const;
     /// How many symbols the latest path comes after the acquired one.
     size_t lag() const;

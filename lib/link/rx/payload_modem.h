@@ -15,7 +15,8 @@ public:
 
     /// Adds the hard decisions of so many more blocks to `bits`.
     void decide(const Symbols& symbols, size_t blocks, Bits& bits);
-    /// Of one more block for each entry of `channel`. `priors` is empty, or covers the payload.
+    /// Demodulates one more block for each entry of `channel`. `priors` is empty, or covers the
+    /// payload.
     Llrs llrs(const Symbols& symbols, std::vector<ChannelKnowledge> channel, const Llrs& priors);
 
 private:

@@ -56,9 +56,9 @@ public:
     Findings conclude(Bits sent) override
     {
         // Fitted DC can mimic any few symbols, and so hide that they were never received.
-        Belief belief{(with_dc_ ? *with_dc_ : symbols_).from(training_len_), {}, {}, {}, 0};
+        DecisionFit decided{(with_dc_ ? *with_dc_ : symbols_).from(training_len_), {}, {}, {}, 0};
         const auto last = static_cast<double>(symbols_.size());
-        return {with_bits(std::move(belief), sent.empty() ? decisions() : std::move(sent), plan_),
+        return {with_bits(std::move(decided), sent.empty() ? decisions() : std::move(sent), plan_),
                 (carrier_.value_at(last) - carrier_.value_at(0)) / last,
                 symbols_.sync_at(symbols_.size()), equaliser_};
     }
@@ -101,8 +101,8 @@ private:
         const size_t interval = interval_symbols / window_len * window_len;
         // The burst's levels bring signal and noise together to 1. No header survives at -13 dB.
         constexpr float least_signal = 0.05F;
-        const Level training_level{std::sqrt(std::max(1 - training_noise, least_signal)),
-                                   training_noise};
+        const GainAndNoise training_level{std::sqrt(std::max(1 - training_noise, least_signal)),
+                                          training_noise};
         Symbols read(1, total);
         CarrierTracker carrier(start_.frequency);
         carrier.reserve(total / least_window_symbols);
@@ -237,7 +237,7 @@ private:
     const PilotedModem& modem_;
     Sync start_;
     size_t training_len_;
-    /// Of the whole burst, as are the symbols and their windows.
+    /// It covers the whole burst, as do the symbols and their windows.
     SoftSymbols expected_;
 
     /// What the first reading has shown.
@@ -250,7 +250,7 @@ private:
     int rounds_ = 0;
     Track carrier_;
     Symbols symbols_;
-    std::vector<Level> levels_;
+    std::vector<GainAndNoise> levels_;
     /// The symbols before the DC that the beliefs showed came off.
     std::optional<Symbols> with_dc_;
     Llrs llrs_;

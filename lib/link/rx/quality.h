@@ -17,7 +17,7 @@ size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise);
 /// Whether the DC that the first estimate leaves would spoil the reported SNR.
 bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols);
 
-/// However well they fit.
+/// The fewest that `doubtful_symbols` gives, however well the symbols fit.
 size_t least_doubtful_symbols(size_t window_len);
 
 } // namespace gr::noncoherent

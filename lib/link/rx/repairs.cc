@@ -49,7 +49,7 @@ private:
     size_t best_step(size_t begin, size_t end) const
     {
         // Noise passes this in about one burst of 10,000.
-        constexpr double least_gain = 14;
+        constexpr double least_log_likelihood_ratio = 14;
         constexpr size_t shortest_symbols = 8;
         const size_t grid = shortest_symbols * sps_;
         size_t best = 0;
@@ -67,7 +67,7 @@ private:
         search(begin, end, grid);
         if (best > 0)
             search(best - grid, best + grid, 1);
-        return lowest + least_gain < cost(begin, end) ? best : 0;
+        return lowest + least_log_likelihood_ratio < cost(begin, end) ? best : 0;
     }
 
     size_t sps_;
@@ -76,7 +76,7 @@ private:
 };
 
 /// Brings all to the level at the start. Says whether it found a step.
-bool level(gr_complex* samples, Span span, Span steady, size_t sps)
+bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
 {
     const size_t count = span.size();
     const size_t offset = steady.begin - span.begin;
@@ -101,7 +101,7 @@ bool undo(Disturbance disturbance, gr_complex* samples, Span span, Span steady, 
         for (size_t n = piece.begin; n < piece.end; ++n)
             samples[n] -= piece.at(n);
     const bool was_there = disturbance == Disturbance::gain_steps
-                               ? level(samples, span, steady, sps)
+                               ? undo_gain_steps(samples, span, steady, sps)
                                : excise_narrowband(samples, count, sps);
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });

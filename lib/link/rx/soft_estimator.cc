@@ -30,13 +30,13 @@ struct SoftEstimator::Correlation {
     bool is_empty() const { return !std::isnormal(weight) || !std::isnormal(std::norm(sum)); }
 };
 
-SoftEstimator::Correlation SoftEstimator::correlate(Range window, Level level) const
+SoftEstimator::Correlation SoftEstimator::correlate(Range window, GainAndNoise level) const
 {
     const auto [sum, weight, moment] = kernels::correlate_softly(soft_window(window, level));
     return {sum, weight, static_cast<double>(window.first) + moment / weight};
 }
 
-kernels::SoftWindow SoftEstimator::soft_window(Range window, Level level) const
+kernels::SoftWindow SoftEstimator::soft_window(Range window, GainAndNoise level) const
 {
     return {symbols_ + window.first,
             &expected_.means[window.first],
@@ -47,7 +47,7 @@ kernels::SoftWindow SoftEstimator::soft_window(Range window, Level level) const
             level.noise};
 }
 
-void SoftEstimator::observe_phase(Range window, Level level, CarrierTracker& carrier) const
+void SoftEstimator::observe_phase(Range window, GainAndNoise level, CarrierTracker& carrier) const
 {
     const Correlation found = correlate(window, level);
     if (found.is_empty())
@@ -60,9 +60,9 @@ void SoftEstimator::observe_phase(Range window, Level level, CarrierTracker& car
 
 /// A bank of Kalman filters, chosen by likelihood.
 Track SoftEstimator::amplitudes(const std::vector<Range>& windows,
-                                const std::vector<Level>& rough) const
+                                const std::vector<GainAndNoise>& rough) const
 {
-    // From a steady path to fading at a Doppler shift of 0.002 cycles a symbol.
+    // From a steady path to fading at a Doppler shift of 0.002 cycles per symbol.
     constexpr std::array<ProcessNoise, 4> process_noises{
         {{1e-9, 1e-18}, {1e-5, 1e-11}, {1e-4, 1e-8}, {1e-3, 1e-6}}};
 
@@ -90,22 +90,23 @@ Track SoftEstimator::amplitudes(const std::vector<Range>& windows,
     return best;
 }
 
-std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
-                                         std::vector<Level> rough) const
+std::vector<GainAndNoise> SoftEstimator::levels(const std::vector<Range>& windows,
+                                                std::vector<GainAndNoise> rough) const
 {
     const Track track = amplitudes(windows, rough);
-    const float shared_before = std::min_element(rough.begin(), rough.end(), [](Level a, Level b) {
-                                    return a.noise < b.noise;
-                                })->noise;
+    const float shared_before =
+        std::min_element(rough.begin(), rough.end(), [](GainAndNoise a, GainAndNoise b) {
+            return a.noise < b.noise;
+        })->noise;
 
-    std::vector<Level> levels(windows.size());
+    std::vector<GainAndNoise> levels(windows.size());
     double shared_sum = 0;
     double shared_weight = 0;
     for (size_t i = 0; i < windows.size(); ++i) {
         const auto [first, count] = windows[i];
         const double middle = static_cast<double>(first) + static_cast<double>(count - 1) / 2;
-        const Level level{std::max(static_cast<float>(track.value_at(middle)), least_amplitude),
-                          shared_before};
+        const GainAndNoise level{
+            std::max(static_cast<float>(track.value_at(middle)), least_amplitude), shared_before};
         const auto [excess, expected, sum, weight] =
             kernels::excess_of(soft_window(windows[i], level));
         const bool is_spoiled = excess > most_excess(count) * expected;
@@ -119,7 +120,7 @@ std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
     const float change = shared_weight > 0 ? static_cast<float>(shared_sum / shared_weight) : 0;
     const float shared =
         std::max({shared_before + change, least_ratio * shared_before, least_noise});
-    for (Level& level : levels)
+    for (GainAndNoise& level : levels)
         level.noise = std::max(level.noise, shared);
     return levels;
 }
@@ -127,7 +128,7 @@ std::vector<Level> SoftEstimator::levels(const std::vector<Range>& windows,
 /// Symbols that are read late hold some of the next, and less of the one before.
 TimingError SoftEstimator::timing_error(Range interval,
                                         const std::vector<Range>& windows,
-                                        const std::vector<Level>& levels) const
+                                        const std::vector<GainAndNoise>& levels) const
 {
     const Samples& means = expected_.means;
     double error = 0;
@@ -137,7 +138,7 @@ TimingError SoftEstimator::timing_error(Range interval,
     });
     for (auto window = inside;
          window != windows.end() && window->first < interval.first + interval.count; ++window) {
-        const Level level = levels[window - windows.begin()];
+        const GainAndNoise level = levels[window - windows.begin()];
         const size_t end = std::min(window->first + window->count, means.size() - 1);
         for (size_t n = std::max<size_t>(window->first, 1); n < end; ++n) {
             const gr_complex slope =
@@ -153,7 +154,7 @@ TimingError SoftEstimator::timing_error(Range interval,
 }
 
 std::pair<Symbols, float> SoftEstimator::residual(const std::vector<Range>& windows,
-                                                  const std::vector<Level>& levels) const
+                                                  const std::vector<GainAndNoise>& levels) const
 {
     Symbols left = received_;
     std::vector<float> spreads(windows.size());
@@ -166,7 +167,7 @@ std::pair<Symbols, float> SoftEstimator::residual(const std::vector<Range>& wind
     return {std::move(left), median(spreads)};
 }
 
-Level level_by_power(const Symbols& received, Range window, Level training_level)
+GainAndNoise level_by_power(const Symbols& received, Range window, GainAndNoise training_level)
 {
     float energy = 0;
     for (size_t n = window.first; n < window.first + window.count; ++n)

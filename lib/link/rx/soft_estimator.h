@@ -21,8 +21,8 @@ struct SoftSymbols {
     bool is_posterior = false;
 };
 
-/// Of one estimation window.
-struct Level {
+/// What holds during one estimation window.
+struct GainAndNoise {
     float amplitude;
     /// The variance in a symbol.
     float noise;
@@ -38,31 +38,33 @@ public:
     }
 
     /// Tells `carrier` the window's phase.
-    void observe_phase(Range window, Level level, CarrierTracker& carrier) const;
+    void observe_phase(Range window, GainAndNoise level, CarrierTracker& carrier) const;
 
     // The rest need symbols from which the carrier has been taken.
 
     /// Follows the amplitude as closely as it is seen to change. The windows share one noise level,
     /// but one whose noise stands out gets its own, and so counts as an erasure.
-    std::vector<Level> levels(const std::vector<Range>& windows, std::vector<Level> rough) const;
+    std::vector<GainAndNoise> levels(const std::vector<Range>& windows,
+                                     std::vector<GainAndNoise> rough) const;
 
     /// Summed over the windows that lie in `interval`.
     TimingError timing_error(Range interval,
                              const std::vector<Range>& windows,
-                             const std::vector<Level>& levels) const;
+                             const std::vector<GainAndNoise>& levels) const;
 
     /// What the expected signal leaves unexplained, and the typical variance of that.
     std::pair<Symbols, float> residual(const std::vector<Range>& windows,
-                                       const std::vector<Level>& levels) const;
+                                       const std::vector<GainAndNoise>& levels) const;
 
 private:
     struct Correlation;
 
-    Correlation correlate(Range window, Level level) const;
-    Track amplitudes(const std::vector<Range>& windows, const std::vector<Level>& rough) const;
-    kernels::SoftWindow soft_window(Range window, Level level) const;
+    Correlation correlate(Range window, GainAndNoise level) const;
+    Track amplitudes(const std::vector<Range>& windows,
+                     const std::vector<GainAndNoise>& rough) const;
+    kernels::SoftWindow soft_window(Range window, GainAndNoise level) const;
     /// The variance that a symbol's error should have.
-    float spread(size_t n, Level level) const
+    float spread(size_t n, GainAndNoise level) const
     {
         return level.noise +
                (expected_.is_posterior ? 0 : square(level.amplitude) * expected_.variances[n]);
@@ -75,6 +77,6 @@ private:
 
 /// For a window of which only the power is known, if `training_level` held during the training
 /// symbols.
-Level level_by_power(const Symbols& received, Range window, Level training_level);
+GainAndNoise level_by_power(const Symbols& received, Range window, GainAndNoise training_level);
 
 } // namespace gr::noncoherent

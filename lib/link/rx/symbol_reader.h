@@ -8,7 +8,7 @@ namespace gr::noncoherent {
 
 /// What is done to the antennas' symbols after the matched filter.
 struct Combining {
-    /// Of each antenna; none for all 1.
+    /// One for each antenna. If there are none, all are 1.
     std::vector<float> weights;
     /// If there is one, the antennas become one.
     std::shared_ptr<const Equaliser> equaliser;

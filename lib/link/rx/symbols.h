@@ -56,7 +56,7 @@ struct Symbols {
         return rest;
     }
 
-    /// Of mean power near 1, signal and noise together. Zeros follow the last.
+    /// Signal and noise together have a mean power near 1. Zeros follow the last.
     std::vector<Samples> antennas;
     std::vector<Interval> intervals;
 };

@@ -40,7 +40,7 @@ void Tracker::skip(size_t symbols)
 
 void Tracker::learn(const ChannelEstimate& estimate,
                     TimingError timing_error,
-                    float least_noise,
+                    float noise_floor,
                     Reference reference)
 {
     const size_t count = estimate.whole_windows();
@@ -50,7 +50,7 @@ void Tracker::learn(const ChannelEstimate& estimate,
         const Window& window = estimate.windows[i];
         carrier_.observe(symbol_ + estimate.middle(i),
                          {sync_.after(estimate.middle(i)).phase + std::arg(window.gain),
-                          phase_variance(window, estimate.window_len, least_noise, half_step_sine)},
+                          phase_variance(window, estimate.window_len, noise_floor, half_step_sine)},
                          ambiguity);
     }
     const double middle = static_cast<double>(count * estimate.window_len) / 2;

@@ -27,15 +27,15 @@ public:
 
     /// Moves past symbols that taught nothing.
     void skip(size_t symbols);
-    /// Moves past symbols that were read with `sync()`. No window counts as below `least_noise`.
-    void learn(const ChannelEstimate& estimate, float least_noise, Reference reference)
+    /// Moves past symbols that were read with `sync()`. No window counts as below `noise_floor`.
+    void learn(const ChannelEstimate& estimate, float noise_floor, Reference reference)
     {
-        learn(estimate, estimate.timing_error(least_noise), least_noise, reference);
+        learn(estimate, estimate.timing_error(noise_floor), noise_floor, reference);
     }
     /// The same with a timing error that was measured otherwise.
     void learn(const ChannelEstimate& estimate,
                TimingError timing_error,
-               float least_noise,
+               float noise_floor,
                Reference reference);
 
 private:

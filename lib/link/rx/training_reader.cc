@@ -12,7 +12,7 @@ namespace {
 constexpr float least_evidence = 22;
 constexpr float convincing_evidence = 45;
 
-/// Of signal and noise in a symbol, whatever has spoiled a few windows.
+/// The power of signal and noise in a symbol, whatever has spoiled a few windows.
 float typical_power(const ChannelEstimate& estimate, float noise)
 {
     std::vector<float> signals(estimate.windows.size());
@@ -21,7 +21,7 @@ float typical_power(const ChannelEstimate& estimate, float noise)
     return std::max(median(signals), 0.0F) + noise;
 }
 
-Levels scaled(Levels levels, float factor)
+AntennaPowers scaled(AntennaPowers levels, float factor)
 {
     for (double& power : levels.powers)
         power *= factor;
@@ -81,14 +81,18 @@ private:
                 fit_response(samples_.reader.read_halves({{0, known.size(), sync}}), known);
             // The error turns the ends of the symbols by this angle, which acts as noise.
             const double angle = error * static_cast<double>(known.size()) / 2;
+            // As a share of the true noise, that costs 0.2 dB.
             constexpr double negligible = 0.05;
+            // The estimate is linear only for small angles, so a large error takes several steps.
+            constexpr double largest_step_radians = 1;
             constexpr int most_rounds = 3;
             const Multipath& first = response.front();
             const bool is_noise = sum_of(response, &Multipath::evidence) < least_evidence / 2;
             if (is_noise || square(angle) / 3 * first.energy() < negligible * first.noise ||
                 round + 1 == most_rounds)
                 return std::move(response);
-            sync.frequency += std::clamp(angle, -1.0, 1.0) * 2 / static_cast<double>(known.size());
+            sync.frequency += std::clamp(angle, -largest_step_radians, largest_step_radians) * 2 /
+                              static_cast<double>(known.size());
         }
     }
 

@@ -14,7 +14,7 @@ struct TrainingSamples {
                     int64_t origin,
                     size_t sps,
                     const kernels::FilterBank& filter)
-        : levels(levels_beside_dc(samples, span, sps)),
+        : levels(powers_beside_dc(samples, span, sps)),
           is_silent(*std::max_element(levels.powers.begin(), levels.powers.end()) <= 0),
           dc(is_silent ? SampleDc() : dc_of_samples(samples, span, sps, levels)),
           reader(samples,
@@ -27,7 +27,7 @@ struct TrainingSamples {
     }
     TrainingSamples(const TrainingSamples&) = delete;
 
-    Levels levels;
+    AntennaPowers levels;
     bool is_silent;
     SampleDc dc;
     SymbolReader reader;

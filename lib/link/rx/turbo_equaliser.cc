@@ -7,13 +7,13 @@ namespace gr::noncoherent {
 
 std::optional<Equalised> equalise_again(const Equaliser* last,
                                         const Symbols& halves,
-                                        const SoftSymbols& beliefs,
+                                        const SoftSymbols& soft_sent,
                                         const std::vector<Range>& windows,
-                                        std::vector<Level> levels)
+                                        std::vector<GainAndNoise> levels)
 {
     float mean_amplitude = 0;
     float shared_noise = INFINITY;
-    for (const Level level : levels) {
+    for (const GainAndNoise level : levels) {
         mean_amplitude += level.amplitude / static_cast<float>(levels.size());
         shared_noise = std::min(shared_noise, level.noise);
     }
@@ -31,14 +31,14 @@ std::optional<Equalised> equalise_again(const Equaliser* last,
     for (size_t i = 0; i < windows.size(); ++i) {
         const auto [first, count] = windows[i];
         const float gain = levels[i].amplitude / mean_amplitude;
-        const float* variances = &beliefs.variances[first];
+        const float* variances = &soft_sent.variances[first];
         const float unsure = square(gain) * std::reduce(variances, variances + count);
-        symbol_variance += unsure / static_cast<float>(beliefs.variances.size());
+        symbol_variance += unsure / static_cast<float>(soft_sent.variances.size());
         std::fill_n(&trust[first], count,
                     shared_noise / levels[i].noise /
                         (1 + snr * unsure / static_cast<float>(count)));
         for (size_t n = first; n < first + count; ++n)
-            believed[n] = gain * beliefs.means[n];
+            believed[n] = gain * soft_sent.means[n];
         levels[i].amplitude = gain * amplitude;
     }
     response = refit_response(std::move(response), halves, believed, trust);
@@ -51,7 +51,7 @@ std::optional<Equalised> equalise_again(const Equaliser* last,
     Symbols symbols = equaliser->apply(halves);
     equaliser->cancel_echoes(believed, symbols);
     symbols.intervals.pop_back();
-    for (Level& level : levels)
+    for (GainAndNoise& level : levels)
         level.noise *= equaliser->noise() / shared_noise;
     return Equalised{std::move(equaliser), std::move(symbols), std::move(levels)};
 }

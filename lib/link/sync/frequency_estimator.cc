@@ -13,7 +13,7 @@ namespace {
 /// of a parabola through its peak far below the noise.
 constexpr size_t oversampling = 4;
 /// The range is one cycle in so many symbols. Even at the correlator's threshold its rough offset
-/// errs by 0.04 cycles a symbol RMS, whatever the preamble's length, and by less above it.
+/// errs by 0.04 cycles per symbol RMS, whatever the preamble's length, and by less above it.
 constexpr size_t range_symbols = 16;
 /// Summing so many symbols first quarters the work, and loses 0.9 dB at the edge of the range.
 constexpr size_t summed_symbols = 4;

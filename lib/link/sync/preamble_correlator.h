@@ -17,6 +17,7 @@ struct Carrier {
     /// Mirrored pi/2-BPSK from one antenna is the same sequence half the symbol rate away.
     static Carrier seen_at(double frequency)
     {
+        // Mirrored bursts within the link's range lie beyond 0.375, and upright ones get the rest.
         constexpr double widest_upright = two_pi * 0.35;
         frequency -= two_pi * nearest_whole(frequency / two_pi);
         if (std::abs(frequency) <= widest_upright)

@@ -47,8 +47,8 @@ void SearchSignal::cover(Span places, const SampleBuffer& samples)
         kernels::filter_at(*filter_, samples.at(antenna, half_samples / 2), half_samples % 2 * half,
                            sps_ * half, fresh, filtered_.data());
         const size_t first = covered_.size();
-        kernels::to_directions(filtered_.data(), fresh, &parts.re[first], &parts.im[first],
-                               &parts.powers[first]);
+        kernels::to_unit_phasors(filtered_.data(), fresh, &parts.re[first], &parts.im[first],
+                                 &parts.powers[first]);
     }
     covered_.end = places.end;
 }

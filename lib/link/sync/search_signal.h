@@ -32,7 +32,7 @@ public:
 
     int64_t end() const { return covered_.end; }
     /// Kernels may read their overhang beyond the end.
-    kernels::Directions at(size_t antenna, int64_t place) const
+    kernels::UnitPhasors at(size_t antenna, int64_t place) const
     {
         const Parts& parts = antennas_[only_.value_or(antenna)];
         return {&parts.re[place - covered_.begin], &parts.im[place - covered_.begin]};

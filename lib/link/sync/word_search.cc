@@ -35,8 +35,9 @@ WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout), fft_(lay
 {
     for (size_t n = 0; n < layout.preamble.size(); n += layout.period * layout.antennas)
         signs_.push_back(layout.preamble[n] == layout.preamble[0] ? 1 : -1);
-    // The nearest of such steps leaves the outer periods within 0.4 radians.
-    const double step = 1.6 / static_cast<double>(signs_.size());
+    // Radians that the nearest trial may leave at the outer periods, which costs 0.2 dB.
+    constexpr double most_phase_error = 0.4;
+    const double step = 4 * most_phase_error / static_cast<double>(signs_.size());
     for (const int steps : {0, 1, -1, 2, -2})
         trials_.emplace_back(steps * step, turn(-steps * step));
     taps_.resize(signs_.size());
@@ -147,7 +148,8 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double 
     float most = 0;
     for (const auto& [change, change_back] : trials_) {
         // The outer trials can win only next to a winner.
-        if (std::abs(rough + change - best) > 1.5 * trials_[1].first)
+        const double steps_from_best = std::abs(rough + change - best) / trials_[1].first;
+        if (std::round(steps_from_best) > 1)
             continue;
         const kernels::Folding by = folding(rough_back * change_back);
         float energy = 0;
@@ -161,7 +163,8 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double 
     return best;
 }
 
-/// Of the correlation with the word, summed over all paths: `count` places for each alias in turn.
+/// The power of the correlation with the word, summed over all paths: `count` places for each alias
+/// in turn.
 std::vector<float> WordSearch::powers(size_t count, double angle) const
 {
     const size_t antennas = layout_.antennas;

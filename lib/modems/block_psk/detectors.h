@@ -13,7 +13,7 @@ using kernels::Tile;
 
 struct Model {
     unsigned order;
-    /// In radians a sample; above 0 a block has two pilots.
+    /// In radians per sample; above 0 a block has two pilots.
     double max_frequency;
 
     size_t pilots() const { return max_frequency > 0 ? 2 : 1; }
@@ -63,7 +63,7 @@ public:
     void decide(const Tile& samples, Decision& decision) const;
 
 private:
-    /// Of the samples with a candidate's symbols taken off.
+    /// Works on the samples with a candidate's symbols taken off.
     void estimate_frequency(const Tile& samples,
                             const IndexTile& symbols,
                             Lanes<float>& frequency) const;

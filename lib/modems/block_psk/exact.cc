@@ -35,7 +35,7 @@ Tile spread(const Tile& samples, size_t lane)
 void search_frequency(
     const Model& model, const Tile& samples, size_t lane, bool exhaustive, Decision& decision)
 {
-    // Of the metric's greatest possible value, and about the precision of a float's sums.
+    // A share of the metric's greatest possible value, and about the precision of a float's sums.
     constexpr double tolerance = 5e-7;
     double size = 0;
     double curvature = 0;

@@ -215,7 +215,7 @@ private:
     Detector detector_;
     size_t length_;
     float pilot_weight_;
-    /// Of a data symbol, so that the samples have mean power 1.
+    /// A data symbol's amplitude, which gives the samples mean power 1.
     float amplitude_;
     std::optional<UniformSampling> grid_;
 };

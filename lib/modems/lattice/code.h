@@ -62,7 +62,7 @@ public:
     {
         return static_cast<double>(parts() * (square(levels_) - 1)) / 3;
     }
-    /// Of a word whose entries are all at the top level.
+    /// The energy of a word whose entries are all at the top level.
     size_t most_energy() const { return size() * square(levels_ - 1); }
     /// A pilot's amplitude.
     double pilot() const { return std::sqrt(symbol_energy()); }
@@ -74,9 +74,10 @@ public:
     /// A pilot's entries are left at 1.
     void encode(const uint8_t* bits, Word& word) const;
     void decode(const Word& word, uint8_t* bits) const;
-    /// Of entry i, lowest level first, from the LLRs of its data bits. Parity plays no part.
+    /// The chances of entry i's levels, lowest first, from the LLRs of its data bits. Parity plays
+    /// no part.
     LevelChances level_chances(size_t i, const float* llrs) const;
-    /// Of each symbol, if the level 1 has this `size`.
+    /// Writes each symbol's mean and variance, if the level 1 has this `size`.
     void expect(const float* llrs, double size, Expectation symbols) const;
 
     void nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const;

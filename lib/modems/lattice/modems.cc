@@ -132,7 +132,7 @@ protected:
                unless_default("gain", settings_.gain, defaults.gain);
     }
 
-    /// Of the level 1, so that the samples have mean power 1.
+    /// The amplitude of the level 1, which gives the samples mean power 1.
     double level_size() const { return amplitude_ / std::sqrt(code_.symbol_energy()); }
 
 private:
@@ -170,7 +170,7 @@ private:
     Settings settings_;
     std::optional<Basis> basis_;
     Code code_;
-    /// Of a symbol of mean energy.
+    /// The amplitude of a symbol of mean energy.
     double amplitude_;
     Detector detector_;
 };

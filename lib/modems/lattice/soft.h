@@ -24,7 +24,7 @@ private:
         gr_complexd phase;
     };
 
-    /// Of a likely word's log-likelihood in the phase, at most.
+    /// A bound on the curvature, in the phase, of a likely word's log-likelihood.
     double curvature_of(const Coordinates& coordinates, const Knowledge& known) const;
     void lay_level_priors(const float* priors);
     void lay_grid(const Coordinates& coordinates, gr_complexd gain, const Knowledge& known);

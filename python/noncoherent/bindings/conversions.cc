@@ -40,7 +40,7 @@ py::array checked_digits(const py::handle& digits, const char* name, int base)
             fmt::format("{} must be a one-dimensional array of whole numbers{}", name,
                         base == 2 ? "; numpy.unpackbits makes one from bytes" : ""));
     if (given.dtype().kind() == 'u' && given.attr("max")("initial"_a = 0) < py::int_(base))
-        return given; // the usual case, in one pass
+        return given; // the common case, in one pass
     py::object valid = given.attr("__ge__")(0) & given.attr("__lt__")(base);
     if (given.dtype().kind() == 'f')
         valid = valid & given.attr("__eq__")(given.attr("round")());

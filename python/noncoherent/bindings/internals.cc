@@ -69,6 +69,8 @@ Array<uint8_t> gf256_product(const Array<uint8_t>& left, const Array<uint8_t>& r
 
 bool gf256_solve(const Array<uint8_t>& system, size_t unknowns)
 {
+    if (!system.writeable())
+        refuse("a system is solved in place, so it must be writable");
     const gf256::Matrix matrix = matrix_of(system);
     checked_range("unknowns", unknowns, size_t{0}, matrix.columns);
     const py::gil_scoped_release unlocked;

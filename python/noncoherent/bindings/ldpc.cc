@@ -88,7 +88,7 @@ void bind_ldpc(py::module_& module)
         .def("decode", &decode_word, "llrs"_a,
              "The decoder's best guess at the message, from ln(P(1) / P(0)) of each coded bit.")
         .def("soft_decode", &soft_decode_word, "llrs"_a, "iterations"_a = 10,
-             "What the other coded bits say of each: the priors for a modem's ``soft_demodulate``.")
+             "What the parity checks say of each bit: priors for a modem's ``soft_demodulate``.")
         .def("__repr__", [](const Ldpc& code) {
             return fmt::format("Ldpc({}, {})", code.info_bits(), code.code_bits());
         });

@@ -186,7 +186,7 @@ void bind_receiver(py::module_& module)
 
 keep_damaged: also returns payloads that fail their CRC.
 search: how far from the centre the signal may lie, in hertz over the symbol rate.
-sps: samples a symbol in the stream, whole or not, if they are not the link's.
+sps: samples per symbol in the stream, whole or not, if they are not the link's.
 threads: decodes the bursts of each push on so many. No result depends on it. With `search` or `sps`, one is used.
 live_rate: samples a second, if the stream does not wait. While the receiver is behind, each burst gets only its cheapest try.)")
         .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged,
@@ -233,7 +233,7 @@ void bind_link(py::module_& module)
 mode: "standard", or "robust", "fast" or "fastest". It sets the modem and the code, and every receiver hears it.
 modem: instead of a mode, any modem or its text. With neither, the link sends what release 1.0 sent.
 fec: with a modem, "ldpc:1/2" (or 1/5, 1/3, 2/3, 3/4, 5/6), "conv" or "none". A receiver follows each header.
-sps: samples a symbol, 2 to 16.
+sps: samples per symbol, 2 to 16.
 single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.)");
     link.def(py::init([](const py::object& modem, const std::string& fec, int sps,
                          bool single_antenna, const std::optional<std::string>& mode) {

@@ -1,4 +1,4 @@
-// Binds block PSK, DPSK and the DPSK receiver.
+// Binds block PSK and DPSK.
 #include "array_calls.h"
 
 #include <gnuradio/noncoherent/block_psk.h>
@@ -19,7 +19,7 @@ block_len: pilots and data together; up to 1024, or 256 with ``max_cfo``.
 order: 2, 4, 8, 16, 32 or 64.
 detector: "glrt", exact; "uniform", a grid of ``phase_samples`` by ``cfo_samples`` with the "fft" or
     "lr" (Luise-Reggiannini) ``estimator``; "pilot", by the pilots alone; or "exhaustive".
-max_cfo: the largest offset, up to 0.5 cycles a sample. Above 0 a block has two pilots, not one.
+max_cfo: the largest offset, up to 0.5 cycles per sample. Above 0 a block has two pilots, not one.
 pilot_energy: of each pilot, over that of a data symbol. See ``theory.best_pilot_energy``.)");
     binding
         .def(py::init([](int block_len, int order, const std::string& detector, double max_cfo,
@@ -41,7 +41,7 @@ pilot_energy: of each pilot, over that of a data symbol. See ``theory.best_pilot
                         modem.estimate_block_cfo(in, blocks, offsets);
                     });
             },
-            "samples"_a, "The carrier offset in each block, in cycles a sample.");
+            "samples"_a, "The carrier offset in each block, in cycles per sample.");
     expose(binding, "order", &Settings::order);
     expose(binding, "detector", &Settings::detector);
     expose(binding, "max_cfo", &Settings::max_cfo);

@@ -20,7 +20,7 @@ py::array scaled_to_peak(const py::object& given, double peak)
     return scaled;
 }
 
-/// Cycles a sample, and power.
+/// Cycles per sample, and power.
 std::vector<std::pair<double, double>> tones_in(const Array<gr_complex>& samples)
 {
     const auto count =

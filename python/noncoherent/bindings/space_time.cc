@@ -77,7 +77,7 @@ window: matrices observed for one decision, 2 to 16.
 detector: "glrt", the joint rule (16) of Gao et al., which at window 2 is (15); "bid", (15) by
     bound intersection; "msd1" and "msd2", rules (18) and (19); "exhaustive", "glrt"
     without pruning.
-doppler, design_snr_db: the Jakes fading, in cycles a sample, that a window's weights suit.)");
+doppler, design_snr_db: the Jakes fading, in cycles per sample, that a window's weights suit.)");
     binding
         .def(py::init([](std::optional<int> tx_antennas, int order, const py::object& code,
                          int window, const std::string& detector, double doppler,
@@ -89,7 +89,7 @@ doppler, design_snr_db: the Jakes fading, in cycles a sample, that a window's we
              "window"_a = defaults.window, "detector"_a = defaults.detector,
              "doppler"_a = defaults.doppler, "design_snr_db"_a = defaults.design_snr_db)
         .def("estimate_cfo", for_each_symbol(&Mdustm::estimate_cfo), "samples"_a,
-             R"(The carrier offset at each symbol by (14) of Gao et al., in cycles a sample.
+             R"(The carrier offset at each symbol by (14) of Gao et al., in cycles per sample.
 
 Offsets that differ by 1 / tx_antennas look the same; the one nearest to zero is given.)");
     expose(binding, "window", &Settings::window);

@@ -140,7 +140,9 @@ void streams()
     Floats floats(count);
     from_shorts(shorts.data(), count, floats.data());
     show("from_shorts", floats);
+    const bool had_nan = has_nan(parts, 2 * count);
     in[5] = {NAN, INFINITY};
+    show("has_nan", had_nan, has_nan(parts, 2 * count));
     copy_finite(in.data(), count, 1.5, out.data());
     show("copy_finite", first(out));
 
@@ -157,12 +159,12 @@ void correlators()
     Floats re(room);
     Floats im(room);
     Floats powers(room);
-    to_directions(in.data(), count, re.data(), im.data(), powers.data());
-    show("to_directions", first(re), first(im), first(powers));
+    to_unit_phasors(in.data(), count, re.data(), im.data(), powers.data());
+    show("to_unit_phasors", first(re), first(im), first(powers));
 
     re = random_values<float>(room, 0.7F);
     im = random_values<float>(room, 0.7F);
-    const Directions directions{re.data(), im.data()};
+    const UnitPhasors directions{re.data(), im.data()};
     Samples out(room);
     lag_products(directions, count, 32, out.data());
     show("lag_products", first(out));
@@ -356,16 +358,16 @@ void parity_checks()
     Floats sums(count);
     add_limited(llrs.data(), count, sums.data());
     show("add_limited", sums);
-    std::vector<Belief> beliefs(count);
-    to_beliefs(llrs.data(), count, beliefs.data());
-    show("to_beliefs", beliefs);
+    std::vector<FixedLlr> beliefs(count);
+    to_fixed_llrs(llrs.data(), count, beliefs.data());
+    show("to_fixed_llrs", beliefs);
 
     constexpr size_t checks = checks_at_once;
     constexpr size_t degree = 7;
     for (const CheckRule rule : {CheckRule::sum_product, CheckRule::offset_min_sum}) {
-        beliefs = random_values<Belief>(degree * checks, 400);
-        std::vector<Belief> rings(degree * ring_size(checks));
-        std::vector<Belief> messages(degree * checks);
+        beliefs = random_values<FixedLlr>(degree * checks, 400);
+        std::vector<FixedLlr> rings(degree * ring_size(checks));
+        std::vector<FixedLlr> messages(degree * checks);
         CheckLayer layer{checks, degree, {}, {}};
         for (size_t bit = 0; bit < degree; ++bit) {
             layer.beliefs[bit] = &beliefs[bit * checks];

@@ -78,11 +78,11 @@ struct Believed {
             windows.push_back({first, window_len});
     }
 
-    std::vector<Level> levels() const
+    std::vector<GainAndNoise> levels() const
     {
         const Symbols symbols = as_read(received);
         return SoftEstimator(symbols, expected)
-            .levels(windows, std::vector(windows.size(), Level{amplitude, noise}));
+            .levels(windows, std::vector(windows.size(), GainAndNoise{amplitude, noise}));
     }
 
     Samples received;
@@ -92,7 +92,7 @@ struct Believed {
 
 TEST_CASE("the soft estimator's levels have no bias, though a sixth of the decisions are wrong")
 {
-    const Level level = Believed(32 * 400).levels()[200];
+    const GainAndNoise level = Believed(32 * 400).levels()[200];
     CHECK(std::abs(level.amplitude / Believed::amplitude - 1) < 0.02);
     CHECK(std::abs(level.noise / Believed::noise - 1) < 0.03);
 }

@@ -52,7 +52,7 @@ TEST_CASE("the DC estimator averages steady DC over all the samples")
     for (int trial = 0; trial < 300; ++trial) {
         const auto samples = on_air({}, {1000, sps, 0, 0}, truth, 1, random);
         const Span all{0, samples.end()};
-        const SampleDc dc = dc_of_samples(samples, all, sps, levels_beside_dc(samples, all, sps));
+        const SampleDc dc = dc_of_samples(samples, all, sps, powers_beside_dc(samples, all, sps));
         errors.add(std::abs(mean_dc(dc.antennas[0]) - truth) *
                    std::sqrt(static_cast<double>(all.size()) / sps));
     }

@@ -96,8 +96,8 @@ TEST_CASE("the preamble synchroniser nears the bounds of timing and frequency")
         timing.add((fine.time - truth.time) / sps);
         frequency.add(fine.frequency - truth.frequency);
     }
-    // With one sample a symbol and its two neighbours it has 2 * 0.89^2 of the 3.52 that the bound
-    // counts, so its own limit is 2.2.
+    // With one sample per symbol and its two neighbours it has 2 * 0.89^2 of the 3.52 that the
+    // bound counts, so its own limit is 2.2.
     check_ratio("timing", timing, 2.2 * 1.2);
     check_ratio("frequency", frequency, 1.3);
 }

@@ -1,5 +1,5 @@
-// A payload's symbols beside the bits that they are believed to carry. Each step takes a belief and
-// returns a better one.
+// A payload's symbols, the bits that they are decided to carry, and the channel that fits both.
+// Each step returns a better fit.
 #pragma once
 
 #include "link/frame/format.h"
@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-struct Belief {
+struct DecisionFit {
     Symbols symbols;
     /// The modem's bits, and the symbols that they would be sent as.
     Bits bits;
@@ -19,9 +19,9 @@ struct Belief {
 
 ChannelEstimator estimator_for(const Modem& modem);
 
-Belief with_bits(Belief belief, Bits bits, const FramePlan& plan);
+DecisionFit with_bits(DecisionFit decided, Bits bits, const FramePlan& plan);
 
-/// The first estimate of DC had the signal for noise. This one has the believed signal taken off.
-Belief with_dc_cancelled(Belief belief, const FramePlan& plan);
+/// The first estimate of DC had the signal for noise. This one has the decided signal taken off.
+DecisionFit with_dc_cancelled(DecisionFit decided, const FramePlan& plan);
 
 } // namespace gr::noncoherent

@@ -1,5 +1,5 @@
 // Fits the channel again whenever the bits or the symbols change.
-#include "link/rx/belief.h"
+#include "link/rx/decision_fit.h"
 
 #include "link/rx/flat_channel.h"
 #include "link/rx/payload_modem.h"
@@ -16,25 +16,25 @@ ChannelEstimator estimator_for(const Modem& modem)
             modem.tx_antennas()};
 }
 
-Belief with_bits(Belief belief, Bits bits, const FramePlan& plan)
+DecisionFit with_bits(DecisionFit decided, Bits bits, const FramePlan& plan)
 {
     const ChannelEstimator estimator = estimator_for(*plan.modem);
-    belief.bits = std::move(bits);
-    belief.sent.resize(round_up(plan.payload_symbols(), estimator.window_len()));
-    Remodulator(plan).modulate(belief.bits, belief.sent);
-    belief.channel = estimator.fit(belief.symbols, belief.sent);
-    return belief;
+    decided.bits = std::move(bits);
+    decided.sent.resize(round_up(plan.payload_symbols(), estimator.window_len()));
+    Remodulator(plan).modulate(decided.bits, decided.sent);
+    decided.channel = estimator.fit(decided.symbols, decided.sent);
+    return decided;
 }
 
-Belief with_dc_cancelled(Belief belief, const FramePlan& plan)
+DecisionFit with_dc_cancelled(DecisionFit decided, const FramePlan& plan)
 {
     const ChannelEstimator estimator = estimator_for(*plan.modem);
-    auto [estimate, residual] = estimator.fit_with_residual(belief.symbols, belief.sent);
+    auto [estimate, residual] = estimator.fit_with_residual(decided.symbols, decided.sent);
     const ResidualDc dc = dc_of_residual(std::move(residual), estimate.typical_noise());
-    belief.symbols = cancel_dc(std::move(belief.symbols), dc);
-    belief.cancelled_dc += dc.mean;
-    belief.channel = estimator.fit(belief.symbols, belief.sent);
-    return belief;
+    decided.symbols = cancel_dc(std::move(decided.symbols), dc);
+    decided.cancelled_dc += dc.mean;
+    decided.channel = estimator.fit(decided.symbols, decided.sent);
+    return decided;
 }
 
 } // namespace gr::noncoherent

@@ -1,0 +1,40 @@
+// What all frame formats share: the modulation of preamble and header, and a payload's length.
+#include "link/frame/format.h"
+
+#include "fec/scrambler.h"
+#include "link/frame/payload.h"
+
+#include <array>
+
+namespace gr::noncoherent {
+
+Samples TrainingLayout::symbols_with(const Bits& coded_header) const
+{
+    Bits header;
+    header.reserve(header_len * antennas);
+    for (const uint8_t bit : coded_header)
+        header.insert(header.end(), header_repeats * antennas, bit);
+    Bits bits = scramble(std::move(header));
+    bits.insert(bits.begin(), preamble.begin(), preamble.end());
+
+    // A quarter of a cycle from each symbol to the next, and a half more for a 1.
+    constexpr std::array<gr_complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+    Samples symbols(bits.size(), 0);
+    for (size_t n = 0; n < bits.size(); ++n)
+        symbols[n] = quarter_turns[(n + size_t{2} * bits[n]) % 4];
+    return symbols;
+}
+
+FramePlan::FramePlan(const FrameFormat& format,
+                     const Scheme& scheme,
+                     size_t payload_size,
+                     uint32_t header_word)
+    : Scheme(scheme),
+      format(&format),
+      payload_size(payload_size),
+      header_word(header_word),
+      blocks(bit_chain(*this).blocks())
+{
+}
+
+} // namespace gr::noncoherent
