@@ -21,7 +21,7 @@ class Channel:
     Rates are per symbol. A `background` is the only noise and DC; the signal is scaled to it.
 
     An `echo` of this amplitude, Rayleigh paths of this RMS `delay_spread`, and one of the
-    `responses`, which have 8 taps a symbol, all leave the burst's energy as it was. `tones_db` and
+    `responses`, which have 8 taps per symbol, all keep the burst's energy. `tones_db` and
     `collision`, which is noise 20 dB above the signal over this share of the burst, count from the
     signal's power. A collision and a gain step lie after the `training_symbols`. `settling` is an
     offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading.

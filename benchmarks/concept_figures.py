@@ -99,7 +99,7 @@ def space_time() -> Figure:
             rates.append(np.mean(modem.demodulate(air(sent)) != bits))
         right.semilogy(offsets, rates, "o-", color=colour, markersize=4, label=name)
     right.set(title="2x2 antennas, SNR 15 dB", ylabel="bit error rate")
-    right.set_xlabel("carrier offset (cycles a symbol)")
+    right.set_xlabel("carrier offset (cycles per symbol)")
     for axes in (left, right):
         axes.legend()
         axes.grid(alpha=0.3)

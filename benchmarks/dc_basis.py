@@ -16,7 +16,7 @@ MOTIONS: dict[str, dict[str, Any]] = {
     "steady": {},
     **{f"steps every {n} symbols": {"dc_step_interval": n} for n in (100, 30)},
     "the same, but only as strong as the signal": {"dc_step_interval": 30, "dc_db": 0},
-    **{f"rotates at {rate} cycles a symbol": {"dc_drift": rate} for rate in (0.001, 0.005, 0.02)},
+    **{f"rotates at {rate} cycles per symbol": {"dc_drift": rate} for rate in (0.001, 0.005, 0.02)},
 }
 
 

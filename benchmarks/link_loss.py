@@ -48,12 +48,17 @@ def points() -> Iterator[tuple[str, Channel, str, list[float]]]:
     stepping = Channel(max_cfo=0.01, dc_step_interval=500)
     yield "DC steps every 500 symbols, offset ±0.01", stepping, "conv", [10, 7]
     yield (
-        "DC rotating at 0.003 cycles a symbol",
+        "DC rotating at 0.003 cycles per symbol",
         Channel(max_cfo=0.01, dc_drift=0.003),
         "none",
         [16],
     )
-    yield "phase noise of 0.06 rad a symbol", Channel(max_cfo=0.01, phase_noise=0.06), "none", [16]
+    yield (
+        "phase noise of 0.06 rad per symbol",
+        Channel(max_cfo=0.01, phase_noise=0.06),
+        "none",
+        [16],
+    )
     if folder := os.environ.get("NONCOHERENT_RECORDINGS"):
         for path in sorted(Path(folder, "receiver-noise").glob("*.cf32")):
             recorded = Channel(max_cfo=0.1, background=np.fromfile(path, np.complex64))

@@ -77,6 +77,6 @@ def transmit_rate(link: nc.Link) -> float:
 
 
 if __name__ == "__main__":
-    title = f"{SIZE}-byte packets at 2 samples a symbol, on {processor()}"
+    title = f"{SIZE}-byte packets at 2 samples per symbol, on {processor()}"
     table(title, ["input", "Msample/s", "ratio"], rows())
     table("Pace of standard, by the clock", ["input", "Msample/s", "ratio"], pace_rows())

@@ -43,7 +43,7 @@ class _Inbox:
 
 
 class Flexframe:
-    """4-PSK with CRC-32 at 2 samples a symbol. `fec` is liquid's name: none, or g2412 for Golay."""
+    """4-PSK with CRC-32 at 2 samples per symbol. `fec` is none, or liquid's g2412 for Golay."""
 
     def __init__(self, fec: str) -> None:
         self._library = liquid = ctypes.CDLL("libliquid.so")

@@ -102,7 +102,15 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         table(
             "At most 2% lost, with DC 20 dB above the signal, offset ±0.1, clock within 50 ppm",
-            ["mode", "bytes", "Eb/N0, dB", "lost there", "Es/N0, dB", "bits a symbol", "peak, dB"],
+            [
+                "mode",
+                "bytes",
+                "Eb/N0, dB",
+                "lost there",
+                "Es/N0, dB",
+                "bits per symbol",
+                "peak, dB",
+            ],
             pool.map(mode_row, *zip(*MODES, strict=True)),
         )
         table(

@@ -74,5 +74,7 @@ def rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     table(
-        f"On {processor()}", ["modem", "bits a sample", "immune to", "Eb/N0, dB", "Mbit/s"], rows()
+        f"On {processor()}",
+        ["modem", "bits per sample", "immune to", "Eb/N0, dB", "Mbit/s"],
+        rows(),
     )

@@ -107,7 +107,7 @@ def dc_tolerant_stock_detector() -> Chain:
 
 
 def stock_receiver() -> Chain:
-    """For 2 samples a symbol."""
+    """For 2 samples per symbol."""
     return [
         filter.dc_blocker_cc(1024, False),
         digital.fll_band_edge_cc(2, 0.35, 44, 0.01),

@@ -71,6 +71,6 @@ documentation: |-
 
     The optional gain output gives one estimate of the channel's complex gain for each block. Only the Phasor Block, Training Sequence PSK, Block PSK, Block QAM, Block PAM and Pilot-Assisted QAM modems make this estimate. With any other modem, leave gain unconnected.
 
-    A further output, cfo, appears only for a Block PSK Modem whose Largest Offset is above 0. It gives each block's carrier offset in cycles a sample, and needs gain to be connected too.
+    A further output, cfo, appears only for a Block PSK Modem whose Largest Offset is above 0. It gives each block's carrier offset in cycles per sample, and needs gain to be connected too.
 
 file_format: 1

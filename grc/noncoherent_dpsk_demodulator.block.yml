@@ -74,7 +74,7 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Demodulates differential phase-shift keying (DPSK) at one sample a symbol, after timing recovery.
+    Demodulates differential phase-shift keying (DPSK) at one sample per symbol, after timing recovery.
 
     Window is the number of samples that are detected together. 2 is conventional differential detection. A longer window makes fewer errors, as long as the channel's phase is steady over it.
 

@@ -48,7 +48,7 @@ templates:
             noncoherent.Dpsk(${order}, 2, labels=${labels}, reference=${reference}), ${align_tag})
 
 documentation: |-
-    Turns bits, one in each byte, into differential phase-shift keying (DPSK) at one sample a symbol, with no pulse shaping. Labels sets how bits map to phase steps. With Reference Symbol, one sample is sent before the data, for the first step to start from.
+    Turns bits, one in each byte, into differential phase-shift keying (DPSK) at one sample per symbol, with no pulse shaping. Labels sets how bits map to phase steps. With Reference Symbol, one sample is sent before the data, for the first step to start from.
 
     If Alignment Tag names a tag, the transmission starts afresh at each such tag, and an unfinished symbol before it is padded with zeros.
 

@@ -90,7 +90,7 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Demodulates differential unitary space-time modulation (DUSTM), with one input for each receive antenna, at one sample a symbol. A matrix is one sample from each transmit antenna in turn. The decoder needs no knowledge of the channel, but it does not remove DC or recover timing. Scheme, Transmit Antennas, Group Order and Code must match the encoder's.
+    Demodulates differential unitary space-time modulation (DUSTM), with one input for each receive antenna, at one sample per symbol. A matrix is one sample from each transmit antenna in turn. The decoder needs no knowledge of the channel, but it does not remove DC or recover timing. Scheme, Transmit Antennas, Group Order and Code must match the encoder's.
 
     Of the Schemes, Modified tolerates any carrier offset. Conventional is the most sensitive, but fails under an offset. Double differential tolerates an offset that is steady over three matrices.
 

@@ -85,7 +85,7 @@ templates:
 documentation: |-
     Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero. It uses the exact generalised likelihood ratio test (GLRT), so DC offset, gain and phase may be anything, and may change from block to block. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    It takes one sample a symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+    It takes one sample per symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
     Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
 

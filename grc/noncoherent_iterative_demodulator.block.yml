@@ -76,7 +76,7 @@ templates:
 documentation: |-
     Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero, with the approximate detector of Chung's paper. It refines its decisions Iterations times, and outputs bits, one in each byte. It is here for comparison: the GLRT Demodulator makes fewer errors and is faster. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    It takes one sample a symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+    It takes one sample per symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
     The optional gain output gives one estimate of the channel's complex gain for each block.
 

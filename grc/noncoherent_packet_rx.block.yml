@@ -71,11 +71,11 @@ templates:
 documentation: |-
     Finds and decodes bursts at any level, phase and DC, through echoes and tones. Link is the ID of a Link block. Several antennas are combined.
 
-    A signal may lie a tenth of the symbol rate from the centre, or as far as Search says. Sample Rate is needed only if the stream does not have the Link's samples a symbol.
+    A signal may lie a tenth of the symbol rate from the centre, or as far as Search says. Sample Rate is needed only if the stream does not have the Link's samples per symbol.
 
     Behind a radio, set Live Rate to the sample rate. While the receiver is falling behind, each burst then gets only its cheapest try. Threads decodes bursts on several cores, if the block upstream has a Minoutbuf of some 100000 samples.
 
-    The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles a symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
+    The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles per symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
 
     The other two ports report on every burst, failed ones too. Join symbols to a QT GUI Constellation Sink of type Complex Message, to see the equalised symbols. Join measurements to a Link Status, or to a QT GUI Time Sink of type Float Message, which then draws the SNR of the latest bursts, up to 100. Both sinks keep their last picture when bursts stop.
 

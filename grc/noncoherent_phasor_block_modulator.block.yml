@@ -65,7 +65,7 @@ templates:
             ${align_tag})
 
 documentation: |-
-    Turns bits, one in each byte, into phasor blocks: phase-shift keying (PSK) in blocks of samples that sum to zero, so that a receiver can discard its DC offset. The output has one sample a symbol and a mean power of 1. On a built-in basis, a block of Block Length samples carries two fewer data symbols than samples.
+    Turns bits, one in each byte, into phasor blocks: phase-shift keying (PSK) in blocks of samples that sum to zero, so that a receiver can discard its DC offset. The output has one sample per symbol and a mean power of 1. On a built-in basis, a block of Block Length samples carries two fewer data symbols than samples.
 
     Basis is the set of zero-sum waveforms that carry the symbols. Householder is the fastest, has the lowest peaks and tolerates carrier offset best. Difference and Reference are Examples One and Two of Chung's paper. Matrix takes your own independent rows, each of which must sum to zero.
 

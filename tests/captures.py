@@ -20,7 +20,7 @@ def capture(mode="standard", snr_db=20, sps=2, bursts=8, size=256, gap=3000, see
 
 
 def with_neighbour(samples, level_db, width, place, seed=1):
-    """Noise of this bandwidth and centre, in cycles a sample, all the time."""
+    """Noise of this bandwidth and centre, in cycles per sample, all the time."""
     noise = gaussian(np.random.default_rng(seed), len(samples))
     narrow = signal.lfilter(signal.firwin(201, width), 1, noise)
     narrow *= AMPLITUDE * 10 ** (level_db / 20) / narrow.std()
@@ -167,7 +167,11 @@ FAULTS = {
         "interference",
         "something else",
     ),
-    "a stronger FM station": (lambda s: with_fm(capture(size=500, seed=s)), "interference", ""),
+    "a stronger FM station": (
+        lambda s: with_fm(capture(size=500, seed=s)),
+        "interference",
+        "not ours|something else",
+    ),
     "only a neighbour": (
         lambda s: with_neighbour(capture(gain=0, seed=s), 10, 0.1, -0.2, s),
         "interference",

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._io.options import RadioOptions
-from gnuradio.noncoherent._transport.foreign_frames import Decoder, Signal, foreign_receiver
+from gnuradio.noncoherent._transport.dpsk_frames import Decoder, Signal, frame_receiver
 from scipy.io import wavfile
 from scipy.signal import lfilter
 from scipy.special import erfc
@@ -237,7 +237,7 @@ def test_audio_is_not_reported_as_a_signal_at_0_hz(rng):
 
 def test_a_second_channel_is_not_dropped_in_silence(tmp_path, caplog):
     soundfile.write(tmp_path / "a.wav", np.zeros((99, 4)), RATE)
-    with foreign_receiver(str(tmp_path / "a.wav"), None, RadioOptions(), Signal(BAUD), None):
+    with frame_receiver(str(tmp_path / "a.wav"), None, RadioOptions(), Signal(BAUD), None):
         assert "has 2 channels; using the first" in caplog.text
 
 
@@ -247,7 +247,7 @@ def test_the_format_that_is_advised_for_raw_audio_decodes_it(rng, tmp_path):
     done = noncoherent("dpsk", tmp_path / "a.s16", "--rate", RATE, "--baud", BAUD)
     assert "--format ri16_le" in done.stderr
     options = RadioOptions(rate=RATE), Signal(BAUD), None
-    with foreign_receiver(str(tmp_path / "a.s16"), "ri16_le", *options) as (*_, frames):
+    with frame_receiver(str(tmp_path / "a.s16"), "ri16_le", *options) as (*_, frames):
         assert [frame.payload for frame in frames] == [payload]
 
 

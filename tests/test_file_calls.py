@@ -60,6 +60,20 @@ def test_every_option_is_a_keyword(command, call, others):
     assert options - set(inspect.signature(call).parameters) == others
 
 
+def test_the_estimates_leave_out_other_senders(make_file, tmp_path):
+    nc.send_file(make_file(3000), path := tmp_path / "a.cf32", mode="standard")
+    other = np.tile(nc.Link(mode="standard").transmit(bytes(4000)), 3)
+    heard = [nc.FrontEnd(sps=2, cfo=-0.05)(other), np.fromfile(path, np.complex64)]
+    nc.FrontEnd(sps=2, cfo=0.02, noise_var=1e-3)(np.concatenate(heard)).tofile(path)
+    assert nc.receive_file(path, tmp_path / "out", sps=2).cfo == pytest.approx(0.02, abs=1e-4)
+
+
+def test_a_header_that_overrides_channels_is_named(make_file, tmp_path, caplog):
+    nc.send_file(make_file(10), tmp_path / "a.wav")
+    assert nc.receive_file(tmp_path / "a.wav", tmp_path / "out", channels=2).hashes_match
+    assert "channels as 1, so --channels 2 is not used" in caplog.text
+
+
 def test_progress_and_a_request_to_stop(make_file, tmp_path):
     stop, shown = threading.Event(), []
 
@@ -106,6 +120,12 @@ def test_one_program_sends_and_receives_at_once(make_file, tmp_path):
         (nc.send_file, {"rate": "1M"}, "rate must be a number .*, not '1M'"),
         (nc.send_file, {"sps": 1}, "sps must be a whole number from 2 to 16"),
         (nc.send_file, {"mode": "fast", "fec": "conv"}, "its own modem and code"),
+        (nc.send_file, {"repeat": -1}, "repeat must be a whole number of 0 or more, not -1"),
+        (nc.send_file, {"mode": 5}, "mode must be text, not 5"),
+        (nc.send_file, {"format": 5}, "format must be text, not 5"),
+        (nc.receive_file, {"fec": 5}, "fec must be text"),
+        (nc.receive_file, {"format": b"cs16"}, "format must be text"),
+        (nc.receive_file, {"antenna": 2}, "antenna must be text"),
         (nc.receive_file, {"mode": "slow"}, "one of robust"),
         (nc.receive_file, {"channel": -1}, "channel must be"),
         (nc.receive_file, {"timeout": -1}, "timeout must be"),

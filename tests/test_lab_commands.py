@@ -100,6 +100,35 @@ def test_an_interrupted_sweep_resumes_to_the_same_counts(tmp_path, undisturbed, 
     assert json.loads(result.read_text()) == undisturbed
 
 
+@pytest.mark.parametrize(("subject", "is_mixed"), [("link:payload=8", True), ("dpsk", False)])
+def test_resuming_a_link_of_another_release_is_warned_of(tmp_path, caplog, subject, is_mixed):
+    result, settings = tmp_path / "result.json", {"ebn0": 0, "workers": 1}
+    stored = json.loads(nc.lab.ber(subject, errors=1, **settings).to_json())
+    assert stored.pop("release") == nc.__version__
+    result.write_text(json.dumps(stored))
+    errors = stored["points"][0]["block_errors"] + 1
+    nc.lab.ber(subject, errors=errors, file=result, **settings)
+    assert ("begun by release 1.0.0" in caplog.text) == is_mixed
+    assert json.loads(result.read_text())["release"] == "1.0.0"
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        *("collision=60", "collision_len=9", "gain_step_db=3", "tone_freq=0.1"),
+        *("echo_delay=2", "settling_time=9", "response_len=9"),
+    ],
+)
+def test_a_setting_that_would_have_no_effect_is_refused(setting):
+    with pytest.raises(ValueError, match=f"{setting.partition('=')[0]} has no effect without"):
+        nc.lab.ber("link", 5, channel=setting)
+
+
+def test_a_sweep_may_start_from_no_echo():
+    echoes = {"channel": "echo_delay=2", "sweep": {"echo": [0, 0.5]}}
+    assert len(nc.lab.ber("link", 5, max_bits=1, workers=1, **echoes).points) == 2
+
+
 def test_a_sweep_can_be_deepened_and_widened(tmp_path):
     result = tmp_path / "result.json"
     nc.lab.ber("dpsk", 6, errors=10, file=result)

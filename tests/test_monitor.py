@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import threading
+from contextlib import suppress
 
 import matplotlib.image
 import numpy as np
@@ -16,7 +17,7 @@ from gnuradio.noncoherent._io.options import RadioOptions
 from gnuradio.noncoherent._io.recordings import opening
 from gnuradio.noncoherent._transport import monitoring
 from gnuradio.noncoherent._transport.health import diagnose
-from gnuradio.noncoherent._transport.health.survey import Survey
+from gnuradio.noncoherent._transport.health.level_meter import LevelMeter
 from gnuradio.noncoherent._transport.link_receiver import Listening
 from scipy import signal as scipy_signal
 
@@ -26,7 +27,7 @@ from support import COMMAND, noncoherent, peak_memory, wait_until
 
 
 def watch(folder, samples, plot=None, rate=RATE, symbol_rate=None, **listening):
-    """Returns the rows, the watch and the findings."""
+    """Returns the rows, the statistics and the findings."""
     samples.astype("c8").tofile(folder / "a.cf32")
     radio, rows = RadioOptions(rate=rate, symbol_rate=symbol_rate), []
     options = (radio, Listening(**listening), None, plot, rows.append, lambda _: None)
@@ -39,7 +40,7 @@ def test_each_fault_gets_its_own_diagnosis_and_no_other(tmp_path, fault, seed):
     make, name, words = FAULTS[fault]
     _, _, findings = watch(tmp_path, make(seed))
     assert [finding.name for finding in findings if finding.name != "cut off"] == [name]
-    assert words in findings[0].text
+    assert any(choice in findings[0].text for choice in words.split("|"))
 
 
 @pytest.mark.parametrize(
@@ -190,17 +191,34 @@ def test_a_source_that_fails_is_not_said_to_work(tmp_path, monkeypatch):
     assert list(map(str, watch(tmp_path, capture())[2])) == ["source failed: the disk has gone"]
 
 
+def test_the_duration_counts_samples_and_not_the_wait_for_them(tmp_path):
+    os.mkfifo(pipe := tmp_path / "a.cf32")
+    samples, rows = capture().astype("c8"), []
+
+    def write_late():
+        with suppress(BrokenPipeError):
+            pipe.write_bytes(np.tile(samples, 20).tobytes())
+
+    duration = len(samples) / RATE
+    (writer := threading.Timer(2 * duration + 0.2, write_late)).start()
+    options = (RadioOptions(rate=RATE), Listening(), duration, None, rows.append, lambda _: None)
+    _, findings = monitoring.monitor(str(pipe), {}, *options, threading.Event())
+    assert findings[0].name == "works"
+    assert 8 <= len(rows) < 8 * 20
+    writer.join()
+
+
 @pytest.mark.parametrize("piece", [1000, 100_003, 2_000_000])
-def test_the_survey_keeps_the_loudest_and_the_latest_samples(piece):
+def test_the_meter_keeps_the_loudest_and_the_latest_samples(piece):
     samples = (np.arange(2_000_000) % 997 * 1e-3).astype(np.complex64)
     samples[700_000:705_000] *= 100
-    survey = Survey(2, 0, None)
+    meter = LevelMeter(2, 0, None)
     for start in range(0, len(samples), piece):
-        survey.add(samples[start : start + piece])
-    loudest, latest = survey.excerpts()
+        meter.add(samples[start : start + piece])
+    loudest, latest = meter.excerpts()
     assert np.count_nonzero(abs(loudest) > 1) == np.count_nonzero(abs(samples) > 1)
     assert np.array_equal(latest, samples[-(1 << 19) :])
-    assert np.array_equal(survey.since(1_500_000), samples[1_500_000:])
+    assert np.array_equal(meter.since(1_500_000), samples[1_500_000:])
 
 
 @pytest.mark.parametrize("snr_db", [-2, 4, 12])
@@ -212,7 +230,7 @@ def test_the_mode_that_is_advised_arrives(tmp_path, snr_db):
 
 def test_the_levels_are_those_of_the_capture(tmp_path):
     samples = capture(snr_db=13, gap=0, tones=[0.01], tone_freqs=[-0.4])
-    levels = watch(tmp_path, samples)[1].survey.loudest_levels()
+    levels = watch(tmp_path, samples)[1].meter.loudest_levels()
     assert levels.level == pytest.approx(10 * np.log10(np.mean(abs(samples) ** 2)), abs=0.01)
     assert levels.noise == pytest.approx(20 * np.log10(AMPLITUDE) + 3 - 13, abs=1)
     assert levels.dc == pytest.approx(20 * np.log10(AMPLITUDE) + 10, abs=0.1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport.health import Setup, Watch, diagnose
+from gnuradio.noncoherent._transport.health import LinkStatistics, Setup, diagnose
 
 from support import payloads, stored_pdus
 
@@ -75,9 +75,9 @@ def test_a_receiver_that_is_behind_sheds_only_hard_bursts_and_counts_them(rng):
     counters = receivers[2].counters()
     assert len(patient) - len(behind) <= counters.shed <= counters.crc_failures
 
-    watch = Watch(Setup(nc.Link(), 1e6, 5e5, 0, 0, 5e4, None))
-    watch.add_samples(first[None, :1000])
-    assert "overloaded" in [finding.name for finding in diagnose(watch, counters)]
+    stats = LinkStatistics(Setup(nc.Link(), 1e6, 5e5, 0, 0, 5e4, None))
+    stats.add_samples(first[None, :1000])
+    assert "overloaded" in [finding.name for finding in diagnose(stats, counters)]
 
 
 def test_a_receiver_that_is_behind_still_reads_mirrored_space_time_bursts(rng):

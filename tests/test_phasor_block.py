@@ -235,7 +235,9 @@ def assert_llrs_equal_the_integral(modem, samples, noise_var):
 def test_llrs_of_4_psk_equal_the_integral_over_the_phase(target, rng, length, esn0_db):
     modem, noise_var = nc.PhasorBlock(length, basis="householder"), 10 ** (-esn0_db / 10)
     sent = modem.modulate(random_bits(rng, modem, BLOCKS))
-    assert_llrs_equal_the_integral(modem, block_channel(rng, modem, sent, noise_var, 0)[0], noise_var)
+    assert_llrs_equal_the_integral(
+        modem, block_channel(rng, modem, sent, noise_var, 0)[0], noise_var
+    )
 
 
 @pytest.mark.parametrize(("length", "claimed"), [(4, 0.1), (4, 0.02), (16, 0.2), (16, 0.03)])

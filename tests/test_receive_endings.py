@@ -87,14 +87,14 @@ def test_repeats_do_not_hold_off_a_timeout(tmp_path):
 
 
 def test_by_default_a_radio_waits_out_a_few_long_passes_but_not_for_ever():
-    patience, packets_in_file = Timeout(None, is_radio=True), 100
-    patience.count_samples(1e6)
-    assert patience.seconds_left() > 0
-    patience.note_new_packet()
+    time_limit, packets_in_file = Timeout(None, is_radio=True), 100
+    time_limit.count_samples(1e6)
+    assert time_limit.seconds_left() > 0
+    time_limit.note_new_packet()
     repeats = 0
-    while patience.seconds_left() >= 0 and repeats < 1000:
-        patience.count_samples(1)
-        patience.note_repeat(packets_in_file)
+    while time_limit.seconds_left() >= 0 and repeats < 1000:
+        time_limit.count_samples(1)
+        time_limit.note_repeat(packets_in_file)
         repeats += 1
     assert repeats == 3 * packets_in_file + 10
 

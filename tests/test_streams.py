@@ -174,11 +174,11 @@ def test_another_stream_is_followed_only_once_ours_has_fallen_silent(tmp_path, p
 
 
 def test_the_wait_for_a_pipe_counts_as_silence():
-    patience = Timeout(None, is_radio=False)
-    patience.count_wait(7)
-    assert not patience.is_silent(0.1, 0.02)
-    patience.count_wait(4)
-    assert patience.is_silent(0.1, 0.02)
+    time_limit = Timeout(None, is_radio=False)
+    time_limit.count_wait(7)
+    assert not time_limit.is_silent(0.1, 0.02)
+    time_limit.count_wait(4)
+    assert time_limit.is_silent(0.1, 0.02)
 
 
 def test_a_sender_that_pauses_shows_that_it_lives(monkeypatch):
@@ -240,7 +240,7 @@ def test_a_reader_that_goes_away_ends_the_receiver_quietly():
 
 
 def test_a_radio_waits_out_any_pause_in_a_stream():
-    patience = Timeout(None, is_radio=True)
-    patience.restart()
-    patience.count_samples(1e6)
-    assert patience.seconds_left() > 0
+    time_limit = Timeout(None, is_radio=True)
+    time_limit.restart()
+    time_limit.count_samples(1e6)
+    assert time_limit.seconds_left() > 0

@@ -92,6 +92,11 @@ def _namespaces():
         pytest.skip("this system allows no network namespace with a TUN device")
 
 
+def in_own_network(script, *command):
+    """A shell runs `script` in a new network namespace, with `command` as its "$@"."""
+    return ["unshare", "-rn", "sh", "-c", script, "sh", *map(str, command)]
+
+
 @pytest.mark.parametrize("driver", RADIOS)
 def test_datagrams_go_there_and_back_over_two_radios(rng, tmp_path, udp, driver):
     with on_two_radios(tmp_path, driver, "--udp", 0) as (near, far):
@@ -299,7 +304,7 @@ def test_a_station_on_loopback_delivers_to_any_host(peer):
         "from gnuradio.noncoherent._transport.tunnel import Address, UdpEnd\n"
         f"assert UdpEnd(Address.parse('5000'), Address.parse('{peer}:5000')).deliver(b'data')"
     )
-    command = ["unshare", "-rn", "sh", "-c", network, "sh", sys.executable, "-c", script]
+    command = in_own_network(network, sys.executable, "-c", script)
     assert subprocess.call(command, timeout=60) == 0
 
 
@@ -318,7 +323,7 @@ peer.sendto(b"answer", asker)
 assert end.read(60) + end.read(60) == [b"answer"]
 """
     network = 'ip link set lo up && ip address add 10.73.0.1/32 dev lo && exec "$@"'
-    command = ["unshare", "-rn", "sh", "-c", network, "sh", sys.executable, "-c", script]
+    command = in_own_network(network, sys.executable, "-c", script)
     assert subprocess.call(command, timeout=200) == 0
 
 
@@ -367,7 +372,7 @@ def test_bad_usage(tmp_path, udp, arguments, message):
 def test_a_station_does_not_deliver_to_itself(tmp_path, host, peer):
     options = ("--to", tmp_path / "a", "--udp", f"{host}:5000", "--udp-to", f"{peer}:5000")
     script = 'ip link set lo up && exec "$@"'
-    command = ["unshare", "-rn", "sh", "-c", script, "sh", COMMAND, "tunnel", *map(str, options)]
+    command = in_own_network(script, COMMAND, "tunnel", *options)
     assert b"use two ports" in subprocess.run(command, capture_output=True, timeout=60).stderr
 
 
@@ -393,7 +398,7 @@ def test_the_advice_to_a_user_who_is_not_root_works(tmp_path, before, address):
     """
     samples_of([datagram(0, b"data")]).tofile(tmp_path / "a.cf32")
     tunnel = [COMMAND, "tunnel", "--from", "a.cf32", "--sps", "2", "--tun", "radio0"]
-    command = ["unshare", "-rn", "sh", "-c", script, "sh", *tunnel, "--address", address]
+    command = in_own_network(script, *tunnel, "--address", address)
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=60)
     assert done.returncode == 0, done.stderr
     assert str(ipaddress.ip_interface(address)) in done.stdout

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-# Of shape (channels, time), unless a function says otherwise.
+# The shape is (channels, time), unless a function says otherwise.
 Samples = NDArray[np.complex64]
 
 # Oddities go here, in plain words. The command shows them on standard error.

@@ -7,7 +7,7 @@ import click
 from .._base import log
 from .._io.options import RadioOptions
 from .._io.streams import Source
-from .._transport.foreign_frames import Frame, Signal, foreign_receiver
+from .._transport.dpsk_frames import Frame, Signal, frame_receiver
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import format_option, radio_options
@@ -76,7 +76,7 @@ def dpsk(
     signal, tally = Signal(baud, framing, int(order), window, repair), _Tally()
     with (
         native_output_to_stderr(),
-        foreign_receiver(origin, format_name, radio, signal, carrier) as (source, decoder, frames),
+        frame_receiver(origin, format_name, radio, signal, carrier) as (source, decoder, frames),
     ):
         for frame in frames:
             click.echo(_as_json(frame) if as_json else _as_text(frame))

@@ -60,7 +60,7 @@ from .report import report
     "--rx-antennas",
     type=click.IntRange(1, most_antennas),
     metavar="N",
-    help="For space-time modems.  [default: as many as send]",
+    help="With several, every path fades; see --doppler.  [default: as many as send]",
 )
 @click.option(
     "--doppler",

@@ -12,8 +12,8 @@ from rich.text import Text
 from .._io.options import RadioOptions
 from .._text.limits import LIMITS
 from .._transport import monitoring
-from .._transport.health import Finding, Watch
-from .._transport.health.survey import Levels
+from .._transport.health import Finding, LinkStatistics
+from .._transport.health.level_meter import Levels
 from .._transport.link_receiver import Listening
 from .interrupt import stop_on_ctrl_c
 from .native_output import native_output_to_stderr
@@ -47,7 +47,7 @@ _SPURS_SHOWN, _TEXT_WIDTH = 3, 80
 
 @click.command()
 @click.argument("origin", metavar="SOURCE")
-@link_options(by_default=None)
+@link_options(by_default=None, hide_senders=True)
 @symbol_rate_option
 @radio_options
 @format_option
@@ -94,14 +94,14 @@ def monitor(
         write(json.dumps(row) if as_json else _row(row))
 
     with native_output_to_stderr(), stop_on_ctrl_c() as stop, live_display() as show:
-        watch, findings = monitoring.monitor(
+        stats, findings = monitoring.monitor(
             *(origin, link_settings, radio, Listening(**listening), duration, plot),
             tell_burst=tell_burst,
-            show=lambda watch: show(lambda: _live_view(watch, as_json)),
+            show=lambda stats: show(lambda: _live_view(stats, as_json)),
             stop=stop,
         )
-    lines = _figures(watch, watch.survey.loudest_levels())
-    summary = [*[""] * bool(watch.fates and not as_json), *lines, "", *map(_paragraph, findings)]
+    lines = _figures(stats, stats.meter.loudest_levels())
+    summary = [*[""] * bool(stats.fates and not as_json), *lines, "", *map(_paragraph, findings)]
     click.echo("\n".join(summary), err=as_json)
     if any(finding.name == monitoring.SOURCE_FAILED for finding in findings):
         sys.exit(2)
@@ -121,13 +121,13 @@ def _row(row: dict[str, Any]) -> str:
     )
 
 
-def _live_view(watch: Watch, as_json: bool) -> Text:
-    levels = watch.survey.live_levels()
+def _live_view(stats: LinkStatistics, as_json: bool) -> Text:
+    levels = stats.meter.live_levels()
     # The heading above the bursts soon scrolls away.
     lines = [
-        _HEADING if watch.fates and not as_json else "",
-        *_figures(watch, levels),
-        f"now      {watch.line(levels)}",
+        _HEADING if stats.fates and not as_json else "",
+        *_figures(stats, levels),
+        f"now      {stats.line(levels)}",
     ]
     if levels:
         filled = min(max(round(_BAR_CELLS * (1 + levels.peak / _BAR_RANGE_DB)), 0), _BAR_CELLS)
@@ -137,8 +137,8 @@ def _live_view(watch: Watch, as_json: bool) -> Text:
     return view
 
 
-def _figures(watch: Watch, levels: Levels | None) -> list[str]:
-    setup, fates, lines = watch.setup, watch.fates, []
+def _figures(stats: LinkStatistics, levels: Levels | None) -> list[str]:
+    setup, fates, lines = stats.setup, stats.fates, []
     if levels:
         spurs = [
             f"{level:.0f} dBFS at {setup.show_place(cycles)}"
@@ -153,7 +153,7 @@ def _figures(watch: Watch, levels: Levels | None) -> list[str]:
         ]
     counted = [f"{fates[fate]} {words}" for fate, words in _FATES.items() if fates[fate]]
     lines.append(f"bursts   {', '.join(counted) or 'none'}")
-    if typical := watch.typical():
+    if typical := stats.typical():
         margin = "" if typical.margin_db is None else f", margin {typical.margin_db:+.1f} dB"
         offset = setup.show_offset(typical.cfo * setup.symbol_rate)
         lines.append(f"median   SNR {typical.snr_db:.1f} dB{margin}, offset {offset}")

@@ -144,16 +144,19 @@ def check_outputs(*tables: Path | None, plot: Path | None) -> None:
         check_writable(path)
 
 
-def link_options(by_default: str | None = _AS_RELEASE_1_0) -> Callable[[Command], Command]:
+def link_options(
+    by_default: str | None = _AS_RELEASE_1_0, hide_senders: bool = False
+) -> Callable[[Command], Command]:
     """Passes the command `link_settings`: those arguments of ``Link`` that were given.
 
     `by_default` says what it sends without them. With None it only listens, and gets neither
-    --mode nor --fec.
+    --mode nor --fec. With `hide_senders` it accepts a sender's options, but its help omits them.
     """
     options = {
         "mode": click.option(
             "--mode",
             type=click.Choice(mode_names, case_sensitive=False),
+            hidden=hide_senders,
             help="For sending: start with standard. robust reaches further, and the fast ones "
             f"carry more. A receiver hears them all, and needs none.  [default: {by_default}]",
         ),
@@ -166,15 +169,17 @@ def link_options(by_default: str | None = _AS_RELEASE_1_0) -> Callable[[Command]
             "--fec",
             type=click.Choice(sorted(codec_names), case_sensitive=False),
             metavar="CODE",
+            hidden=hide_senders,
             help=f"For sending, in place of a mode: {', '.join(codec_names)}.",
         ),
         "sps": click.option(
-            "--sps", type=whole_number("sps"), metavar="N", help="Samples a symbol."
+            "--sps", type=whole_number("sps"), metavar="N", help="Samples per symbol."
         ),
         "single_antenna": click.option(
             "--single-antenna",
             is_flag=True,
             default=None,
+            hidden=hide_senders,
             help="Send a space-time waveform from one antenna.",
         ),
     }

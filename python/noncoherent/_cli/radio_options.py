@@ -44,7 +44,7 @@ def radio_options(command: Command) -> Command:
     @click.option(
         "--dc-correction/--no-dc-correction",
         default=None,
-        help="The receiver's own.  [default: as the radio starts]",
+        help="When receiving: the radio's own correction.  [default: as the radio starts]",
     )
     @functools.wraps(command)
     def with_radio(**options: Any) -> Any:

@@ -46,7 +46,7 @@ from .report import report
     required=True,
     help="Where to write the data; - for standard output.",
 )
-@link_options()
+@link_options(hide_senders=True)
 @symbol_rate_option
 @radio_options
 @format_option
@@ -80,6 +80,8 @@ def receive(
     **listening: Any,
 ) -> None:
     """Receive a file or a live stream from a radio or a recording.
+
+    It hears every mode without being told.
 
     If a file stays incomplete, run the same command again: it goes on from what it has.
     """

@@ -13,10 +13,11 @@ from .._io.options import RadioOptions
 from .._io.radios import is_radio
 from .._text.limits import LIMITS
 from .._text.links import show_link
-from .._transport.health import Watch
+from .._transport.health import LinkStatistics
 from .._transport.link_receiver import Listening
 from .._transport.link_sender import Sending
 from .._transport.tunnel import (
+    DEFAULT_MODE,
     DEFAULT_QUEUE_BYTES,
     Address,
     Direction,
@@ -85,7 +86,7 @@ def _options_of_one_side(command: Command) -> Command:
 @click.option(
     "--kiss", type=_AddressType(), metavar="[HOST:]PORT", help="Be a KISS TNC on this TCP port."
 )
-@link_options(by_default="standard")
+@link_options(by_default=DEFAULT_MODE)
 @symbol_rate_option
 @radio_options
 @_options_of_one_side
@@ -157,7 +158,7 @@ def tunnel(
             Sending(format_name, peak, lead or SHORT_LEAD_SECONDS),
             Listening(format_name, tune, search),
             queue,
-            lambda traffic, watch: show(lambda: _status(traffic, watch)),
+            lambda traffic, stats: show(lambda: _status(traffic, stats)),
             stop,
         )
     click.echo(json.dumps(result) if as_json else _summary(result), err=target == "-")
@@ -180,13 +181,13 @@ def _open_end(options: dict[str, Any], sends: bool, receives: bool) -> End:
     return UdpEnd(udp, udp_to)
 
 
-def _status(traffic: Traffic, watch: Watch | None) -> Text:
+def _status(traffic: Traffic, stats: LinkStatistics | None) -> Text:
     dropped = traffic.dropped_queue_full + traffic.dropped_too_long + traffic.dropped_unsent
     counts = (
         f"sent {traffic.sent}, dropped {dropped}; "
         f"received {traffic.delivered + traffic.undelivered}, lost {traffic.lost}"
     )
-    return Text(f"{counts}\n{watch.line()}" if watch else counts)
+    return Text(f"{counts}\n{stats.line()}" if stats else counts)
 
 
 def _summary(result: dict[str, Any]) -> str:

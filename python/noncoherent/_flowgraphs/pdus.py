@@ -24,20 +24,20 @@ class Inbox(gr.basic_block):
     def _keep(self, pdu: Any) -> None:
         self._waiting.put(pdu)
 
-    def take(self, patience: float = 0) -> Iterator[Packet]:
-        """Those of ``packet_rx`` that are waiting. If none is, waits `patience` seconds for one."""
-        return map(packet_from_pdu, self._drain(patience))
+    def take(self, timeout: float = 0) -> Iterator[Packet]:
+        """Those of ``packet_rx`` that are waiting. If none is, waits `timeout` seconds for one."""
+        return map(packet_from_pdu, self._drain(timeout))
 
     def take_metadata(self) -> Iterator[dict[str, Any]]:
         return map(metadata, self._drain(0))
 
-    def _drain(self, patience: float) -> Iterator[Any]:
+    def _drain(self, timeout: float) -> Iterator[Any]:
         while True:
             try:
-                yield self._waiting.get(timeout=patience)
+                yield self._waiting.get(timeout=timeout)
             except queue.Empty:
                 return
-            patience = 0
+            timeout = 0
 
 
 def metadata(pdu: Any) -> dict[str, Any]:

@@ -119,7 +119,7 @@ class link_status(gr.basic_block):
             dc_db = dc_against_signal_db(burst["dc"], burst["amplitude"])
             figures = {
                 "SNR": f"{burst['snr_db']:.1f} dB{margin}",
-                "offset": f"{burst['cfo']:+.4f} cycles a symbol",
+                "offset": f"{burst['cfo']:+.4f} cycles per symbol",
                 "DC": f"{dc_db:+.0f} dB against the signal",
                 "echoes": f"delay spread {burst['delay_spread']:.1f} symbols",
             }

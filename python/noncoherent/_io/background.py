@@ -11,7 +11,7 @@ from .recordings import open_samples
 _MAX_SAMPLES = 1 << 22
 # Short enough for DC to be steady in it, and long enough for a variance.
 _SPAN = 64
-# The receiver works at levels from the inverse of this up to it.
+# The receiver works at amplitudes from 1e-12 to 1e12.
 _LARGEST_SAMPLE = 1e12
 
 

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 from .._base import log
 from .._native import most_link_sps, rolloff, widest_search
-from .._text.limits import check_given, check_limits
+from .._text.limits import check_given, check_limits, check_text
 from .._text.units import show_quantity
 from .radios import Tuning, is_radio, open_receiver, split_name
 from .rates import default_symbol_rate
 from .recordings import open_samples
-from .streams import Patience, Source
+from .streams import Source, TimeLimit
 
 _DEFAULT_RATE = 1e6
 # By how much the crystals of two cheap radios may differ.
 CRYSTAL_PPM = 60
-# The edge of our signal over its symbol rate, and that of a radio's filter over its sample rate.
-_HALF_BAND, _PASSBAND = (1 + rolloff) / 2, 0.4
+# A radio's filter is flat to about this far from the centre, in cycles per sample.
+PASSBAND = 0.4
+# The edge of our signal, in cycles per symbol.
+_HALF_BAND = (1 + rolloff) / 2
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class RadioOptions:
             gain=self.gain,
         )
         check_given(lo_offset=self.lo_offset)
+        check_text(antenna=self.antenna)
 
     def asked_rate(self) -> float:
         return self.rate or max(_DEFAULT_RATE, 2 * (self.symbol_rate or 0))
@@ -59,11 +62,11 @@ class RadioOptions:
         format_name: str | None,
         channels: int | None,
         highest_rate: float,
-        patience: Patience | None = None,
+        time_limit: TimeLimit | None = None,
     ) -> AbstractContextManager[Source]:
         if is_radio(name):
             return open_receiver(name, self.tuning(channels or 1, highest_rate))
-        return open_samples(name, format_name, channels, patience, self.rate)
+        return open_samples(name, format_name, channels, time_limit, self.rate)
 
     def rate_of(self, source: Source) -> float:
         if source.rate is None:
@@ -102,7 +105,7 @@ class RadioOptions:
 
     def check_room(self, name: str, rate: float, symbol_rate: float) -> None:
         """With SoapySDR the LO offset is ours, so the signal must still pass the radio's filter."""
-        least_rate = (abs(self.lo_offset) + _HALF_BAND * symbol_rate) / _PASSBAND
+        least_rate = (abs(self.lo_offset) + _HALF_BAND * symbol_rate) / PASSBAND
         if self.lo_offset and split_name(name)[0] == "soapy" and rate < least_rate:
             raise ValueError(
                 f"with SoapySDR this LO offset needs a --rate of at least {least_rate:g}, "

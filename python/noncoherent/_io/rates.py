@@ -1,4 +1,4 @@
-"""Between a stream's own rate and centre, and the whole samples a symbol of a link."""
+"""Between a stream's own rate and centre, and the whole samples per symbol of a link."""
 
 from collections.abc import Iterable, Iterator
 

@@ -31,7 +31,7 @@ class Source:
     is_raw: bool = False
 
 
-class Patience(Protocol):
+class TimeLimit(Protocol):
     """How long a reader may wait for a pipe that has nothing to give."""
 
     def seconds_left(self) -> float: ...

@@ -1,4 +1,4 @@
-"""The range of each number that the commands and their Python calls take."""
+"""What the commands and their Python calls allow for each setting."""
 
 import math
 from numbers import Integral, Real
@@ -40,9 +40,17 @@ def check_given(**settings: float) -> None:
         low, high = LIMITS[name]
         kind, words = (Integral, "a whole number") if name in _WHOLE else (Real, "a number")
         if not (isinstance(value, kind) and low <= float(value) <= high):
-            raise ValueError(f"{name} must be {words} from {low:g} to {high:g}, not {value!r}")
+            span = f"of {low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
+            raise ValueError(f"{name} must be {words} {span}, not {value!r}")
 
 
 def check_limits(**settings: float | None) -> None:
     """For settings that may be left out."""
     check_given(**{name: value for name, value in settings.items() if value is not None})
+
+
+def check_text(**settings: object) -> None:
+    """For names that may be left out."""
+    for name, value in settings.items():
+        if not (value is None or isinstance(value, str)):
+            raise ValueError(f"{name} must be text, not {value!r:.60}")

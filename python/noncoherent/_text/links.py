@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._native import Link
+from .limits import check_text
 
 
 def given_settings(**settings: Any) -> dict[str, Any]:
     """Those arguments of ``Link`` that are not None."""
     given = {name: value for name, value in settings.items() if value is not None}
+    check_text(mode=given.get("mode"), fec=given.get("fec"))
     if "mode" in given and given.keys() & {"modem", "fec"}:
         raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
     return given

@@ -17,7 +17,7 @@ from .._io.streams import Source
 from .._native import Ax25Deframer, Dpsk, DpskStream, most_dpsk_sps
 
 _LINE_BYTES = 32
-# Of the modem that gives plain bits, if no window is asked for.
+# In symbols, for plain bits when no window is asked for.
 _DEFAULT_WINDOW = 16
 # Sightings that are kept, some 28 symbols apart or more: enough for the longest frame.
 _SIGHTINGS_KEPT = 1024
@@ -132,7 +132,7 @@ class Decoder:
 
 
 @contextmanager
-def foreign_receiver(
+def frame_receiver(
     origin: str,
     format_name: str | None,
     radio: RadioOptions,

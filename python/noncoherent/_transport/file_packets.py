@@ -1,6 +1,7 @@
 """A file as numbered packets, and back. docs/packet-formats.md specifies them."""
 
 import hashlib
+import shlex
 import stat
 import struct
 from collections.abc import Iterator
@@ -43,7 +44,10 @@ class Identity:
 def open_regular(file: Path) -> BinaryIO:
     """A file to send is read twice, since its packets carry its hash."""
     if not stat.S_ISREG(file.stat().st_mode):
-        raise ValueError(f"{file} is not a regular file; save its data to one first")
+        raise ValueError(
+            f"{file} is not a regular file; save its data to one first, "
+            f"or send it as a stream: send - < {shlex.quote(str(file))}"
+        )
     return file.open("rb")
 
 

@@ -33,7 +33,7 @@ _ENTRY = struct.Struct(">BII")
 class Entry:
     kind: Format
     number: int
-    # Of its data: in the partial file or, for a repair packet, in the journal.
+    # Where its data lies: in the partial file or, for a repair packet, in the journal.
     place: int
 
 

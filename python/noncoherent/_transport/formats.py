@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-# Of a file or a stream, in one packet.
+# The bytes of a file or a stream that one packet carries.
 CHUNK_SIZE = 1024
 # Bytes of a SHA-256 that are sent.
 HASH_START = 8

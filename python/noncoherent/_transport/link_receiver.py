@@ -14,9 +14,9 @@ from .._io.radios.events import ClippingWatch
 from .._io.rates import RateChange
 from .._io.streams import Source
 from .._native import Counters, Link, Packet, Receiver, most_antennas, tuned_reach
-from .._text.limits import check_limits
+from .._text.limits import check_limits, check_text
 from .formats import CHUNK_SIZE
-from .health import Burst, Finding, Setup, Watch, diagnose
+from .health import Burst, Finding, LinkStatistics, Setup, diagnose
 from .timeout import Timeout
 
 # The search for bursts is a quarter of the work, and has one thread.
@@ -34,6 +34,7 @@ class Listening:
     channel: int | None = None
 
     def __post_init__(self) -> None:
+        check_text(format=self.format_name)
         check_limits(
             tune=self.tune, search=self.search, channels=self.channels, channel=self.channel
         )
@@ -54,9 +55,9 @@ class LinkReceiver:
         sps: int | None,
         radio: RadioOptions,
         options: Listening,
-        patience: Timeout,
+        time_limit: Timeout,
     ) -> None:
-        self.source, self._patience = source, patience
+        self.source, self._time_limit = source, time_limit
         # What ended the samples early, if anything did.
         self.fault: OSError | None = None
         self._burst_seconds: dict[tuple[str | None, int], float] = {}
@@ -71,7 +72,7 @@ class LinkReceiver:
         offset = _offset(source, radio, options.tune)
         search = radio.search_in(origin, options.search, rate, self.symbol_rate)
         reach = max(search, tuned_reach) * self.symbol_rate
-        self.watch = Watch(
+        self.stats = LinkStatistics(
             Setup(
                 self.link,
                 rate,
@@ -87,7 +88,7 @@ class LinkReceiver:
             len(used),
         )
         # They are told of the samples, and of each burst.
-        self.observers: list[Observer] = [self.watch]
+        self.observers: list[Observer] = [self.stats]
         chunks = self._observed(self._in_time(rate), used)
         live_rate = rate if is_radio(origin) else 0
         if search > tuned_reach:
@@ -126,7 +127,7 @@ class LinkReceiver:
 
     def time_of(self, packet: Packet) -> float:
         """In seconds from the first sample."""
-        return packet.start * self._step / self.watch.setup.rate
+        return packet.start * self._step / self.stats.setup.rate
 
     def burst_seconds(self, mode: str | None, size: int = CHUNK_SIZE) -> float:
         """How long such a packet is on the air. Without a mode, if it has our link's code."""
@@ -137,14 +138,14 @@ class LinkReceiver:
         return self._burst_seconds[mode, size]
 
     def diagnose(self) -> list[Finding]:
-        return diagnose(self.watch, self.counters())
+        return diagnose(self.stats, self.counters())
 
     def _after_reports(self, packets: list[Packet]) -> list[Packet]:
         for report in self._receiver._take_reports():
             for place in ("start", "length"):
                 report[place] = round(report[place] * self._step)
             if not self.sees_dc:
-                report["dc"] = self.watch.survey.dc
+                report["dc"] = self.stats.meter.dc
             burst = Burst(**report)
             for observer in self.observers:
                 observer.add_burst(burst)
@@ -162,12 +163,12 @@ class LinkReceiver:
         """Ends at the timeout or at a fault as a file would, so that what follows is flushed."""
         try:
             for chunk in self.source.chunks:
-                self._patience.count_samples(chunk.shape[1] / rate)
+                self._time_limit.count_samples(chunk.shape[1] / rate)
                 yield chunk
-                if self._patience.seconds_left() < 0:
+                if self._time_limit.seconds_left() < 0:
                     return
         except OSError as error:
-            if not self._patience.is_stopped():
+            if not self._time_limit.is_stopped():
                 self.fault = error
 
 
@@ -177,7 +178,7 @@ def link_receiver(
     link_settings: dict[str, Any],
     radio: RadioOptions,
     options: Listening,
-    patience: Timeout,
+    time_limit: Timeout,
     output: Path | None = None,
 ) -> Iterator[LinkReceiver]:
     """`output` is about to be written, and so must not be the recording."""
@@ -189,7 +190,7 @@ def link_receiver(
     if is_radio(origin) and not channels:
         channels = max(min(Link(**link_settings).tx_antennas, 2), (options.channel or 0) + 1)
     opening = radio.open_source(
-        origin, options.format_name, channels, radio.highest_rate(sps), patience
+        origin, options.format_name, channels, radio.highest_rate(sps), time_limit
     )
     with ExitStack() as opened:
         try:
@@ -199,7 +200,7 @@ def link_receiver(
             source = Source(origin, iter([]), rate=radio.asked_rate())
         if output and output.exists() and any(map(output.samefile, source.paths)):
             raise ValueError(f"{output} is the recording itself; write to another name")
-        yield LinkReceiver(origin, source, link_settings, sps, radio, options, patience)
+        yield LinkReceiver(origin, source, link_settings, sps, radio, options, time_limit)
 
 
 def _threads() -> int:
@@ -217,6 +218,13 @@ def _offset(source: Source, radio: RadioOptions, tune: float | None) -> float:
 
 
 def _channels_to_use(source: Source, link: Link, options: Listening) -> list[int]:
+    if options.channels and options.channels != source.channels:
+        log.warning(
+            "the header of %s gives its channels as %d, so --channels %d is not used",
+            source.name,
+            source.channels,
+            options.channels,
+        )
     if (channel := options.channel) is not None:
         if channel >= source.channels:
             raise ValueError(f"--channel must be from 0 to {source.channels - 1}, not {channel}")

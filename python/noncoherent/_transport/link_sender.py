@@ -17,12 +17,12 @@ from .._io.rates import RateChange
 from .._io.recordings import Description, Recorder, create_recording
 from .._io.streams import Sink
 from .._native import Link
-from .._text.limits import check_given, check_limits
+from .._text.limits import check_given, check_limits, check_text
 
 DEFAULT_PEAK = 0.8
-# Handing over costs about a quarter of a burst.
+# Handing work to another thread costs about a quarter of the time that a burst takes to make.
 _BATCH_BURSTS = 8
-# With one, the other thread would idle while the next is handed over.
+# With only one, that thread would idle while the next batch is handed over.
 _BATCHES_AHEAD = 2
 
 
@@ -35,6 +35,7 @@ class Sending:
     lead: float
 
     def __post_init__(self) -> None:
+        check_text(format=self.format_name)
         check_given(peak=self.peak, lead=self.lead)
 
 

@@ -20,7 +20,7 @@ from .._io.output import Destination
 from .._native import Link, Packet, front_end, mimo_channel, packet_rx, packet_tx, tuned_reach
 from .._text.links import link_fields
 from .file_packets import Outgoing, open_regular
-from .health import Burst, Finding, Setup, Watch, diagnose, warn_of
+from .health import Burst, Finding, LinkStatistics, Setup, diagnose, warn_of
 from .reception import Reception
 from .repair import Passes, repair_percent
 
@@ -94,7 +94,7 @@ def loop_file(
                 for packets in batches:
                     for packet in packets:
                         reception.add(packet)
-                    channel.watch.tell(status)
+                    channel.stats.tell(status)
                     progress(channel.sent(), passes.packets_a_pass)
         except KeyboardInterrupt:
             log.info("Interrupted.")
@@ -119,9 +119,11 @@ class Loopback:
         self._inbox = pdus.Inbox()
         self._graph = gr.top_block("loopback")
         self._graph.msg_connect(self._receiver, pdus.PORT, self._inbox, pdus.PORT)
-        self.watch = Watch(Setup(link, link.sps, 1, 0, 0, tuned_reach, None, is_simulated=True))
+        self.stats = LinkStatistics(
+            Setup(link, link.sps, 1, 0, 0, tuned_reach, None, is_simulated=True)
+        )
         self._reports = pdus.Inbox()
-        self._probe = Probe(lambda samples: self.watch.add_samples(samples[np.newaxis]))
+        self._probe = Probe(lambda samples: self.stats.add_samples(samples[np.newaxis]))
         self._graph.msg_connect(self._receiver, "measurements", self._reports, pdus.PORT)
 
         air = self._transmitter if conditions.doppler is None else self._fading(link, conditions)
@@ -173,12 +175,12 @@ class Loopback:
         return self._transmitter.sent()
 
     def diagnose(self) -> list[Finding]:
-        return diagnose(self.watch, self._receiver.counters())
+        return diagnose(self.stats, self._receiver.counters())
 
-    def _arrived(self, patience: float = 0) -> list[Packet]:
+    def _arrived(self, timeout: float = 0) -> list[Packet]:
         for measurements in self._reports.take_metadata():
-            self.watch.add_burst(Burst(**measurements))
-        return list(self._inbox.take(patience))
+            self.stats.add_burst(Burst(**measurements))
+        return list(self._inbox.take(timeout))
 
     def carry(self, payloads: Iterable[bytes]) -> Generator[list[Packet], None, None]:
         """Yields what has arrived since the last time, which may be nothing, until all is sent."""

@@ -8,7 +8,7 @@ from typing import Any
 from .._base import Samples
 from .._io.options import RadioOptions
 from .._text.units import decibels
-from .health import Burst, Finding, Setup, Watch
+from .health import Burst, Finding, LinkStatistics, Setup
 from .health.plot import Page
 from .health.verdict import with_verdict
 from .link_receiver import Listening, link_receiver
@@ -54,24 +54,24 @@ def monitor(
     duration: float | None,
     plot: Path | None,
     tell_burst: Callable[[dict[str, Any]], None],
-    show: Callable[[Watch], None],
+    show: Callable[[LinkStatistics], None],
     stop: threading.Event,
-) -> tuple[Watch, list[Finding]]:
+) -> tuple[LinkStatistics, list[Finding]]:
     """Until the samples end, `duration` seconds of them have passed, or `stop` is set."""
-    patience = Timeout(duration, is_radio=False, is_stopped=stop.is_set)
-    with link_receiver(origin, link_settings, radio, listening, patience, plot) as receiver:
-        watch, page = receiver.watch, Page(receiver.watch.setup)
-        receiver.observers.append(_Rows(watch.setup, tell_burst))
+    time_limit = Timeout.until(stop.is_set, duration)
+    with link_receiver(origin, link_settings, radio, listening, time_limit, plot) as receiver:
+        stats, page = receiver.stats, Page(receiver.stats.setup)
+        receiver.observers.append(_Rows(stats.setup, tell_burst))
         if plot:
             receiver.observers.append(page)
             receiver.keep_all_symbols()
         for _ in receiver.batches():
-            show(watch)
+            show(stats)
         receiver.flush()
     findings = receiver.diagnose()
     if receiver.fault:
         findings.insert(0, Finding(SOURCE_FAILED, str(receiver.fault)))
-    findings = with_verdict(watch, findings)
+    findings = with_verdict(stats, findings)
     if plot:
         page.save(plot, f"{receiver.source.name}: {findings[0].name}" if findings else origin)
-    return watch, findings
+    return stats, findings

@@ -76,35 +76,35 @@ def receive_file(
         standard_bytes()
     check_limits(timeout=timeout)
     check_given(max_size=max_size)
-    patience = Timeout(timeout, is_radio(origin), (stop or threading.Event()).is_set)
+    time_limit = Timeout(timeout, is_radio(origin), (stop or threading.Event()).is_set)
     opening = link_receiver(
         origin,
         given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
         RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset, dc_correction),
         Listening(format, tune, search, channels, channel),
-        patience,
+        time_limit,
         file,
     )
     with closing(Reception(file or "-", max_size)) as reception:
         with opening as receiver:
             if file:  # now, and not when the first packet has come
                 check_writable(file)
-            _gather(receiver, reception, patience, progress or (lambda *_: None), status)
-            waited = patience.seconds if patience.has_run_out() else None
-            _add(receiver.flush(), receiver, reception, patience)
+            _gather(receiver, reception, time_limit, progress or (lambda *_: None), status)
+            waited = time_limit.seconds if time_limit.has_run_out() else None
+            _add(receiver.flush(), receiver, reception, time_limit)
         return _settle(receiver, reception, waited)
 
 
 def _gather(
     receiver: LinkReceiver,
     reception: Reception,
-    patience: Timeout,
+    time_limit: Timeout,
     progress: Progress,
     status: Callable[[str], None] | None,
 ) -> None:
     for packets in receiver.batches():
-        _add(packets, receiver, reception, patience)
-        receiver.watch.tell(status)
+        _add(packets, receiver, reception, time_limit)
+        receiver.stats.tell(status)
         progress(*reception.progress())
         if reception.has_ended():
             break
@@ -113,28 +113,28 @@ def _gather(
 
 
 def _add(
-    packets: list[Packet], receiver: LinkReceiver, reception: Reception, patience: Timeout
+    packets: list[Packet], receiver: LinkReceiver, reception: Reception, time_limit: Timeout
 ) -> None:
     for packet in packets:
         before, _ = reception.progress()
         now = receiver.time_of(packet)
-        is_silent = patience.is_silent(now, receiver.burst_seconds(reception.mode))
+        is_silent = time_limit.is_silent(now, receiver.burst_seconds(reception.mode))
         if not reception.add(packet, is_silent):
             continue
-        patience.heard_at = now
+        time_limit.note_sender(now)
         useful, total = reception.progress()
         if total is None:
-            patience.restart()
+            time_limit.restart()
         elif useful > before:
-            patience.note_new_packet(total, receiver.burst_seconds(packet.mode))
+            time_limit.note_new_packet(total, receiver.burst_seconds(packet.mode))
         else:
-            patience.note_repeat(total)
+            time_limit.note_repeat(total)
 
 
 def _settle(receiver: LinkReceiver, reception: Reception, waited: float | None) -> ReceiveResult:
     """Warns of the likely causes if data is missing. `waited` is the timeout, if it ran out."""
     fields, diagnosis = reception.settle(), None
-    if fields["dc_db"] is not None and not receiver.sees_dc and (seen := receiver.watch.typical()):
+    if fields["dc_db"] is not None and not receiver.sees_dc and (seen := receiver.stats.typical()):
         fields["dc_db"] = seen.dc_db
     heard = receiver.link_of(reception.mode)
     if fields["sha256_received"] is None:

@@ -17,7 +17,7 @@ from .stream_packets import IncomingStream, StreamPacket
 
 
 class _Estimates:
-    """Means over the packets of what they showed of the channel."""
+    """Means over our packets of what they showed of the channel."""
 
     def __init__(self) -> None:
         self._count = 0
@@ -49,7 +49,7 @@ class Reception:
         self._incoming: IncomingFile | IncomingStream | None = None
         self._estimates = _Estimates()
         self._warn_once = WarnOnce()
-        # Of the latest packet that was ours.
+        # Both are those of the latest packet that was ours.
         self.mode: str | None = None
         self._is_mirrored = False
 
@@ -62,8 +62,8 @@ class Reception:
 
         Another stream takes the place of ours only if our sender is silent, and so has died.
         """
-        self._estimates.add(packet)
         if is_ours := self._take(packet.payload, is_sender_silent):
+            self._estimates.add(packet)
             self.mode, self._is_mirrored = packet.mode, packet.mirrored
         return is_ours
 

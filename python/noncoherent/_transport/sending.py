@@ -75,8 +75,6 @@ def send_file(
         raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
     if repeat == FOR_EVER and not (is_radio(target) or _is_pipe(target)):
         raise ValueError("a recording must end: give --repeat a number")
-    if not is_stream and Path(name).is_char_device():
-        raise ValueError(f"{name} is not a regular file; to send it as a stream: send - < {name}")
     if lead is None:
         lead = SHORT_LEAD_SECONDS if is_stream else SAFE_LEAD_SECONDS
     opening = link_sender(

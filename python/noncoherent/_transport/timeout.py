@@ -24,19 +24,27 @@ class Timeout:
     def __init__(
         self, seconds: float | None, is_radio: bool, is_stopped: Callable[[], bool] = lambda: False
     ) -> None:
-        self.is_stopped = is_stopped
+        self._is_stopped = is_stopped
+        self._duration, self._elapsed = math.inf, 0.0
         self._is_default = seconds is None and is_radio
         self.seconds = math.inf if seconds is None else seconds
         self._of_samples = self._of_waiting = 0.0
         self._repeats = 0
-        # Of our sender's latest packet, in seconds of samples.
-        self.heard_at = 0.0
+        # The time of our sender's latest packet, in seconds of samples.
+        self._heard_at = 0.0
 
     @classmethod
-    def until(cls, is_stopped: Callable[[], bool]) -> "Timeout":
-        return cls(math.inf, is_radio=False, is_stopped=is_stopped)
+    def until(cls, is_stopped: Callable[[], bool], duration: float | None = None) -> "Timeout":
+        """Never gives up, but stops after `duration` seconds of samples."""
+        timeout = cls(math.inf, is_radio=False, is_stopped=is_stopped)
+        timeout._duration = math.inf if duration is None else duration
+        return timeout
+
+    def is_stopped(self) -> bool:
+        return self._is_stopped() or self._elapsed > self._duration
 
     def count_samples(self, seconds: float) -> None:
+        self._elapsed += seconds
         self._of_samples += seconds
 
     def count_wait(self, seconds: float) -> None:
@@ -44,6 +52,9 @@ class Timeout:
 
     def restart(self) -> None:
         self._of_samples = self._of_waiting = self._repeats = 0
+
+    def note_sender(self, now: float) -> None:
+        self._heard_at = now
 
     def note_new_packet(self, packets_in_file: int = 0, burst_seconds: float = 0) -> None:
         self.restart()
@@ -58,7 +69,7 @@ class Timeout:
 
     def is_silent(self, now: float, burst_seconds: float) -> bool:
         """Whether a live sender would have been heard by `now`. A pipe's pauses have no samples."""
-        silence = max(now - self.heard_at, self._of_waiting)
+        silence = max(now - self._heard_at, self._of_waiting)
         return silence > max(DEFAULT_SECONDS, _LEAST_BURSTS * burst_seconds)
 
     def has_run_out(self) -> bool:

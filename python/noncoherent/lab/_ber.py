@@ -123,6 +123,6 @@ def _warn_of_unknown_phase(sweep: Sweep) -> None:
         if (
             isinstance(modem, Modem)
             and modem.is_coherent
-            and any(channel.turns_phase or channel.phase != told for channel in channels)
+            and any(channel.rotates_phase or channel.phase != told for channel in channels)
         ):
             log.warning("%s needs the channel's phase, and is not told this one's", text)

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,9 +35,26 @@ _RANGES = {
 }
 _FRONT_END = ("clock_ppm", "iq_gain_db", "iq_phase", "clip", "adc_bits")
 _PATHS = ("settling", "settling_time", "echo", "echo_delay", "delay_spread")
-_UPSETS = ("collision_interval", "collision_len", "gain_step_db", "gain_step_interval", "mirror")
+_DISTURBANCES = (
+    "collision_interval",
+    "collision_len",
+    "gain_step_db",
+    "gain_step_interval",
+    "mirror",
+)
 # A bare modem has nothing that could deal with these.
-_LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_UPSETS)
+_LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_DISTURBANCES)
+# Each of these only shapes a fault that the other turns on.
+_NEEDS = {
+    "settling_time": "settling",
+    "echo_delay": "echo",
+    "response_len": "responses",
+    "tone_freq": "tone",
+    "collision": "collision_interval",
+    "collision_len": "collision_interval",
+    "gain_step_db": "gain_step_interval",
+}
+# In cycles per symbol. A random tone stays where the pulse's spectrum is flat.
 _WIDEST_TONE = 0.4
 
 
@@ -126,7 +144,7 @@ class Channel:
             FrontEnd(response=first, delay_spread=self.delay_spread)
         MimoChannel(1, self.rx_antennas, doppler=self.doppler, rician_k=self.rician_k)
         FrontEnd(
-            **self._settings(*_FRONT_END, *_PATHS, *_UPSETS, "dc_drift", "dc_step_interval"),
+            **self._settings(*_FRONT_END, *_PATHS, *_DISTURBANCES, "dc_drift", "dc_step_interval"),
             phase=self._steady_phase,
         )
 
@@ -142,14 +160,14 @@ class Channel:
         return [f.name for f in dataclasses.fields(self) if getattr(self, f.name) != f.default]
 
     @property
-    def turns_phase(self) -> bool:
+    def rotates_phase(self) -> bool:
         return self.fading != "none" or self._has_carrier
 
     @property
     def is_drawn(self) -> bool:
         """Whether it starts afresh in each draw. All that changes with time must, or the blocks of
         a chunk would not be independent, and a rate would depend on the chunk's length."""
-        return self.turns_phase or self._dc_moves
+        return self.rotates_phase or self._dc_moves
 
     @functools.cached_property
     def link_faults(self) -> list[str]:
@@ -170,7 +188,9 @@ class Channel:
 
     @functools.cached_property
     def _radio_faults(self) -> dict[str, Any]:
-        faults = self._settings(*(name for name in self.changed() if name in _FRONT_END + _UPSETS))
+        faults = self._settings(
+            *(name for name in self.changed() if name in _FRONT_END + _DISTURBANCES)
+        )
         return faults | {"collision_var": 10 ** (self.collision / 10)}
 
     @property
@@ -267,6 +287,14 @@ class Channel:
         source = FrontEnd(seed=_seed(rng), sps=sps, dc=10 ** (self.dc / 20), **motion)
         dc = source(np.zeros(math.prod(shape), np.complex64)).reshape(shape)
         return dc * _phasors(rng.random((shape[0], 1)))
+
+
+def check_settings_act(channels: Sequence[Channel]) -> None:
+    """A sweep's channels are judged together, since it may start from no echo at all."""
+    changed = {name for channel in channels for name in channel.changed()}
+    for name, needed in _NEEDS.items():
+        if name in changed and needed not in changed:
+            raise ValueError(f"{name} has no effect without {needed}; set that too")
 
 
 def _phasors(cycles: NDArray[Any]) -> Samples:

@@ -1,6 +1,7 @@
 """The fields that a result file must have, and what is said of one that lacks them."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ from .._text.units import show_quantity
 
 FORMAT = "gr-noncoherent sweep"
 VERSION = 1
+# Its files alone do not name the release that began them.
+_FIRST_RELEASE = "1.0.0"
 
 # Some twenty times the file of a sweep with the most points allowed.
 _LARGEST_FILE = 256_000_000
@@ -17,6 +20,7 @@ _LARGEST_FILE = 256_000_000
 # An object is a dict of its fields, a list holds the kind of its items, and a tuple has choices.
 _TALLY = dict.fromkeys(["trials", "errors", "squares"], int)
 _FIELDS = {
+    "release": str,
     "seed": int,
     "settings": {
         "modems": [str],
@@ -63,7 +67,10 @@ def read_result(path: Path) -> dict[str, Any]:
         raise ValueError("it is of another kind")
     if (version := _checked(stored, {"version": int}, "")["version"]) != VERSION:
         raise ValueError(f"it is of version {version}, and this release reads {VERSION}")
-    return _checked(stored, _FIELDS, "")
+    fields: dict[str, Any] = _checked({"release": _FIRST_RELEASE, **stored}, _FIELDS, "")
+    is_release = bool(re.fullmatch(r"\d+\.\d+[\w.+-]{0,40}", fields["release"]))
+    _require(is_release, "a version number", fields["release"], "release")
+    return fields
 
 
 def _checked(value: Any, kind: Any, place: str) -> Any:

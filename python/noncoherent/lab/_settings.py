@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._text.settings import check_name
-from ._channel import Channel
+from ._channel import Channel, check_settings_act
 from ._point import Setup
 
 _MOST_POINTS = 10_000
@@ -49,6 +49,7 @@ class Settings:
             raise ValueError(f"a sweep must have from 1 to {_MOST_POINTS} points, not {count}")
         changes = [{self.parameter: value} for value in self.values] if self.parameter else [{}]
         channels = [Channel.parse(self.channel, **change) for change in changes]
+        check_settings_act(channels)
         return [
             Setup(modem, channel, self.noise, float(level), seed)
             for modem in self.modems

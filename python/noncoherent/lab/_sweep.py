@@ -6,14 +6,17 @@ import os
 from pathlib import Path
 from typing import Any
 
+from .._base import log
 from .._io.output import csv_text
 from .._io.plots import save_plot
+from .._native import version
 from .._text.settings import known_name
 from .._text.sweeps import MEASURES
 from ._counts import Counts
 from ._point import Counted, Curve, Point, Stop
 from ._result_file import FORMAT, VERSION, read_result
 from ._settings import Settings, whole_number
+from ._subjects import Packets, subject
 from ._table import NOISE_NAMES, Line, table_lines
 
 File = str | os.PathLike[str]
@@ -24,6 +27,7 @@ class Sweep:
 
     def __init__(self, settings: Settings, seed: int) -> None:
         self._settings, self._seed = settings, whole_number("seed", seed, 0)
+        self._release = version
         self._stop = Stop(settings.errors, settings.max_bits)
         self.points = [Point(setup) for setup in settings.setups(self._seed)]
 
@@ -45,7 +49,7 @@ class Sweep:
             }
             for point in self.points
         ]
-        head = {"format": FORMAT, "version": VERSION, "seed": self._seed}
+        head = {"format": FORMAT, "version": VERSION, "release": self._release, "seed": self._seed}
         return (
             json.dumps(
                 {**head, "settings": dataclasses.asdict(self._settings), "points": points}, indent=1
@@ -136,6 +140,21 @@ class Sweep:
                     "add that to this one, or name another file"
                 )
             own[setup]._counted = point._counted
+        self._release = earlier._release
+        self._warn_of_mixed_receivers([own[point._setup] for point in earlier.points], path)
+
+    def _warn_of_mixed_receivers(self, resumed: list[Point], path: Path) -> None:
+        """A bare modem decides alike in every release, but the link's receiver improves."""
+        if self._release != version and any(
+            isinstance(subject(point.modem), Packets) and 0 < self._share_done(point) < 1
+            for point in resumed
+        ):
+            log.warning(
+                "%s was begun by release %s, whose receiver differs, so the counts of its links "
+                "will mix the two. Name another file to start anew",
+                path,
+                self._release,
+            )
 
 
 def load(file: File) -> Sweep:
@@ -146,6 +165,7 @@ def load(file: File) -> Sweep:
     try:
         stored = read_result(path)
         sweep = Sweep(Settings(**stored["settings"]), stored["seed"])
+        sweep._release = stored["release"]
         if len(stored["points"]) != len(sweep.points):
             raise ValueError("its points are not those of its settings")
         for point, record in zip(sweep.points, stored["points"], strict=True):

@@ -107,7 +107,7 @@ class _CodedTrials:
     """A draw and a block are one codeword, and a symbol is a byte. The channel is drawn as for the
     bare modem, and so many times in a codeword."""
 
-    # Of the decoder, shared out among the rounds.
+    # The decoder's iterations, which are shared out among the rounds.
     _ITERATIONS = 100
 
     def __init__(self, codewords: Codewords, channel: Channel) -> None:

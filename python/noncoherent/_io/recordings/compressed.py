@@ -17,7 +17,7 @@ from .samples import Datatype
 # A read that meets damage gives nothing, so this is also what damage can cost.
 _BLOCK_SAMPLES = 4096
 _BITS = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}
-# Of an Ogg page (RFC 3533): its flags, its stream, and its number of segments.
+# From an Ogg page's header (RFC 3533) we read its flags, its stream, and its number of segments.
 _PAGE, _END_OF_STREAM, _LONGEST_PAGE = struct.Struct("<5xB8xI8xB"), 4, 65307
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..._base import log
-from ..streams import Patience, Source
+from ..streams import Source, TimeLimit
 from . import compressed, meta_sink, sdriq, sigmf_reader, unreadable, wav
 from .names import Named, completed_from_name, read_name
 from .pipes import open_input, peek
@@ -28,7 +28,7 @@ def open_samples(
     name: str,
     format_name: str | None = None,
     channels: int | None = None,
-    patience: Patience | None = None,
+    time_limit: TimeLimit | None = None,
     rate: float | None = None,
     frequency: float | None = None,
 ) -> Iterator[Source]:
@@ -40,7 +40,7 @@ def open_samples(
     with ExitStack() as files:
         named = Named()
         if name == "-":
-            file = files.enter_context(open_input(None, patience))
+            file = files.enter_context(open_input(None, time_limit))
             source = _from_stream(file, "standard input", wanted, None, channels or 1, files)
         elif wanted in (None, "sigmf") and sigmf_reader.is_archive(path):
             source = replace(sigmf_reader.read_archive(path, files), paths=[path])
@@ -48,7 +48,7 @@ def open_samples(
             source = sigmf_reader.read_pair(path, files)
         else:
             named = read_name(path.name)
-            source = _from_file(name, wanted, named, channels or 1, patience, files)
+            source = _from_file(name, wanted, named, channels or 1, time_limit, files)
         source.rate = rate or source.rate
         source.frequency = source.frequency if frequency is None else frequency
         yield completed_from_name(source, named)
@@ -59,11 +59,11 @@ def _from_file(
     wanted: str | None,
     named: Named,
     channels: int,
-    patience: Patience | None,
+    time_limit: TimeLimit | None,
     files: ExitStack,
 ) -> Source:
     path = _data_path(Path(name))
-    file = files.enter_context(open_input(path, patience))
+    file = files.enter_context(open_input(path, time_limit))
     if wanted is None and (headers := meta_sink.detached_header_of(path)):
         header_file = files.enter_context(headers.open("rb"))
         source = meta_sink.read_detached(file, header_file, name, channels)
@@ -112,7 +112,7 @@ def _from_stream(
         raise ValueError(f"{name} is {kind}")
     if expected and expected not in _CONTAINERS:
         return _raw(file, name, Datatype.named(expected), channels)
-    raise ValueError(_why_unreadable(name, file.read(unreadable.TELLING_BYTES), expected))
+    raise ValueError(_why_unreadable(name, file.read(unreadable.SNIFF_BYTES), expected))
 
 
 def _forced_raw(file: BinaryIO, name: str, datatype: Datatype, channels: int) -> Source:

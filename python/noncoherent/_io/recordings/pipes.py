@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..._base import POLL_SECONDS
-from ..streams import Patience
+from ..streams import TimeLimit
 
 
-def open_input(path: Path | None, patience: Patience | None) -> BinaryIO:
-    """A file or, for None, standard input. A read that outlasts `patience` raises TimeoutError."""
+def open_input(path: Path | None, time_limit: TimeLimit | None) -> BinaryIO:
+    """A file or, for None, standard input. A read past `time_limit` raises TimeoutError."""
     name = "standard input" if path is None else str(path)
-    raw = open_unbuffered(path, may_wait=patience is None)
-    if patience is None or stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
+    raw = open_unbuffered(path, may_wait=time_limit is None)
+    if time_limit is None or stat.S_ISREG(os.fstat(raw.fileno()).st_mode):
         return io.BufferedReader(raw)
-    return io.BufferedReader(_Pipe(raw, name, patience))
+    return io.BufferedReader(_Pipe(raw, name, time_limit))
 
 
 def open_unbuffered(path: Path | None, may_wait: bool) -> io.FileIO:
@@ -61,18 +61,18 @@ class _Rewound(io.RawIOBase):
 
 
 class _Pipe(io.RawIOBase):
-    def __init__(self, raw: io.FileIO, name: str, patience: Patience) -> None:
-        self._raw, self._name, self._patience = raw, name, patience
+    def __init__(self, raw: io.FileIO, name: str, time_limit: TimeLimit) -> None:
+        self._raw, self._name, self._time_limit = raw, name, time_limit
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         while True:
-            left, started = self._patience.seconds_left(), time.monotonic()
+            left, started = self._time_limit.seconds_left(), time.monotonic()
             wait = min(max(left, 0), POLL_SECONDS)
             is_ready = bool(select.select([self._raw], [], [], wait)[0])
-            self._patience.count_wait(time.monotonic() - started)
+            self._time_limit.count_wait(time.monotonic() - started)
             if is_ready and (count := self._raw.readinto(buffer)) is not None:
                 return count
             if not is_ready and left <= wait:

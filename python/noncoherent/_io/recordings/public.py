@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ..._base import Samples
-from ..._text.limits import check_limits
+from ..._text.limits import check_limits, check_text
 from ..streams import Source
 from .opening import open_samples
 
@@ -103,5 +103,6 @@ def open_recording(
         ValueError: The format is unknown, or the recording is damaged.
         OSError: It cannot be read.
     """
+    check_text(format=format)
     check_limits(channels=channels, rate=rate, frequency=frequency)
     return Recording(open_samples(os.fspath(path), format, channels, None, rate, frequency))

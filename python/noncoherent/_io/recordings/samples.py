@@ -37,7 +37,7 @@ class Datatype:
     bits: int
     is_complex: bool = True
     is_big_endian: bool = False
-    # Of an integer that leaves its upper bits unused.
+    # Set only for an integer that leaves its upper bits unused.
     used_bits: int | None = None
 
     @classmethod

@@ -33,7 +33,7 @@ _MOST_CHANNELS = 64
 # Room for two million annotations. Parsed, a JSON value takes up to 100 bytes however short it is.
 _LARGEST_METADATA = 256_000_000
 _MOST_VALUES = 10_000_000
-# Of our own metadata, where the modem's text may hold a matrix.
+# In bytes, for our own metadata, where the modem's text may hold a matrix.
 _LARGEST_HEAD = 32_000_000
 
 

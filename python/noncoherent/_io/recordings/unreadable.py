@@ -3,7 +3,7 @@
 import re
 
 # Holds the longest frame of AAC, and the start of the next.
-TELLING_BYTES = 8200
+SNIFF_BYTES = 8200
 
 _UNPACK, _CONVERT = "unpack it first", "convert it to WAV or FLAC first"
 _MAGICS = {
@@ -27,7 +27,7 @@ _MAGICS = {
     rb"\x30\x26\xb2\x75": f"WMA audio; {_CONVERT}",
     rb"RIFX": "a big-endian WAV file; convert it to little-endian WAV or FLAC first",
 }
-# Of layer III, by the header's fields.
+# The bit rates of layer III, indexed by the header's field.
 _MPEG1_KBITS = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
 _MPEG2_KBITS = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
 _MPEG1_RATES = (44100, 48000, 32000)

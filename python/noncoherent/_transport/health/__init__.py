@@ -2,6 +2,6 @@
 
 from .bursts import Burst
 from .diagnosis import CUT_OFF, Finding, diagnose, warn_of
-from .watch import Setup, Watch
+from .link_statistics import LinkStatistics, Setup
 
-__all__ = ["CUT_OFF", "Burst", "Finding", "Setup", "Watch", "diagnose", "warn_of"]
+__all__ = ["CUT_OFF", "Burst", "Finding", "LinkStatistics", "Setup", "diagnose", "warn_of"]

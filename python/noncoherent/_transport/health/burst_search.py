@@ -12,8 +12,8 @@ from ..._base import Samples, whole_rows
 from ..._native import Link, Mixer, Receiver, most_link_sps, widest_search
 from ..._text.limits import LIMITS
 from ..._text.units import decibels
-from .survey import flat_part, spectra
-from .watch import Setup
+from .level_meter import flat_part, spectra
+from .link_statistics import Setup
 
 _BINS_A_SYMBOL_RATE, _BINS = 128, (256, 1 << 14)
 # A short recording gets a coarser spectrum, so that it has enough rows to average.
@@ -24,6 +24,10 @@ _ZOOMS = (1, 16)
 _SMOOTHING_BINS = 15
 # Rows that hold a burst are told from the rest only if they are this much louder.
 _BURST_CONTRAST = 2
+# Fewer loud rows are a click. Those far below the loudest are a burst's edges, where noise is low.
+_LEAST_BURST_ROWS, _DYNAMIC_RANGE = 4, 100
+# The noise is taken to have at least this share of the time, and of the band, to itself.
+_FLOOR_QUANTILE = 0.1
 # Times the mean of its neighbours. Among 1e5 bins, noise passes that once in 5000 times.
 _LINE_PROMINENCE = 20
 # The symbol rate lies within this factor of the width between the spectrum's half-power points.
@@ -36,12 +40,14 @@ _WIDTH_ERROR = _CENTRE_ERROR = 0.15
 _NARROWEST_FILTER, _FILTER_SKEW = 0.2, 0.03
 # CPU time for each setting that is tried, and for all. Packets settle the matter sooner.
 _TRIAL_SECONDS, _ALL_SECONDS, _ENOUGH_PACKETS = 1.5, 4, 3
+# In symbol rates, which amply covers the error of a measured centre.
+_TRIAL_SEARCH = 0.5
 _SLICE_SAMPLES = 1 << 14
 
 
 @dataclass(frozen=True)
-class Signal:
-    """The strongest thing in the spectrum, in cycles a sample."""
+class SpectralPeak:
+    """The strongest thing in the spectrum, in cycles per sample."""
 
     centre: float
     width: float
@@ -58,7 +64,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class Heard:
     """Settings at which our bursts were heard, in hertz."""
 
     centre: float
@@ -67,13 +73,13 @@ class Sighting:
     headers: int
 
 
-class Scout:
+class BurstSearch:
     """Works for a few seconds at most, over all its calls."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._deadline = setup, time.thread_time() + _ALL_SECONDS
 
-    def signals(self, samples: Samples) -> list[Signal]:
+    def signals(self, samples: Samples) -> list[SpectralPeak]:
         """The strongest that is about as wide as ours, then a narrower one if it is modulated."""
         wanted = _BINS_A_SYMBOL_RATE * self._setup.rate / self._setup.symbol_rate
         sizes = [int(np.clip(2 ** np.ceil(np.log2(zoom * wanted)), *_BINS)) for zoom in _ZOOMS]
@@ -84,7 +90,7 @@ class Scout:
             return []
         return [first, *(signal for signal in finer if signal and signal.symbol_rate)]
 
-    def find_bursts(self, samples: Samples, signals: Sequence[Signal]) -> Sighting | None:
+    def find_bursts(self, samples: Samples, signals: Sequence[SpectralPeak]) -> Heard | None:
         """The settings that hear the most. Among equals, those that were tried first."""
         setup, samples, heard = self._setup, samples - samples.mean(), []
         trials = [trial for signal in signals for trial in _trials(signal, setup)]
@@ -93,7 +99,7 @@ class Scout:
             heard.append(_listen(samples, setup, *trial, deadline))
             if heard[-1].packets >= _ENOUGH_PACKETS:
                 break
-        best = max(heard, key=lambda sighting: (sighting.packets, sighting.headers))
+        best = max(heard, key=lambda each: (each.packets, each.headers))
         # Any signal passes for a header now and then, and so does the edge of a covered burst.
         is_in_spectrum = any(
             abs(signal.centre * setup.rate - best.centre) < _CENTRE_ERROR * best.symbol_rate
@@ -102,22 +108,22 @@ class Scout:
         return best if best.packets or (best.headers > 1 and is_in_spectrum) else None
 
 
-def _strongest_signal(samples: Samples, bins: int) -> Signal | None:
+def _strongest_signal(samples: Samples, bins: int) -> SpectralPeak | None:
     """None if the samples are too few for a spectrum."""
     samples = samples - samples.mean()
     rows = spectra(samples, bins)
     if len(rows) < _LEAST_ROWS:
         return None
     powers = rows.mean(axis=1)
-    quiet, loud = np.quantile(powers, 0.1), np.sort(powers)[-4]
+    quiet, loud = np.quantile(powers, _FLOOR_QUANTILE), np.sort(powers)[-_LEAST_BURST_ROWS]
     is_steady = bool(loud <= _BURST_CONTRAST * quiet)
-    is_active = powers >= (0 if is_steady else min(quiet + loud, 4 * quiet) / 2)
-    is_active &= powers > loud / 100
+    is_active = powers >= (0 if is_steady else min((quiet + loud) / 2, _BURST_CONTRAST * quiet))
+    is_active &= powers > loud / _DYNAMIC_RANGE
     if not is_active.any():
         return None
     padded = np.pad(rows[is_active].mean(axis=0), _SMOOTHING_BINS // 2, mode="wrap")
     density = np.median(sliding_window_view(padded, _SMOOTHING_BINS), axis=1)
-    floor, peak = np.quantile(flat_part(density), 0.1), density.max()
+    floor, peak = np.quantile(flat_part(density), _FLOOR_QUANTILE), density.max()
     # The band may lie across the edge, so it is counted from the quietest bin.
     first = int(density.argmin())
     occupied = np.flatnonzero(np.roll(density, -first) >= (floor + peak) / 2)
@@ -126,17 +132,18 @@ def _strongest_signal(samples: Samples, bins: int) -> Signal | None:
     level = np.median(np.roll(density, -first)[occupied])
     gated = samples[: len(rows) * bins] * is_active.repeat(bins)
     snr_db = decibels(float(level - floor)) - decibels(float(floor))
-    return Signal(centre, width, snr_db, _symbol_rate(gated, centre, width), is_steady)
+    return SpectralPeak(centre, width, snr_db, _symbol_rate(gated, centre, width), is_steady)
 
 
 def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
     """The power of any pulse-shaped signal has a spectral line at its symbol rate."""
     count = len(samples)
+    # The line comes from the pulse's skirts, which reach beyond the half-power width.
     half = min(round(0.75 * width * count), count // 2)
     band = np.fft.fft(samples)[(np.arange(-half, half) + round(centre * count)) % count]
     lines = np.abs(np.fft.rfft(np.abs(np.fft.ifft(band, 4 * half)) ** 2)) ** 2
     first = round(width * count / _WIDTH_TOLERANCE)
-    group = 256
+    group = 256  # bins that share one estimate of the floor
     lines = lines[first : round(width * count * _WIDTH_TOLERANCE)]
     groups = whole_rows(lines, group)
     if not groups.size or not groups.all():
@@ -147,14 +154,14 @@ def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
     return (first + best) / count if prominence[best] > _LINE_PROMINENCE else None
 
 
-def _trials(signal: Signal, setup: Setup) -> Iterator[tuple[float, float, float]]:
+def _trials(signal: SpectralPeak, setup: Setup) -> Iterator[tuple[float, float, float]]:
     """The centre, the symbol rate, and how many of those to search to either side."""
     for symbol_rate in dict.fromkeys(_likely_rates(signal, setup)):
         if 2 <= setup.rate / symbol_rate <= most_link_sps:
-            yield signal.centre * setup.rate, symbol_rate, 0.5
+            yield signal.centre * setup.rate, symbol_rate, _TRIAL_SEARCH
 
 
-def _likely_rates(signal: Signal, setup: Setup) -> list[float]:
+def _likely_rates(signal: SpectralPeak, setup: Setup) -> list[float]:
     """People choose round rates, and the receiver needs one that is right to 0.01%."""
     if signal.symbol_rate:
         measured = signal.symbol_rate * setup.rate
@@ -179,7 +186,7 @@ def _listen(
     symbol_rate: float,
     search: float,
     deadline: float,
-) -> Sighting:
+) -> Heard:
     sps = max(setup.rate / symbol_rate, 2)
     modem = None if setup.link.mode else setup.link.modem
     receiver = Receiver(Link(modem), search=min(search, sps / 2), sps=sps)
@@ -194,4 +201,4 @@ def _listen(
     packets = [report for report in bursts if report["crc_ok"]]
     offset = np.median([report["cfo"] for report in packets or bursts]) if bursts else 0
     place = (centre + offset * symbol_rate + setup.rate / 2) % setup.rate - setup.rate / 2
-    return Sighting(float(place), symbol_rate, len(packets), len(bursts))
+    return Heard(float(place), symbol_rate, len(packets), len(bursts))

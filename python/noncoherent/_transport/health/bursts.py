@@ -60,7 +60,7 @@ class Burst:
     echo_loss_db: float
     mirrored: bool
     response: Samples
-    # Of a burst that arrived, only if they were asked for.
+    # A burst that arrived has them only if they were asked for.
     symbols: Samples = field(default_factory=_no_samples)
     # Only of a burst that failed: its symbols before their gain came off, of power 1 at first.
     received: Samples = field(default_factory=_no_samples)
@@ -88,8 +88,8 @@ class Burst:
         margin = self.snr_db - _HEADER_SNR_DB
         if self.margin_db is not None:
             margin = self.margin_db + self.echo_loss_db
-        if upset := self._upset():
-            return upset
+        if disturbance := self._disturbance():
+            return disturbance
         has_echoes = self.echo_loss_db > NOTABLE_ECHO_LOSS_DB
         if (self.correlated_lag or 0) > echo_reach:
             return Cause.ECHOES
@@ -117,7 +117,7 @@ class Burst:
         delay = 1 + int(np.argmax(correlation[1:]))
         return delay if correlation[delay] > least else None
 
-    def _upset(self) -> Cause | None:
+    def _disturbance(self) -> Cause | None:
         powers = np.mean(np.abs(whole_rows(self.received, _WINDOW_SYMBOLS)) ** 2, axis=1)
         low, high = _STEADY_POWERS
         rest = powers[powers <= _RAISED_POWER]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Samples, whole_rows
+from ..._io.options import PASSBAND
 from ..._io.radios.events import is_clipped
 from ..._native import find_tones, totals_of
 from ..._text.units import decibels
@@ -19,12 +20,10 @@ _PIECE_SAMPLES, _LOUDER = 4096, 1.2
 _LONGEST_PIECE = 1 << 15
 _LIVE_SAMPLES = 1 << 15
 _TONE_SAMPLES = (512, 1 << 14)
-# A radio's filter is flat over about this share of its sample rate.
-_FLAT_SHARE = 0.8
 # In symbol rates from the signal's centre: how far a radio's filter is flat, and how far our pulse.
 _BESIDE_SIGNAL, _INSIDE_SIGNAL = 0.8, 0.4
 # A converter that is not saturated repeats its extreme value only if it has few others.
-_PILED_UP_SHARE, _FEW_LEVELS = 1e-3, 64
+_PILED_UP_SHARE, _CHANCE_REPEATS, _FEW_LEVELS = 1e-3, 8, 64
 
 
 @dataclass(frozen=True)
@@ -32,24 +31,24 @@ class Levels:
     """In decibels against a full scale of 1."""
 
     level: float
-    # Of I or Q.
+    # The largest I or Q.
     peak: float
     dc: float
     # As if it filled the whole sample rate, which a filter may keep it from. The second is measured
     # where the signal lies, and so holds that too if it never pauses.
     noise: float
     noise_in_band: float
-    # Of signal and noise in the loudest millisecond or so, whatever DC does.
+    # Signal and noise in the loudest millisecond or so, whatever DC does.
     loudest: float
     is_clipped: bool
-    # Cycles a sample, and level. The strongest first.
+    # Cycles per sample, and level. The strongest first.
     spurs: list[tuple[float, float]]
 
 
-class Survey:
+class LevelMeter:
     """Keeps the latest and the loudest excerpt of a stream, for a copy and two sums.
 
-    The signal is expected at `centre`, in cycles a sample.
+    The signal is expected at `centre`, in cycles per sample.
     """
 
     def __init__(self, sps: float, centre: float, full_scale: float | None) -> None:
@@ -151,12 +150,12 @@ def spectra(samples: Samples, bins: int) -> NDArray[np.float64]:
 
 
 def flat_part(powers: NDArray[np.float64]) -> NDArray[np.float64]:
-    edge = round(powers.shape[-1] * (1 - _FLAT_SHARE) / 2)
+    edge = round(powers.shape[-1] * (0.5 - PASSBAND))
     return powers[..., edge:-edge]
 
 
 def _patches(samples: Samples, sps: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Mean powers by time and frequency, and the frequency of each column in cycles a sample."""
+    """Mean powers by time and frequency, and the frequency of each column in cycles per sample."""
     patch_rows, patch_bins, columns_a_symbol_rate = 16, 8, 10
     columns = min(round(columns_a_symbol_rate * sps), len(samples) // (patch_rows * patch_bins))
     if columns < columns_a_symbol_rate:
@@ -191,4 +190,5 @@ def _spurs(samples: Samples) -> list[tuple[float, float]]:
 def _is_piled_up(parts: NDArray[np.float32]) -> bool:
     """A converter may have fewer bits than its samples' format, but its limit shows in them."""
     at_limit = np.count_nonzero(parts == parts.max())
-    return at_limit > max(_PILED_UP_SHARE * parts.size, 8) and len(np.unique(parts)) > _FEW_LEVELS
+    is_repeated = at_limit > max(_PILED_UP_SHARE * parts.size, _CHANCE_REPEATS)
+    return is_repeated and len(np.unique(parts)) > _FEW_LEVELS

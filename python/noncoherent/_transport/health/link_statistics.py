@@ -13,13 +13,13 @@ from ..._native import Link
 from ..._text.limits import LIMITS
 from ..._text.units import show_quantity
 from .bursts import Burst, Cause
-from .survey import Levels, Survey
+from .level_meter import LevelMeter, Levels
 
 # Medians are taken over so many of the latest bursts.
 _REMEMBERED = 100
 # A failed burst holds its symbols, so fewer of those are kept.
 _FAILURES_REMEMBERED = 8
-# In cycles a symbol. A link wanders by less.
+# In cycles per symbol. A link wanders by less.
 _PLACE_WIDTH = 0.2
 # Noise passes for a preamble over ten times more rarely than this.
 _SYMBOLS_A_FALSE_ALARM = 5e6
@@ -62,7 +62,7 @@ class Setup:
 
     def show_offset(self, hertz: float) -> str:
         if self.is_simulated:
-            return f"{hertz / self.symbol_rate:+.4f} cycles a symbol"
+            return f"{hertz / self.symbol_rate:+.4f} cycles per symbol"
         sign = "+" if round(hertz) >= 0 else ""
         return sign + show_quantity(float(f"{round(hertz):.4g}"), "Hz")
 
@@ -93,11 +93,11 @@ class Typical:
         return cls(**medians)
 
 
-class Watch:
+class LinkStatistics:
     def __init__(self, setup: Setup, antennas: int = 1) -> None:
         self.setup = setup
         sps, centre = setup.rate / setup.symbol_rate, setup.centre / setup.rate
-        self._surveys = [Survey(sps, centre, setup.full_scale) for _ in range(antennas)]
+        self._meters = [LevelMeter(sps, centre, setup.full_scale) for _ in range(antennas)]
         self.fates: Counter[str] = Counter()
         # By cause and, for a burst without a header, by its place in the band.
         self._losses: Counter[tuple[Cause, int | None]] = Counter()
@@ -107,21 +107,21 @@ class Watch:
         self.packets_since_failure = 0
         # In seconds, between two packets.
         self.longest_pause = 0.0
-        # Of the latest burst whose header was read.
+        # The mode of the latest burst whose header was read.
         self.mode: str | None = None
         self.strongest_amplitude = 0.0
         self._figures: deque[Typical] = deque(maxlen=_REMEMBERED)
         self._line_due = 0.0
 
     @property
-    def survey(self) -> Survey:
+    def meter(self) -> LevelMeter:
         """Of the antenna that has heard most."""
-        return max(self._surveys, key=lambda survey: survey.most_power)
+        return max(self._meters, key=lambda meter: meter.most_power)
 
     def add_samples(self, samples: Samples) -> None:
         """A row for each antenna."""
-        for survey, row in zip(self._surveys, samples, strict=True):
-            survey.add(row)
+        for meter, row in zip(self._meters, samples, strict=True):
+            meter.add(row)
 
     def add_burst(self, burst: Burst) -> None:
         if burst.crc_ok and self.fates["packet"]:
@@ -138,7 +138,7 @@ class Watch:
         if burst.cause:
             self.failures_since_packet += 1
             self.packets_since_failure = 0
-            self.clipped_losses += self.survey.is_clipped_at(burst.start, burst.length)
+            self.clipped_losses += self.meter.is_clipped_at(burst.start, burst.length)
             place = round(burst.cfo / _PLACE_WIDTH) if burst.bytes is None else None
             self._losses[burst.cause, place] += 1
             self.failures.append(burst)
@@ -166,7 +166,7 @@ class Watch:
 
     def false_alarms(self) -> int:
         """The lost bursts, if all are faint, lack a header, and are as rare as noise makes them."""
-        symbols = self.survey.count / self.setup.rate * self.setup.symbol_rate
+        symbols = self.meter.count / self.setup.rate * self.setup.symbol_rate
         are_faint = all(cause == Cause.WEAK and place is not None for cause, place in self._losses)
         lost = self._losses.total()
         return lost if are_faint and lost * _SYMBOLS_A_FALSE_ALARM <= symbols else 0
@@ -176,10 +176,10 @@ class Watch:
         return self.seconds_since(end)
 
     def seconds_since(self, sample: int) -> float:
-        return (self.survey.count - sample) / self.setup.rate
+        return (self.meter.count - sample) / self.setup.rate
 
     def line(self, levels: Levels | None = None) -> str:
-        levels, burst = levels or self.survey.live_levels(), self.latest
+        levels, burst = levels or self.meter.live_levels(), self.latest
         if levels is None:
             return "no samples yet"
         parts = [f"level {levels.level:.0f} dBFS" + (", CLIPPED" if levels.is_clipped else "")]

@@ -10,8 +10,8 @@ from ..._base import Samples
 from ..._io.plots import save_plot
 from ..._native import least_snr_of_modes, rolloff
 from .bursts import Burst
-from .survey import spectra
-from .watch import Setup
+from .level_meter import spectra
+from .link_statistics import Setup
 
 _BINS = 512
 # When either is reached, the resolution in time is halved.

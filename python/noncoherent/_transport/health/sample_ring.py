@@ -9,7 +9,7 @@ from ..._native import largest_sample
 class SampleRing:
     def __init__(self, length: int) -> None:
         self._samples = np.zeros(length, np.complex64)
-        # Of all that were ever added.
+        # It counts all samples that were ever added.
         self.count = 0
 
     def add(self, samples: Samples) -> None:

@@ -1,26 +1,29 @@
 """Whether a link works now. A run may end otherwise than it began, as when an antenna is aimed."""
 
 from .diagnosis import Finding
-from .watch import STALE_SECONDS, Watch
+from .link_statistics import STALE_SECONDS, LinkStatistics
 
 # The share of packets that a mode loses at its least SNR.
 _TOLERATED_LOSS = 0.02
 # A run of packets is no luck if the loss before it would have taken so many. That errs under 1%.
-_TELLING_LOSSES, _SHORTEST_RUN = 5, 10
+_SIGNIFICANT_LOSSES, _SHORTEST_RUN = 5, 10
 # Times the longest pause so far. A silence beyond that is not one more pause.
-_TELLING_SILENCE = 3
+_SIGNIFICANT_SILENCE = 3
 
 
-def with_verdict(watch: Watch, findings: list[Finding]) -> list[Finding]:
+def with_verdict(stats: LinkStatistics, findings: list[Finding]) -> list[Finding]:
     """Puts the link's present state before the faults of the whole run, where they differ."""
-    if not watch.fates["packet"]:
+    if not stats.fates["packet"]:
         return findings
     faults = [finding for finding in findings if finding.is_fault]
-    if not (how := _how_it_works(watch, faults)):
+    if not (how := _how_it_works(stats, faults)):
         return findings
-    silence = watch.seconds_since(watch.last_packet_end)
-    is_in_mid_burst = watch.latest is not None and watch.latest.fate == "cut_off"
-    if silence > max(STALE_SECONDS, _TELLING_SILENCE * watch.longest_pause) and not is_in_mid_burst:
+    silence = stats.seconds_since(stats.last_packet_end)
+    is_in_mid_burst = stats.latest is not None and stats.latest.fate == "cut_off"
+    if (
+        silence > max(STALE_SECONDS, _SIGNIFICANT_SILENCE * stats.longest_pause)
+        and not is_in_mid_burst
+    ):
         text = (
             f"no packet has arrived in the last {silence:.1f} s, so the sender has ended or the "
             f"signal is lost. Until then, {how}"
@@ -29,26 +32,26 @@ def with_verdict(watch: Watch, findings: list[Finding]) -> list[Finding]:
     return [Finding("works", how, is_fault=False), *findings]
 
 
-def _how_it_works(watch: Watch, faults: list[Finding]) -> str | None:
-    arrived, lost, run = watch.fates["packet"], watch.causes().total(), watch.packets_since_failure
+def _how_it_works(stats: LinkStatistics, faults: list[Finding]) -> str | None:
+    arrived, lost, run = stats.fates["packet"], stats.causes().total(), stats.packets_since_failure
     if not faults:
-        text = f"every burst that was found has arrived{_to_spare(watch, arrived)}"
-        if watch.fates["header_failure"]:
+        text = f"every burst that was found has arrived{_to_spare(stats, arrived)}"
+        if stats.fates["header_failure"]:
             text += ". What had no header only resembled a burst"
         return text
     # Other faults hide whole bursts, which then are not counted.
     if not lost or not all(fault.is_counted for fault in faults):
         return None
-    if run >= _SHORTEST_RUN and run * lost / (arrived + lost - run) >= _TELLING_LOSSES:
+    if run >= _SHORTEST_RUN and run * lost / (arrived + lost - run) >= _SIGNIFICANT_LOSSES:
         return (
-            f"the last {run} bursts have arrived{_to_spare(watch, run)}. What follows was earlier"
+            f"the last {run} bursts have arrived{_to_spare(stats, run)}. What follows was earlier"
         )
     if lost <= _TOLERATED_LOSS * (arrived + lost):
-        return f"{arrived} of {arrived + lost} bursts have arrived{_to_spare(watch, arrived)}"
+        return f"{arrived} of {arrived + lost} bursts have arrived{_to_spare(stats, arrived)}"
     return None
 
 
-def _to_spare(watch: Watch, bursts: int) -> str:
-    typical = watch.typical(bursts)
+def _to_spare(stats: LinkStatistics, bursts: int) -> str:
+    typical = stats.typical(bursts)
     margin = round(typical.margin_db or 0, 1) if typical else 0
     return f", with {f'{margin} dB' if margin > 0 else 'nothing'} to spare"

@@ -22,13 +22,13 @@ class End(Protocol):
     # Whether a program that is not read from waits, and so loses nothing.
     has_flow_control: bool
 
-    def read(self, patience: float) -> list[bytes]:
-        """The packets that wait to be sent. If none does, waits `patience` seconds for one."""
+    def read(self, timeout: float) -> list[bytes]:
+        """The packets that wait to be sent. If none does, waits `timeout` seconds for one."""
 
     def deliver(self, packet: bytes) -> bool:
         """Never waits. False if nobody has taken it."""
 
-    def has_taker(self) -> bool:
+    def has_client(self) -> bool:
         """Whether `deliver` has somebody to give a packet to, with room for it."""
 
     def overruns(self) -> int:
@@ -92,10 +92,10 @@ def listen(address: Address, kind: socket.SocketKind) -> socket.socket:
     return listener
 
 
-def read_waiting(descriptor: int, read_one: Callable[[], bytes], patience: float) -> list[bytes]:
+def read_waiting(descriptor: int, read_one: Callable[[], bytes], timeout: float) -> list[bytes]:
     """From a device or a socket that gives a whole packet at a time, and does not block."""
     packets: list[bytes] = []
-    if select.select([descriptor], [], [], patience)[0]:
+    if select.select([descriptor], [], [], timeout)[0]:
         with suppress(BlockingIOError):
             while len(packets) < _MOST_AT_ONCE:
                 packets.append(read_one())

@@ -65,8 +65,8 @@ class KissEnd:
     def __str__(self) -> str:
         return f"KISS clients connect to {Address.of(self._listener)}"
 
-    def read(self, patience: float) -> list[bytes]:
-        ready = {key.fileobj for key, _ in self._selector.select(patience)}
+    def read(self, timeout: float) -> list[bytes]:
+        ready = {key.fileobj for key, _ in self._selector.select(timeout)}
         frames = []
         with self._lock:
             if self._listener in ready:
@@ -112,7 +112,7 @@ class KissEnd:
                 _push(connection, client)
         return is_taken
 
-    def has_taker(self) -> bool:
+    def has_client(self) -> bool:
         with self._lock:
             return any(len(client.unsent) < _MOST_UNSENT_BYTES for client in self._clients.values())
 

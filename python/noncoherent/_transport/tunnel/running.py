@@ -11,14 +11,14 @@ from ..._base import log
 from ..._io.options import RadioOptions
 from ..._io.radios import check_duplex, is_radio
 from ..._text.links import link_fields
-from ..health import Watch, warn_of
+from ..health import LinkStatistics, warn_of
 from ..link_receiver import Listening, link_receiver
 from ..link_sender import Sending, link_sender
 from ..timeout import Timeout
 from .ends import End
 from .station import Station, Traffic
 
-_DEFAULT_MODE = "standard"
+DEFAULT_MODE = "standard"
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ def run_tunnel(
     sending: Sending,
     listening: Listening,
     queue_bytes: float,
-    show: Callable[[Traffic, Watch | None], None],
+    show: Callable[[Traffic, LinkStatistics | None], None],
     stop: threading.Event,
 ) -> dict[str, Any]:
     """Until `stop` is set, or the samples end. Returns the counts."""
     if not link_settings.keys() & {"mode", "modem", "fec"}:
-        link_settings = {**link_settings, "mode": _DEFAULT_MODE}
+        link_settings = {**link_settings, "mode": DEFAULT_MODE}
     if outward and inward:
         _check_both_ways(outward, inward)
     station, sender, receiver = Station(end, queue_bytes, stop), None, None
@@ -51,21 +51,21 @@ def run_tunnel(
         # First, or two stations on named pipes would each wait for the other to read.
         if inward:
             log.info("receiving from %s", inward.name)
-            patience = Timeout.until(station.is_stopped)
+            time_limit = Timeout.until(station.is_stopped)
             written = Path(outward.name) if outward else None
             receiver = opened.enter_context(
                 link_receiver(
-                    inward.name, link_settings, inward.radio, listening, patience, written
+                    inward.name, link_settings, inward.radio, listening, time_limit, written
                 )
             )
         if outward and to_open:
             log.info("sending to %s", outward.name)
             sender = opened.enter_context(to_open)
         log.info("%s. Nothing is encrypted or authenticated.", end)
-        watch = receiver.watch if receiver else None
-        station.run(sender, receiver, lambda traffic: show(traffic, watch))
+        stats = receiver.stats if receiver else None
+        station.run(sender, receiver, lambda traffic: show(traffic, stats))
     diagnosis = None
-    if receiver and (receiver.watch.causes() or not receiver.watch.fates["packet"]):
+    if receiver and (receiver.stats.causes() or not receiver.stats.fates["packet"]):
         diagnosis = warn_of(receiver.diagnose())
     return {
         **(link_fields(sender.link) if sender else {}),

@@ -101,11 +101,11 @@ class Station:
             sender.send(_HEADER.pack(Format.TUNNEL, self._name, count) + packet)
             self.traffic.sent += 1
 
-    def _gather(self, patience: float) -> None:
+    def _gather(self, timeout: float) -> None:
         if self._end.has_flow_control and self._room <= 0:
-            time.sleep(patience)
+            time.sleep(timeout)
             return
-        for packet in self._end.read(patience):
+        for packet in self._end.read(timeout):
             charge = len(packet) + _BURST_OVERHEAD_BYTES
             if len(packet) > LARGEST_PACKET:
                 self._warn_once("packets of more than %d bytes are dropped", LARGEST_PACKET)
@@ -147,7 +147,7 @@ class Station:
                 self.traffic.undelivered += 1
 
     def _wait_for_taker(self, burst_seconds: float) -> None:
-        while not self._end.has_taker() and not self.is_stopped():
+        while not self._end.has_client() and not self.is_stopped():
             self._warn_once("the recording waits for a program to take its packets")
             time.sleep(POLL_SECONDS)
         if not self._end.has_flow_control:  # so it gets them no faster than the link carries them

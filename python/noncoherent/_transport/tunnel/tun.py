@@ -46,9 +46,9 @@ class TunEnd:
         where = f"at {self._address}" if self._address else "whose address is yours to set"
         return f"IP packets pass through the device {self._name}, {where}"
 
-    def read(self, patience: float) -> list[bytes]:
+    def read(self, timeout: float) -> list[bytes]:
         try:
-            return read_waiting(self._device, self._read_one, patience)
+            return read_waiting(self._device, self._read_one, timeout)
         except OSError as error:
             raise ConnectionError(f"the device {self._name} has gone ({error.strerror})") from error
 
@@ -62,7 +62,7 @@ class TunEnd:
             return False
         return True
 
-    def has_taker(self) -> bool:
+    def has_client(self) -> bool:
         return True
 
     def overruns(self) -> int:

@@ -43,11 +43,11 @@ class UdpEnd:
         taken = f"taken at {Address.of(self._socket)} and " if self._is_listening else ""
         return f"UDP datagrams are {taken}delivered to {self._given_peer or 'the latest sender'}"
 
-    def read(self, patience: float) -> list[bytes]:
+    def read(self, timeout: float) -> list[bytes]:
         if self._outlet is self._socket:
-            datagrams = read_waiting(self._socket.fileno(), self._read_one, patience)
+            datagrams = read_waiting(self._socket.fileno(), self._read_one, timeout)
             return datagrams if self._is_listening else []
-        select.select([self._socket, self._outlet], [], [], patience)
+        select.select([self._socket, self._outlet], [], [], timeout)
         return read_waiting(self._socket.fileno(), self._read_one, 0) + self._answers()
 
     def _answers(self) -> list[bytes]:
@@ -65,7 +65,7 @@ class UdpEnd:
         return datagram
 
     def deliver(self, packet: bytes) -> bool:
-        if not self.has_taker():
+        if not self.has_client():
             return False
         try:
             self._outlet.sendto(packet, self._peer)
@@ -74,7 +74,7 @@ class UdpEnd:
             return False
         return True
 
-    def has_taker(self) -> bool:
+    def has_client(self) -> bool:
         return self._peer is not None
 
     def overruns(self) -> int:
