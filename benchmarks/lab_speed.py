@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from gnuradio import analog, blocks, gr
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent.lab._allocator import keep_large_arrays
 from scipy import optimize, stats
 
 import timing
@@ -18,6 +19,7 @@ from report import processor, table
 
 MODEM = "phasor-block:block_len=16,order=4"
 CHANNEL = "phase=random,dc=20"
+LAB_BITS = 2e7
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -59,19 +61,27 @@ def against_stock() -> Iterator[list[str]]:
 def packets_a_second(link: nc.Link) -> float:
     sweeps = []
     seconds = cpu_seconds(
-        lambda: sweeps.append(nc.lab.ber(link, 5.5, channel=CHANNEL, max_bits=2e7))
+        lambda: sweeps.append(nc.lab.ber(link, 5.5, channel=CHANNEL, max_bits=LAB_BITS))
     )
     return sweeps[0].points[0].block.trials / seconds
 
 
 def coded_link() -> Iterator[list[str]]:
-    """The receiver alone hears one stream of bursts like the lab's, with the same pauses."""
+    """The receiver alone hears one stream of bursts like the lab's, with the same pauses.
+
+    It hears as many as the lab does, since a short run is more often spared by other programs.
+    """
     link, rng, count = nc.Link(mode="standard"), np.random.default_rng(0), 200
     sent = np.concatenate([np.pad(link.transmit(rng.bytes(256)), 400) for _ in range(count)])
     stored = nc.FrontEnd(sps=2, phase=1, dc=10, noise_var=2 / 10**0.5)(sent)
-    alone = timing.call_rate(lambda: link.receive(stored), count)
+    passes = round(LAB_BITS / (8 * 256 * count))
+    keep_large_arrays()
+
+    def on_stored_bursts() -> float:
+        return passes * count / cpu_seconds(lambda: [link.receive(stored) for _ in range(passes)])
+
+    alone, in_lab = timing.best_in_turns(on_stored_bursts, lambda: packets_a_second(link))
     yield ["the receiver alone, on stored bursts", f"{alone:.0f}", "1"]
-    in_lab = max(packets_a_second(link) for _ in range(timing.REPEATS))
     yield ["the lab", f"{in_lab:.0f}", f"{in_lab / alone:.3g}"]
 
 

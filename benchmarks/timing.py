@@ -67,6 +67,12 @@ def clock_rate(
     return best
 
 
+def best_in_turns(*rates: Callable[[], float]) -> list[float]:
+    """The best of each. They take turns, so that a busy spell of the computer meets them alike."""
+    rounds = [[rate() for rate in rates] for _ in range(REPEATS // 2)]
+    return [max(column) for column in zip(*rounds, strict=True)]
+
+
 @contextmanager
 def one_core() -> Iterator[None]:
     cores = os.sched_getaffinity(0)
