@@ -3,6 +3,7 @@
 
 #include <gnuradio/gr_complex.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 
@@ -44,6 +45,17 @@ bool holds_for_any(const float* values, size_t count, Test test)
     for (size_t n = 0; n < count; ++n)
         holds |= test(values[n]) ? -1 : 0;
     return holds != 0;
+}
+
+/// As std::find_if, for a value above `least`, but fast where there are few.
+template <class Iterator>
+Iterator find_above(Iterator first, Iterator last, float least)
+{
+    constexpr ptrdiff_t group = 32; // GCC unrolls a shorter loop, and then does not vectorise it
+    const auto is_above = [least](float value) { return value > least; };
+    while (last - first >= group && !holds_for_any(&*first, group, is_above))
+        first += group;
+    return std::find_if(first, last, is_above);
 }
 
 inline double sinc(double t) { return t == 0 ? 1 : std::sin(pi * t) / (pi * t); }

@@ -22,7 +22,7 @@ FLAGS = [
 ]
 INCLUDES = [f"-I{ROOT / 'lib'}", f"-I{ROOT / 'include'}"]
 # Against the largest result of a line. NEON's rough reciprocal root has 8 bits.
-TOLERANCE, ROUGH = 1e-4, {"to_directions": 5e-3}
+TOLERANCE, ROUGH = 1e-4, {"to_unit_phasors": 5e-3}
 
 
 def transcript(folder, target):

@@ -23,8 +23,7 @@ constexpr double rounding_share = 1e-9;
 
 void subtract(const Samples& values, size_t first, size_t end, gr_complex* chunk)
 {
-    std::transform(chunk + first, chunk + end, values.data() + first, chunk + first,
-                   std::minus<>());
+    kernels::subtract(values.data() + first, end - first, chunk + first);
 }
 
 } // namespace

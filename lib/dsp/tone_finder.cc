@@ -3,6 +3,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/statistics.h"
+#include "kernels/stream.h"
 #include "numbers.h"
 
 #include <array>
@@ -38,8 +39,7 @@ public:
                        std::multiplies<>());
         const auto& spectrum = fft_.transform();
         float* powers = &powers_[margin];
-        std::transform(spectrum.begin(), spectrum.end(), powers,
-                       [](gr_complex bin) { return std::norm(bin); });
+        kernels::powers_of(spectrum.data(), size, powers);
         // The window keeps steady DC to three bins.
         dc_power_ = powers[0];
         powers[0] = powers[1] = powers[2];

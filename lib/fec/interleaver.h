@@ -20,7 +20,7 @@ void for_each_interleaved(size_t length, Visit visit)
     const auto wrap = static_cast<int32_t>(length);
     const auto moved = [wrap](int32_t place, int32_t by) {
         const int32_t beyond = place + (by - wrap);
-        return beyond < 0 ? beyond + wrap : beyond;
+        return beyond + (beyond < 0 ? wrap : 0);
     };
     // So many places advance side by side, which becomes vector code.
     constexpr size_t ways = 32;

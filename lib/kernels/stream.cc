@@ -201,6 +201,38 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
         to[i] = std::abs(from[i]) <= limit ? from[i] : 0;
 }
 
+void subtract(const gr_complex* values, size_t count, gr_complex* samples)
+{
+    const auto* taken = reinterpret_cast<const float*>(values);
+    auto* parts = reinterpret_cast<float*>(samples);
+    size_t i = 0;
+    for (; i + width <= 2 * count; i += width)
+        hn::StoreU(hn::LoadU(floats, parts + i) - hn::LoadU(floats, taken + i), floats, parts + i);
+    for (; i < 2 * count; ++i)
+        parts[i] -= taken[i];
+}
+
+void powers_of(const gr_complex* in, size_t count, float* out)
+{
+    for (size_t n = 0; n < count; n += width)
+        hn::StoreU(norm(load_up_to(in + n, count - n)), floats, out + n);
+}
+
+float real_dot(const gr_complex* a, const gr_complex* b, size_t count)
+{
+    const auto* left = reinterpret_cast<const float*>(a);
+    const auto* right = reinterpret_cast<const float*>(b);
+    std::array<Real, 2> sums{splat(0), splat(0)};
+    size_t i = 0;
+    while (i + sums.size() * width <= 2 * count) {
+        for (Real& sum : sums) {
+            sum = hn::MulAdd(hn::LoadU(floats, left + i), hn::LoadU(floats, right + i), sum);
+            i += width;
+        }
+    }
+    return std::inner_product(left + i, left + 2 * count, right + i, sum_of(sums[0] + sums[1]));
+}
+
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
     Real index = shuffled_places();
@@ -216,24 +248,29 @@ void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_comple
     }
 }
 
-void times_ramp(
-    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out)
+void times_ramp(const gr_complex* carrier,
+                size_t count,
+                const gr_complex& offset,
+                const gr_complex& slope,
+                gr_complex* out)
 {
+    const Complex offsets = splat(offset);
+    const Complex slopes = splat(slope);
     Real index = shuffled_places();
     for (size_t n = 0; n < count; n += width, index = index + splat(float{width}))
-        store_shuffled(load_shuffled(carrier + n) * mul_add(splat(slope), index, splat(offset)),
-                       out + n);
+        store_shuffled(load_shuffled(carrier + n) * mul_add(slopes, index, offsets), out + n);
 }
 
 void over_carrier(const gr_complex* in,
                   size_t count,
-                  gr_complex offset,
+                  const gr_complex& offset,
                   const gr_complex* carrier,
                   gr_complex* out)
 {
+    const Complex offsets = splat(offset);
     for (size_t n = 0; n < count; n += width)
-        store_shuffled(
-            times_conj(load_shuffled(in + n) - splat(offset), load_shuffled(carrier + n)), out + n);
+        store_shuffled(times_conj(load_shuffled(in + n) - offsets, load_shuffled(carrier + n)),
+                       out + n);
 }
 
 void correlate(const gr_complex* in,
@@ -336,6 +373,24 @@ void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* ou
     HWY_DYNAMIC_DISPATCH(copy_finite)(in, count, limit, out);
 }
 
+HWY_EXPORT(subtract);
+void subtract(const gr_complex* values, size_t count, gr_complex* samples)
+{
+    HWY_DYNAMIC_DISPATCH(subtract)(values, count, samples);
+}
+
+HWY_EXPORT(powers_of);
+void powers_of(const gr_complex* in, size_t count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(powers_of)(in, count, out);
+}
+
+HWY_EXPORT(real_dot);
+float real_dot(const gr_complex* a, const gr_complex* b, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(real_dot)(a, b, count);
+}
+
 HWY_EXPORT(mix);
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
@@ -369,8 +424,11 @@ Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len)
 }
 
 HWY_EXPORT(times_ramp);
-void times_ramp(
-    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out)
+void times_ramp(const gr_complex* carrier,
+                size_t count,
+                const gr_complex& offset,
+                const gr_complex& slope,
+                gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(times_ramp)(carrier, count, offset, slope, out);
 }
@@ -378,7 +436,7 @@ void times_ramp(
 HWY_EXPORT(over_carrier);
 void over_carrier(const gr_complex* in,
                   size_t count,
-                  gr_complex offset,
+                  const gr_complex& offset,
                   const gr_complex* carrier,
                   gr_complex* out)
 {

@@ -1,5 +1,6 @@
 // Kernels that run along a stream of samples. Unless noted they work in whole vectors, so they
-// read and write up to `overhang` items past the end, and buffers must leave that room.
+// read and write up to `overhang` items past the end, and buffers must leave that room. Complex
+// numbers go by reference, because GCC moves one by value through the stack, which stalls.
 #pragma once
 
 #include <gnuradio/gr_complex.h>
@@ -17,6 +18,16 @@ constexpr size_t overhang = 64;
 /// Copies exactly `count` samples, with 0 in place of any part that is NaN or beyond `limit`.
 void copy_finite(const gr_complex* in, size_t count, float limit, gr_complex* out);
 
+/// Changes exactly `count` samples: samples[n] -= values[n].
+void subtract(const gr_complex* values, size_t count, gr_complex* samples);
+
+/// out[n] = |in[n]|^2. It reads exactly `count` samples.
+void powers_of(const gr_complex* in, size_t count, float* out);
+
+/// The real part of the sum of conj(a[n]) * b[n], over exactly `count` samples.
+float real_dot(const gr_complex* a, const gr_complex* b, size_t count);
+inline float energy_of(const gr_complex* in, size_t count) { return real_dot(in, in, count); }
+
 /// out[n] = (in[n] - offset - n * slope) * gain * exp(j n radians_per_sample)
 struct MixSettings {
     gr_complex offset;
@@ -27,12 +38,15 @@ struct MixSettings {
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out);
 
 /// For a carrier that is kept: out[n] = (offset + n * slope) * carrier[n].
-void times_ramp(
-    const gr_complex* carrier, size_t count, gr_complex offset, gr_complex slope, gr_complex* out);
+void times_ramp(const gr_complex* carrier,
+                size_t count,
+                const gr_complex& offset,
+                const gr_complex& slope,
+                gr_complex* out);
 /// out[n] = (in[n] - offset) * conj(carrier[n])
 void over_carrier(const gr_complex* in,
                   size_t count,
-                  gr_complex offset,
+                  const gr_complex& offset,
                   const gr_complex* carrier,
                   gr_complex* out);
 

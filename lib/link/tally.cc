@@ -34,14 +34,15 @@ bool Tally::note(const Detection& latest)
     // Many times the shortest bursts that fit in what a receiver searches again.
     constexpr size_t most_detections = 128;
     const auto is_same = [&](const Detection& seen) { return is_one_burst(seen, latest); };
-    if (std::any_of(recent_.begin(), recent_.end(), [&](const Detection& seen) {
+    const auto first_same = std::find_if(recent_.begin(), recent_.end(), is_same);
+    if (std::any_of(first_same, recent_.end(), [&](const Detection& seen) {
             return is_same(seen) && seen.fate >= latest.fate;
         }))
         return false;
-    for (const Detection& seen : recent_)
-        if (is_same(seen))
-            count(seen, -1);
-    recent_.erase(std::remove_if(recent_.begin(), recent_.end(), is_same), recent_.end());
+    for (auto seen = first_same; seen != recent_.end(); ++seen)
+        if (is_same(*seen))
+            count(*seen, -1);
+    recent_.erase(std::remove_if(first_same, recent_.end(), is_same), recent_.end());
     if (recent_.size() == most_detections)
         recent_.pop_front();
     recent_.push_back(latest);

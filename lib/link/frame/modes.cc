@@ -8,13 +8,11 @@ namespace gr::noncoherent {
 
 const std::vector<Mode>& modes()
 {
-    // One pilot in 32 costs 0.14 dB, and follows a carrier that wanders by 1/64 of the symbol rate.
-    constexpr int block_len = 32;
     static const std::vector<Mode> list{
-        {"robust", make_tracked_qam(block_len, 4), "ldpc:1/5", -4.0},
-        {"standard", make_tracked_qam(block_len, 4), "ldpc:1/2", 0.8},
-        {"fast", make_tracked_qam(block_len, 16), "ldpc:3/4", 10.0},
-        {"fastest", make_tracked_qam(block_len, 64), "ldpc:3/4", 15.2},
+        {"robust", make_tracked_qam(mode_block_len, 4), "ldpc:1/5", -4.0},
+        {"standard", make_tracked_qam(mode_block_len, 4), "ldpc:1/2", 0.8},
+        {"fast", make_tracked_qam(mode_block_len, 16), "ldpc:3/4", 10.0},
+        {"fastest", make_tracked_qam(mode_block_len, 64), "ldpc:3/4", 15.2},
     };
     return list;
 }

@@ -7,6 +7,9 @@
 
 namespace gr::noncoherent {
 
+/// One pilot in 32 costs 0.14 dB, and follows a carrier that wanders by 1/64 of the symbol rate.
+constexpr int mode_block_len = 32;
+
 struct Mode {
     std::string_view name;
     Modem::sptr modem;

@@ -4,6 +4,8 @@
 #include "fec/scrambler.h"
 #include "kernels/bits.h"
 #include "kernels/roots.h"
+#include "kernels/stream.h"
+#include "link/frame/modes.h"
 
 #include <zlib.h>
 
@@ -35,17 +37,28 @@ void flip_signs(
     }
 }
 
-/// Turns each symbol an eighth of a cycle further than the last, which lowers the peaks of 4-PSK by
-/// 0.6 dB. A mode's blocks are whole cycles long.
-void turn_by_eighths(Scrambling direction, size_t count, gr_complex* symbols)
+/// For a mode. Beside flipping signs, it turns each symbol an eighth of a cycle further than the
+/// last, which lowers the peaks of 4-PSK by 0.6 dB.
+void flip_and_turn(
+    Scrambling direction, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
 {
     constexpr unsigned cycle = 8;
-    std::array<gr_complex, cycle> turns;
-    for (unsigned n = 0; n < cycle; ++n)
-        turns[n] = kernels::root_of_unity(direction == Scrambling::apply ? n : cycle - n, cycle);
-    for (size_t first = 0; first < count; first += cycle)
-        for (unsigned n = 0; n < cycle; ++n)
-            symbols[first + n] *= turns[n];
+    static_assert(mode_block_len % cycle == 0);
+    // What undoes the turning of a block, kept or negated.
+    std::array<std::array<gr_complex, mode_block_len>, 2> carriers;
+    for (unsigned n = 0; n < mode_block_len; ++n) {
+        const gr_complex root =
+            n >= cycle
+                ? carriers[0][n - cycle]
+                : kernels::root_of_unity(direction == Scrambling::apply ? cycle - n : n, cycle);
+        carriers[0][n] = root;
+        carriers[1][n] = -root;
+    }
+    const Bits& flips = scrambling_sequence();
+    for (size_t block = 0; block < blocks; ++block)
+        kernels::over_carrier(in + block * mode_block_len, mode_block_len, 0,
+                              carriers[flips[(first_block + block) % scrambler_period]].data(),
+                              out + block * mode_block_len);
 }
 
 } // namespace
@@ -95,9 +108,10 @@ void scramble_symbols(const FramePlan& plan,
                       const gr_complex* in,
                       gr_complex* out)
 {
-    flip_signs(*plan.modem, first_block, blocks, in, out);
     if (plan.mode != nullptr)
-        turn_by_eighths(direction, blocks * plan.modem->block_len(), out);
+        flip_and_turn(direction, first_block, blocks, in, out);
+    else
+        flip_signs(*plan.modem, first_block, blocks, in, out);
 }
 
 } // namespace gr::noncoherent

@@ -36,8 +36,7 @@ search_coherently(const SymbolReader& reader, const Candidate& onset, size_t sps
                 sums[bin] += std::norm(spectrum[bin]);
         }
         // Over all that any delay reads, so that an impulse cannot lie outside the sum.
-        for (size_t n = 0; n < halves.size(); ++n)
-            energy += std::norm(halves.antennas[row][n]) * share / 2;
+        energy += kernels::energy_of(halves.antennas[row].data(), halves.size()) * share / 2;
     }
     std::vector<float> excess(bins);
     for (size_t delay = 0; delay < delays; ++delay)

@@ -21,10 +21,10 @@ TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, fl
     float energy = 0;
     for (size_t antenna = 0; antenna < symbols.antennas.size(); ++antenna) {
         const gr_complex* on_time = &symbols.antennas[antenna][first];
-        for (size_t n = 0; n + 1 < count; ++n) {
-            sum += (std::conj(halfway.antennas[antenna][n]) * (on_time[n + 1] - on_time[n])).real();
-            energy += std::norm(on_time[n]);
-        }
+        const gr_complex* between = halfway.antennas[antenna].data();
+        sum += kernels::real_dot(between, on_time + 1, count - 1) -
+               kernels::real_dot(between, on_time, count - 1);
+        energy += kernels::energy_of(on_time, count - 1);
     }
     const auto antennas = static_cast<double>(symbols.antennas.size());
     const double terms = antennas * static_cast<double>(count - 1);

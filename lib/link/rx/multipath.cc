@@ -23,9 +23,12 @@ Fir model_of(const Multipath& response, int phase)
 {
     constexpr int reach = echo_reach + pulse_reach;
     Fir model{-reach, Samples(2 * reach + 1)};
-    for (const auto [delay, gain] : response.paths)
-        for (int offset = -reach; offset <= reach; ++offset)
+    for (const auto [delay, gain] : response.paths) {
+        const int centre = (phase - delay) / 2;
+        for (int offset = std::max(centre - int{pulse_reach}, -reach);
+             offset <= std::min(centre + int{pulse_reach}, reach); ++offset)
             model.taps[offset + reach] += gain * raised_cosine(phase - delay - 2 * offset);
+    }
     return model.trimmed(0);
 }
 

@@ -169,9 +169,7 @@ std::pair<Symbols, float> SoftEstimator::residual(const std::vector<Range>& wind
 
 GainAndNoise level_by_power(const Symbols& received, Range window, GainAndNoise training_level)
 {
-    float energy = 0;
-    for (size_t n = window.first; n < window.first + window.count; ++n)
-        energy += std::norm(received.antennas[0][n]);
+    const float energy = kernels::energy_of(&received.antennas[0][window.first], window.count);
     const float expected = square(training_level.amplitude) + training_level.noise;
     const float excess = energy / static_cast<float>(window.count) - expected;
     if (excess > most_excess(window.count) * expected)

@@ -102,7 +102,8 @@ bool CarrierTracker::predict(double time, Phase phase, double head_start)
         prediction_errors_.back() = agility_cost;
         return false;
     }
-    history_.push_back({phase.mean, history_.back().filters});
+    history_.push_back(history_.back());
+    history_.back().observed = phase.mean;
     for (size_t i = 0; i < process_noises.size(); ++i)
         history_.back().filters[i].predict(time, process_noises[i]);
     return true;

@@ -1,6 +1,7 @@
 // Finds where the power rises, as it does at the start of any burst that is well above the noise.
 #include "kernels/correlator.h"
 #include "link/sync/preamble_correlator.h"
+#include "numbers.h"
 
 #include <limits>
 
@@ -45,7 +46,7 @@ public:
         }
 
         const auto last = rises_.end() - rival_points;
-        const auto first = std::find_if(rises_.begin(), last, [](float rise) { return rise > 1; });
+        const auto first = find_above(rises_.begin(), last, 1);
         const auto place_of = [&](auto point) {
             return place_ + (point - rises_.begin()) * static_cast<int64_t>(grid);
         };

@@ -38,12 +38,11 @@ public:
             return std::nullopt;
         const int64_t first = place_;
         const Samples& sums = autocorrelation(signal, points + rivals_);
-        powers_.resize(points + rivals_);
-        std::transform(sums.data(), sums.data() + powers_.size(), powers_.begin(),
-                       [](gr_complex sum) { return std::norm(sum); });
+        powers_.resize(points + rivals_ + kernels::overhang);
+        kernels::powers_of(sums.data(), points + rivals_, powers_.data());
         const auto end = powers_.begin() + points;
         for (auto point = powers_.begin(); point < end;) {
-            point = std::find_if(point, end, [&](float power) { return power > least; });
+            point = find_above(point, end, least);
             if (point == end)
                 break;
             // A strong preamble passes the threshold well before its start, at a quarter of its

@@ -114,6 +114,12 @@ void streams()
     show("times_ramp", first(out));
     over_carrier(in.data(), count, in[0], other.data(), out.data());
     show("over_carrier", first(out));
+    subtract(other.data(), count, out.data());
+    show("subtract", first(out));
+    Floats powers(room);
+    powers_of(in.data(), count, powers.data());
+    show("powers_of", first(powers));
+    show("real_dot", real_dot(in.data(), other.data(), count));
     correlate(in.data(), count, first(other, 7), out.data());
     show("correlate", first(out));
     for (const size_t run : {1, 2, 3}) {
