@@ -107,7 +107,7 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         table(
             f"The Eb/N0 in dB that standard needs, and each link's loss at {AMPLE_DB} dB",
-            ["channel", "Eb/N0", "standard", "version 1", "liquid OFDM", "stock OFDM"],
+            ["channel", "Eb/N0", "standard", "default link", "liquid OFDM", "stock OFDM"],
             pool.map(row, channels, channels.values()),
         )
         table(

@@ -6,6 +6,7 @@ These are times on the clock, since the commands use a second core. Python's sta
 import os
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -42,14 +43,18 @@ def receive_rate(path: Path, **options: float) -> float:
 
 def receiving(file: Path, path: Path) -> Iterator[list[str]]:
     link = nc.Link()
-    for kind, mode, esn0_db in ((MODE, MODE, 5), ("version 1", None, 8)):
+    for kind, mode, esn0_db in ((MODE, MODE, 5), ("default link", None, 8)):
         nc.send_file(file, path, mode=mode, repair=0)
         clean = stored(path)
         noise = 2 * clean.var() / 10 ** (esn0_db / 10)
         for name, noise_var in ((f"Es/N0 {esn0_db} dB", noise), ("no noise", 0)):
             samples = record(nc.FrontEnd(noise_var=noise_var)(clean), path)
-            library = timing.clock_rate(lambda x=samples: link.receive(x), len(samples))  # type: ignore[misc]
-            yield rate_row(f"receive, {kind}, {name}", receive_rate(path, rate=1e6), library)
+            library, command = timing.best_in_turns(
+                partial(timing.clock_rate, partial(link.receive, samples), len(samples)),
+                partial(receive_rate, path, rate=1e6),
+                rounds=2,
+            )
+            yield rate_row(f"receive, {kind}, {name}", command, library)
             if mode and noise_var:
                 with timing.one_core():
                     yield rate_row("the same on one core", receive_rate(path, rate=1e6), library)
@@ -67,8 +72,9 @@ def sending(file: Path, path: Path) -> list[str]:
 
     send()
     count = path.stat().st_size // 4
-    command = timing.clock_rate(send, count, before=path.unlink)
-    return rate_row("send", command, timing.clock_rate(transmit, transmit()))
+    command = partial(timing.clock_rate, send, count, before=path.unlink)
+    library = partial(timing.clock_rate, transmit, transmit())
+    return rate_row("send", *timing.best_in_turns(command, library))
 
 
 def tuning(file: Path, path: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""Our link of version 1, stock GNU Radio and liquid-dsp, as DC grows and moves faster."""
+"""Our default link, stock GNU Radio and liquid-dsp, as DC grows and moves faster."""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from gnuradio import analog, blocks, gr
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent.lab._allocator import keep_large_arrays
+from gnuradio.noncoherent._allocator import keep_large_arrays
 from scipy import optimize, stats
 
 import timing

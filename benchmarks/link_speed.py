@@ -7,7 +7,7 @@ from gnuradio import noncoherent as nc
 
 import timing
 from channel import Samples
-from report import processor, rate_row, table
+from report import processor, rate_row, rate_rows, table
 
 SAMPLES = 2e7
 PACKETS = 100
@@ -28,29 +28,31 @@ def back_to_back(
     return samples
 
 
-def rows() -> Iterator[list[str]]:
-    stock = timing.work_rate(timing.stock_receiver, timing.qpsk(65536, sps=2), SAMPLES / 10)
-    yield rate_row("stock receiver", stock, stock)
-
+def rows() -> list[list[str]]:
     uncoded, coded, standard = nc.Link(fec="none"), nc.Link(fec="conv"), nc.Link(mode="standard")
     silence = np.zeros(1 << 20, np.complex64)
-    for name, samples in {
+    noise = nc.FrontEnd(dc=10, noise_var=1)(silence)
+    inputs = {
         "standard, Es/N0 5 dB": back_to_back(standard, 5.5),
         "standard, spread of 2, Es/N0 10 dB": back_to_back(standard, 10.5, 2),
-        "version 1, uncoded, Eb/N0 13 dB": back_to_back(uncoded, 13),
-        "version 1, conv, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
+        "default link, uncoded, Eb/N0 13 dB": back_to_back(uncoded, 13),
+        "default link, conv, Eb/N0 7.5 dB": back_to_back(coded, 7.5),
         "noise, DC and a tone": nc.FrontEnd(sps=2, dc=10, tones=3, noise_var=1)(silence),
-        "noise and DC": nc.FrontEnd(dc=10, noise_var=1)(silence),
+        "noise and DC": noise,
         "DC alone": silence + 10,
         "denormals": silence + np.float32(1e-40),
-    }.items():
-        rate = timing.work_rate(lambda: [nc.packet_rx(coded)], samples, SAMPLES)
-        yield rate_row(name, rate, stock)
-    wide = nc.FrontEnd(dc=10, noise_var=1)(silence)
-    rate = timing.work_rate(lambda: [nc.packet_rx(coded, search=5, sps=240)], wide, SAMPLES)
-    yield rate_row("searching ±50 kHz for 10 kBd at 2.4 MS/s", rate, stock)
-    for link in (uncoded, coded):
-        yield rate_row(f"transmitter, fec={link.fec}", transmit_rate(link), stock)
+    }
+    jobs: dict[str, timing.Job] = {
+        "stock receiver": (timing.stock_receiver, timing.qpsk(65536, sps=2), SAMPLES / 10),
+        **{name: (lambda: [nc.packet_rx(coded)], x, SAMPLES) for name, x in inputs.items()},
+        "searching ±50 kHz for 10 kBd at 2.4 MS/s": (
+            lambda: [nc.packet_rx(coded, search=5, sps=240)],
+            noise,
+            SAMPLES,
+        ),
+    }
+    sending = {f"transmitter, fec={link.fec}": transmit_rate(link) for link in (uncoded, coded)}
+    return rate_rows(timing.work_rates(jobs) | sending)
 
 
 def pace_rows() -> Iterator[list[str]]:

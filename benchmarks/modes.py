@@ -30,7 +30,7 @@ MODES = [
     ("fast", 1024, STEADY),
     ("fastest", 1024, STEADY),
 ]
-RIVALS = ["robust", "standard", "version 1", "codec2 DATAC1", "liquid, Golay"]
+RIVALS = ["robust", "standard", "default link", "codec2 DATAC1", "liquid, Golay"]
 
 
 def mode_row(mode: str, size: int, channel: Channel) -> list[object]:
@@ -52,7 +52,7 @@ def mode_row(mode: str, size: int, channel: Channel) -> list[object]:
 def rival(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
     """Its transmitter and its loss, the bytes in a packet, and the packets in a point."""
     if name in RIVALS[:3]:
-        link = nc.Link() if name == "version 1" else nc.Link(mode=name)
+        link = nc.Link() if name == "default link" else nc.Link(mode=name)
         return link.transmit, loss_of(link, STEADY), 256, PACKETS
     peer, size = (Datac1(), PAYLOAD_BYTES) if "codec2" in name else (Flexframe("g2412"), 256)
     loss = functools.partial(packet_loss, peer.transmit, peer.receive, WHITE_NOISE, size=size)

@@ -7,23 +7,22 @@ import numpy as np
 from gnuradio import noncoherent as nc
 
 import timing
-from report import processor, rate_row, table
+from report import processor, rate_rows, table
 
 SAMPLES = 4e7
 
 
-def dpsk_rate(modem: nc.Dpsk) -> float:
-    return timing.work_rate(
-        lambda: [nc.demodulator(modem)], timing.received(modem, 65536, 8), SAMPLES
-    )
+def demodulating(modem: nc.Dpsk) -> timing.Job:
+    return lambda: [nc.demodulator(modem)], timing.received(modem, 65536, 8), SAMPLES
 
 
-def against_stock() -> Iterator[list[str]]:
-    stock = timing.work_rate(timing.fastest_stock_detector, timing.qpsk(65536), SAMPLES)
-    yield rate_row("fastest stock detector", stock, stock)
-    for window in (2, 8, 64):
-        yield rate_row(f"window {window}", dpsk_rate(nc.Dpsk(4, window)), stock)
-    yield rate_row("feedback, window 8", dpsk_rate(nc.Dpsk(4, 8, "feedback")), stock)
+def against_stock() -> list[list[str]]:
+    jobs: dict[str, timing.Job] = {
+        "fastest stock detector": (timing.fastest_stock_detector, timing.qpsk(65536), SAMPLES),
+        **{f"window {window}": demodulating(nc.Dpsk(4, window)) for window in (2, 8, 64)},
+        "feedback, window 8": demodulating(nc.Dpsk(4, 8, "feedback")),
+    }
+    return rate_rows(timing.work_rates(jobs))
 
 
 def growth() -> Iterator[list[object]]:

@@ -21,6 +21,12 @@ def rate_row(name: str, rate: float, peer: float) -> list[str]:
     return [name, f"{rate / 1e6:.3g}", f"{rate / peer:.3g}"]
 
 
+def rate_rows(rates: dict[str, float]) -> list[list[str]]:
+    """The first is the peer of all."""
+    peer = next(iter(rates.values()))
+    return [rate_row(name, rate, peer) for name, rate in rates.items()]
+
+
 def processor() -> str:
     info = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

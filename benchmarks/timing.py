@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 # The scheduler reads this when a flowgraph starts.
@@ -12,10 +13,12 @@ os.environ["GR_CONF_PERFCOUNTERS_ON"] = "True"
 import numpy as np
 from gnuradio import blocks, digital, filter, gr
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent.lab._allocator import keep_large_arrays
+from gnuradio.noncoherent._allocator import keep_large_arrays
 from numpy.typing import NDArray
 
 Chain = Sequence[Any]
+# The arguments of `work_rate`.
+Job = tuple[Callable[[], Chain], NDArray[Any], float]
 
 REPEATS = 10
 
@@ -25,22 +28,29 @@ def work_rate(make_chain: Callable[[], Chain], samples: NDArray[Any], total: flo
 
     `samples` has one row for each input of the first block, and is repeated up to `total`.
     """
-    best = 0.0
-    for _ in range(REPEATS):
-        chain = make_chain()
-        graph = gr.top_block()
-        for port, row in enumerate(np.atleast_2d(samples)):
-            source = blocks.vector_source_b if row.dtype == np.uint8 else blocks.vector_source_c
-            head = blocks.head(row.itemsize, int(total))
-            graph.connect(source(row, True), head, (chain[0], port))
-        outputs = chain[-1].output_signature()
-        sinks = [blocks.null_sink(outputs.sizeof_stream_item(0))] if outputs.min_streams() else []
-        if len(chain) + len(sinks) > 1:
-            graph.connect(*chain, *sinks)
-        graph.run()
-        ticks = sum(block.pc_work_time_total() for block in chain)
-        best = max(best, total * gr.high_res_timer_tps() / ticks)
-    return best
+    return max(_one_run(make_chain, samples, total) for _ in range(REPEATS))
+
+
+def work_rates(jobs: dict[str, Job]) -> dict[str, float]:
+    """The same for several, which take turns."""
+    runs = [partial(_one_run, *job) for job in jobs.values()]
+    return dict(zip(jobs, best_in_turns(*runs, rounds=REPEATS), strict=True))
+
+
+def _one_run(make_chain: Callable[[], Chain], samples: NDArray[Any], total: float) -> float:
+    chain = make_chain()
+    graph = gr.top_block()
+    for port, row in enumerate(np.atleast_2d(samples)):
+        source = blocks.vector_source_b if row.dtype == np.uint8 else blocks.vector_source_c
+        head = blocks.head(row.itemsize, int(total))
+        graph.connect(source(row, True), head, (chain[0], port))
+    outputs = chain[-1].output_signature()
+    sinks = [blocks.null_sink(outputs.sizeof_stream_item(0))] if outputs.min_streams() else []
+    if len(chain) + len(sinks) > 1:
+        graph.connect(*chain, *sinks)
+    graph.run()
+    ticks = sum(block.pc_work_time_total() for block in chain)
+    return float(total * gr.high_res_timer_tps() / ticks)
 
 
 def call_rate(call: Callable[[], object], items: int) -> float:
@@ -67,10 +77,10 @@ def clock_rate(
     return best
 
 
-def best_in_turns(*rates: Callable[[], float]) -> list[float]:
+def best_in_turns(*rates: Callable[[], float], rounds: int = REPEATS // 2) -> list[float]:
     """The best of each. They take turns, so that a busy spell of the computer meets them alike."""
-    rounds = [[rate() for rate in rates] for _ in range(REPEATS // 2)]
-    return [max(column) for column in zip(*rounds, strict=True)]
+    found = [[rate() for rate in rates] for _ in range(rounds)]
+    return [max(column) for column in zip(*found, strict=True)]
 
 
 @contextmanager
