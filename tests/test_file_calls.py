@@ -149,3 +149,16 @@ threading.Thread(target=lambda: (threading.main_thread().join(), send_file(*sys.
     subprocess.run([sys.executable, "-c", script, sent, recording], check=True)
     nc.receive_file(recording, tmp_path / "out")
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
+
+
+@pytest.mark.parametrize("rate", [1e6, 1.3e6])
+@pytest.mark.parametrize("link", [{"mode": "standard"}, {"modem": "mdustm"}])
+def test_every_burst_that_is_sent_reaches_the_peak(tmp_path, link, rate):
+    (tmp_path / "file").write_bytes(np.random.default_rng(0).bytes(50_000))
+    meta = tmp_path / "air.sigmf-meta"
+    sent = nc.send_file(tmp_path / "file", meta, rate=rate, peak=0.3, **link)
+    notes = json.loads(meta.read_text())
+    parts = np.fromfile(meta.with_suffix(".sigmf-data"), np.float32)
+    parts = parts.reshape(-1, 2 * notes["global"]["core:num_channels"])
+    bursts = np.split(parts, [note["core:sample_start"] for note in notes["annotations"][1:]])
+    assert [abs(burst).max() for burst in bursts] == pytest.approx([0.3] * sent.packets_sent)

@@ -93,6 +93,7 @@ def expand(ports, definition, settings):
         )
 
 
+@pytest.mark.slow
 def test_every_block_builds_with_every_choice(tmp_path):
     everything = [
         (definition, settings) for definition in DEFINITIONS for settings in variants(definition)

@@ -134,6 +134,7 @@ def test_a_space_time_link_in_fading():
         ("dpsk:order=2,window=2", "rayleigh,coherence=50", 12, 2),
     ],
 )
+@pytest.mark.slow
 def test_intervals_hold_the_true_rate_though_errors_come_in_bursts(modem, channel, ebn0_db, chunks):
     true = point(modem, ebn0_db, channel=channel, errors=100_000, max_bits=1e9).bit.value
     held = naive = 0

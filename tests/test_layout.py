@@ -20,7 +20,7 @@ PYTHON_LAYERS = [
     ["theory", "codes"],
     ["_flowgraphs"],
     ["_text"],
-    ["_base", "_native"],
+    ["_allocator", "_base", "_native"],
 ]
 LIBRARY_LAYERS = [
     ["blocks"],

@@ -117,6 +117,7 @@ def test_every_target_decides_as_the_plain_one_even_when_wrong(target):
 @pytest.mark.parametrize(
     ("info_bits", "rate", "ebn0_db"), [(100, "1/8", 0), (100, "1/2", 1), (400, "5/6", 3)]
 )
+@pytest.mark.slow
 def test_it_loses_the_words_that_an_exact_decoder_loses(info_bits, rate, ebn0_db):
     code = code_of(info_bits, rate)
     bits, llrs = map(np.array, zip(*noisy_words(code, ebn0_db, 200), strict=True))

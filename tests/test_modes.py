@@ -81,6 +81,7 @@ def test_the_lab_runs_a_mode():
     assert (weak > 0.9, strong) == (True, 0)
 
 
+@pytest.mark.slow
 def test_iterating_gains_on_bare_phasor_blocks():
     channel = "phase=random,dc=20,dc_step_interval=1e9"
     [once] = block_errors("coded:rounds=1/phasor-block", 3.5, channel, 100)

@@ -8,17 +8,18 @@
 
 namespace gr::noncoherent {
 
-/// Scales all antennas alike, so that the largest I or Q is `peak`.
-inline void scale_to_peak(const Outputs& antennas, size_t count, double peak)
+/// Scales all antennas alike, so that the largest I or Q is `peak`. It can work in place.
+template <class Antennas>
+void scale_to_peak(const Antennas& antennas, size_t count, double peak, const Outputs& scaled)
 {
     float largest = 0;
     for (const gr_complex* antenna : antennas)
-        largest = std::max(
-            largest, kernels::totals_of(reinterpret_cast<const float*>(antenna), 2 * count).peak);
+        largest =
+            std::max(largest, kernels::peak_of(reinterpret_cast<const float*>(antenna), 2 * count));
     const auto gain = static_cast<float>(peak / largest);
-    for (gr_complex* antenna : antennas)
-        for (size_t n = 0; n < count; ++n)
-            antenna[n] *= gain;
+    for (size_t antenna = 0; antenna < antennas.size(); ++antenna)
+        kernels::scale(reinterpret_cast<const float*>(antennas[antenna]), 2 * count, gain,
+                       reinterpret_cast<float*>(scaled[antenna]));
 }
 
 } // namespace gr::noncoherent

@@ -7,6 +7,9 @@
 
 #include "kernels/simd.h"
 
+#include <cstring>
+#include <limits>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
@@ -38,6 +41,27 @@ Totals totals_of(const float* parts, size_t count)
     }
     totals.peak = hn::GetLane(hn::MaxOfLanes(floats, peak));
     return totals;
+}
+
+float peak_of(const float* parts, size_t count)
+{
+    // Sizes sort as their bits do, and whole numbers become vector code.
+    constexpr int32_t all_but_sign = std::numeric_limits<int32_t>::max();
+    int32_t largest = 0;
+    for (size_t n = 0; n < count; ++n) {
+        int32_t bits = 0;
+        std::memcpy(&bits, parts + n, sizeof bits);
+        largest = std::max(largest, bits & all_but_sign);
+    }
+    float peak = 0;
+    std::memcpy(&peak, &largest, sizeof peak);
+    return peak;
+}
+
+void scale(const float* parts, size_t count, float gain, float* scaled)
+{
+    for (size_t n = 0; n < count; ++n)
+        scaled[n] = parts[n] * gain;
 }
 
 bool has_nan(const float* parts, size_t count)
@@ -72,6 +96,18 @@ HWY_EXPORT(totals_of);
 Totals totals_of(const float* parts, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(totals_of)(parts, count);
+}
+
+HWY_EXPORT(peak_of);
+float peak_of(const float* parts, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(peak_of)(parts, count);
+}
+
+HWY_EXPORT(scale);
+void scale(const float* parts, size_t count, float gain, float* scaled)
+{
+    HWY_DYNAMIC_DISPATCH(scale)(parts, count, gain, scaled);
 }
 
 HWY_EXPORT(has_nan);

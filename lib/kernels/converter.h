@@ -19,6 +19,12 @@ struct Totals {
 
 NONCOHERENT_API Totals totals_of(const float* parts, size_t count);
 
+/// The largest size of I or Q, where none is NaN. It is faster than `totals_of`.
+NONCOHERENT_API float peak_of(const float* parts, size_t count);
+
+/// `scaled` may be `parts`.
+NONCOHERENT_API void scale(const float* parts, size_t count, float gain, float* scaled);
+
 NONCOHERENT_API bool has_nan(const float* parts, size_t count);
 
 /// Rounded to the nearest, and limited to the range. A full scale of 1 becomes 32768.

@@ -34,19 +34,19 @@ class RateChange:
                 "change --rate, or --symbol-rate at both ends"
             )
         whole = round(ratio)
-        self._is_direct = whole <= _MOST_SPS and abs(ratio / whole - 1) < _NEGLIGIBLE
-        self.sps = whole if self._is_direct else 2
+        self.is_direct = whole <= _MOST_SPS and abs(ratio / whole - 1) < _NEGLIGIBLE
+        self.sps = whole if self.is_direct else 2
         self._ratio, self._rate = ratio, rate
         # Samples of the stream for each of the link.
-        self.step = 1 if self._is_direct else ratio / self.sps
+        self.step = 1 if self.is_direct else ratio / self.sps
         self._interpolators: dict[int, Resampler] = {}
 
     def to_stream(self, burst: Samples, peak: float) -> Samples:
         """A link's burst at the stream's rate, scaled so that its largest I or Q is `peak`."""
-        burst = np.atleast_2d(burst)
-        if not self._is_direct:
-            burst = np.array([self._interpolate(channel, row) for channel, row in enumerate(burst)])
-        return np.atleast_2d(scaled_to_peak(burst, peak))
+        if not self.is_direct:
+            rows = enumerate(np.atleast_2d(burst))
+            burst = np.array([self._interpolate(channel, row) for channel, row in rows])
+        return scaled_to_peak(burst, peak).reshape(-1, burst.shape[-1])
 
     def _interpolate(self, channel: int, samples: Samples) -> Samples:
         if channel not in self._interpolators:
@@ -57,7 +57,7 @@ class RateChange:
     def to_link(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """The stream at the link's rate, with the signal that lay at `tune` Hz in the centre."""
         chunks = self.centred(chunks, channels, tune)
-        return chunks if self._is_direct else self._decimated(chunks, channels)
+        return chunks if self.is_direct else self._decimated(chunks, channels)
 
     def centred(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """The same at the stream's own rate."""

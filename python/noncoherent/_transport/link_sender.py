@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from .._allocator import keep_large_arrays
 from .._base import POLL_SECONDS, Samples
 from .._io.options import RadioOptions
 from .._io.radios import is_radio, open_transmitter
@@ -22,8 +23,8 @@ from .._text.limits import check_given, check_limits, check_text
 DEFAULT_PEAK = 0.8
 # Handing work to another thread costs about a quarter of the time that a burst takes to make.
 _BATCH_BURSTS = 8
-# With only one, that thread would idle while the next batch is handed over.
-_BATCHES_AHEAD = 2
+# With fewer, that thread would idle whenever a write is slow or repair packets are being summed.
+_BATCHES_AHEAD = 4
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,22 @@ class LinkSender:
         self._is_all_out = True
 
     def send(self, payload: bytes) -> None:
-        self.send_burst(self.link.transmit(payload))
+        self.send_burst(self._rates.to_stream(self.link.transmit(payload), self._peak))
 
     def bursts_of(self, payloads: Iterator[bytes]) -> Iterator[Samples]:
         """Another thread makes the next few while the caller sends these."""
+        for burst in self._made_ahead(payloads):
+            if self._rates.is_direct:
+                yield burst.reshape(-1, burst.shape[-1])
+            else:  # only now, as it can grow a thousandfold
+                yield self._rates.to_stream(burst, self._peak)
+
+    def _made_ahead(self, payloads: Iterator[bytes]) -> Iterator[Samples]:
+        keep_large_arrays()
         with ThreadPoolExecutor(1) as maker:
             coming: deque[Callable[[], list[Samples]]] = deque()
             while batch := list(islice(payloads, _BATCH_BURSTS)):
-                make = partial(self.link._transmit_all, batch)
+                make = partial(self.link._transmit_all, batch, self._peak)
                 try:
                     coming.append(maker.submit(make).result)
                 except RuntimeError:  # Python gives no executor work once the main thread has ended
@@ -69,7 +78,8 @@ class LinkSender:
                 yield from coming.popleft()()
 
     def send_burst(self, burst: Samples) -> None:
-        self._sink.write(self._rates.to_stream(burst, self._peak))
+        """One that `bursts_of` has made."""
+        self._sink.write(burst)
         self.sent += 1
         self._is_all_out = False
 

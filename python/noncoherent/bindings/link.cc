@@ -1,6 +1,7 @@
 // Binds the packet link, its receiver and their results.
 #include "bindings.h"
 #include "checks.h"
+#include "dsp/peak.h"
 #include "link/burst_log.h"
 #include "link/frame/modes.h"
 #include "link/mismatch.h"
@@ -56,15 +57,18 @@ py::array transmit(const Link& link, const py::object& payload)
     return to_array(link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
 }
 
-/// Lets other threads run all the while.
-py::list transmit_all(const Link& link, const std::vector<std::string>& payloads)
+/// Each is scaled to the peak while it is in the cache. Other threads run all the while.
+py::list transmit_all(const Link& link, const std::vector<std::string>& payloads, double peak)
 {
     std::vector<std::vector<Samples>> bursts;
     {
         const py::gil_scoped_release unlocked;
-        for (const std::string& bytes : payloads)
-            bursts.push_back(
+        for (const std::string& bytes : payloads) {
+            std::vector<Samples>& burst = bursts.emplace_back(
                 link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
+            const Outputs antennas = outputs_at(burst, 0);
+            scale_to_peak(antennas, burst[0].size(), peak, antennas);
+        }
     }
     py::list arrays;
     for (std::vector<Samples>& burst : bursts)
@@ -251,7 +255,7 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
         .def("transmit", &transmit, "payload"_a,
              "Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between "
              "its ramps.")
-        .def("_transmit_all", &transmit_all, "payloads"_a)
+        .def("_transmit_all", &transmit_all, "payloads"_a, "peak"_a)
         .def("receive", &receive, "samples"_a,
              "Every packet in the samples, in order. Warns of bursts from another modem.")
         .def("__reduce__",

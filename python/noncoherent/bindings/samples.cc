@@ -14,9 +14,7 @@ py::array scaled_to_peak(const py::object& given, double peak)
 {
     const SampleArray burst(given);
     const auto [scaled, rows] = new_samples(burst.antennas(), burst.length());
-    for (size_t antenna = 0; antenna < rows.size(); ++antenna)
-        std::copy_n(burst.inputs()[antenna], burst.length(), rows[antenna]);
-    scale_to_peak(rows, burst.length(), peak);
+    scale_to_peak(burst.inputs(), burst.length(), peak, rows);
     return scaled;
 }
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent import futures
 
-from ._allocator import keep_large_arrays
+from .._allocator import keep_large_arrays
 from ._counts import Counts
 from ._point import Counted, Point, Setup, Stop
 from ._workers import WorkerError, Workers

@@ -146,6 +146,9 @@ void streams()
     Floats floats(count);
     from_shorts(shorts.data(), count, floats.data());
     show("from_shorts", floats);
+    show("peak_of", peak_of(parts, 2 * count));
+    scale(parts, count, 0.3F, floats.data());
+    show("scale", floats);
     const bool had_nan = has_nan(parts, 2 * count);
     in[5] = {NAN, INFINITY};
     show("has_nan", had_nan, has_nan(parts, 2 * count));

@@ -85,15 +85,18 @@ class Datatype:
     def _is_shorts(self) -> bool:
         return self._dtype() == "<i2" and not self.used_bits
 
-    def encode(self, samples: Samples) -> bytes:
+    def encode(self, samples: Samples) -> memoryview:
         parts = np.ascontiguousarray(samples.T, np.complex64).view(np.float32)
+        return self._from_floats(parts.ravel()).view(np.uint8).data
+
+    def _from_floats(self, parts: NDArray[np.float32]) -> NDArray[Any]:
         if self.kind == "f":
-            return parts.astype(self._dtype(), copy=False).tobytes()
+            return parts.astype(self._dtype(), copy=False)
         if self._is_shorts():
-            return to_shorts(parts).tobytes()
+            return to_shorts(parts)
         limits = np.iinfo(self._dtype())
         levels = np.round(parts.astype(float) / self._step() + self._zero())
-        return levels.clip(limits.min, limits.max).astype(self._dtype()).tobytes()
+        return levels.clip(limits.min, limits.max).astype(self._dtype())
 
     def _dtype(self) -> str:
         return f"{'>' if self.is_big_endian else '<'}{self.kind}{self.bits // 8}"

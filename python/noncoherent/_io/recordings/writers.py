@@ -41,6 +41,8 @@ from .sigmf_reader import (
 )
 
 _LARGEST_WAV = 2**32 - 100
+# A file system takes such pieces in about half the time of single bursts.
+_WRITE_BYTES = 1 << 20
 # Silence that takes a burst through the filters of a receiver at the other end of a pipe.
 _PAUSE_SYMBOLS = 2048
 _KINDS = {
@@ -69,7 +71,7 @@ class Recorder:
         self,
         rate: float,
         datatype: Datatype,
-        put: Callable[[bytes], object],
+        put: Callable[[memoryview], object],
         note: Callable[[dict[str, Any]], None] | None = None,
         flush: Callable[[], None] = lambda: None,
     ) -> None:
@@ -183,9 +185,13 @@ def _pack(pair: list[Path], archive: Path) -> None:
         member.unlink()
 
 
+def _open_data(path: Path) -> BinaryIO:
+    return path.open("wb") if is_stream(path) else path.open("wb", _WRITE_BYTES)
+
+
 @contextmanager
 def _raw(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
-    with paths[0].open("wb") as file:
+    with _open_data(paths[0]) as file:
         yield _raw_recorder(file, datatype, description)
 
 
@@ -210,10 +216,10 @@ def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Ite
             f"{paths[0]} is a pipe, where a WAV header cannot be finished; "
             "give it a name that ends in .cs16"
         )
-    with paths[0].open("wb") as file, wave.open(file, "wb") as writer:
+    with _open_data(paths[0]) as file, wave.open(file, "wb") as writer:
         writer.setparams((2 * description.channels, 2, rate, 0, "NONE", ""))
 
-        def put(data: bytes) -> None:
+        def put(data: memoryview) -> None:
             if file.tell() + len(data) > _LARGEST_WAV:
                 raise ValueError("the recording has reached the 4 GB that WAV allows; use SigMF")
             writer.writeframesraw(data)
@@ -225,13 +231,13 @@ def _wav(paths: list[Path], datatype: Datatype, description: Description) -> Ite
 def _pair(paths: list[Path], datatype: Datatype, description: Description) -> Iterator[Recorder]:
     data_path, meta_path = paths
     with (
-        data_path.open("wb") as data,
+        _open_data(data_path) as data,
         meta_path.open("w") as meta,
         tempfile.TemporaryFile("w+") as notes,
     ):
         digest = hashlib.sha512()
 
-        def put(block: bytes) -> None:
+        def put(block: memoryview) -> None:
             data.write(block)
             digest.update(block)
 
