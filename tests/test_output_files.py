@@ -6,6 +6,7 @@ import signal
 import subprocess
 import tarfile
 import tempfile
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -180,6 +181,35 @@ def test_a_pipe_without_an_extension_gets_raw_samples(make_file, tmp_path):
         result = nc.receive_file(pipe, tmp_path / "out", format="cs16", sps=2, timeout=60)
     assert (sender.returncode, result.hashes_match) == (0, True)
     assert list(tmp_path.glob("air.*")) == []
+
+
+def test_the_wait_for_a_pipes_reader_can_be_stopped(make_file, tmp_path):
+    os.mkfifo(pipe := tmp_path / "air")
+    stop = threading.Event()
+    threading.Timer(0.2, stop.set).start()
+    with pytest.raises(InterruptedError, match="nothing was sent"):
+        nc.send_file(make_file(100), pipe, stop=stop)
+
+
+def test_a_named_pipes_reader_that_leaves_early_is_reported(make_file, tmp_path):
+    os.mkfifo(pipe := tmp_path / "air")
+    with subprocess.Popen(["head", "-c", "10", pipe], stdout=subprocess.DEVNULL):
+        done = noncoherent("send", make_file(50_000), "--to", pipe)
+    assert (done.returncode, "left before all was sent" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("size", [5000, 60_000])
+@pytest.mark.parametrize("room", [0, 10**5])
+def test_what_a_failed_write_leaves_is_described_truly(make_file, tmp_path, size, room):
+    done = noncoherent(
+        *("send", make_file(size), "--to", tmp_path / ("a.sigmf-meta" if room else "a.cf32")),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert (done.returncode, "samples so far" in done.stderr) == (2, room > 0)
+    if room:
+        assert sigmf.fromfile(tmp_path / "a.sigmf-meta").sample_count == room // 8
+    else:
+        assert list(tmp_path.glob("a.*")) == []
 
 
 def test_standard_output_by_its_name_gets_only_samples(make_file):

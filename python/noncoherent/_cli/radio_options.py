@@ -28,7 +28,8 @@ def radio_options(command: Command) -> Command:
         "--rate",
         type=Quantity(*LIMITS["rate"]),
         metavar="HZ",
-        help="Sample rate.  [default: the recording's, or 1M, or 8M on a HackRF]",
+        help="Sample rate.  [default: what a recording says; to send and on a radio 1M, or 8M on a "
+        "HackRF]",
     )
     @click.option(
         "--gain", type=Number(*LIMITS["gain"], "dB"), metavar="DB", help="[default: mid-range]"

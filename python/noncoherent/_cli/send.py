@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from .._base import log
 from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
@@ -84,7 +85,12 @@ def send(
         progress_bar("sending", is_wanted=not is_typed) as progress,
     ):
         options = {**link_settings, **tuning, **sending, "format": format_name}
-        result = send_file(file, target, **options, progress=progress, stop=stop)
+        try:
+            result = send_file(file, target, **options, progress=progress, stop=stop)
+        except BrokenPipeError:
+            if target != "-":  # there, silence is the custom
+                log.warning("the reader of %s left before all was sent", target)
+            raise
     if target == "-":
         with suppress(BrokenPipeError):  # or Python would complain at its exit of what is left
             sys.stdout.close()

@@ -78,7 +78,7 @@ class LinkSender:
                 yield from coming.popleft()()
 
     def send_burst(self, burst: Samples) -> None:
-        """One that `bursts_of` has made."""
+        """It has the stream's rate and the peak already."""
         self._sink.write(burst)
         self.sent += 1
         self._is_all_out = False
@@ -103,6 +103,7 @@ def link_sender(
     link_settings: dict[str, Any],
     radio: RadioOptions,
     options: Sending,
+    is_stopped: Callable[[], bool],
     spare: Path | None = None,
 ) -> AbstractContextManager[LinkSender]:
     """Checks the settings at once, and opens `target` when entered. `spare` is not replaced."""
@@ -118,7 +119,7 @@ def link_sender(
         opening = open_transmitter(target, tuning, options.lead)
     else:
         described = Description(link, link.tx_antennas, radio.asked_rate(), symbol_rate, radio.freq)
-        opening = create_recording(target, options.format_name, described, spare)
+        opening = create_recording(target, options.format_name, described, spare, is_stopped)
 
     @contextmanager
     def opened() -> Iterator[LinkSender]:

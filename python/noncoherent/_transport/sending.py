@@ -77,14 +77,15 @@ def send_file(
         raise ValueError("a recording must end: give --repeat a number")
     if lead is None:
         lead = SHORT_LEAD_SECONDS if is_stream else SAFE_LEAD_SECONDS
+    show, stop = progress or (lambda *_: None), stop or threading.Event()
     opening = link_sender(
         target,
         given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
         RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset),
         Sending(format, peak, lead),
+        stop.is_set,
         spare=file or Path("/dev/stdin"),
     )
-    show, stop = progress or (lambda *_: None), stop or threading.Event()
     if file is None or is_stream:
         return _send_stream(file, opening, show, stop)
     return _send_passes(file, repair, repeat, opening, show, stop)

@@ -1,11 +1,13 @@
-"""Reading a pipe, a socket or a device, which may stall, without waiting for ever."""
+"""Using a pipe, a socket or a device, which may stall, without waiting for ever."""
 
+import errno
 import io
 import os
 import select
 import stat
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -30,6 +32,22 @@ def open_unbuffered(path: Path | None, may_wait: bool) -> io.FileIO:
     return io.FileIO(sys.stdin.fileno(), closefd=False)
 
 
+def open_once_read(pipe: Path, is_stopped: Callable[[], bool]) -> BinaryIO:
+    """A named pipe, for writing. Waits for its reader, unless stopped."""
+    while True:
+        try:
+            descriptor = _without_waiting(os.fspath(pipe), os.O_WRONLY)
+        except OSError as error:
+            if error.errno != errno.ENXIO:
+                raise
+        else:
+            os.set_blocking(descriptor, True)
+            return os.fdopen(descriptor, "wb")
+        if is_stopped():
+            raise InterruptedError(f"stopped before any program read {pipe}; nothing was sent")
+        time.sleep(POLL_SECONDS)
+
+
 def peek(file: BinaryIO, count: int) -> tuple[bytes, BinaryIO]:
     """Up to `count` bytes, and a file in which they are yet to be read."""
     start = file.read(count)
@@ -40,7 +58,7 @@ def peek(file: BinaryIO, count: int) -> tuple[bytes, BinaryIO]:
 
 
 def _without_waiting(path: str, flags: int) -> int:
-    """Opening a named pipe would otherwise wait for its writer."""
+    """Opening a named pipe would otherwise wait for its other end."""
     return os.open(path, flags | os.O_NONBLOCK)
 
 

@@ -28,6 +28,7 @@ from ..output import (
     open_atomically,
     open_stream,
 )
+from .pipes import open_once_read
 from .samples import RAW_NAMES, Datatype
 from .sigmf_reader import (
     ARCHIVE,
@@ -104,11 +105,16 @@ class Recorder:
 
 @contextmanager
 def create_recording(
-    name: str, format_name: str | None, description: Description, spare: Path | None = None
+    name: str,
+    format_name: str | None,
+    description: Description,
+    spare: Path | None = None,
+    is_stopped: Callable[[], bool] = lambda: False,
 ) -> Iterator[Recorder]:
     """The name's extension chooses the kind. `spare` must not be replaced.
 
-    No extension means SigMF, or raw samples for a pipe or a device.
+    No extension means SigMF, or raw samples for a pipe or a device. `is_stopped` ends the wait for
+    a named pipe's reader.
     """
     check_file_name(name)
     path = Path(name)
@@ -124,6 +130,11 @@ def create_recording(
     for target in targets:
         if spare is not None and target.exists() and target.samefile(spare):
             raise ValueError(f"{target} is the file that is being sent; record to another name")
+    if kind == "raw" and path.is_fifo():
+        with open_once_read(path, is_stopped) as file:
+            yield _raw_recorder(file, datatype, description)
+        return
+
     replaces = any(not is_stream(to) and to.exists() and to.stat().st_size for to in targets)
     # With nothing to lose it is written in place, so that it can be read while it grows.
     drafts = files
@@ -170,7 +181,7 @@ def _kind_and_datatype(name: str, format_name: str | None) -> tuple[str, Datatyp
 
 def _leave_unfinished(drafts: list[Path], name: str, has_samples: bool) -> None:
     kept = [draft for draft in drafts if draft.exists() and not is_stream(draft)]
-    if has_samples and kept:
+    if has_samples and kept and kept[0].stat().st_size:
         log.warning("%s was not finished; the samples so far are in %s", name, kept[0])
         return
     for draft in kept:
@@ -235,11 +246,14 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
         meta_path.open("w") as meta,
         tempfile.TemporaryFile("w+") as notes,
     ):
-        digest = hashlib.sha512()
+        digest, is_whole = hashlib.sha512(), True
 
         def put(block: memoryview) -> None:
+            nonlocal is_whole
+            is_whole = False
             data.write(block)
             digest.update(block)
+            is_whole = True
 
         def note(annotation: dict[str, Any]) -> None:
             notes.write(f"{',' if notes.tell() else ''}\n    {json.dumps(annotation)}")
@@ -250,7 +264,10 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
         try:
             yield Recorder(description.rate, datatype, put, note, data.flush)
         finally:
-            _write_metadata(meta, _header(datatype, description, digest.hexdigest()), notes)
+            # After a failed write, the hash and the annotations would not fit the data.
+            data.flush()
+            if is_whole:
+                _write_metadata(meta, _header(datatype, description, digest.hexdigest()), notes)
 
 
 def _header(datatype: Datatype, description: Description, sha512: str = "") -> dict[str, Any]:

@@ -46,7 +46,9 @@ def run_tunnel(
     if outward and inward:
         _check_both_ways(outward, inward)
     station, sender, receiver = Station(end, queue_bytes, stop), None, None
-    to_open = outward and link_sender(outward.name, link_settings, outward.radio, sending)
+    to_open = outward and link_sender(
+        outward.name, link_settings, outward.radio, sending, station.is_stopped
+    )
     with ExitStack() as opened:
         # First, or two stations on named pipes would each wait for the other to read.
         if inward:
