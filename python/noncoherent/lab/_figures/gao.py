@@ -235,7 +235,7 @@ def drift(studio: Studio) -> Result:
     immune, double = losses
     claims = [
         Claim(
-            "MDUSTM tolerates drift better than DDUSTM.",
+            "MDUSTM bears drift better than DDUSTM.",
             "At 10 dB, drifts of 0.05, 0.1, 0.3 and 0.5 ε0 multiply its errors by "
             f"{listed(immune, '.1f')}, and DDUSTM's by {listed(double, '.1f')}.",
             immune[-1] < double[-1],
