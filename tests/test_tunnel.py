@@ -235,7 +235,7 @@ def has_connected(port):
 
 
 @pytest.mark.usefixtures("_namespaces")
-@pytest.mark.parametrize("driver", ["uhd", pytest.param("soapy", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("driver", ["uhd", "soapy"])
 @pytest.mark.slow
 def test_ping_between_two_networks_over_full_duplex_radios(driver):
     with two_networks(driver, *PATIENT) as (near, far):

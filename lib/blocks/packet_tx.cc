@@ -104,7 +104,7 @@ private:
         const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
         burst_ = std::atomic_load(&link_)->transmit(payload, size);
         if (peak_ > 0)
-            scale_to_peak(outputs_at(burst_, 0), burst_[0].size(), peak_, outputs_at(burst_, 0));
+            scale_to_peak(inputs_at(burst_, 0), burst_[0].size(), peak_, outputs_at(burst_, 0));
         written_ = 0;
         if (length_tag_.empty())
             tag(0, pmt::mp("tx_sob"), pmt::PMT_T);

@@ -260,8 +260,7 @@ void SymbolStream::remember_dc(const Hypothesis& hypothesis)
 {
     // Random data seldom give less.
     constexpr double least_likeness = -0.15;
-    // The window meets a run some hops before the lag1_correlation does, so each counts only for a
-    // part.
+    // The window meets a run some hops before the correlation does, so each counts only for a part.
     constexpr float share = 0.125;
     if (!hypothesis.window.holds_dc() || hypothesis.lag1_correlation.real() < least_likeness)
         return;

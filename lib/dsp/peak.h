@@ -9,8 +9,7 @@
 namespace gr::noncoherent {
 
 /// Scales all antennas alike, so that the largest I or Q is `peak`. It can work in place.
-template <class Antennas>
-void scale_to_peak(const Antennas& antennas, size_t count, double peak, const Outputs& scaled)
+inline void scale_to_peak(const Inputs& antennas, size_t count, double peak, const Outputs& scaled)
 {
     float largest = 0;
     for (const gr_complex* antenna : antennas)

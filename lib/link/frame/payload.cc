@@ -47,12 +47,9 @@ void flip_and_turn(
     // What undoes the turning of a block, kept or negated.
     std::array<std::array<gr_complex, mode_block_len>, 2> carriers;
     for (unsigned n = 0; n < mode_block_len; ++n) {
-        const gr_complex root =
-            n >= cycle
-                ? carriers[0][n - cycle]
-                : kernels::root_of_unity(direction == Scrambling::apply ? cycle - n : n, cycle);
-        carriers[0][n] = root;
-        carriers[1][n] = -root;
+        const unsigned eighths = direction == Scrambling::apply ? mode_block_len - n : n;
+        carriers[0][n] = kernels::root_of_unity(eighths % cycle, cycle);
+        carriers[1][n] = -carriers[0][n];
     }
     const Bits& flips = scrambling_sequence();
     for (size_t block = 0; block < blocks; ++block)

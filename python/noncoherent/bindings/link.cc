@@ -66,8 +66,7 @@ py::list transmit_all(const Link& link, const std::vector<std::string>& payloads
         for (const std::string& bytes : payloads) {
             std::vector<Samples>& burst = bursts.emplace_back(
                 link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
-            const Outputs antennas = outputs_at(burst, 0);
-            scale_to_peak(antennas, burst[0].size(), peak, antennas);
+            scale_to_peak(inputs_at(burst, 0), burst[0].size(), peak, outputs_at(burst, 0));
         }
     }
     py::list arrays;
