@@ -64,7 +64,7 @@ templates:
         % endif
 
 documentation: |-
-    Removes any DC that is constant over a block of samples. Each block gives one output fewer than it has samples, or one for each row of a matrix. Set Output to Phasors to see the constellation of a phasor block signal.
+    Removes any DC that is constant over a block of samples. Each block gives one output fewer than it has samples, or one for each row of a matrix. Set Output to Phasors to see the constellation of a phasor block signal. A demodulator behind it must have its Input set to the same.
 
     Modem is the ID of a modem block whose Block Length and Basis are to be used, so that they are set in one place. With None they are set here.
 

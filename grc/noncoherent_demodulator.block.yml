@@ -8,6 +8,13 @@ parameters:
     label: Modem
     dtype: raw
     default: 'noncoherent.PhasorBlock()'
+-   id: input
+    label: Input
+    dtype: string
+    default: 'samples'
+    options: ['samples', 'transform', 'phasors']
+    option_labels: ['Samples', 'Transform (G r)', 'Phasors (orthonormal)']
+    hide: ${ 'all' if getattr(modem, 'basis', None) is None and input == 'samples' else 'none' }
 -   id: soft
     label: Output
     dtype: enum
@@ -58,14 +65,16 @@ asserts:
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.demodulator(${modem}, ${soft}, ${noise_var}, ${align_tag}, ${rx_antennas})
+        noncoherent.demodulator(${modem}, ${soft}, ${noise_var}, ${align_tag}, ${rx_antennas}, ${input})
     callbacks:
     - set_noise_var(${noise_var})
 
 documentation: |-
     Demodulates with any modem of this module. Modem is the ID of a modem variable, such as a Phasor Block Modem, or an expression such as noncoherent.modem("phasor-block:order=8"). There is one input for each receive antenna; only space-time modems take more than one.
 
-    It recovers no timing: the input must start at the boundary of one of the modem's blocks of samples. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+    Behind a DC Offset Transform with the modem's basis, set Input to what that block outputs.
+
+    It recovers no timing: the input must start at the boundary of one of the modem's blocks of samples, as a Symbol Receiver's output does. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
     Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
 

@@ -90,7 +90,7 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Demodulates differential unitary space-time modulation (DUSTM), with one input for each receive antenna, at one sample per symbol. A matrix is one sample from each transmit antenna in turn. The decoder needs no knowledge of the channel, but it does not remove DC or recover timing. Scheme, Transmit Antennas, Group Order and Code must match the encoder's.
+    Demodulates differential unitary space-time modulation (DUSTM), with one input for each receive antenna, at one sample per symbol. A matrix is one sample from each transmit antenna in turn. The decoder needs no knowledge of the channel, but it does not remove DC or recover timing; a Symbol Receiver in front of it does both. Scheme, Transmit Antennas, Group Order and Code must match the encoder's.
 
     Of the Schemes, Modified tolerates any carrier offset. Conventional is the most sensitive, but fails under an offset. Double differential tolerates an offset that is steady over three matrices.
 
@@ -98,6 +98,6 @@ documentation: |-
 
     Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
 
-    If Alignment Tag names a tag, each such tag marks the reference matrix at the start of a transmission.
+    If Alignment Tag names a tag, each such tag, on any input, marks the reference matrix at the start of a transmission.
 
 file_format: 1

@@ -32,6 +32,12 @@ parameters:
     options: ['pilot', 'steps']
     option_labels: ['Against the pilot', 'On phase steps']
     hide: part
+-   id: input
+    label: Input
+    dtype: string
+    default: 'samples'
+    options: ['samples', 'transform', 'phasors']
+    option_labels: ['Samples', 'Transform (G r)', 'Phasors (orthonormal)']
 -   id: soft
     label: Output
     dtype: enum
@@ -78,14 +84,16 @@ templates:
                 ${block_len}, ${order},
                 ${ matrix if basis == 'matrix' else basis },
                 labels=${labels}),
-            ${soft}, ${noise_var}, ${align_tag})
+            ${soft}, ${noise_var}, ${align_tag}, input=${input})
     callbacks:
     - set_noise_var(${noise_var})
 
 documentation: |-
     Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero. It uses the exact generalised likelihood ratio test (GLRT), so DC offset, gain and phase may be anything, and may change from block to block. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    It takes one sample per symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+    Behind a DC Offset Transform with the same Block Length and Basis, set Input to what that block outputs. The decisions are the same as on the samples themselves.
+
+    It takes one sample per symbol and recovers no timing: the input must start at a block boundary, as a Symbol Receiver's output does. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
     Output is either bits, one in each byte, or log-likelihood ratios (LLRs), which are positive for 1. LLRs need the Noise Variance of one complex sample.
 

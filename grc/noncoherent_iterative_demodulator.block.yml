@@ -36,6 +36,12 @@ parameters:
     label: Iterations
     dtype: int
     default: '3'
+-   id: input
+    label: Input
+    dtype: string
+    default: 'samples'
+    options: ['samples', 'transform', 'phasors']
+    option_labels: ['Samples', 'Transform (G r)', 'Phasors (orthonormal)']
 -   id: align_tag
     label: Alignment Tag
     dtype: string
@@ -71,12 +77,14 @@ templates:
                 ${block_len}, ${order},
                 ${ matrix if basis == 'matrix' else basis },
                 labels=${labels}, detector="iterative", iterations=${iterations}),
-            align_tag=${align_tag})
+            align_tag=${align_tag}, input=${input})
 
 documentation: |-
     Demodulates phasor blocks, which are phase-shift keying (PSK) in blocks of samples that sum to zero, with the approximate detector of Chung's paper. It refines its decisions Iterations times, and outputs bits, one in each byte. It is here for comparison: the GLRT Demodulator makes fewer errors and is faster. Block Length, PSK Order, Basis and Bit Labels must match the modulator's.
 
-    It takes one sample per symbol and recovers no timing: the input must start at a block boundary. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
+    Behind a DC Offset Transform with the same Block Length and Basis, set Input to what that block outputs. The decisions are the same as on the samples themselves.
+
+    It takes one sample per symbol and recovers no timing: the input must start at a block boundary, as a Symbol Receiver's output does. If Alignment Tag names a tag, each such tag starts a new block of samples, and an unfinished block before it is dropped.
 
     The optional gain output gives one estimate of the channel's complex gain for each block.
 

@@ -38,6 +38,13 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: keep_damaged
+    label: Keep Damaged
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if keep_damaged else 'part' }
 
 inputs:
 -   domain: stream
@@ -66,7 +73,7 @@ templates:
     make: |-
         noncoherent.packet_rx(${link}, ${rx_antennas},
             search=(${search}) / (${symbol_rate}), sps=(${samp_rate}) / (${symbol_rate}) or None,
-            threads=${threads}, live_rate=${live_rate})
+            threads=${threads}, live_rate=${live_rate}, keep_damaged=${keep_damaged})
 
 documentation: |-
     Finds and decodes bursts at any level, phase and DC, through echoes and tones. Link is the ID of a Link block. Several antennas are combined.
@@ -75,7 +82,7 @@ documentation: |-
 
     Behind a radio, set Live Rate to the sample rate. While the receiver is falling behind, each burst then gets only its cheapest try. Threads decodes bursts on several cores, if the block upstream has a Minoutbuf of some 100000 samples.
 
-    The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles per symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored.
+    The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles per symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored. With Keep Damaged it gives those that failed too, and crc_ok in the metadata tells them apart.
 
     The other two ports report on every burst, failed ones too. Join symbols to a QT GUI Constellation Sink of type Complex Message, to see the equalised symbols. Join measurements to a Link Status, or to a QT GUI Time Sink of type Float Message, which then draws the SNR of the latest bursts, up to 100. Both sinks keep their last picture when bursts stop.
 

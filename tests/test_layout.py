@@ -20,11 +20,11 @@ PYTHON_LAYERS = [
     ["theory", "codes"],
     ["_flowgraphs"],
     ["_text"],
-    ["_allocator", "_base", "_native"],
+    ["_allocator", "_base", "_error_rates", "_native"],
 ]
 LIBRARY_LAYERS = [
     ["blocks"],
-    ["link"],
+    ["link", "link/symbols"],
     ["link/rx"],
     ["link/sync"],
     ["link/frame"],

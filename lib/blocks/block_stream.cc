@@ -1,7 +1,12 @@
 // Cuts the scheduler's runs into whole blocks, and carries tags across.
 #include "blocks/block_stream.h"
 
+#include "blocks/burst_tag.h"
 #include "kernels/tile.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 
 #include <fmt/format.h>
 
@@ -21,11 +26,13 @@ BlockStream::BlockStream(Lengths input,
     : input_(input),
       outputs_(std::move(outputs)),
       unfinished_(unfinished),
-      align_key_(align_tag.empty() ? nullptr : pmt::intern(align_tag)),
+      align_keys_{pmt::intern(symbol_burst_tag)},
       dropped_tags_(fmt::format("the oldest of more than {} tags that waited for a whole block; "
                                 "are the alignment tags less than a block apart?",
                                 most_held_tags))
 {
+    if (!align_tag.empty() && align_tag != symbol_burst_tag)
+        align_keys_.push_back(pmt::intern(align_tag));
     set_relative_rate(outputs_[0].block, input_.block);
     set_output_multiple(static_cast<int>(outputs_[0].lead + outputs_[0].block));
     // A vector holds one block in each lane, so a call for fewer than a tile costs as much.
@@ -48,10 +55,8 @@ int BlockStream::general_work(int noutput_items,
 {
     const size_t available = *std::min_element(ninput_items.begin(), ninput_items.end());
     size_t run = available;
-    if (align_key_) {
-        std::vector<tag_t> marks;
-        get_tags_in_window(marks, 0, 0, available, align_key_);
-        for (const tag_t& mark : marks) {
+    for (unsigned port = 0; port < inputs.size(); ++port) {
+        for (const tag_t& mark : alignment_tags(port, available)) {
             const size_t place = mark.offset - nitems_read(0);
             if (place == 0)
                 started_ = false;
@@ -68,6 +73,61 @@ int BlockStream::general_work(int noutput_items,
         emit_unfinished(inputs, outputs, run);
     }
     return WORK_CALLED_PRODUCE;
+}
+
+std::vector<tag_t> BlockStream::alignment_tags(unsigned port, size_t count)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, port, 0, count);
+    const auto is_other = [&](const tag_t& tag) {
+        return std::find(align_keys_.begin(), align_keys_.end(), tag.key) == align_keys_.end();
+    };
+    tags.erase(std::remove_if(tags.begin(), tags.end(), is_other), tags.end());
+    return tags;
+}
+
+/// All of the first input's, and those alignment tags of the others that it lacks.
+void BlockStream::take_tags(size_t ports, size_t count)
+{
+    std::vector<tag_t> fresh;
+    get_tags_in_window(fresh, 0, 0, count);
+    for (unsigned port = 1; port < ports; ++port) {
+        for (const tag_t& mark : alignment_tags(port, count)) {
+            const auto is_same = [&](const tag_t& tag) {
+                return tag.offset == mark.offset && tag.key == mark.key;
+            };
+            if (std::none_of(fresh.begin(), fresh.end(), is_same))
+                fresh.push_back(mark);
+        }
+    }
+    tags_.insert(tags_.end(), fresh.begin(), fresh.end());
+}
+
+/// The nearest of our kind upstream, past any blocks that keep the number and the type of items.
+const BlockStream* BlockStream::stream_before() const
+{
+    const auto item_size = [](const block& each) {
+        return each.input_signature()->sizeof_stream_item(0);
+    };
+    for (const block* each = this;;) {
+        const auto input = each->detail()->input(0)->buffer();
+        const block* before = input->link().get();
+        if (const auto* ours = dynamic_cast<const BlockStream*>(before))
+            return ours;
+        const auto wiring = before->detail();
+        if (!wiring || wiring->ninputs() == 0 || before->relative_rate() != 1 ||
+            item_size(*before) != item_size(*this))
+            return nullptr;
+        each = before;
+    }
+}
+
+bool BlockStream::start()
+{
+    if (const BlockStream* before = stream_before())
+        if (const std::string fault = disagreement(before->writes_, reads_); !fault.empty())
+            d_logger->error("{}", fault);
+    return true;
 }
 
 bool BlockStream::stop()
@@ -95,9 +155,7 @@ void BlockStream::emit(const gr_vector_const_void_star& inputs,
                        size_t blocks,
                        size_t consumed)
 {
-    std::vector<tag_t> fresh;
-    get_tags_in_window(fresh, 0, 0, consumed);
-    tags_.insert(tags_.end(), fresh.begin(), fresh.end());
+    take_tags(inputs.size(), consumed);
     if (blocks > 0) {
         process(inputs, outputs, blocks, !started_);
         const uint64_t origin = nitems_read(0) + lead(input_);

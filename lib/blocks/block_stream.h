@@ -1,6 +1,7 @@
 // The base of the stream blocks that work on whole blocks of items.
 #pragma once
 
+#include "blocks/block_contents.h"
 #include "blocks/drop_log.h"
 
 #include <gnuradio/block.h>
@@ -10,7 +11,8 @@
 namespace gr::noncoherent {
 
 /// Runs a function of whole blocks on a stream. It moves each tag of the first input to the same
-/// relative place in the output, and starts afresh at every alignment tag.
+/// relative place in the output, and starts afresh at every alignment tag, on any input. The tag
+/// that starts a symbol link's burst always is one.
 class BlockStream : virtual public gr::block
 {
 public:
@@ -19,6 +21,7 @@ public:
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
+    bool start() override;
     bool stop() override;
 
 protected:
@@ -43,7 +46,14 @@ protected:
                          size_t blocks,
                          bool first) = 0;
 
+    /// What it takes the blocks of its input to hold, and what those of its first output do.
+    BlockContents reads_;
+    BlockContents writes_;
+
 private:
+    const BlockStream* stream_before() const;
+    std::vector<tag_t> alignment_tags(unsigned port, size_t count);
+    void take_tags(size_t ports, size_t count);
     size_t lead(Lengths lengths) const { return started_ ? 0 : lengths.lead; }
     void emit(const gr_vector_const_void_star& inputs,
               const gr_vector_void_star& outputs,
@@ -56,7 +66,7 @@ private:
     Lengths input_;
     std::vector<Lengths> outputs_;
     Unfinished unfinished_;
-    pmt::pmt_t align_key_;
+    std::vector<pmt::pmt_t> align_keys_;
     bool started_ = false;
     /// Tags of the items being consumed, and of dropped items, which go to the next output.
     std::deque<tag_t> tags_;

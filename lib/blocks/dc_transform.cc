@@ -20,6 +20,9 @@ public:
           samples_(basis.block_len()),
           results_(basis.dimensions())
     {
+        reads_ = {basis.block_len()};
+        writes_ = {basis.dimensions(), orthonormal ? Domain::phasors : Domain::transform,
+                   basis.text()};
     }
 
 private:

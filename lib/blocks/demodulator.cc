@@ -3,11 +3,13 @@
 #include "blocks/block_stream.h"
 #include "blocks/ports.h"
 #include "modems/arguments.h"
+#include "modems/basis.h"
 #include "modems/joint_detector.h"
 
 #include <gnuradio/noncoherent/demodulator.h>
 
 #include <atomic>
+#include <optional>
 
 namespace gr::noncoherent {
 namespace {
@@ -21,6 +23,54 @@ io_signature::sptr outputs_of(const Modem& modem, bool soft)
     return io_signature::makev(1, static_cast<int>(sizes.size()), sizes);
 }
 
+/// Takes the output of a DC transform back to samples. Only their DC is missing, which a modem with
+/// that basis ignores, so its decisions are those of the samples themselves.
+class InverseTransform
+{
+public:
+    InverseTransform(const Basis& basis, Domain domain)
+        : basis_(basis),
+          inverse_(domain == Domain::transform ? to_weights(basis.inverse_transform())
+                                               : kernels::Weights()),
+          given_(basis.dimensions()),
+          tile_(basis.block_len())
+    {
+    }
+
+    /// The result lives until the next call.
+    const gr_complex* apply(const gr_complex* transformed, size_t blocks)
+    {
+        samples_.resize(blocks * tile_.size());
+        kernels::for_each_tile(blocks, [&](size_t first, size_t count) {
+            kernels::load_tile(transformed + first * given_.size(), count, given_);
+            if (inverse_.values.empty())
+                basis_.expand(given_, tile_);
+            else
+                kernels::multiply(inverse_, given_, tile_.data());
+            kernels::store_tile(tile_, count, &samples_[first * tile_.size()]);
+        });
+        return samples_.data();
+    }
+
+private:
+    const Basis& basis_;
+    kernels::Weights inverse_;
+    kernels::Tile given_;
+    kernels::Tile tile_;
+    Samples samples_;
+};
+
+/// Null if the input is the samples themselves.
+const Basis* basis_for(const Modem& modem, Domain input)
+{
+    if (input == Domain::samples)
+        return nullptr;
+    const auto* owner = dynamic_cast<const BasisOwner*>(&modem);
+    if (owner == nullptr || owner->dc_free_basis() == nullptr)
+        refuse("input must be 'samples' for {:.80}, which has no DC-free basis", modem.text());
+    return owner->dc_free_basis();
+}
+
 class demodulator_impl final : public demodulator, public BlockStream
 {
 public:
@@ -28,16 +78,25 @@ public:
                      bool soft,
                      float noise_var,
                      const std::string& align_tag,
-                     size_t rx_antennas)
+                     size_t rx_antennas,
+                     Domain input,
+                     const Basis* basis)
         : gr::block("demodulator", ports_of<gr_complex>(rx_antennas), outputs_of(*modem, soft)),
-          BlockStream({modem->lead_len(), modem->block_len()},
-                      {{0, modem->bits_per_block()}, {0, 1}, {0, 1}},
-                      Unfinished::drop,
-                      align_tag),
+          BlockStream(
+              {modem->lead_len(), basis != nullptr ? basis->dimensions() : modem->block_len()},
+              {{0, modem->bits_per_block()}, {0, 1}, {0, 1}},
+              Unfinished::drop,
+              align_tag),
           modem_(modem),
           soft_(soft),
           noise_var_(noise_var)
     {
+        if (basis != nullptr) {
+            inverse_.emplace(*basis, input);
+            reads_ = {basis->dimensions(), input, basis->text()};
+        } else if (!modem->is_differential()) {
+            reads_ = {modem->block_len()};
+        }
     }
 
     void set_noise_var(double noise_var) override { noise_var_ = checked_noise_var(noise_var); }
@@ -49,6 +108,8 @@ private:
                  bool first) override
     {
         Inputs samples = as_inputs(inputs);
+        if (inverse_)
+            samples = {inverse_->apply(samples[0], blocks)};
         if (first) {
             memory_ = modem_->begin_reception(samples);
             samples = advanced(samples, modem_->lead_len());
@@ -78,6 +139,7 @@ private:
 
     Modem::sptr modem_;
     const JointDetector* joint_ = dynamic_cast<const JointDetector*>(modem_.get());
+    std::optional<InverseTransform> inverse_;
     bool soft_;
     std::atomic<float> noise_var_;
     Memory memory_;
@@ -90,11 +152,14 @@ demodulator::sptr demodulator::make(const Modem::sptr& modem,
                                     bool soft,
                                     double noise_var,
                                     const std::string& align_tag,
-                                    int rx_antennas)
+                                    int rx_antennas,
+                                    const std::string& input)
 {
     const size_t antennas = checked_rx_antennas(*checked_present("modem", modem), rx_antennas);
+    const auto domain = checked_choice<Domain>("input", input, {"samples", "transform", "phasors"});
     return gnuradio::make_block_sptr<demodulator_impl>(modem, soft, checked_noise_var(noise_var),
-                                                       align_tag, antennas);
+                                                       align_tag, antennas, domain,
+                                                       basis_for(*modem, domain));
 }
 
 } // namespace gr::noncoherent

@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-inline pmt::pmt_t to_pdu(const Packet& packet)
+inline pmt::pmt_t to_pdu(const Packet& packet, bool may_be_damaged)
 {
     auto metadata = pmt::make_dict();
     const auto add = [&](const char* key, const pmt::pmt_t& value) {
@@ -18,6 +18,8 @@ inline pmt::pmt_t to_pdu(const Packet& packet)
     add("dc", pmt::from_complex(packet.dc));
     add("amplitude", pmt::from_double(packet.amplitude));
     add("snr_db", pmt::from_double(packet.snr_db));
+    if (may_be_damaged)
+        add("crc_ok", pmt::from_bool(packet.crc_ok));
     if (!packet.mode.empty())
         add("mode", pmt::mp(packet.mode));
     if (packet.mirrored)
@@ -56,7 +58,7 @@ inline Packet from_pdu(const pmt::pmt_t& pdu)
             gr_complex(pmt::to_complex(field("dc"))),
             pmt::to_double(field("amplitude")),
             pmt::to_double(field("snr_db")),
-            true,
+            !pmt::eq(field("crc_ok"), pmt::PMT_F),
             pmt::is_null(mode) ? "" : pmt::symbol_to_string(mode),
             pmt::eq(field("mirrored"), pmt::PMT_T)};
 }

@@ -16,11 +16,12 @@ namespace {
 class packet_rx_impl final : public packet_rx, public DrainingBlock
 {
 public:
-    packet_rx_impl(std::unique_ptr<Receiver> receiver, Link::sptr link)
+    packet_rx_impl(std::unique_ptr<Receiver> receiver, Link::sptr link, bool keep_damaged)
         : gr::block(
               "packet_rx", ports_of<gr_complex>(receiver->antennas()), io_signature::make(0, 0, 0)),
           receiver_(std::move(receiver)),
-          link_(std::move(link))
+          link_(std::move(link)),
+          keep_damaged_(keep_damaged)
     {
         for (const auto& port : {port_, symbols_port_, measurements_port_})
             message_port_register_out(port);
@@ -71,7 +72,7 @@ private:
             counters_ = now;
         }
         for (const Packet& packet : packets)
-            message_port_pub(port_, to_pdu(packet));
+            message_port_pub(port_, to_pdu(packet, keep_damaged_));
         for (const BurstReport& report : ReportingReceiver::of(*receiver_).take_reports())
             publish(report);
     }
@@ -97,6 +98,7 @@ private:
     std::vector<float> latest_snrs_;
     std::unique_ptr<Receiver> receiver_;
     Link::sptr link_;
+    bool keep_damaged_;
     /// Each is logged once.
     std::set<std::string> complaints_;
     mutable std::mutex mutex_;
@@ -105,11 +107,14 @@ private:
 
 } // namespace
 
-packet_rx::sptr
-packet_rx::make(const Link::sptr& link, int rx_antennas, const Search& search, const Pace& pace)
+packet_rx::sptr packet_rx::make(const Link::sptr& link,
+                                int rx_antennas,
+                                const Search& search,
+                                const Pace& pace,
+                                bool keep_damaged)
 {
     return gnuradio::make_block_sptr<packet_rx_impl>(
-        Receiver::make(link, rx_antennas, false, search, pace), link);
+        Receiver::make(link, rx_antennas, keep_damaged, search, pace), link, keep_damaged);
 }
 
 } // namespace gr::noncoherent

@@ -11,17 +11,15 @@
 namespace gr::noncoherent {
 namespace {
 
-/// So timing is rounded by a 64th of a sample at worst, which is under 1% of a symbol.
-constexpr size_t receiver_phases = 32;
-
 /// The pulse of unit energy, tabulated at `resolution` points a symbol.
 class Pulse
 {
 public:
-    explicit Pulse(size_t resolution)
+    explicit Pulse(size_t resolution, PulseShape shape = {})
         : resolution_(static_cast<double>(resolution)),
+          reach_(static_cast<double>(shape.reach)),
           taps_(filter::firdes::root_raised_cosine(
-              1, resolution_, 1, rolloff, static_cast<int>(2 * pulse_reach * resolution + 1)))
+              1, resolution_, 1, shape.rolloff, static_cast<int>(2 * shape.reach * resolution + 1)))
     {
         double energy = 0;
         for (const float tap : taps_)
@@ -32,11 +30,12 @@ public:
 
     double at(double symbols) const
     {
-        return scale_ * taps_.at(std::lround((symbols + pulse_reach) * resolution_));
+        return scale_ * taps_.at(std::lround((symbols + reach_) * resolution_));
     }
 
 private:
     double resolution_;
+    double reach_;
     std::vector<float> taps_;
     double scale_;
 };
@@ -64,17 +63,35 @@ float raised_cosine_spectrum(double frequency)
     return static_cast<float>(1 - std::sin(pi * edge)) / 2;
 }
 
-kernels::FilterBank shaping_filter(size_t sps)
+kernels::FilterBank shaping_filter(size_t sps, PulseShape shape)
 {
-    const Pulse pulse(sps);
-    return {pulse_reach, sps, [&](double symbols) { return pulse.at(symbols); }};
+    const Pulse pulse(sps, shape);
+    return {shape.reach, sps, [&](double symbols) { return pulse.at(symbols); }};
 }
 
-kernels::FilterBank matched_filter(size_t sps)
+Samples shaped(const Samples& symbols, const kernels::FilterBank& shaping, size_t guard_symbols)
 {
-    const Pulse pulse(sps * receiver_phases);
+    const size_t reach = shaping.reach();
+    const size_t sps = shaping.phases();
+    // The filter looks as far back again from the first sample.
+    const size_t lead = 2 * reach;
+    const size_t periods = symbols.size() + 2 * reach + guard_symbols;
+    Samples padded(lead + periods + kernels::overhang, 0.0F);
+    std::copy(symbols.begin(), symbols.end(), &padded[lead]);
+
+    const size_t count = periods * sps;
+    Samples samples(count + kernels::overhang, 0.0F);
+    kernels::filter_at(shaping, &padded[reach], 0, kernels::to_fine(1 / static_cast<double>(sps)),
+                       count, samples.data());
+    samples.resize(count);
+    return samples;
+}
+
+kernels::FilterBank matched_filter(size_t sps, PulseShape shape, size_t phases)
+{
+    const Pulse pulse(sps * phases, shape);
     const auto period = static_cast<double>(sps);
-    return {pulse_reach * sps, receiver_phases,
+    return {shape.reach * sps, phases,
             [&](double samples) { return pulse.at(samples / period) / period; }};
 }
 

@@ -77,7 +77,7 @@ public:
             antennas.resize(1);
         }
         for (Samples& antenna : antennas)
-            antenna = shaped(antenna);
+            antenna = shaped(antenna, shaping_, guard_symbols(antenna.size()));
         return antennas;
     }
 
@@ -97,23 +97,6 @@ private:
         for (gr_complex* antenna : blocks)
             scramble_symbols(plan, Scrambling::apply, 0, plan.blocks, antenna, antenna);
         return antennas;
-    }
-
-    Samples shaped(const Samples& symbols) const
-    {
-        // Symbol 0 peaks `pulse_reach` symbols into the burst, and the filter looks as far back.
-        constexpr size_t lead = 2 * pulse_reach;
-        const size_t guard = least_guard_symbols + clock_guard_symbols(symbols.size());
-        const size_t periods = symbols.size() + 2 * pulse_reach + guard;
-        Samples padded(lead + periods + kernels::overhang, 0.0F);
-        std::copy(symbols.begin(), symbols.end(), padded.begin() + lead);
-
-        const size_t count = periods * sps_;
-        Samples samples(count + kernels::overhang, 0.0F);
-        kernels::filter_at(shaping_, &padded[pulse_reach], 0,
-                           kernels::to_fine(1 / static_cast<double>(sps_)), count, samples.data());
-        samples.resize(count);
-        return samples;
     }
 
     Settings settings_;

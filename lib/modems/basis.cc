@@ -178,6 +178,25 @@ Basis::Basis(int block_len, const BasisChoice& choice)
         tabulate(length, dimensions(), [&](size_t k, size_t m) { return vectors_[m][k]; }));
 }
 
+Matrix Basis::inverse_transform() const
+{
+    // G is L U, with U orthonormal and L lower triangular. So the inverse's columns are U's rows,
+    // less the later columns.
+    const Matrix units = orthonormalised(transform_);
+    Matrix columns = units;
+    for (size_t m = dimensions(); m-- > 0;) {
+        for (size_t later = m + 1; later < dimensions(); ++later) {
+            const double overlap = inner(transform_[later], units[m]);
+            for (size_t k = 0; k < block_len(); ++k)
+                columns[m][k] -= overlap * columns[later][k];
+        }
+        const double size = inner(transform_[m], units[m]);
+        for (double& value : columns[m])
+            value /= size;
+    }
+    return tabulate(block_len(), dimensions(), [&](size_t k, size_t m) { return columns[m][k]; });
+}
+
 void Basis::project(const kernels::Tile& samples, kernels::Tile& coordinates) const
 {
     switch (structure_) {

@@ -24,6 +24,8 @@ public:
     const Matrix& transform() const { return transform_; }
     /// Chung's Q_M, transposed.
     const Matrix& vectors() const { return vectors_; }
+    /// G's pseudo-inverse, which takes the transform's output back to the samples, less their DC.
+    Matrix inverse_transform() const;
     /// The choice, as it is written in a modem's text.
     const std::string& text() const { return text_; }
 

@@ -11,7 +11,8 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
     raise ImportError(_explain(_error)) from _error
 
 from . import codes
-from ._flowgraphs.burst_times import burst_timer
+from ._flowgraphs.burst_times import burst_timer, tagged_burst_timer
+from ._flowgraphs.error_counting import error_counter, known_bits
 from ._flowgraphs.status import link_status
 from ._io.recordings.public import Recording, open_recording
 from ._native import (
@@ -40,6 +41,8 @@ from ._native import (
     PilotQam,
     Receiver,
     SpaceTimeModem,
+    SymbolBurst,
+    SymbolLink,
     TrainingPsk,
     ax25_deframer,
     dc_transform,
@@ -53,6 +56,8 @@ from ._native import (
     modulator,
     packet_rx,
     packet_tx,
+    symbol_rx,
+    symbol_tx,
 )
 from ._text.modems import modem
 from ._transport.receiving import receive_file
@@ -88,6 +93,8 @@ __all__ = [
     "Recording",
     "SendResult",
     "SpaceTimeModem",
+    "SymbolBurst",
+    "SymbolLink",
     "TrainingPsk",
     "__version__",
     "ax25_deframer",
@@ -96,8 +103,10 @@ __all__ = [
     "dc_transform",
     "demodulator",
     "dpsk_receiver",
+    "error_counter",
     "front_end",
     "keep_loudest",
+    "known_bits",
     "ldpc_decoder",
     "ldpc_encoder",
     "link_status",
@@ -109,6 +118,9 @@ __all__ = [
     "packet_tx",
     "receive_file",
     "send_file",
+    "symbol_rx",
+    "symbol_tx",
+    "tagged_burst_timer",
 ]
 
 

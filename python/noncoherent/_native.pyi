@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, TypedDict
 
 import numpy as np
@@ -405,6 +405,7 @@ class demodulator(gr.basic_block):
         noise_var: float = 1.0,
         align_tag: str = "",
         rx_antennas: int = 1,
+        input: str = "samples",
     ) -> None: ...
     def set_noise_var(self, noise_var: float) -> None: ...
 
@@ -450,8 +451,63 @@ class packet_rx(gr.basic_block):
         sps: float | None = None,
         threads: int = 1,
         live_rate: float = 0.0,
+        keep_damaged: bool = False,
     ) -> None: ...
     def counters(self) -> Counters: ...
+
+class SymbolBurst:
+    symbols: NDArray[np.complex64]
+    number: int
+    start: int
+    cfo: float
+    dc: complex
+    amplitude: float
+    snr_db: float
+
+class SymbolLink:
+    max_length: int
+    length: int
+    sps: int
+    tx_antennas: int
+    preamble: NDArray[np.complex64] | None
+    rolloff: float
+    stream: int
+    burst_len: int
+    def __init__(
+        self,
+        length: int,
+        sps: int = 2,
+        tx_antennas: int = 1,
+        preamble: ArrayLike | None = None,
+        rolloff: float = 0.35,
+        stream: int = 0,
+    ) -> None: ...
+    def bits_for(self, modem: Modem | str) -> int: ...
+    def transmit(self, symbols: ArrayLike, number: int = 0) -> NDArray[np.complex64]: ...
+    def receive(self, samples: ArrayLike, remove: Iterable[str] = ()) -> list[SymbolBurst]: ...
+
+class SymbolReceiver:
+    def __init__(self, link: SymbolLink, rx_antennas: int, remove: Iterable[str]) -> None: ...
+    def push(self, samples: ArrayLike) -> list[SymbolBurst]: ...
+    def flush(self) -> list[SymbolBurst]: ...
+    def broken(self) -> int: ...
+    def mismatch(self) -> str: ...
+
+class symbol_tx(gr.basic_block):
+    def __init__(self, link: SymbolLink, length_tag: str = "", amplitude: float = 1.0) -> None: ...
+    def set_amplitude(self, amplitude: float) -> None: ...
+    def sent(self) -> int: ...
+
+class symbol_rx(gr.basic_block):
+    def __init__(
+        self, link: SymbolLink, rx_antennas: int = 1, remove: Iterable[str] = ()
+    ) -> None: ...
+    def set_remove(self, remove: Iterable[str]) -> None: ...
+    def broken(self) -> int: ...
+
+symbol_burst_tag: str
+
+def waveform_of(modem: Modem) -> str: ...
 
 class keep_loudest(gr.basic_block):
     def __init__(self, length: int = 512, interval: int = 300000) -> None: ...

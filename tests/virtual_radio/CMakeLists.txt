@@ -11,7 +11,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(UHD REQUIRED IMPORTED_TARGET uhd)
 pkg_check_modules(SOAPY REQUIRED IMPORTED_TARGET SoapySDR)
 
-add_library(air OBJECT air.cc ether.cc)
+add_library(air OBJECT air.cc ether.cc path.cc)
 
 # Each driver stack loads every file in its folder, so they are kept apart.
 add_library(virtual_usrp MODULE usrp.cc)

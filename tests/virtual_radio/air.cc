@@ -81,6 +81,7 @@ std::optional<Piece> Air::take()
 Radio::Radio(const Arguments& given)
     : arguments(given),
       air_(given.text("air")),
+      path_(given.number("delay", 23.4), given.number("ppm", 20)),
       overflow_is_due_(!given.text("overflow_at").empty()),
       engine_(static_cast<unsigned>(given.number("seed", 1)))
 {
@@ -108,13 +109,13 @@ void Radio::transmit(const std::vector<const Sample*>& buffers,
 void Radio::start_receiving(double time)
 {
     rx_start_ = time;
-    received_ = 0;
+    received_ = converted_ = 0;
 }
 
 Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t count, double timeout)
 {
-    Reception reception{0, rx_start_ + static_cast<double>(received_) / rx.rate};
-    if (!clock.wait_until(reception.time + static_cast<double>(count) / rx.rate, timeout))
+    Reception reception{0, rx_start_ + static_cast<double>(converted_) / rx.rate};
+    if (!clock.wait_until(rx_start_ + static_cast<double>(received_ + count) / rx.rate, timeout))
         return reception;
 
     const double gain = rx.gain - max_gain / 2;
@@ -130,34 +131,45 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
         const auto lost = static_cast<uint64_t>(arguments.number("overflow_len", 5000));
         for (uint64_t n = 0; n < lost; ++n, ++received_)
             next_on_air();
+        converted_ += lost;
         reception.overflowed = true;
         return reception;
     }
 
-    const auto hand_over = [&](const auto& arriving) {
-        for (; reception.count < count; ++reception.count, ++received_) {
-            const Frame frame = convert(arriving(reception.count));
-            for (size_t channel = 0; channel < buffers.size(); ++channel)
-                buffers[channel][reception.count] = frame[channel];
-        }
-        return reception;
-    };
-    if (ether_)
-        return hand_over([frames = from_ether(count)](size_t n) { return frames[n]; });
+    if (path_.ready() < count)
+        listen(count - path_.ready());
+    for (; reception.count < count && path_.ready() > 0; ++reception.count, ++converted_) {
+        const Frame frame = convert(path_.take());
+        for (size_t channel = 0; channel < buffers.size(); ++channel)
+            buffers[channel][reception.count] = frame[channel];
+    }
+    return reception;
+}
 
-    const bool is_awaited = promised_ < reception.time + static_cast<double>(count) / rx.rate;
+void Radio::listen(size_t count)
+{
+    if (ether_) {
+        path_.put(from_ether(count));
+        received_ += count;
+        return;
+    }
+    const bool is_awaited =
+        promised_ < rx_start_ + static_cast<double>(received_ + count) / rx.rate;
     if (played_ == playing_.frames.size() && !fetch()) {
         // A transmitter that is only slow must neither delay its burst nor break it.
         constexpr double patience = 1;
         if (is_awaited || (playing_.label.continues != 0 && clock.now() < last_heard_ + patience)) {
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
-            return reception;
+            return;
         }
     } else {
         count = std::min(count, playing_.frames.size() - played_);
     }
     const bool silent = played_ == playing_.frames.size();
-    return hand_over([&](size_t) { return silent ? Frame{} : next_on_air(); });
+    std::vector<Frame> frames(count);
+    for (size_t n = 0; n < count; ++n, ++received_)
+        frames[n] = silent ? Frame{} : next_on_air();
+    path_.put(frames);
 }
 
 std::vector<Frame> Radio::from_ether(size_t count) const
@@ -212,7 +224,7 @@ Frame Radio::next_on_air()
 
 Frame Radio::convert(const Frame& arriving)
 {
-    const double lo_cycles = std::fmod(rx.lo_offset * static_cast<double>(received_) / rx.rate, 1);
+    const double lo_cycles = std::fmod(rx.lo_offset * static_cast<double>(converted_) / rx.rate, 1);
     const Sample dc = std::polar(levels_.dc, static_cast<float>(two_pi * lo_cycles + 0.7));
     Frame frame;
     for (size_t channel = 0; channel < channels; ++channel) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "ether.h"
+#include "path.h"
 
 #include <atomic>
 #include <chrono>
@@ -131,6 +132,8 @@ public:
 private:
     static constexpr double never = std::numeric_limits<double>::infinity();
 
+    /// Gives the path up to `count` samples of the air.
+    void listen(size_t count);
     std::vector<Frame> from_ether(size_t count) const;
     bool fetch();
     Frame next_on_air();
@@ -138,12 +141,15 @@ private:
 
     Air air_;
     std::optional<Ether> ether_;
+    Path path_;
     std::atomic<double> promised_ = never;
     Piece playing_{};
     size_t played_ = 0;
     double last_heard_ = 0;
     double rx_start_ = 0;
+    /// Samples of the air that have passed, and those that the converter has made of them.
     uint64_t received_ = 0;
+    uint64_t converted_ = 0;
     /// Samples that were on the air.
     uint64_t heard_ = 0;
     bool overflow_is_due_;

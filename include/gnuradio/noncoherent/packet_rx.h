@@ -16,10 +16,12 @@ class NONCOHERENT_API packet_rx : virtual public gr::block
 public:
     using sptr = std::shared_ptr<packet_rx>;
 
+    /// With `keep_damaged`, payloads that fail their CRC are sent too, and every PDU has "crc_ok".
     static sptr make(const Link::sptr& link,
                      int rx_antennas = 1,
                      const Search& search = {},
-                     const Pace& pace = {});
+                     const Pace& pace = {},
+                     bool keep_damaged = false);
 
     virtual Counters counters() const = 0;
 };

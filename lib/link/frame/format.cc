@@ -8,6 +8,15 @@
 
 namespace gr::noncoherent {
 
+Samples quarter_turn_bpsk(const Bits& bits)
+{
+    constexpr std::array<gr_complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+    Samples symbols(bits.size(), 0);
+    for (size_t n = 0; n < bits.size(); ++n)
+        symbols[n] = quarter_turns[(n + size_t{2} * bits[n]) % 4];
+    return symbols;
+}
+
 Samples TrainingLayout::symbols_with(const Bits& coded_header) const
 {
     Bits header;
@@ -16,13 +25,7 @@ Samples TrainingLayout::symbols_with(const Bits& coded_header) const
         header.insert(header.end(), header_repeats * antennas, bit);
     Bits bits = scramble(std::move(header));
     bits.insert(bits.begin(), preamble.begin(), preamble.end());
-
-    // A quarter of a cycle from each symbol to the next, and a half more for a 1.
-    constexpr std::array<gr_complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
-    Samples symbols(bits.size(), 0);
-    for (size_t n = 0; n < bits.size(); ++n)
-        symbols[n] = quarter_turns[(n + size_t{2} * bits[n]) % 4];
-    return symbols;
+    return quarter_turn_bpsk(bits);
 }
 
 FramePlan::FramePlan(const FrameFormat& format,

@@ -14,6 +14,9 @@ using Bytes = std::vector<uint8_t>;
 
 class FrameFormat;
 
+/// pi/2-BPSK: a quarter of a cycle from each symbol to the next, and a half more for a 1.
+Samples quarter_turn_bpsk(const Bits& bits);
+
 /// The preamble and the header are pi/2-BPSK, and the transmit antennas take turns in them.
 struct TrainingLayout {
     size_t antennas = 1;
@@ -97,5 +100,9 @@ inline size_t FramePlan::burst_symbols() const
 /// symbols, and more for a sample clock that is up to 250 ppm slow.
 constexpr size_t least_guard_symbols = 4;
 constexpr size_t clock_guard_symbols(size_t burst_symbols) { return burst_symbols / 4000; }
+constexpr size_t guard_symbols(size_t burst_symbols)
+{
+    return least_guard_symbols + clock_guard_symbols(burst_symbols);
+}
 
 } // namespace gr::noncoherent

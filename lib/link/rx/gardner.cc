@@ -2,14 +2,15 @@
 // symbols the signal is, on average, halfway between their values.
 #include "link/rx/gardner.h"
 
-#include "dsp/pulse.h"
-
 namespace gr::noncoherent {
 
-TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, float training_noise)
+TimingError gardner_error(const SymbolReader& reader,
+                          const Symbols& symbols,
+                          float training_noise,
+                          PulseShape pulse)
 {
     // The detector's mean for each symbol of error, over the signal's power.
-    static const double slope = 8 * std::sin(pi * rolloff / 2) / (4 - square(rolloff));
+    const double slope = 8 * std::sin(pi * pulse.rolloff / 2) / (4 - square(pulse.rolloff));
     // The signal's own share of its variance cancels, but for this much at the interval's ends.
     constexpr double end_variance = 0.5;
     // Its mean is a sine of the error, which peaks here.
@@ -34,7 +35,8 @@ TimingError gardner_error(const SymbolReader& reader, const Symbols& symbols, fl
         return {};
     // Power beyond that of the training symbols may as well be interference.
     const double noise = training_noise + std::max(power - 1, 0.0);
-    const double variance = power * (rolloff * terms * noise + end_variance * antennas * power);
+    const double variance =
+        power * (pulse.rolloff * terms * noise + end_variance * antennas * power);
     const auto& equaliser = reader.combining().equaliser;
     const double gain = slope * terms * signal * (equaliser ? equaliser->timing_slope() : 1);
     if (!std::isnormal(gain))

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._base import Samples
 from .._native import Link
 from .._text.limits import check_given
 from .pdus import PORT
@@ -16,6 +18,8 @@ SHORT_LEAD_SECONDS = 0.02
 SAFE_LEAD_SECONDS = 0.2
 # For the radio to end one burst before the next.
 _GAP_SECONDS = 1e-3
+# Bursts that are timed and wait for the sink: an eighth of a second at 1 MS/s, to ride out a stall.
+_BUFFER_SAMPLES = 1 << 17
 
 
 class Schedule:
@@ -67,3 +71,42 @@ class burst_timer(gr.basic_block):
                 metadata = pmt.dict_add(pmt.car(message), pmt.intern("tx_time"), start)
                 message = pmt.cons(metadata, pmt.cdr(message))
         self.message_port_pub(pmt.intern(PORT), message)
+
+
+class tagged_burst_timer(gr.sync_block):
+    """Gives each burst of a stream a tx_time, on its way to a USRP sink.
+
+    A burst starts with a tag named ``length_tag`` that holds its length,
+    as ``symbol_tx`` writes it. ``radio`` and ``lead`` are as for
+    ``burst_timer``.
+    """
+
+    def __init__(
+        self,
+        radio: Callable[[], Any],
+        length_tag: str,
+        channels: int = 1,
+        lead: float = SHORT_LEAD_SECONDS,
+    ) -> None:
+        check_given(channels=channels, lead=lead)
+        if not (isinstance(length_tag, str) and length_tag):
+            raise ValueError(f"length_tag must be the name of a tag, not {length_tag!r}")
+        ports = [np.complex64] * channels
+        super().__init__("tagged_burst_timer", in_sig=ports, out_sig=ports)
+        self.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
+        for port in range(channels):
+            self.set_min_output_buffer(port, _BUFFER_SAMPLES)
+        self._radio, self._length_key, self._lead = radio, pmt.intern(length_tag), lead
+        self._schedule: Schedule | None = None
+
+    def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
+        self._schedule = self._schedule or Schedule(self._radio(), self._lead)
+        count = len(output_items[0])
+        tags = self.get_tags_in_window(0, 0, count, self._length_key)
+        for tag in sorted(tags, key=lambda tag: tag.offset):
+            start = self._schedule.book(pmt.to_long(tag.value))
+            for port in range(len(output_items)):
+                self.add_item_tag(port, tag.offset, pmt.intern("tx_time"), start)
+        for output, row in zip(output_items, input_items, strict=True):
+            output[:] = row[:count]
+        return count

@@ -1,6 +1,5 @@
 """A panel that tells at a glance whether a flowgraph's link works."""
 
-import html
 import math
 import time
 from collections import deque
@@ -11,15 +10,14 @@ from gnuradio import gr
 
 from .._text.units import dc_against_signal_db, decibels
 from . import pdus
+from .panel import AMBER, GREEN, RED, panel
 
 _MEASUREMENTS = "measurements"
-_REFRESH_MILLISECONDS = 200
 # The verdict rests on so many of the latest bursts.
 _BURSTS_JUDGED = 20
 # The peaks of a burst's I and Q lie up to about 6 dB above its RMS.
 _CREST_FACTOR = 2
 _PAYLOADS_SHOWN, _CHARACTERS_SHOWN = 3, 60
-_GREEN, _AMBER, _RED = "#007A58", "#B36B00", "#C62828"
 
 
 class link_status(gr.basic_block):
@@ -53,24 +51,7 @@ class link_status(gr.basic_block):
 
     def widget(self) -> Any:
         """A new Qt widget that keeps itself up to date."""
-        from PyQt5 import QtCore, QtWidgets
-
-        label = QtWidgets.QLabel()
-        label.setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
-        label.setTextFormat(QtCore.Qt.TextFormat.RichText)
-        # A long payload must not widen the window.
-        label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
-
-        def refresh() -> None:
-            verdict, colour = self._verdict()
-            details = html.escape("\n".join(self._details()))
-            label.setText(f'<h2 style="color:{colour}">{verdict}</h2><pre>{details}</pre>')
-
-        refresh()
-        timer = QtCore.QTimer(label)
-        timer.timeout.connect(refresh)
-        timer.start(_REFRESH_MILLISECONDS)
-        return label
+        return panel(self._verdict, self._details)
 
     def _note_burst(self, message: Any) -> None:
         if not pmt.is_pdu(message) or "fate" not in (burst := pdus.metadata(message) or {}):
@@ -105,12 +86,12 @@ class link_status(gr.basic_block):
     def _verdict(self) -> tuple[str, str]:
         fates = list(self._fates)
         if self._is_silent():
-            return f"No burst for {time.monotonic() - self._heard_at:.0f} s", _RED
+            return f"No burst for {time.monotonic() - self._heard_at:.0f} s", RED
         warning = ", may clip" if self._is_near_clipping() else ""
         if all(fates):
-            return f"Receiving{warning}", _AMBER if warning else _GREEN
+            return f"Receiving{warning}", AMBER if warning else GREEN
         lost = f"Lost {fates.count(False)} of the last {len(fates)}"
-        return lost + warning, _AMBER if any(fates) else _RED
+        return lost + warning, AMBER if any(fates) else RED
 
     def _details(self) -> list[str]:
         burst, figures = self._latest, dict.fromkeys(["SNR", "offset", "DC", "echoes"], "-")

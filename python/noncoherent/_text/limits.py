@@ -26,8 +26,12 @@ LIMITS: dict[str, tuple[float, float]] = {
     "timeout": (0, math.inf),
     "max_size": (0, 4e12),
     "queue": (5e3, 1e8),
+    "burst_bits": (1, 1 << 24),
+    "bursts": (0, 1 << 32),
+    "seed": (0, 2**63),
+    "window": (0, 10_000),
 }
-_WHOLE = {"sps", "repeat", "channels", "channel"}
+_WHOLE = {"sps", "repeat", "channels", "channel", "burst_bits", "bursts", "seed", "window"}
 
 
 def check_given(**settings: float) -> None:

@@ -18,6 +18,7 @@ using namespace pybind11::literals;
 void bind_modem(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_link(py::module_& module);
+void bind_symbol_link(py::module_& module);
 void bind_front_end(py::module_& module);
 void bind_mimo_channel(py::module_& module);
 void bind_blocks(py::module_& module);
@@ -51,7 +52,7 @@ Array<T> copy_of(const std::vector<T>& values)
 class SampleArray
 {
 public:
-    explicit SampleArray(const py::handle& samples);
+    explicit SampleArray(const py::handle& samples, const char* name = "samples");
 
     int antennas() const { return array_.ndim() == 1 ? 1 : static_cast<int>(array_.shape(0)); }
     size_t length() const { return array_.shape(array_.ndim() - 1); }
@@ -63,6 +64,9 @@ private:
 
 /// A new array of shape (time,) for one antenna, or else (antennas, time), and its rows.
 std::pair<Array<gr_complex>, Outputs> new_samples(size_t antennas, size_t length);
+
+/// The same shape. One antenna's samples become the array's own, without a copy.
+py::array to_array(std::vector<std::vector<gr_complex>> antennas);
 
 template <class Self>
 using Block = py::class_<Self, gr::block, gr::basic_block, std::shared_ptr<Self>>;

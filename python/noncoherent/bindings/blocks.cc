@@ -44,13 +44,17 @@ is padded with zeros.)")
 
 An optional second output has ``modem.estimate`` for each block, and a
 third a ``BlockPsk``'s ``estimate_cfo``. A tag named ``align_tag``
-starts a new transmission; an unfinished block is dropped.)")
+starts a new transmission; an unfinished block is dropped.
+
+Behind a ``dc_transform`` with the modem's basis, ``input`` is
+"transform" or, if that is orthonormal, "phasors".)")
         .def(py::init([](const py::object& modem, bool soft, double noise_var,
-                         const std::string& align_tag, int rx_antennas) {
-                 return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas);
+                         const std::string& align_tag, int rx_antennas, const std::string& input) {
+                 return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas,
+                                          input);
              }),
              "modem"_a, "soft"_a = false, "noise_var"_a = 1.0, "align_tag"_a = "",
-             "rx_antennas"_a = 1)
+             "rx_antennas"_a = 1, "input"_a = "samples")
         .def("set_noise_var", &demodulator::set_noise_var, "noise_var"_a);
 }
 
@@ -76,15 +80,16 @@ Two optional ports give a PDU for every burst, failed ones too, with its
 measurements as metadata. "symbols" has its equalised symbols, and
 "measurements" the SNR of the latest bursts, up to 100.
 
-``search``, ``sps``, ``threads`` and ``live_rate`` are as for
-``Receiver``.)")
+The other arguments are as for ``Receiver``. With ``keep_damaged``, the
+metadata of every packet has "crc_ok".)")
         .def(py::init([](const Link::sptr& link, int rx_antennas, double search,
-                         std::optional<double> sps, int threads, double live_rate) {
+                         std::optional<double> sps, int threads, double live_rate,
+                         bool keep_damaged) {
                  return packet_rx::make(link, rx_antennas, {search, sps.value_or(0)},
-                                        {threads, live_rate});
+                                        {threads, live_rate}, keep_damaged);
              }),
              "link"_a, "rx_antennas"_a = 1, "search"_a = 0.0, "sps"_a = py::none(), "threads"_a = 1,
-             "live_rate"_a = 0.0)
+             "live_rate"_a = 0.0, "keep_damaged"_a = false)
         .def("counters", &packet_rx::counters, "The bursts seen so far, and what became of them.");
 
     Block<keep_loudest>(module, "keep_loudest",

@@ -3,13 +3,13 @@
 
 namespace gr::noncoherent::bindings {
 
-SampleArray::SampleArray(const py::handle& samples)
+SampleArray::SampleArray(const py::handle& samples, const char* name)
 {
     const auto given = py::array::ensure(samples);
     if (!given || std::string_view("cfiu").find(given.dtype().kind()) == std::string_view::npos)
-        throw py::type_error("samples must be an array of numbers");
+        throw py::type_error(fmt::format("{} must be an array of numbers", name));
     if (given.ndim() != 1 && given.ndim() != 2)
-        refuse("samples must have the shape (time,) or (antennas, time), not {} dimensions",
+        refuse("{} must have the shape (time,) or (antennas, time), not {} dimensions", name,
                given.ndim());
     array_ = Array<gr_complex>(given);
 }
@@ -29,6 +29,21 @@ std::pair<Array<gr_complex>, Outputs> new_samples(size_t antennas, size_t length
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         rows.push_back(array.mutable_data() + antenna * length);
     return {array, rows};
+}
+
+py::array to_array(std::vector<Samples> antennas)
+{
+    if (antennas.size() == 1) {
+        auto owned = std::make_unique<Samples>(std::move(antennas[0]));
+        const py::capsule owner(owned.get(),
+                                [](void* samples) { delete static_cast<Samples*>(samples); });
+        const Samples& samples = *owned.release();
+        return Array<gr_complex>(static_cast<py::ssize_t>(samples.size()), samples.data(), owner);
+    }
+    const auto [samples, rows] = new_samples(antennas.size(), antennas[0].size());
+    for (size_t antenna = 0; antenna < antennas.size(); ++antenna)
+        std::copy(antennas[antenna].begin(), antennas[antenna].end(), rows[antenna]);
+    return samples;
 }
 
 py::array checked_digits(const py::handle& digits, const char* name, int base)

@@ -1,5 +1,6 @@
 // What the package's own Python needs of the library. None of it is public.
 #include "bindings.h"
+#include "blocks/burst_tag.h"
 #include "blocks/packet_pdu.h"
 #include "checks.h"
 #include "continuous/symbol_stream.h"
@@ -103,6 +104,7 @@ void bind_internals(py::module_& module)
     module.def("gf256_solve", &gf256_solve, "system"_a.noconvert(), "unknowns"_a);
     module.def("packet_from_pdu", &from_pdu, "pdu"_a);
     module.def("mismatch", &mismatch, "counters"_a, "link"_a);
+    module.def("waveform_of", &Modem::waveform, "modem"_a);
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);
 
@@ -117,6 +119,7 @@ void bind_internals(py::module_& module)
     module.attr("tuned_reach") = Channeliser::spacing / 2;
     module.attr("widest_search") = Search::widest_range;
     module.attr("rolloff") = rolloff;
+    module.attr("symbol_burst_tag") = symbol_burst_tag;
     module.attr("version") = NONCOHERENT_VERSION;
 }
 

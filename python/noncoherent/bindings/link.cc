@@ -32,22 +32,6 @@ std::optional<std::string> or_none(const std::string& mode)
     return mode.empty() ? std::nullopt : std::optional(mode);
 }
 
-/// One antenna's samples become the array's own, without a copy.
-py::array to_array(std::vector<Samples> burst)
-{
-    if (burst.size() == 1) {
-        auto owned = std::make_unique<Samples>(std::move(burst[0]));
-        const py::capsule owner(owned.get(),
-                                [](void* samples) { delete static_cast<Samples*>(samples); });
-        const Samples& samples = *owned.release();
-        return Array<gr_complex>(static_cast<py::ssize_t>(samples.size()), samples.data(), owner);
-    }
-    const auto [samples, rows] = new_samples(burst.size(), burst[0].size());
-    for (size_t antenna = 0; antenna < burst.size(); ++antenna)
-        std::copy(burst[antenna].begin(), burst[antenna].end(), rows[antenna]);
-    return samples;
-}
-
 py::array transmit(const Link& link, const py::object& payload)
 {
     if (!py::isinstance<py::buffer>(payload) || py::buffer(payload).request().itemsize != 1)

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
         bind(module);
     bindings::bind_ldpc(module);
     bindings::bind_link(module);
+    bindings::bind_symbol_link(module);
     bindings::bind_front_end(module);
     bindings::bind_mimo_channel(module);
     bindings::bind_blocks(module);

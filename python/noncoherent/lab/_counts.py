@@ -1,74 +1,12 @@
-"""Counts of errors, and what can be said of their rates."""
+"""A point's counts of wrong bits, symbols and blocks."""
 
 from dataclasses import astuple, dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .._error_rates import Rate, Tally
 from .._text.sweeps import MEASURES
 
-_OUTSIDE = 0.05
-
-
-@dataclass(frozen=True)
-class Rate:
-    """`errors` among `trials`, and a 95% confidence interval from `low` to `high`.
-
-    Without errors, `high` is a one-sided 95% upper limit.
-    """
-
-    errors: int
-    trials: int
-    low: float
-    high: float
-
-    @property
-    def value(self) -> float:
-        return self.errors / self.trials if self.trials else 0.0
-
-
-@dataclass(frozen=True)
-class Tally:
-    """One kind of error. `squares` sums the squared number of errors in each draw."""
-
-    trials: int = 0
-    errors: int = 0
-    squares: int = 0
-
-    @classmethod
-    def of(cls, trials: int, draws_of_errors: NDArray[Any]) -> "Tally":
-        """From the number of the draw in which each error fell."""
-        in_each = np.unique(draws_of_errors, return_counts=True)[1] if draws_of_errors.size else []
-        return cls(trials, len(draws_of_errors), int(np.dot(in_each, in_each)))
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
-            self.trials + other.trials, self.errors + other.errors, self.squares + other.squares
-        )
-
-    def rate(self, draws: int, blocks: int, independent: int) -> Rate:
-        """Clopper and Pearson's interval, for as many independent trials as would scatter so much.
-
-        That is Korn and Graubard's method. Large bursts are rare and may not have shown yet, so the
-        upper end allows for one more, as Fay and Feuer's does: half a block, or twice the usual
-        size. Without errors nothing is known of bursts, and only the `independent` blocks count.
-        """
-        from scipy import special  # slow to import, and workers never get here
-
-        if not self.errors:
-            return Rate(0, self.trials, 0, 1 - _OUTSIDE ** (1 / independent) if independent else 1)
-        right = self.trials - self.errors
-        widest = self.trials / draws
-        scatter = self.squares - self.errors**2 / draws
-        burst = scatter * self.trials / (self.errors * right) if right and draws > 1 else widest
-        burst = np.clip(burst, 1, widest)
-        low = special.betaincinv(self.errors / burst, right / burst + 1, _OUTSIDE / 2)
-
-        extra = np.clip(max(2 * burst, self.trials / blocks / 2), 1, max(burst, widest / 2))
-        burst = (burst * self.errors + extra**2) / (self.errors + extra)
-        high = special.betaincinv((self.errors + extra) / burst, right / burst, 1 - _OUTSIDE / 2)
-        return Rate(self.errors, self.trials, float(low), float(high) if right else 1)
+__all__ = ["Counts", "Rate", "Tally"]
 
 
 @dataclass(frozen=True)
