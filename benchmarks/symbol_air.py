@@ -48,7 +48,9 @@ class Radios:
     dead_tx: Sequence[int] = ()
     dead_rx: Sequence[int] = ()
 
-    def carry(self, burst: Samples, snr_db: float, rng: np.random.Generator, sps: int = 2) -> Samples:
+    def carry(
+        self, burst: Samples, snr_db: float, rng: np.random.Generator, sps: int = 2
+    ) -> Samples:
         return with_noise(self.deliver(burst, rng, sps), snr_db, rng, sps)
 
     def deliver(self, burst: Samples, rng: np.random.Generator, sps: int = 2) -> Samples:
@@ -100,7 +102,7 @@ def link_ber(
 
 
 def loss_db(text: str, lengths: Sequence[int], errors: int) -> tuple[float, list[float]]:
-    """The lab's Eb/N0 for `BER`, and how much more the link needs, by the slope of the lab's curve."""
+    """The lab's Eb/N0 for `BER`, and how much more the link needs, by the lab curve's slope."""
     modem = nc.modem(text)
 
     def excess(ebn0_db: float) -> float:

@@ -10,6 +10,8 @@ import tempfile
 
 from support import ROOT
 
+APPS = ROOT / "apps"
+
 # GNU Radio logs to standard output, also in the middle of a line of the script's.
 _OWN_OUTPUT = "import os, sys; sys.stdout = open(os.dup(1), 'w'); os.dup2(2, 1)\n"
 
@@ -59,3 +61,15 @@ def run_compiled(flowgraph, folder, script, blocks_output=False, **variables):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stderr if blocks_output else done.stdout
+
+
+def start(name, folder, *arguments):
+    assert grcc(APPS / f"{name}.grc", folder).returncode == 0
+    command = [sys.executable, folder / f"{name}.py", *arguments]
+    return subprocess.Popen(
+        command,
+        env=environment(folder),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )

@@ -120,3 +120,26 @@ def test_too_strong_a_signal_gets_the_right_cure(loss, cure):
     done = measure("--packets", 5, faults=f",loss={loss}")
     assert cure in done.stderr
     assert "check the cable" not in done.stderr
+
+
+def test_damaged_packets_do_not_blame_the_cable_and_a_modem_is_told_of_the_link():
+    done = measure("--tx-gain", "10", "--packets", 5, "--modem", "mdustm", "--json")
+    [point] = json.loads(done.stdout)["points"]
+    assert (done.returncode, point["per"], point["bits"] > 0) == (1, 1, True)
+    assert "cable" not in done.stderr
+    assert "--tx-gain" in done.stderr
+    assert "measure --to" in done.stderr
+
+
+def test_saved_captures_give_the_same_figures_again(tmp_path):
+    options = ["--tx-gain", "14,20", "--packets", 9, "--size", 100, "--rate", "1.3M", "--json"]
+    first = json.loads(measure(*options, "--save", tmp_path / "a").stdout)
+    assert json.loads(noncoherent("measure", "--from", tmp_path / "a", "--json").stdout) == first
+
+    # Release 1.1 did not store the size.
+    meta = tmp_path / "a.sigmf-meta"
+    meta.write_text(meta.read_text().replace('"noncoherent:size": 100,', ""))
+    assert "give the --size" in noncoherent("measure", "--from", meta).stderr
+    assert (
+        json.loads(noncoherent("measure", "--from", meta, "--size", 100, "--json").stdout) == first
+    )

@@ -143,3 +143,18 @@ assert transmitter.refused() == 25
 """
     logged = python_output(script)
     assert re.findall(r"(\d+) dropped so far: PDUs", logged) == ["1", "10", "25"]
+
+
+def test_damaged_packets_are_kept_on_request():
+    link = nc.Link(fec="none")
+    good, bad = link.transmit(b"a" * 100), link.transmit(b"b" * 100)
+    bad[700:730] *= -1
+    graph, debug = gr.top_block(), blocks.message_debug()
+    receiver = nc.packet_rx(link, keep_damaged=True)
+    graph.connect(blocks.vector_source_c(np.r_[good, bad]), receiver)
+    graph.msg_connect(receiver, "pdus", debug, "store")
+    graph.run()
+    (first, _), (second, payload) = stored_pdus(debug)
+    assert (first["crc_ok"], second["crc_ok"]) == (True, False)
+    assert 80 < payload.count(b"b") < 100
+    assert len(receive_stream(link, np.r_[good, bad])[0]) == 1

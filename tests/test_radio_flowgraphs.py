@@ -2,19 +2,16 @@
 
 import re
 import socket
-import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
 from gnuradio.noncoherent._text.units import parse_quantity
 
-from companion import environment, grcc, run_compiled
+from companion import APPS, run_compiled, start
 from radios import FREQUENCY, any_loop, any_pair, virtual_pair
 from support import ROOT, wait_until
 
 MESSAGE = b"Hello, radio!"
-APPS = ROOT / "apps"
 
 _RUN = """
 import time, pmt
@@ -43,18 +40,6 @@ def run(name, folder, frequency, **settings):
     script = _RUN.format(name=name, settings={"freq": parse_quantity(frequency), **settings})
     output = run_compiled(APPS / f"{name}.grc", folder, script)
     return [line for line in output.splitlines() if line.startswith("payload")]
-
-
-def start(name, folder, *arguments):
-    assert grcc(APPS / f"{name}.grc", folder).returncode == 0
-    command = [sys.executable, folder / f"{name}.py", *arguments]
-    return subprocess.Popen(
-        command,
-        env=environment(folder),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
 
 
 def test_every_flowgraph_has_a_test():

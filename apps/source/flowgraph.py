@@ -1,12 +1,15 @@
 """A flowgraph as GNU Radio Companion stores it. GRC fills in every setting that is left out."""
 
+from itertools import pairwise
 from typing import Any
 
 import yaml
 
 Position = tuple[int, int]
 
-_NOTICE = "# Written by apps/source. Change the example there, or save your own under another name.\n"
+_NOTICE = (
+    "# Written by apps/source. Change the example there, or save your own under another name.\n"
+)
 
 
 class Flowgraph:
@@ -24,7 +27,7 @@ class Flowgraph:
         """In a row, port by port. A name may pick its port, as in "receiver:pdus"."""
         for port in map(str, range(ports)):
             ends = [[*name.split(":"), port][:2] for name in names]
-            self._connections += [a + b for a, b in zip(ends, ends[1:], strict=False)]
+            self._connections += [a + b for a, b in pairwise(ends)]
 
     def text(self) -> str:
         tree = {

@@ -32,7 +32,9 @@ def examples() -> Iterator[Flowgraph]:
             if end == "tx":
                 _sender(graph, channels, "0,0,1,1")
                 title_sent = "Spectrum of the bursts that are sent"
-                parts.spectrum(graph, (976, 432), "transmitter", title_sent, "1,0,5,1", interval=1024)
+                parts.spectrum(
+                    graph, (976, 432), "transmitter", title_sent, "1,0,5,1", interval=1024
+                )
                 parts.snippet(graph, "arrange_window", (8, 544), _RESIZE)
             elif end == "rx":
                 _receiver(graph, channels, 200)
@@ -52,7 +54,9 @@ def _sender(graph: Flowgraph, channels: int, gain_hint: str) -> None:
         link="link",
         comment="Timed bursts keep channels aligned",
     )
-    graph.add("transmitter", "noncoherent_packet_tx", (640, 224), link="link", length_tag="length_tag")
+    graph.add(
+        "transmitter", "noncoherent_packet_tx", (640, 224), link="link", length_tag="length_tag"
+    )
     parts.usrp_sink(graph, (976, 200), channels)
     graph.join("message:strobe", "timer:pdus", "transmitter:pdus")
     graph.join("transmitter", "usrp_sink", ports=channels)
@@ -69,7 +73,9 @@ def _receiver(graph: Flowgraph, channels: int, top: int) -> None:
         rx_antennas=channels,
         live_rate="samp_rate",
     )
-    graph.add("status", "noncoherent_link_status", (1000, top - 16), full_scale=1, gui_hint="0,0,2,1")
+    graph.add(
+        "status", "noncoherent_link_status", (1000, top - 16), full_scale=1, gui_hint="0,0,2,1"
+    )
     graph.add(
         "constellation",
         "qtgui_const_sink_x",

@@ -21,27 +21,33 @@ sys.exit(not passes)"""
 def examples() -> Iterator[Flowgraph]:
     for name, description, links, sender, receiver in (
         ("chung", "DC ruins DPSK, and spares phasor blocks.", _chung_links, _chung_tx, _chung_rx),
-        ("gao", "An offset ruins DUSTM, and spares its modified form.", _gao_links, _gao_tx, _gao_rx),
+        (
+            "gao",
+            "An offset ruins DUSTM, and spares its modified form.",
+            _gao_links,
+            _gao_tx,
+            _gao_rx,
+        ),
     ):
         for end, role in _ROLES.items():
             graph = Flowgraph(f"{name}_usrp_{end}", f"{name.title()}'s chain, {role}", description)
             parts.radio_settings(graph, sends=end != "rx")
             links(graph)
             if end != "rx":
-                parts.gain_slider(graph, "tx_gain", (1184, 12), "0,0,1,3")
+                parts.gain_slider(graph, "tx_gain", (1216, 12), "0,0,1,3")
                 sender(graph, 288)
             if end == "tx":
                 title = "Spectrum of the bursts that are sent"
                 parts.spectrum(graph, (1272, 640), "timer", title, "1,0,5,3", interval=100_000)
             else:
-                parts.gain_slider(graph, "rx_gain", (1352, 12), "1,0,1,3")
+                parts.gain_slider(graph, "rx_gain", (1384, 12), "1,0,1,3")
                 receiver(graph, 288 if end == "rx" else 624)
-            parts.snippet(graph, "arrange_window", (792, 12), "self.resize(1300, 690)")
+            parts.snippet(graph, "arrange_window", (760, 12), "self.resize(1300, 690)")
             yield graph
     yield _chung_headless()
 
 
-def _link(graph: Flowgraph, name: str, x: int, modem: str, **settings: int) -> None:
+def _link(graph: Flowgraph, name: str, x: int, modem: str, **settings: object) -> None:
     graph.add(f"{name}_air", "noncoherent_symbol_link", (x, 164), **settings)
     graph.add(f"{name}_bits", "variable", (x + 176, 164), value=f'{name}_air.bits_for("{modem}")')
 
@@ -52,8 +58,9 @@ def _chung_links(graph: Flowgraph) -> None:
 
 
 def _gao_links(graph: Flowgraph) -> None:
-    _link(graph, "dustm", 224, "dustm", tx_antennas=2)
-    _link(graph, "mdustm", 608, "mdustm", tx_antennas=2, stream=1)
+    graph.add("sps", "variable", (8, 204), value=2)
+    _link(graph, "dustm", 224, "dustm", sps="sps", tx_antennas=2)
+    _link(graph, "mdustm", 608, "mdustm", sps="sps", tx_antennas=2, stream=1)
 
 
 def _sending_chain(
@@ -62,7 +69,11 @@ def _sending_chain(
     graph.add(f"{name}_source", "noncoherent_known_bits", (8, y + 8), burst_bits=f"{name}_bits")
     graph.add(f"{name}_modulator", f"noncoherent_{modulator}", (240, y), **settings)
     graph.add(
-        f"{name}_tx", "noncoherent_symbol_tx", (576, y + 8), link=f"{name}_air", length_tag="length_tag"
+        f"{name}_tx",
+        "noncoherent_symbol_tx",
+        (576, y + 8),
+        link=f"{name}_air",
+        length_tag="length_tag",
     )
     graph.join(f"{name}_source", f"{name}_modulator")
     graph.join(f"{name}_modulator", f"{name}_tx", ports=antennas)
@@ -79,11 +90,11 @@ def _in_turns(graph: Flowgraph, names: list[str], top: int, antennas: int) -> No
     graph.add(
         "timer",
         "noncoherent_tagged_burst_timer",
-        (1064, top + 56),
+        (1120, top + 56),
         length_tag="length_tag",
         channels=antennas,
     )
-    parts.usrp_sink(graph, (1336, top), antennas)
+    parts.usrp_sink(graph, (1400, top), antennas)
     graph.join("timer", "usrp_sink", ports=antennas)
 
 
@@ -118,7 +129,7 @@ def _removal_box(graph: Flowgraph, name: str, label: str) -> None:
     graph.add(
         name,
         "variable_qtgui_check_box",
-        (1184, 164),
+        (1216, 164),
         label=label,
         type="bool",
         value=False,
@@ -134,6 +145,9 @@ def _constellation(graph: Flowgraph, name: str, at: Position, title: str, column
         name=f'"{title}"',
         size=512,
         autoscale=True,
+        # Each burst has a phase of its own, so a picture must not hold parts of two.
+        tr_mode="qtgui.TRIG_MODE_TAG",
+        tr_tag='"symbol_burst"',
         legend=False,
         gui_hint=f"5,{column},4,1",
     )
@@ -143,17 +157,17 @@ def _chung_rx(graph: Flowgraph, top: int) -> None:
     parts.slider(graph, "dc", (1016, 140), "More DC (of full scale)", (0, 0.5, 0.005, 0), "2,0,1,3")
     _removal_box(graph, "remove_dc", "Remove DC before the demodulators")
     comment = "Its own DC correction is off"
-    parts.usrp_source(graph, (8, top + 48), 1, comment, dc_offs_enb="disabled")
-    graph.add("more_dc", "blocks_add_const_vxx", (296, top + 96), const="dc")
+    parts.usrp_source(graph, (64, top + 56), 1, comment, dc_offs_enb="manual")
+    graph.add("more_dc", "blocks_add_const_vxx", (352, top + 92), const="dc")
     graph.join("source", "more_dc")
     for name, y in (("phasor", top + 80), ("dpsk", top + 352)):
         removal = {"remove_dc": "remove_dc", "remove_cfo": True}
-        graph.add(f"{name}_rx", "noncoherent_symbol_rx", (472, y), link=f"{name}_air", **removal)
+        graph.add(f"{name}_rx", "noncoherent_symbol_rx", (504, y), link=f"{name}_air", **removal)
         graph.join("more_dc", f"{name}_rx")
-    graph.add("transform", "noncoherent_dc_transform", (752, top + 80), orthonormal=True)
+    graph.add("transform", "noncoherent_dc_transform", (776, top + 80), orthonormal=True)
     graph.add("glrt", "noncoherent_glrt_demodulator", (1048, top - 8), input="phasors")
     graph.add("iterative", "noncoherent_iterative_demodulator", (1048, top + 128), input="phasors")
-    graph.add("dpsk", "noncoherent_dpsk_demodulator", (1048, top + 336), window=2)
+    graph.add("dpsk", "noncoherent_dpsk_demodulator", (1048, top + 344), window=2)
     graph.join("phasor_rx", "transform", "glrt")
     graph.join("transform", "iterative")
     graph.join("dpsk_rx", "dpsk")
@@ -164,25 +178,27 @@ def _chung_rx(graph: Flowgraph, top: int) -> None:
     _constellation(graph, "symbols", (1048, top + 464), "DPSK's symbols, with their DC", 2)
     graph.join("transform", "phasors")
     graph.join("dpsk_rx", "symbols")
-    parts.spectrum(graph, (472, top + 496), "more_dc", "Spectrum", "5,0,4,1", interval=100_000)
+    parts.spectrum(graph, (504, top + 496), "more_dc", "Spectrum", "5,0,4,1", interval=100_000)
 
 
 def _gao_rx(graph: Flowgraph, top: int) -> None:
     label = "More offset (cycles per symbol)"
     parts.slider(graph, "cfo", (1016, 140), label, (-0.2, 0.2, 0.005, 0), "2,0,1,3")
     _removal_box(graph, "remove_cfo", "Remove the offset before the decoders")
-    detuned = "freq - cfo * samp_rate / dustm_air.sps"
-    parts.usrp_source(graph, (8, top + 32), 2, "The slider detunes it", center_freq=detuned)
+    detuned = "freq - cfo * samp_rate / sps"
+    parts.usrp_source(graph, (72, top + 32), 2, "The slider detunes it", center_freq=detuned)
     for column, (name, title) in enumerate([("dustm", "DUSTM"), ("mdustm", "Modified DUSTM")]):
-        y = top + 232 * column
+        y = top + 248 * column
         settings = {"rx_antennas": 2, "remove_dc": True, "remove_cfo": "remove_cfo"}
-        graph.add(f"{name}_rx", "noncoherent_symbol_rx", (472, y + 8), link=f"{name}_air", **settings)
+        graph.add(
+            f"{name}_rx", "noncoherent_symbol_rx", (472, y + 8), link=f"{name}_air", **settings
+        )
         graph.add(name, "noncoherent_dustm_decoder", (872, y), scheme=name.title())
         graph.join("source", f"{name}_rx", name, ports=2)
         _counter(graph, name, name, (1272, y + 16), title, column + 1)
         _constellation(graph, f"{name}_symbols", (872, y + 152), f"{title}, antenna 0", column + 1)
         graph.join(f"{name}_rx", f"{name}_symbols")
-    parts.spectrum(graph, (296, top + 464), "source", "Spectrum", "4,0,5,1", interval=100_000)
+    parts.spectrum(graph, (392, top + 496), "source", "Spectrum", "4,0,5,1", interval=100_000)
 
 
 def _chung_headless() -> Flowgraph:
@@ -205,7 +221,9 @@ def _chung_headless() -> Flowgraph:
     _link(graph, "phasor", 232, "phasor-block")
     bit_energy = "phasor_air.sps * phasor_air.length / phasor_bits"
     graph.add("bit_energy", "variable", (616, 164), value=bit_energy)
-    graph.add("source", "noncoherent_known_bits", (8, 312), burst_bits="phasor_bits", bursts="bursts")
+    graph.add(
+        "source", "noncoherent_known_bits", (8, 312), burst_bits="phasor_bits", bursts="bursts"
+    )
     graph.add("modulator", "noncoherent_phasor_block_modulator", (240, 312))
     graph.add("transmitter", "noncoherent_symbol_tx", (520, 320), link="phasor_air", amplitude=1)
     graph.add(

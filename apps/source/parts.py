@@ -12,7 +12,9 @@ _REQUIRE_FREQ = """if not self.freq:
 def parameter(
     graph: Flowgraph, name: str, at: Position, label: str, value: object, **more: object
 ) -> None:
-    graph.add(name, "parameter", at, **{"label": label, "type": "eng_float", "value": value, **more})
+    graph.add(
+        name, "parameter", at, **{"label": label, "type": "eng_float", "value": value, **more}
+    )
 
 
 def snippet(graph: Flowgraph, name: str, at: Position, code: str) -> None:
@@ -55,7 +57,12 @@ def usrp_source(graph: Flowgraph, at: Position, channels: int, comment: str, **e
 def _usrp(channels: int, each: dict[str, str]) -> dict[str, Any]:
     each = {**each, "gain_type": "normalized"}
     settings = {f"{key}{channel}": each[key] for key in each for channel in range(channels)}
-    return {"dev_addr": "args", "samp_rate": "samp_rate", "sync": "none", "nchan": channels} | settings
+    return {
+        "dev_addr": "args",
+        "samp_rate": "samp_rate",
+        "sync": "none",
+        "nchan": channels,
+    } | settings
 
 
 def spectrum(

@@ -28,6 +28,10 @@ class Rate:
         return self.errors / self.trials if self.trials else 0.0
 
 
+def show_interval(rate: Rate) -> str:
+    return f"{rate.low:.1e} to {rate.high:.1e}" if rate.errors else f"below {rate.high:.1e}"
+
+
 @dataclass(frozen=True)
 class Tally:
     """One kind of error. `squares` sums the squared number of errors in each draw."""
@@ -86,6 +90,7 @@ class BurstErrors:
     def __add__(self, other: "BurstErrors") -> "BurstErrors":
         return BurstErrors(self.bursts + other.bursts, self.bits + other.bits)
 
-    def ber(self) -> Rate:
-        runs = -(-self.bits.trials // _LONGEST_RUN_BITS)
+    def ber(self, run_bits: int = _LONGEST_RUN_BITS) -> Rate:
+        """`run_bits` is the most that one wrong decision can spoil."""
+        runs = -(-self.bits.trials // run_bits)
         return self.bits.rate(self.bursts, runs, runs)

@@ -21,7 +21,7 @@ endif()
 
 if(NONCOHERENT_FUZZ)
     # Fuzzing needs the library's private parts, built with the sanitizers.
-    add_executable(fuzz fuzz.cc flowgraphs.cc)
+    add_executable(fuzz fuzz.cc flowgraphs.cc symbol_link.cc)
     target_link_libraries(fuzz PRIVATE noncoherent-objects gnuradio::gnuradio-blocks)
     add_test(NAME fuzz COMMAND fuzz)
 endif()

@@ -321,6 +321,13 @@ int main()
         require(packets > 50, "undamaged bursts still arrive");
         std::cout << target << ": " << packets << " packets\n";
     }
+    for (const std::string& target : kernels::vector_targets()) {
+        kernels::use_vector_target(target);
+        size_t bursts = 0;
+        for (int round = 0; round < 40; ++round)
+            bursts += fuzz_symbol_link();
+        require(bursts > 30, "undamaged bursts of symbols still arrive");
+    }
     kernels::use_vector_target(kernels::vector_targets().front());
     fuzz_flowgraphs(); // last, since its timing changes how many numbers it draws
 }

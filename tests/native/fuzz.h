@@ -13,5 +13,8 @@ void require(bool condition, const char* what);
 gr::noncoherent::Modem::sptr random_modem();
 void damage(std::vector<gr_complex>& samples);
 
+/// Damaged bursts of a random symbol link. Returns how many arrived.
+size_t fuzz_symbol_link();
+
 /// Runs every block under the scheduler, while another thread calls its setters.
 void fuzz_flowgraphs();

@@ -380,8 +380,11 @@ private:
         add(front + "bandwidth/range", uhd::meta_range_t(2e5, 56e6));
         add(front + "sensors/lo_locked", uhd::sensor_value_t("LO", true, "locked", "unlocked"));
 
-        const std::string corrections = "/mboards/0/" + side + "_frontends/" + channel + "/";
-        for (const std::string& root : {corrections, front}) {
+        // The motherboard's corrections are named after the daughterboard, which both channels
+        // share.
+        for (const std::string& root : {"/mboards/0/" + side + "_frontends/A/", front}) {
+            if (_tree->exists(root + "dc_offset"))
+                continue;
             add(root + "dc_offset/value", std::complex<double>());
             add(root + "dc_offset/enable", false).add_coerced_subscriber([tuned](bool on) {
                 tuned->dc_correction = on;

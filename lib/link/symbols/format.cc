@@ -139,12 +139,16 @@ std::optional<Header> read_header(const Symbols& training, const KnownFit& pream
     for (size_t antenna = 0; antenna < training.antennas.size(); ++antenna) {
         for (size_t turn = 0; turn < turns; ++turn) {
             const WindowFit& fit = preamble.antennas[antenna][turn];
-            const gr_complex weight = fit.gain / fit.noise;
-            for (size_t bit = 0; bit < header_bits; ++bit) {
-                const size_t n = turn * turn_len + known_len + bit;
-                const gr_complex heard = training.antennas[antenna][n] - fit.dc * tone[n];
-                llrs[first_coded_bit(turn) + bit] -= (heard * std::conj(weight * known[n])).real();
-            }
+            const size_t first = turn * turn_len + known_len;
+            std::array<gr_complex, header_bits> heard;
+            for (size_t bit = 0; bit < header_bits; ++bit)
+                heard[bit] = training.antennas[antenna][first + bit] - fit.dc * tone[first + bit];
+            // Power beyond that of the known symbols comes from a step of DC, or a collision.
+            const float power = kernels::energy_of(heard.data(), header_bits) / header_bits;
+            const gr_complex weight = fit.gain / std::max(fit.noise, power - fit.signal);
+            for (size_t bit = 0; bit < header_bits; ++bit)
+                llrs[first_coded_bit(turn) + bit] -=
+                    (heard[bit] * std::conj(weight * known[first + bit])).real();
         }
     }
     return decoded(llrs);

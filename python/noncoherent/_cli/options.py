@@ -145,12 +145,14 @@ def check_outputs(*tables: Path | None, plot: Path | None) -> None:
 
 
 def link_options(
-    by_default: str | None = _AS_RELEASE_1_0, hide_senders: bool = False
+    by_default: str | None = _AS_RELEASE_1_0, hide_senders: bool = False, modems_help: str = ""
 ) -> Callable[[Command], Command]:
     """Passes the command `link_settings`: those arguments of ``Link`` that were given.
 
     `by_default` says what it sends without them. With None it only listens, and gets neither
     --mode nor --fec. With `hide_senders` it accepts a sender's options, but its help omits them.
+    With `modems_help`, --modem may be repeated: the command gets all as `modems`, and the link the
+    last.
     """
     options = {
         "mode": click.option(
@@ -163,7 +165,9 @@ def link_options(
         "modem": click.option(
             "--modem",
             metavar="TEXT",
-            help="In place of a mode, for example phasor-block:order=8 or mdustm:tx_antennas=2.",
+            multiple=bool(modems_help),
+            help="In place of a mode, for example phasor-block:order=8 or mdustm:tx_antennas=2. "
+            + modems_help,
         ),
         "fec": click.option(
             "--fec",
@@ -189,6 +193,9 @@ def link_options(
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_link(**values: Any) -> Any:
+            if modems_help:
+                values["modems"] = values["modem"]
+                values["modem"] = [None, *values["modems"]][-1]
             given = given_settings(**{name: values.pop(name) for name in options})
             return command(link_settings=given, **values)
 

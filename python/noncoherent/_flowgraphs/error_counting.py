@@ -13,7 +13,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._error_rates import BurstErrors, Rate
+from .._error_rates import BurstErrors, Rate, show_interval
 from .._native import symbol_burst_tag
 from .._text.limits import check_given
 from .panel import AMBER, GREEN, RED, panel
@@ -27,7 +27,7 @@ _RUINED_BER = 0.1
 
 
 def bits_of_burst(count: int, seed: int, number: int) -> Bits:
-    """SHAKE128 is the same on every computer and in every release, as NumPy's generators are not."""
+    """SHAKE128 is the same everywhere and in every release, as NumPy's generators are not."""
     key = int(seed).to_bytes(8, "big") + int(number).to_bytes(4, "big")
     digest = hashlib.shake_128(key).digest(-(-count // 8))
     return np.unpackbits(np.frombuffer(digest, np.uint8), count=count)
@@ -133,7 +133,9 @@ class error_counter(gr.sync_block):
         levels = self.get_tags_in_window(0, 0, len(bits), pmt.intern("snr_db"))
         snr_at = {tag.offset: 10 ** (pmt.to_double(tag.value) / 10) for tag in levels}
         done = 0
-        for offset, number in sorted({tag.offset: pmt.to_python(tag.value) for tag in tags}.items()):
+        for offset, number in sorted(
+            {tag.offset: pmt.to_python(tag.value) for tag in tags}.items()
+        ):
             self._take(bits[done : offset - origin])
             self._start_burst(number % 2**32, snr_at.get(offset, math.nan))
             done = offset - origin
@@ -201,7 +203,7 @@ class error_counter(gr.sync_block):
         rate, bursts = counts.errors.ber(), counts.errors.bursts
         snr = f"{10 * math.log10(counts.snr / bursts):.1f} dB" if counts.snr > 0 else "-"
         rows = {
-            "BER": f"{rate.low:.1e} to {rate.high:.1e} (95%)" if bursts else "-",
+            "95%": show_interval(rate) if bursts else "-",
             "errors": f"{rate.errors} in {rate.trials} bits",
             "bursts": f"{bursts} counted, {counts.lost} lost",
             "Es/N0": snr,

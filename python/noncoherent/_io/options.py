@@ -89,6 +89,16 @@ class RadioOptions:
             log.warning("%s does not say its centre, so --freq has no effect", source.name)
         return given or 0
 
+    def signal_offset(self, source: Source, given: float | None) -> float:
+        """The same for a signal of ours, which real samples cannot hold at their centre."""
+        offset = self.offset_in(source, given)
+        if not source.is_complex and not offset:
+            raise ValueError(
+                f"{source.name} holds real samples, not I and Q; "
+                "give --tune the signal's frequency in it"
+            )
+        return offset
+
     def search_in(self, name: str, given: float | None, rate: float, symbol_rate: float) -> float:
         """How far from its place the signal may lie, in cycles per symbol."""
         widest = min(widest_search, rate / symbol_rate / 2)

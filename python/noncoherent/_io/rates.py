@@ -43,10 +43,15 @@ class RateChange:
 
     def to_stream(self, burst: Samples, peak: float) -> Samples:
         """A link's burst at the stream's rate, scaled so that its largest I or Q is `peak`."""
-        if not self.is_direct:
-            rows = enumerate(np.atleast_2d(burst))
-            burst = np.array([self._interpolate(channel, row) for channel, row in rows])
-        return scaled_to_peak(burst, peak).reshape(-1, burst.shape[-1])
+        burst = self.resampled(burst)
+        return scaled_to_peak(burst, peak).reshape(burst.shape)
+
+    def resampled(self, burst: Samples) -> Samples:
+        """The same at its own level."""
+        rows = np.atleast_2d(burst)
+        if self.is_direct:
+            return rows
+        return np.array([self._interpolate(channel, row) for channel, row in enumerate(rows)])
 
     def _interpolate(self, channel: int, samples: Samples) -> Samples:
         if channel not in self._interpolators:

@@ -23,6 +23,10 @@ class Source:
     # From our own recordings: arguments of ``Link``, and the symbol rate.
     link_settings: dict[str, Any] = field(default_factory=dict)
     symbol_rate: float | None = None
+    # All their fields, without the namespace; and the label and length of each capture that one
+    # USRP's measurement has saved.
+    fields: dict[str, Any] = field(default_factory=dict)
+    captures: list[tuple[str, int]] = field(default_factory=list)
     # The files that are being read, which nothing may replace.
     paths: list[Path] = field(default_factory=list)
     # Whether `frequency` comes from a file's name, and so yields to a place that the user gives.

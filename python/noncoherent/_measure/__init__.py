@@ -1,1 +1,1 @@
-"""The over-the-air test: one USRP measures itself through a cable or antennas."""
+"""Error rates on radios: bare modems between two ends, or the packet link on one USRP."""

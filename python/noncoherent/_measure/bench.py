@@ -22,7 +22,7 @@ from .._io.radios.tuning import (
 )
 
 # Quiet before and after the signal, which also covers the delay through the radio.
-_MARGIN_SECONDS = 0.01
+MARGIN_SECONDS = 0.01
 _TIMEOUT_SECONDS = 3.0
 _ATTEMPTS = 5
 
@@ -107,10 +107,10 @@ class Bench:
         raise ConnectionError(f"the computer fell behind {_ATTEMPTS} times running; lower --rate")
 
     def _exchange(self, signal: Samples) -> Samples:
-        count = signal.shape[1] + 2 * round(_MARGIN_SECONDS * self.rate)
+        count = signal.shape[1] + 2 * round(MARGIN_SECONDS * self.rate)
         start = self._start_listening()
         with ThreadPoolExecutor(1) as sender:
-            sent = sender.submit(self._send, signal, start + _MARGIN_SECONDS)
+            sent = sender.submit(self._send, signal, start + MARGIN_SECONDS)
             heard = self._collect(count)
             sent.result()
         self._report_events()

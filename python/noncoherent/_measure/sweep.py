@@ -2,18 +2,19 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
-from .._base import log
+from .._base import Samples, log
 from .._io.options import RadioOptions
 from .._io.radios import split_name
 from .._io.radios.events import is_clipped
 from .._io.rates import RateChange
 from .._io.recordings import Description, Recorder, create_recording
+from .._io.recordings.sigmf_reader import QUIET_LABEL
 from .._native import Link
 from .analysis import Quiet, Trial
 from .bench import Bench
@@ -26,6 +27,24 @@ _MOST_SAMPLES = 2_000_000
 _GAIN_STEP_DB = 2
 # One step without errors may be luck.
 _CLEAN_STEPS = 2
+
+
+def point_of(
+    trial: Trial, quiet: Quiet, gain: float, captures: Iterable[tuple[Samples, int]]
+) -> dict[str, Any] | None:
+    """Each capture comes with the number of its packets. None if there is none, or one clips."""
+    sums: Counter[str] = Counter()
+    packets = 0
+    for capture, count in captures:
+        if is_clipped(capture, 1):
+            log.warning(
+                "the input is clipped at a transmit gain of %g dB, so the sweep ends; lower --gain",
+                gain,
+            )
+            return None
+        sums.update(trial.count(capture, quiet))
+        packets += count
+    return {"tx_gain_db": gain, **trial.rates(packets, dict(sums), quiet)} if packets else None
 
 
 class Measurement:
@@ -42,7 +61,10 @@ class Measurement:
         peak: float,
     ) -> None:
         if split_name(device)[0] != "uhd":
-            raise ValueError(f"measure needs a USRP, written as uhd:ARGS, not {device!r}")
+            raise ValueError(
+                f"measure needs a USRP, written as uhd:ARGS, not {device!r}; "
+                "for other radios, use --to and --from"
+            )
         link_settings = dict(link_settings)
         if "mode" not in link_settings:
             link_settings = {"fec": "none", **link_settings, "single_antenna": True}
@@ -52,7 +74,9 @@ class Measurement:
         rates = RateChange(self._bench.rate, symbol_rate)
         self.link = Link(**link_settings, sps=rates.sps)
         self._trial = Trial(self.link, rates, size, peak)
-        self._description = Description(self.link, 1, self._bench.rate, symbol_rate, radio.freq)
+        self._description = Description(
+            self.link, 1, self._bench.rate, symbol_rate, radio.freq, {"size": size}
+        )
         self._gains, self._ends_when_clean = self._checked_gains(tx_gains), tx_gains is None
 
     def recording(self, name: str) -> AbstractContextManager[Recorder]:
@@ -61,33 +85,31 @@ class Measurement:
     def quiet(self, recorder: Recorder | None) -> Quiet:
         capture = self._bench.listen(min(_QUIET_SECONDS, _MOST_QUIET_SAMPLES / self._bench.rate))
         if recorder:
-            recorder.write(capture, "quiet")
+            recorder.write(capture, QUIET_LABEL)
         return Quiet.of(capture, self._bench.rate, self._description.symbol_rate)
 
     def points(
         self, quiet: Quiet, packets: int, recorder: Recorder | None, stop: threading.Event
     ) -> Iterator[dict[str, Any]]:
         batch, clean_steps = max(1, _MOST_SAMPLES // self._trial.burst_len), 0
-        for asked in self._gains:
-            gain = self._bench.set_tx_gain(asked)
-            sums: Counter[str] = Counter()
+
+        def captures(gain: float) -> Iterator[tuple[Samples, int]]:
             for first in range(0, packets, batch):
                 if stop.is_set():
                     if recorder:
                         recorder.is_cut_short = True
                     return
-                capture = self._bench.exchange(self._trial.signal(min(batch, packets - first)))
+                count = min(batch, packets - first)
+                capture = self._bench.exchange(self._trial.signal(count))
                 if recorder:
                     recorder.write(capture, f"tx gain {gain:g} dB")
-                if is_clipped(capture, 1):
-                    log.warning(
-                        "the input is clipped at a transmit gain of %g dB, so the sweep ends; "
-                        "lower --gain",
-                        gain,
-                    )
-                    return
-                sums.update(self._trial.count(capture, quiet))
-            point = {"tx_gain_db": gain, **self._trial.rates(packets, dict(sums), quiet)}
+                yield capture, count
+
+        for asked in self._gains:
+            gain = self._bench.set_tx_gain(asked)
+            point = point_of(self._trial, quiet, gain, captures(gain))
+            if not point or point["packets"] < packets:
+                return
             yield point
             clean_steps = 0 if point["packet_errors"] else clean_steps + 1
             if self._ends_when_clean and clean_steps == _CLEAN_STEPS:

@@ -69,7 +69,7 @@ class LinkReceiver:
         rates = RateChange(rate, self.symbol_rate)
         self.link = Link(**{**source.link_settings, **link_settings}, sps=rates.sps)
         used = _channels_to_use(source, self.link, options)
-        offset = _offset(source, radio, options.tune)
+        offset = radio.signal_offset(source, options.tune)
         search = radio.search_in(origin, options.search, rate, self.symbol_rate)
         reach = max(search, tuned_reach) * self.symbol_rate
         self.stats = LinkStatistics(
@@ -205,16 +205,6 @@ def link_receiver(
 
 def _threads() -> int:
     return min(len(os.sched_getaffinity(0)), _MOST_THREADS)
-
-
-def _offset(source: Source, radio: RadioOptions, tune: float | None) -> float:
-    offset = radio.offset_in(source, tune)
-    if not source.is_complex and not offset:
-        raise ValueError(
-            f"{source.name} holds real samples, not I and Q; "
-            "give --tune the signal's frequency in it"
-        )
-    return offset
 
 
 def _channels_to_use(source: Source, link: Link, options: Listening) -> list[int]:

@@ -1,6 +1,6 @@
 """A point's counts of wrong bits, symbols and blocks."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from typing import Any
 
 from .._error_rates import Rate, Tally
@@ -15,9 +15,9 @@ class Counts:
 
     draws: int = 0
     failed_draws: int = 0
-    bit: Tally = Tally()
-    symbol: Tally = Tally()
-    block: Tally = Tally()
+    bit: Tally = field(default_factory=Tally)
+    symbol: Tally = field(default_factory=Tally)
+    block: Tally = field(default_factory=Tally)
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(*(getattr(self, name) + getattr(other, name) for name in vars(self)))

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import PchipInterpolator
 
+from .._error_rates import Rate
 from ._point import Curve
 from ._style import draw_rates, finish, style_of
 
@@ -28,28 +29,37 @@ def draw_sweep(curves: Sequence[Curve], measure: str) -> Figure:
         style = style_of(index)
         own = [getattr(point, measure) for point in curve.points]
         draw_rates(axes, curve.places, own, None, **style)
-        keys.append(
-            Line2D([], [], label=_shortened(curve.name), markersize=4.5, linewidth=1.1, **style)
-        )
+        keys.append(key_for(curve.name, style))
         kinds |= _draw_theory(axes, curve, measure, style["color"])
         rates += own
     for kind, (line, name) in _THEORY_LINES.items():
         if kind in kinds:
             keys.append(Line2D([], [], color="grey", linestyle=line, linewidth=0.9, label=name))
+    _scale_places(axes, curves[0])
+    finish_rates(axes, rates, keys, curves[0].axis, measure, curves[0].channel)
+    return figure
+
+
+def key_for(name: str, style: dict[str, Any]) -> Line2D:
+    return Line2D([], [], label=_shortened(name), markersize=4.5, linewidth=1.1, **style)
+
+
+def finish_rates(
+    axes: Any, rates: Sequence[Rate], keys: list[Line2D], x_name: str, measure: str, title: str
+) -> None:
+    """Limits, labels and the legend, for axes on which these rates have been drawn."""
     if any(rate.trials and not rate.errors for rate in rates):
         hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
         label = "no errors seen (the height means nothing)"
         keys.append(Line2D([], [], color="grey", label=label, **hollow))
 
-    _scale_places(axes, curves[0])
-    finish(axes, curves[0].axis, f"{measure} error rate")
+    finish(axes, x_name, f"{measure} error rate")
     # With room below the curves for the points that have no errors.
     lowest = min([0.1, *(rate.value for rate in rates if rate.value)])
     axes.set_ylim(lowest / (4 if all(rate.value for rate in rates) else 20), 1.3)
-    axes.set_title(_shortened(curves[0].channel), fontsize="medium", parse_math=False)
+    axes.set_title(_shortened(title), fontsize="medium", parse_math=False)
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
     axes.legend(handles=keys[-_MOST_KEYS:], frameon=False, fontsize="small", **below)
-    return figure
 
 
 def _draw_theory(axes: Any, curve: Curve, measure: str, colour: str) -> set[str]:

@@ -23,6 +23,8 @@ META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 PACKED_ARCHIVES = tuple(ARCHIVE + packing for packing in (".gz", ".xz", ".zip"))
 NAMESPACE = "noncoherent"
 VERSION = 2
+# The first annotation of what one USRP's measurement has saved.
+QUIET_LABEL = "quiet"
 
 # In the metadata that we write, all that a reader needs comes before this.
 OUR_ANNOTATIONS = ',\n  "annotations": ['
@@ -155,6 +157,21 @@ class _Metadata:
         self._captures = (
             [c for c in captures if isinstance(c, dict)] if isinstance(captures, list) else []
         )
+        self._measured = self._measured_captures(tree.get("annotations"))
+
+    def _measured_captures(self, notes: Any) -> list[tuple[str, int]]:
+        match notes:
+            case [{"core:label": first}, *_] if first == QUIET_LABEL and self._our_fields():
+                return [
+                    (str(note.get("core:label")), self.field("core:sample_count", int, 0, note))
+                    for note in notes
+                    if isinstance(note, dict)
+                ]
+        return []
+
+    def _our_fields(self) -> dict[str, Any]:
+        prefix = f"{NAMESPACE}:"
+        return {k.removeprefix(prefix): v for k, v in self._global.items() if k.startswith(prefix)}
 
     def field(self, key: str, kind: type, default: Any = None, within: Any = None) -> Any:
         """Numbers may be quoted, and whole numbers may be written as floats."""
@@ -200,6 +217,8 @@ class _Metadata:
             full_scale=datatype.full_scale,
             link_settings={"modem": modem} if modem and not has_mode else {},
             symbol_rate=self.field(f"{NAMESPACE}:symbol_rate", float) or None,
+            fields=self._our_fields(),
+            captures=self._measured,
         )
 
     def _datatype(self) -> Datatype:

@@ -10,7 +10,7 @@ import tempfile
 import wave
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -58,11 +58,14 @@ _CODES_OF_VERSION_1 = ("conv", "none")
 
 @dataclass(frozen=True)
 class Description:
-    link: Link
+    """`link` is None for bursts that are no packets. `fields` are more of ours, for SigMF."""
+
+    link: Link | None
     channels: int
     rate: float
     symbol_rate: float
     frequency: float | None = None
+    fields: dict[str, Any] = field(default_factory=dict)
 
 
 class Recorder:
@@ -82,10 +85,10 @@ class Recorder:
         # Whoever stops early sets this, and an older recording of the same name then stays.
         self.is_cut_short = False
 
-    def write(self, burst: Samples, label: str = "burst") -> None:
+    def write(self, burst: Samples, label: str | None = "burst") -> None:
         self._put(self._datatype.encode(burst))
         count = burst.shape[1]
-        if self._note:
+        if self._note and label:
             self._note(
                 {
                     "core:sample_start": self.samples_written,
@@ -273,7 +276,8 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
 def _header(datatype: Datatype, description: Description, sha512: str = "") -> dict[str, Any]:
     link = description.link
     # The oldest version whose readers can decode the bursts.
-    version = 1 if link.fec in _CODES_OF_VERSION_1 else VERSION
+    version = VERSION if link and link.fec not in _CODES_OF_VERSION_1 else 1
+    ours = {**(link_fields(link) if link else {}), **description.fields}
     tuned = {} if description.frequency is None else {"core:frequency": description.frequency}
     return {
         "global": {
@@ -285,7 +289,7 @@ def _header(datatype: Datatype, description: Description, sha512: str = "") -> d
             "core:recorder": "gr-noncoherent",
             "core:extensions": [{"name": NAMESPACE, "version": f"{version}.0.0", "optional": True}],
             f"{NAMESPACE}:version": version,
-            **{f"{NAMESPACE}:{key}": value for key, value in link_fields(link).items() if value},
+            **{f"{NAMESPACE}:{key}": value for key, value in ours.items() if value},
             f"{NAMESPACE}:symbol_rate": description.symbol_rate,
         },
         "captures": [{"core:sample_start": 0, **tuned}],

@@ -1,0 +1,140 @@
+"""The receiving end of a measurement: bursts out of a radio or a recording, to be counted."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Protocol
+
+from .._base import Progress, Samples, log
+from .._io.options import RadioOptions
+from .._io.radios import is_radio
+from .._io.radios.events import ClippingWatch
+from .._io.rates import RateChange
+from .._io.recordings import Description, Recorder, create_recording
+from .._io.streams import Source
+from .._native import SymbolLink, SymbolReceiver, most_antennas
+from .plan import Plan
+from .scoring import Point, Scorer
+
+
+class Patience(Protocol):
+    """How long to listen on without a burst."""
+
+    def seconds_left(self) -> float: ...
+
+    def count_samples(self, seconds: float) -> None: ...
+
+    def note_new_packet(self, packets_in_file: int, burst_seconds: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """What is done to the samples. `dc_db` is a deliberate DC, against the signal."""
+
+    tune: float | None
+    remove: frozenset[str]
+    dc_db: float | None
+
+
+class ReceivingEnd:
+    def __init__(
+        self,
+        origin: str,
+        source: Source,
+        plan: Plan,
+        treatment: Treatment,
+        radio: RadioOptions,
+        sps: int | None,
+    ) -> None:
+        self._source, self._plan, self._is_live = source, plan, is_radio(origin)
+        self._rate = radio.asked_rate() if sps and source.rate is None else radio.rate_of(source)
+        asked_rate = radio.asked_rate() if self._is_live else self._rate
+        self._symbol_rate = radio.symbol_rate_at(asked_rate, sps, source.symbol_rate)
+        radio.check_room(origin, self._rate, self._symbol_rate)
+        self._rates = RateChange(self._rate, self._symbol_rate)
+        self._offset = radio.signal_offset(source, treatment.tune)
+        if self._offset:
+            log.warning("the signal is off centre, and tuning to it takes the radio's DC out")
+
+        link = SymbolLink(plan.length, self._rates.sps)
+        self._burst_seconds = link.burst_len / link.sps / self._symbol_rate
+        # Only a space-time modem can use more than the first channel.
+        all_antennas = min(source.channels, most_antennas)
+        antennas = {m: all_antennas if m.tx_antennas > 1 else 1 for m in plan.modems}
+        self._groups = {
+            count: (
+                SymbolReceiver(link, count, treatment.remove),
+                Scorer(plan, [m for m in antennas if antennas[m] == count], treatment.dc_db),
+            )
+            for count in set(antennas.values())
+        }
+
+    def listen(self, patience: Patience, save: str | None, progress: Progress) -> None:
+        """Until the samples or the patience end or, on a radio, until the sender has finished."""
+        source = self._source
+        described = Description(
+            None,
+            source.channels,
+            self._rate,
+            self._symbol_rate,
+            source.frequency,
+            self._plan.fields(),
+        )
+        with ExitStack() as files:
+            recorder = (
+                files.enter_context(create_recording(save, None, described)) if save else None
+            )
+            chunks = self._chunks(patience, recorder)
+            for chunk in self._rates.to_link(chunks, source.channels, self._offset):
+                for count, (receiver, scorer) in self._groups.items():
+                    for burst in receiver.push(chunk[:count]):
+                        scorer.add(burst)
+                        patience.note_new_packet(len(self._plan.waveforms), self._burst_seconds)
+                        progress(scorer.rounds, None)
+        for receiver, scorer in self._groups.values():
+            for burst in receiver.flush():
+                scorer.add(burst)
+        self._warn()
+
+    def points(self) -> list[Point]:
+        """In the order of the plan's modems, each from its lowest level up."""
+        points = [point for _, scorer in self._groups.values() for point in scorer.points()]
+        return sorted(points, key=lambda p: (self._plan.modems.index(p.modem), p.level_db))
+
+    def _chunks(self, patience: Patience, recorder: Recorder | None) -> Iterator[Samples]:
+        """A fault ends them as a file's end would, so that what was counted is reported."""
+        clipping = ClippingWatch(self._source.full_scale)
+        chunks = iter(self._source.chunks)
+        while patience.seconds_left() > 0 and not (self._is_live and self._has_sender_finished()):
+            try:
+                chunk = next(chunks)
+            except StopIteration:
+                return
+            except OSError as error:
+                if patience.seconds_left() > 0:
+                    log.warning("the samples ended early: %s", error)
+                return
+            if recorder:
+                recorder.write(chunk, None)
+            patience.count_samples(chunk.shape[1] / self._rate)
+            yield clipping(chunk)
+
+    def _has_sender_finished(self) -> bool:
+        return any(scorer.has_ended for _, scorer in self._groups.values())
+
+    def _warn(self) -> None:
+        receiver, scorer = self._groups[max(self._groups)]
+        if complaint := receiver.mismatch():
+            log.warning("%s (--length)", complaint)
+        if receiver.broken():
+            log.warning("%d bursts broke off, and count as lost", receiver.broken())
+        if scorer.strangers:
+            log.warning(
+                "%d bursts were of another modem or seed; to count them, give the sender's "
+                "--modem and --seed",
+                scorer.strangers,
+            )
+        heard = {point.modem for point in self.points()}
+        for modem in self._plan.modems if heard else []:
+            if modem not in heard:
+                log.warning("no burst of %.80s was heard; the sender needs that --modem too", modem)
