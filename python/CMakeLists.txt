@@ -23,6 +23,12 @@ pybind11_add_module(_native NO_EXTRAS ${SOURCES})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-noncoherent fmt::fmt)
 target_compile_definitions(_native PRIVATE NONCOHERENT_VERSION="${PROJECT_VERSION}")
+# conda-forge builds GNU Radio with pybind11's ABI tags emptied, and the classes of two modules
+# know each other only if the tags agree.
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake EMPTIED_TAGS REGEX "PYBIND11_COMPILER_TYPE")
+if(EMPTIED_TAGS)
+    target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+endif()
 # Bindings do no work of their own, and these cut their build time to a third.
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
@@ -60,7 +66,7 @@ if(NOT SKBUILD)
     execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import click, rich, scipy, matplotlib, soundfile"
         RESULT_VARIABLE LACKING ERROR_QUIET)
     if(LACKING)
-        message(WARNING "The noncoherent command will need python3-click, python3-rich, python3-scipy, "
-            "python3-matplotlib and python3-soundfile. The blocks do not.")
+        message(WARNING "The noncoherent command will need Python's click, rich, scipy, "
+            "matplotlib and soundfile. The blocks do not.")
     endif()
 endif()

@@ -5,6 +5,7 @@
 #include "blocks/ports.h"
 #include "checks.h"
 #include "dsp/peak.h"
+#include "link/lead_in.h"
 
 #include <gnuradio/noncoherent/packet_tx.h>
 
@@ -21,15 +22,27 @@ constexpr size_t most_queued_pdus = 1'000'000;
 
 size_t payload_size(const pmt::pmt_t& pdu) { return pmt::length(pmt::cdr(pdu)); }
 
+/// The pairs of its metadata that have a name. It may be anything.
+std::vector<pmt::pmt_t> tags_of(const pmt::pmt_t& pdu)
+{
+    std::vector<pmt::pmt_t> tags;
+    for (auto rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (const auto item = pmt::car(rest); pmt::is_pair(item) && pmt::is_symbol(pmt::car(item)))
+            tags.push_back(item);
+    return tags;
+}
+
 class packet_tx_impl final : public packet_tx, public BurstSource
 {
 public:
-    packet_tx_impl(const Link::sptr& link, std::string length_tag, double peak)
+    packet_tx_impl(const Link::sptr& link, const std::string& length_tag, double peak, int lead_in)
         : gr::block(
               "packet_tx", io_signature::make(0, 0, 0), ports_of<gr_complex>(link->tx_antennas())),
-          BurstSource(std::move(length_tag)),
+          BurstSource(length_tag),
           link_(link),
-          peak_(static_cast<float>(checked_range("peak", peak, 0.0, 1e6)))
+          peak_(static_cast<float>(checked_range("peak", peak, 0.0, 1e6))),
+          lead_in_(checked_range("lead_in", lead_in, 0, most_lead_in)),
+          has_length_tag_(!length_tag.empty())
     {
         // Without a handler the scheduler would drop messages from a long queue.
         message_port_register_in(pmt::mp("pdus"));
@@ -63,7 +76,9 @@ public:
             queued_bytes_ -= payload_size(waiting_.front());
             waiting_.pop_front();
         }
-        return write(noutput_items, outputs);
+        const int written = write(noutput_items, outputs);
+        has_paused_ = has_paused_ || (!is_writing() && waiting_.empty());
+        return written;
     }
 
 private:
@@ -85,22 +100,40 @@ private:
         ++refused_;
     }
 
+    std::vector<Samples> scaled(std::vector<Samples> antennas) const
+    {
+        if (peak_ > 0)
+            scale_to_peak(inputs_at(antennas, 0), antennas[0].size(), peak_,
+                          outputs_at(antennas, 0));
+        return antennas;
+    }
+
     void send(const pmt::pmt_t& message)
     {
         size_t size = 0;
         const uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), size);
-        std::vector<Samples> burst = std::atomic_load(&link_)->transmit(payload, size);
-        if (peak_ > 0)
-            scale_to_peak(inputs_at(burst, 0), burst[0].size(), peak_, outputs_at(burst, 0));
+        const Link::sptr link = std::atomic_load(&link_);
+        std::vector<Samples> burst = scaled(link->transmit(payload, size));
+        const auto tags = tags_of(message);
+        const bool is_timed = std::any_of(tags.begin(), tags.end(), [](const pmt::pmt_t& tag) {
+            return pmt::eq(pmt::car(tag), pmt::mp("tx_time"));
+        });
+        if (lead_in_ > 0 && (std::exchange(has_paused_, false) || has_length_tag_ || is_timed)) {
+            const std::vector<Samples> filler = scaled(lead_in(*link, lead_in_));
+            for (size_t antenna = 0; antenna < burst.size(); ++antenna)
+                burst[antenna].insert(burst[antenna].begin(), filler[antenna].begin(),
+                                      filler[antenna].end());
+        }
         start_burst(std::move(burst));
-        for (auto rest = pmt::car(message); pmt::is_pair(rest); rest = pmt::cdr(rest))
-            if (const auto item = pmt::car(rest);
-                pmt::is_pair(item) && pmt::is_symbol(pmt::car(item)))
-                pass_on(pmt::car(item), pmt::cdr(item));
+        for (const pmt::pmt_t& tag : tags)
+            pass_on(pmt::car(tag), pmt::cdr(tag));
     }
 
     Link::sptr link_;
     float peak_;
+    int lead_in_;
+    bool has_length_tag_;
+    bool has_paused_ = true;
     std::deque<pmt::pmt_t> waiting_;
     size_t queued_bytes_ = 0;
     DropLog overflow_{fmt::format("PDUs that found the queue at its limit of {} PDUs or {} bytes",
@@ -111,10 +144,11 @@ private:
 
 } // namespace
 
-packet_tx::sptr packet_tx::make(const Link::sptr& link, const std::string& length_tag, double peak)
+packet_tx::sptr
+packet_tx::make(const Link::sptr& link, const std::string& length_tag, double peak, int lead_in)
 {
     return gnuradio::make_block_sptr<packet_tx_impl>(checked_present("link", link), length_tag,
-                                                     peak);
+                                                     peak, lead_in);
 }
 
 } // namespace gr::noncoherent

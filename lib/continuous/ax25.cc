@@ -6,6 +6,7 @@
 #include <boost/crc.hpp>
 
 #include <cmath>
+#include <utility>
 
 namespace gr::noncoherent {
 namespace {

@@ -14,6 +14,9 @@ constexpr size_t transform_symbols = Channeliser::bins_per_cycle;
 constexpr size_t guard_symbols = 8;
 static_assert(Channeliser::block_len == 2 * (transform_symbols - 2 * guard_symbols));
 
+/// Long enough for the filter to have settled, and for a later stage to know the silence too.
+constexpr size_t silent_symbols = guard_symbols + 2 * Silences::least_symbols;
+
 /// In cycles per symbol. From here the response falls to 0 at 1.
 constexpr double passband = 0.8;
 
@@ -36,7 +39,8 @@ Channeliser::Channeliser(double sps, size_t side)
       waiting_(guard_symbols * sps_),
       forward_(transform_symbols * sps_),
       inverse_(2 * transform_symbols, Fft::Direction::inverse),
-      response_(inverse_.size())
+      response_(inverse_.size()),
+      silences_(static_cast<size_t>(static_cast<double>(silent_symbols) * sps))
 {
     if (step_ != 1) {
         resampler_.emplace(step_);
@@ -57,6 +61,7 @@ void Channeliser::append(const gr_complex* samples, size_t count)
                    waiting_.begin() + static_cast<ptrdiff_t>(std::exchange(used_, 0)));
     Samples finite(count);
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), finite.data());
+    silences_.scan(finite.data(), count);
     const Samples& fresh = resampler_ ? resampler_->process(finite.data(), count, step_) : finite;
     const size_t dropped = std::min(surplus_, fresh.size());
     surplus_ -= dropped;
@@ -76,7 +81,32 @@ bool Channeliser::next_block()
     std::copy_n(&waiting_[used_], forward_.size(), forward_.in().begin());
     spectrum_ = forward_.transform().data();
     used_ += block_len / 2 * sps_;
+    block_start_ += block_len;
+    silences_.forget_before(in_input(0));
     return true;
+}
+
+int64_t Channeliser::in_input(int64_t in_block) const
+{
+    return std::llround(static_cast<double>(block_start_ + in_block) * inputs_each());
+}
+
+const gr_complex* Channeliser::channel(ptrdiff_t index)
+{
+    const gr_complex* samples = channel(index, spectrum_);
+    const auto in_block = [&](int64_t input) {
+        const int64_t n = std::llround(static_cast<double>(input) / inputs_each()) - block_start_;
+        return std::clamp<int64_t>(n, 0, block_len);
+    };
+    const auto silences = silences_.within({in_input(0), in_input(block_len)});
+    if (silences.empty())
+        return samples;
+    gated_.assign(samples, samples + block_len);
+    // Off the centre, a constant would be a tone.
+    for (const auto& [span, value] : silences)
+        std::fill(gated_.begin() + in_block(span.begin), gated_.begin() + in_block(span.end),
+                  index == 0 ? value : 0);
+    return gated_.data();
 }
 
 /// A channel turns by whole cycles from one block to the next, so its phase needs no correction.

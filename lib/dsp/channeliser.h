@@ -3,6 +3,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/resampler.h"
+#include "dsp/silences.h"
 
 #include <optional>
 
@@ -28,8 +29,9 @@ public:
 
     /// Moves on to the next block, if there are samples for it.
     bool next_block();
-    /// One channel's samples of the present block. They live until the next call.
-    const gr_complex* channel(ptrdiff_t index) { return channel(index, spectrum_); }
+    /// One channel's samples of the present block. They live until the next call. Where the
+    /// input is silent, so are they.
+    const gr_complex* channel(ptrdiff_t index);
 
     /// The present block's transform, from a copy of which a channel can be had later.
     size_t bins() const { return forward_.size(); }
@@ -37,6 +39,9 @@ public:
     const gr_complex* channel(ptrdiff_t index, const gr_complex* spectrum);
 
 private:
+    double inputs_each() const { return step_ * static_cast<double>(sps_) / output_sps; }
+    int64_t in_input(int64_t in_block) const;
+
     /// After the resampler, which is left out if the input's will do.
     size_t sps_;
     double step_;
@@ -49,6 +54,10 @@ private:
     Fft inverse_;
     const gr_complex* spectrum_ = nullptr;
     std::vector<float> response_;
+    /// Of the input, and where the present block starts in a channel.
+    Silences silences_;
+    int64_t block_start_ = -static_cast<int64_t>(block_len);
+    Samples gated_;
 };
 
 } // namespace gr::noncoherent

@@ -4,6 +4,7 @@
 #include "kernels/stream.h"
 
 #include <functional>
+#include <numeric>
 #include <utility>
 
 namespace gr::noncoherent {
@@ -21,17 +22,13 @@ constexpr size_t most_tones = 4;
 /// What is left 90 dB below a tone is its rounding error.
 constexpr double rounding_share = 1e-9;
 
-void subtract(const Samples& values, size_t first, size_t end, gr_complex* chunk)
-{
-    kernels::subtract(values.data() + first, end - first, chunk + first);
-}
-
 } // namespace
 
 ToneCanceller::ToneCanceller(size_t sps, size_t antennas)
     : sps_(sps),
       chunk_len_(static_cast<int64_t>(ToneTracker::chunk_symbols * sps)),
       antennas_(antennas),
+      silences_(antennas, Silences(Silences::least_symbols * sps)),
       next_look_(static_cast<int64_t>(quick_look_symbols * sps))
 {
 }
@@ -39,34 +36,78 @@ ToneCanceller::ToneCanceller(size_t sps, size_t antennas)
 void ToneCanceller::cancel(SampleBuffer& samples)
 {
     for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
+        silences_[antenna].scan(samples.at(antenna, done_), samples.end() - done_);
         std::vector<ToneTracker>& tones = antennas_[antenna];
         for (int64_t chunk = done_ - done_ % chunk_len_; chunk < samples.end() && !tones.empty();
              chunk += chunk_len_) {
-            const int64_t from = std::max(chunk, done_);
-            const int64_t to = std::min(chunk + chunk_len_, samples.end());
+            const Span fresh{std::max(chunk, done_), std::min(chunk + chunk_len_, samples.end())};
             gr_complex* values = samples.at(antenna, chunk);
             for (const ToneTracker& tone : tones)
-                subtract(tone.prediction(), from - chunk, to - chunk, values);
-            if (to == chunk + chunk_len_)
-                advance(antenna, chunk, values);
+                subtract(tone.prediction(), antenna, chunk, fresh, values);
+            if (fresh.end == chunk + chunk_len_)
+                advance_all(antenna, chunk, values);
         }
     }
     done_ = samples.end();
 }
 
-void ToneCanceller::advance(size_t antenna, int64_t chunk, const gr_complex* residual)
+/// Both `values` and `to` start with the chunk.
+void ToneCanceller::subtract(
+    const Samples& values, size_t antenna, int64_t chunk, Span part, gr_complex* to) const
+{
+    silences_[antenna].for_each_live(part, [&](Span live) {
+        kernels::subtract(&values[live.begin - chunk], live.size(), to + (live.begin - chunk));
+    });
+}
+
+/// Silence is no sign that a tone has gone: it will be there when the squelch opens again.
+std::optional<ToneTracker::Correction> ToneCanceller::advance(
+    ToneTracker& tone, size_t antenna, int64_t chunk, const gr_complex* residual, bool wanted) const
+{
+    const Span whole{chunk, chunk + chunk_len_};
+    const Span live = silences_[antenna].latest_live(whole);
+    if (live.size() == whole.size())
+        return tone.advance(residual, wanted, 1);
+    if (live.end < whole.end) {
+        tone.coast();
+        return std::nullopt;
+    }
+    const auto count = static_cast<float>(live.size());
+    Samples filled(residual, residual + chunk_len_);
+    const auto first_live = filled.begin() + (live.begin - chunk);
+    std::fill(filled.begin(), first_live, std::reduce(first_live, filled.end()) / count);
+    filled.resize(filled.size() + kernels::overhang);
+    return tone.advance(filled.data(), true, count / static_cast<double>(chunk_len_));
+}
+
+void ToneCanceller::advance_all(size_t antenna, int64_t chunk, const gr_complex* residual)
 {
     // Tones that lie close must not both take the same jump for theirs.
     Samples amended;
     for (ToneTracker& tone : antennas_[antenna]) {
-        if (auto correction = tone.advance(residual, false)) {
+        if (auto correction = advance(tone, antenna, chunk, residual, false)) {
             amended = Samples(residual, residual + chunk_len_);
-            subtract(correction->values, correction->first, chunk_len_, amended.data());
+            amend({antenna, chunk, *correction}, amended.data());
             amended.resize(amended.size() + kernels::overhang);
             residual = amended.data();
             amendments_.push_back({antenna, chunk, std::move(*correction)});
         }
     }
+}
+
+void ToneCanceller::amend(const Amendment& amendment, gr_complex* values) const
+{
+    const auto& [antenna, chunk, correction] = amendment;
+    const Span part{chunk + static_cast<int64_t>(correction.first), chunk + chunk_len_};
+    subtract(correction.values, antenna, chunk, part, values);
+}
+
+bool ToneCanceller::will_amend(Span span) const
+{
+    return std::any_of(amendments_.begin(), amendments_.end(), [&](const Amendment& amendment) {
+        return amendment.chunk + chunk_len_ > span.begin &&
+               amendment.chunk + chunk_len_ <= span.end;
+    });
 }
 
 int64_t ToneCanceller::first_needed(const SampleBuffer& samples) const
@@ -88,17 +129,22 @@ double ToneCanceller::rounding_power() const
 bool ToneCanceller::look(SampleBuffer& samples, bool closely, bool has_ended)
 {
     bool has_changed = !amendments_.empty();
-    for (const auto& [antenna, chunk, correction] : std::exchange(amendments_, {}))
-        subtract(correction.values, correction.first, chunk_len_, samples.at(antenna, chunk));
+    for (const Amendment& amendment : std::exchange(amendments_, {}))
+        amend(amendment, samples.at(amendment.antenna, amendment.chunk));
 
     const size_t symbols = samples.end() / sps_;
     const bool is_young = symbols <= close_look_symbols;
-    const size_t count = std::min(size_t{1} << floor_log2(symbols),
-                                  closely || is_young ? close_look_symbols : quick_look_symbols);
-    const size_t rounds = count > ToneTracker::chunk_symbols ? most_tones : 0;
     for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
+        silences_[antenna].forget_before(first_needed(samples));
+        const Span live = silences_[antenna].latest_live({first_needed(samples), samples.end()});
+        if (live.size() < 2 * static_cast<size_t>(chunk_len_))
+            continue;
+        const size_t count =
+            std::min(size_t{1} << floor_log2(live.size() / sps_),
+                     closely || is_young ? close_look_symbols : quick_look_symbols);
+        const Span window{live.end - static_cast<int64_t>(count * sps_), live.end};
         // A strong tone may have hidden a weak one.
-        for (size_t round = 0; round < rounds && add_tones(samples, antenna, count * sps_); ++round)
+        for (size_t round = 0; round < most_tones && add_tones(samples, antenna, window); ++round)
             has_changed = true;
     }
     if (!has_ended)
@@ -106,7 +152,7 @@ bool ToneCanceller::look(SampleBuffer& samples, bool closely, bool has_ended)
     return has_changed;
 }
 
-bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, size_t count)
+bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, Span window)
 {
     std::vector<ToneTracker>& tones = antennas_[antenna];
     tones.erase(std::remove_if(tones.begin(), tones.end(), std::mem_fn(&ToneTracker::has_ended)),
@@ -114,8 +160,7 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, size_t coun
     std::sort(tones.begin(), tones.end(),
               [](const ToneTracker& a, const ToneTracker& b) { return a.power() > b.power(); });
     std::vector<ToneTracker> found;
-    for (const Tone& tone :
-         find_tones(samples.at(antenna, samples.end() - static_cast<int64_t>(count)), count)) {
+    for (const Tone& tone : find_tones(samples.at(antenna, window.begin), window.size())) {
         if (!tones.empty() && tone.power < rounding_share * tones.front().power())
             break;
         if (tones.size() + found.size() == most_tones) {
@@ -131,12 +176,12 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, size_t coun
     // Here each chunk is at hand, so it gains from its own correction.
     for (int64_t chunk = first_needed(samples); chunk < samples.end(); chunk += chunk_len_) {
         gr_complex* values = samples.at(antenna, chunk);
-        const int64_t length = std::min(chunk_len_, samples.end() - chunk);
+        const Span held{chunk, std::min(chunk + chunk_len_, samples.end())};
         for (const ToneTracker& tone : found)
-            subtract(tone.prediction(), 0, length, values);
-        for (size_t n = 0; n < found.size() && length == chunk_len_; ++n)
-            if (const auto correction = found[n].advance(values, true))
-                subtract(correction->values, correction->first, length, values);
+            subtract(tone.prediction(), antenna, chunk, held, values);
+        for (size_t n = 0; n < found.size() && held.end == chunk + chunk_len_; ++n)
+            if (auto correction = advance(found[n], antenna, chunk, values, true))
+                amend({antenna, chunk, std::move(*correction)}, values);
     }
     tones.insert(tones.end(), found.begin(), found.end());
     return true;

@@ -2,13 +2,13 @@
 // tuning has moved.
 #pragma once
 
-#include "dsp/sample_buffer.h"
+#include "dsp/silences.h"
 #include "dsp/tone_tracker.h"
 
 namespace gr::noncoherent {
 
 /// Known tones come off each sample as it arrives, so there is no delay. New ones are looked for
-/// now and then, and are taken off the samples that came before too.
+/// now and then, and are taken off the samples that came before too. Silence stays as it is.
 class ToneCanceller
 {
 public:
@@ -23,6 +23,8 @@ public:
     /// longer. If the stream `has_ended`, it need not be due.
     bool look(SampleBuffer& samples, bool closely, bool has_ended);
 
+    /// Whether the next look will change a chunk that reaches into `span` and ends within it.
+    bool will_amend(Span span) const;
     /// The earliest sample that a look may change.
     int64_t first_needed(const SampleBuffer& samples) const;
     /// Up to this power, what is left of the tones is the error of their arithmetic.
@@ -36,12 +38,21 @@ private:
         ToneTracker::Correction correction;
     };
 
-    void advance(size_t antenna, int64_t chunk, const gr_complex* residual);
-    bool add_tones(SampleBuffer& samples, size_t antenna, size_t count);
+    void
+    subtract(const Samples& values, size_t antenna, int64_t chunk, Span part, gr_complex* to) const;
+    std::optional<ToneTracker::Correction> advance(ToneTracker& tone,
+                                                   size_t antenna,
+                                                   int64_t chunk,
+                                                   const gr_complex* residual,
+                                                   bool wanted) const;
+    void advance_all(size_t antenna, int64_t chunk, const gr_complex* residual);
+    void amend(const Amendment& amendment, gr_complex* values) const;
+    bool add_tones(SampleBuffer& samples, size_t antenna, Span window);
 
     size_t sps_;
     int64_t chunk_len_;
     std::vector<std::vector<ToneTracker>> antennas_;
+    std::vector<Silences> silences_;
     std::vector<Amendment> amendments_;
     int64_t done_ = 0;
     int64_t next_look_;

@@ -40,11 +40,21 @@ bool ToneTracker::has_ended() const
     return absent_chunks_ > longest_pause_chunks;
 }
 
-std::optional<ToneTracker::Correction> ToneTracker::advance(const gr_complex* residual, bool wanted)
+void ToneTracker::coast()
+{
+    // A slope is right only for a chunk or two.
+    for (KalmanFilter& part : parts_)
+        part.rate = 0;
+    predict();
+}
+
+std::optional<ToneTracker::Correction>
+ToneTracker::advance(const gr_complex* residual, bool wanted, double live_share)
 {
     // Times its variance. Noise passes that in one chunk of 100,000.
     constexpr double least_jump = 12;
     Innovation innovation = measure(residual);
+    innovation = {innovation.value / live_share, innovation.variance / square(live_share)};
     const gr_complexd before(parts_[0].value, parts_[1].value);
     const bool has_jumped =
         !is_new_ &&

@@ -29,8 +29,11 @@ public:
     bool has_ended() const;
 
     /// Learns from a chunk that has had the prediction taken off, and moves on to the next. A
-    /// correction is worked out after a jump, or if it is `wanted`.
-    std::optional<Correction> advance(const gr_complex* residual, bool wanted);
+    /// correction is worked out after a jump, or if it is `wanted`. Only the `live_share` of the
+    /// chunk had the tone in it, and the rest holds the mean of that.
+    std::optional<Correction> advance(const gr_complex* residual, bool wanted, double live_share);
+    /// Moves on over a chunk that says nothing of the tone.
+    void coast();
 
 private:
     struct Innovation {

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from .packages import how_to_install, is_conda
+
 BUILD: dict[str, str] = json.loads(Path(__file__).with_name("build.json").read_text())
 PACKAGE = Path(__file__).parent.parent / "gnuradio" / "noncoherent"
 
@@ -55,6 +57,8 @@ def check_interpreter() -> Finding:
         f"environment with `{BUILD['interpreter']} -m venv --system-site-packages DIR`, and "
         "install there"
     )
+    if Path(BUILD["interpreter"]).parent.with_name("conda-meta").is_dir():
+        cure = f"activate the conda environment that holds {BUILD['interpreter']}"
     if version != BUILD["python"]:
         return Finding("interpreter", f"{name}; the module was built for {BUILD['python']}", cure)
     if _gnuradio_extension() is None:
@@ -65,7 +69,7 @@ def check_interpreter() -> Finding:
 def check_numpy() -> Finding:
     present, version = probe("import numpy; print(numpy.__version__)")
     if not present:
-        return Finding("NumPy", version, "`apt-get install --reinstall python3-numpy`")
+        return Finding("NumPy", version, how_to_install("numpy", again=True))
     major, built_for = (text.partition(".")[0] for text in (version, BUILD["numpy"]))
     if built_for not in ("", major) and not probe("from gnuradio import gr")[0]:
         requirement = f"numpy<{int(built_for) + 1},>={built_for}"
@@ -85,11 +89,13 @@ def check_pybind11() -> Finding:
         for path in (next(PACKAGE.glob("_native.*so"), None), _gnuradio_extension())
     )
     if ours and theirs and ours != theirs:
+        # In conda's environments pip would remove the right one.
+        removal = "" if is_conda() else "`pip uninstall pybind11`, "
         return Finding(
             "pybind11",
             f"the module has {BUILD['pybind11']} ({ours}), but GNU Radio has {theirs}",
-            "build again with GNU Radio's own pybind11 and compiler: `pip uninstall pybind11`, "
-            "install pybind11-dev, delete the build folder, and install the module once more",
+            f"build again with GNU Radio's own pybind11 and compiler: {removal}"
+            f"{how_to_install('pybind11')}, delete the build folder, and install the module again",
         )
     return Finding("pybind11", f"{BUILD['pybind11']}, matching GNU Radio's")
 
@@ -100,7 +106,7 @@ def check_gnuradio() -> Finding:
         return Finding(
             "GNU Radio",
             version,
-            "install GNU Radio 3.10 again: `apt-get install --reinstall gnuradio`",
+            how_to_install("GNU Radio", again=True),
         )
     # Its libraries take a new name with each third number.
     if re.findall(r"\d+", version)[:3] != re.findall(r"\d+", BUILD["gnuradio"])[:3]:

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from .checks import BUILD, PACKAGE, Finding, probe
+from .packages import how_to_install
 
 _DEFINITIONS = PACKAGE / "grc"
 _BLOCK_PATHS = """
@@ -23,7 +24,7 @@ def check_companion() -> Finding:
     try:
         folders = _block_paths()
     except OSError as error:
-        return Finding("GRC", str(error), "install gnuradio, which has it", vital=False)
+        return Finding("GRC", str(error), how_to_install("GNU Radio Companion"), vital=False)
     ours = {path.name: path.read_bytes() for path in _DEFINITIONS.iterdir()}
     found = [path for folder in folders for path in folder.rglob("noncoherent_*.block.yml")]
     if not found:

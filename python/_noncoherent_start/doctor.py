@@ -11,6 +11,7 @@ from importlib.util import find_spec
 
 from .checks import BEFORE_IMPORT, Finding, probe
 from .companion import check_companion, link_companion
+from .packages import how_to_install
 
 _LIBRARIES = ("click", "rich", "scipy", "matplotlib", "soundfile")
 _LOOPBACK = """
@@ -25,19 +26,13 @@ _DRIVERS = [
     (
         "gr-uhd",
         "from gnuradio import uhd; print(uhd.get_version_string())",
-        "gnuradio",
         "send and receive on USRPs",
     ),
-    ("pyuhd", "import uhd; print('present')", "python3-uhd", "measure"),
-    (
-        "gr-soapy",
-        "from gnuradio import soapy; print('present')",
-        "gnuradio and your radio's soapysdr-module",
-        "other radios",
-    ),
+    ("pyuhd", "import uhd; print('present')", "measure on one USRP"),
+    ("gr-soapy", "from gnuradio import soapy; print('present')", "other radios"),
 ]
-# What the messages about radios tell the user to run, and the package of each.
-_RADIO_TOOLS = {"uhd_find_devices": "uhd-host", "SoapySDRUtil": "soapysdr-tools"}
+# What the messages about radios tell the user to run.
+_RADIO_TOOLS = ("uhd_find_devices", "SoapySDRUtil")
 
 
 def main(arguments: list[str]) -> int:
@@ -86,17 +81,17 @@ def _examine(link: bool) -> Iterator[Finding]:
 
     missing = [name for name in _LIBRARIES if find_spec(name) is None]
     if missing:
-        cure = f"`apt-get install {' '.join(f'python3-{name}' for name in missing)}`"
+        cure = how_to_install(*missing)
         yield Finding("libraries", f"the command lacks {', '.join(missing)}", cure)
     else:
         yield Finding("libraries", ", ".join(_LIBRARIES))
     if link:
         link_companion()
     yield check_companion()
-    for name, code, package, purpose in _DRIVERS:
+    for name, code, purpose in _DRIVERS:
         works, answer = probe(code)
         yield Finding(
-            name, answer, "" if works else f"for {purpose}, install {package}", vital=False
+            name, answer, "" if works else f"for {purpose}, {how_to_install(name)}", vital=False
         )
     yield _radio_tools()
 
@@ -105,7 +100,7 @@ def _radio_tools() -> Finding:
     missing = [tool for tool in _RADIO_TOOLS if shutil.which(tool) is None]
     if not missing:
         return Finding("radio tools", ", ".join(_RADIO_TOOLS))
-    cure = f"to find radios, `apt-get install {' '.join(_RADIO_TOOLS[tool] for tool in missing)}`"
+    cure = f"to find radios, {how_to_install(*missing)}"
     return Finding("radio tools", f"no {' or '.join(missing)}", cure, vital=False)
 
 

@@ -1,6 +1,8 @@
 """What every layer shares."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -38,3 +40,28 @@ Progress = Callable[[int, int | None], None]
 
 # Whatever waits looks this often whether it has been asked to stop.
 POLL_SECONDS = 0.1
+# What is under way when that is asked gets so long to finish.
+GRACE_SECONDS = 1
+
+
+def never() -> bool:
+    """The `is_stopped` of a job that nobody stops."""
+    return False
+
+
+class Overdue:
+    """Says whether a stop was asked for more than the grace ago. It must be called often."""
+
+    def __init__(self, is_stopped: Callable[[], bool]) -> None:
+        self._is_stopped, self._deadline = is_stopped, math.inf
+
+    def __call__(self) -> bool:
+        if self._is_stopped():
+            self._deadline = min(self._deadline, time.monotonic() + GRACE_SECONDS)
+        return time.monotonic() > self._deadline
+
+
+def with_result(failure: OSError, result: object) -> OSError:
+    """For a job that fails on the way, and has something to report even so."""
+    vars(failure)["result"] = result
+    return failure

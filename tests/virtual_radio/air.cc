@@ -42,7 +42,7 @@ void Air::put(Piece piece)
 {
     const std::lock_guard lock(mutex_);
     if (path_.empty()) {
-        constexpr size_t most_unheard = 10000;
+        constexpr size_t most_unheard = 40000;
         if (waiting_.size() < most_unheard)
             waiting_.push_back(std::move(piece));
         return;
@@ -80,8 +80,10 @@ std::optional<Piece> Air::take()
 
 Radio::Radio(const Arguments& given)
     : arguments(given),
+      slack(given.number("slack", given.text("ether").empty() ? 2 : 0)),
       air_(given.text("air")),
       path_(given.number("delay", 23.4), given.number("ppm", 20)),
+      fails_at_(clock.to_host(0) + given.number("fails_after", never)),
       overflow_is_due_(!given.text("overflow_at").empty()),
       engine_(static_cast<unsigned>(given.number("seed", 1)))
 {
@@ -106,8 +108,10 @@ void Radio::transmit(const std::vector<const Sample*>& buffers,
         air_.put(std::move(piece));
 }
 
-void Radio::start_receiving(double time)
+void Radio::start_receiving(double time, double buffer)
 {
+    rx_buffer_ = arguments.number("rx_buffer", buffer);
+    excused_ = 0;
     rx_start_ = time;
     received_ = converted_ = 0;
 }
@@ -115,22 +119,22 @@ void Radio::start_receiving(double time)
 Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t count, double timeout)
 {
     Reception reception{0, rx_start_ + static_cast<double>(converted_) / rx.rate};
-    if (!clock.wait_until(rx_start_ + static_cast<double>(received_ + count) / rx.rate, timeout))
+    const double due = rx_start_ + static_cast<double>(received_ + count) / rx.rate;
+    if (!clock.wait_until(has_failed() ? never : due, timeout))
         return reception;
 
     const double gain = rx.gain - max_gain / 2;
+    const double folded_db = 10 * std::log10(std::max(rx.bandwidth / rx.rate, 1.0));
     const bool dc_is_in_band = std::abs(rx.lo_offset) < rx.rate / 2;
     levels_ = {amplitude(gain - arguments.number("loss", 20)),
-               amplitude(gain + arguments.number("noise", -50) - 3.0103),
+               amplitude(gain + arguments.number("noise", -50) - 3.0103 + folded_db),
                dc_is_in_band ? amplitude(arguments.number("dc", -20) - (rx.dc_correction ? 40 : 0))
                              : 0,
                arguments.number("cfo", 2000)};
-    const auto overflow_at = static_cast<uint64_t>(arguments.number("overflow_at", 0));
-    if (overflow_is_due_ && heard_ >= overflow_at) {
-        overflow_is_due_ = false;
-        const auto lost = static_cast<uint64_t>(arguments.number("overflow_len", 5000));
+    if (const uint64_t lost = due_overflow(); lost > 0) {
         for (uint64_t n = 0; n < lost; ++n, ++received_)
-            next_on_air();
+            if (!ether_)
+                next_on_air();
         converted_ += lost;
         reception.overflowed = true;
         return reception;
@@ -144,6 +148,18 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
             buffers[channel][reception.count] = frame[channel];
     }
     return reception;
+}
+
+uint64_t Radio::due_overflow()
+{
+    if (overflow_is_due_ && static_cast<double>(heard_) >= arguments.number("overflow_at", 0)) {
+        overflow_is_due_ = false;
+        return static_cast<uint64_t>(arguments.number("overflow_len", 5000));
+    }
+    const double behind = lag();
+    excused_ = std::clamp(behind, 0.0, excused_);
+    const double unread = (behind - excused_ - slack) * rx.rate;
+    return unread > rx_buffer_ ? static_cast<uint64_t>(unread) : 0;
 }
 
 void Radio::listen(size_t count)
@@ -160,6 +176,7 @@ void Radio::listen(size_t count)
         constexpr double patience = 1;
         if (is_awaited || (playing_.label.continues != 0 && clock.now() < last_heard_ + patience)) {
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            excused_ = std::max(lag(), 0.0);
             return;
         }
     } else {

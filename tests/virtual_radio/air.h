@@ -63,6 +63,8 @@ struct Tuning {
     std::atomic<double> lo_offset = 0;
     std::atomic<double> gain = 0;
     std::atomic<bool> dc_correction = false;
+    /// Of the analogue filter. All noise within it folds into the samples.
+    std::atomic<double> bandwidth = 0;
 };
 
 /// A run of samples on its way.
@@ -120,11 +122,17 @@ public:
         double time = 0;
         bool overflowed = false;
     };
-    void start_receiving(double time);
+    /// It holds `buffer` samples that have not been read, and then overflows.
+    void start_receiving(double time, double buffer);
     /// Waits for the clock, as a converter would.
     Reception receive(const std::vector<Sample*>& buffers, size_t count, double timeout);
 
+    /// As if its cable had been pulled: it neither takes nor gives samples.
+    bool has_failed() const { return clock.to_host(clock.now()) > fails_at_; }
+
     const Arguments arguments;
+    /// How far a busy host may fall behind before it counts. Real radios allow nothing.
+    const double slack;
     Clock clock;
     Tuning tx;
     Tuning rx;
@@ -132,6 +140,13 @@ public:
 private:
     static constexpr double never = std::numeric_limits<double>::infinity();
 
+    /// Seconds of samples that have not been read.
+    double lag() const
+    {
+        return clock.now() - rx_start_ - static_cast<double>(received_) / rx.rate;
+    }
+    /// The samples that an overflow takes now, if one does.
+    uint64_t due_overflow();
     /// Gives the path up to `count` samples of the air.
     void listen(size_t count);
     std::vector<Frame> from_ether(size_t count) const;
@@ -147,6 +162,10 @@ private:
     size_t played_ = 0;
     double last_heard_ = 0;
     double rx_start_ = 0;
+    double rx_buffer_ = 0;
+    /// Seconds that the receiver is behind only because it has waited for its transmitter.
+    double excused_ = 0;
+    double fails_at_;
     /// Samples of the air that have passed, and those that the converter has made of them.
     uint64_t received_ = 0;
     uint64_t converted_ = 0;

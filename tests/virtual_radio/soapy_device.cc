@@ -13,6 +13,9 @@
 namespace virtual_radio {
 namespace {
 
+/// The 15 buffers of the HackRF's and the RTL-SDR's drivers.
+constexpr double receive_buffer = 15 * 131072;
+
 class Device final : public SoapySDR::Device
 {
 public:
@@ -21,6 +24,7 @@ public:
           radio_(open(arguments)),
           underflow_is_due_(arguments.number("underflow", 0) > 0)
     {
+        radio_->rx.bandwidth = habits_.bandwidth;
     }
 
     std::string getDriverKey() const override { return "virtual"; }
@@ -45,19 +49,52 @@ public:
     SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{70e6, 6e9}}; }
     void setFrequency(int direction, size_t, double hertz, const SoapySDR::Kwargs&) override
     {
-        tuning(direction).frequency = std::clamp(hertz, 70e6, 6e9);
+        const bool echoes = habits_.highest_frequency > 0;
+        tuning(direction).frequency =
+            std::clamp(hertz, 70e6, echoes ? habits_.highest_frequency : 6e9);
+        told_frequencies_.at(direction) = echoes ? hertz : tuning(direction).frequency.load();
     }
     double getFrequency(int direction, size_t) const override
     {
-        return tuning(direction).frequency;
+        return told_frequencies_.at(direction);
     }
 
-    SoapySDR::Range getGainRange(int, size_t) const override { return {0, max_gain}; }
+    SoapySDR::RangeList getBandwidthRange(int, size_t) const override { return {{1.5e6, 28e6}}; }
+    void setBandwidth(int direction, size_t, double hertz) override
+    {
+        tuning(direction).bandwidth = hertz;
+    }
+
+    SoapySDR::Range getGainRange(int direction, size_t) const override
+    {
+        return {0, has_stages(direction) ? 116 : max_gain};
+    }
     bool hasGainMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
     /// As an RTL-SDR does.
     void setGainMode(int direction, size_t, bool) override { tuning(direction).gain = 0; }
-    void setGain(int direction, size_t, double gain) override { tuning(direction).gain = gain; }
-    double getGain(int direction, size_t) const override { return tuning(direction).gain; }
+    void setGain(int direction, size_t, double gain) override
+    {
+        told_gains_.at(direction) = gain;
+        tuning(direction).gain = habits_.gain_is_reduction ? max_gain - gain : gain;
+        if (has_stages(direction)) {
+            const int amplifier = gain > 51 ? 14 : 0;
+            const int vga = (static_cast<int>(gain) - amplifier) / 6 * 2;
+            const int lna = static_cast<int>(gain) - amplifier - vga;
+            stages_ = {{"LNA", lna}, {"AMP", amplifier}, {"VGA", vga}};
+            // Less what makes the default gain that of the other virtual radios.
+            tuning(direction).gain = amplifier + vga + lna - lna % 8 - 22;
+        }
+    }
+    double getGain(int direction, size_t) const override { return told_gains_.at(direction); }
+    std::vector<std::string> listGains(int direction, size_t) const override
+    {
+        return has_stages(direction) ? std::vector<std::string>{"LNA", "AMP", "VGA"}
+                                     : std::vector<std::string>{};
+    }
+    double getGain(int, size_t, const std::string& stage) const override
+    {
+        return stages_.at(stage);
+    }
 
     bool hasDCOffsetMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
     void setDCOffsetMode(int direction, size_t, bool automatic) override
@@ -85,7 +122,7 @@ public:
             return static_cast<size_t>(radio_->arguments.number(key, fallback));
         };
         if (is_receiver(stream))
-            radio_->start_receiving(radio_->clock.now());
+            radio_->start_receiving(radio_->clock.now(), receive_buffer);
         else
             queue_.emplace(*radio_, streams_[SOAPY_SDR_TX].channels,
                            setting("buffer", habits_.buffer), setting("queue", habits_.queue));
@@ -130,6 +167,10 @@ public:
     {
         if (habits_.returns_underflows && std::exchange(underflow_is_due_, false))
             return SOAPY_SDR_UNDERFLOW;
+        if (radio_->has_failed()) {
+            std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
+            return 0;
+        }
         const size_t taken = queue_->write(buffers, count, static_cast<double>(timeout_us) * 1e-6);
         return taken == 0 && habits_.returns_timeouts ? SOAPY_SDR_TIMEOUT : static_cast<int>(taken);
     }
@@ -150,6 +191,11 @@ private:
         return reinterpret_cast<const Stream*>(stream) == &streams_[SOAPY_SDR_RX];
     }
 
+    bool has_stages(int direction) const
+    {
+        return habits_.has_hackrf_stages && direction == SOAPY_SDR_RX;
+    }
+
     Tuning& tuning(int direction) const
     {
         return direction == SOAPY_SDR_TX ? radio_->tx : radio_->rx;
@@ -158,6 +204,9 @@ private:
     Habits habits_;
     std::shared_ptr<Radio> radio_;
     bool underflow_is_due_;
+    std::array<double, 2> told_frequencies_{};
+    std::array<double, 2> told_gains_{};
+    std::map<std::string, double> stages_;
     std::array<Stream, 2> streams_;
     std::optional<TransmitQueue> queue_;
 };

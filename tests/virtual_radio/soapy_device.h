@@ -17,6 +17,13 @@ struct Habits {
     double buffer = 32768;
     double queue = 0;
     SoapySDR::RangeList rates{{250e3, 300e3}, {900e3, 20e6}};
+    /// The driver echoes any frequency, and the radio stops at this one.
+    double highest_frequency = 0;
+    /// The filter's width in hertz until it is set, if it does not follow the rate.
+    double bandwidth = 0;
+    bool gain_is_reduction = false;
+    /// The receiver's, which round their gain down and do not say so.
+    bool has_hackrf_stages = false;
 };
 
 SoapySDR::Device* make_soapy_device(const SoapySDR::Kwargs& arguments, const Habits& habits);

@@ -25,12 +25,22 @@ Habits hackrf()
     return habits;
 }
 
-const std::array<Driver, 5> drivers{{
-    {"hackrf", "no hackrf device matches", hackrf()},
+template <class Value>
+Habits with(Value Habits::*habit, Value value, Habits habits = {})
+{
+    habits.*habit = value;
+    return habits;
+}
+
+const std::array<Driver, 7> drivers{{
+    {"hackrf", "no hackrf device matches", with(&Habits::has_hackrf_stages, true, hackrf())},
     {"rtlsdr", "No RTL-SDR devices found!", {"O"}},
-    {"bladerf", "bladerf_open_with_devinfo() failed - No device(s) available", {"0", true, false}},
+    {"bladerf", "bladerf_open_with_devinfo() failed - No device(s) available",
+     with(&Habits::bandwidth, 28e6, {"0", true, false})},
     {"lime", "Failed to make connection with ''", {"", false, false, false, 32768, 4194304}},
-    {"plutosdr", "no device context found", {"", true, false}},
+    {"plutosdr", "no device context found", {"", false, false}},
+    {"airspy", "Unable to open AirSpy device", with(&Habits::highest_frequency, 1.8e9)},
+    {"sdrplay", "no available RSP devices found", with(&Habits::gain_is_reduction, true)},
 }};
 
 template <size_t index>
@@ -53,7 +63,10 @@ SoapySDR::Device* make(const SoapySDR::Kwargs& arguments)
 {
     if (find<index>(arguments).empty())
         throw std::runtime_error(drivers[index].when_absent);
-    return make_soapy_device(arguments, drivers[index].habits);
+    // The Pluto's driver keeps one context for the whole process.
+    static const SoapySDR::Kwargs first = arguments;
+    const bool is_pluto = drivers[index].name == std::string("plutosdr");
+    return make_soapy_device(is_pluto ? first : arguments, drivers[index].habits);
 }
 
 template <size_t index>
@@ -63,7 +76,8 @@ SoapySDR::Registry registration()
 }
 
 const std::array<SoapySDR::Registry, drivers.size()> radios{
-    registration<0>(), registration<1>(), registration<2>(), registration<3>(), registration<4>()};
+    registration<0>(), registration<1>(), registration<2>(), registration<3>(),
+    registration<4>(), registration<5>(), registration<6>()};
 
 /// It answers every search, and sorts before every radio.
 const SoapySDR::Registry sound_card(

@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <condition_variable>
+#include <thread>
 #include <utility>
 
 namespace {
@@ -22,6 +23,8 @@ using Event = uhd::async_metadata_t;
 
 constexpr double master_clock = 32e6;
 constexpr size_t packet_samples = 2040;
+/// A B200's, in each direction.
+constexpr double buffer_samples = 33000;
 
 /// A B200 moves its master clock to suit the rate that is asked for. Its range of rates follows.
 class MovingClock
@@ -89,7 +92,7 @@ public:
         : radio_(std::move(radio)),
           events_(std::move(events)),
           channel_count_(channel_count),
-          slack_(radio_->arguments.number("slack", radio_->is_on_ether() ? 0 : 2))
+          capacity_(radio_->arguments.number("buffer", buffer_samples))
     {
     }
 
@@ -109,25 +112,22 @@ public:
                 const uhd::tx_metadata_t& metadata,
                 double timeout) override
     {
-        constexpr double buffered_seconds = 0.05;
+        if (radio_->has_failed()) {
+            radio_->clock.wait_until(radio_->clock.now() + timeout, timeout);
+            return 0;
+        }
         if (count > 0 && !in_burst_)
             begin_burst(metadata);
-        if (count > 0 && !late_) {
+        for (size_t sent = 0; sent < count && !late_; sent += packet_samples) {
+            const size_t length = std::min(packet_samples, count - sent);
+            const bool continues = !metadata.end_of_burst || sent + length < count;
             radio_->promise(next_time_);
-            if (!radio_->clock.wait_until(next_time_ - buffered_seconds, timeout)) {
-                radio_->withdraw_promise();
-                return 0;
-            }
-            if (radio_->clock.now() > next_time_ + slack_ ||
-                (sent_in_burst_ > 0 && std::exchange(starve_, false)))
-                underflow();
-            std::vector<const Sample*> samples;
-            for (size_t channel = 0; channel < channel_count_; ++channel)
-                samples.push_back(static_cast<const Sample*>(buffers[channel]));
-            radio_->transmit(samples, count, next_time_, !metadata.end_of_burst, skew_);
+            const bool has_room = wait_for_room(length, timeout);
+            if (has_room)
+                send_packet(buffers, sent, length, continues);
             radio_->withdraw_promise();
-            next_time_ += static_cast<double>(count) / radio_->tx.rate;
-            sent_in_burst_ += count;
+            if (!has_room)
+                return sent;
         }
         if (metadata.end_of_burst && std::exchange(in_burst_, false) && !late_)
             events_->report(Event::EVENT_CODE_BURST_ACK, next_time_);
@@ -135,6 +135,32 @@ public:
     }
 
 private:
+    bool wait_for_room(size_t count, double timeout)
+    {
+        while (!held_.empty() && static_cast<double>(held_samples_ + count) > capacity_) {
+            if (!radio_->clock.wait_until(held_.front().first, timeout))
+                return false;
+            held_samples_ -= held_.front().second;
+            held_.pop_front();
+        }
+        return true;
+    }
+
+    void send_packet(const buffs_type& buffers, size_t first, size_t count, bool continues)
+    {
+        if (radio_->clock.now() > next_time_ + radio_->slack ||
+            (sent_in_burst_ > 0 && std::exchange(starve_, false)))
+            underflow();
+        std::vector<const Sample*> samples;
+        for (size_t channel = 0; channel < channel_count_; ++channel)
+            samples.push_back(static_cast<const Sample*>(buffers[channel]) + first);
+        radio_->transmit(samples, count, next_time_, continues, skew_);
+        next_time_ += static_cast<double>(count) / radio_->tx.rate;
+        sent_in_burst_ += count;
+        held_.emplace_back(next_time_, count);
+        held_samples_ += count;
+    }
+
     bool is_chosen(const char* fault) const
     {
         return radio_->arguments.number(fault, -1) == bursts_;
@@ -145,7 +171,7 @@ private:
         const double now = radio_->clock.now();
         const double start =
             metadata.has_time_spec ? metadata.time_spec.get_real_secs() : std::max(now, next_time_);
-        late_ = start < now - slack_ || start < next_time_ - 1e-9 || is_chosen("late_burst");
+        late_ = start < now - radio_->slack || start < next_time_ - 1e-9 || is_chosen("late_burst");
         if (late_)
             events_->report(Event::EVENT_CODE_TIME_ERROR, now);
         else
@@ -162,15 +188,17 @@ private:
     {
         const std::vector<Sample> gap(777);
         radio_->transmit({gap.data()}, gap.size(), next_time_, true);
-        next_time_ = std::max(next_time_, radio_->clock.now() - slack_);
+        next_time_ = std::max(next_time_, radio_->clock.now() - radio_->slack);
         events_->report(Event::EVENT_CODE_UNDERFLOW, next_time_);
     }
 
     std::shared_ptr<Radio> radio_;
     std::shared_ptr<Events> events_;
     size_t channel_count_;
-    /// How far a busy host may fall behind before it counts. Real radios allow nothing.
-    double slack_;
+    double capacity_;
+    /// The packets in its buffer: when each will have left, and its samples.
+    std::deque<std::pair<double, size_t>> held_;
+    size_t held_samples_ = 0;
     int bursts_ = 0;
     bool in_burst_ = false;
     bool late_ = false;
@@ -204,7 +232,8 @@ public:
         if (command.stream_now && channel_count_ > 1)
             throw uhd::runtime_error("several channels cannot be aligned without a start time");
         radio_->start_receiving(command.stream_now ? radio_->clock.now()
-                                                   : command.time_spec.get_real_secs());
+                                                   : command.time_spec.get_real_secs(),
+                                buffer_samples);
         remaining_ = command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS
                          ? SIZE_MAX
                          : command.num_samps;
@@ -401,6 +430,7 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint)
 {
     if (hint.get("type", "") != "virtual_usrp" || hint.get("serial", "virtual") != "virtual")
         return {};
+    std::this_thread::sleep_for(std::chrono::duration<double>(hint.cast<double>("opens_in", 0)));
     return {hint};
 }
 

@@ -13,8 +13,13 @@ public:
     using sptr = std::shared_ptr<packet_tx>;
 
     /// Bursts carry a length tag of this name or, if it is empty, "tx_sob" and "tx_eob".
-    /// A `peak` above 0 scales each burst so that its largest I or Q is that.
-    static sptr make(const Link::sptr& link, const std::string& length_tag = "", double peak = 0);
+    /// A `peak` above 0 scales each burst so that its largest I or Q is that. `lead_in` samples
+    /// of filler go before each burst that follows a pause, as all do that have a length tag or a
+    /// "tx_time".
+    static sptr make(const Link::sptr& link,
+                     const std::string& length_tag = "",
+                     double peak = 0,
+                     int lead_in = 0);
 
     /// From the next burst on. It must have as many antennas.
     virtual void set_link(const Link::sptr& link) = 0;

@@ -1,7 +1,6 @@
 """The ``noncoherent`` command."""
 
 import logging
-import signal
 import sys
 from typing import Any
 
@@ -10,20 +9,26 @@ from gnuradio import gr
 
 from .._base import log
 from .._native import version
+from .._text.printable import printable
 from .ber import ber
 from .dpsk import dpsk
 from .figures import figures
+from .interrupt import abort_on_signals, stop
 from .loopback import loopback
 from .measure import measure
 from .monitor import monitor
 from .progress import say
 from .receive import receive
 from .send import send
+from .standard_streams import replace_standard_streams
 from .tunnel import tunnel
 
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+    def __init__(self, message: str) -> None:
+        super().__init__(printable(message, keep="\n"))
 
 
 class _ToStandardError(logging.Handler):
@@ -37,6 +42,9 @@ class _Commands(click.Group):
         """Turns every refusal of a setting or a file into one line and status 2."""
         try:
             return super().invoke(ctx)
+        except click.ClickException as error:
+            error.message = printable(error.message, keep="\n")
+            raise
         except BrokenPipeError:
             raise  # click ends quietly on this
         except OSError as error:
@@ -55,7 +63,8 @@ def main() -> None:
 
     Exit status: 0 success, 1 data not wholly recovered, 2 bad usage or input.
     """
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    abort_on_signals()
+    replace_standard_streams(stop.is_set)
     log.addHandler(_ToStandardError())
     log.setLevel(logging.INFO)
     # GNU Radio's notes read like faults, such as that a new user has no preferences yet.

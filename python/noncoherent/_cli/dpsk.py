@@ -8,6 +8,8 @@ from .._base import log
 from .._io.options import RadioOptions
 from .._io.streams import Source
 from .._transport.dpsk_frames import Frame, Signal, frame_receiver
+from .._transport.timeout import Timeout
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
 from .radio_options import format_option, radio_options
@@ -74,13 +76,16 @@ def dpsk(
     SOURCE is a recording of audio or of I and Q, - for standard input, uhd:ARGS or soapy:ARGS.
     """
     signal, tally = Signal(baud, framing, int(order), window, repair), _Tally()
-    with (
-        native_output_to_stderr(),
-        frame_receiver(origin, format_name, radio, signal, carrier) as (source, decoder, frames),
-    ):
-        for frame in frames:
-            click.echo(_as_json(frame) if as_json else _as_text(frame))
-            tally.add(frame)
+    with native_output_to_stderr(), stop_on_signals() as stop:
+        time_limit = Timeout.until(stop.is_set)
+        opening = frame_receiver(origin, format_name, radio, signal, carrier, time_limit)
+        with opening as (source, decoder, frames):
+            for frame in frames:
+                click.echo(_as_json(frame) if as_json else _as_text(frame))
+                tally.add(frame)
+    if time_limit.fault:
+        log.info("%s", tally)
+        raise time_limit.fault
     if not tally.frames:
         advice = _advice(decoder.carrier_seen(), signal) + _format_advice(source)
         log.warning("no frame was found%s", advice)
@@ -122,7 +127,7 @@ class _Tally:
             self._ends[1:] = [frame]
 
     def __str__(self) -> str:
-        text = f"{self.frames} frame{'s' * (self.frames > 1)}"
+        text = f"{self.frames} frame{'s' * (self.frames != 1)}"
         if self._repaired:
             text += f", {self._repaired} repaired"
         if not self._ends:

@@ -8,6 +8,7 @@ import click
 
 from .._native import Link, most_antennas
 from .._transport.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import (
     OUTPUT,
@@ -94,6 +95,8 @@ def loopback(
         link, ebn0, dc, cfo, seed, background, rx_antennas, doppler, format_name
     )
     destination = None if output is None else to_destination(output)
-    with native_output_to_stderr(), progress_bar("sending") as bar:
-        result = loop_file(file, destination, link, repair, conditions, bar, bar.set_status)
+    with native_output_to_stderr(), stop_on_signals() as stop, progress_bar("sending") as bar:
+        result = loop_file(
+            file, destination, link, repair, conditions, bar, bar.set_status, stop.is_set
+        )
     report(result, output, as_json)

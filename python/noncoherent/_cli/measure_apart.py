@@ -20,7 +20,8 @@ from .._measure.scoring import Point
 from .._measure.sending_end import Signal, send_rounds
 from .._transport.timeout import Timeout
 from . import measure_loop
-from .interrupt import stop_on_ctrl_c
+from .failures import reported_on_failure
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .progress import progress_bar
 
@@ -46,18 +47,23 @@ def send(
     **_others: Any,
 ) -> None:
     plan, signal = Plan(modems, length, seed), Signal(levels, bursts, cfo, peak)
+
+    def report(rounds: int) -> None:
+        sent = [str(modem) for modem in plan.waveforms.values()]
+        result = {"version": 1, "modems": sent, "levels_db": sorted(set(levels)), "bursts": rounds}
+        lines = [f"modem    {modem}" for modem in sent]
+        lines.append(f"bursts   {rounds} of each, at each of {len(set(levels))} levels")
+        click.echo(json.dumps(result) if as_json else "\n".join(lines), err=target == "-")
+
     with (
+        reported_on_failure(report),
         native_output_to_stderr() if is_radio(target) else nullcontext(),
-        stop_on_ctrl_c() as stop,
+        stop_on_signals() as stop,
         progress_bar("sending") as progress,
     ):
         sps = link_settings.get("sps")
         rounds = send_rounds(target, format_name, plan, signal, radio, sps, stop, progress)
-    sent = [str(modem) for modem in plan.waveforms.values()]
-    result = {"version": 1, "modems": sent, "levels_db": sorted(set(levels)), "bursts": rounds}
-    lines = [f"modem    {modem}" for modem in sent]
-    lines.append(f"bursts   {rounds} of each, at each of {len(set(levels))} levels")
-    click.echo(json.dumps(result) if as_json else "\n".join(lines), err=target == "-")
+    report(rounds)
     if rounds < bursts:
         raise click.exceptions.Exit(1)
 
@@ -85,7 +91,7 @@ def receive(
     sps = link_settings.get("sps")
     if is_radio(origin):
         channels = channels or min(Plan(modems, length, seed).tx_antennas, 2)
-    with stop_on_ctrl_c() as stop:
+    with stop_on_signals() as stop:
         patience = Timeout(timeout, is_radio(origin), stop.is_set)
         with (
             native_output_to_stderr() if is_radio(origin) else nullcontext(),

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._base import log
+from .._base import log, with_result
 from .._io.options import RadioOptions
 from .._io.output import csv_text, write_atomically
 from .._io.recordings import Recorder
 from .._io.streams import Source
 from .._text.links import link_fields, show_link
-from .interrupt import stop_on_ctrl_c
+from .failures import reported_on_failure
+from .interrupt import stop_on_signals
 
 if TYPE_CHECKING:  # they import SciPy, which the other commands are spared
     from .._measure.replay import Replay
@@ -67,7 +68,10 @@ def run(
             "the packet link takes DC and offset out before the modem sees them. To compare how "
             "modems tolerate them, use measure --to and measure --from"
         )
-    with measurement.recording(save) if save else nullcontext() as recorder:
+    with (
+        reported_on_failure(lambda result: _write(result, outputs)),
+        measurement.recording(save) if save else nullcontext() as recorder,
+    ):
         result = _collect(measurement, packets, recorder, outputs.as_json)
     _report(result, outputs, is_from_lowest_gain=tx_gains is None)
 
@@ -82,26 +86,39 @@ def replay(source: Source, outputs: Outputs, size: int | None) -> None:
 def _collect(
     measurement: "Measurement | Replay", packets: int, recorder: Recorder | None, as_json: bool
 ) -> dict[str, Any]:
-    quiet, points = measurement.quiet(recorder), []
-    if not as_json:
-        _show_front_end(quiet.summary())
-    with stop_on_ctrl_c() as stop:
-        for point in measurement.points(quiet, packets, recorder, stop):
-            points.append(point)
-            if not as_json:
-                click.echo("".join(f"{_cell(key, point[key]):>11}" for key in _COLUMNS))
-    return {"version": 1, **link_fields(measurement.link), **quiet.summary(), "points": points}
+    with stop_on_signals() as stop:
+        quiet, points = measurement.quiet(recorder), list[dict[str, Any]]()
+        result = {
+            "version": 1,
+            **link_fields(measurement.link),
+            **quiet.summary(),
+            "points": points,
+        }
+        if not as_json:
+            _show_front_end(quiet.summary())
+        try:
+            for point in measurement.points(quiet, packets, recorder, stop):
+                points.append(point)
+                if not as_json:
+                    click.echo("".join(f"{_cell(key, point[key]):>11}" for key in _COLUMNS))
+        except ConnectionError as failure:
+            raise with_result(failure, result) from None
+    return result
 
 
-def _report(result: dict[str, Any], outputs: Outputs, is_from_lowest_gain: bool) -> None:
-    points = result["points"]
+def _write(result: dict[str, Any], outputs: Outputs) -> None:
     if outputs.as_json:
         click.echo(json.dumps(result))
-    outputs.write_table(points)
+    outputs.write_table(result["points"])
     if outputs.plot:
         from .._measure.plot import draw
 
-        draw(points, show_link(result), outputs.plot)
+        draw(result["points"], show_link(result), outputs.plot)
+
+
+def _report(result: dict[str, Any], outputs: Outputs, is_from_lowest_gain: bool) -> None:
+    _write(result, outputs)
+    points = result["points"]
     if not points:
         raise click.exceptions.Exit(1)
     if is_from_lowest_gain and not points[0]["packet_errors"]:

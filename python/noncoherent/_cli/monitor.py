@@ -11,11 +11,12 @@ from rich.text import Text
 
 from .._io.options import RadioOptions
 from .._text.limits import LIMITS
+from .._text.printable import printable
 from .._transport import monitoring
 from .._transport.health import Finding, LinkStatistics
 from .._transport.health.level_meter import Levels
 from .._transport.link_receiver import Listening
-from .interrupt import stop_on_ctrl_c
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Seconds, check_outputs, link_options
 from .progress import live_display, say
@@ -93,7 +94,7 @@ def monitor(
             has_heading = True
         write(json.dumps(row) if as_json else _row(row))
 
-    with native_output_to_stderr(), stop_on_ctrl_c() as stop, live_display() as show:
+    with native_output_to_stderr(), stop_on_signals() as stop, live_display() as show:
         stats, findings = monitoring.monitor(
             *(origin, link_settings, radio, Listening(**listening), duration, plot),
             tell_burst=tell_burst,
@@ -161,4 +162,5 @@ def _figures(stats: LinkStatistics, levels: Levels | None) -> list[str]:
 
 
 def _paragraph(finding: Finding) -> str:
-    return textwrap.fill(str(finding), _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    text = printable(str(finding))
+    return textwrap.fill(text, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -4,12 +4,16 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.progress import MofNCompleteColumn, Progress
 from rich.text import Text
+
+from .._text.printable import printable
+from .interrupt import stop
+from .standard_streams import message_stream
 
 _QUIET_SECONDS = 0.5
 _REFRESH_SECONDS = 0.2
@@ -19,10 +23,12 @@ _displays: list[Live] = []
 
 
 def say(line: str) -> None:
+    line = printable(line, keep="\n")
     if _displays and _displays[-1].is_started:
         _displays[-1].console.out(line, highlight=False)
     else:
-        print(line, file=sys.stderr, flush=True)
+        with suppress(OSError):
+            print(line, file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -34,7 +40,7 @@ def live_display(
         yield lambda _: None
         return
     # A descriptor of its own, as that of standard error is diverted while some radios run.
-    with os.fdopen(os.dup(2), "w") as screen:
+    with os.fdopen(os.dup(2), "w") as own, message_stream(own.fileno(), stop.is_set) as screen:
         display = Live(
             console=Console(file=screen),
             auto_refresh=False,

@@ -1,12 +1,12 @@
 """The options that describe a radio or a recording."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, cast
 
 import click
 
+from .._flowgraphs.burst_times import DEFAULT_LEAD_SECONDS
 from .._io.options import CRYSTAL_PPM, RadioOptions
 from .._text.limits import LIMITS
 from .._transport.link_sender import DEFAULT_PEAK
@@ -86,16 +86,22 @@ search_option = click.option(
 )
 
 
-def lead_option(default: str) -> Callable[[Command], Command]:
-    return click.option(
-        "--lead",
-        type=Seconds(*LIMITS["lead"]),
-        metavar="S",
-        help="How long before its time a burst goes to the radio. Raise it if bursts are late.  "
-        f"[default: {default}]",
-    )
-
-
+lead_option = click.option(
+    "--lead",
+    type=Seconds(*LIMITS["lead"]),
+    default=DEFAULT_LEAD_SECONDS,
+    show_default=True,
+    metavar="S",
+    help="How long before its time a burst goes to the radio.",
+)
+tx_delay_option = click.option(
+    "--tx-delay",
+    type=Seconds(*LIMITS["tx_delay"]),
+    default=0,
+    metavar="S",
+    help="Send a lead-in of this length before each burst that follows a pause, for an amplifier "
+    "or a switch that is late.",
+)
 tune_option = click.option(
     "--tune",
     type=Quantity(*LIMITS["tune"]),

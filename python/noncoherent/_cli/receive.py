@@ -8,7 +8,7 @@ from .._io.options import RadioOptions
 from .._text.limits import LIMITS
 from .._transport.receiving import DEFAULT_MAX_SIZE, receive_file
 from .._transport.timeout import DEFAULT_SECONDS
-from .interrupt import stop_on_ctrl_c
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import (
     OUTPUT,
@@ -88,7 +88,7 @@ def receive(
     destination = to_destination(output)
     with (
         native_output_to_stderr(),
-        stop_on_ctrl_c() as stop,
+        stop_on_signals() as stop,
         # What reads standard output is likely to write to the same screen.
         progress_bar("receiving", is_wanted=destination != "-") as bar,
     ):

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from .._text.links import show_link
+from .._text.printable import printable
 from .._transport.formats import CHUNK_SIZE
 from .options import to_destination
 
@@ -45,7 +46,7 @@ def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:
     matches = result["hashes_match"]
     lines.append(("hashes", _verdict(result)))
     if result["output"] and result["output"] != "-":
-        lines.append(("written" if matches else "partial", click.format_filename(result["output"])))
+        lines.append(("written" if matches else "partial", printable(result["output"])))
     return lines
 
 

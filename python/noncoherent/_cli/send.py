@@ -9,14 +9,15 @@ from typing import Any
 import click
 
 from .._base import log
-from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
 from .._text.limits import LIMITS
 from .._text.links import show_link
 from .._text.units import show_quantity
+from .._transport.results import SendResult
 from .._transport.sending import FOR_EVER, send_file
-from .interrupt import stop_on_ctrl_c
+from .failures import reported_on_failure
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import INPUT, json_option, link_options, repair_option, to_target
 from .progress import progress_bar
@@ -26,6 +27,7 @@ from .radio_options import (
     peak_option,
     radio_options,
     symbol_rate_option,
+    tx_delay_option,
 )
 
 
@@ -46,7 +48,8 @@ class _Passes(click.IntRange):
 @symbol_rate_option
 @radio_options
 @peak_option
-@lead_option(f"{SHORT_LEAD_SECONDS} for a stream, {SAFE_LEAD_SECONDS} for a file")
+@lead_option
+@tx_delay_option
 @format_option
 @repair_option
 @click.option(
@@ -79,9 +82,14 @@ def send(
     target = to_target(target)
     tuning = {name: value for name, value in vars(radio).items() if name != "dc_correction"}
     is_typed = file == "-" and sys.stdin is not None and sys.stdin.isatty()
+
+    def report(result: SendResult) -> None:
+        click.echo(json.dumps(vars(result)) if as_json else _summary(result), err=target == "-")
+
     with (
+        reported_on_failure(report),
         native_output_to_stderr() if is_radio(target) else nullcontext(),
-        stop_on_ctrl_c() as stop,
+        stop_on_signals() as stop,
         progress_bar("sending", is_wanted=not is_typed) as progress,
     ):
         options = {**link_settings, **tuning, **sending, "format": format_name}
@@ -94,12 +102,15 @@ def send(
     if target == "-":
         with suppress(BrokenPipeError):  # or Python would complain at its exit of what is left
             sys.stdout.close()
+    report(result)
+    if not result.is_whole:
+        raise click.exceptions.Exit(1)
+
+
+def _summary(result: SendResult) -> str:
     repairs = result.repair_packets_sent
-    text = (
+    return (
         f"link     {show_link(vars(result))}, {show_quantity(result.symbol_rate, 'Bd')}\n"
         f"packets  {result.packets_sent} sent ({result.bytes} bytes in {result.packets}"
         f"{f', and {repairs} for repair' if repairs else ''})"
     )
-    click.echo(json.dumps(vars(result)) if as_json else text, err=target == "-")
-    if not result.is_whole:
-        raise click.exceptions.Exit(1)

@@ -8,7 +8,6 @@ from typing import Any
 import click
 from rich.text import Text
 
-from .._flowgraphs.burst_times import SHORT_LEAD_SECONDS
 from .._io.options import RadioOptions
 from .._io.radios import is_radio
 from .._text.limits import LIMITS
@@ -28,7 +27,8 @@ from .._transport.tunnel import (
     UdpEnd,
     run_tunnel,
 )
-from .interrupt import stop_on_ctrl_c
+from .failures import reported_on_failure
+from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import Command, Number, Quantity, json_option, link_options, to_target
 from .progress import live_display
@@ -40,6 +40,7 @@ from .radio_options import (
     search_option,
     symbol_rate_option,
     tune_option,
+    tx_delay_option,
 )
 
 
@@ -93,7 +94,8 @@ def _options_of_one_side(command: Command) -> Command:
 @tune_option
 @search_option
 @peak_option
-@lead_option(str(SHORT_LEAD_SECONDS))
+@lead_option
+@tx_delay_option
 @click.option(
     "--queue",
     type=Quantity(*LIMITS["queue"]),
@@ -111,7 +113,8 @@ def tunnel(
     tune: float | None,
     search: float | None,
     peak: float,
-    lead: float | None,
+    lead: float,
+    tx_delay: float,
     queue: float,
     format_name: str | None,
     as_json: bool,
@@ -144,10 +147,15 @@ def tunnel(
         return Direction(name, settings) if name else None
 
     outward, inward = direction(target, "tx"), direction(origin, "rx")
+
+    def report(result: dict[str, Any]) -> None:
+        click.echo(json.dumps(result) if as_json else _summary(result), err=target == "-")
+
     with (
+        reported_on_failure(report),
         closing(_open_end(options, bool(target), bool(origin))) as end,
         native_output_to_stderr(),
-        stop_on_ctrl_c() as stop,
+        stop_on_signals() as stop,
         live_display() as show,
     ):
         result = run_tunnel(
@@ -155,13 +163,13 @@ def tunnel(
             outward,
             inward,
             link_settings,
-            Sending(format_name, peak, lead or SHORT_LEAD_SECONDS),
+            Sending(format_name, peak, lead, tx_delay),
             Listening(format_name, tune, search),
             queue,
             lambda traffic, stats: show(lambda: _status(traffic, stats)),
             stop,
         )
-    click.echo(json.dumps(result) if as_json else _summary(result), err=target == "-")
+    report(result)
 
 
 def _open_end(options: dict[str, Any], sends: bool, receives: bool) -> End:
@@ -194,6 +202,7 @@ def _summary(result: dict[str, Any]) -> str:
     return (
         "out      {sent} sent{link}; dropped: {dropped_queue_full} at a full queue, "
         "{dropped_too_long} too long, {dropped_unsent} never sent\n"
-        "in       {delivered} delivered, {undelivered} not taken, {lost} lost on the air\n"
+        "in       {delivered} delivered, {undelivered} not taken, "
+        "{missed} missed by a slow client, {lost} lost on the air\n"
         "ignored  {own} of our own, {not_of_a_tunnel} not from a tunnel"
     ).format(link=f" in {show_link(result)}" if "mode" in result else "", **result)

@@ -12,14 +12,18 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._base import Samples
+from .._base import GRACE_SECONDS, POLL_SECONDS, Samples, never
 
 _POLL_SECONDS = 0.05
 _STALL_SECONDS = 10
+# What a feed holds rides out a busy host. It is counted in time, since bursts may be very short.
+_HELD_SECONDS, _WAKE_SECONDS = 0.2, 0.01
 # With the length of the tap's queue, this bounds its memory to 270 MB a channel.
 _LONGEST_CHUNK = 1 << 15
 # A receiver that is behind gets several bursts at once, and can then share them among threads.
 _ENOUGH_JOINED = 1 << 17
+# Python's threads take turns every few milliseconds, and a radio must not wait for them.
+_BUFFER_SAMPLES = 1 << 18
 
 SINK_STALLED = "the radio has stopped taking samples; check its cable"
 _RADIO_STUCK = "the radio did not start streaming; try a lower --rate or one channel"
@@ -31,7 +35,8 @@ class Tap(gr.sync_block):
     def __init__(self, channels: int) -> None:
         super().__init__("tap", in_sig=[np.complex64] * channels, out_sig=None)
         self._waiting: queue.Queue[tuple[Samples, list[tuple[int, float]]]] = queue.Queue(1024)
-        self._closed = False
+        self._nothing = np.zeros((channels, 0), np.complex64)
+        self._closed, self._waited = False, 0.0
 
     def work(self, input_items: list[Samples], _output_items: Any) -> int:
         count = min(len(input_items[0]), _LONGEST_CHUNK)
@@ -47,13 +52,20 @@ class Tap(gr.sync_block):
         return -1
 
     def take(self) -> tuple[Samples, list[tuple[int, float]]]:
-        """The next samples, and the device times of any among them that have one."""
+        """The next samples, and the device times of any among them that have one.
+
+        While none come it returns none now and then, so that its caller can stop.
+        """
         try:
-            items = [self._waiting.get(timeout=_STALL_SECONDS)]
+            items = [self._waiting.get(timeout=POLL_SECONDS)]
         except queue.Empty:
+            self._waited += POLL_SECONDS
+            if self._waited < _STALL_SECONDS:
+                return self._nothing, []
             raise ConnectionError(
                 f"the radio has given no samples for {_STALL_SECONDS} s; check its cable"
             ) from None
+        self._waited = 0.0
         count = items[0][0].shape[1]
         while count < _ENOUGH_JOINED and not self._waiting.empty():
             items.append(self._waiting.get_nowait())
@@ -81,11 +93,12 @@ class Probe(gr.sync_block):
 class Feed(gr.sync_block):
     """Gives a flowgraph whole bursts, with tags on the first sample of every channel."""
 
-    def __init__(self, channels: int, when_stalled: str = SINK_STALLED) -> None:
+    def __init__(self, channels: int, is_stopped: Callable[[], bool] = never) -> None:
         super().__init__("feed", in_sig=None, out_sig=[np.complex64] * channels)
-        self._waiting: queue.Queue[tuple[Samples, dict[str, Any]]] = queue.Queue(8)
+        self._waiting: queue.SimpleQueue[tuple[Samples, dict[str, Any]]] = queue.SimpleQueue()
         self._rest = np.zeros((channels, 0), np.complex64)
-        self._when_stalled, self._longest = when_stalled, 0.0
+        self._is_stopped, self._longest = is_stopped, 0.0
+        self._given = self._passed_on = 0
         self._closed = False
 
     def work(self, _input_items: Any, output_items: list[Samples]) -> int:
@@ -106,20 +119,28 @@ class Feed(gr.sync_block):
         for output, row in zip(output_items, self._rest, strict=True):
             output[:count] = row[:count]
         self._rest = self._rest[:, count:]
+        self._passed_on += count
         return count
 
     def put(self, burst: Samples, rate: float, **tags: Any) -> None:
         self._longest = max(self._longest, burst.shape[1] / rate)
-        try:
-            self._waiting.put((burst, tags), timeout=_STALL_SECONDS + self._longest)
-        except queue.Full:
-            raise ConnectionError(self._when_stalled) from None
+        self._wait_for(lambda: self._passed_on, self._given - _HELD_SECONDS * rate)
+        self._given += burst.shape[1]
+        self._waiting.put((burst, tags))
 
-    def wait_until_taken(self, taken: Callable[[], int], count: int) -> None:
-        """Waits for as long as the radio goes on taking samples."""
-        while (before := taken()) < count:
-            if not wait_until(lambda: taken() > before, _STALL_SECONDS + self._longest):
-                raise ConnectionError(self._when_stalled)
+    def wait_until_taken(self, taken: Callable[[], int]) -> None:
+        """`taken` counts the samples that the radio has taken."""
+        self._wait_for(taken, self._given)
+
+    def _wait_for(self, count: Callable[[], int], goal: float) -> None:
+        """For as long as the count goes on rising."""
+        latest, waited = -1, 0.0
+        while (counted := count()) < goal:
+            time.sleep(_WAKE_SECONDS)
+            latest, waited = counted, waited + _WAKE_SECONDS if counted == latest else 0
+            patience = GRACE_SECONDS if self._is_stopped() else _STALL_SECONDS
+            if waited > patience + self._longest:
+                raise ConnectionError(SINK_STALLED)
 
     def close(self) -> None:
         self._closed = True
@@ -141,6 +162,11 @@ def running(
         ours.close()
         graph.stop()
         graph.wait()
+
+
+def deepen_buffers(block: Any, channels: int) -> None:
+    for port in range(channels):  # set for all ports at once, it would be logged
+        block.set_min_output_buffer(port, _BUFFER_SAMPLES)
 
 
 def connected(upstream: Any, downstream: Any, channels: int) -> gr.top_block:

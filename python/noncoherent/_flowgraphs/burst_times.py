@@ -7,31 +7,36 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._base import Samples
+from .._base import Samples, log
 from .._native import Link
 from .._text.limits import check_given
 from .pdus import PORT
 
 # Time for the host to deliver a burst. A desktop's scheduler and USB need a few milliseconds.
-SHORT_LEAD_SECONDS = 0.02
-# Where delay does not matter, a busy host is given ten times that.
-SAFE_LEAD_SECONDS = 0.2
-# For the radio to end one burst before the next.
-_GAP_SECONDS = 1e-3
+# More helps only as far as the radio's buffer reaches, which in a B200 is 33,000 samples.
+DEFAULT_LEAD_SECONDS = 0.02
+# For the radio to end one burst before the next, which takes it a few samples.
+_GAP_SECONDS, _GAP_SAMPLES = 2e-5, 16
+# A source that outruns the air for so long will not catch up.
+_MOST_BOOKED_SECONDS = 60
 # Bursts that are timed and wait for the sink: an eighth of a second at 1 MS/s, to ride out a stall.
 _BUFFER_SAMPLES = 1 << 17
 
 
 class Schedule:
-    def __init__(self, usrp: Any, lead: float) -> None:
-        self._clock: Callable[[], float] = lambda: usrp.get_time_now().get_real_secs()
-        self._rate, self.lead = usrp.get_samp_rate(), lead
+    def __init__(self, clock: Callable[[], float], rate: float, lead: float) -> None:
+        self._clock, self._rate, self.lead = clock, rate, lead
+        self._gap = max(_GAP_SECONDS, _GAP_SAMPLES / rate)
         self._free_from = 0.0
+
+    @classmethod
+    def of(cls, usrp: Any, lead: float) -> "Schedule":
+        return cls(lambda: usrp.get_time_now().get_real_secs(), usrp.get_samp_rate(), lead)
 
     def book(self, samples: int) -> Any:
         """The value of a tx_time tag for the next burst."""
         start = max(self._free_from, self._clock() + self.lead)
-        self._free_from = start + samples / self._rate + _GAP_SECONDS
+        self._free_from = start + samples / self._rate + self._gap
         return pmt.make_tuple(pmt.from_uint64(int(start)), pmt.from_double(start % 1))
 
     def booked_ahead(self) -> float:
@@ -42,15 +47,22 @@ class burst_timer(gr.basic_block):
     """Gives each PDU at the port "pdus" a tx_time, on its way to ``packet_tx``.
 
     `radio` returns the USRP sink, which may be made after this block. Its clock and rate are read.
-    An idle radio sends `lead` seconds after a PDU has come. Raise that if it reports late bursts.
+    An idle radio sends `lead` seconds after a PDU has come. `lead_in` must be the transmitter's.
+    While more than `most_booked` seconds of bursts wait for the air, further PDUs are dropped.
     """
 
     def __init__(
-        self, link: Link, radio: Callable[[], Any], lead: float = SHORT_LEAD_SECONDS
+        self,
+        link: Link,
+        radio: Callable[[], Any],
+        lead: float = DEFAULT_LEAD_SECONDS,
+        lead_in: int = 0,
+        most_booked: float = _MOST_BOOKED_SECONDS,
     ) -> None:
-        check_given(lead=lead)
+        check_given(lead=lead, lead_in=lead_in, most_booked=most_booked)
         super().__init__("burst_timer", in_sig=None, out_sig=None)
         self._link, self._radio, self._lead = link, radio, lead
+        self._lead_in, self._most_booked, self._refused = lead_in, most_booked, 0
         self._schedule: Schedule | None = None
         self.message_port_register_in(pmt.intern(PORT))
         self.message_port_register_out(pmt.intern(PORT))
@@ -60,17 +72,32 @@ class burst_timer(gr.basic_block):
         """It must be the transmitter's, since it decides how long a burst is."""
         self._link = link
 
+    def refused(self) -> int:
+        """The PDUs that were dropped because too much air time was booked. They are also logged."""
+        return self._refused
+
     def _stamp(self, message: Any) -> None:
-        if self._schedule is None:
-            self._schedule = Schedule(self._radio(), self._lead)
+        self._schedule = self._schedule or Schedule.of(self._radio(), self._lead)
         # Anything else goes on as it is, for packet_tx to refuse.
         if pmt.is_pdu(message) and pmt.is_u8vector(pmt.cdr(message)):
             size = pmt.length(pmt.cdr(message))
+            if self._schedule.booked_ahead() > self._lead + self._most_booked:
+                return self._refuse()
             if size <= Link.max_payload:
-                start = self._schedule.book(self._link.transmit(bytes(size)).shape[-1])
+                length = self._lead_in + self._link.transmit(bytes(size)).shape[-1]
+                start = self._schedule.book(length)
                 metadata = pmt.dict_add(pmt.car(message), pmt.intern("tx_time"), start)
                 message = pmt.cons(metadata, pmt.cdr(message))
         self.message_port_pub(pmt.intern(PORT), message)
+
+    def _refuse(self) -> None:
+        self._refused += 1
+        if self._refused.bit_count() == 1:  # ever more rarely, since they come in floods
+            log.warning(
+                "burst_timer has dropped %d PDUs that came while over %g s of bursts were waiting",
+                self._refused,
+                self._most_booked,
+            )
 
 
 class tagged_burst_timer(gr.sync_block):
@@ -86,7 +113,7 @@ class tagged_burst_timer(gr.sync_block):
         radio: Callable[[], Any],
         length_tag: str,
         channels: int = 1,
-        lead: float = SHORT_LEAD_SECONDS,
+        lead: float = DEFAULT_LEAD_SECONDS,
     ) -> None:
         check_given(channels=channels, lead=lead)
         if not (isinstance(length_tag, str) and length_tag):
@@ -100,7 +127,7 @@ class tagged_burst_timer(gr.sync_block):
         self._schedule: Schedule | None = None
 
     def work(self, input_items: list[Samples], output_items: list[Samples]) -> int:
-        self._schedule = self._schedule or Schedule(self._radio(), self._lead)
+        self._schedule = self._schedule or Schedule.of(self._radio(), self._lead)
         count = len(output_items[0])
         tags = self.get_tags_in_window(0, 0, count, self._length_key)
         for tag in sorted(tags, key=lambda tag: tag.offset):

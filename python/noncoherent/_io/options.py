@@ -8,7 +8,7 @@ from .._base import log
 from .._native import most_link_sps, rolloff, widest_search
 from .._text.limits import check_given, check_limits, check_text
 from .._text.units import show_quantity
-from .radios import Tuning, is_radio, open_receiver, split_name
+from .radios import PASSBAND, Tuning, is_radio, open_receiver, split_name
 from .rates import default_symbol_rate
 from .recordings import open_samples
 from .streams import Source, TimeLimit
@@ -16,10 +16,13 @@ from .streams import Source, TimeLimit
 _DEFAULT_RATE = 1e6
 # By how much the crystals of two cheap radios may differ.
 CRYSTAL_PPM = 60
-# A radio's filter is flat to about this far from the centre, in cycles per sample.
-PASSBAND = 0.4
 # The edge of our signal, in cycles per symbol.
 _HALF_BAND = (1 + rolloff) / 2
+
+
+def widest_search_at(rate: float, symbol_rate: float) -> float:
+    """In cycles per symbol."""
+    return min(widest_search, rate / symbol_rate / 2)
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,18 @@ class RadioOptions:
 
     def search_in(self, name: str, given: float | None, rate: float, symbol_rate: float) -> float:
         """How far from its place the signal may lie, in cycles per symbol."""
-        widest = min(widest_search, rate / symbol_rate / 2)
+        widest = widest_search_at(rate, symbol_rate)
         if given is None:
             crystals = CRYSTAL_PPM * 1e-6 * (self.freq or 0) if is_radio(name) else 0
+            if crystals > widest * symbol_rate:
+                log.warning(
+                    "two cheap crystals may differ by %s here, but the search reaches only %s; "
+                    "if no burst is found, give --tune, or raise --symbol-rate and --rate",
+                    *(
+                        show_quantity(round(hertz), "Hz")
+                        for hertz in (crystals, widest * symbol_rate)
+                    ),
+                )
             return min(crystals / symbol_rate, widest)
         if given > widest * symbol_rate:
             most, asked = (show_quantity(value, "Hz") for value in (widest * symbol_rate, given))

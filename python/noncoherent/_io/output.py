@@ -13,6 +13,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO, Literal, TextIO
 
+from .._base import never
+from .outlet import Outlet, StalledError, open_outlet
+
 # A file, a device or a pipe; or standard output.
 Destination = Path | Literal["-"]
 
@@ -45,7 +48,7 @@ class PartialFile:
             if self._replaced is None:  # all users share that folder
                 os.fchmod(self.file.fileno(), 0o600)
 
-    def complete(self) -> None:
+    def complete(self, is_stopped: Callable[[], bool] = never) -> None:
         self.file.flush()
         with self.named_on_failure():
             if self._replaced is not None:
@@ -54,7 +57,7 @@ class PartialFile:
                 return
             if self._target is not None:
                 self.file.seek(0)
-                with open_stream(self._target) as device:
+                with open_stream(self._target, is_stopped) as device:
                     shutil.copyfileobj(self.file, device)
         self.discard()
 
@@ -62,7 +65,7 @@ class PartialFile:
     def named_on_failure(self) -> Iterator[None]:
         try:
             yield
-        except DataKeptError:
+        except (DataKeptError, StalledError):
             raise
         except BrokenPipeError:  # its reader wants no more
             self.discard()
@@ -165,13 +168,24 @@ def regular_file(target: Destination | None) -> Path | None:
 
 
 @contextlib.contextmanager
-def open_stream(target: Destination) -> Iterator[BinaryIO]:
+def open_stream(target: Destination, is_stopped: Callable[[], bool] = never) -> Iterator[BinaryIO]:
+    """Once `is_stopped`, a write that its reader does not take raises StalledError."""
     if isinstance(target, Path):
-        with target.open("wb") as device:
+        with target.open("wb") if target.is_file() else open_outlet(target, is_stopped) as device:
             yield device
+    elif (descriptor := _unseekable_descriptor(standard_bytes())) is not None:
+        standard_output().flush()
+        yield Outlet(descriptor, is_stopped, closefd=False)
     else:
         yield standard_bytes()
         standard_output().flush()
+
+
+def _unseekable_descriptor(file: BinaryIO) -> int | None:
+    try:
+        return None if file.seekable() else file.fileno()
+    except io.UnsupportedOperation:  # Python's own stand-in for standard output
+        return None
 
 
 def standard_output() -> TextIO:

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._base import Samples
-from .._native import Mixer, Resampler, largest_sample, most_link_sps, scaled_to_peak, totals_of
+from .._native import (
+    Mixer,
+    Resampler,
+    Silences,
+    largest_sample,
+    most_link_sps,
+    scaled_to_peak,
+    totals_of,
+)
 from .._text.limits import LIMITS
 from .._text.units import show_quantity
 
@@ -74,15 +82,9 @@ class RateChange:
         return self._tuned(chunks, channels, tune) if tune else iter(chunks)
 
     def _tuned(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
-        """Tuning would turn DC into a tone, so its running mean comes off first."""
-        mixers = [Mixer(-tune / self._rate) for _ in range(channels)]
-        dc, remembered = np.zeros(channels, complex), 0.0
+        tuners = [_Tuner(tune / self._rate, self._ratio) for _ in range(channels)]
         for chunk in filter(np.size, chunks):
-            count = chunk.shape[1]
-            remembered = min(remembered, _DC_MEMORY_SYMBOLS * self._ratio) + count
-            rows, sums = zip(*map(_finite_and_summed, chunk, dc), strict=True)
-            dc += (np.array(sums) - count * dc) / remembered
-            yield _stacked(list(map(Mixer.process, mixers, rows, dc)))
+            yield _stacked(list(map(_Tuner.process, tuners, chunk)))
 
     def _decimated(self, chunks: Iterable[Samples], channels: int) -> Iterator[Samples]:
         resamplers = [Resampler(self.step) for _ in range(channels)]
@@ -97,6 +99,27 @@ class RateChange:
             yield decimate(chunk)
             last = chunk[:, -1:]
         yield decimate(last.repeat(2 * resamplers[0].delay, axis=1))
+
+
+class _Tuner:
+    """Tuning would turn DC into a tone, so its running mean comes off first. Silence becomes 0."""
+
+    def __init__(self, cycles_per_sample: float, sps: float) -> None:
+        self._mixer, self._silences = Mixer(-cycles_per_sample), Silences(sps)
+        self._dc, self._remembered, self._memory = 0j, 0.0, _DC_MEMORY_SYMBOLS * sps
+
+    def process(self, samples: Samples) -> Samples:
+        samples, total = _finite_and_summed(samples, self._dc)
+        silences, live = self._silences.find(samples), len(samples)
+        for start, end, value in silences:
+            total, live = total - (end - start) * value, live - (end - start)
+        if live:
+            self._remembered = min(self._remembered, self._memory) + live
+            self._dc += (total - live * self._dc) / self._remembered
+        mixed = self._mixer.process(samples, self._dc)
+        for start, end, _ in silences:
+            mixed[start:end] = 0
+        return mixed
 
 
 def _finite_and_summed(samples: Samples, dc: complex) -> tuple[Samples, complex]:

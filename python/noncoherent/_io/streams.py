@@ -53,6 +53,9 @@ class Sink(Protocol):
     def seconds_until_ready(self) -> float:
         """For how long another burst would only wait behind those that were written."""
 
+    def would_follow_pause(self) -> bool:
+        """Whether the air may fall silent before a burst that is written now."""
+
     def push_out(self) -> bool:
         """No burst follows for now, so none may be held back for one.
 

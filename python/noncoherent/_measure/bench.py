@@ -10,7 +10,6 @@ import numpy as np
 
 from .._base import Samples
 from .._flowgraphs.bridge import SINK_STALLED
-from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS
 from .._io.radios.events import report_overflow, report_transmit_faults
 from .._io.radios.names import driver_errors, split_name
 from .._io.radios.tuning import (
@@ -23,6 +22,8 @@ from .._io.radios.tuning import (
 
 # Quiet before and after the signal, which also covers the delay through the radio.
 MARGIN_SECONDS = 0.01
+# A capture begins so long after it is asked for, which is ample for a busy host.
+_START_SECONDS = 0.2
 _TIMEOUT_SECONDS = 3.0
 _ATTEMPTS = 5
 
@@ -117,7 +118,7 @@ class Bench:
         return heard
 
     def _start_listening(self) -> float:
-        start: float = self._usrp.get_time_now().get_real_secs() + SAFE_LEAD_SECONDS
+        start: float = self._usrp.get_time_now().get_real_secs() + _START_SECONDS
         command = self._types.StreamCMD(self._types.StreamMode.start_cont)
         command.stream_now = False
         command.time_spec = self._types.TimeSpec(start)

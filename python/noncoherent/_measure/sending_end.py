@@ -2,13 +2,15 @@
 
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Progress, Samples
-from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS
+from .._base import Progress, Samples, with_result
+from .._flowgraphs.burst_times import DEFAULT_LEAD_SECONDS
 from .._io.options import RadioOptions
+from .._io.outlet import StalledError
 from .._io.radios import is_radio, open_transmitter
 from .._io.rates import RateChange
 from .._io.recordings import Description, create_recording
@@ -48,27 +50,30 @@ def send_rounds(
     symbol_rate = radio.symbol_rate_at(radio.asked_rate(), sps)
     RateChange(radio.asked_rate(), symbol_rate)  # refuses bad rates before anything is opened
     rate, channels = radio.asked_rate(), plan.tx_antennas
-    with (
-        open_transmitter(target, radio.tuning(channels, radio.highest_rate(sps)), SAFE_LEAD_SECONDS)
-        if is_radio(target)
-        else create_recording(
-            target,
-            format_name,
-            Description(None, channels, rate, symbol_rate, radio.freq, plan.fields()),
-            is_stopped=stop.is_set,
-        )
-    ) as sink:
-        radio.check_room(target, sink.rate, symbol_rate)
-        bursts = _Bursts(sink, plan, signal, symbol_rate)
-        for index in range(signal.rounds):
-            for label in _round(plan, steps, index):
-                bursts.send(label)
-            progress(index + 1, signal.rounds)
-            if stop.is_set():
-                break
-        for _ in range(_END_BURSTS):
-            bursts.send(Label.end(index))
-    return index + 1
+    opening: AbstractContextManager[Sink]
+    if is_radio(target):
+        tuning = radio.tuning(channels, radio.highest_rate(sps))
+        opening = open_transmitter(target, tuning, DEFAULT_LEAD_SECONDS, stop.is_set)
+    else:
+        described = Description(None, channels, rate, symbol_rate, radio.freq, plan.fields())
+        opening = create_recording(target, format_name, described, is_stopped=stop.is_set)
+    sent = 0
+    try:
+        with opening as sink:
+            radio.check_room(target, sink.rate, symbol_rate)
+            bursts = _Bursts(sink, plan, signal, symbol_rate)
+            while sent < signal.rounds and not (sent and stop.is_set()):
+                for label in _round(plan, steps, sent):
+                    bursts.send(label)
+                sent += 1
+                progress(sent, signal.rounds)
+            for _ in range(_END_BURSTS):
+                bursts.send(Label.end(sent - 1))
+    except StalledError:
+        return sent
+    except ConnectionError as failure:
+        raise with_result(failure, sent) from None
+    return sent
 
 
 def _round(plan: Plan, steps: list[int], index: int) -> Iterator[Label]:

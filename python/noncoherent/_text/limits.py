@@ -3,7 +3,7 @@
 import math
 from numbers import Integral, Real
 
-from .._native import most_antennas
+from .._native import most_antennas, most_lead_in
 
 # In hertz, decibels, seconds and bytes. Most are wide, and only catch slips.
 LIMITS: dict[str, tuple[float, float]] = {
@@ -17,6 +17,9 @@ LIMITS: dict[str, tuple[float, float]] = {
     "peak": (1e-4, 1),
     # A USRP sink gives up on a burst that waits for a second, and one may wait for two leads.
     "lead": (0.001, 0.4),
+    "tx_delay": (0, 1),
+    "lead_in": (0, most_lead_in),
+    "most_booked": (0, math.inf),
     "repair": (0, 1000),
     "repeat": (0, math.inf),
     "tune": (-1e10, 1e10),
@@ -31,7 +34,17 @@ LIMITS: dict[str, tuple[float, float]] = {
     "seed": (0, 2**63),
     "window": (0, 10_000),
 }
-_WHOLE = {"sps", "repeat", "channels", "channel", "burst_bits", "bursts", "seed", "window"}
+_WHOLE = {
+    "sps",
+    "repeat",
+    "channels",
+    "channel",
+    "burst_bits",
+    "bursts",
+    "seed",
+    "window",
+    "lead_in",
+}
 
 
 def check_given(**settings: float) -> None:

@@ -15,6 +15,7 @@ from .._io.options import RadioOptions
 from .._io.radios.events import ClippingWatch
 from .._io.streams import Source
 from .._native import Ax25Deframer, Dpsk, DpskStream, most_dpsk_sps
+from .timeout import Timeout
 
 _LINE_BYTES = 32
 # In symbols, for plain bits when no window is asked for.
@@ -80,13 +81,10 @@ class Decoder:
         self._bits: NDArray[np.uint8] = np.zeros(0, np.uint8)
 
     def frames(self, chunks: Iterable[Samples]) -> Iterator[Frame]:
-        """Each chunk is one channel. Ctrl-C ends them as their end would."""
-        try:
-            for chunk in chunks:
-                for start in range(0, len(chunk), self._slice):
-                    yield from self._take(*self._stream.push(chunk[start : start + self._slice]))
-        except KeyboardInterrupt:
-            pass
+        """Each chunk is one channel."""
+        for chunk in chunks:
+            for start in range(0, len(chunk), self._slice):
+                yield from self._take(*self._stream.push(chunk[start : start + self._slice]))
         yield from self._take(*self._stream.flush())
         if self._bits.size:
             yield from self._lines(np.zeros(8 * _LINE_BYTES - self._bits.size, np.uint8))
@@ -138,8 +136,11 @@ def frame_receiver(
     radio: RadioOptions,
     signal: Signal,
     carrier: float | None,
+    time_limit: Timeout,
 ) -> Iterator[tuple[Source, Decoder, Iterator[Frame]]]:
-    with radio.open_source(origin, format_name, 1, most_dpsk_sps * signal.baud) as source:
+    with radio.open_source(
+        origin, format_name, 1, most_dpsk_sps * signal.baud, time_limit
+    ) as source:
         rate, hint = radio.rate_of(source), radio.offset_in(source, carrier)
         if abs(hint) > rate / 2:
             raise ValueError(
@@ -150,4 +151,5 @@ def frame_receiver(
         if source.channels > 1:
             log.warning("%s has %d channels; using the first", source.name, source.channels)
         clipping = ClippingWatch(source.full_scale)
-        yield source, decoder, decoder.frames(clipping(chunk)[0] for chunk in source.chunks)
+        chunks = time_limit.cut_off(source.chunks, rate)
+        yield source, decoder, decoder.frames(clipping(chunk)[0] for chunk in chunks)

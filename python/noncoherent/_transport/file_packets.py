@@ -4,7 +4,9 @@ import hashlib
 import shlex
 import stat
 import struct
-from collections.abc import Iterator
+import zlib
+from array import array
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +14,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import never
 from .formats import CHUNK_SIZE, HASH_START, Format
 
 # Pieces of a file, one a row.
@@ -37,6 +40,9 @@ class Identity:
     def chunk_size(self, number: int) -> int:
         return min(CHUNK_SIZE, self.size - number * CHUNK_SIZE)
 
+    def size_of(self, numbers: range) -> int:
+        return min(numbers.stop * CHUNK_SIZE, self.size) - numbers.start * CHUNK_SIZE
+
     def header(self, kind: Format, number: int) -> bytes:
         return _HEADER.pack(kind, self.hash_start, self.size, number)
 
@@ -51,36 +57,55 @@ def open_regular(file: Path) -> BinaryIO:
     return file.open("rb")
 
 
-def sha256(file: BinaryIO) -> bytes:
+def pieces_of(file: BinaryIO, is_overdue: Callable[[], bool]) -> Iterator[bytes]:
+    """From its start, a whole number of chunks at a time. Raises InterruptedError if overdue."""
     file.seek(0)
-    digest = hashlib.sha256()
-    while block := file.read(1 << 16):
-        digest.update(block)
-    return digest.digest()
+    while piece := file.read(64 * CHUNK_SIZE):
+        if is_overdue():
+            raise InterruptedError("stopped while the file was being read")
+        yield piece
 
 
-def read_chunks(file: BinaryIO, identity: Identity, numbers: range) -> Chunks:
+def as_chunks(data: bytes, identity: Identity, count: int) -> Chunks:
     """A row for each, filled up with zeros."""
-    chunks = np.zeros((len(numbers), identity.chunk_size(0)), np.uint8)
-    file.seek(numbers.start * CHUNK_SIZE)
-    data = np.frombuffer(file.read(chunks.size), np.uint8)
-    chunks.reshape(-1)[: len(data)] = data
+    chunks = np.zeros((count, identity.chunk_size(0)), np.uint8)
+    chunks.reshape(-1)[: len(data)] = np.frombuffer(data, np.uint8)
     return chunks
 
 
-class Outgoing:
-    """The packets of a seekable file, read as they are needed."""
+def changed_file(name: object) -> ValueError:
+    return ValueError(f"{name} has changed while it was being sent; send it again")
 
-    def __init__(self, file: BinaryIO) -> None:
-        self.file = file
-        self.sha256 = sha256(file)
+
+class Outgoing:
+    """The packets of a seekable file, read as they are needed, and checked against its hash."""
+
+    def __init__(self, file: BinaryIO, is_overdue: Callable[[], bool] = never) -> None:
+        self._file, digest = file, hashlib.sha256()
+        # Of all that comes before each chunk, so that any run of chunks can be checked.
+        self._crcs = array("I", [0])
+        for piece in pieces_of(file, is_overdue):
+            digest.update(piece)
+            for start in range(0, len(piece), CHUNK_SIZE):
+                self._crcs.append(zlib.crc32(piece[start : start + CHUNK_SIZE], self._crcs[-1]))
+        self.sha256 = digest.digest()
         self.identity = Identity(self.sha256[:HASH_START], file.tell())
         if self.identity.size > _MAX_SIZE:
             raise ValueError(f"a file must have at most {_MAX_SIZE} bytes, not {file.tell()}")
 
     def packet(self, number: int) -> bytes:
-        self.file.seek(number * CHUNK_SIZE)
-        return self.identity.header(Format.FILE, number) + self.file.read(CHUNK_SIZE)
+        return self.identity.header(Format.FILE, number) + self._read(range(number, number + 1))
+
+    def chunks(self, numbers: range) -> Chunks:
+        return as_chunks(self._read(numbers), self.identity, len(numbers))
+
+    def _read(self, numbers: range) -> bytes:
+        self._file.seek(numbers.start * CHUNK_SIZE)
+        data = self._file.read(self.identity.size_of(numbers))
+        end = min(numbers.stop, len(self._crcs) - 1)  # an empty file has a packet, but no chunk
+        if zlib.crc32(data, self._crcs[numbers.start]) != self._crcs[end]:
+            raise changed_file(getattr(self._file, "name", "the file"))
+        return data
 
     def __iter__(self) -> Iterator[bytes]:
         return map(self.packet, range(self.identity.packets))

@@ -6,18 +6,20 @@ Each entry has a checksum and is written after its data, so a run may be killed 
 
 import contextlib
 import fcntl
+import hashlib
+import os
 import re
 import struct
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from .._base import log
 from .._io.output import Destination, PartialFile, regular_file
-from .file_packets import Identity
+from .file_packets import Chunks, Identity, as_chunks, pieces_of
 from .formats import CHUNK_SIZE, Format
 
 _MAGIC, _VERSION = b"noncoherent resume\n", 1
@@ -118,6 +120,19 @@ class FileStore:
             return _read(self._journal, entry.place, self.identity.chunk_size(0))
         return _read(self.partial.file, entry.place, self.identity.chunk_size(entry.number))
 
+    def chunks(self, numbers: range) -> Chunks:
+        data = _read(self.partial.file, numbers.start * CHUNK_SIZE, self.identity.size_of(numbers))
+        return as_chunks(data, self.identity, len(numbers))
+
+    def sha256(self, is_overdue: Callable[[], bool]) -> bytes:
+        if (surplus := self.partial.file.seek(0, os.SEEK_END) - self.identity.size) > 0:
+            log.warning("%s is %d bytes too long; they are cut off", self.partial.path, surplus)
+            self.partial.file.truncate(self.identity.size)
+        digest = hashlib.sha256()
+        for piece in pieces_of(self.partial.file, is_overdue):
+            digest.update(piece)
+        return digest.digest()
+
     def write(self, kind: Format, number: int, data: bytes) -> Entry:
         record = _ENTRY.pack(kind, number, _crc(number, data))
         with self.partial.named_on_failure():
@@ -129,6 +144,10 @@ class FileStore:
             _write(self._journal, self._end, record)
         self._end += len(record)
         return Entry(kind, number, place)
+
+    def start_again(self) -> None:
+        """Empties the list. The data stays until it is written over."""
+        self._end = self._journal.truncate(_FIRST_ENTRY)
 
     def forget(self) -> None:
         """Leaves no later run anything to go on with."""

@@ -58,8 +58,6 @@ class LinkReceiver:
         time_limit: Timeout,
     ) -> None:
         self.source, self._time_limit = source, time_limit
-        # What ended the samples early, if anything did.
-        self.fault: OSError | None = None
         self._burst_seconds: dict[tuple[str | None, int], float] = {}
         rate_is_needless = sps and not (options.tune or options.search) and source.rate is None
         rate = radio.asked_rate() if rate_is_needless else radio.rate_of(source)
@@ -89,7 +87,7 @@ class LinkReceiver:
         )
         # They are told of the samples, and of each burst.
         self.observers: list[Observer] = [self.stats]
-        chunks = self._observed(self._in_time(rate), used)
+        chunks = self._observed(time_limit.cut_off(source.chunks, rate), used)
         live_rate = rate if is_radio(origin) else 0
         if search > tuned_reach:
             self._chunks = rates.centred(chunks, len(used), offset)
@@ -107,6 +105,10 @@ class LinkReceiver:
         self._receiver._inspect(all_symbols=False)
         # Tuning and the search take DC off before the receiver can measure it.
         self.sees_dc = not offset and search <= tuned_reach
+
+    @property
+    def fault(self) -> OSError | None:
+        return self._time_limit.fault
 
     def keep_all_symbols(self) -> None:
         self._receiver._inspect(all_symbols=True)
@@ -158,18 +160,6 @@ class LinkReceiver:
             for observer in self.observers:
                 observer.add_samples(chosen)
             yield chosen
-
-    def _in_time(self, rate: float) -> Iterator[Samples]:
-        """Ends at the timeout or at a fault as a file would, so that what follows is flushed."""
-        try:
-            for chunk in self.source.chunks:
-                self._time_limit.count_samples(chunk.shape[1] / rate)
-                yield chunk
-                if self._time_limit.seconds_left() < 0:
-                    return
-        except OSError as error:
-            if not self._time_limit.is_stopped():
-                self.fault = error
 
 
 @contextmanager

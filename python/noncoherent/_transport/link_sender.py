@@ -10,6 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._allocator import keep_large_arrays
 from .._base import POLL_SECONDS, Samples
 from .._io.options import RadioOptions
@@ -34,22 +36,31 @@ class Sending:
     format_name: str | None
     peak: float
     lead: float
+    tx_delay: float
 
     def __post_init__(self) -> None:
         check_text(format=self.format_name)
-        check_given(peak=self.peak, lead=self.lead)
+        check_given(peak=self.peak, lead=self.lead, tx_delay=self.tx_delay)
 
 
 class LinkSender:
     def __init__(
-        self, sink: Sink, link_settings: dict[str, Any], symbol_rate: float, peak: float
+        self, sink: Sink, link_settings: dict[str, Any], symbol_rate: float, options: Sending
     ) -> None:
-        self._sink, self._peak = sink, peak
+        self._sink, self._peak = sink, options.peak
         self.rate, self.symbol_rate = sink.rate, symbol_rate
         self._rates = RateChange(sink.rate, symbol_rate)
         self.link = Link(**link_settings, sps=self._rates.sps)
         self.sent = 0
         self._is_all_out = True
+        self._lead_in = self._made_lead_in(round(options.tx_delay * symbol_rate * self.link.sps))
+
+    def _made_lead_in(self, length: int) -> Samples:
+        samples = np.atleast_2d(self.link._lead_in(length))
+        if not length:
+            return samples
+        # A resampler pads with silence, in which a switch might fall back.
+        return self._rates.to_stream(samples, self._peak)[:, : round(length * self._rates.step)]
 
     def send(self, payload: bytes) -> None:
         self.send_burst(self._rates.to_stream(self.link.transmit(payload), self._peak))
@@ -79,6 +90,8 @@ class LinkSender:
 
     def send_burst(self, burst: Samples) -> None:
         """It has the stream's rate and the peak already."""
+        if self._lead_in.size and self._sink.would_follow_pause():
+            burst = np.hstack([self._lead_in, burst])
         self._sink.write(burst)
         self.sent += 1
         self._is_all_out = False
@@ -116,7 +129,7 @@ def link_sender(
     opening: AbstractContextManager[Sink]
     if is_radio(target):
         tuning = radio.tuning(link.tx_antennas, radio.highest_rate(sps))
-        opening = open_transmitter(target, tuning, options.lead)
+        opening = open_transmitter(target, tuning, options.lead, is_stopped)
     else:
         described = Description(link, link.tx_antennas, radio.asked_rate(), symbol_rate, radio.freq)
         opening = create_recording(target, options.format_name, described, spare, is_stopped)
@@ -125,6 +138,6 @@ def link_sender(
     def opened() -> Iterator[LinkSender]:
         with opening as sink:
             radio.check_room(target, sink.rate, symbol_rate)
-            yield LinkSender(sink, link_settings, symbol_rate, options.peak)
+            yield LinkSender(sink, link_settings, symbol_rate, options)
 
     return opened()

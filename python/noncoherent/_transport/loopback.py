@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .._base import Progress, log
+from .._base import Overdue, Progress
 from .._flowgraphs import pdus
 from .._flowgraphs.bridge import Probe
 from .._io.background import Background, read_background
@@ -79,25 +79,24 @@ def loop_file(
     conditions: Conditions,
     progress: Progress,
     status: Callable[[str], None],
+    is_stopped: Callable[[], bool],
 ) -> dict[str, Any]:
     """What was sent of the file, or of a built-in message, and what arrived."""
     with (
         open_regular(file) if file else io.BytesIO(_MESSAGE) as source,
-        closing(Reception(output)) as reception,
+        closing(Reception(output, is_stopped=is_stopped)) as reception,
     ):
-        outgoing = Outgoing(source)
+        outgoing = Outgoing(source, Overdue(is_stopped))
         passes = Passes(outgoing, repair_percent(link, repair))
         channel = Loopback(link, conditions, outgoing.packet(0))
         reception.expect(outgoing.identity)
-        try:
-            with closing(channel.carry(islice(passes, passes.packets_a_pass))) as batches:
-                for packets in batches:
-                    for packet in packets:
-                        reception.add(packet)
-                    channel.stats.tell(status)
-                    progress(channel.sent(), passes.packets_a_pass)
-        except KeyboardInterrupt:
-            log.info("Interrupted.")
+        payloads = takewhile(lambda _: not is_stopped(), islice(passes, passes.packets_a_pass))
+        with closing(channel.carry(payloads)) as batches:
+            for packets in batches:
+                for packet in packets:
+                    reception.add(packet)
+                channel.stats.tell(status)
+                progress(channel.sent(), passes.packets_a_pass)
         outcome = reception.settle()
         return {
             **link_fields(link),

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from .._base import Progress, log
+from .._base import Progress, log, never
 from .._io.options import RadioOptions
 from .._io.output import check_file_name, check_writable, standard_bytes
 from .._io.radios import is_radio
@@ -76,7 +76,8 @@ def receive_file(
         standard_bytes()
     check_limits(timeout=timeout)
     check_given(max_size=max_size)
-    time_limit = Timeout(timeout, is_radio(origin), (stop or threading.Event()).is_set)
+    is_stopped = stop.is_set if stop else never
+    time_limit = Timeout(timeout, is_radio(origin), is_stopped)
     opening = link_receiver(
         origin,
         given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
@@ -85,13 +86,14 @@ def receive_file(
         time_limit,
         file,
     )
-    with closing(Reception(file or "-", max_size)) as reception:
+    with closing(Reception(file or "-", max_size, is_stopped)) as reception:
         with opening as receiver:
             if file:  # now, and not when the first packet has come
                 check_writable(file)
             _gather(receiver, reception, time_limit, progress or (lambda *_: None), status)
             waited = time_limit.seconds if time_limit.has_run_out() else None
             _add(receiver.flush(), receiver, reception, time_limit)
+        reception.reconsider(is_sender_silent=False, have_samples_ended=not is_stopped())
         return _settle(receiver, reception, waited)
 
 
@@ -115,20 +117,29 @@ def _gather(
 def _add(
     packets: list[Packet], receiver: LinkReceiver, reception: Reception, time_limit: Timeout
 ) -> None:
-    for packet in packets:
-        before, _ = reception.progress()
-        now = receiver.time_of(packet)
+    def reconsider(now: float) -> bool:
         is_silent = time_limit.is_silent(now, receiver.burst_seconds(reception.mode))
-        if not reception.add(packet, is_silent):
-            continue
+        return reception.reconsider(is_silent)
+
+    def note(now: float, useful_before: int | None) -> None:
         time_limit.note_sender(now)
         useful, total = reception.progress()
         if total is None:
-            time_limit.restart()
-        elif useful > before:
-            time_limit.note_new_packet(total, receiver.burst_seconds(packet.mode))
+            time_limit.note_stream()
+        elif useful != useful_before:
+            time_limit.note_new_packet(total, receiver.burst_seconds(reception.mode))
         else:
             time_limit.note_repeat(total)
+
+    for packet in packets:
+        now, (useful, _) = receiver.time_of(packet), reception.progress()
+        if reception.add(packet):
+            note(now, useful)
+        elif reconsider(now):
+            note(now, None)
+    # The other sender may have finished before ours has been silent for long.
+    if not packets and reconsider(time_limit.elapsed):
+        note(time_limit.elapsed, None)
 
 
 def _settle(receiver: LinkReceiver, reception: Reception, waited: float | None) -> ReceiveResult:

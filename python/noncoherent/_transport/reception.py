@@ -1,10 +1,12 @@
 """What arrives of a file or a stream, and what its packets show of the channel."""
 
 import math
-from dataclasses import replace
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._base import WarnOnce
+from .._base import WarnOnce, log, never
 from .._io.output import Destination
 from .._native import Packet
 from .._text.units import decibels
@@ -14,6 +16,14 @@ from .formats import Format
 from .incoming_file import IncomingFile
 from .results import Outcome
 from .stream_packets import IncomingStream, StreamPacket
+
+# Ten seconds of the fastest link, which is how long a stream may be silent. They take 17 MB.
+_MOST_PACKETS_HELD = 1 << 14
+# So few of a long file or a stream may be a distant sender's, heard for a moment.
+_MOST_STRAY_PACKETS = 32
+# A file of which more than this share has come is waited for, whatever else is sent.
+_HARDLY_BEGUN = 0.1
+_TURN = "turning to what another sender sends"
 
 
 class _Estimates:
@@ -41,12 +51,53 @@ class _Estimates:
         }
 
 
-class Reception:
-    """Gathers the first file or stream that it hears of, and no other."""
+@dataclass(frozen=True)
+class _FilePacket:
+    kind: Format
+    identity: Identity
+    number: int
+    data: bytes
 
-    def __init__(self, output: Destination | None, max_size: float = math.inf) -> None:
-        self._output, self._max_size = output, max_size
+
+_Piece = _FilePacket | StreamPacket
+# A file's identity, or a stream's name.
+_Sender = Identity | bytes
+
+
+@dataclass
+class _Backlog:
+    """What another sender has sent since ours was last heard."""
+
+    sender: _Sender
+    pieces: deque[tuple[_Piece, Packet]] = field(
+        default_factory=lambda: deque(maxlen=_MOST_PACKETS_HELD)
+    )
+    count: int = 0
+    is_stray: bool = True
+
+    def add(self, piece: _Piece, packet: Packet) -> None:
+        self.pieces.append((piece, packet))
+        self.count += 1
+        if isinstance(piece, StreamPacket):
+            is_most_of_it = piece.is_last
+        else:
+            is_most_of_it = 2 * self.count >= piece.identity.packets
+        if is_most_of_it or self.count > _MOST_STRAY_PACKETS:
+            self.is_stray = False
+
+
+class Reception:
+    """Gathers the first file or stream that it hears of, unless that dies and another lives."""
+
+    def __init__(
+        self,
+        output: Destination | None,
+        max_size: float = math.inf,
+        is_stopped: Callable[[], bool] = never,
+    ) -> None:
+        self._output, self._max_size, self._is_stopped = output, max_size, is_stopped
         self._incoming: IncomingFile | IncomingStream | None = None
+        self._backlog: _Backlog | None = None
         self._estimates = _Estimates()
         self._warn_once = WarnOnce()
         # Both are those of the latest packet that was ours.
@@ -54,52 +105,83 @@ class Reception:
         self._is_mirrored = False
 
     def expect(self, identity: Identity) -> None:
-        """Takes only this file, and nothing that an earlier run kept of it."""
-        self._incoming = IncomingFile(FileStore.temporary(identity, self._output))
+        """Takes this file, and nothing that an earlier run kept of it."""
+        store = FileStore.temporary(identity, self._output)
+        self._incoming = IncomingFile(store, self._is_stopped)
 
-    def add(self, packet: Packet, is_sender_silent: bool = False) -> bool:
-        """Says whether it was ours, new or repeated.
-
-        Another stream takes the place of ours only if our sender is silent, and so has died.
-        """
-        if is_ours := self._take(packet.payload, is_sender_silent):
-            self._estimates.add(packet)
-            self.mode, self._is_mirrored = packet.mode, packet.mirrored
-        return is_ours
-
-    def _take(self, payload: bytes, is_sender_silent: bool) -> bool:
-        for kind in (Format.FILE, Format.REPAIR):
-            if parsed := parse_packet(payload, kind):
-                return self._take_of_file(kind, *parsed)
-        if piece := StreamPacket.parse(payload):
-            return self._take_of_stream(piece, is_sender_silent)
-        return self._ignore("packets are arriving that are not parts of a file or a stream")
-
-    def _take_of_file(self, kind: Format, identity: Identity, number: int, data: bytes) -> bool:
-        if identity.size > self._max_size:
+    def add(self, packet: Packet) -> bool:
+        """Says whether it was ours, new or repeated."""
+        piece = _parse(packet.payload)
+        if piece is None:
+            return self._ignore("packets are arriving that are not parts of a file or a stream")
+        sender = piece.stream if isinstance(piece, StreamPacket) else piece.identity
+        if isinstance(sender, Identity) and sender.size > self._max_size:
             return self._ignore(
-                "a file of %d bytes is arriving; raise --max-size to take it", identity.size
+                "a file of %d bytes is arriving; raise --max-size to take it", sender.size
             )
-        if self._incoming is None and self._output:
-            self._incoming = IncomingFile(FileStore.lasting(identity, self._output))
-        if not isinstance(self._incoming, IncomingFile):
-            return self._ignore("packets of a file are arriving; only the stream is kept")
-        if identity != self._incoming.identity:
-            return self._ignore("packets of a second file are arriving; only the first is kept")
-        self._incoming.add(kind, number, data)
+        if sender != self._sender():
+            if self._backlog is None or self._backlog.sender != sender:
+                if isinstance(piece, StreamPacket) and piece.is_too_late:
+                    return self._ignore("a stream has ended of which no data was heard")
+                self._backlog = _Backlog(sender)
+            self._backlog.add(piece, packet)
+            return self._incoming is None and self._turn_to(self._backlog)
+        self._backlog = None
+        self._take(piece, packet)
         return True
 
-    def _take_of_stream(self, piece: StreamPacket, is_sender_silent: bool) -> bool:
-        if self._incoming is None and piece.is_too_late:
-            return self._ignore("a stream has ended of which no data was heard")
-        if self._incoming is None and self._output:
-            self._incoming = IncomingStream(piece.stream, self._output, self._max_size)
+    def reconsider(self, is_sender_silent: bool, have_samples_ended: bool = False) -> bool:
+        """Says whether it has turned to another sender, and taken what that has sent so far."""
+        ours, other = self._incoming, self._backlog
+        if ours is None or other is None or ours.has_ended():
+            return False
+        is_stream = isinstance(other.sender, bytes)
+        if isinstance(ours, IncomingFile):
+            useful, total = ours.progress()
+            is_outnumbered = not other.is_stray and other.count >= useful
+            has_hardly_begun = useful == 1 or useful < _HARDLY_BEGUN * total
+            if has_hardly_begun and (is_outnumbered or (is_stream and is_sender_silent)):
+                log.warning("a file of %d bytes has stopped coming; %s", ours.identity.size, _TURN)
+                ours.abandon()
+                return self._turn_to(other)
+        elif isinstance(other.sender, bytes):
+            if is_sender_silent:
+                ours.follow(other.sender)
+                return self._take_backlog(other)
+        elif (is_sender_silent or have_samples_ended) and not other.is_stray:
+            log.warning("the stream has fallen silent; %s", _TURN)
+            return ours.abandon() and self._turn_to(other)
+        kind = "another stream" if is_stream else "another file"
+        return self._ignore(f"packets of {kind} are arriving, and are not kept while ours goes on")
+
+    def _sender(self) -> _Sender | None:
         if isinstance(self._incoming, IncomingStream):
-            if is_sender_silent and not piece.is_too_late:
-                self._incoming.follow(piece.stream)
-            if self._incoming.add(piece):
-                return True
-        return self._ignore("packets of another stream are arriving, and are not kept")
+            return self._incoming.name
+        return self._incoming.identity if self._incoming else None
+
+    def _turn_to(self, backlog: _Backlog) -> bool:
+        if self._output is None:
+            return False
+        sender, self._incoming, self._estimates = backlog.sender, None, _Estimates()
+        if isinstance(sender, Identity):
+            self._incoming = IncomingFile(FileStore.lasting(sender, self._output), self._is_stopped)
+        else:
+            self._incoming = IncomingStream(sender, self._output, self._max_size, self._is_stopped)
+        return self._take_backlog(backlog)
+
+    def _take_backlog(self, backlog: _Backlog) -> bool:
+        self._backlog = None
+        for piece, packet in backlog.pieces:
+            self._take(piece, packet)
+        return True
+
+    def _take(self, piece: _Piece, packet: Packet) -> None:
+        if isinstance(self._incoming, IncomingFile) and isinstance(piece, _FilePacket):
+            self._incoming.add(piece.kind, piece.number, piece.data)
+        elif isinstance(self._incoming, IncomingStream) and isinstance(piece, StreamPacket):
+            self._incoming.add(piece)
+        self._estimates.add(packet)
+        self.mode, self._is_mirrored = packet.mode, packet.mirrored
 
     def _ignore(self, reason: str, *values: object) -> bool:
         self._warn_once(reason, *values)
@@ -122,3 +204,10 @@ class Reception:
     def close(self) -> None:
         if self._incoming:
             self._incoming.close()
+
+
+def _parse(payload: bytes) -> _Piece | None:
+    for kind in (Format.FILE, Format.REPAIR):
+        if parsed := parse_packet(payload, kind):
+            return _FilePacket(kind, *parsed)
+    return StreamPacket.parse(payload)

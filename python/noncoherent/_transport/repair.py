@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Link, gf256_product, gf256_solve
-from .file_packets import Chunks, Identity, Outgoing, read_chunks
+from .file_packets import Chunks, Identity, Outgoing
 from .formats import Format
 
 DEFAULT_PERCENT = 10
@@ -88,7 +88,7 @@ class Passes:
                 chosen = numbers[first : first + batch]
                 sums = gf256_product(
                     _weights(chosen, len(self._blocks[block])),
-                    read_chunks(self._outgoing.file, identity, self._blocks[block]),
+                    self._outgoing.chunks(self._blocks[block]),
                 )
                 for number, data in zip(chosen, sums, strict=True):
                     yield identity.header(Format.REPAIR, number) + data.tobytes()

@@ -9,15 +9,16 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from .._base import POLL_SECONDS, Progress
-from .._flowgraphs.burst_times import SAFE_LEAD_SECONDS, SHORT_LEAD_SECONDS
+from .._base import POLL_SECONDS, Overdue, Progress, with_result
+from .._flowgraphs.burst_times import DEFAULT_LEAD_SECONDS
 from .._io.options import RadioOptions
+from .._io.outlet import StalledError
 from .._io.radios import is_radio
 from .._io.recordings.pipes import open_unbuffered
 from .._native import Modem
 from .._text.limits import check_given, check_limits
 from .._text.links import given_settings
-from .file_packets import Outgoing, open_regular
+from .file_packets import Outgoing, changed_file, open_regular
 from .link_sender import DEFAULT_PEAK, LinkSender, Sending, link_sender
 from .repair import Passes, repair_percent
 from .results import SendResult
@@ -45,6 +46,7 @@ def send_file(
     lo_offset: float = 0,
     peak: float = DEFAULT_PEAK,
     lead: float | None = None,
+    tx_delay: float = 0,
     format: str | None = None,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
@@ -59,6 +61,7 @@ def send_file(
         mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
         repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
         repeat: Passes of the file, or 0 to go on until `stop` is set or a pipe's reader leaves.
+        tx_delay: For so long a lead-in is sent before each burst that follows a pause.
         progress: Called after each packet with the count so far, and the total or None.
         stop: Set it, from any thread, to end in good order after the current packet.
 
@@ -75,14 +78,12 @@ def send_file(
         raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
     if repeat == FOR_EVER and not (is_radio(target) or _is_pipe(target)):
         raise ValueError("a recording must end: give --repeat a number")
-    if lead is None:
-        lead = SHORT_LEAD_SECONDS if is_stream else SAFE_LEAD_SECONDS
     show, stop = progress or (lambda *_: None), stop or threading.Event()
     opening = link_sender(
         target,
         given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
         RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset),
-        Sending(format, peak, lead),
+        Sending(format, peak, DEFAULT_LEAD_SECONDS if lead is None else lead, tx_delay),
         stop.is_set,
         spare=file or Path("/dev/stdin"),
     )
@@ -104,8 +105,9 @@ def _send_passes(
     stop: threading.Event,
 ) -> SendResult:
     with open_regular(file) as source:
-        version, outgoing = _version_of(source), Outgoing(source)
-        with _Reader() as reader, opening as sender:
+        version, outgoing = _version_of(source), Outgoing(source, Overdue(stop.is_set))
+        with _Ending() as ending, opening as sender:
+            ending.is_open = True
             passes = Passes(outgoing, repair_percent(sender.link, repair))
             total = repeat * passes.packets_a_pass or None
             # No link lives to send more than islice can count.
@@ -114,22 +116,37 @@ def _send_passes(
                     sender.cut_short()
                     break
                 if _version_of(source) != version:
-                    raise ValueError(f"{file} has changed while it was being sent; send it again")
-                reader.may_leave = sender.sent >= outgoing.identity.packets
+                    raise changed_file(file)
+                ending.reader_may_leave = sender.sent >= outgoing.identity.packets
                 sender.send_burst(burst)
                 progress(sender.sent, total)
     size, packets = outgoing.identity.size, outgoing.identity.packets
     repairs = passes.repairs_among(sender.sent)
-    return _result(sender, size, packets, repairs, outgoing.sha256, sender.sent >= packets)
+    is_whole = sender.sent >= packets and not ending.failure
+    return ending.checked(_result(sender, size, packets, repairs, outgoing.sha256, is_whole))
 
 
-class _Reader(AbstractContextManager["_Reader"]):
-    """A receiver behind a pipe ends once it has the file, and waits for no repairs or repeats."""
+class _Ending(AbstractContextManager["_Ending"]):
+    """Holds back what ends the sending early, but leaves something to report."""
 
-    may_leave = False
+    is_open = has_stalled = False
+    # A receiver behind a pipe ends once it has the file, and waits for no repairs or repeats.
+    reader_may_leave = False
+    failure: OSError | None = None
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
-        return self.may_leave and isinstance(error, BrokenPipeError)
+        if not self.is_open:
+            return False
+        self.has_stalled = isinstance(error, StalledError)
+        if isinstance(error, BrokenPipeError):
+            return self.reader_may_leave
+        self.failure = error if isinstance(error, ConnectionError) else None
+        return self.has_stalled or self.failure is not None
+
+    def checked(self, result: SendResult) -> SendResult:
+        if self.failure:
+            raise with_result(self.failure, result)
+        return result
 
 
 def _version_of(file: BinaryIO) -> tuple[int, int]:
@@ -143,8 +160,8 @@ def _send_stream(
     progress: Progress,
     stop: threading.Event,
 ) -> SendResult:
-    with open_unbuffered(pipe, may_wait=False) as source, opening as sender:
-        stream = OutgoingStream(source)
+    with open_unbuffered(pipe, may_wait=False) as source, _Ending() as ending, opening as sender:
+        ending.is_open, stream = True, OutgoingStream(source)
         while not stream.has_ended and not stop.is_set():
             # What is written while the radio is busy joins the next packet.
             if busy_for := sender.seconds_until_ready():
@@ -160,7 +177,9 @@ def _send_stream(
             sender.send(payload)
         if not is_whole:
             sender.cut_short()
-    return _result(sender, stream.size, stream.packets, 0, stream.digest.digest(), is_whole)
+    is_whole = not (ending.has_stalled or ending.failure) and is_whole
+    digest = stream.digest.digest()
+    return ending.checked(_result(sender, stream.size, stream.packets, 0, digest, is_whole))
 
 
 def _result(

@@ -7,12 +7,13 @@ import secrets
 import select
 import struct
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from enum import IntEnum
 
 from .._base import log
+from .._io.outlet import StalledError
 from .._io.output import Destination, PartialFile, open_stream, regular_file
 from .formats import CHUNK_SIZE, HASH_START, Format
 from .results import Outcome
@@ -50,9 +51,13 @@ class StreamPacket:
         return cls(stream, _Part(part), offset, payload[_HEADER.size :])
 
     @property
+    def is_last(self) -> bool:
+        return self.part != _Part.DATA
+
+    @property
     def is_too_late(self) -> bool:
         """To begin with: all of its stream's data has gone by."""
-        return self.part != _Part.DATA and self.offset > 0
+        return self.is_last and self.offset > 0
 
 
 class OutgoingStream:
@@ -94,12 +99,14 @@ class OutgoingStream:
 class IncomingStream:
     """Writes each byte as it comes. Lost ones are named, and left out."""
 
-    def __init__(self, name: bytes, output: Destination, max_size: float) -> None:
-        self._name, self._output, self._max_size = name, output, max_size
+    def __init__(
+        self, name: bytes, output: Destination, max_size: float, is_stopped: Callable[[], bool]
+    ) -> None:
+        self.name, self._output, self._max_size = name, output, max_size
         self._opened = ExitStack()
         self._partial = PartialFile(output) if regular_file(output) else None
         self._file = self._opened.enter_context(
-            self._partial.file if self._partial else open_stream(output)
+            self._partial.file if self._partial else open_stream(output, is_stopped)
         )
         self._digest = hashlib.sha256()
         self._offset = self._earlier_bytes = self._lost = self._packets = 0
@@ -108,26 +115,38 @@ class IncomingStream:
 
     def follow(self, name: bytes) -> None:
         """For a sender that has started again. Its stream is written after the old one."""
-        if name != self._name and not self._has_ended:
-            log.warning("gap: the stream has fallen silent, and a new one has begun; following it")
-            self._name, self._has_restarted = name, True
-            self._earlier_bytes += self._offset
-            self._offset = 0
+        log.warning("gap: the stream has fallen silent, and a new one has begun; following it")
+        self.name, self._has_restarted = name, True
+        self._earlier_bytes += self._offset
+        self._offset = 0
 
-    def add(self, packet: StreamPacket) -> bool:
-        """False if it is of another stream."""
-        if packet.stream != self._name:
+    def abandon(self) -> bool:
+        """False if a reader has had some of it, and so can be given nothing else. It then ends."""
+        if self._packets and not self._partial:
+            log.warning("the output already holds some of the stream; run this again for the file")
+            self._has_ended = True
             return False
-        if packet.offset >= self._offset and not self._has_ended:
-            self._take(packet)
+        self.close()
+        if self._partial and self._packets:
+            log.warning("what has arrived of it is in %s", self._partial.path)
+        elif self._partial:
+            self._partial.discard()
         return True
+
+    def add(self, packet: StreamPacket) -> None:
+        if packet.offset >= self._offset and not self._has_ended:
+            try:
+                self._take(packet)
+            except StalledError:
+                log.warning("stopped before the reader of the output had taken all that arrived")
+                self._has_ended = True
 
     def _take(self, packet: StreamPacket) -> None:
         if gap := packet.offset - self._offset:
             log.warning("gap: %d bytes were lost, from byte %d on", gap, self._offset)
             self._lost += gap
             self._offset = packet.offset
-        self._has_ended = packet.part != _Part.DATA
+        self._has_ended = packet.is_last
         if packet.part == _Part.END:
             self._hash_start = packet.data
         elif packet.part == _Part.CUT_SHORT:

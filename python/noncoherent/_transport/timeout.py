@@ -1,7 +1,9 @@
 """When ``receive`` gives up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+
+from .._base import Samples, never
 
 DEFAULT_SECONDS = 10
 # A packet that is still missing after so many passes of the file is not about to come.
@@ -22,14 +24,16 @@ class Timeout:
     """
 
     def __init__(
-        self, seconds: float | None, is_radio: bool, is_stopped: Callable[[], bool] = lambda: False
+        self, seconds: float | None, is_radio: bool, is_stopped: Callable[[], bool] = never
     ) -> None:
         self._is_stopped = is_stopped
-        self._duration, self._elapsed = math.inf, 0.0
+        self._duration, self.elapsed = math.inf, 0.0
         self._is_default = seconds is None and is_radio
         self.seconds = math.inf if seconds is None else seconds
         self._of_samples = self._of_waiting = 0.0
         self._repeats = 0
+        # What ended the samples early, if anything did.
+        self.fault: OSError | None = None
         # The time of our sender's latest packet, in seconds of samples.
         self._heard_at = 0.0
 
@@ -41,10 +45,22 @@ class Timeout:
         return timeout
 
     def is_stopped(self) -> bool:
-        return self._is_stopped() or self._elapsed > self._duration
+        return self._is_stopped() or self.elapsed > self._duration
+
+    def cut_off(self, chunks: Iterable[Samples], rate: float) -> Iterator[Samples]:
+        """They end at the timeout or at a `fault` as a file would, so what follows is flushed."""
+        try:
+            for chunk in chunks:
+                self.count_samples(chunk.shape[1] / rate)
+                yield chunk
+                if self.seconds_left() < 0:
+                    return
+        except OSError as error:
+            if not self.is_stopped():
+                self.fault = error
 
     def count_samples(self, seconds: float) -> None:
-        self._elapsed += seconds
+        self.elapsed += seconds
         self._of_samples += seconds
 
     def count_wait(self, seconds: float) -> None:
@@ -55,6 +71,11 @@ class Timeout:
 
     def note_sender(self, now: float) -> None:
         self._heard_at = now
+
+    def note_stream(self) -> None:
+        self.restart()
+        if self._is_default:
+            self.seconds = math.inf
 
     def note_new_packet(self, packets_in_file: int = 0, burst_seconds: float = 0) -> None:
         self.restart()

@@ -72,6 +72,8 @@ template <class Self>
 using Block = py::class_<Self, gr::block, gr::basic_block, std::shared_ptr<Self>>;
 
 py::object modem_from_text(const py::handle& text);
+/// Native code would not call the methods that a Python subclass has replaced.
+void refuse_overrides(const py::handle& object);
 /// A modem or its text.
 Modem::sptr to_modem(const py::handle& modem);
 

@@ -64,8 +64,13 @@ void bind_packet_blocks(py::module_& module)
 
 Bursts carry a tag named ``length_tag`` or, without one, "tx_sob" and
 "tx_eob". A PDU's metadata becomes tags on its first sample. A ``peak``
-above 0 scales each burst so that its largest I or Q is that.)")
-        .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0)
+above 0 scales each burst so that its largest I or Q is that.
+
+``lead_in`` samples of filler go before each burst that follows a pause,
+for an amplifier or a switch that is late. With a length tag or a
+"tx_time", every burst does.)")
+        .def(py::init(&packet_tx::make), "link"_a, "length_tag"_a = "", "peak"_a = 0.0,
+             "lead_in"_a = 0)
         .def("set_link", &packet_tx::set_link, "link"_a,
              "From the next burst on. It must have as many antennas.")
         .def("sent", &packet_tx::sent, "Bursts that have been written in full.")

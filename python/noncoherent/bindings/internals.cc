@@ -10,6 +10,7 @@
 #include "fec/gf256.h"
 #include "kernels/targets.h"
 #include "link/frame/modes.h"
+#include "link/lead_in.h"
 #include "link/mismatch.h"
 #include "link/rx/multipath.h"
 #include "numbers.h"
@@ -104,6 +105,7 @@ void bind_internals(py::module_& module)
     module.def("gf256_solve", &gf256_solve, "system"_a.noconvert(), "unknowns"_a);
     module.def("packet_from_pdu", &from_pdu, "pdu"_a);
     module.def("mismatch", &mismatch, "counters"_a, "link"_a);
+    module.def("refuse_overrides", &refuse_overrides, "object"_a);
     module.def("waveform_of", &Modem::waveform, "modem"_a);
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);
@@ -115,6 +117,7 @@ void bind_internals(py::module_& module)
     module.attr("largest_sample") = largest_sample;
     module.attr("most_antennas") = SpaceTimeModem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;
+    module.attr("most_lead_in") = most_lead_in;
     module.attr("most_link_sps") = Search::most_sps;
     module.attr("tuned_reach") = Channeliser::spacing / 2;
     module.attr("widest_search") = Search::widest_range;

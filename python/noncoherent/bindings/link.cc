@@ -4,6 +4,7 @@
 #include "dsp/peak.h"
 #include "link/burst_log.h"
 #include "link/frame/modes.h"
+#include "link/lead_in.h"
 #include "link/mismatch.h"
 
 #include <gnuradio/noncoherent/receiver.h>
@@ -238,6 +239,8 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
         .def("transmit", &transmit, "payload"_a,
              "Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between "
              "its ramps.")
+        .def("_lead_in",
+             [](const Link& self, int length) { return to_array(lead_in(self, length)); })
         .def("_transmit_all", &transmit_all, "payloads"_a, "peak"_a)
         .def("receive", &receive, "samples"_a,
              "Every packet in the samples, in order. Warns of bursts from another modem.")

@@ -1,6 +1,23 @@
 // The extension module: base classes first, then all that derives from them.
 #include "bindings.h"
 
+namespace {
+
+/// Below protocol 2, pickle would make an instance of pybind11's base class, which aborts.
+void pickle_alike_in_all_protocols(const pybind11::module_& module)
+{
+    namespace py = pybind11;
+    const auto reduce = [](const py::object& self, int protocol) {
+        const py::object plain = py::module_::import("builtins").attr("object");
+        return plain.attr("__reduce_ex__")(self, std::max(protocol, 2));
+    };
+    for (const auto [name, value] : py::dict(module.attr("__dict__")))
+        if (py::isinstance<py::type>(value))
+            value.attr("__reduce_ex__") = py::cpp_function(reduce, py::is_method(value));
+}
+
+} // namespace
+
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::noncoherent;
@@ -18,4 +35,5 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_continuous(module);
     bindings::bind_internals(module);
     bindings::bind_samples(module);
+    pickle_alike_in_all_protocols(module);
 }

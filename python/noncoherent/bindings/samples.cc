@@ -4,6 +4,7 @@
 #include "dsp/mixer.h"
 #include "dsp/peak.h"
 #include "dsp/resampler.h"
+#include "dsp/silences.h"
 #include "dsp/tone_finder.h"
 #include "numbers.h"
 
@@ -52,6 +53,19 @@ Array<gr_complex> mixed(Mixer& mixer, const Array<gr_complex>& samples, gr_compl
     return result;
 }
 
+/// The start, the end and the value of each, among these next samples of the stream.
+std::vector<std::tuple<int64_t, int64_t, gr_complex>> silences_in(Silences& silences,
+                                                                  const Array<gr_complex>& samples)
+{
+    const int64_t first = silences.end();
+    silences.forget_before(first);
+    silences.scan(samples.data(), samples.size());
+    std::vector<std::tuple<int64_t, int64_t, gr_complex>> found;
+    for (const auto& [span, value] : silences.within({first, silences.end()}))
+        found.emplace_back(span.begin - first, span.end - first, value);
+    return found;
+}
+
 } // namespace
 
 void bind_samples(py::module_& module)
@@ -65,6 +79,13 @@ void bind_samples(py::module_& module)
     py::class_<Mixer>(module, "Mixer")
         .def(py::init<double>(), "cycles_per_sample"_a)
         .def("process", &mixed, "samples"_a, "dc"_a = gr_complex());
+    py::class_<Silences>(module, "Silences")
+        .def(py::init([](double sps) {
+                 return Silences(static_cast<size_t>(Silences::least_symbols * std::max(sps, 1.0)));
+             }),
+             "sps"_a)
+        .def_property_readonly("least", &Silences::least)
+        .def("find", &silences_in, "samples"_a);
     module.def("delayed", [](const Array<gr_complex>& samples, double delay, size_t length) {
         return copy_of(delayed(samples.data(), samples.size(), delay, length));
     });

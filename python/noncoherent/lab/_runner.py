@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from concurrent import futures
 
 from .._allocator import keep_large_arrays
+from .._native import version
 from ._counts import Counts
 from ._point import Counted, Point, Setup, Stop
-from ._workers import WorkerError, Workers
+from ._workers import WorkerError, Workers, other_release
 
 _TASK_SECONDS = 0.2
 _REPORT_SECONDS = 0.25
@@ -24,7 +25,10 @@ def run(
             for queue in queues:
                 # Twice the workers, so that none waits for us.
                 while len(running) < 2 * workers.count() and (chunks := queue.next_task()):
-                    running[workers.executor.submit(_task, queue.setup, chunks)] = queue, chunks
+                    running[workers.executor.submit(_task, version, queue.setup, chunks)] = (
+                        queue,
+                        chunks,
+                    )
             for future in futures.wait(running, _REPORT_SECONDS, futures.FIRST_COMPLETED).done:
                 queue, chunks = running.pop(future)
                 queue.take(chunks, *future.result())
@@ -33,11 +37,14 @@ def run(
         except futures.CancelledError as error:
             raise WorkerError("the scheduler has gone, or has cancelled our work") from error
         except Exception as error:
+            workers.check_scheduler()
             raise WorkerError(f"a worker failed: {type(error).__name__}: {error}") from error
         report()
 
 
-def _task(setup: Setup, chunks: range) -> tuple[list[Counts], float]:
+def _task(release: str, setup: Setup, chunks: range) -> tuple[list[Counts], float]:
+    if release != version:  # a worker may join at any time
+        raise other_release(version, release)
     keep_large_arrays()
     started = time.perf_counter()
     return setup.simulate(chunks), time.perf_counter() - started

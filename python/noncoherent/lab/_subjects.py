@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .._native import Link, Modem, codec_names
+from .._native import Link, Modem, codec_names, refuse_overrides
 from .._text.modems import build_modem
 from .._text.settings import Kinds, check_name, parse_settings
 
@@ -55,6 +55,8 @@ def subject(given: Modem | Link | str) -> Modem | Codewords | Packets:
     >>> print(subject("coded:fec=ldpc:2/3/dpsk"))
     coded:fec=ldpc:2/3,payload=256,rounds=50/dpsk:order=4,window=8
     """
+    if isinstance(given, Modem | Link):
+        refuse_overrides(given)
     if isinstance(given, Modem):
         return given
     if isinstance(given, Link):

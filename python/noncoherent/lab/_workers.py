@@ -3,19 +3,24 @@
 import logging
 import multiprocessing
 import os
+import pkgutil
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
+from typing import TypeVar
+
+from .._native import version
 
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS = 10
 _DESERTED_SECONDS = 60
 _FORKING = threading.Lock()
+_Answer = TypeVar("_Answer")
 
 
 class WorkerError(OSError):
@@ -26,6 +31,15 @@ class WorkerError(OSError):
 class Workers:
     executor: Executor
     count: Callable[[], int]
+    # Raises WorkerError if it is the scheduler that has failed.
+    check_scheduler: Callable[[], object] = lambda: None
+
+
+def other_release(theirs: object, ours: str) -> WorkerError:
+    return WorkerError(
+        f"a worker has release {theirs} of gr-noncoherent, and this is {ours}. Their counts may "
+        "differ, so install the same on all"
+    )
 
 
 def open_workers(workers: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
@@ -61,8 +75,8 @@ def _processes(count: int) -> Iterator[Workers]:
 
 def _serve() -> None:
     """The parent decides what Ctrl-C means, and its workers do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for kind in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(kind, signal.SIG_IGN)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -86,15 +100,21 @@ def _cluster(address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise WorkerError(f"no Dask scheduler answers at {address}: {error}") from error
 
-    asked = manned = time.monotonic()
-    threads = sum(client.nthreads().values())
+    def ask(question: Callable[[], _Answer]) -> _Answer:
+        try:
+            if client.status == "running":
+                return question()
+        except (OSError, CancelledError, RuntimeError):  # each is a way in which Dask says so
+            pass
+        raise WorkerError(f"the scheduler at {address} has gone")
+
+    def count_threads() -> int:
+        return sum(ask(client.nthreads).values())
 
     def count() -> int:
         nonlocal asked, manned, threads
         if (now := time.monotonic()) > asked + 1:
-            if client.status != "running":
-                raise WorkerError(f"the scheduler at {address} has gone")
-            asked, threads = now, sum(client.nthreads().values())
+            asked, threads = now, count_threads()
             manned = now if threads else manned
         if now > manned + _DESERTED_SECONDS:
             raise WorkerError(
@@ -103,4 +123,12 @@ def _cluster(address: str) -> Iterator[Workers]:
         return max(threads, 1)
 
     with client:
-        yield Workers(client.get_executor(pure=False), count)
+        # By name, since a function of ours would be looked up in the worker's own release.
+        name = "gnuradio.noncoherent._native:version"
+        releases = ask(lambda: client.run(pkgutil.resolve_name, name, on_error="return"))
+        for release in releases.values():
+            if release != version:
+                raise other_release(release if isinstance(release, str) else "none", version)
+        asked = manned = time.monotonic()
+        threads = count_threads()
+        yield Workers(client.get_executor(pure=False), count, count_threads)

@@ -3,16 +3,24 @@
 Drivers are imported only when they are asked for: gr-uhd and pyuhd cannot share a process.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
 from ..streams import Sink, Source
 from .names import driver_errors, is_radio, split_name
-from .tuning import Tuning
+from .tuning import PASSBAND, Tuning
 
-__all__ = ["Tuning", "check_duplex", "is_radio", "open_receiver", "open_transmitter", "split_name"]
+__all__ = [
+    "PASSBAND",
+    "Tuning",
+    "check_duplex",
+    "is_radio",
+    "open_receiver",
+    "open_transmitter",
+    "split_name",
+]
 
 _MODULES = {"uhd": "usrp", "soapy": "soapy"}
 
@@ -25,15 +33,17 @@ def open_receiver(name: str, tuning: Tuning) -> Iterator[Source]:
 
 
 @contextmanager
-def open_transmitter(name: str, tuning: Tuning, lead: float) -> Iterator[Sink]:
+def open_transmitter(
+    name: str, tuning: Tuning, lead: float, is_stopped: Callable[[], bool]
+) -> Iterator[Sink]:
     """The host gets `lead` seconds to deliver a burst. Leaving waits until all have gone out."""
     driver, arguments = _driver(name)
-    with driver.transmitter(name, arguments, tuning, lead) as sink:
+    with driver.transmitter(name, arguments, tuning, lead, is_stopped) as sink:
         yield sink
 
 
 def check_duplex(target: str, origin: str) -> None:
-    """Refuses one radio for both directions, if it is known to manage only one at a time."""
+    """Refuses radios that are known not to serve both directions at once."""
     if split_name(target)[0] == split_name(origin)[0] == "soapy":
         _driver(target)[0].check_duplex(target, origin)
 

@@ -54,8 +54,8 @@ def report_transmit_faults(underflows: int, late: int = 0) -> None:
         )
     if late:
         log.warning(
-            "late reports: %d. Bursts that reach the radio after their time are not sent; "
-            "raise --lead, %s",
+            "late reports: %d. Bursts that reach the radio after their time are not sent; %s. "
+            "Keep --lead within what the radio's buffer holds: 33,000 samples in a B200",
             late,
             _BUSY,
         )

@@ -1,11 +1,14 @@
 """The letters by which gr-soapy and its drivers tell of lost samples, on standard error."""
 
+import io
 import os
 import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr
+
+from ..outlet import MessageOutlet
 
 OVERFLOW, UNDERFLOW = b"sO", b"sU"
 
@@ -73,14 +76,17 @@ def _diverted(tell: Callable[[bytes], None]) -> Iterator[None]:
     sys.stderr.flush()
     reading, writing = os.pipe()
     real = os.dup(2)
+    # A radio must not wait long for a reader of its notes, so this is as if stopped from the start.
+    outlet = MessageOutlet(real, lambda: True, closefd=False)
+    direct = io.TextIOWrapper(outlet, errors="backslashreplace", line_buffering=True)
 
     def relay() -> None:
         sieve = MarkFilter()
         while piece := os.read(reading, 4096):
             marks, text = sieve.split(piece)
             tell(marks)
-            os.write(real, text)
-        os.write(real, sieve.held)
+            outlet.write(text)
+        outlet.write(sieve.held)
 
     thread = threading.Thread(target=relay)
     os.dup2(writing, 2)
@@ -88,7 +94,7 @@ def _diverted(tell: Callable[[bytes], None]) -> Iterator[None]:
     thread.start()
     try:
         # Our own output keeps the terminal, and is not searched for marks.
-        with open(real, "w", buffering=1, closefd=False) as direct, redirect_stderr(direct):
+        with redirect_stderr(direct):
             yield
     finally:
         sys.stderr.flush()

@@ -1,17 +1,18 @@
 """A radio's name, such as uhd:serial=AAAA, and what to say when no radio answers to it."""
 
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_FINDERS = {
-    "uhd": "uhd_find_devices (in the package uhd-host)",
-    "soapy": "SoapySDRUtil --find (in the package soapysdr-tools)",
-}
+from _noncoherent_start.packages import how_to_install
+
+_FINDERS = {"uhd": "uhd_find_devices", "soapy": "SoapySDRUtil --find"}
+_BINDINGS = {"uhd": ["gr-uhd", "pyuhd"], "soapy": ["gr-soapy"]}
 # Each driver has its own words: "No RTL-SDR devices found!", "no hackrf device matches", ...
 _MISSING = re.compile(
-    r"no (\S+ )?devices? (context )?(found|match)|no match|no enumeration results"
-    r"|no device\S* available|failed to make connection",
+    r"no (\S+ ){0,2}devices? (context )?(found|match)|no match|no enumeration results"
+    r"|no device\S* available|failed to make connection|unable to open airspy device",
     re.IGNORECASE,
 )
 
@@ -31,9 +32,12 @@ def is_radio(name: str) -> bool:
 
 
 def missing_radio(name: str) -> ValueError:
+    finder = _FINDERS[split_name(name)[0]]
+    program = finder.split()[0]
+    to_get_it = "" if shutil.which(program) else f"; to get that, {how_to_install(program)}"
     return ValueError(
         f"no radio answers to {name}; check its cable, power and driver, "
-        f"and see what {_FINDERS[split_name(name)[0]]} lists"
+        f"and see what {finder} lists{to_get_it}"
     )
 
 
@@ -45,7 +49,7 @@ def driver_errors(name: str) -> Iterator[None]:
     except ImportError as error:
         raise ValueError(
             f"{name} needs a driver that is not installed ({error}); "
-            "install gnuradio and python3-uhd"
+            + how_to_install(*_BINDINGS[split_name(name)[0]])
         ) from error
     except (RuntimeError, LookupError) as error:
         reason = " ".join(str(error).split())

@@ -1,7 +1,7 @@
 """SoapySDR radios through gr-soapy."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,15 +10,15 @@ import numpy as np
 from gnuradio import soapy
 
 from ..._base import Samples, log
-from ..._flowgraphs.bridge import Feed, Tap, connected, running
+from ..._flowgraphs.bridge import Feed, Tap, connected, deepen_buffers, running
 from ..._native import Mixer
 from ..streams import Source
 from .events import report_overflow, report_shortfall, report_transmit_faults
 from .marks import OVERFLOW, UNDERFLOW, listening_for
 from .names import driver_errors, split_name
 from .sample_clock import CLOCK_TOLERANCE, AirTime, Shortfall
-from .soapy_devices import Quirks, quirks_of, with_driver
-from .tuning import Tuning
+from .soapy_devices import Quirks, quirks_of, with_driver, would_open_one_radio
+from .tuning import PASSBAND, Tuning
 
 # Silence after the last burst. It pushes out a buffer that a driver holds until it is full, and
 # its air time covers the buffers on their way to the radio: six of 131,072 samples in a HackRF.
@@ -26,8 +26,6 @@ _SILENCE_SECONDS = 2
 _SILENCE_SAMPLES = (1 << 17, 1 << 20)
 # For a radio that begins to send some time after it has taken its first samples.
 _START_SECONDS = 0.25
-# Python's threads take turns every few milliseconds, and the radio must not wait for them.
-_BUFFER_SAMPLES = 1 << 18
 # What a live packet may have to wait for.
 _PIECE_SECONDS, _SHORTEST_PIECE = 0.005, 1024
 
@@ -43,7 +41,7 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
             elif tuning.dc_correction:
                 log.warning("this radio has no DC correction of its own")
     shortfall = None if quirks_of(arguments).reports_overflows else Shortfall(rate)
-    _deepen_buffers(radio, tuning.channels)
+    deepen_buffers(radio, tuning.channels)
     # Some drivers return only when they have all the samples that were asked for.
     radio.set_max_noutput_items(_piece(rate))
     tap = Tap(tuning.channels)
@@ -76,7 +74,7 @@ class _Transmitter:
         self._driver_buffer = quirks.buffer_samples
         # Only whole buffers leave, so the next must be full before the last has gone out.
         self._ahead = quirks.buffer_samples / rate + lead
-        self._written = self._silence_owed = self.pauses = 0
+        self._silence_owed = self.pauses = 0
         self._busy_until = 0.0
         self.air_time = AirTime(rate)
 
@@ -91,6 +89,10 @@ class _Transmitter:
     def seconds_until_ready(self) -> float:
         return self._busy_until - self._ahead - time.monotonic()
 
+    def would_follow_pause(self) -> bool:
+        """Silence has gone out since the last burst, or the radio has run dry."""
+        return self._silence_owed < self._driver_buffer or self._busy_until < time.monotonic()
+
     def push_out(self) -> bool:
         count = min(self._silence_owed, _piece(self.rate))
         self._put_silence(count)
@@ -103,7 +105,7 @@ class _Transmitter:
     def drain(self) -> None:
         """Closing a radio drops its queue, which may hold seconds, so wait for the air time."""
         self._put_silence(int(np.clip(_SILENCE_SECONDS * self.rate, *_SILENCE_SAMPLES)))
-        self._feed.wait_until_taken(self._taken, self._written)
+        self._feed.wait_until_taken(self._taken)
         time.sleep(max(0, self.air_time.end + _START_SECONDS - time.monotonic()))
 
     def _put_silence(self, count: int) -> None:
@@ -114,7 +116,6 @@ class _Transmitter:
         seconds = samples.shape[1] / self.rate / (1 + CLOCK_TOLERANCE)
         self._busy_until = max(self._busy_until, time.monotonic()) + seconds
         self._feed.put(samples, self.rate)
-        self._written += samples.shape[1]
         self._taken()
 
     def _taken(self) -> int:
@@ -124,12 +125,14 @@ class _Transmitter:
 
 
 @contextmanager
-def transmitter(name: str, arguments: str, tuning: Tuning, lead: float) -> Iterator[_Transmitter]:
+def transmitter(
+    name: str, arguments: str, tuning: Tuning, lead: float, is_stopped: Callable[[], bool]
+) -> Iterator[_Transmitter]:
     arguments = with_driver(name, arguments)
     with driver_errors(name):
         radio, rate = _open(soapy.sink, arguments, tuning)
-    feed = Feed(tuning.channels)
-    _deepen_buffers(feed, tuning.channels)
+    feed = Feed(tuning.channels, is_stopped)
+    deepen_buffers(feed, tuning.channels)
     quirks = quirks_of(arguments)
     sink = _Transmitter(radio, feed, rate, tuning, quirks, lead)
     reported = 0
@@ -152,15 +155,15 @@ def check_duplex(target: str, origin: str) -> None:
         raise ValueError(
             f"{target} cannot send and receive at once; use two radios, or only --to or --from"
         )
+    if would_open_one_radio(sending, receiving):
+        raise ValueError(
+            f"the driver opens one radio in a process, so {target} and {origin} would be the same; "
+            "name one for both, or run one command with --to and another with --from"
+        )
 
 
 def _piece(rate: float) -> int:
     return max(round(_PIECE_SECONDS * rate), _SHORTEST_PIECE)
-
-
-def _deepen_buffers(block: Any, channels: int) -> None:
-    for port in range(channels):  # set for all ports at once, it would be logged
-        block.set_min_output_buffer(port, _BUFFER_SAMPLES)
 
 
 def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
@@ -170,19 +173,41 @@ def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
     chosen = _rate_for(radio, tuning, quirks)
     if tuning.rate_is_default and quirks.advised_rate:
         tuning = replace(tuning, rate=chosen)
+    frequency = float(np.clip(tuning.frequency + tuning.lo_offset, *quirks.frequencies))
     for channel in range(tuning.channels):
         radio.set_sample_rate(channel, chosen)
-        radio.set_frequency(channel, tuning.frequency + tuning.lo_offset)
+        if quirks.narrowest_filter:
+            radio.set_bandwidth(channel, _filter_for(radio, chosen, quirks))
+        radio.set_frequency(channel, frequency)
         if make is soapy.source and radio.has_gain_mode(channel):
             radio.set_gain_mode(channel, False)  # first, because it resets an RTL-SDR's gain
-        gains = radio.get_gain_range(channel)
-        radio.set_gain(channel, tuning.gain_within(gains.minimum(), gains.maximum()))
+        gain = _set_gain(radio, channel, tuning, quirks, make is soapy.source)
         tuning.check_antenna(radio.list_antennas(channel))
         if tuning.antenna is not None:
             radio.set_antenna(channel, tuning.antenna)
     rate = radio.get_sample_rate(0)
-    tuning.check_result(radio.get_frequency(0) - tuning.lo_offset, rate, radio.get_gain(0))
+    tuning.check_result(radio.get_frequency(0) - tuning.lo_offset, rate, gain)
     return radio, rate
+
+
+def _filter_for(radio: Any, rate: float, quirks: Quirks) -> float:
+    """In hertz, across the whole band. It keeps out noise, and keeps a transmitter's images in."""
+    widest = max(span.maximum() for span in radio.get_bandwidth_range(0))
+    return float(np.clip(2 * PASSBAND * rate, quirks.narrowest_filter, widest))
+
+
+def _set_gain(radio: Any, channel: int, tuning: Tuning, quirks: Quirks, is_receiver: bool) -> float:
+    """Returns the gain that the radio has."""
+    gains = radio.get_gain_range(channel)
+    low, high = gains.minimum(), gains.maximum()
+
+    def upright(gain: float) -> float:
+        return low + high - gain if quirks.gain_is_reduction else gain
+
+    radio.set_gain(channel, upright(tuning.gain_within(low, high)))
+    steps = quirks.receive_gain_steps if is_receiver else {}
+    dropped = sum(radio.get_gain(channel, stage) % step for stage, step in steps.items())
+    return upright(radio.get_gain(channel) - dropped)
 
 
 def _rate_for(radio: Any, tuning: Tuning, quirks: Quirks) -> float:

@@ -1,7 +1,8 @@
 """Which SoapySDR radio is meant, and what its driver is known to do."""
 
 import ctypes
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 from gnuradio.soapy import soapy_python
 
@@ -11,6 +12,7 @@ from .names import missing_radio
 _NOT_RADIOS = {"audio", "null"}
 # Of all that a search tells of a device, these pick it out again.
 _IDENTIFYING = ("driver", "remote", "remote:driver", "serial", "uri", "addr", "device_id")
+_PLACES = {"serial", "uri", "hostname"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,14 @@ class Quirks:
     is_full_duplex: bool = True
     # The most samples that its driver gathers before it sends any.
     buffer_samples: int = 1 << 15
+    # The radio's range, where its driver echoes whatever it is asked for.
+    frequencies: tuple[float, float] = (-math.inf, math.inf)
+    # In hertz, where the filter does not follow the sample rate by itself.
+    narrowest_filter: float = 0
+    gain_is_reduction: bool = False
+    # In decibels, for each stage that rounds its gain down and does not say so.
+    receive_gain_steps: dict[str, int] = field(default_factory=dict)
+    is_one_a_process: bool = False
 
 
 _QUIRKS = {
@@ -33,16 +43,29 @@ _QUIRKS = {
         reports_underflows=False,
         is_full_duplex=False,
         buffer_samples=1 << 17,
+        receive_gain_steps={"LNA": 8, "VGA": 2},
     ),
     "lime": Quirks(reports_underflows=False, reports_overflows=False),
-    "plutosdr": Quirks(reports_underflows=False),
-    "bladerf": Quirks(reports_underflows=False),
+    "plutosdr": Quirks(reports_underflows=False, reports_overflows=False, is_one_a_process=True),
+    # At 1 MS/s, even the narrowest filter of an x40 or x115 would pass a transmitter's first image.
+    "bladerf": Quirks(advised_rate=2e6, reports_underflows=False, narrowest_filter=1.5e6),
+    "airspy": Quirks(frequencies=(24e6, 1.8e9)),
+    "sdrplay": Quirks(gain_is_reduction=True),
 }
 
 
 def quirks_of(arguments: str) -> Quirks:
     given = _parsed(arguments)
     return _QUIRKS.get(given.get("remote:driver", given["driver"]), Quirks())
+
+
+def would_open_one_radio(first: str, second: str) -> bool:
+    """Whether these name two radios, of a driver that would give the first for both."""
+    one, other = _parsed(first), _parsed(second)
+    places = [{key: given[key] for key in _PLACES & given.keys()} for given in (one, other)]
+    is_one_driver = one["driver"] == other["driver"] and "remote" not in one
+    are_two = all(places) and not places[0].items() & places[1].items()
+    return is_one_driver and are_two and quirks_of(first).is_one_a_process
 
 
 def with_driver(name: str, arguments: str) -> str:

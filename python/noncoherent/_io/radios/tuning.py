@@ -15,6 +15,9 @@ RATE_TOLERANCE = 1e-6
 TUNING_TOLERANCE_HZ = 1e3
 _TUNING_TOLERANCE = 1e-6
 
+# A radio's filter is flat to about this far from the centre, in cycles per sample.
+PASSBAND = 0.4
+
 # Oscillators lock in milliseconds.
 _LOCK_SECONDS = 2
 

@@ -1,9 +1,10 @@
 """USRPs through gr-uhd."""
 
+import math
 import os
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,7 +15,7 @@ import pmt
 from gnuradio import gr, uhd
 
 from ..._base import Samples, log
-from ..._flowgraphs.bridge import Feed, Tap, connected, running, wait_until
+from ..._flowgraphs.bridge import Feed, Tap, connected, deepen_buffers, running, wait_until
 from ..._flowgraphs.burst_times import Schedule
 from ..streams import Source
 from .events import report_overflow, report_transmit_faults
@@ -23,6 +24,11 @@ from .tuning import Tuning, check_one_usrp, wait_for_lock
 
 # With start and end tags instead, the sink would open an empty burst at once and underflow.
 _LENGTH_TAG = "burst_len"
+# A burst gets its time when no more than this is booked. It follows the last without a gap if it
+# comes within the spare half, and with the default lead all fit a B200's buffer at 1 MS/s.
+_LEADS_BOOKED = 1.5
+# In so long, the clocks of the host and the radio part by less than 0.1 ms.
+_CLOCK_KEPT_SECONDS = 0.5
 
 
 @contextmanager
@@ -34,6 +40,7 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
             usrp.set_auto_dc_offset(tuning.dc_correction, channel)
             if not tuning.dc_correction:  # switching it off alone would freeze its last estimate
                 usrp.set_dc_offset(0, channel)
+    deepen_buffers(usrp, tuning.channels)
     tap = Tap(tuning.channels)
     with running(connected(usrp, tap, tuning.channels), tap):
         yield Source(
@@ -68,14 +75,35 @@ class _Events(gr.basic_block):
         self.counts.update(str(pmt.nth(n, codes)) for n in range(pmt.length(codes)))
 
 
+class _DeviceClock:
+    """Asking the radio takes a round trip on its cable, which is too slow for every burst."""
+
+    def __init__(self, usrp: Any) -> None:
+        self._usrp, self._asked_at, self._offset = usrp, -math.inf, 0.0
+
+    def __call__(self) -> float:
+        now = time.monotonic()
+        if now > self._asked_at + _CLOCK_KEPT_SECONDS:
+            # The answer's delay makes it read late, and so never makes a burst late.
+            try:
+                self._asked_at, self._offset = now, self._usrp.get_time_now().get_real_secs() - now
+            except RuntimeError as error:
+                raise ConnectionError(
+                    f"the radio does not answer ({error}); check its cable"
+                ) from error
+        return now + self._offset
+
+
 class _Transmitter:
     def __init__(self, usrp: Any, feed: Feed, rate: float, lead: float) -> None:
         self.rate = rate
-        self._feed, self._schedule = feed, Schedule(usrp, lead)
+        self._usrp, self._feed = usrp, feed
+        self._schedule = Schedule(_DeviceClock(usrp), rate, lead)
         self.bursts = 0
 
     def write(self, burst: Samples) -> None:
-        time.sleep(max(0, self.seconds_until_ready()))
+        if (wait := self.seconds_until_ready()) > 0:
+            time.sleep(wait)
         length = burst.shape[1]
         self._feed.put(
             burst,
@@ -86,24 +114,30 @@ class _Transmitter:
         self.bursts += 1
 
     def seconds_until_ready(self) -> float:
-        """A burst that comes within a lead after that still follows the last without a gap."""
-        return self._schedule.booked_ahead() - 2 * self._schedule.lead
+        return self._schedule.booked_ahead() - _LEADS_BOOKED * self._schedule.lead
+
+    def would_follow_pause(self) -> bool:
+        return True  # the radio switches its transmitter off after each burst
 
     def push_out(self) -> bool:
         return True  # each burst is ended by its tag
 
     def drain(self, events: Counter[str]) -> None:
         """Reports come late, and none after the flowgraph stops. Not every radio acknowledges."""
+        self._feed.wait_until_taken(lambda: self._usrp.nitems_read(0))
         time.sleep(max(0, self._schedule.booked_ahead()))
         wait_until(lambda: events["burst_ack"] + events["time_error"] >= self.bursts, 3)
 
 
 @contextmanager
-def transmitter(name: str, arguments: str, tuning: Tuning, lead: float) -> Iterator[_Transmitter]:
+def transmitter(
+    name: str, arguments: str, tuning: Tuning, lead: float, is_stopped: Callable[[], bool]
+) -> Iterator[_Transmitter]:
     with driver_errors(name):
         usrp = uhd.usrp_sink(arguments, _stream(tuning), _LENGTH_TAG)
         rate = _tune(usrp, tuning)
-    feed, events = Feed(tuning.channels), _Events()
+    feed, events = Feed(tuning.channels, is_stopped), _Events()
+    deepen_buffers(feed, tuning.channels)
     graph = connected(feed, usrp, tuning.channels)
     graph.msg_connect(usrp, "async_msgs", events, "in")
     sink = _Transmitter(usrp, feed, rate, lead)

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from typing import Any, BinaryIO
 
 import numpy as np
+from _noncoherent_start.packages import how_to_install
 
 from ..._base import Samples, log
 from ..streams import Source
@@ -73,7 +74,7 @@ def _open(file: BinaryIO, name: str) -> Any:
         import soundfile
     except (ImportError, OSError) as error:
         raise ValueError(
-            f"{name} is Ogg or FLAC, which needs soundfile: apt install python3-soundfile"
+            f"{name} is Ogg or FLAC, which needs soundfile; {how_to_install('soundfile')}"
         ) from error
 
     class FrontToBack(soundfile.SoundFile):

@@ -1,13 +1,11 @@
-"""Using a pipe, a socket or a device, which may stall, without waiting for ever."""
+"""Reading a pipe, a socket or a device, which may stall, without waiting for ever."""
 
-import errno
 import io
 import os
 import select
 import stat
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -30,22 +28,6 @@ def open_unbuffered(path: Path | None, may_wait: bool) -> io.FileIO:
     if sys.stdin is None:
         raise ValueError("standard input is closed")
     return io.FileIO(sys.stdin.fileno(), closefd=False)
-
-
-def open_once_read(pipe: Path, is_stopped: Callable[[], bool]) -> BinaryIO:
-    """A named pipe, for writing. Waits for its reader, unless stopped."""
-    while True:
-        try:
-            descriptor = _without_waiting(os.fspath(pipe), os.O_WRONLY)
-        except OSError as error:
-            if error.errno != errno.ENXIO:
-                raise
-        else:
-            os.set_blocking(descriptor, True)
-            return os.fdopen(descriptor, "wb")
-        if is_stopped():
-            raise InterruptedError(f"stopped before any program read {pipe}; nothing was sent")
-        time.sleep(POLL_SECONDS)
 
 
 def peek(file: BinaryIO, count: int) -> tuple[bytes, BinaryIO]:

@@ -16,7 +16,7 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from ..._base import Samples, log
+from ..._base import Samples, log, never
 from ..._native import Link
 from ..._text.links import link_fields
 from ..output import (
@@ -28,7 +28,6 @@ from ..output import (
     open_atomically,
     open_stream,
 )
-from .pipes import open_once_read
 from .samples import RAW_NAMES, Datatype
 from .sigmf_reader import (
     ARCHIVE,
@@ -38,7 +37,7 @@ from .sigmf_reader import (
     OUR_ANNOTATIONS,
     PACKED_ARCHIVES,
     VERSION,
-    base_of,
+    sibling,
 )
 
 _LARGEST_WAV = 2**32 - 100
@@ -82,6 +81,7 @@ class Recorder:
         self.rate = rate
         self._datatype, self._put, self._note, self._flush = datatype, put, note, flush
         self.samples_written = 0
+        self._has_paused = True
         # Whoever stops early sets this, and an older recording of the same name then stays.
         self.is_cut_short = False
 
@@ -97,12 +97,17 @@ class Recorder:
                 }
             )
         self.samples_written += count
+        self._has_paused = False
 
     def seconds_until_ready(self) -> float:
         return 0
 
+    def would_follow_pause(self) -> bool:
+        return self._has_paused
+
     def push_out(self) -> bool:
         self._flush()
+        self._has_paused = True
         return True
 
 
@@ -112,29 +117,29 @@ def create_recording(
     format_name: str | None,
     description: Description,
     spare: Path | None = None,
-    is_stopped: Callable[[], bool] = lambda: False,
+    is_stopped: Callable[[], bool] = never,
 ) -> Iterator[Recorder]:
     """The name's extension chooses the kind. `spare` must not be replaced.
 
     No extension means SigMF, or raw samples for a pipe or a device. `is_stopped` ends the wait for
-    a named pipe's reader.
+    a pipe's reader, with a StalledError.
     """
     check_file_name(name)
     path = Path(name)
     kind, datatype = _kind_and_datatype(name, format_name)
     if name == "-":
-        with open_stream("-") as file:
+        with open_stream("-", is_stopped) as file:
             yield _raw_recorder(file, datatype, description)
         return
 
     is_sigmf = kind in ("pair", "archive")
-    files = [Path(f"{base_of(path)}{suffix}") for suffix in (DATA, META)] if is_sigmf else [path]
+    files = [sibling(path, suffix) for suffix in (DATA, META)] if is_sigmf else [path]
     targets = files if kind == "pair" else [path]
     for target in targets:
         if spare is not None and target.exists() and target.samefile(spare):
             raise ValueError(f"{target} is the file that is being sent; record to another name")
     if kind == "raw" and path.is_fifo():
-        with open_once_read(path, is_stopped) as file:
+        with open_stream(path, is_stopped) as file:
             yield _raw_recorder(file, datatype, description)
         return
 
@@ -194,7 +199,7 @@ def _leave_unfinished(drafts: list[Path], name: str, has_samples: bool) -> None:
 def _pack(pair: list[Path], archive: Path) -> None:
     with open_atomically(archive) as file, tarfile.open(fileobj=file, mode="w") as tar:
         for member in reversed(pair):  # the metadata first, so that a reader meets it early
-            tar.add(member, f"{archive.stem}/{archive.stem}{member.suffix}")
+            tar.add(member, f"{archive.stem}/{archive.stem}{member.suffix.lower()}")
     for member in pair:
         member.unlink()
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..._base import log
-from ..._native import Counters, echo_reach, least_snr_of_modes, mismatch
+from ..._io.options import widest_search_at
+from ..._native import Counters, echo_reach, least_snr_of_modes, mismatch, most_link_sps
 from ..._text.units import decibels, show_quantity
 from .burst_search import SAME_RATE, BurstSearch, Heard, SpectralPeak
 from .bursts import NOTABLE_ECHO_LOSS_DB, SAFE_MARGIN_DB, Cause
@@ -50,6 +51,13 @@ _OVERLOADED = Finding(
 
 def diagnose(stats: LinkStatistics, counters: Counters) -> list[Finding]:
     """The likeliest fault first. Empty if every burst arrived, and nothing else stands out."""
+    try:
+        return _findings(stats, counters)
+    except MemoryError:  # the report that waits for this matters more
+        return [Finding("no diagnosis", "there was too little memory for one", is_fault=False)]
+
+
+def _findings(stats: LinkStatistics, counters: Counters) -> list[Finding]:
     levels = stats.meter.loudest_levels()
     if levels is None:
         return [Finding("no signal", "no samples arrived")]
@@ -173,7 +181,9 @@ def _mistuning(seen: Heard | None, stats: LinkStatistics) -> Iterator[Finding]:
         )
     offset = seen.centre - setup.centre
     if abs(offset) > setup.reach * seen.symbol_rate / setup.symbol_rate:
-        cure = f"Give {setup.options_for_tuning(offset)} or a wider --search, or correct --freq"
+        widest = widest_search_at(setup.rate, seen.symbol_rate) * seen.symbol_rate
+        wider = " or a wider --search" if abs(offset) < widest else ""
+        cure = f"Give {setup.options_for_tuning(offset)}{wider}, or correct --freq"
         if setup.is_simulated:
             cure = f"It finds none beyond {setup.reach / setup.symbol_rate:g}, so lower --cfo"
         lying = "the bursts have drifted to" if stats.fates["packet"] else "the bursts lie"
@@ -270,9 +280,11 @@ def _cure_for_weakness(snr_db: float, stats: LinkStatistics) -> str:
     mode, lack = next(iter(lacking.items()))
     if setup.is_simulated:
         return f"Even --mode {mode} needs {lack:.0f} dB more to be safe"
-    slower = setup.symbol_rate / 2 ** math.ceil(lack / 3)
+    slower = max(setup.symbol_rate / 2 ** math.ceil(lack / 3), setup.rate / most_link_sps)
     other_mode = "" if stats.mode == mode else f" and --mode {mode} at the sender"
-    return f"Use more gain, or --symbol-rate {slower:.9g} at both ends{other_mode}"
+    if slower >= setup.symbol_rate:
+        return f"Use more gain{other_mode}"
+    return f"Use more gain, or {setup.options_for_symbol_rate(slower)} at both ends{other_mode}"
 
 
 def _notes(stats: LinkStatistics, levels: Levels) -> Iterator[Finding]:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Samples, whole_rows
-from ..._io.options import PASSBAND
+from ..._io.radios import PASSBAND
 from ..._io.radios.events import is_clipped
-from ..._native import find_tones, totals_of
+from ..._native import Silences, find_tones, totals_of
 from ..._text.units import decibels
 from .sample_ring import SampleRing
 
@@ -119,6 +119,8 @@ class LevelMeter:
         return self._levels(rings[0].newest(self._length)) if rings else None
 
     def _levels(self, samples: Samples) -> Levels:
+        runs = live_runs(samples, self._sps) or [samples]
+        samples = np.concatenate(runs)
         dc = complex(samples.mean(dtype=complex))
         patches, places = _patches(samples - np.complex64(dc), self._sps)
         distances = np.abs((places - self._centre + 0.5) % 1 - 0.5) * self._sps
@@ -134,12 +136,21 @@ class LevelMeter:
             noise_in_band=noise_in_band,
             loudest=decibels(_loudest_power(samples)),
             is_clipped=self._is_clipped(samples),
-            spurs=_spurs(samples),
+            spurs=_spurs(max(runs, key=len)),
         )
 
     def _is_clipped(self, samples: Samples) -> bool:
         is_at_full_scale = bool(self._full_scale and is_clipped(samples, self._full_scale))
         return is_at_full_scale or _is_piled_up(np.abs(samples.view(np.float32)))
+
+
+def live_runs(samples: Samples, sps: float) -> list[Samples]:
+    """What lies between silences, which say nothing of noise, DC or spurs."""
+    silences = Silences(sps)
+    found = silences.find(samples)
+    starts = [0, *(end for _, end, _ in found)]
+    ends = [*(start - silences.least for start, _, _ in found), len(samples)]
+    return [samples[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
 
 
 def spectra(samples: Samples, bins: int) -> NDArray[np.float64]:

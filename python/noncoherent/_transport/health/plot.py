@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..._base import Samples
 from ..._io.plots import save_plot
 from ..._native import least_snr_of_modes, rolloff
+from ..._text.printable import printable
 from .bursts import Burst
 from .level_meter import spectra
 from .link_statistics import Setup
@@ -80,7 +81,7 @@ class Page:
         burst = self._shown.get(self._counts[True] >= self._counts[False])
         _draw_constellation(axes["constellation"], burst)
         _draw_response(axes["response"], burst)
-        figure.suptitle(title, fontsize="medium", parse_math=False)
+        figure.suptitle(printable(title), fontsize="medium", parse_math=False)
         save_plot(figure, path, dpi=110)
 
     def _draw_spectrogram(self, axes: Any) -> None:

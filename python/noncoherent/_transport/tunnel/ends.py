@@ -31,10 +31,18 @@ class End(Protocol):
     def has_client(self) -> bool:
         """Whether `deliver` has somebody to give a packet to, with room for it."""
 
-    def overruns(self) -> int:
-        """Packets that the kernel has dropped, because they came faster than we read."""
+    def finish(self) -> "Losses":
+        """After the last `deliver`."""
 
     def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Losses:
+    # Packets that the kernel has dropped, because they came faster than we read.
+    overruns: int = 0
+    # Packets that were delivered, once for each client that was too slow to get them.
+    missed: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """A tunnel's end that looks like a KISS TNC on a TCP port, as packet-radio programs expect."""
 
+import math
+import select
 import selectors
 import socket
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ..._base import WarnOnce
+from ..._base import POLL_SECONDS, WarnOnce
 from ..._native import Link
-from .ends import Address, listen
+from .ends import Address, Losses, listen
 
 _FEND, _FESC = b"\xc0", b"\xdb"
 _ESCAPED_FEND, _ESCAPED_FESC = _FESC + b"\xdc", _FESC + b"\xdd"
@@ -19,8 +22,10 @@ _LONGEST_FRAME = 2 * (Link.max_payload + 2)
 _MOST_CLIENTS = 16
 # For a client that reads slowly, beyond what the kernel holds.
 _MOST_UNSENT_BYTES = 1 << 16
-# For a client to take those at the end.
+# For all clients to take those at the end.
 _FAREWELL_SECONDS = 2
+# TCP shows a slow reader's progress only in steps of many frames.
+_STUCK_SECONDS = 5
 
 
 def encode(packet: bytes) -> bytes:
@@ -48,6 +53,18 @@ class Deframer:
 class _Client:
     deframer: Deframer = field(default_factory=Deframer)
     unsent: bytearray = field(default_factory=bytearray)
+    took_at: float = field(default_factory=time.monotonic)
+    has_gone: bool = False
+
+    def has_room(self) -> bool:
+        return len(self.unsent) < _MOST_UNSENT_BYTES
+
+    def is_owed(self) -> bool:
+        return bool(self.unsent) and not self.has_gone
+
+    def unsent_frames(self) -> int:
+        """Each has a mark at both ends, but the first may have lost its first."""
+        return (self.unsent.count(_FEND) + 1) // 2
 
 
 class KissEnd:
@@ -61,6 +78,7 @@ class KissEnd:
         self._selector.register(self._listener, selectors.EVENT_READ)
         self._clients: dict[socket.socket, _Client] = {}
         self._lock, self._warn_once = threading.Lock(), WarnOnce()
+        self._missed = 0
 
     def __str__(self) -> str:
         return f"KISS clients connect to {Address.of(self._listener)}"
@@ -71,10 +89,10 @@ class KissEnd:
         with self._lock:
             if self._listener in ready:
                 self._accept()
-            for connection, client in list(self._clients.items()):
-                _push(connection, client)
-                if connection in ready:
-                    frames += self._frames_from(connection)
+                ready = {key.fileobj for key, _ in self._selector.select(0)}
+            self._push()
+            for connection in [connection for connection in self._clients if connection in ready]:
+                frames += self._frames_from(connection)
         # Commands set the timing of channel access, of which we have none.
         data = [frame for frame in frames if not frame[0] & _COMMAND_BITS]
         if any(frame[0] != _DATA_FOR_PORT_0 for frame in data):
@@ -98,37 +116,57 @@ class KissEnd:
             if piece := connection.recv(_LONGEST_FRAME):
                 return self._clients[connection].deframer.frames(piece)
         self._selector.unregister(connection)
-        del self._clients[connection]
+        self._note_missed(self._clients.pop(connection).unsent_frames())
         connection.close()
         return []
 
     def deliver(self, packet: bytes) -> bool:
-        frame, is_taken = encode(packet), False
+        frame = encode(packet)
         with self._lock:
-            for connection, client in self._clients.items():
-                if len(client.unsent) < _MOST_UNSENT_BYTES:
-                    client.unsent += frame
-                    is_taken = True
-                _push(connection, client)
-        return is_taken
+            takers = [client for client in self._clients.values() if client.has_room()]
+            for client in takers:
+                client.unsent += frame
+            if takers:
+                self._note_missed(len(self._clients) - len(takers))
+            self._push()
+        return bool(takers)
 
     def has_client(self) -> bool:
+        """One that is slow is waited for, and one that has stopped reading is not."""
         with self._lock:
-            return any(len(client.unsent) < _MOST_UNSENT_BYTES for client in self._clients.values())
+            self._push()
+            full = [client for client in self._clients.values() if not client.has_room()]
+            latest = max((client.took_at for client in full), default=-math.inf)
+            return len(full) < len(self._clients) and time.monotonic() > latest + _STUCK_SECONDS
 
-    def overruns(self) -> int:
-        return 0
+    def finish(self) -> Losses:
+        deadline = time.monotonic() + _FAREWELL_SECONDS
+        while time.monotonic() < deadline and (
+            owed := [connection for connection, client in self._clients.items() if client.is_owed()]
+        ):
+            select.select([], owed, [], POLL_SECONDS)
+            self._push()
+        self._note_missed(sum(client.unsent_frames() for client in self._clients.values()))
+        return Losses(missed=self._missed)
 
     def close(self) -> None:
         self._selector.close()
         self._listener.close()
+        for connection in self._clients:
+            connection.close()
+
+    def _push(self) -> None:
         for connection, client in self._clients.items():
-            with connection, suppress(OSError):
-                connection.settimeout(_FAREWELL_SECONDS)
-                connection.sendall(client.unsent)
+            try:
+                if client.is_owed():
+                    del client.unsent[: connection.send(client.unsent)]
+                    client.took_at = time.monotonic()
+            except BlockingIOError:
+                continue
+            except OSError:  # the next read drops it
+                client.has_gone = True
 
-
-def _push(connection: socket.socket, client: _Client) -> None:
-    with suppress(OSError):  # it is slow; or it has gone, which the next read shows
-        if client.unsent:
-            del client.unsent[: connection.send(client.unsent)]
+    def _note_missed(self, frames: int) -> None:
+        if frames:
+            self._warn_once("a KISS client reads too slowly, and misses frames")
+            self._missed += frames

@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..._base import log
+from ..._base import log, with_result
 from ..._io.options import RadioOptions
+from ..._io.outlet import StalledError
 from ..._io.radios import check_duplex, is_radio
 from ..._text.links import link_fields
 from ..health import LinkStatistics, warn_of
-from ..link_receiver import Listening, link_receiver
+from ..link_receiver import LinkReceiver, Listening, link_receiver
 from ..link_sender import Sending, link_sender
 from ..timeout import Timeout
 from .ends import End
@@ -49,31 +50,42 @@ def run_tunnel(
     to_open = outward and link_sender(
         outward.name, link_settings, outward.radio, sending, station.is_stopped
     )
-    with ExitStack() as opened:
-        # First, or two stations on named pipes would each wait for the other to read.
-        if inward:
-            log.info("receiving from %s", inward.name)
-            time_limit = Timeout.until(station.is_stopped)
-            written = Path(outward.name) if outward else None
-            receiver = opened.enter_context(
-                link_receiver(
-                    inward.name, link_settings, inward.radio, listening, time_limit, written
-                )
-            )
-        if outward and to_open:
-            log.info("sending to %s", outward.name)
-            sender = opened.enter_context(to_open)
-        log.info("%s. Nothing is encrypted or authenticated.", end)
-        stats = receiver.stats if receiver else None
-        station.run(sender, receiver, lambda traffic: show(traffic, stats))
+
+    def listen(inward: Direction) -> AbstractContextManager[LinkReceiver]:
+        log.info("receiving from %s", inward.name)
+        until, written = Timeout.until(station.is_stopped), Path(outward.name) if outward else None
+        return link_receiver(inward.name, link_settings, inward.radio, listening, until, written)
+
+    is_running, failure = False, None
+    try:
+        with ExitStack() as opened:
+            # A radio would overflow while the other is opened, so it comes last. A recording comes
+            # first, or two stations on named pipes would each wait for the other to read.
+            if inward and not is_radio(inward.name):
+                receiver = opened.enter_context(listen(inward))
+            if outward and to_open:
+                log.info("sending to %s", outward.name)
+                sender = opened.enter_context(to_open)
+            if inward and not receiver:
+                receiver = opened.enter_context(listen(inward))
+            log.info("%s. Nothing is encrypted or authenticated.", end)
+            stats, is_running = receiver.stats if receiver else None, True
+            station.run(sender, receiver, lambda traffic: show(traffic, stats))
+    except OSError as error:
+        if not is_running:
+            raise
+        failure = None if isinstance(error, StalledError) else error
     diagnosis = None
     if receiver and (receiver.stats.causes() or not receiver.stats.fates["packet"]):
         diagnosis = warn_of(receiver.diagnose())
-    return {
+    result = {
         **(link_fields(sender.link) if sender else {}),
         **vars(station.traffic),
         "diagnosis": diagnosis,
     }
+    if failure:
+        raise with_result(failure, result)
+    return result
 
 
 def _check_both_ways(outward: Direction, inward: Direction) -> None:

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,17 +17,18 @@ from ..formats import Format
 from ..link_receiver import LinkReceiver
 from ..link_sender import LinkSender
 from .ends import End
+from .losses import COUNTS, LossCounter
 
 # The format, a random name of the station, and a count of its packets.
 _HEADER = struct.Struct(">B4sH")
-_COUNTS = 1 << 16
 LARGEST_PACKET = Link.max_payload - _HEADER.size
 
 # About 1.7 s of air in the standard mode at the default symbol rate.
 DEFAULT_QUEUE_BYTES = 100e3
 # A burst's preamble and header take about as long as so many bytes, so each packet is charged them.
 _BURST_OVERHEAD_BYTES = 40
-_MOST_STATIONS_REMEMBERED = 64
+# At the end, what a program still pours in is counted for so long.
+_LAST_READ_SECONDS = 0.5
 
 
 @dataclass
@@ -41,6 +43,8 @@ class Traffic:
     delivered: int = 0
     # Heard, but nobody at the local end took them.
     undelivered: int = 0
+    # Delivered, but not to a client that was too slow. Each such client counts.
+    missed: int = 0
     # Missing from another station's count.
     lost: int = 0
     own: int = 0
@@ -53,7 +57,7 @@ class Station:
         self._end, self._room, self._stop = end, queue_bytes, stop
         self._name = secrets.token_bytes(4)
         self._waiting: deque[bytes] = deque()
-        self._next_counts: dict[bytes, int] = {}
+        self._losses = LossCounter()
         self._warn_once = WarnOnce()
         self._has_ended = self._is_replay = False
         self.traffic = Traffic()
@@ -69,7 +73,9 @@ class Station:
     ) -> None:
         # A file is read faster than anybody takes its packets, and loses nothing by waiting.
         self._is_replay = receiver is not None and any(map(Path.is_file, receiver.source.paths))
-        with ThreadPoolExecutor(1) as pool:
+        with ExitStack() as ending:
+            ending.callback(self._count_what_is_left)
+            pool = ending.enter_context(ThreadPoolExecutor(1))
             listening = receiver and pool.submit(self._listen, receiver)
             try:
                 while not self.is_stopped():
@@ -77,10 +83,18 @@ class Station:
                     show(self.traffic)
             finally:
                 self._has_ended = True
-                self.traffic.dropped_unsent += len(self._waiting)
-                self.traffic.dropped_queue_full += self._end.overruns()
         if listening:
             listening.result()
+
+    def _count_what_is_left(self) -> None:
+        self.traffic.dropped_unsent += len(self._waiting)
+        deadline = time.monotonic() + _LAST_READ_SECONDS
+        with suppress(ConnectionError):  # a device that has gone holds nothing
+            while time.monotonic() < deadline and (unread := self._end.read(0)):
+                self.traffic.dropped_unsent += len(unread)
+        losses = self._end.finish()
+        self.traffic.dropped_queue_full += losses.overruns
+        self.traffic.missed = losses.missed
 
     def _take_a_turn(self, sender: LinkSender | None) -> None:
         if sender is None:
@@ -95,10 +109,9 @@ class Station:
         if not self._waiting:
             self._gather(sender.idle())
         if self._waiting:
-            packet = self._waiting.popleft()
-            self._room += len(packet) + _BURST_OVERHEAD_BYTES
-            count = self.traffic.sent % _COUNTS
-            sender.send(_HEADER.pack(Format.TUNNEL, self._name, count) + packet)
+            count = self.traffic.sent % COUNTS
+            sender.send(_HEADER.pack(Format.TUNNEL, self._name, count) + self._waiting[0])
+            self._room += len(self._waiting.popleft()) + _BURST_OVERHEAD_BYTES
             self.traffic.sent += 1
 
     def _gather(self, timeout: float) -> None:
@@ -138,7 +151,9 @@ class Station:
             if station == self._name:
                 self.traffic.own += 1
                 continue
-            self._count_losses(station, count)
+            shortest = receiver.burst_seconds(packet.mode, _HEADER.size)
+            now = receiver.time_of(packet)
+            self.traffic.lost += self._losses.lost_before(station, count, now, shortest)
             if self._is_replay:
                 self._wait_for_taker(receiver.burst_seconds(packet.mode, len(payload)))
             if self._end.deliver(payload[_HEADER.size :]):
@@ -152,11 +167,3 @@ class Station:
             time.sleep(POLL_SECONDS)
         if not self._end.has_flow_control:  # so it gets them no faster than the link carries them
             self._stop.wait(burst_seconds)
-
-    def _count_losses(self, station: bytes, count: int) -> None:
-        skipped = (count - self._next_counts.pop(station, count)) % _COUNTS
-        if skipped < _COUNTS // 2:  # more is a step back, as when a recording is played again
-            self.traffic.lost += skipped
-        self._next_counts[station] = count + 1
-        if len(self._next_counts) > _MOST_STATIONS_REMEMBERED:
-            del self._next_counts[next(iter(self._next_counts))]

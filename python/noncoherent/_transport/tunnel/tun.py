@@ -12,7 +12,7 @@ import struct
 import subprocess
 from pathlib import Path
 
-from .ends import read_waiting
+from .ends import Losses, read_waiting
 
 # From linux/if_tun.h: the request, and its flags for bare IP packets.
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
@@ -65,8 +65,8 @@ class TunEnd:
     def has_client(self) -> bool:
         return True
 
-    def overruns(self) -> int:
-        return max(0, self._drops() - self._drops_before)
+    def finish(self) -> Losses:
+        return Losses(overruns=max(0, self._drops() - self._drops_before))
 
     def _drops(self) -> int:
         for line in Path("/proc/self/net/dev").read_text().splitlines():

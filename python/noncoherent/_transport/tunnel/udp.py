@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..._base import WarnOnce
-from .ends import Address, listen, read_waiting
+from .ends import Address, Losses, listen, read_waiting
 
 _LARGEST_DATAGRAM = 65535
 # For datagrams that come faster than Python reads them.
@@ -77,9 +77,9 @@ class UdpEnd:
     def has_client(self) -> bool:
         return self._peer is not None
 
-    def overruns(self) -> int:
+    def finish(self) -> Losses:
         figures = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size)
-        return _MEMINFO.unpack(figures)[-1]
+        return Losses(overruns=_MEMINFO.unpack(figures)[-1])
 
     def close(self) -> None:
         self._socket.close()
