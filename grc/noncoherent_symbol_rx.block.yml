@@ -53,6 +53,6 @@ documentation: |-
 
     Gain, phase, DC and carrier offset stay in the symbols as the radio delivered them, so put no DC blocker in front. Remove what your modem does not tolerate: the offset for phasor blocks, DC for modified DUSTM, and both for DPSK. With only the offset removed, DC stays at 0 Hz, as if you had retuned the radio.
 
-    The first symbol of each burst has the tag symbol_burst with its number. The demodulators of this module start afresh there, with no Alignment Tag set. Its other tags are start (a sample index), cfo (cycles per symbol), dc, amplitude and snr_db (Es/N0).
+    The first symbol of each burst has the tag symbol_burst with its number. The demodulators of this module start afresh there, with no Alignment Tag set. Its other tags are start (a sample index), cfo (cycles per symbol), dc, amplitude and snr_db (Es/N0). Multiply by Tag Value takes the gain out with the tag inverse_amplitude.
 
 file_format: 1

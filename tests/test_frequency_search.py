@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._io.options import RadioOptions
 from scipy import signal
 
 from radios import VIRTUAL, virtual_pair
@@ -193,3 +194,18 @@ def test_nor_is_a_stronger_neighbour(rng):
 def test_of_several_copies_the_strongest_is_delivered(rng, link, reach, impairments):
     for packet in searched(rng, link, reach, **impairments):
         assert (packet.cfo, packet.mirrored) == (pytest.approx(impairments["cfo"], abs=2e-3), False)
+
+
+def test_a_default_search_that_is_cut_short_says_so(caplog):
+    assert RadioOptions(freq=2.4e9).search_in("uhd:", None, 1e6, 1e3) == 100
+    assert ("144 kHz" in caplog.text, "100 kHz" in caplog.text) == (True, True)
+
+
+@pytest.mark.slow
+def test_no_search_is_advised_that_would_be_refused(rng, tmp_path):
+    burst = nc.Link(mode="standard", sps=10).transmit(b"far off")
+    wide = signal.resample_poly(np.pad(burst, 1000), 50, 1)
+    wide = wide * np.exp(0.6j * np.pi * np.arange(len(wide))) + gaussian(rng, len(wide))
+    np.tile(wide, 4).astype(np.complex64).tofile(tmp_path / "a.cf32")
+    said = noncoherent("monitor", tmp_path / "a.cf32", "--rate", "1M", "--symbol-rate", "2k").stdout
+    assert ("--tune 300" in said, "--search" in said) == (True, False)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from _noncoherent_start.packages import how_to_install
 from gnuradio import noncoherent as nc
 
 from support import COMMAND, ROOT, noncoherent
@@ -272,3 +273,19 @@ def test_setup_refuses_an_old_system_before_it_installs(tmp_path):
 @pytest.mark.parametrize("package", ["uhd-host", "soapysdr-tools"])
 def test_each_way_of_installing_brings_the_tools_that_messages_name(file, package):
     assert package in (ROOT / file).read_text()
+
+
+@pytest.mark.parametrize(
+    ("folder", "program", "cure"),
+    [
+        ("conda-meta", "apt-get", "conda install -c conda-forge pysoundfile scipy"),
+        ("lib", "apt-get", "apt-get install python3-soundfile python3-scipy"),
+        ("lib", "dnf", "soundfile and scipy with your system's package manager"),
+    ],
+)
+def test_a_cure_fits_the_system(monkeypatch, tmp_path, folder, program, cure):
+    (tmp_path / folder).mkdir()
+    (tmp_path / program).touch(0o755)
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cure in how_to_install("soundfile", "scipy")

@@ -158,7 +158,7 @@ def test_a_file_that_is_not_this_sweeps_is_left_alone(tmp_path, spoil, message):
 
 
 @contextmanager
-def cluster(folder, workers):
+def cluster(folder, workers, *options):
     """Yields the scheduler's address, and the workers' processes."""
     dask, contact = Path(sys.executable).with_name("dask"), folder / "scheduler.json"
     common = [
@@ -170,7 +170,17 @@ def cluster(folder, workers):
         "--scheduler-file",
         contact,
     ]
-    worker = [dask, "worker", "--no-nanny", "--nthreads", "1", "--local-directory", folder, *common]
+    worker = [
+        dask,
+        "worker",
+        "--no-nanny",
+        "--nthreads",
+        "1",
+        "--local-directory",
+        folder,
+        *common,
+        *options,
+    ]
     log = folder / "dask.log"
     with ExitStack() as stack:
         output = stack.enter_context(log.open("w"))
@@ -205,7 +215,16 @@ def test_a_cluster_gives_the_local_counts_even_if_it_loses_a_worker(tmp_path, un
             _, messages = sweep.communicate(timeout=120)
         assert sweep.returncode == 2
         assert "The same command goes on" in messages
+        assert ("has gone" in messages, "a worker failed" in messages) == (True, False)
         assert "Traceback" not in messages
+
+
+@pytest.mark.slow
+def test_a_worker_of_another_release_is_refused(tmp_path):
+    older = "from gnuradio.noncoherent import _native; _native.version = '1.0.0'"
+    with cluster(tmp_path, 1, "--preload", older) as (address, _):
+        done = noncoherent(*LONG, "--scheduler", address)
+    assert (done.returncode, "release 1.0.0" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

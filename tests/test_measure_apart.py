@@ -71,7 +71,44 @@ def test_detectors_share_samples_and_dc_ruins_only_dpsk(noisy, tmp_path):
     assert [p["bit_errors"] for p in of(again, GLRT)] == pytest.approx(
         [p["bit_errors"] for p in of(points, GLRT)], abs=2
     )
-    assert all(p["ber_low"] < p["ber_reference"] < p["ber_high"] for p in of(again, DPSK))
+    for point in of(again, DPSK):
+        assert point["ber_low"] < point["ber_reference"] < point["ber_high"]
+
+
+def test_a_capture_can_be_read_with_other_windows(noisy):
+    windows = modems(DPSK, "dpsk:window=8", "dpsk:window=30,detector=feedback")
+    points = points_of(measure(*noisy, *windows, "--remove", "dc,cfo", "--json"))
+    plain, *longer = [point["ber"] for point in points if point["level_db"] == 0]
+    assert len(longer) == 2
+    assert 0 < max(longer) < 0.6 * plain
+
+
+@pytest.mark.parametrize("option", ["--csv", "--plot"])
+def test_no_output_replaces_the_capture(tmp_path, option):
+    measure("--to", tmp_path / "a", "--levels", 0, "--bursts", 1)
+    data = (tmp_path / "a.sigmf-data").read_bytes()
+    (tmp_path / "a.png").symlink_to("a.sigmf-data")
+    done = measure("--from", tmp_path / "a", option, tmp_path / "a.png")
+    assert (done.returncode, (tmp_path / "a.sigmf-data").read_bytes()) == (2, data)
+
+
+def test_a_capture_remembers_where_the_signal_lay(tmp_path):
+    pair, radio = virtual_pair("soapy", tmp_path), ["--freq", FREQUENCY, "--rate", "2M"]
+    measure("--to", f"soapy:{pair.tx}", *radio, "--levels", 0, "--bursts", 3)
+    saving = ["--lo-offset", "400k", "--save", tmp_path / "a"]
+    live = measure("--from", f"soapy:{pair.rx}", *radio, *saving, "--json")
+    again = measure("--from", tmp_path / "a", "--json", "--channels", 2)
+    assert [point["bursts"] for point in points_of(live) + points_of(again)] == [3, 3]
+    assert "broke off" not in live.stderr + again.stderr
+    assert "--channels 2 is not used" in again.stderr
+
+
+@pytest.mark.parametrize(("options", "is_left"), [([], True), (["--dc-correction"], False)])
+def test_a_b200s_own_dc_correction_is_switched_off(tmp_path, options, is_left):
+    pair = virtual_pair("uhd", tmp_path)
+    measure("--to", f"uhd:{pair.tx}", "--freq", FREQUENCY, "--levels", 0, "--bursts", 2)
+    done = measure("--from", f"uhd:{pair.rx},like=b200", "--freq", FREQUENCY, "--json", *options)
+    assert (points_of(done)[0]["dc_db"] > 0) == is_left
 
 
 def test_a_deliberate_offset_and_dc(tmp_path):

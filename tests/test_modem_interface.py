@@ -141,3 +141,34 @@ def test_bad_settings_are_named(text, message):
 def test_bad_input_is_named(call, error, message):
     with pytest.raises(error, match=message):
         call(nc.PhasorBlock())
+
+
+class Inverting(nc.Dpsk):
+    def demodulate(self, samples):
+        return 1 - super().demodulate(samples)
+
+
+@pytest.mark.parametrize(
+    "use", [nc.Link, nc.modulator, nc.demodulator, lambda modem: nc.lab.ber(modem, 5)]
+)
+def test_methods_that_would_not_be_called_are_refused(use):
+    with pytest.raises(ValueError, match="Inverting replaces demodulate of Dpsk"):
+        use(Inverting())
+
+
+def test_a_subclass_that_only_adds_is_taken():
+    class Named(nc.Dpsk):
+        def title(self):
+            return "mine"
+
+    assert nc.Link(Named(order=8)).modem.order == 8
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_pickling_works_or_raises_in_every_protocol(protocol):
+    [packet] = nc.Link().receive(nc.Link().transmit(b"x"))
+    for native in (nc.Receiver(nc.Link()), nc.FrontEnd(), nc.MimoChannel(1, 1)):
+        with pytest.raises(TypeError, match="cannot pickle"):
+            pickle.dumps(native, protocol)
+    assert pickle.loads(pickle.dumps(packet, protocol)).payload == b"x"
+    assert pickle.loads(pickle.dumps(nc.Dpsk(order=8), protocol)) == nc.Dpsk(order=8)

@@ -42,7 +42,7 @@ print(json.dumps(results))
 def radios(folder, transmitter):
     """Yields the receiver's arguments. Without a `transmitter`, it hears itself."""
     if transmitter is None:
-        yield VIRTUAL["uhd"]
+        yield VIRTUAL["uhd"] + ",like=b200"
         return
     pair = virtual_pair("uhd", folder)
     with start(transmitter, folder, "--args", pair.tx, "--freq", FREQUENCY) as sender:

@@ -4,17 +4,21 @@ import io
 import itertools
 import json
 import queue
+import re
 import signal
 import subprocess
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from _noncoherent_start.packages import how_to_install
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._flowgraphs.bridge import Feed
 from gnuradio.noncoherent._io.radios.marks import MarkFilter
 from gnuradio.noncoherent._io.radios.sample_clock import AirTime, Shortfall
 from gnuradio.noncoherent._transport import file_packets
+from pmt import to_python
 
 from radios import FREQUENCY, VIRTUAL, Pair, read_air, replay, virtual_pair
 from support import COMMAND, noncoherent, payloads, wait_until
@@ -104,12 +108,14 @@ def test_radios_without_a_serial_are_told_apart(attach, make_file):
     assert listed == [f"soapy:driver=plutosdr,uri=usb:{n}" for n in (1, 2)]
 
 
-@pytest.mark.parametrize("driver", ["", "hackrf", "rtlsdr", "bladerf", "lime", "plutosdr"])
+@pytest.mark.parametrize(
+    "driver", ["", "hackrf", "rtlsdr", "bladerf", "lime", "plutosdr", "airspy", "sdrplay"]
+)
 def test_each_drivers_words_for_a_missing_radio(attach, make_file, driver):
     attach()
     done = Pair("soapy", driver and f"driver={driver}", "").send(make_file(1))
     assert (done.returncode, "no radio answers" in done.stderr) == (2, True)
-    assert "soapysdr-tools" in done.stderr
+    assert how_to_install("SoapySDRUtil") in done.stderr
 
 
 @pytest.mark.parametrize(
@@ -150,7 +156,7 @@ def test_an_overflow_is_heard_behind_the_drivers_own_letter(attach, make_file, t
         stand_in(attach, driver, tmp_path),
         make_file(10 * 1024),
         tmp_path / "out",
-        rx_faults=",overflow_at=60000",
+        rx_faults=f",overflow_at={60_000 * (2 if driver == 'bladerf' else 1)}",  # at 2 MS/s
     )
     assert result["lost"] == [[3, 3]]
     assert warnings.startswith("Warning: overflow 1:")
@@ -168,8 +174,9 @@ def test_marks_are_found_however_the_text_is_cut():
 
 
 @pytest.mark.slow
-def test_a_limesdr_that_loses_samples_in_silence_is_noticed(attach, tmp_path):
-    pair = stand_in(attach, "lime", tmp_path)
+@pytest.mark.parametrize("driver", ["lime", "plutosdr"])
+def test_a_radio_that_loses_samples_in_silence_is_noticed(attach, tmp_path, driver):
+    pair = stand_in(attach, driver, tmp_path)
     faults = ",overflow_at=100000,overflow_len=500000"
     (tmp_path / "sent").write_bytes(bytes(50_000))
     pair.send(tmp_path / "sent")
@@ -228,6 +235,62 @@ def test_a_b200_gives_the_rate_that_is_asked_for(make_file, tmp_path, rate):
 def test_a_rate_beyond_a_b200_is_refused_with_its_limit(make_file, tmp_path):
     done = virtual_pair("uhd", tmp_path).send(make_file(10), "--rate", "70M", faults=",like=b200")
     assert (done.returncode, "61.44 MHz" in done.stderr) == (2, True)
+
+
+def noise_and_gain(attach, driver, *options):
+    attach(f"driver={driver}")
+    done = noncoherent("monitor", "soapy:", "--freq", FREQUENCY, "--duration", 0.05, *options)
+    said = done.stdout + done.stderr
+    return [float(re.search(rf"{word} +(-?[\d.]+) dB", said)[1]) for word in ("noise", "gain")]
+
+
+def test_a_bladerfs_filter_follows_the_rate(attach):
+    assert noise_and_gain(attach, "bladerf")[0] == pytest.approx(-50, abs=1)
+
+
+def test_more_gain_on_an_sdrplay_is_more(attach):
+    assert noise_and_gain(attach, "sdrplay", "--gain", 40) == pytest.approx([-40, 40], abs=1)
+
+
+def test_a_hackrf_logs_the_gain_that_it_has(attach):
+    assert noise_and_gain(attach, "hackrf")[1] == 52
+
+
+def test_a_frequency_that_an_airspy_only_echoes_is_refused(attach):
+    attach("driver=airspy")
+    done = noncoherent("monitor", "soapy:", "--freq", "2.4G", "--duration", 0.05)
+    assert (done.returncode, "1.8 GHz" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("driver", VIRTUAL)
+@pytest.mark.slow
+def test_a_receiver_that_stalls_overflows(tmp_path, driver):
+    pair = virtual_pair(driver, tmp_path)
+    with pair.receive(tmp_path / "out", "--timeout", 1, faults=",slack=0,rx_buffer=33000") as rx:
+        time.sleep(0.3)
+        rx.send_signal(signal.SIGSTOP)
+        time.sleep(0.3)
+        rx.send_signal(signal.SIGCONT)
+        assert "overflow" in rx.communicate(timeout=60)[1]
+
+
+@pytest.mark.parametrize("rate", [1e6, 4e6])
+@pytest.mark.parametrize("mode", ["robust", "fastest"])
+def test_bursts_follow_each_other_on_a_usrp_and_few_wait_with_their_times(monkeypatch, mode, rate):
+    """On a clock of the test's own, with a host that is 3 ms late at every wake."""
+    from gnuradio.noncoherent._io.radios import usrp
+
+    clock, starts = SimpleNamespace(now=0.0), []
+    clock.monotonic = clock.get_real_secs = lambda: clock.now
+    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds + 0.003)
+    monkeypatch.setattr(usrp, "time", clock)
+    feed = SimpleNamespace(put=lambda *_, tx_time, **__: starts.append(sum(to_python(tx_time))))
+    radio = usrp._Transmitter(SimpleNamespace(get_time_now=lambda: clock), feed, rate, 0.02)
+    burst = nc.Link(mode=mode).transmit(bytes(1045))[None]
+    for _ in range(200):
+        radio.write(burst)
+        assert starts[-1] - clock.now < 0.031
+    assert burst.size / rate / np.diff(starts).mean() > 0.95
 
 
 def test_a_last_put_that_races_the_close_is_not_dropped():

@@ -1,11 +1,9 @@
 """send - and receive -o - carry a live stream."""
 
-import hashlib
 import io
 import json
 import os
 import signal
-import struct
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -20,18 +18,9 @@ from gnuradio.noncoherent._transport.timeout import DEFAULT_SECONDS, Timeout
 
 from radios import FREQUENCY, VIRTUAL
 from support import COMMAND, noncoherent, payloads, wait_until
-from traffic import one_pass, record, samples_of
+from traffic import end_of, one_pass, piece, record, samples_of
 
 PIPES = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-
-
-def piece(offset, data=b"", part=0, name=b"name"):
-    """As docs/packet-formats.md specifies it."""
-    return struct.pack(">B4sBQ", 3, name, part, offset) + data
-
-
-def end_of(data):
-    return piece(len(data), hashlib.sha256(data).digest()[:8], part=1)
 
 
 def receive(folder, packets, *options):
@@ -241,6 +230,6 @@ def test_a_reader_that_goes_away_ends_the_receiver_quietly():
 
 def test_a_radio_waits_out_any_pause_in_a_stream():
     time_limit = Timeout(None, is_radio=True)
-    time_limit.restart()
+    time_limit.note_stream()
     time_limit.count_samples(1e6)
     assert time_limit.seconds_left() > 0

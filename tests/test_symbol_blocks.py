@@ -7,6 +7,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._error_rates import BurstErrors, Tally
 from scipy import stats
 
 from support import gaussian, places, python_output, run_stream, tag
@@ -211,6 +212,8 @@ run("plain modem", nc.dc_transform(orthonormal=True), nc.demodulator("block-psk:
 run("paper", nc.dc_transform(), blocks.copy(8), glrt())
 run("kind", nc.dc_transform(orthonormal=True), glrt(input="transform"))
 run("basis", nc.dc_transform(), glrt("basis=reference", input="transform"))
+run("sender's basis", nc.dc_transform(16, "reference"), glrt("basis=reference", input="transform"))
+run("basis of samples", glrt("basis=reference"))
 run("no transform", glrt(input="phasors"))
 run("length", nc.front_end(), nc.dc_transform(8), glrt("block_len=8", input="transform"))
 def apart(sending, receiving, text=""):
@@ -236,11 +239,13 @@ def complaints():
         ("paper", ["15 outputs of the transform", "16 samples", 'input to "transform"']),
         ("kind", ['input to "phasors"']),
         ("basis", ["difference", "reference"]),
+        ("sender's basis", ["difference", "reference"]),
+        ("basis of samples", ["difference", "reference"]),
         ("no transform", ['input to "samples"']),
         ("length", ["16 samples", "8 samples"]),
         ("too many", ["64 symbols", "length is 48"]),
         ("links", ["64 symbols", "length is 80"]),
-        ("more bits", ["120 bits, not 112", "cannot count", "block lengths"]),
+        ("more bits", ["120 bits, not 112", "cannot count", "bits_for"]),
         ("fewer bits", ["96 bits, not 112", "cannot count", "block lengths"]),
     ],
 )
@@ -304,3 +309,27 @@ def test_tagged_bursts_are_timed_one_behind_the_other(rng):
 def test_bad_settings_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_stock_block_takes_the_gain_out_for_on_off_keying():
+    modem, air = nc.Ook(), nc.SymbolLink(500)
+    source, counter = (
+        nc.known_bits(air.bits_for(modem), bursts=5),
+        nc.error_counter(500, title=None),
+    )
+    graph = gr.top_block()
+    chain = [nc.modulator(modem), nc.symbol_tx(air), nc.front_end(sps=2, gain=0.01, noise_var=1e-6)]
+    chain += [nc.symbol_rx(air), blocks.multiply_by_tag_value_cc("inverse_amplitude")]
+    graph.connect(source, *chain, demodulator := nc.demodulator(modem))
+    graph.connect(demodulator, counter)
+    graph.run()
+    assert counter.bursts() == 5
+    assert counter.text().startswith("no errors")
+
+
+@pytest.mark.parametrize("run_bits", [1, 2, 28, 64])
+def test_more_errors_never_lower_the_upper_limit(run_bits):
+    highs = [
+        BurstErrors(100, Tally(400_000, errors, errors)).ber(run_bits).high for errors in range(60)
+    ]
+    assert highs == sorted(highs)

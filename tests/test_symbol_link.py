@@ -165,6 +165,12 @@ def test_weak_bursts_are_found_even_with_a_dead_antenna(tx, radios):
     assert symbol_air.share_found(nc.SymbolLink(64, tx_antennas=tx), radios, 2, 100) >= 0.99
 
 
+@pytest.mark.parametrize("snr_db", [60, 200])
+def test_a_dead_antenna_does_no_harm_without_noise(snr_db):
+    air = nc.SymbolLink(64, tx_antennas=2)
+    assert symbol_air.share_found(air, Radios(dead_tx=[0]), snr_db, 100) == 1
+
+
 def test_an_antenna_of_exact_zeros_does_no_harm(rng):
     air, sent = nc.SymbolLink(300), qpsk(rng, 300)
     samples = Radios().carry(air.transmit(sent), 20, rng)

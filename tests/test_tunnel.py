@@ -15,11 +15,7 @@ from contextlib import ExitStack, closing, contextmanager
 from types import SimpleNamespace
 
 import numpy as np
-import pmt
 import pytest
-from gnuradio import blocks, gr
-from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._flowgraphs import pdus
 from gnuradio.noncoherent._io.options import RadioOptions
 from gnuradio.noncoherent._transport.link_receiver import Listening
 from gnuradio.noncoherent._transport.tunnel import (
@@ -31,11 +27,13 @@ from gnuradio.noncoherent._transport.tunnel import (
     run_tunnel,
 )
 from gnuradio.noncoherent._transport.tunnel import station as tunnel_station
+from gnuradio.noncoherent._transport.tunnel.ends import Losses
+from gnuradio.noncoherent._transport.tunnel.losses import LossCounter
 from hypothesis import given
 from hypothesis import strategies as st
 
 from stations import ADDRESSES, RADIOS, Station, iperf_server, two_networks
-from support import COMMAND, noncoherent, payloads, running, wait_until
+from support import COMMAND, noncoherent, payloads, wait_until
 from traffic import LINK, record, samples_of
 from tunnel import memory_in_overload
 
@@ -157,7 +155,7 @@ def test_what_is_sent_one_way_is_as_specified(tmp_path, udp):
 def test_a_full_queue_drops_and_counts_the_newest():
     stop, sent, offered = threading.Event(), [], [bytes([n]) * 960 for n in range(20)]
     batches = itertools.chain([offered], itertools.repeat([]))
-    end = SimpleNamespace(read=lambda _: next(batches), has_flow_control=False, overruns=lambda: 0)
+    end = SimpleNamespace(read=lambda _: next(batches), has_flow_control=False, finish=Losses)
     sender = SimpleNamespace(
         seconds_until_ready=lambda: 0, send=sent.append, idle=lambda: stop.set() or 0
     )
@@ -201,12 +199,17 @@ def test_kiss_commands_other_ports_and_endless_frames_are_not_sent_as_data():
     assert [len(packet) < 20_000 for packet in packets] == [True, True]
 
 
-def test_a_kiss_client_that_does_not_read_holds_up_nobody():
-    with kiss_clients(2) as (end, [reader, _]), reader.makefile("rb") as frames:
+def test_a_kiss_client_that_does_not_read_holds_up_nobody_and_is_counted(monkeypatch):
+    monkeypatch.setattr(kiss, "_FAREWELL_SECONDS", 0)
+    with kiss_clients(2) as (end, [reader, idler]), reader.makefile("rb") as frames:
         for _ in range(3000):
             assert end.deliver(bytes(4000))
             assert frames.read(4003) == kiss.encode(bytes(4000))
         assert max(len(client.unsent) for client in end._clients.values()) < 1e5
+        missed = end.finish().missed
+        end.close()
+        taken = b"".join(iter(lambda: idler.recv(1 << 20), b""))
+    assert (missed > 0, missed + len(taken) // 4003) == (True, 3000)
 
 
 def test_dire_wolfs_kiss_client_exchanges_frames(tmp_path):
@@ -413,19 +416,44 @@ def test_one_hackrf_cannot_work_both_ways(attach):
     assert (done.returncode, "cannot send and receive at once" in done.stderr) == (2, True)
 
 
-@pytest.mark.parametrize(("setting", "lead"), [({}, 0.02), ({"lead": 0.1}, 0.1)])
-def test_an_idle_usrp_sends_after_the_lead_and_a_busy_one_after_its_last_burst(setting, lead):
-    now = SimpleNamespace(get_real_secs=lambda: 5.0)
-    usrp = SimpleNamespace(get_time_now=lambda: now, get_samp_rate=lambda: 1e6)
-    timer, store, graph = (
-        nc.burst_timer(LINK, lambda: usrp, **setting),
-        blocks.message_debug(),
-        gr.top_block(),
-    )
-    graph.msg_connect(timer, "pdus", store, "store")
-    with running(graph):
-        for _ in range(2):
-            pdus.post(timer, b"data")
-        wait_until(lambda: store.num_messages() == 2)
-    times = [sum(pmt.to_python(pmt.car(store.get_message(n)))["tx_time"]) for n in range(2)]
-    assert times == pytest.approx([5 + lead, 5.001 + lead + LINK.transmit(b"data").size / 1e6])
+def test_two_plutos_are_not_taken_for_one(attach):
+    attach("driver=plutosdr,uri=usb:1", "driver=plutosdr,uri=usb:2")
+    to, origin = (f"soapy:driver=plutosdr,uri=usb:{n}" for n in (1, 2))
+    done = noncoherent("tunnel", "--to", to, "--from", origin, "--freq", "915M", "--kiss", 0)
+    assert (done.returncode, "one radio in a process" in done.stderr) == (2, True)
+
+
+def test_a_radio_that_is_slow_to_open_does_not_make_the_other_overflow():
+    to, origin = f"{RADIOS['uhd']},opens_in=1", f"{RADIOS['uhd']},slack=0,rx_buffer=500000"
+    tuning = ("--tx-freq", "915M", "--rx-freq", "920M")
+    with started(("--to", to, "--from", origin, *tuning, "--kiss", 0)) as [station]:
+        station.stop()
+    assert station.warnings.index("sending to") < station.warnings.index("receiving from")
+    assert "overflow" not in station.warnings
+
+
+@pytest.mark.parametrize(
+    ("heard", "lost"),
+    [
+        ([(0, 0), (40_001, 90)], 40_000),
+        ([(0, 0), (40_001, 0.01)], 40_000),
+        ([(500, 0), (900, 1), (890, 100)], 399 + 65_525),
+        ([(500, 0), (900, 1), (0, 1.1), (2, 1.2)], 399 + 1),
+        ([(7, 0), (7, 0.01)], 0),
+    ],
+    ids=["an outage", "one cut from a recording", "nearly a whole cycle", "a replay", "a copy"],
+)
+def test_lost_packets_are_counted_through_any_outage(heard, lost):
+    counter = LossCounter()
+    assert sum(counter.lost_before(b"name", *each, shortest_burst=1e-3) for each in heard) == lost
+
+
+def test_frames_that_wait_at_the_end_are_counted(tmp_path):
+    radio = ("--to", RADIOS["uhd"], "--freq", "915M", "--mode", "robust", "--queue", "5k")
+    with (
+        started((*radio, "--kiss", 0)) as [station],
+        socket.create_connection((LOOPBACK, port_of(station)), timeout=60) as client,
+    ):
+        client.sendall(kiss.encode(bytes(100)) * 300)
+        counts = station.stop()
+    assert (counts["sent"] + counts["dropped_unsent"], counts["sent"] < 300) == (300, True)

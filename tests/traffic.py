@@ -1,7 +1,9 @@
 """Packets of files and streams, put on the air or taken off it without the commands."""
 
+import hashlib
 import io
 import itertools
+import struct
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,6 +17,15 @@ LINK = nc.Link(mode="fastest")
 def one_pass(data, percent=0):
     passes = Passes(Outgoing(io.BytesIO(data)), percent)
     return list(itertools.islice(passes, passes.packets_a_pass))
+
+
+def piece(offset, data=b"", part=0, name=b"name"):
+    """A stream's packet, as docs/packet-formats.md specifies it."""
+    return struct.pack(">B4sBQ", 3, name, part, offset) + data
+
+
+def end_of(data):
+    return piece(len(data), hashlib.sha256(data).digest()[:8], part=1)
 
 
 def samples_of(packets):

@@ -158,6 +158,8 @@ def _chung_rx(graph: Flowgraph, top: int) -> None:
     _removal_box(graph, "remove_dc", "Remove DC before the demodulators")
     comment = "Its own DC correction is off"
     parts.usrp_source(graph, (64, top + 56), 1, comment, dc_offs_enb="manual")
+    # A B200 ignores a manual value, and an N200 keeps its last estimate without one.
+    parts.snippet(graph, "no_correction", (224, top - 24), "self.source.set_auto_dc_offset(False)")
     graph.add("more_dc", "blocks_add_const_vxx", (352, top + 92), const="dc")
     graph.join("source", "more_dc")
     for name, y in (("phasor", top + 80), ("dpsk", top + 352)):

@@ -1,6 +1,8 @@
 // What the blocks of a stream hold, so that two ends of a chain can tell that they disagree.
 #pragma once
 
+#include "modems/basis.h"
+
 #include <fmt/format.h>
 
 #include <string>
@@ -14,25 +16,33 @@ struct BlockContents {
     /// Items in a block. It is 1 where the blocks may be cut anywhere.
     size_t length = 1;
     Domain domain = Domain::samples;
-    /// The text of the basis, if a transform has been applied.
+    /// The text of the basis, if the blocks have one.
     std::string basis{};
 };
+
+inline BlockContents samples_of(const Modem& modem)
+{
+    const Basis* basis = basis_of(modem);
+    return {modem.is_differential() ? 1 : modem.block_len(), Domain::samples,
+            basis != nullptr ? basis->text() : ""};
+}
 
 /// Empty if a block that reads `wanted` can work on `given`.
 inline std::string disagreement(const BlockContents& given, const BlockContents& wanted)
 {
     const auto words = [](const BlockContents& blocks) {
-        if (blocks.domain == Domain::samples)
-            return fmt::format("blocks of {} samples", blocks.length);
-        return fmt::format("blocks of {} {} on the basis {:.40}", blocks.length,
-                           blocks.domain == Domain::transform ? "outputs of the transform"
-                                                              : "phasors",
-                           blocks.basis);
+        const char* items = blocks.domain == Domain::samples     ? "samples"
+                            : blocks.domain == Domain::transform ? "outputs of the transform"
+                                                                 : "phasors";
+        return fmt::format("blocks of {} {}{}{:.40}", blocks.length, items,
+                           blocks.basis.empty() ? "" : " on the basis ", blocks.basis);
     };
     // A modem without a basis may well detect a transform's outputs as its samples.
-    const bool agree = wanted.domain == Domain::samples ? given.length == 1 || wanted.length == 1 ||
-                                                              given.length == wanted.length
-                                                        : words(given) == words(wanted);
+    const bool is_any_basis =
+        wanted.domain == Domain::samples && (given.basis.empty() || wanted.basis.empty());
+    const bool agree =
+        is_any_basis ? given.length == 1 || wanted.length == 1 || given.length == wanted.length
+                     : words(given) == words(wanted);
     if (agree)
         return "";
     const char* input = given.domain == Domain::samples     ? "samples"

@@ -20,7 +20,7 @@ public:
           samples_(basis.block_len()),
           results_(basis.dimensions())
     {
-        reads_ = {basis.block_len()};
+        reads_ = {basis.block_len(), Domain::samples, basis.text()};
         writes_ = {basis.dimensions(), orthonormal ? Domain::phasors : Domain::transform,
                    basis.text()};
     }

@@ -65,10 +65,9 @@ const Basis* basis_for(const Modem& modem, Domain input)
 {
     if (input == Domain::samples)
         return nullptr;
-    const auto* owner = dynamic_cast<const BasisOwner*>(&modem);
-    if (owner == nullptr || owner->dc_free_basis() == nullptr)
+    if (basis_of(modem) == nullptr)
         refuse("input must be 'samples' for {:.80}, which has no DC-free basis", modem.text());
-    return owner->dc_free_basis();
+    return basis_of(modem);
 }
 
 class demodulator_impl final : public demodulator, public BlockStream
@@ -94,8 +93,8 @@ public:
         if (basis != nullptr) {
             inverse_.emplace(*basis, input);
             reads_ = {basis->dimensions(), input, basis->text()};
-        } else if (!modem->is_differential()) {
-            reads_ = {modem->block_len()};
+        } else {
+            reads_ = samples_of(*modem);
         }
     }
 

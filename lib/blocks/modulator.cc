@@ -21,7 +21,7 @@ public:
                       align_tag),
           modem_(modem)
     {
-        writes_ = {modem->is_differential() ? 1 : modem->block_len()};
+        writes_ = samples_of(*modem);
     }
 
 private:

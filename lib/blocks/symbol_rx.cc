@@ -105,6 +105,7 @@ private:
         add("cfo", pmt::from_double(burst.cfo));
         add("dc", pmt::from_complex(burst.dc));
         add("amplitude", pmt::from_double(burst.amplitude));
+        add("inverse_amplitude", pmt::from_double(1 / burst.amplitude));
         add("snr_db", pmt::from_double(burst.snr_db));
     }
 

@@ -102,12 +102,15 @@ void ToneCanceller::amend(const Amendment& amendment, gr_complex* values) const
     subtract(correction.values, antenna, chunk, part, values);
 }
 
-bool ToneCanceller::will_amend(Span span) const
+bool ToneCanceller::is_near_silence(Span span) const
 {
-    return std::any_of(amendments_.begin(), amendments_.end(), [&](const Amendment& amendment) {
-        return amendment.chunk + chunk_len_ > span.begin &&
-               amendment.chunk + chunk_len_ <= span.end;
-    });
+    for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
+        const int64_t settling =
+            antennas_[antenna].empty() ? 0 : ToneTracker::settling_chunks * chunk_len_;
+        if (silences_[antenna].within({span.begin - settling, span.end}).empty())
+            return false;
+    }
+    return true;
 }
 
 int64_t ToneCanceller::first_needed(const SampleBuffer& samples) const

@@ -23,8 +23,8 @@ public:
     /// longer. If the stream `has_ended`, it need not be due.
     bool look(SampleBuffer& samples, bool closely, bool has_ended);
 
-    /// Whether the next look will change a chunk that reaches into `span` and ends within it.
-    bool will_amend(Span span) const;
+    /// Whether, on every antenna, `span` holds silence, or tones that are still settling after one.
+    bool is_near_silence(Span span) const;
     /// The earliest sample that a look may change.
     int64_t first_needed(const SampleBuffer& samples) const;
     /// Up to this power, what is left of the tones is the error of their arithmetic.

@@ -4,6 +4,8 @@
 #include "kernels/stream.h"
 
 #include <numeric>
+#include <tuple>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -17,6 +19,9 @@ ToneTracker::ToneTracker(const Tone& tone, size_t sps)
       prediction_(carrier_),
       derotated_(carrier_)
 {
+    for (KalmanFilter& part : parts_)
+        part.rate_var = first_frequency_var_ * found_power_;
+    before_last_ = {parts_, frequency_};
     tune();
 }
 
@@ -42,10 +47,15 @@ bool ToneTracker::has_ended() const
 
 void ToneTracker::coast()
 {
-    // A slope is right only for a chunk or two.
+    // The silence may have begun in the last chunk, too late to be known there.
+    if (std::exchange(unsettled_chunks_, settling_chunks) < settling_chunks) {
+        std::tie(parts_, frequency_) = before_last_;
+        tune();
+    }
+    phasor_ *= chunk_turn_;
     for (KalmanFilter& part : parts_)
         part.rate = 0;
-    predict();
+    draw({parts_[0].value, parts_[1].value}, 0, prediction_);
 }
 
 std::optional<ToneTracker::Correction>
@@ -56,8 +66,12 @@ ToneTracker::advance(const gr_complex* residual, bool wanted, double live_share)
     Innovation innovation = measure(residual);
     innovation = {innovation.value / live_share, innovation.variance / square(live_share)};
     const gr_complexd before(parts_[0].value, parts_[1].value);
+    before_last_ = {parts_, frequency_};
+    // After a silence its phase is unknown, but its frequency is not.
+    const bool is_unsettled = unsettled_chunks_ > 0;
+    unsettled_chunks_ -= is_unsettled ? 1 : 0;
     const bool has_jumped =
-        !is_new_ &&
+        !is_new_ && !is_unsettled &&
         std::norm(innovation.value) > least_jump * (innovation.variance + 2 * parts_[0].value_var);
     const size_t first = has_jumped ? place_jump(innovation) : 0;
     if (has_jumped && dc_step_energy(residual) > std::norm(innovation.value) *
@@ -72,13 +86,15 @@ ToneTracker::advance(const gr_complex* residual, bool wanted, double live_share)
             filter = {0, filter.value + change, 0, innovation.variance / 2,
                       first_frequency_var_ *
                           std::max(found_power_, std::norm(before + innovation.value))};
+        else if (is_unsettled)
+            filter = {0, filter.value + change, 0, innovation.variance / 2, filter.rate_var};
         else
             filter.correct(change, innovation.variance / 2);
     }
     is_new_ = false;
 
     std::optional<Correction> correction;
-    if (has_jumped || wanted) {
+    if (has_jumped || is_unsettled || wanted) {
         correction = {first, {}};
         draw(gr_complexd(parts_[0].value, parts_[1].value) - before, 0, correction->values);
     }

@@ -15,6 +15,9 @@ public:
     static constexpr size_t chunk_symbols = 64;
 
     /// What its prediction lacked, from some sample of the chunk to the end.
+    /// After a silence. The first may have had only a few samples to learn the new phase from.
+    static constexpr int settling_chunks = 2;
+
     struct Correction {
         size_t first;
         Samples values;
@@ -61,6 +64,9 @@ private:
     /// The variance of the frequency that it was found at, in radians per chunk, squared.
     double first_frequency_var_;
     double found_power_;
+    /// Its filters and its frequency.
+    std::pair<std::array<KalmanFilter, 2>, double> before_last_;
+    int unsettled_chunks_ = 0;
     bool is_new_ = true;
     size_t absent_chunks_ = 0;
 

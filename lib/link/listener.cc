@@ -110,8 +110,8 @@ std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t en
         if (is_rounding_error(candidate))
             return Searching{};
         has_failed_lately_ = true;
-        // It is judged when it is searched again, without what a tone has left in it.
-        if (tones_.will_amend({candidate.sample, acquisition.end_for(candidate)}))
+        // At the edge of a silence there is too little noise to judge a preamble by.
+        if (tones_.is_near_silence(detection(candidate.sample, format, Fate::unfinished).span))
             return Searching{};
         const Fate fate = fate_of(std::get<HeaderFault>(outcome));
         station_.note_header_fault(samples_, candidate, detection(candidate.sample, format, fate),

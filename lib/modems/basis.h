@@ -4,6 +4,7 @@
 #include "kernels/linear.h"
 
 #include <gnuradio/noncoherent/basis_choice.h>
+#include <gnuradio/noncoherent/modem.h>
 
 namespace gr::noncoherent {
 
@@ -54,6 +55,13 @@ public:
     /// Null if it sends them as they are.
     virtual const Basis* dc_free_basis() const = 0;
 };
+
+/// Null if the modem has none.
+inline const Basis* basis_of(const Modem& modem)
+{
+    const auto* owner = dynamic_cast<const BasisOwner*>(&modem);
+    return owner != nullptr ? owner->dc_free_basis() : nullptr;
+}
 
 kernels::Weights to_weights(const Matrix& matrix);
 

@@ -93,4 +93,5 @@ class BurstErrors:
     def ber(self, run_bits: int = _LONGEST_RUN_BITS) -> Rate:
         """`run_bits` is the most that one wrong decision can spoil."""
         runs = -(-self.bits.trials // run_bits)
-        return self.bits.rate(self.bursts, runs, runs)
+        # A wrong decision spoils half of them on average.
+        return self.bits.rate(self.bursts, runs, min(2 * runs, self.bits.trials))

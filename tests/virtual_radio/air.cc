@@ -132,9 +132,7 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
                              : 0,
                arguments.number("cfo", 2000)};
     if (const uint64_t lost = due_overflow(); lost > 0) {
-        for (uint64_t n = 0; n < lost; ++n, ++received_)
-            if (!ether_)
-                next_on_air();
+        skip(lost);
         converted_ += lost;
         reception.overflowed = true;
         return reception;
@@ -160,6 +158,21 @@ uint64_t Radio::due_overflow()
     excused_ = std::clamp(behind, 0.0, excused_);
     const double unread = (behind - excused_ - slack) * rx.rate;
     return unread > rx_buffer_ ? static_cast<uint64_t>(unread) : 0;
+}
+
+void Radio::skip(uint64_t count)
+{
+    const uint64_t end = received_ + count;
+    while (!ether_ && received_ < end && (played_ < playing_.frames.size() || fetch())) {
+        if (played_ == 0)
+            received_ = static_cast<uint64_t>(
+                std::clamp<double>((playing_.label.start - rx_start_) * rx.rate, received_, end));
+        const uint64_t lost = std::min<uint64_t>(end - received_, playing_.frames.size() - played_);
+        played_ += lost;
+        heard_ += lost;
+        received_ += lost;
+    }
+    received_ = end;
 }
 
 void Radio::listen(size_t count)
@@ -214,6 +227,9 @@ bool Radio::fetch()
 {
     auto next = air_.take();
     if (next) {
+        // Or a rounding of its time would put a sample of silence into the burst.
+        if (playing_.label.continues != 0)
+            next->label.start = std::min(next->label.start, playing_.label.start);
         playing_ = std::move(*next);
         played_ = 0;
         last_heard_ = clock.now();

@@ -147,6 +147,8 @@ private:
     }
     /// The samples that an overflow takes now, if one does.
     uint64_t due_overflow();
+    /// Far faster than the samples come, or one overflow would cause the next.
+    void skip(uint64_t count);
     /// Gives the path up to `count` samples of the air.
     void listen(size_t count);
     std::vector<Frame> from_ether(size_t count) const;

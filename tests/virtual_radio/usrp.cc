@@ -414,10 +414,12 @@ private:
         for (const std::string& root : {"/mboards/0/" + side + "_frontends/A/", front}) {
             if (_tree->exists(root + "dc_offset"))
                 continue;
-            add(root + "dc_offset/value", std::complex<double>());
-            add(root + "dc_offset/enable", false).add_coerced_subscriber([tuned](bool on) {
-                tuned->dc_correction = on;
-            });
+            // A B200 corrects by default, and takes no value.
+            if (b200 == nullptr)
+                add(root + "dc_offset/value", std::complex<double>());
+            _tree->create<bool>(root + "dc_offset/enable")
+                .add_coerced_subscriber([tuned](bool on) { tuned->dc_correction = on; })
+                .set(b200 != nullptr);
         }
     }
 

@@ -3,6 +3,7 @@
 import itertools
 import json
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,6 +92,8 @@ def receive(
     sps = link_settings.get("sps")
     if is_radio(origin):
         channels = channels or min(Plan(modems, length, seed).tx_antennas, 2)
+        if radio.dc_correction is None and "dc" not in remove:
+            radio = replace(radio, dc_correction=False)
     with stop_on_signals() as stop:
         patience = Timeout(timeout, is_radio(origin), stop.is_set)
         with (
@@ -99,11 +102,13 @@ def receive(
                 origin, format_name, channels, radio.highest_rate(sps), patience
             ) as source,
         ):
+            source.refuse_as_output(outputs.csv_path, outputs.plot)
+            source.warn_unless_channels(channels)
             if source.captures:
-                if modems or length or remove or dc is not None or save:
+                if modems or length or remove or save or sps or tune or {dc, seed} != {None}:
                     raise ValueError(
-                        f"{source.name} holds one USRP's packets, so --modem, --length, --remove, "
-                        "--dc and --save do not apply"
+                        f"{source.name} holds one USRP's packets, so --modem, --length, --seed, "
+                        "--sps, --tune, --remove, --dc and --save do not apply"
                     )
                 return measure_loop.replay(source, outputs, size)
             _check_apart(source, save, size)

@@ -51,6 +51,7 @@ def run(
     radio: RadioOptions,
     outputs: Outputs,
     link_settings: dict[str, Any],
+    modems: tuple[str, ...],
     tx_gains: list[float] | None,
     tx_antenna: str | None,
     peak: float,
@@ -63,7 +64,9 @@ def run(
 
     size = size or DEFAULT_SIZE
     measurement = Measurement(device, link_settings, radio, tx_gains, tx_antenna, size, peak)
-    if "modem" in link_settings:
+    if len(modems) > 1:
+        log.warning("one USRP measures only the last --modem")
+    if modems:
         log.warning(
             "the packet link takes DC and offset out before the modem sees them. To compare how "
             "modems tolerate them, use measure --to and measure --from"

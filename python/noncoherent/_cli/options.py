@@ -76,7 +76,7 @@ class Quantity(Number):
 
 
 class Seconds(Number):
-    """Such as 0.02, 0.02s or 20 ms."""
+    """Such as 0.02, 0.02s, 20 ms or 100us."""
 
     def __init__(self, low: float, high: float) -> None:
         super().__init__(low, high, "s")
@@ -84,8 +84,12 @@ class Seconds(Number):
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        if str(value).strip().lower().endswith("ms"):
-            return Number(1e3 * self._low, 1e3 * self._high, "ms").convert(value, param, ctx) / 1e3
+        text = str(value).strip().lower().replace("\N{MICRO SIGN}", "u")
+        text = text.replace("\N{GREEK SMALL LETTER MU}", "u")
+        for unit, per_second in (("ms", 1e3), ("us", 1e6)):
+            if text.endswith(unit):
+                in_unit = Number(per_second * self._low, per_second * self._high, unit)
+                return in_unit.convert(text, param, ctx) / per_second
         return super().convert(value, param, ctx)
 
 

@@ -15,8 +15,8 @@ from .pdus import PORT
 # Time for the host to deliver a burst. A desktop's scheduler and USB need a few milliseconds.
 # More helps only as far as the radio's buffer reaches, which in a B200 is 33,000 samples.
 DEFAULT_LEAD_SECONDS = 0.02
-# For the radio to end one burst before the next, which takes it a few samples.
-_GAP_SECONDS, _GAP_SAMPLES = 2e-5, 16
+# The blocks leave this between bursts, and flowgraphs may count on it.
+_GAP_SECONDS = 1e-3
 # A source that outruns the air for so long will not catch up.
 _MOST_BOOKED_SECONDS = 60
 # Bursts that are timed and wait for the sink: an eighth of a second at 1 MS/s, to ride out a stall.
@@ -24,14 +24,15 @@ _BUFFER_SAMPLES = 1 << 17
 
 
 class Schedule:
-    def __init__(self, clock: Callable[[], float], rate: float, lead: float) -> None:
-        self._clock, self._rate, self.lead = clock, rate, lead
-        self._gap = max(_GAP_SECONDS, _GAP_SAMPLES / rate)
+    def __init__(self, clock: Callable[[], float], rate: float, lead: float, gap: float) -> None:
+        self._clock, self._rate, self.lead, self._gap = clock, rate, lead, gap
         self._free_from = 0.0
 
     @classmethod
     def of(cls, usrp: Any, lead: float) -> "Schedule":
-        return cls(lambda: usrp.get_time_now().get_real_secs(), usrp.get_samp_rate(), lead)
+        return cls(
+            lambda: usrp.get_time_now().get_real_secs(), usrp.get_samp_rate(), lead, _GAP_SECONDS
+        )
 
     def book(self, samples: int) -> Any:
         """The value of a tx_time tag for the next burst."""

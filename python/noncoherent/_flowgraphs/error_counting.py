@@ -88,7 +88,7 @@ class error_counter(gr.sync_block):
         check_given(burst_bits=burst_bits, seed=seed, window=window)
         super().__init__("error_counter", in_sig=[np.uint8], out_sig=None)
         self.message_port_register_out(pmt.intern(_PORT))
-        self._burst_bits, self._seed, self._title = burst_bits, seed, title and f"{title}: "
+        self._burst_bits, self._seed, self._title = burst_bits, seed, f"{title}: " if title else ""
         self._lock, self._total = threading.Lock(), _Counts()
         self._latest: deque[_Counts] = deque(maxlen=window)
         self._heard_at, self._fault = time.monotonic(), ""
@@ -156,7 +156,8 @@ class error_counter(gr.sync_block):
         if self._number is not None and self._filled != self._burst_bits:
             self._complain(
                 f"a burst has {self._filled} bits, not {self._burst_bits}; "
-                "the block lengths or the orders along the chain disagree"
+                "the block lengths or the orders along the chain disagree; "
+                "give burst_bits what the link's bits_for returns"
             )
             if self._filled > self._burst_bits:
                 self._is_too_long = True

@@ -87,25 +87,23 @@ class RateChange:
             yield _stacked(list(map(_Tuner.process, tuners, chunk)))
 
     def _decimated(self, chunks: Iterable[Samples], channels: int) -> Iterator[Samples]:
-        resamplers = [Resampler(self.step) for _ in range(channels)]
+        decimators = [_Decimator(self.step) for _ in range(channels)]
 
         def decimate(chunk: Samples) -> Samples:
-            return _stacked(
-                [r.process(row, self.step) for r, row in zip(resamplers, chunk, strict=True)]
-            )
+            return _stacked(list(map(_Decimator.process, decimators, chunk)))
 
         last = np.zeros((channels, 1), np.complex64)
         for chunk in filter(np.size, chunks):
             yield decimate(chunk)
             last = chunk[:, -1:]
-        yield decimate(last.repeat(2 * resamplers[0].delay, axis=1))
+        yield decimate(last.repeat(2 * decimators[0].delay, axis=1))
 
 
 class _Tuner:
     """Tuning would turn DC into a tone, so its running mean comes off first. Silence becomes 0."""
 
     def __init__(self, cycles_per_sample: float, sps: float) -> None:
-        self._mixer, self._silences = Mixer(-cycles_per_sample), Silences(sps)
+        self._mixer, self._silences = Mixer(-cycles_per_sample), Silences.at(sps)
         self._dc, self._remembered, self._memory = 0j, 0.0, _DC_MEMORY_SYMBOLS * sps
 
     def process(self, samples: Samples) -> Samples:
@@ -120,6 +118,27 @@ class _Tuner:
         for start, end, _ in silences:
             mixed[start:end] = 0
         return mixed
+
+
+class _Decimator:
+    """The filter would make a tone of silence, and blur its edges. So silence goes round it."""
+
+    def __init__(self, step: float) -> None:
+        self._step, self._resampler = step, Resampler(step)
+        self.delay = self._resampler.delay
+        # So a silence is known just as its start comes out of the filter. Its end comes out later.
+        self._silences = Silences(self.delay)
+        self._still_inside: list[tuple[int, int, complex]] = []
+
+    def process(self, samples: Samples) -> Samples:
+        made, count = self._resampler.process(samples, self._step), len(samples)
+        late = self.delay * 3 // 2  # the rest covers the ringing of the edge
+        found = [(start, end + late, value) for start, end, value in self._silences.find(samples)]
+        silences = self._still_inside + found
+        for start, end, value in silences:
+            made[start * len(made) // count : end * len(made) // count] = value
+        self._still_inside = [(0, end - count, v) for _, end, v in silences if end > count][-1:]
+        return made
 
 
 def _finite_and_summed(samples: Samples, dc: complex) -> tuple[Samples, complex]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from .._base import Samples
+from .._base import Samples, log
 
 
 @dataclass
@@ -33,6 +33,20 @@ class Source:
     is_frequency_guessed: bool = False
     # Whether only a name or the user has said what format the samples have.
     is_raw: bool = False
+
+    def refuse_as_output(self, *outputs: Path | None) -> None:
+        for output in outputs:
+            if output and output.exists() and any(map(output.samefile, self.paths)):
+                raise ValueError(f"{output} is the recording itself; write to another name")
+
+    def warn_unless_channels(self, given: int | None) -> None:
+        if given and given != self.channels:
+            log.warning(
+                "the header of %s gives its channels as %d, so --channels %d is not used",
+                self.name,
+                self.channels,
+                given,
+            )
 
 
 class TimeLimit(Protocol):

@@ -1,5 +1,6 @@
 """What the two ends of a measurement agree on, and what each burst's number tells the receiver."""
 
+import re
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._flowgraphs.error_counting import bits_of_burst
-from .._native import Modem, SymbolLink, waveform_of
-from .._text.limits import check_given
+from .._native import Dpsk, Modem, SymbolLink, waveform_of
+from .._text.limits import check_given, check_limits
 from .._text.modems import modem as modem_from_text
 
 DEFAULT_MODEM, DEFAULT_LENGTH = "phasor-block", 4096
@@ -86,17 +87,20 @@ class Plan:
         self.modems = list(dict.fromkeys(map(modem_from_text, texts)))
         self.length: int = length or stored.get("length", DEFAULT_LENGTH)
         self.seed: int = stored.get("seed", 0) if seed is None else seed
+        # In hertz, where the signal lay in the samples when they were saved.
+        self.tune: float | None = stored.get("tune")
         check_given(seed=self.seed)
+        check_limits(tune=self.tune)
         self._link = SymbolLink(self.length)
 
-        # The first modem of each waveform, by the tag that its bursts carry.
+        # A modem that sends each waveform, by the tag that its bursts carry.
         self.waveforms: dict[int, Modem] = {}
         for modem in self.modems:
             self._link.bits_for(modem)  # refuses a length that is too short
             if modem.is_coherent:
                 raise ValueError(f"{modem!s:.80} must be told the phase, which no radio knows")
-            first = self.waveforms.setdefault(self.tag_of(modem), modem)
-            if waveform_of(first) != waveform_of(modem):
+            first = self.waveforms.setdefault(self.tag_of(modem), _sender_for(modem))
+            if _waveform(first) != _waveform(modem):
                 raise ValueError(
                     f"the bursts of {first!s:.80} and {modem!s:.80} would carry the same tag; "
                     "choose another --seed"
@@ -107,16 +111,27 @@ class Plan:
         return max(modem.tx_antennas for modem in self.modems)
 
     def tag_of(self, modem: Modem) -> int:
-        return zlib.crc32(f"{self.seed} {waveform_of(modem)}".encode()) % _TAGS
+        return zlib.crc32(f"{self.seed} {_waveform(modem)}".encode()) % _TAGS
 
-    def bits(self, label: Label) -> NDArray[np.uint8]:
-        count = self._link.bits_for(self.waveforms[label.tag])
-        return bits_of_burst(count, self.seed, label.number)
+    def bits(self, label: Label, modem: Modem) -> NDArray[np.uint8]:
+        """As many of the burst's as fill whole blocks of `modem`."""
+        return bits_of_burst(self._link.bits_for(modem), self.seed, label.number)
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self, tune: float = 0) -> dict[str, Any]:
         modems = list(map(str, self.modems))
         stored = {"version": _VERSION, "modems": modems, "length": self.length, "seed": self.seed}
-        return {FIELD: stored}
+        return {FIELD: stored | ({"tune": tune} if tune else {})}
+
+
+def _sender_for(modem: Modem) -> Modem:
+    """A differential detector's window only cuts the symbols into blocks. The least fills all."""
+    return modem_from_text(re.sub(r"\bwindow=\d+", "window=2", str(modem)))
+
+
+def _waveform(modem: Modem) -> str:
+    """A ``Dpsk`` may leave its reference out, which its waveform's text does not say."""
+    has_no_reference = isinstance(modem, Dpsk) and not modem.reference_len
+    return waveform_of(_sender_for(modem)) + ",reference=false" * has_no_reference
 
 
 def _checked(stored: Any) -> dict[str, Any]:
@@ -126,7 +141,9 @@ def _checked(stored: Any) -> dict[str, Any]:
                 "the recording is of a later gr-noncoherent's measure; update to read it"
             )
         case {"modems": [*modems], "length": int(length), "seed": int()} if (
-            all(isinstance(text, str) for text in modems) and 0 < length <= SymbolLink.max_length
+            all(isinstance(text, str) for text in modems)
+            and 0 < length <= SymbolLink.max_length
+            and isinstance(stored.get("tune", 0), int | float)
         ):
             return dict(stored)
         case {} if not stored:

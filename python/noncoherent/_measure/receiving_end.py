@@ -52,7 +52,8 @@ class ReceivingEnd:
         self._symbol_rate = radio.symbol_rate_at(asked_rate, sps, source.symbol_rate)
         radio.check_room(origin, self._rate, self._symbol_rate)
         self._rates = RateChange(self._rate, self._symbol_rate)
-        self._offset = radio.signal_offset(source, treatment.tune)
+        is_placed = treatment.tune is not None or radio.freq is not None
+        self._offset = radio.signal_offset(source, treatment.tune if is_placed else plan.tune)
         if self._offset:
             log.warning("the signal is off centre, and tuning to it takes the radio's DC out")
 
@@ -78,7 +79,7 @@ class ReceivingEnd:
             self._rate,
             self._symbol_rate,
             source.frequency,
-            self._plan.fields(),
+            self._plan.fields(self._offset),
         )
         with ExitStack() as files:
             recorder = (
@@ -91,10 +92,12 @@ class ReceivingEnd:
                         scorer.add(burst)
                         patience.note_new_packet(len(self._plan.waveforms), self._burst_seconds)
                         progress(scorer.rounds, None)
+        # A burst that the end of the samples cuts off is neither broken nor lost.
+        broken = self._groups[max(self._groups)][0].broken()
         for receiver, scorer in self._groups.values():
             for burst in receiver.flush():
                 scorer.add(burst)
-        self._warn()
+        self._warn(broken)
 
     def points(self) -> list[Point]:
         """In the order of the plan's modems, each from its lowest level up."""
@@ -122,12 +125,12 @@ class ReceivingEnd:
     def _has_sender_finished(self) -> bool:
         return any(scorer.has_ended for _, scorer in self._groups.values())
 
-    def _warn(self) -> None:
+    def _warn(self, broken: int) -> None:
         receiver, scorer = self._groups[max(self._groups)]
         if complaint := receiver.mismatch():
             log.warning("%s (--length)", complaint)
-        if receiver.broken():
-            log.warning("%d bursts broke off, and count as lost", receiver.broken())
+        if broken:
+            log.warning("bursts that broke off count as lost: %d", broken)
         if scorer.strangers:
             log.warning(
                 "%d bursts were of another modem or seed; to count them, give the sender's "

@@ -122,7 +122,8 @@ class Scorer:
         sums.cfo += burst.cfo
         # At a gain of 1, which on-off keying and the grid detectors expect.
         symbols = np.atleast_2d(burst.symbols) / np.float32(burst.amplitude) + self._added_dc
-        self._rx_antennas, sent = len(symbols), self._plan.bits(label)
+        self._rx_antennas = len(symbols)
         for modem in modems:
+            sent = self._plan.bits(label, modem)
             count = modem.reference_len + len(sent) // modem.bits_per_block * modem.block_len
             sums.errors[modem] += BurstErrors.of(sent, modem.demodulate(symbols[:, :count]))

@@ -102,5 +102,6 @@ class _Bursts:
     def _symbols(self, label: Label) -> Samples:
         if label.is_end:
             return np.zeros((1, self._plan.length), np.complex64)
-        symbols = np.atleast_2d(self._plan.waveforms[label.tag].modulate(self._plan.bits(label)))
+        modem = self._plan.waveforms[label.tag]
+        symbols = np.atleast_2d(modem.modulate(self._plan.bits(label, modem)))
         return np.pad(symbols, [(0, 0), (0, self._plan.length - symbols.shape[1])])

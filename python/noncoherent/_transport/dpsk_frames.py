@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import Samples, log
+from .._base import Samples, log, never
 from .._io.options import RadioOptions
 from .._io.radios.events import ClippingWatch
 from .._io.streams import Source
@@ -136,8 +136,9 @@ def frame_receiver(
     radio: RadioOptions,
     signal: Signal,
     carrier: float | None,
-    time_limit: Timeout,
+    time_limit: Timeout | None = None,
 ) -> Iterator[tuple[Source, Decoder, Iterator[Frame]]]:
+    time_limit = time_limit or Timeout.until(never)
     with radio.open_source(
         origin, format_name, 1, most_dpsk_sps * signal.baud, time_limit
     ) as source:

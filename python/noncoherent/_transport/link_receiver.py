@@ -188,8 +188,7 @@ def link_receiver(
         except TimeoutError as stall:
             log.warning("%s before its first sample", stall)
             source = Source(origin, iter([]), rate=radio.asked_rate())
-        if output and output.exists() and any(map(output.samefile, source.paths)):
-            raise ValueError(f"{output} is the recording itself; write to another name")
+        source.refuse_as_output(output)
         yield LinkReceiver(origin, source, link_settings, sps, radio, options, time_limit)
 
 
@@ -198,13 +197,7 @@ def _threads() -> int:
 
 
 def _channels_to_use(source: Source, link: Link, options: Listening) -> list[int]:
-    if options.channels and options.channels != source.channels:
-        log.warning(
-            "the header of %s gives its channels as %d, so --channels %d is not used",
-            source.name,
-            source.channels,
-            options.channels,
-        )
+    source.warn_unless_channels(options.channels)
     if (channel := options.channel) is not None:
         if channel >= source.channels:
             raise ValueError(f"--channel must be from 0 to {source.channels - 1}, not {channel}")

@@ -139,7 +139,8 @@ class Reception:
         if isinstance(ours, IncomingFile):
             useful, total = ours.progress()
             is_outnumbered = not other.is_stray and other.count >= useful
-            has_hardly_begun = useful == 1 or useful < _HARDLY_BEGUN * total
+            was_stray = useful == 1 and (is_sender_silent or have_samples_ended)
+            has_hardly_begun = was_stray or useful < _HARDLY_BEGUN * total
             if has_hardly_begun and (is_outnumbered or (is_stream and is_sender_silent)):
                 log.warning("a file of %d bytes has stopped coming; %s", ours.identity.size, _TURN)
                 ours.abandon()
@@ -148,11 +149,14 @@ class Reception:
             if is_sender_silent:
                 ours.follow(other.sender)
                 return self._take_backlog(other)
-        elif (is_sender_silent or have_samples_ended) and not other.is_stray:
+        elif not other.is_stray and (is_sender_silent or (have_samples_ended and other.count > 1)):
             log.warning("the stream has fallen silent; %s", _TURN)
             return ours.abandon() and self._turn_to(other)
         kind = "another stream" if is_stream else "another file"
-        return self._ignore(f"packets of {kind} are arriving, and are not kept while ours goes on")
+        kept = "first file" if isinstance(ours, IncomingFile) else "stream"
+        return self._ignore(
+            f"packets of {kind} are arriving; only the {kept} is kept while it lives"
+        )
 
     def _sender(self) -> _Sender | None:
         if isinstance(self._incoming, IncomingStream):

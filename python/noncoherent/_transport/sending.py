@@ -5,9 +5,10 @@ import sys
 import threading
 import time
 from contextlib import AbstractContextManager
+from hashlib import sha256
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from .._base import POLL_SECONDS, Overdue, Progress, with_result
 from .._flowgraphs.burst_times import DEFAULT_LEAD_SECONDS
@@ -15,7 +16,7 @@ from .._io.options import RadioOptions
 from .._io.outlet import StalledError
 from .._io.radios import is_radio
 from .._io.recordings.pipes import open_unbuffered
-from .._native import Modem
+from .._native import Link, Modem
 from .._text.limits import check_given, check_limits
 from .._text.links import given_settings
 from .file_packets import Outgoing, changed_file, open_regular
@@ -79,17 +80,33 @@ def send_file(
     if repeat == FOR_EVER and not (is_radio(target) or _is_pipe(target)):
         raise ValueError("a recording must end: give --repeat a number")
     show, stop = progress or (lambda *_: None), stop or threading.Event()
+    settings = given_settings(
+        mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna
+    )
+    radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset)
     opening = link_sender(
         target,
-        given_settings(mode=mode, modem=modem, fec=fec, sps=sps, single_antenna=single_antenna),
-        RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset),
+        settings,
+        radio,
         Sending(format, peak, DEFAULT_LEAD_SECONDS if lead is None else lead, tx_delay),
         stop.is_set,
         spare=file or Path("/dev/stdin"),
     )
-    if file is None or is_stream:
-        return _send_stream(file, opening, show, stop)
-    return _send_passes(file, repair, repeat, opening, show, stop)
+    try:
+        if file is None or is_stream:
+            return _send_stream(file, opening, show, stop)
+        return _send_passes(file, repair, repeat, opening, show, stop)
+    except InterruptedError as stopped:  # before the target was open
+        rates = radio.asked_rate(), radio.symbol_rate_at(radio.asked_rate(), sps)
+        nothing = _result(_Unopened(Link(**settings), *rates), 0, 0, 0, sha256().digest(), False)
+        raise with_result(stopped, nothing) from None
+
+
+class _Unopened(NamedTuple):
+    link: Link
+    rate: float
+    symbol_rate: float
+    sent: int = 0
 
 
 def _is_pipe(target: str) -> bool:
@@ -183,7 +200,12 @@ def _send_stream(
 
 
 def _result(
-    sender: LinkSender, size: int, packets: int, repairs: int, sha256: bytes, is_whole: bool
+    sender: LinkSender | _Unopened,
+    size: int,
+    packets: int,
+    repairs: int,
+    digest: bytes,
+    is_whole: bool,
 ) -> SendResult:
     return SendResult(
         mode=sender.link.mode,
@@ -195,6 +217,6 @@ def _result(
         packets=packets,
         packets_sent=sender.sent,
         repair_packets_sent=repairs,
-        sha256_sent=sha256.hex(),
+        sha256_sent=digest.hex(),
         is_whole=is_whole,
     )

@@ -80,10 +80,13 @@ void bind_samples(py::module_& module)
         .def(py::init<double>(), "cycles_per_sample"_a)
         .def("process", &mixed, "samples"_a, "dc"_a = gr_complex());
     py::class_<Silences>(module, "Silences")
-        .def(py::init([](double sps) {
-                 return Silences(static_cast<size_t>(Silences::least_symbols * std::max(sps, 1.0)));
-             }),
-             "sps"_a)
+        .def(py::init<size_t>(), "least"_a)
+        .def_static(
+            "at",
+            [](double sps) {
+                return Silences(static_cast<size_t>(Silences::least_symbols * std::max(sps, 1.0)));
+            },
+            "sps"_a)
         .def_property_readonly("least", &Silences::least)
         .def("find", &silences_in, "samples"_a);
     module.def("delayed", [](const Array<gr_complex>& samples, double delay, size_t length) {

@@ -1,7 +1,6 @@
 """A radio's name, such as uhd:serial=AAAA, and what to say when no radio answers to it."""
 
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -33,11 +32,9 @@ def is_radio(name: str) -> bool:
 
 def missing_radio(name: str) -> ValueError:
     finder = _FINDERS[split_name(name)[0]]
-    program = finder.split()[0]
-    to_get_it = "" if shutil.which(program) else f"; to get that, {how_to_install(program)}"
     return ValueError(
-        f"no radio answers to {name}; check its cable, power and driver, "
-        f"and see what {finder} lists{to_get_it}"
+        f"no radio answers to {name}; check its cable, power and driver, and see what {finder} "
+        f"lists. If you lack that program, {how_to_install(finder.split()[0])}"
     )
 
 

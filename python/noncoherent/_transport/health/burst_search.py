@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base import Samples, whole_rows
-from ..._native import Link, Mixer, Receiver, most_link_sps, widest_search
+from ..._native import Link, Mixer, Receiver, Resampler, most_link_sps, widest_search
 from ..._text.limits import LIMITS
 from ..._text.units import decibels
 from .level_meter import flat_part, spectra
@@ -30,6 +30,8 @@ _LEAST_BURST_ROWS, _DYNAMIC_RANGE = 4, 100
 _FLOOR_QUANTILE = 0.1
 # Times the mean of its neighbours. Among 1e5 bins, noise passes that once in 5000 times.
 _LINE_PROMINENCE = 20
+# It is looked for in so many samples at most, at a rate of at least so many times the width.
+_LINE_SAMPLES, _LINE_BAND = 1 << 19, 2
 # The symbol rate lies within this factor of the width between the spectrum's half-power points.
 _WIDTH_TOLERANCE = 1.4
 # A symbol rate that is measured on the spectrum is this close to the true one.
@@ -74,7 +76,7 @@ class Heard:
 
 
 class BurstSearch:
-    """Works for a few seconds at most, over all its calls."""
+    """Works for a few seconds at most, over all its calls. They take samples without DC."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._deadline = setup, time.thread_time() + _ALL_SECONDS
@@ -92,7 +94,7 @@ class BurstSearch:
 
     def find_bursts(self, samples: Samples, signals: Sequence[SpectralPeak]) -> Heard | None:
         """The settings that hear the most. Among equals, those that were tried first."""
-        setup, samples, heard = self._setup, samples - samples.mean(), []
+        setup, heard = self._setup, []
         trials = [trial for signal in signals for trial in _trials(signal, setup)]
         for trial in [*trials, (setup.centre, setup.symbol_rate, widest_search)]:
             deadline = min(time.thread_time() + _TRIAL_SECONDS, self._deadline)
@@ -110,18 +112,17 @@ class BurstSearch:
 
 def _strongest_signal(samples: Samples, bins: int) -> SpectralPeak | None:
     """None if the samples are too few for a spectrum."""
-    samples = samples - samples.mean()
     rows = spectra(samples, bins)
     if len(rows) < _LEAST_ROWS:
         return None
-    powers = rows.mean(axis=1)
+    powers = rows.mean(axis=1, dtype=float)
     quiet, loud = np.quantile(powers, _FLOOR_QUANTILE), np.sort(powers)[-_LEAST_BURST_ROWS]
     is_steady = bool(loud <= _BURST_CONTRAST * quiet)
     is_active = powers >= (0 if is_steady else min((quiet + loud) / 2, _BURST_CONTRAST * quiet))
     is_active &= powers > loud / _DYNAMIC_RANGE
     if not is_active.any():
         return None
-    padded = np.pad(rows[is_active].mean(axis=0), _SMOOTHING_BINS // 2, mode="wrap")
+    padded = np.pad(rows[is_active].mean(axis=0, dtype=float), _SMOOTHING_BINS // 2, mode="wrap")
     density = np.median(sliding_window_view(padded, _SMOOTHING_BINS), axis=1)
     floor, peak = np.quantile(flat_part(density), _FLOOR_QUANTILE), density.max()
     # The band may lie across the edge, so it is counted from the quietest bin.
@@ -130,17 +131,28 @@ def _strongest_signal(samples: Samples, bins: int) -> SpectralPeak | None:
     centre = (first + (occupied[0] + occupied[-1]) / 2) / bins % 1 - 0.5
     width = (occupied[-1] + 1 - occupied[0]) / bins
     level = np.median(np.roll(density, -first)[occupied])
-    gated = samples[: len(rows) * bins] * is_active.repeat(bins)
+    step = max(int(1 / (_LINE_BAND * width)), 1)
+    taken = slice(first_row := int(is_active.argmax()), first_row + step * _LINE_SAMPLES // bins)
+    gated = (whole_rows(samples, bins)[taken] * is_active[taken, None]).ravel()
     snr_db = decibels(float(level - floor)) - decibels(float(floor))
-    return SpectralPeak(centre, width, snr_db, _symbol_rate(gated, centre, width), is_steady)
+    return SpectralPeak(centre, width, snr_db, _symbol_rate(gated, centre, width, step), is_steady)
 
 
-def _symbol_rate(samples: Samples, centre: float, width: float) -> float | None:
-    """The power of any pulse-shaped signal has a spectral line at its symbol rate."""
+def _symbol_rate(samples: Samples, centre: float, width: float, step: int) -> float | None:
+    """A narrow signal is decimated first, which bounds the transforms however long it lasts."""
+    narrow = Mixer(-centre).process(samples)
+    if step > 1:
+        narrow = Resampler(step).process(narrow, step)
+    line = _spectral_line(narrow, width * step)
+    return line and line / step
+
+
+def _spectral_line(samples: Samples, width: float) -> float | None:
+    """The power of any pulse-shaped signal has one at its symbol rate."""
     count = len(samples)
     # The line comes from the pulse's skirts, which reach beyond the half-power width.
     half = min(round(0.75 * width * count), count // 2)
-    band = np.fft.fft(samples)[(np.arange(-half, half) + round(centre * count)) % count]
+    band = np.fft.fft(samples)[np.arange(-half, half)]
     lines = np.abs(np.fft.rfft(np.abs(np.fft.ifft(band, 4 * half)) ** 2)) ** 2
     first = round(width * count / _WIDTH_TOLERANCE)
     group = 256  # bins that share one estimate of the floor

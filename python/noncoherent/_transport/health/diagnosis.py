@@ -141,9 +141,10 @@ def _search_elsewhere(stats: LinkStatistics) -> tuple[SpectralPeak | None, list[
     if stats.fates["packet"]:
         if stats.failures_since_packet < _LOST_FOR_GOOD:
             return None, []
-        excerpts = [stats.meter.since(stats.last_packet_end)]
+        excerpts = iter([stats.meter.since(stats.last_packet_end)])
     search, strongest = BurstSearch(stats.setup), None
-    for samples in excerpts:
+    for samples in filter(len, excerpts):
+        samples -= samples.mean(dtype=complex)
         signals = search.signals(samples)
         strongest = strongest or next(iter(signals), None)
         seen = search.find_bursts(samples, signals) or _guess(signals, stats.setup)

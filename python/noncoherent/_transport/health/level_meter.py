@@ -1,6 +1,8 @@
 """What the samples show without a receiver: level, clipping, noise, DC and spurs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +21,8 @@ _PIECE_SAMPLES, _LOUDER = 4096, 1.2
 # In a longer one, a short burst would hardly raise the power.
 _LONGEST_PIECE = 1 << 15
 _LIVE_SAMPLES = 1 << 15
+# At a time, since NumPy makes several copies of them in double precision.
+_TRANSFORMED_SAMPLES = 1 << 16
 _TONE_SAMPLES = (512, 1 << 14)
 # In symbol rates from the signal's centre: how far a radio's filter is flat, and how far our pulse.
 _BESIDE_SIGNAL, _INSIDE_SIGNAL = 0.8, 0.4
@@ -93,9 +97,9 @@ class LevelMeter:
             self.has_non_numbers = True
         self._piece_count, self._piece_sum, self._piece_energy = 0, 0j, 0.0
 
-    def excerpts(self) -> list[Samples]:
+    def excerpts(self) -> Iterator[Samples]:
         """The loudest, and then the latest if that is another. None before the first sample."""
-        return [ring.newest(self._length) for ring in self._rings()]
+        return (ring.newest(self._length) for ring in self._rings())
 
     def _rings(self) -> list[SampleRing]:
         is_apart = self._keep_at is None and self.count > self._length
@@ -120,8 +124,9 @@ class LevelMeter:
 
     def _levels(self, samples: Samples) -> Levels:
         runs = live_runs(samples, self._sps) or [samples]
-        samples = np.concatenate(runs)
-        dc = complex(samples.mean(dtype=complex))
+        samples = np.concatenate(runs) if len(runs) > 1 else runs[0]
+        total, energy, peak = totals_of(samples)
+        dc = total / len(samples)
         patches, places = _patches(samples - np.complex64(dc), self._sps)
         distances = np.abs((places - self._centre + 0.5) % 1 - 0.5) * self._sps
         noise, noise_in_band = (
@@ -129,8 +134,8 @@ class LevelMeter:
             for reach in (_BESIDE_SIGNAL, _INSIDE_SIGNAL)
         )
         return Levels(
-            level=decibels(np.mean(np.abs(samples, dtype=float) ** 2)),
-            peak=decibels(float(np.abs(samples.view(np.float32)).max()) ** 2),
+            level=decibels(energy / len(samples)),
+            peak=decibels(peak**2),
             dc=decibels(abs(dc) ** 2),
             noise=noise,
             noise_in_band=noise_in_band,
@@ -146,21 +151,26 @@ class LevelMeter:
 
 def live_runs(samples: Samples, sps: float) -> list[Samples]:
     """What lies between silences, which say nothing of noise, DC or spurs."""
-    silences = Silences(sps)
+    silences = Silences.at(sps)
     found = silences.find(samples)
     starts = [0, *(end for _, end, _ in found)]
     ends = [*(start - silences.least for start, _, _ in found), len(samples)]
     return [samples[start:end] for start, end in zip(starts, ends, strict=True) if end > start]
 
 
-def spectra(samples: Samples, bins: int) -> NDArray[np.float64]:
+def spectra(samples: Samples, bins: int) -> NDArray[np.float32]:
     """A row for each `bins` samples, from the lowest frequency up. Its mean is their power."""
     window = np.hanning(bins + 1)[:-1]
-    rows = whole_rows(samples, bins) * window
-    return np.fft.fftshift(np.abs(np.fft.fft(rows)) ** 2, axes=1) / np.sum(window**2)
+    window /= np.linalg.norm(window)
+    rows = whole_rows(samples, bins)
+    powers, step = np.empty(rows.shape, np.float32), max(_TRANSFORMED_SAMPLES // bins, 1)
+    for first in range(0, len(rows), step):
+        spectrum = np.fft.fft(rows[first : first + step] * window)
+        powers[first : first + step] = np.fft.fftshift(np.abs(spectrum) ** 2, axes=1)
+    return powers
 
 
-def flat_part(powers: NDArray[np.float64]) -> NDArray[np.float64]:
+def flat_part(powers: NDArray[Any]) -> NDArray[Any]:
     edge = round(powers.shape[-1] * (0.5 - PASSBAND))
     return powers[..., edge:-edge]
 
@@ -173,7 +183,7 @@ def _patches(samples: Samples, sps: float) -> tuple[NDArray[np.float64], NDArray
         return np.mean(np.abs(samples, dtype=float) ** 2).reshape(1, 1), np.zeros(1)
     powers = spectra(samples, columns * patch_bins)
     powers = powers[: len(powers) // patch_rows * patch_rows]
-    patches = powers.reshape(-1, patch_rows, columns, patch_bins).mean(axis=(1, 3))
+    patches = powers.reshape(-1, patch_rows, columns, patch_bins).mean(axis=(1, 3), dtype=float)
     return flat_part(patches), flat_part((np.arange(columns) + 0.5) / columns - 0.5)
 
 
@@ -184,10 +194,9 @@ def _quietest(patches: NDArray[np.float64]) -> float:
 
 def _loudest_power(samples: Samples) -> float:
     lag, window = 2, 512
-    steps = np.abs(samples[lag:] - samples[:-lag], dtype=float) ** 2 / 2
-    rows = whole_rows(steps, window)
+    rows = whole_rows(np.abs(samples[lag:] - samples[:-lag]), window)
     # The median of an exponential distribution is ln 2 of its mean.
-    return float(np.median(rows, axis=1).max() / np.log(2)) if rows.size else 0
+    return float(np.median(rows, axis=1).max()) ** 2 / 2 / np.log(2) if rows.size else 0
 
 
 def _spurs(samples: Samples) -> list[tuple[float, float]]:

@@ -39,4 +39,5 @@ class SampleRing:
         before_end = self._samples[place : place + count]
         samples = np.concatenate([before_end, self._samples[: count - len(before_end)]])
         with np.errstate(all="ignore"):
-            return np.where(np.abs(samples) < largest_sample, samples, np.complex64(0))
+            samples[~(np.abs(samples) < largest_sample)] = 0
+        return samples
