@@ -34,6 +34,7 @@ ERROR_RATES = [
     "ax25_repair",
     "file_repair",
     "tunnel",
+    "air_time",
     "dc_figure",
     "air_figure",
 ]

@@ -79,6 +79,13 @@ def test_a_recording_starts_with_the_lead_in(rng, make_file, tmp_path, rate, del
     assert done.returncode == 0
 
 
+def test_the_diagnosis_names_the_cure(rng, tmp_path):
+    bursts = [np.pad(nc.Link(mode="standard").transmit(rng.bytes(100)), 600) for _ in range(20)]
+    through_late_amplifier(np.concatenate(bursts), rng).tofile(tmp_path / "a.cf32")
+    said = noncoherent("monitor", tmp_path / "a.cf32", "--rate", "1M").stdout
+    assert ("--tx-delay" in said, "echoes" in said) == (True, False)
+
+
 def timed(count, **settings):
     now = SimpleNamespace(get_real_secs=lambda: 5.0)
     usrp = SimpleNamespace(get_time_now=lambda: now, get_samp_rate=lambda: 1e6)

@@ -42,6 +42,11 @@ class Finding:
 
 
 CUT_OFF = Finding("cut off", "the samples ended in the middle of a burst", is_fault=False)
+_LATE_START = Finding(
+    "late start",
+    "the bursts that were found lack their start, so others may be missed. An amplifier, a switch "
+    "or a squelch is late: give the sender --tx-delay, such as --tx-delay 1ms",
+)
 _OVERLOADED = Finding(
     "overloaded",
     "bursts that failed their first try got no other, as the computer was not keeping up. "
@@ -70,6 +75,8 @@ def _findings(stats: LinkStatistics, counters: Counters) -> list[Finding]:
     named = {fault.name for fault in faults}
     if named & {_OFF_FREQUENCY, _WRONG_RATE} and not levels.spurs:
         named.add(Cause.INTERFERENCE.value)  # the stronger signal is our own
+    if _LATE_START in faults:
+        named.add(Cause.ECHOES.value)
     return [*faults, *(note for note in _notes(stats, levels) if note.name not in named)]
 
 
@@ -88,6 +95,8 @@ def _faults(stats: LinkStatistics, counters: Counters, levels: Levels) -> Iterat
         return
     if unreadable := mismatch(counters, setup.link):
         yield Finding("unreadable", unreadable)
+    if 2 * stats.late_starts > fates["packet"] + fates["crc_failure"]:
+        yield _LATE_START
     are_most_clipped = 2 * stats.clipped_losses > stats.causes().total() > 0
     if are_most_clipped or (levels.is_clipped and not fates):
         yield _clipped(setup, is_fault=True)
@@ -141,7 +150,7 @@ def _search_elsewhere(stats: LinkStatistics) -> tuple[SpectralPeak | None, list[
     if stats.fates["packet"]:
         if stats.failures_since_packet < _LOST_FOR_GOOD:
             return None, []
-        excerpts = iter([stats.meter.since(stats.last_packet_end)])
+        excerpts = iter([stats.meter.between(stats.last_packet_end, stats.meter.count)])
     search, strongest = BurstSearch(stats.setup), None
     for samples in filter(len, excerpts):
         samples -= samples.mean(dtype=complex)

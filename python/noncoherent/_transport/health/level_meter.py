@@ -106,9 +106,9 @@ class LevelMeter:
         rings = [self._loudest, self._latest] if is_apart else [self._latest]
         return [ring for ring in rings if ring.count]
 
-    def since(self, start: int) -> Samples:
+    def between(self, start: int, end: int) -> Samples:
         """As far as those samples are still held."""
-        return self._latest.between(start, self.count)
+        return self._latest.between(start, end)
 
     def is_clipped_at(self, start: int, length: int) -> bool:
         samples = self._latest.between(start, start + length)

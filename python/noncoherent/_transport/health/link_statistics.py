@@ -26,6 +26,8 @@ _SYMBOLS_A_FALSE_ALARM = 5e6
 _LINE_SECONDS = 0.25
 # After so long without a burst, its figures are no longer the link's.
 STALE_SECONDS = 2
+# From a burst's start. With so little of the later symbols' power, the first are missing.
+_FIRST_SYMBOLS, _LATER_SYMBOLS, _MISSING_POWER = (8, 24), (150, 250), 0.25
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class LinkStatistics:
         self.failures: deque[Burst] = deque(maxlen=_FAILURES_REMEMBERED)
         self.latest: Burst | None = None
         self.clipped_losses = self.failures_since_packet = self.last_packet_end = 0
-        self.packets_since_failure = 0
+        self.packets_since_failure = self.late_starts = 0
         # In seconds, between two packets.
         self.longest_pause = 0.0
         # The mode of the latest burst whose header was read.
@@ -132,6 +134,8 @@ class LinkStatistics:
         if burst.bytes is not None:
             self.mode = burst.mode
             self.strongest_amplitude = max(self.strongest_amplitude, burst.amplitude)
+            # A preamble that lacks its start passes for one with echoes.
+            self.late_starts += burst.delay_spread > 0 and self._starts_late(burst)
         if burst.crc_ok:
             self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
             self.packets_since_failure += 1
@@ -144,6 +148,14 @@ class LinkStatistics:
             self.failures.append(burst)
         figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
         self._figures.append(Typical(*figures, burst.echo_loss_db))
+
+    def _starts_late(self, burst: Burst) -> bool:
+        sps = self.setup.rate / self.setup.symbol_rate
+        first, later = (
+            self.meter.between(*(burst.start + round(symbol * sps) for symbol in symbols))
+            for symbols in (_FIRST_SYMBOLS, _LATER_SYMBOLS)
+        )
+        return bool(first.size and later.size and first.var() < _MISSING_POWER * later.var())
 
     def typical(self, bursts: int = _REMEMBERED) -> Typical | None:
         return Typical.of(list(self._figures)[-bursts:]) if self._figures else None
