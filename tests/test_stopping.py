@@ -30,7 +30,9 @@ PATIENCE = 30
 @contextmanager
 def started(command, folder):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([COMMAND, *command.split()], cwd=folder, **pipes) as process:
+    # Under nohup the tests would hand on a SIGHUP that is ignored.
+    words = ["env", "--default-signal", COMMAND, *command.split()]
+    with subprocess.Popen(words, cwd=folder, **pipes) as process:
         try:
             yield process
         finally:

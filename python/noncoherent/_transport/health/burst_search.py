@@ -32,8 +32,9 @@ _FLOOR_QUANTILE = 0.1
 _LINE_PROMINENCE = 20
 # It is looked for in so many samples at most, at a rate of at least so many times the width.
 _LINE_SAMPLES, _LINE_BAND = 1 << 19, 2
-# The symbol rate lies within this factor of the width between the spectrum's half-power points.
-_WIDTH_TOLERANCE = 1.4
+# The symbol rate, in widths between the spectrum's half-power points. Up to 0.75, a spur beats with
+# the noise, and the end of that would pass for a line.
+_RATE_IN_WIDTHS = (0.8, 1.4)
 # A symbol rate that is measured on the spectrum is this close to the true one.
 SAME_RATE = 2e-3
 # That width is this close to the symbol rate even for a few short bursts, and so is their centre.
@@ -154,10 +155,9 @@ def _spectral_line(samples: Samples, width: float) -> float | None:
     half = min(round(0.75 * width * count), count // 2)
     band = np.fft.fft(samples)[np.arange(-half, half)]
     lines = np.abs(np.fft.rfft(np.abs(np.fft.ifft(band, 4 * half)) ** 2)) ** 2
-    first = round(width * count / _WIDTH_TOLERANCE)
+    first, end = (round(width * count * widths) for widths in _RATE_IN_WIDTHS)
     group = 256  # bins that share one estimate of the floor
-    lines = lines[first : round(width * count * _WIDTH_TOLERANCE)]
-    groups = whole_rows(lines, group)
+    groups = whole_rows(lines[first:end], group)
     if not groups.size or not groups.all():
         return None
     # The median of an exponential distribution is ln 2 of its mean.

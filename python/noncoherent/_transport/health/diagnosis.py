@@ -150,7 +150,7 @@ def _search_elsewhere(stats: LinkStatistics) -> tuple[SpectralPeak | None, list[
     if stats.fates["packet"]:
         if stats.failures_since_packet < _LOST_FOR_GOOD:
             return None, []
-        excerpts = iter([stats.meter.between(stats.last_packet_end, stats.meter.count)])
+        excerpts = iter([stats.meter.since(stats.last_packet_end)])
     search, strongest = BurstSearch(stats.setup), None
     for samples in filter(len, excerpts):
         samples -= samples.mean(dtype=complex)

@@ -106,9 +106,9 @@ class LevelMeter:
         rings = [self._loudest, self._latest] if is_apart else [self._latest]
         return [ring for ring in rings if ring.count]
 
-    def between(self, start: int, end: int) -> Samples:
+    def since(self, start: int, end: int | None = None) -> Samples:
         """As far as those samples are still held."""
-        return self._latest.between(start, end)
+        return self._latest.between(start, self.count if end is None else end)
 
     def is_clipped_at(self, start: int, length: int) -> bool:
         samples = self._latest.between(start, start + length)

@@ -152,7 +152,7 @@ class LinkStatistics:
     def _starts_late(self, burst: Burst) -> bool:
         sps = self.setup.rate / self.setup.symbol_rate
         first, later = (
-            self.meter.between(*(burst.start + round(symbol * sps) for symbol in symbols))
+            self.meter.since(*(burst.start + round(symbol * sps) for symbol in symbols))
             for symbols in (_FIRST_SYMBOLS, _LATER_SYMBOLS)
         )
         return bool(first.size and later.size and first.var() < _MISSING_POWER * later.var())
