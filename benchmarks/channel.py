@@ -24,7 +24,8 @@ class Channel:
     `responses`, which have 8 taps per symbol, all keep the burst's energy. `tones_db` and
     `collision`, which is noise 20 dB above the signal over this share of the burst, count from the
     signal's power. A collision and a gain step lie after the `training_symbols`. `settling` is an
-    offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading.
+    offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading. A
+    neighbour of our own symbol rate and pulse, `neighbour_db` above us, lies just outside our band.
     """
 
     dc_db: float = 20
@@ -45,6 +46,7 @@ class Channel:
     settling: float = 0
     collision: float = 0
     doppler: float = 0
+    neighbour_db: float | None = None
     training_symbols: int = 170
 
     def carry(
@@ -71,6 +73,8 @@ class Channel:
         for tone_db in self.tones_db:
             cycles = rng.random() + rng.uniform(-0.4, 0.4) * time
             samples += level * 10 ** (tone_db / 20) * np.exp(2j * np.pi * cycles)
+        if self.neighbour_db is not None:
+            samples += level * 10 ** (self.neighbour_db / 20) * _neighbour(len(time), sps, rng)
 
         payload, end = int(delay) + self.training_symbols * sps, int(delay) + len(burst)
         if length := round(self.collision * len(burst)):
@@ -131,6 +135,14 @@ class Channel:
 
 def _gaussian(count: int, rng: np.random.Generator) -> Samples:
     return np.sqrt(0.5) * rng.normal(size=2 * count).view(complex)
+
+
+def _neighbour(count: int, sps: int, rng: np.random.Generator) -> _Exact:
+    """Its band begins where ours ends, at our widest offset. The samples' own band may cut it."""
+    rolloff, widest_offset = 0.35, 0.1
+    centre = rng.choice([-1, 1]) * (1 + rolloff + widest_offset)
+    edge = np.clip((abs(fft.fftfreq(count, 1 / sps) - centre) - 0.5) / rolloff, -0.5, 0.5)
+    return fft.ifft(_gaussian(count, rng) * np.sqrt(count * sps * (1 - np.sin(np.pi * edge)) / 2))
 
 
 def resample(samples: Samples, delay: float, ppm: float, length: int) -> NDArray[np.complex128]:

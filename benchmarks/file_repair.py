@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport.file_packets import Outgoing, parse_packet
-from gnuradio.noncoherent._transport.file_store import FileStore
-from gnuradio.noncoherent._transport.formats import CHUNK_SIZE, Format
-from gnuradio.noncoherent._transport.incoming_file import IncomingFile
-from gnuradio.noncoherent._transport.repair import DEFAULT_PERCENT, Passes
+from gnuradio.noncoherent._jobs.file_store import FileStore
+from gnuradio.noncoherent._protocol.files import FilePacket, Outgoing
+from gnuradio.noncoherent._protocol.formats import CHUNK_SIZE
+from gnuradio.noncoherent._protocol.incoming_file import IncomingFile
+from gnuradio.noncoherent._protocol.repair import DEFAULT_PERCENT, Passes
 
 from report import table
 
@@ -33,10 +33,9 @@ def excess_of_a_late_receiver(data: bytes, seed: int) -> float:
     with closing(IncomingFile(FileStore.temporary(outgoing.identity, None))) as incoming:
         count = 0
         while not incoming.has_ended():
-            payload = next(heard)
-            kind = Format(payload[0])
-            if rng.random() < 0.5 and (parsed := parse_packet(payload, kind)):
-                incoming.add(kind, *parsed[1:])
+            packet = FilePacket.parse(next(heard))
+            if rng.random() < 0.5 and packet:
+                incoming.add(packet.kind, packet.number, packet.data)
                 count += 1
         if not incoming.settle().hashes_match:
             raise RuntimeError("the file has not arrived as it was sent")

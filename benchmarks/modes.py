@@ -30,7 +30,7 @@ MODES = [
     ("fast", 1024, STEADY),
     ("fastest", 1024, STEADY),
 ]
-RIVALS = ["robust", "standard", "default link", "codec2 DATAC1", "liquid, Golay"]
+PEERS = ["robust", "standard", "default link", "codec2 DATAC1", "liquid, Golay"]
 
 
 def mode_row(mode: str, size: int, channel: Channel) -> list[object]:
@@ -49,9 +49,9 @@ def mode_row(mode: str, size: int, channel: Channel) -> list[object]:
     ]
 
 
-def rival(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
+def peer(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
     """Its transmitter and its loss, the bytes in a packet, and the packets in a point."""
-    if name in RIVALS[:3]:
+    if name in PEERS[:3]:
         link = nc.Link() if name == "default link" else nc.Link(mode=name)
         return link.transmit, loss_of(link, STEADY), 256, PACKETS
     peer, size = (Datac1(), PAYLOAD_BYTES) if "codec2" in name else (Flexframe("g2412"), 256)
@@ -59,8 +59,8 @@ def rival(name: str) -> tuple[Callable[[bytes], Samples], Loss, int, int]:
     return peer.transmit, loss, size, PEER_PACKETS
 
 
-def rival_row(name: str) -> list[object]:
-    transmit, loss, size, packets = rival(name)
+def peer_row(name: str) -> list[object]:
+    transmit, loss, size, packets = peer(name)
     # codec2 has nearly five samples for each hertz already, and clips those.
     peak_db = np.median(peaks_db(transmit, size, oversampling=1 if "codec2" in name else 4))
     loss, step_db = functools.cache(loss), 0.2 if "codec2" in name else 0.1
@@ -116,7 +116,7 @@ if __name__ == "__main__":
         table(
             "Eb/N0 in dB at the mean power, and at the peak",
             ["link", "bytes", "mean, 2% lost", "peak over mean", "peak, 30% lost", "10%", "2%"],
-            pool.map(rival_row, RIVALS),
+            pool.map(peer_row, PEERS),
         )
         table(
             "2x2 MDUSTM on Rayleigh paths: Eb/N0 in dB for 2% loss",

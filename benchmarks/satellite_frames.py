@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio.noncoherent._transport.dpsk_frames import Decoder, Signal
+from gnuradio.noncoherent._jobs.dpsk_frames import Decoder, Signal
 from numpy.typing import NDArray
 from scipy.io import wavfile
 

@@ -12,7 +12,7 @@ target_compile_definitions(noncoherent-objects PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
     # All have NEON. Highway's choice at run time would ask for AES too, which a Raspberry Pi 4
-    # lacks, and the second turns off the attributes that go with it. tests/test_arm.py has the same.
+    # lacks, and the second turns off the attributes that go with it. tests/project/test_arm.py has the same.
     target_compile_definitions(noncoherent-objects PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
 else()
     # The scalar target is the plain version that the others are tested against.

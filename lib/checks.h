@@ -36,15 +36,15 @@ inline int checked_power_of_two(std::string_view name, int value, int low, int h
     return value;
 }
 
-/// Returns the enumerator whose number is the place of `value` among `choices`.
+/// Returns the enumerator whose number is the index of `value` among `choices`.
 template <class Enum>
 Enum checked_choice(std::string_view name,
                     std::string_view value,
                     const std::vector<std::string_view>& choices)
 {
-    for (size_t place = 0; place < choices.size(); ++place)
-        if (choices[place] == value)
-            return static_cast<Enum>(place);
+    for (size_t index = 0; index < choices.size(); ++index)
+        if (choices[index] == value)
+            return static_cast<Enum>(index);
     refuse("{} must be one of {}, not '{}'", name, fmt::join(choices, ", "), value);
 }
 

@@ -15,6 +15,7 @@ os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(_VIRTUAL / "soapy")
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # likewise under nohup
 
 settings.register_profile(
     "quick",

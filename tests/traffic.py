@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import numpy as np
 from gnuradio import noncoherent as nc
-from gnuradio.noncoherent._transport.file_packets import Outgoing
-from gnuradio.noncoherent._transport.repair import Passes
+from gnuradio.noncoherent._protocol.files import Outgoing
+from gnuradio.noncoherent._protocol.repair import Passes
 
 LINK = nc.Link(mode="fastest")
 

@@ -29,9 +29,9 @@ public:
         for (const tag_t& tag : tags) {
             if (tag.key != carrier_key() && tag.key != baud_key())
                 continue;
-            const size_t place = tag.offset - nitems_read(0);
-            deframe(symbols + done, place - done);
-            done = place;
+            const size_t position = tag.offset - nitems_read(0);
+            deframe(symbols + done, position - done);
+            done = position;
             latest_tags_ = pmt::dict_add(latest_tags_, tag.key, tag.value);
         }
         deframe(symbols + done, count - done);

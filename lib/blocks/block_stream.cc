@@ -57,11 +57,11 @@ int BlockStream::general_work(int noutput_items,
     size_t run = available;
     for (unsigned port = 0; port < inputs.size(); ++port) {
         for (const tag_t& mark : alignment_tags(port, available)) {
-            const size_t place = mark.offset - nitems_read(0);
-            if (place == 0)
+            const size_t position = mark.offset - nitems_read(0);
+            if (position == 0)
                 started_ = false;
             else
-                run = std::min(run, place);
+                run = std::min(run, position);
         }
     }
 
@@ -162,11 +162,11 @@ void BlockStream::emit(const gr_vector_const_void_star& inputs,
         for (unsigned port = 0; port < outputs.size(); ++port) {
             const Lengths output = outputs_[port];
             for (tag_t tag : tags_) {
-                const uint64_t place =
+                const uint64_t position =
                     tag.offset > origin
                         ? lead(output) + (tag.offset - origin) * output.block / input_.block
                         : 0;
-                tag.offset = nitems_written(port) + place;
+                tag.offset = nitems_written(port) + position;
                 add_item_tag(port, tag);
             }
             produce(static_cast<int>(port), static_cast<int>(lead(output) + blocks * output.block));

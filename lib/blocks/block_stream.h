@@ -11,7 +11,7 @@
 namespace gr::noncoherent {
 
 /// Runs a function of whole blocks on a stream. It moves each tag of the first input to the same
-/// relative place in the output, and starts afresh at every alignment tag, on any input. The tag
+/// relative position in the output, and starts afresh at every alignment tag, on any input. The tag
 /// that starts a symbol link's burst always is one.
 class BlockStream : virtual public gr::block
 {

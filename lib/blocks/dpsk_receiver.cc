@@ -90,9 +90,9 @@ private:
         while (!untagged_.empty() && untagged_.front().symbol * bits_per_symbol_ < end) {
             const PskSighting& sighting = untagged_.front();
             for (unsigned port = 0; port < ports; ++port) {
-                const uint64_t place = sighting.symbol * bits_per_symbol_;
-                add_item_tag(port, place, carrier_key(), pmt::from_double(sighting.carrier_hz));
-                add_item_tag(port, place, baud_key(), pmt::from_double(sighting.baud));
+                const uint64_t position = sighting.symbol * bits_per_symbol_;
+                add_item_tag(port, position, carrier_key(), pmt::from_double(sighting.carrier_hz));
+                add_item_tag(port, position, baud_key(), pmt::from_double(sighting.baud));
             }
             untagged_.pop_front();
         }

@@ -53,9 +53,9 @@ public:
         size_t read = 0;
         size_t written = 0;
         for (tag_t& tag : tags) {
-            const size_t place = tag.offset - nitems_read(0);
-            written += simulation_->process(in + read, place - read, out + written);
-            read = place;
+            const size_t position = tag.offset - nitems_read(0);
+            written += simulation_->process(in + read, position - read, out + written);
+            read = position;
             tag.offset = nitems_written(0) + written;
             add_item_tag(0, tag);
         }

@@ -1,7 +1,7 @@
 // Packets and reports as the PDUs that packet_rx sends.
 #pragma once
 
-#include "link/burst_log.h"
+#include "link/reporting_receiver.h"
 
 #include <pmt/pmt.h>
 

@@ -104,8 +104,8 @@ std::vector<Ax25Frame> Ax25Deframer::push(const float* symbols, size_t count)
 void Ax25Deframer::repair(std::vector<Ax25Frame>& frames) const
 {
     HdlcDecoder after_flag;
-    for (unsigned place = 0; place < 8; ++place)
-        after_flag.decode((flag >> place & 1U) != 0);
+    for (unsigned position = 0; position < 8; ++position)
+        after_flag.decode((flag >> position & 1U) != 0);
     const size_t known = frames.size();
     for (const ErrorPattern& wrong : likely_errors(since_flag_)) {
         LineDecoder line = line_at_flag_;

@@ -36,8 +36,9 @@ BlindEqualiser::Taps::Vector BlindEqualiser::around(const Samples& points, size_
 {
     Taps::Vector inputs{};
     for (size_t tap = 0; tap < inputs.size(); ++tap)
-        if (const size_t place = 2 * symbol + tap; place >= reach && place - reach < points.size())
-            inputs[tap] = points[place - reach];
+        if (const size_t position = 2 * symbol + tap;
+            position >= reach && position - reach < points.size())
+            inputs[tap] = points[position - reach];
     return inputs;
 }
 

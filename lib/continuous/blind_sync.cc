@@ -19,8 +19,8 @@ constexpr double unaliased_share = 0.49;
 constexpr double evidence_kept = 0.9;
 constexpr double fresh_share = 0.25;
 
-/// `place` runs from -1/2 to 1/2 over the window.
-double taper(double place) { return std::cos(pi * place); }
+/// `position` runs from -1/2 to 1/2 over the window.
+double taper(double position) { return std::cos(pi * position); }
 
 size_t window_for(unsigned order, double max_drift)
 {
@@ -29,7 +29,7 @@ size_t window_for(unsigned order, double max_drift)
     return static_cast<size_t>(std::clamp(longest / 16, 2.0, 16.0)) * 16;
 }
 
-/// The places of the highest peaks of these log-likelihoods, or the middle if there is none.
+/// The positions of the highest peaks of these log-likelihoods, or the middle if there is none.
 std::vector<size_t> likely_peaks(const std::vector<double>& scores)
 {
     // The data alone lift a wrong rate so far above the true one, in a burst's first window.

@@ -56,13 +56,13 @@ std::vector<ErrorPattern> likely_errors(const std::vector<float>& symbols)
 
     // The best patterns of the first few symbols are all that the best of more can be made from.
     std::vector<std::pair<double, ErrorPattern>> best{{0, {}}};
-    for (const size_t place : weakest) {
+    for (const size_t position : weakest) {
         for (size_t n = 0, known = best.size(); n < known; ++n) {
-            if (best[n].first + odds[place] > highest_cost)
+            if (best[n].first + odds[position] > highest_cost)
                 break;
             auto longer = best[n];
-            longer.first += odds[place];
-            longer.second.push_back(place);
+            longer.first += odds[position];
+            longer.second.push_back(position);
             best.push_back(std::move(longer));
         }
         std::sort(best.begin(), best.end());

@@ -6,7 +6,7 @@
 
 namespace gr::noncoherent {
 
-/// The places of the wrong symbols, in rising order.
+/// The positions of the wrong symbols, in rising order.
 using ErrorPattern = std::vector<size_t>;
 
 /// The likeliest first, and only those that are worth a try against a check of 16 bits. So noise

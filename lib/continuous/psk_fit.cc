@@ -14,7 +14,7 @@ using Sums = std::vector<gr_complexd>;
 
 double size_of(gr_complexd value) { return std::sqrt(std::norm(value)); }
 
-/// For each place, the sum of the values within `reach` of it.
+/// For each position, the sum of the values within `reach` of it.
 Sums moving_sums(const Sums& values, size_t reach)
 {
     Sums totals(values.size() + 1);
@@ -117,19 +117,19 @@ void remove_tone(Samples& points, const Samples& tone, unsigned order)
     constexpr int turns = 2;
     // Where the symbols never change they are a tone themselves, and this leaves them alone.
     constexpr double doubt = 2;
-    const auto place = [&](size_t n) {
+    const auto position = [&](size_t n) {
         return 2 * static_cast<double>(n) / static_cast<double>(points.size()) - 1;
     };
     for (int pass = 0; pass < turns; ++pass) {
         const PskFit fit = fit_psk(even_points(points), order);
         LeastSquares<3> parts;
         for (size_t n = 0; n < points.size(); n += 2)
-            parts.add({tone[n], place(n) * gr_complexd(tone[n]), fit.decided[n / 2]}, points[n]);
+            parts.add({tone[n], position(n) * gr_complexd(tone[n]), fit.decided[n / 2]}, points[n]);
         parts.expect(0, 0, doubt);
         parts.expect(1, 0, doubt);
         const auto sizes = parts.solve();
         for (size_t n = 0; n < points.size(); ++n)
-            points[n] -= gr_complex(sizes[0] + sizes[1] * place(n)) * tone[n];
+            points[n] -= gr_complex(sizes[0] + sizes[1] * position(n)) * tone[n];
     }
 }
 

@@ -1,4 +1,4 @@
-// Ranks humps by the hint, by their level, and by what was followed so far.
+// Ranks peaks by the hint, by their level, and by what was followed so far.
 #include "continuous/signal_choice.h"
 
 #include "numbers.h"
@@ -11,37 +11,37 @@ namespace {
 
 using Candidates = std::vector<SignalChoice::Candidate>;
 
-/// A hump this near to the hint, or to the carrier that was followed, is taken for that signal.
+/// A peak this near to the hint, or to the carrier that was followed, is taken for that signal.
 constexpr double same_signal = 0.5;
 
 /// The peaks of a rectangular pulse's spectrum, with room for the aliases of a sampled one.
-double side_lobes_db(const Hump& hump, double frequency)
+double side_lobes_db(const SpectralPeak& peak, double frequency)
 {
     constexpr double room_db = 3;
-    return hump.level_db + room_db - 20 * std::log10(pi * std::abs(frequency - hump.centre));
+    return peak.level_db + room_db - 20 * std::log10(pi * std::abs(frequency - peak.centre));
 }
 
 void mark_side_lobes(Candidates& candidates)
 {
-    // Bounds the work in a band that is full of humps.
+    // Bounds the work in a band that is full of peaks.
     constexpr ptrdiff_t most_main_lobes = 32;
     std::stable_sort(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
-        return a.hump.level_db > b.hump.level_db;
+        return a.peak.level_db > b.peak.level_db;
     });
     for (auto weaker = candidates.begin(); weaker != candidates.end(); ++weaker) {
         const ptrdiff_t count = std::min(weaker - candidates.begin(), most_main_lobes);
         weaker->may_be_side_lobe =
             std::any_of(candidates.begin(), candidates.begin() + count, [&](const auto& stronger) {
-                return weaker->hump.level_db < side_lobes_db(stronger.hump, weaker->hump.centre);
+                return weaker->peak.level_db < side_lobes_db(stronger.peak, weaker->peak.centre);
             });
     }
 }
 
 } // namespace
 
-Candidates SignalChoice::candidates(const std::vector<Hump>& humps, size_t turn) const
+Candidates SignalChoice::candidates(const std::vector<SpectralPeak>& peaks, size_t turn) const
 {
-    Candidates all = with_held(humps);
+    Candidates all = with_held(peaks);
     mark_side_lobes(all);
     sort_by_preference(all);
 
@@ -69,20 +69,20 @@ bool SignalChoice::follow(double frequency, std::optional<double> level_db)
     return is_another;
 }
 
-Candidates SignalChoice::with_held(const std::vector<Hump>& humps) const
+Candidates SignalChoice::with_held(const std::vector<SpectralPeak>& peaks) const
 {
-    // The tones of a run of zeros lie half a cycle out, and each may pass for a hump.
+    // The tones of a run of zeros lie half a cycle out, and each may pass for a peak.
     constexpr double own_band = 0.75;
-    // It keeps weaker signals out while the hump is gone, and lets an equal one in as a burst ends.
+    // It keeps weaker signals out while the peak is gone, and lets an equal one in as a burst ends.
     constexpr double deepest_dip_db = 6;
     Candidates all;
     Candidate held{{followed_, held_level_db_.value_or(0) - deepest_dip_db}, true, {}};
-    for (const Hump& hump : humps) {
-        if (!held_level_db_ || std::abs(hump.centre - followed_) > own_band) {
-            all.push_back({hump, false, {}});
+    for (const SpectralPeak& peak : peaks) {
+        if (!held_level_db_ || std::abs(peak.centre - followed_) > own_band) {
+            all.push_back({peak, false, {}});
         } else if (!held.overlapping) {
-            held.overlapping = hump.centre;
-            held.hump.level_db = std::max(held.hump.level_db, hump.level_db);
+            held.overlapping = peak.centre;
+            held.peak.level_db = std::max(held.peak.level_db, peak.level_db);
         }
     }
     if (held_level_db_)
@@ -95,7 +95,7 @@ void SignalChoice::sort_by_preference(Candidates& candidates) const
     // So much stronger, another signal takes over from the one that is followed.
     constexpr double loyalty_db = 3;
     const auto rank = [&](const Candidate& candidate) {
-        const auto [centre, level_db] = candidate.hump;
+        const auto [centre, level_db] = candidate.peak;
         const bool is_followed = std::abs(centre - followed_) < same_signal;
         const double distance = std::abs((is_followed ? followed_from_ : centre) - hinted_);
         const bool is_at_hint = distance < same_signal;

@@ -1,7 +1,7 @@
-// Which of a band's humps to try, and in which order.
+// Which of a band's peaks to try, and in which order.
 #pragma once
 
-#include "continuous/humps.h"
+#include "continuous/spectral_peaks.h"
 
 #include <optional>
 
@@ -9,15 +9,15 @@ namespace gr::noncoherent {
 
 /// Frequencies are in cycles per symbol.
 ///
-/// Data that repeat, such as a run of zero bytes, make a few tones and no hump. So a signal that
-/// was found by its hump is held: it keeps its place among the others until its carrier is lost.
+/// Data that repeat, such as a run of zero bytes, make a few tones and no peak. So a signal that
+/// was found by its peak is held: it keeps its place among the others until its carrier is lost.
 class SignalChoice
 {
 public:
     struct Candidate {
-        Hump hump;
+        SpectralPeak peak;
         bool is_held = false;
-        /// For the held signal only: the centre of a hump that overlaps it.
+        /// For the held signal only: the centre of a peak that overlaps it.
         std::optional<double> overlapping;
         bool may_be_side_lobe = false;
     };
@@ -29,21 +29,21 @@ public:
     double followed() const { return followed_; }
 
     /// The best first. Of very many, each `turn` gives another few beside the best.
-    std::vector<Candidate> candidates(const std::vector<Hump>& humps, size_t turn) const;
+    std::vector<Candidate> candidates(const std::vector<SpectralPeak>& peaks, size_t turn) const;
 
-    /// Returns whether this is another signal than before. It is held if its hump has a level.
+    /// Returns whether this is another signal than before. It is held if its peak has a level.
     bool follow(double frequency, std::optional<double> level_db);
     void let_go() { held_level_db_.reset(); }
 
 private:
-    std::vector<Candidate> with_held(const std::vector<Hump>& humps) const;
+    std::vector<Candidate> with_held(const std::vector<SpectralPeak>& peaks) const;
     void sort_by_preference(std::vector<Candidate>& candidates) const;
 
     double hinted_;
     double followed_;
     /// Where the followed signal was first seen.
     double followed_from_;
-    /// The highest that the held signal's hump had lately.
+    /// The highest that the held signal's peak had lately.
     std::optional<double> held_level_db_;
 };
 

@@ -11,7 +11,7 @@ namespace {
 
 /// A needless term explains 1 on average, and adds as much error; the rest is a margin for chance.
 constexpr double term_cost = 2.5;
-/// A level, a slope, and a place that was picked from many.
+/// A level, a slope, and a position that was picked from many.
 constexpr double line_cost = 10;
 
 struct Curve {
@@ -39,8 +39,8 @@ Curve best_polynomial(const std::vector<gr_complexd>& means, double noise)
             degree / 2 * std::sqrt((square(count) - square(degree)) / (4 * square(degree) - 1));
         for (size_t i = 0; i < means.size(); ++i) {
             so_far.values[i] += weight * basis[i];
-            const double place = static_cast<double>(i) - (count - 1) / 2;
-            before[i] = (place * basis[i] - link * before[i]) / next_link;
+            const double position = static_cast<double>(i) - (count - 1) / 2;
+            before[i] = (position * basis[i] - link * before[i]) / next_link;
         }
         basis.swap(before);
         link = next_link;

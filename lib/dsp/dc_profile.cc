@@ -14,7 +14,7 @@ namespace {
 
 /// Breaks are looked for at this spacing first, and then to the sample.
 constexpr size_t grid_symbols = 8;
-/// Places tried in a piece before the search closes in, which bounds the cost of steady DC.
+/// Positions tried in a piece before the search closes in, which bounds the cost of steady DC.
 constexpr size_t first_looks = 48;
 
 /// A break or a slope must explain this many times the energy that it would in noise. One that is
@@ -22,28 +22,28 @@ constexpr size_t first_looks = 48;
 constexpr double break_threshold = 14;
 constexpr double slope_threshold = 8;
 
-/// The sums of x[n] and of n x[n] over all samples before `place`.
+/// The sums of x[n] and of n x[n] over all samples before `position`.
 struct Moments {
-    size_t place = 0;
+    size_t position = 0;
     gr_complexd sum;
     gr_complexd weighted;
 
     void add(gr_complexd sample)
     {
         sum += sample;
-        weighted += static_cast<double>(place++) * sample;
+        weighted += static_cast<double>(position++) * sample;
     }
 };
 
-/// The least-squares line through the samples between two places.
+/// The least-squares line through the samples between two positions.
 class Line
 {
 public:
     Line(const Moments& from, const Moments& to)
-        : count_(static_cast<double>(to.place - from.place)),
+        : count_(static_cast<double>(to.position - from.position)),
           sum_(to.sum - from.sum),
           tilt_(to.weighted - from.weighted -
-                sum_ * (static_cast<double>(from.place + to.place - 1) / 2)),
+                sum_ * (static_cast<double>(from.position + to.position - 1) / 2)),
           // Kept off zero for a single sample, whose tilt is zero too.
           spread_(std::max(count_ * (square(count_) - 1) * (1.0 / 12), 0.5))
     {
@@ -85,8 +85,8 @@ public:
     {
         sum_on_grid(count / grid_step_);
         Moments end = grid_.back();
-        while (end.place < count)
-            end.add(samples_[end.place]);
+        while (end.position < count)
+            end.add(samples_[end.position]);
         breaks_ = {Moments{}, end};
         // A limit on the pieces bounds the time that any input can take.
         for (size_t i = 0; i + 1 < breaks_.size() && breaks_.size() < grid_.size() + 2;) {
@@ -111,7 +111,7 @@ public:
             const Line line(breaks_[i], breaks_[i + 1]);
             const gr_complexd slope =
                 line.slope_energy() > slope_threshold * noise_ ? line.slope() : 0;
-            pieces.push_back({breaks_[i].place, breaks_[i + 1].place,
+            pieces.push_back({breaks_[i].position, breaks_[i + 1].position,
                               gr_complex(line.at_start(slope)), gr_complex(slope)});
         }
         return pieces;
@@ -133,16 +133,16 @@ private:
             kernels::load_tile(samples_ + first * grid_step_, count, tile);
             kernels::multiply(flat_and_ramp, tile, sums.data());
             for (size_t lane = 0; lane < count; ++lane) {
-                const size_t place = (first + lane) * grid_step_;
+                const size_t position = (first + lane) * grid_step_;
                 const gr_complexd sum = sums[0].at(lane);
                 total += sum;
-                weighted += static_cast<double>(place) * sum + gr_complexd(sums[1].at(lane));
-                grid_[first + lane + 1] = {place + grid_step_, total, weighted};
+                weighted += static_cast<double>(position) * sum + gr_complexd(sums[1].at(lane));
+                grid_[first + lane + 1] = {position + grid_step_, total, weighted};
             }
         });
     }
 
-    /// The break between two places that explains most, if it explains enough.
+    /// The break between two positions that explains most, if it explains enough.
     std::optional<Moments>
     best_break(const Moments& from, const Moments& to, const Moments* known = nullptr) const
     {
@@ -159,41 +159,41 @@ private:
         if (known != nullptr)
             consider(*known);
         // What a step explains falls off slowly with distance, so a sparse first look finds it.
-        const size_t first = from.place / grid_step_ + 1;
-        const size_t end = divide_up(to.place, grid_step_);
+        const size_t first = from.position / grid_step_ + 1;
+        const size_t end = divide_up(to.position, grid_step_);
         const size_t stride = 1 + (end - std::min(first, end)) / first_looks;
         for (size_t point = first + stride / 2; point < end; point += stride)
             consider(grid_[point]);
-        const bool is_short = to.place - from.place <= 2 * grid_step_;
+        const bool is_short = to.position - from.position <= 2 * grid_step_;
         // The sparse look may miss a break by enough to halve what it explains.
         if (!is_short && most - unbroken < break_threshold / 2 * noise_)
             return std::nullopt;
 
-        const size_t near = best.place / grid_step_;
+        const size_t near = best.position / grid_step_;
         for (size_t point = std::max(first + stride, near) - stride;
              point < std::min(end, near + stride + 1); ++point)
             consider(grid_[point]);
-        const size_t centre = best.place / grid_step_;
+        const size_t centre = best.position / grid_step_;
         Moments at =
-            centre > 0 && (centre - 1) * grid_step_ > from.place ? grid_[centre - 1] : from;
-        const size_t last = std::min(to.place - 1, (centre + 2) * grid_step_);
-        while (at.place < last) {
-            at.add(samples_[at.place]);
+            centre > 0 && (centre - 1) * grid_step_ > from.position ? grid_[centre - 1] : from;
+        const size_t last = std::min(to.position - 1, (centre + 2) * grid_step_);
+        while (at.position < last) {
+            at.add(samples_[at.position]);
             consider(at);
         }
         const double needed = (most - unbroken) / break_threshold;
-        if (needed > noise_ && needed > local_noise(best.place))
+        if (needed > noise_ && needed > local_noise(best.position))
             return best;
         return std::nullopt;
     }
 
     /// Where fading or interference has raised the power, chance explains more.
-    double local_noise(size_t place) const
+    double local_noise(size_t position) const
     {
         // 128 symbols in all give 63 differences, and so a median good to about 20%.
         constexpr size_t reach_steps = 8;
-        const size_t first = place - std::min(place, reach_steps * grid_step_);
-        const size_t end = std::min(count_, place + reach_steps * grid_step_);
+        const size_t first = position - std::min(position, reach_steps * grid_step_);
+        const size_t end = std::min(count_, position + reach_steps * grid_step_);
         return power_beside_dc(samples_ + first, end - first, sps_) * static_cast<double>(sps_);
     }
 

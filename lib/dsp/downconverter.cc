@@ -28,14 +28,14 @@ void downconvert(const gr_complex* samples,
                         std::min(needed.end, static_cast<int64_t>(piece.end))};
         if (part.size() == 0)
             continue;
-        const size_t place = part.begin - needed.begin;
+        const size_t position = part.begin - needed.begin;
         const double phase =
             sync.phase + (static_cast<double>(part.begin) - sync.time) * radians_per_sample;
-        std::fill(&mixed[filled], &mixed[place], 0);
+        std::fill(&mixed[filled], &mixed[position], 0);
         kernels::mix(samples + part.begin, part.size(),
                      {piece.at(part.begin), piece.slope, turn(-phase) * gain, -radians_per_sample},
-                     &mixed[place]);
-        filled = place + part.size();
+                     &mixed[position]);
+        filled = position + part.size();
     }
     std::fill(&mixed[filled], &mixed[needed.size() + kernels::overhang], 0);
     kernels::filter_at(filter, mixed.data() + reach, kernels::to_fine(sync.time - whole_time),

@@ -5,6 +5,8 @@
 #include "dsp/statistics.h"
 #include "numbers.h"
 
+#include <utility>
+
 namespace gr::noncoherent {
 namespace {
 
@@ -66,6 +68,31 @@ private:
     std::vector<float> window_;
 };
 
+/// For each frame, its smoothed powers over their median in the signal's band.
+std::vector<std::vector<float>> rises_of(const std::vector<Samples>& spectra)
+{
+    constexpr size_t half_band = frame_symbols / 2 - 1;
+    const size_t length = spectra.front().size();
+    std::vector<std::vector<float>> rises(spectra.size(), std::vector<float>(length));
+    std::vector<float> powers(length);
+    for (size_t frame = 0; frame < spectra.size(); ++frame) {
+        std::transform(spectra[frame].begin(), spectra[frame].end(), powers.begin(),
+                       [](gr_complex bin) { return std::norm(bin); });
+        for (size_t near = frame - std::min(frame, reach_frames);
+             near < std::min(frame + reach_frames + 1, spectra.size()); ++near)
+            std::transform(powers.begin(), powers.end(), rises[near].begin(), rises[near].begin(),
+                           std::plus<>());
+    }
+    for (std::vector<float>& frame : rises) {
+        std::vector<float> band(frame.begin(), frame.begin() + half_band);
+        band.insert(band.end(), frame.end() - half_band, frame.end());
+        const float median_power = median(band);
+        for (float& power : frame)
+            power /= median_power;
+    }
+    return rises;
+}
+
 } // namespace
 
 bool excise_narrowband(gr_complex* samples, size_t count, size_t sps)
@@ -73,31 +100,29 @@ bool excise_narrowband(gr_complex* samples, size_t count, size_t sps)
     // Times the band's median. Noise stays below `raised`, and echoes below `surely_raised`.
     constexpr float raised = 2.5F;
     constexpr float surely_raised = 8;
-    constexpr size_t half_band = frame_symbols / 2 - 1;
 
     const size_t length = frame_symbols * sps;
     const Frames frames(samples, count, length);
-    const std::vector<Samples> spectra = frames.spectra();
-    std::vector<Samples> filtered = spectra;
-    bool has_found = false;
+    std::vector<Samples> spectra = frames.spectra();
+    const std::vector<std::vector<float>> rises = rises_of(spectra);
+    std::vector<size_t> peaks;
+    for (size_t bin = 0; bin < length; ++bin)
+        if (std::any_of(rises.begin(), rises.end(),
+                        [&](const auto& frame) { return frame[bin] > surely_raised; }))
+            peaks.push_back(bin);
+    if (peaks.empty())
+        return false;
+    // Each peak comes down with its skirts. Echoes raise other bins as far, and those must stay.
     for (size_t frame = 0; frame < spectra.size(); ++frame) {
-        std::vector<float> powers(length);
-        for (size_t near = frame - std::min(frame, reach_frames);
-             near < std::min(frame + reach_frames + 1, spectra.size()); ++near)
-            for (size_t bin = 0; bin < length; ++bin)
-                powers[bin] += std::norm(spectra[near][bin]);
-        std::vector<float> band(powers.data(), powers.data() + half_band);
-        band.insert(band.end(), powers.end() - half_band, powers.end());
-        const float median_power = median(band);
-        for (size_t bin = 0; bin < length; ++bin) {
-            filtered[frame][bin] *=
-                powers[bin] > raised * median_power ? median_power / powers[bin] : 1;
-            has_found |= powers[bin] > surely_raised * median_power;
-        }
+        std::vector<float> left = rises[frame];
+        for (const size_t peak : peaks)
+            for (const size_t step : {size_t{1}, length - 1})
+                for (size_t bin = step == 1 ? peak : (peak + step) % length; left[bin] > raised;
+                     bin = (bin + step) % length)
+                    spectra[frame][bin] /= std::exchange(left[bin], 0.0F);
     }
-    if (has_found)
-        frames.replace_by(filtered);
-    return has_found;
+    frames.replace_by(spectra);
+    return true;
 }
 
 } // namespace gr::noncoherent

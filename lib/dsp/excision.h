@@ -1,4 +1,4 @@
-// Filters out another transmitter that is narrower than our signal, for as long as it is there.
+// Filters out another transmitter beside our band or in a part of it, for as long as it is there.
 #pragma once
 
 #include "antennas.h"

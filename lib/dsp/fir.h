@@ -6,7 +6,7 @@
 namespace gr::noncoherent {
 
 struct Fir {
-    /// Tap k weighs the input that lies `first` + k places after the output.
+    /// Tap k weighs the input that lies `first` + k positions after the output.
     ptrdiff_t first = 0;
     Samples taps;
 

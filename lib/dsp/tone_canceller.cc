@@ -11,10 +11,9 @@ namespace gr::noncoherent {
 namespace {
 
 /// A quick look finds a tone 11 dB below a signal. A close look reads as much as may pass between
-/// two looks. A new tone is taken off the last `memory_symbols`.
+/// two looks.
 constexpr size_t quick_look_symbols = 512;
-constexpr size_t close_look_symbols = 2048;
-constexpr size_t memory_symbols = 2 * close_look_symbols;
+constexpr size_t close_look_symbols = ToneCanceller::memory_symbols / 2;
 
 /// Three, and one for a tone that is found again after its frequency has moved.
 constexpr size_t most_tones = 4;
@@ -29,6 +28,7 @@ ToneCanceller::ToneCanceller(size_t sps, size_t antennas)
       chunk_len_(static_cast<int64_t>(ToneTracker::chunk_symbols * sps)),
       antennas_(antennas),
       silences_(antennas, Silences(Silences::least_symbols * sps)),
+      windows_(antennas),
       next_look_(static_cast<int64_t>(quick_look_symbols * sps))
 {
 }
@@ -104,13 +104,15 @@ void ToneCanceller::amend(const Amendment& amendment, gr_complex* values) const
 
 bool ToneCanceller::is_near_silence(Span span) const
 {
-    for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
-        const int64_t settling =
-            antennas_[antenna].empty() ? 0 : ToneTracker::settling_chunks * chunk_len_;
-        if (silences_[antenna].within({span.begin - settling, span.end}).empty())
-            return false;
-    }
-    return true;
+    span.begin -= rounding_power_ > 0 ? ToneTracker::settling_chunks * chunk_len_ : 0;
+    return std::none_of(silences_.begin(), silences_.end(),
+                        [&](const Silences& antenna) { return antenna.within(span).empty(); });
+}
+
+void ToneCanceller::forget_before(int64_t index)
+{
+    for (Silences& antenna : silences_)
+        antenna.forget_before(index - ToneTracker::settling_chunks * chunk_len_);
 }
 
 int64_t ToneCanceller::first_needed(const SampleBuffer& samples) const
@@ -120,46 +122,53 @@ int64_t ToneCanceller::first_needed(const SampleBuffer& samples) const
     return first - first % chunk_len_;
 }
 
-double ToneCanceller::rounding_power() const
+bool ToneCanceller::look(const SampleBuffer& samples, bool closely)
 {
-    double strongest = 0;
-    for (const std::vector<ToneTracker>& tones : antennas_)
-        for (const ToneTracker& tone : tones)
-            strongest = std::max(strongest, tone.power());
-    return rounding_share * strongest;
-}
-
-bool ToneCanceller::look(SampleBuffer& samples, bool closely, bool has_ended)
-{
-    bool has_changed = !amendments_.empty();
-    for (const Amendment& amendment : std::exchange(amendments_, {}))
-        amend(amendment, samples.at(amendment.antenna, amendment.chunk));
-
     const size_t symbols = samples.end() / sps_;
     const bool is_young = symbols <= close_look_symbols;
+    if (samples.end() == next_look_)
+        next_look_ += static_cast<int64_t>(std::min(symbols, close_look_symbols) * sps_);
+    bool has_work = !amendments_.empty();
     for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
-        silences_[antenna].forget_before(first_needed(samples));
+        std::vector<ToneTracker>& tones = antennas_[antenna];
+        tones.erase(
+            std::remove_if(tones.begin(), tones.end(), std::mem_fn(&ToneTracker::has_ended)),
+            tones.end());
+        windows_[antenna] = {};
         const Span live = silences_[antenna].latest_live({first_needed(samples), samples.end()});
         if (live.size() < 2 * static_cast<size_t>(chunk_len_))
             continue;
         const size_t count =
-            std::min(size_t{1} << floor_log2(live.size() / sps_),
-                     closely || is_young ? close_look_symbols : quick_look_symbols);
-        const Span window{live.end - static_cast<int64_t>(count * sps_), live.end};
+            sps_ * std::min(size_t{1} << floor_log2(live.size() / sps_),
+                            closely || is_young ? close_look_symbols : quick_look_symbols);
+        const Span window{live.end - static_cast<int64_t>(count), live.end};
+        if (!amendments_.empty() || !find_tones(samples.at(antenna, window.begin), count).empty()) {
+            windows_[antenna] = window;
+            has_work = true;
+        }
+    }
+    return has_work;
+}
+
+bool ToneCanceller::correct(SampleBuffer& samples)
+{
+    bool has_changed = !amendments_.empty();
+    for (const Amendment& amendment : std::exchange(amendments_, {}))
+        amend(amendment, samples.at(amendment.antenna, amendment.chunk));
+    for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
+        const Span window = windows_[antenna];
         // A strong tone may have hidden a weak one.
-        for (size_t round = 0; round < most_tones && add_tones(samples, antenna, window); ++round)
+        for (size_t round = 0;
+             round < most_tones && window.size() > 0 && add_tones(samples, antenna, window);
+             ++round)
             has_changed = true;
     }
-    if (!has_ended)
-        next_look_ += static_cast<int64_t>(std::min(symbols, close_look_symbols) * sps_);
     return has_changed;
 }
 
 bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, Span window)
 {
     std::vector<ToneTracker>& tones = antennas_[antenna];
-    tones.erase(std::remove_if(tones.begin(), tones.end(), std::mem_fn(&ToneTracker::has_ended)),
-                tones.end());
     std::sort(tones.begin(), tones.end(),
               [](const ToneTracker& a, const ToneTracker& b) { return a.power() > b.power(); });
     std::vector<ToneTracker> found;
@@ -172,6 +181,7 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, Span window
             tones.pop_back();
         }
         found.emplace_back(tone, sps_);
+        rounding_power_ = std::max(rounding_power_, rounding_share * tone.power);
     }
     if (found.empty())
         return false;

@@ -12,6 +12,9 @@ namespace gr::noncoherent {
 class ToneCanceller
 {
 public:
+    /// A new tone is taken off about so many of the symbols before.
+    static constexpr size_t memory_symbols = 4096;
+
     ToneCanceller(size_t sps, size_t antennas);
 
     /// Takes the tones off the samples that have arrived since the last call.
@@ -19,16 +22,18 @@ public:
 
     /// `look` is due when the samples end here, and they must not go further before it.
     int64_t next_look() const { return next_look_; }
-    /// Says whether it has changed any samples. Looking `closely` finds weaker tones, and takes
-    /// longer. If the stream `has_ended`, it need not be due.
-    bool look(SampleBuffer& samples, bool closely, bool has_ended);
+    /// Says whether `correct` has work. Looking `closely` finds weaker tones, and takes longer.
+    bool look(const SampleBuffer& samples, bool closely);
+    /// Takes what that look has found off earlier samples, and says whether any have changed.
+    bool correct(SampleBuffer& samples);
 
     /// Whether, on every antenna, `span` holds silence, or tones that are still settling after one.
     bool is_near_silence(Span span) const;
-    /// The earliest sample that a look may change.
+    void forget_before(int64_t index);
+    /// The earliest sample that `correct` may change.
     int64_t first_needed(const SampleBuffer& samples) const;
     /// Up to this power, what is left of the tones is the error of their arithmetic.
-    double rounding_power() const;
+    double rounding_power() const { return rounding_power_; }
 
 private:
     /// What a tracker learnt too late, and the next look takes off.
@@ -54,6 +59,9 @@ private:
     std::vector<std::vector<ToneTracker>> antennas_;
     std::vector<Silences> silences_;
     std::vector<Amendment> amendments_;
+    /// Of each antenna, what the last look read. Empty if it saw nothing new.
+    std::vector<Span> windows_;
+    double rounding_power_ = 0;
     int64_t done_ = 0;
     int64_t next_look_;
 };

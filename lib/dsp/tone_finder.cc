@@ -70,13 +70,14 @@ bool stands_out(const float* bin)
             return false;
     }
     // A burst that is sent again and again leaves a comb of lines.
-    constexpr float rival_share = 0.15F;
-    constexpr int most_rivals = 3;
+    constexpr float line_share = 0.15F;
+    constexpr int most_other_lines = 3;
     const auto margin = static_cast<ptrdiff_t>(Periodogram::margin) - 1;
-    int rivals = -1;
+    int other_lines = -1;
     for (const float* other = bin - margin; other <= bin + margin; ++other)
-        rivals += *other > rival_share * *bin && is_top(other) ? 1 : 0;
-    return rivals <= most_rivals && std::max(bin[-lobe - 1], bin[lobe + 1]) < rival_share * *bin;
+        other_lines += *other > line_share * *bin && is_top(other) ? 1 : 0;
+    return other_lines <= most_other_lines &&
+           std::max(bin[-lobe - 1], bin[lobe + 1]) < line_share * *bin;
 }
 
 /// Steps of DC have a spectrum that falls with the square of the frequency. This is its height at a

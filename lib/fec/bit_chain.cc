@@ -8,37 +8,6 @@
 #include <numeric>
 
 namespace gr::noncoherent {
-namespace {
-
-/// Ends a decoding that has stalled, so that a lost word costs little more than a saved one.
-class Progress
-{
-public:
-    bool goes_on(const Llrs& extrinsic, int iterations)
-    {
-        // Near its threshold the code creeps, or even slips back, for about so long.
-        constexpr int most_idle_iterations = 36;
-        // The LLRs of a stalled word wander by less than this factor.
-        constexpr float least_growth = 1.02F;
-        // Capped, so that a few bits that grow ever surer do not pass for progress.
-        constexpr float sure = 6;
-        const float sureness =
-            std::transform_reduce(extrinsic.begin(), extrinsic.end(), 0.0F, std::plus<>(),
-                                  [](float llr) { return std::min(std::abs(llr), float{sure}); });
-        idle_iterations_ += iterations;
-        if (sureness > least_growth * best_) {
-            best_ = sureness;
-            idle_iterations_ = 0;
-        }
-        return idle_iterations_ < most_idle_iterations;
-    }
-
-private:
-    float best_ = 0;
-    int idle_iterations_ = 0;
-};
-
-} // namespace
 
 BitChain::BitChain(const Codec& codec, size_t info_bits, size_t block_bits)
     : codec_(codec),
@@ -60,34 +29,63 @@ Bits BitChain::encode(Bits info) const
 
 Bits BitChain::decode(const SoftSource& demodulate, const Schedule& schedule) const
 {
-    Decoder decoder = codec_.decoder(info_bits_, coded_bits_);
-    Progress progress;
-    Llrs priors;
-    Llrs llrs;
-    bool heeds_priors = true;
-    for (int round = 1;; ++round) {
-        if (heeds_priors) {
-            Llrs latest = scramble(demodulate(priors));
-            if (codec_.corrects_errors())
-                latest = deinterleave(latest, coded_bits_);
-            heeds_priors = latest != llrs;
-            llrs = std::move(latest);
-        }
-        const int iterations = round == 1 ? schedule.first_iterations : schedule.later_iterations;
-        CodecOutput output = decoder(llrs, iterations);
-        if (output.extrinsic.empty() || round == schedule.most_rounds ||
-            !progress.goes_on(output.extrinsic, iterations))
-            return std::move(output.info);
-        priors = interleave(output.extrinsic);
-        priors.resize(modem_bits_);
-        priors = scramble(std::move(priors));
-    }
+    TurboLoop loop(*this, demodulate);
+    Bits info = loop.run_round(schedule.first_iterations);
+    for (int round = 1; round < schedule.most_rounds && loop.may_improve(); ++round)
+        info = loop.run_round(schedule.later_iterations);
+    return info;
 }
 
 Bits BitChain::decode(Bits decisions) const
 {
     decisions.resize(info_bits_);
     return scramble(std::move(decisions));
+}
+
+TurboLoop::TurboLoop(const BitChain& chain, SoftSource demodulate)
+    : chain_(chain),
+      demodulate_(std::move(demodulate)),
+      decoder_(chain.codec_.decoder(chain.info_bits_, chain.coded_bits_))
+{
+}
+
+Bits TurboLoop::run_round(int iterations)
+{
+    if (heeds_priors_) {
+        Llrs priors;
+        if (!extrinsic_.empty()) {
+            priors = interleave(extrinsic_);
+            priors.resize(chain_.modem_bits_);
+        }
+        Llrs latest = scramble(demodulate_(scramble(std::move(priors))));
+        if (chain_.codec_.corrects_errors())
+            latest = deinterleave(latest, chain_.coded_bits_);
+        heeds_priors_ = latest != llrs_;
+        llrs_ = std::move(latest);
+    }
+    CodecOutput output = decoder_(llrs_, iterations);
+    extrinsic_ = std::move(output.extrinsic);
+
+    // The LLRs of a stalled word wander by less than this factor.
+    constexpr float least_growth = 1.02F;
+    // Capped, so that a few bits that grow ever surer do not pass for progress.
+    constexpr float sure = 4.6F;
+    const float sureness =
+        std::transform_reduce(extrinsic_.begin(), extrinsic_.end(), 0.0F, std::plus<>(),
+                              [](float llr) { return std::min(std::abs(llr), float{sure}); });
+    idle_iterations_ += iterations;
+    if (sureness > least_growth * best_sureness_) {
+        best_sureness_ = sureness;
+        idle_iterations_ = 0;
+    }
+    return std::move(output.info);
+}
+
+bool TurboLoop::may_improve() const
+{
+    // Near its threshold the code creeps, or even slips back, for about so long.
+    constexpr int most_idle_iterations = 36;
+    return !extrinsic_.empty() && idle_iterations_ < most_idle_iterations;
 }
 
 } // namespace gr::noncoherent

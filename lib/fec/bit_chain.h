@@ -36,11 +36,38 @@ public:
     Bits decode(Bits decisions) const;
 
 private:
+    friend class TurboLoop;
+
     const Codec& codec_;
     size_t info_bits_;
     size_t block_bits_;
     size_t coded_bits_;
     size_t modem_bits_;
+};
+
+/// A demodulator and a decoder that take turns, a round at a time.
+class TurboLoop
+{
+public:
+    TurboLoop(const BitChain& chain, SoftSource demodulate);
+
+    /// Returns the decoder's best guess at the message.
+    Bits run_round(int iterations);
+    /// False once the decoder is done, or learns no more.
+    bool may_improve() const;
+    /// The most that the decoder has been sure of, summed over the bits.
+    float sureness() const { return best_sureness_; }
+
+private:
+    BitChain chain_;
+    SoftSource demodulate_;
+    Decoder decoder_;
+    Llrs llrs_;
+    Llrs extrinsic_;
+    bool heeds_priors_ = true;
+    float best_sureness_ = 0;
+    /// Since that last grew.
+    int idle_iterations_ = 0;
 };
 
 } // namespace gr::noncoherent

@@ -9,8 +9,8 @@
 
 namespace gr::noncoherent {
 
-/// Calls `visit(code bit, its place on the channel)`. Stepping by the golden section, 0.382 of the
-/// length, keeps neighbours apart in both orders, whatever the length.
+/// Calls `visit(code bit, its position on the channel)`. Stepping by the golden section, 0.382 of
+/// the length, keeps neighbours apart in both orders, whatever the length.
 template <class Visit>
 void for_each_interleaved(size_t length, Visit visit)
 {
@@ -18,26 +18,26 @@ void for_each_interleaved(size_t length, Visit visit)
     while (std::gcd(step, length) != 1)
         ++step;
     const auto wrap = static_cast<int32_t>(length);
-    const auto moved = [wrap](int32_t place, int32_t by) {
-        const int32_t beyond = place + (by - wrap);
+    const auto moved = [wrap](int32_t position, int32_t by) {
+        const int32_t beyond = position + (by - wrap);
         return beyond + (beyond < 0 ? wrap : 0);
     };
-    // So many places advance side by side, which becomes vector code.
+    // So many positions advance side by side, which becomes vector code.
     constexpr size_t ways = 32;
-    std::array<int32_t, ways> places;
+    std::array<int32_t, ways> positions;
     int32_t stride = 0;
-    for (int32_t& place : places)
-        place = std::exchange(stride, moved(stride, static_cast<int32_t>(step)));
+    for (int32_t& position : positions)
+        position = std::exchange(stride, moved(stride, static_cast<int32_t>(step)));
     size_t bit = 0;
     for (; bit + ways <= length; bit += ways) {
 #pragma GCC unroll 8
         for (size_t way = 0; way < ways; ++way)
-            visit(bit + way, places[way]);
-        for (int32_t& place : places)
-            place = moved(place, stride);
+            visit(bit + way, positions[way]);
+        for (int32_t& position : positions)
+            position = moved(position, stride);
     }
     for (size_t way = 0; bit + way < length; ++way)
-        visit(bit + way, places[way]);
+        visit(bit + way, positions[way]);
 }
 
 /// Bits or LLRs.
@@ -45,8 +45,10 @@ template <class Values>
 Values interleave(const Values& coded)
 {
     Values sent(coded.size());
-    for_each_interleaved(coded.size(), [from = coded.data(), to = sent.data()](
-                                           size_t bit, size_t place) { to[place] = from[bit]; });
+    for_each_interleaved(coded.size(),
+                         [from = coded.data(), to = sent.data()](size_t bit, size_t position) {
+                             to[position] = from[bit];
+                         });
     return sent;
 }
 
@@ -54,7 +56,8 @@ Values interleave(const Values& coded)
 inline Llrs deinterleave(const Llrs& received, size_t length)
 {
     Llrs coded(length);
-    for_each_interleaved(length, [&](size_t bit, size_t place) { coded[bit] = received[place]; });
+    for_each_interleaved(length,
+                         [&](size_t bit, size_t position) { coded[bit] = received[position]; });
     return coded;
 }
 

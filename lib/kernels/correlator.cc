@@ -21,12 +21,13 @@ HWY_INLINE void store_rounded(Real value, int8_t* out)
     hn::StoreU(hn::DemoteTo(narrow, small_whole(value)), narrow, out);
 }
 
-HWY_INLINE Complex load(UnitPhasors in, size_t place)
+HWY_INLINE Complex load(UnitPhasors in, size_t position)
 {
-    return {hn::LoadU(floats, in.re + place), hn::LoadU(floats, in.im + place)};
+    return {hn::LoadU(floats, in.re + position), hn::LoadU(floats, in.im + position)};
 }
 
-/// Calls `use(place, sums)`. Two vectors at a time share their taps, and hide each other's latency.
+/// Calls `use(position, sums)`. Two vectors at a time share their taps, and hide each other's
+/// latency.
 template <class Use>
 HWY_INLINE void for_each_fold(UnitPhasors in, size_t count, const Folding& folding, Use use)
 {

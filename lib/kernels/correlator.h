@@ -15,7 +15,7 @@ struct UnitPhasors {
 /// Also writes the powers that the samples had. A sample of 0 stays 0.
 void to_unit_phasors(const gr_complex* samples, size_t count, float* re, float* im, float* powers);
 
-/// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` places.
+/// sums[g] = the sum of in[n + lag] * conj(in[n]) over the g-th group of `lag_group` positions.
 constexpr size_t lag_group = 8;
 void lag_products(UnitPhasors in, size_t groups, size_t lag, gr_complex* sums);
 

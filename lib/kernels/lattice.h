@@ -87,4 +87,7 @@ void coherent_qam_llrs(const Tile& symbols,
                        const RealTile& priors,
                        RealTile& llrs);
 
+/// tanh(llr / 2): the mean of a bit that is taken as -1 or 1. NaN says nothing.
+void mean_signs(const float* llrs, size_t count, float* signs);
+
 } // namespace gr::noncoherent::kernels

@@ -16,7 +16,7 @@ namespace {
 
 constexpr float never = std::numeric_limits<float>::infinity();
 
-/// A crossing's payload is its coordinate's place among the floats of a tile, plus its boundary,
+/// A crossing's payload is its coordinate's index among the floats of a tile, plus its boundary,
 /// plus half this.
 constexpr int32_t row_floats = sizeof(Row) / sizeof(float);
 
@@ -201,10 +201,10 @@ private:
     {
         const Index code = hn::BitCast(ints, payload);
         const Index low = hn::And(code, splat_index(row_floats - 1));
-        const Index place = code - low + hn::Iota(ints, static_cast<int32_t>(lane_));
+        const Index index = code - low + hn::Iota(ints, static_cast<int32_t>(lane_));
         const auto* parts = reinterpret_cast<const float*>(room_.rising.data());
-        const Complex coordinate{hn::GatherIndex(floats, parts, place),
-                                 hn::GatherIndex(floats, parts + tile_width, place)};
+        const Complex coordinate{hn::GatherIndex(floats, parts, index),
+                                 hn::GatherIndex(floats, parts + tile_width, index)};
         const Real boundary = hn::ConvertTo(floats, low - splat_index(row_floats / 2));
         sums = {mul_add(coordinate, splat(2), sums.correlation),
                 hn::MulAdd(boundary, splat(4), sums.energy)};

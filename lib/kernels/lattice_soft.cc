@@ -165,6 +165,17 @@ void lattice_posteriors(const LatticeBlock& block,
         probabilities[i] = hn::GetLane(hn::SumOfLanes(floats, load(sums[i], 0) * weight));
 }
 
+void mean_signs(const float* llrs, size_t count, float* signs)
+{
+    for (size_t n = 0; n < count; n += width) {
+        const Real llr = load_up_to(llrs + n, count - n);
+        const Real odds = quick_exp(hn::Neg(hn::Abs(llr)));
+        const Real sign = hn::CopySign((splat(1) - odds) / (splat(1) + odds), llr);
+        store_up_to(hn::IfThenElseZero(hn::Abs(llr) > splat(0), sign), floats, count - n,
+                    signs + n);
+    }
+}
+
 void coherent_qam_llrs(const Tile& symbols,
                        const Row& scale,
                        const Lanes<float>& precision,
@@ -214,6 +225,12 @@ void coherent_qam_llrs(const Tile& symbols,
                        RealTile& llrs)
 {
     HWY_DYNAMIC_DISPATCH(coherent_qam_llrs)(symbols, scale, precision, levels, priors, llrs);
+}
+
+HWY_EXPORT(mean_signs);
+void mean_signs(const float* llrs, size_t count, float* signs)
+{
+    HWY_DYNAMIC_DISPATCH(mean_signs)(llrs, count, signs);
 }
 
 HWY_EXPORT(lattice_fits);

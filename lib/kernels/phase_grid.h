@@ -120,7 +120,7 @@ HWY_INLINE Grid narrowed(Grid grid, const Tile& evidence, size_t lane)
 
     // Off the grid, a fit is 0.
     std::array<Real, max_points> fits;
-    std::array<Real, max_points> places;
+    std::array<Real, max_points> positions;
     Real top = splat(0);
     Real centre = splat(0);
     Complex phase = times_conj(grid.centre, grid.half_step);
@@ -129,9 +129,9 @@ HWY_INLINE Grid narrowed(Grid grid, const Tile& evidence, size_t lane)
         const Real first = splat(static_cast<float>(pair));
         const std::array<Real, 2> both = best_fits<Order>(evidence, lane, phase);
         for (size_t point = 2 * pair; point < 2 * pair + 2; ++point) {
-            places[point] = point % 2 == 0 ? first : first + half;
+            positions[point] = point % 2 == 0 ? first : first + half;
             fits[point] = hn::IfThenElseZero(first < half, both[point % 2]);
-            centre = hn::IfThenElse(fits[point] > top, places[point], centre);
+            centre = hn::IfThenElse(fits[point] > top, positions[point], centre);
             top = hn::Max(top, fits[point]);
         }
     }
@@ -143,7 +143,7 @@ HWY_INLINE Grid narrowed(Grid grid, const Tile& evidence, size_t lane)
     Real best_behind = splat(0);
     Real best_ahead = splat(0);
     for (size_t point = 0; point < count; ++point) {
-        const Real apart = places[point] - centre;
+        const Real apart = positions[point] - centre;
         const Real loss = (top - fits[point]) * real_share;
         const Mask counts = hn::And(fits[point] > splat(0), loss < splat(max_llr + negligible));
         offsets[point] = hn::IfThenElseZero(

@@ -42,7 +42,7 @@ constexpr float max_prior = 30;
 constexpr float least_label_chance = 1e-15F;
 
 /// The LLR of each label bit, summed over the unknown phase t and over all other symbols.
-/// Symbol s at place m has the likelihood exp(Re(evidence[m] * conj(phasor(s) * exp(j t)))).
+/// Symbol s at position m has the likelihood exp(Re(evidence[m] * conj(phasor(s) * exp(j t)))).
 /// `priors` is empty, or has an LLR within `max_prior` for each bit; the results are extrinsic.
 /// `log_likelihoods` gets that of each block, but for a term that depends only on its length.
 void psk_llrs(const Tile& evidence,
@@ -52,7 +52,7 @@ void psk_llrs(const Tile& evidence,
               RealTile& llrs,
               Lanes<float>* log_likelihoods = nullptr);
 
-/// The same where t is known to be 0, so that no place is a pilot.
+/// The same where t is known to be 0, so that no position is a pilot.
 void psk_coherent_llrs(const Tile& evidence,
                        const RealTile& priors,
                        unsigned order,

@@ -23,7 +23,7 @@ HWY_INLINE void unpack_word(uint32_t word, uint8_t* bits)
 #else
     const hn::CappedTag<uint8_t, word_bits> bytes;
     const hn::Repartition<uint32_t, decltype(bytes)> words;
-    static constexpr auto places = [] {
+    static constexpr auto positions = [] {
         std::array<std::array<uint8_t, word_bits>, 2> byte_and_mask{};
         for (unsigned bit = 0; bit < word_bits; ++bit) {
             byte_and_mask[0][bit] = 3 - bit / 8;
@@ -33,9 +33,10 @@ HWY_INLINE void unpack_word(uint32_t word, uint8_t* bits)
     }();
     for (size_t bit = 0; bit < word_bits; bit += hn::MaxLanes(bytes)) {
         const auto spread = hn::TableLookupBytes(hn::BitCast(bytes, hn::Set(words, word)),
-                                                 hn::LoadU(bytes, &places[0][bit]));
-        hn::StoreU(hn::Min(hn::And(spread, hn::LoadU(bytes, &places[1][bit])), hn::Set(bytes, 1)),
-                   bytes, bits + bit);
+                                                 hn::LoadU(bytes, &positions[0][bit]));
+        hn::StoreU(
+            hn::Min(hn::And(spread, hn::LoadU(bytes, &positions[1][bit])), hn::Set(bytes, 1)),
+            bytes, bits + bit);
     }
 #endif
 }
@@ -107,13 +108,13 @@ void write_labels(const IndexTile& symbols, size_t blocks, PskLabels labels, uin
             unpack_word(words[0][lane], bits + lane * block_bits);
     for (; lane < blocks; ++lane) {
         for (size_t index = 0; index < word_count; ++index) {
-            const size_t place = lane * block_bits + index * per_word * LabelBits;
-            if (place + word_bits <= total_bits) {
-                unpack_word(words[index][lane], bits + place);
+            const size_t position = lane * block_bits + index * per_word * LabelBits;
+            if (position + word_bits <= total_bits) {
+                unpack_word(words[index][lane], bits + position);
             } else {
                 std::array<uint8_t, word_bits> last;
                 unpack_word(words[index][lane], last.data());
-                std::copy_n(last.begin(), total_bits - place, bits + place);
+                std::copy_n(last.begin(), total_bits - position, bits + position);
             }
         }
     }

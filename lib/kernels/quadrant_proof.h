@@ -1,8 +1,8 @@
 // A short cut past the sweep of psk_sweep.cc, for 4-PSK well above the noise. Compiled once for
 // each target, so the include guard toggles.
 //
-// It decides each sample at a rough phase, and then proves that no rival is better. With the
-// decisions taken off, a rival turns the samples beyond some angle by a quarter. That lengthens the
+// It decides each sample at a rough phase, and then proves that no other word is better. With the
+// decisions taken off, another turns the samples beyond some angle by a quarter. That lengthens the
 // sum only if their sum and that of the rest are over 45 degrees apart. The lighter part lies
 // within the largest angle of any sample, and the heavier within a bound from all the angles.
 #if defined(NONCOHERENT_QUADRANT_PROOF_H) == defined(HWY_TARGET_TOGGLE)

@@ -228,7 +228,7 @@ HWY_INLINE Complex swap_parts(Real low, Real high)
 #endif
 }
 
-/// `width` consecutive samples, of which each lane has the one at `shuffled_places`.
+/// `width` consecutive samples, of which each lane has the one at `shuffled_positions`.
 HWY_INLINE Complex load_shuffled(const gr_complex* samples)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);
@@ -243,7 +243,7 @@ HWY_INLINE void store_shuffled(Complex value, gr_complex* samples)
     hn::StoreU(high, floats, parts + width);
 }
 
-HWY_INLINE Real shuffled_places()
+HWY_INLINE Real shuffled_positions()
 {
     const Index lanes = hn::Iota(ints, 0);
     const Index is_odd = hn::Neg(hn::And(lanes, splat_index(1)));

@@ -1,5 +1,5 @@
 // Sums over a window of symbols that are known only by their means and variances.
-// link/rx/soft_estimator.h has the model.
+// link/estimate/soft_estimator.h has the model.
 #pragma once
 
 #include <gnuradio/gr_complex.h>
@@ -23,7 +23,7 @@ struct SoftCorrelation {
     /// The gain is their ratio, and its variance 1 / weight.
     gr_complex sum;
     float weight;
-    /// The weights times their symbols' places in the window.
+    /// The weights times their symbols' positions in the window.
     float moment;
 };
 

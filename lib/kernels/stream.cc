@@ -139,11 +139,11 @@ HWY_INLINE void filter_every_sample(Window window, size_t count, float* out)
         for (size_t shift = 0; shift < tap_step; shift += 2) {
             const float* parts = window.parts + first + shift;
 #pragma GCC unroll 32
-            for (size_t place = 0; place < Stride + (vectors - 1) * width; place += width) {
-                const Real value = hn::LoadU(floats, parts + place);
+            for (size_t index = 0; index < Stride + (vectors - 1) * width; index += width) {
+                const Real value = hn::LoadU(floats, parts + index);
 #pragma GCC unroll 8
                 for (size_t n = 0; n < vectors; ++n)
-                    if (const size_t tap = place - n * width; tap < Stride && tap % 2 == 0)
+                    if (const size_t tap = index - n * width; tap < Stride && tap % 2 == 0)
                         sums[n] = hn::MulAdd(splat(window.taps[tap + shift]), value, sums[n]);
             }
         }
@@ -235,7 +235,7 @@ float real_dot(const gr_complex* a, const gr_complex* b, size_t count)
 
 void mix(const gr_complex* in, size_t count, const MixSettings& mixer, gr_complex* out)
 {
-    Real index = shuffled_places();
+    Real index = shuffled_positions();
     const Real angles = index * splat(static_cast<float>(mixer.radians_per_sample));
     Complex gain = Complex{hn::Cos(floats, angles), hn::Sin(floats, angles)} * splat(mixer.gain);
     const Complex advance = splat(turn(mixer.radians_per_sample * width));
@@ -256,7 +256,7 @@ void times_ramp(const gr_complex* carrier,
 {
     const Complex offsets = splat(offset);
     const Complex slopes = splat(slope);
-    Real index = shuffled_places();
+    Real index = shuffled_positions();
     for (size_t n = 0; n < count; n += width, index = index + splat(float{width}))
         store_shuffled(load_shuffled(carrier + n) * mul_add(slopes, index, offsets), out + n);
 }

@@ -98,7 +98,7 @@ private:
     volk::vector<float> taps_;
 };
 
-/// A place in a stream, in units of 2^-32 samples, so that stepping never drifts.
+/// An index in a stream, in units of 2^-32 samples, so that stepping never drifts.
 using FinePosition = int64_t;
 constexpr FinePosition fine_sample = FinePosition{1} << 32;
 

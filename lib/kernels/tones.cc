@@ -97,10 +97,10 @@ void load_weighted(const gr_complex* in,
 
 HWY_EXPORT(butterfly_powers);
 
-TileFft::TileFft(size_t size) : places_(size)
+TileFft::TileFft(size_t size) : positions_(size)
 {
     for (size_t k = 1; k < size; ++k) // with the bits in reverse
-        places_[k] = static_cast<uint32_t>(places_[k / 2] / 2 + k % 2 * (size / 2));
+        positions_[k] = static_cast<uint32_t>(positions_[k / 2] / 2 + k % 2 * (size / 2));
     for (size_t k = 0; k < size / 2; ++k)
         twiddles_.push_back(turn(-two_pi * static_cast<double>(k) / static_cast<double>(size)));
 }
@@ -112,7 +112,7 @@ void TileFft::powers(const Tile& in, RealTile& out) const
         rows.assign(size(), Row{});
     rows.resize(size());
     for (size_t k = 0; k < in.size(); ++k)
-        rows[places_[k]] = in[k];
+        rows[positions_[k]] = in[k];
     out.resize(size());
     HWY_DYNAMIC_DISPATCH(butterfly_powers)(rows, twiddles_, out);
 }

@@ -24,13 +24,13 @@ public:
     /// `size` is a power of two.
     explicit TileFft(size_t size);
 
-    size_t size() const { return places_.size(); }
+    size_t size() const { return positions_.size(); }
 
     /// Pads `in` with zeros, and writes the power in every bin.
     void powers(const Tile& in, RealTile& out) const;
 
 private:
-    std::vector<uint32_t> places_;
+    std::vector<uint32_t> positions_;
     std::vector<gr_complex> twiddles_;
 };
 

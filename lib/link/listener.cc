@@ -1,13 +1,25 @@
-// Each state waits for the samples that it needs, so how the stream is cut changes nothing.
+// Each step waits for the samples that it needs, so how the stream is cut changes nothing.
 #include "link/listener.h"
 
-#include "kernels/flush_denormals.h"
-#include "link/rx/centring.h"
+#include "link/acquire/centring.h"
 
 namespace gr::noncoherent {
 namespace {
 
 constexpr size_t lookback_symbols = BurstDetector::lookback_symbols;
+
+/// The work that a scan may spend on headers, for each symbol and at once. The first is enough
+/// for the shortest bursts back to back, with echoes.
+constexpr double header_work_each_symbol = 6;
+constexpr double most_header_work = 2e5;
+
+/// A weak tone would show as noise in the training symbols.
+bool is_likely_to_fail(const Burst& burst)
+{
+    constexpr double safe_margin_db = 1.5;
+    const double noise = burst.training_noise();
+    return 1 - noise < noise * std::pow(10, (burst.plan.least_snr_db() + safe_margin_db) / 10);
+}
 
 Fate fate_of(HeaderFault fault)
 {
@@ -18,155 +30,169 @@ Fate fate_of(HeaderFault fault)
 
 } // namespace
 
-Listener::Listener(Station& station, std::optional<Channel> channel)
-    : station_(station),
+Listener::Listener(const FrameFormats& formats,
+                   const DecodeOptions& options,
+                   size_t antennas,
+                   std::optional<Channel> channel)
+    : formats_(formats),
+      options_(options),
       channel_(channel),
-      samples_(station.antennas, lookback_symbols * station.sps),
-      tones_(station.sps, station.antennas),
-      detector_(station.formats, station.sps, station.antennas)
+      samples_(antennas, lookback_symbols * options.sps),
+      tones_(options.sps, antennas)
 {
+    add_scan({0, INT64_MAX}, INT64_MIN, 0);
 }
 
-void Listener::push(const Inputs& samples, size_t count)
+void Listener::append(const Inputs& samples, size_t count)
 {
-    const kernels::FlushDenormals flush;
-    for (size_t done = 0; done < count;) {
-        const size_t slice =
-            std::min(Span{samples_.end(), tones_.next_look()}.size(), count - done);
-        samples_.append(advanced(samples, done), slice);
-        done += slice;
-        tones_.cancel(samples_);
-        run(false);
-        if (samples_.end() == tones_.next_look())
-            look_for_tones(false);
-    }
+    samples_.append(samples, count);
+    has_ended_ = false;
+}
+
+void Listener::listen()
+{
+    tones_.cancel(samples_);
+    run_scans();
+    if (room() == 0)
+        has_found_tones_ = tones_.look(samples_, std::exchange(suspects_tones_, false));
 }
 
 void Listener::flush()
 {
-    const kernels::FlushDenormals flush;
-    // Nothing shorter holds a burst.
-    if (samples_.end() - settled_until_ > to_samples(2 * lookback_symbols))
-        look_for_tones(true);
-    run(true);
+    has_found_tones_ = tones_.look(samples_, suspects_tones_);
+    cancel_found_tones();
+    has_ended_ = true;
+    run_scans();
 }
 
-void Listener::look_for_tones(bool has_ended)
+void Listener::cancel_found_tones()
 {
-    if (tones_.look(samples_, std::exchange(has_failed_lately_, false), has_ended)) {
-        search_again_from_ = search_again_from_.value_or(tones_.first_needed(samples_));
-        if (std::holds_alternative<Acquiring>(state_))
-            state_ = Searching{};
-        run(false);
+    if (!std::exchange(has_found_tones_, false) || !tones_.correct(samples_))
+        return;
+    // The tones may have hidden bursts.
+    const int64_t changed = tones_.first_needed(samples_);
+    const int64_t skipped = std::max(scans_.front().span.begin, changed);
+    scans_.clear();
+    add_scan({skipped, INT64_MAX}, INT64_MIN, samples_.end());
+    add_scan({changed, skipped}, changed, samples_.end());
+    run_scans();
+}
+
+void Listener::search_again(Span span, int64_t origin, int64_t time)
+{
+    run(add_scan(span, origin, time));
+}
+
+Listener::Scan& Listener::add_scan(Span span, int64_t earning_since, int64_t time)
+{
+    const double each_sample = header_work_each_symbol / static_cast<double>(options_.sps);
+    Scan& scan = scans_.emplace_back(Scan{{formats_, options_.sps, samples_.antennas()},
+                                          span,
+                                          {each_sample, most_header_work, earning_since},
+                                          time});
+    scan.skip_to(span.begin);
+    return scan;
+}
+
+void Listener::Scan::skip_to(int64_t sample)
+{
+    span.begin = sample;
+    detector.skip_to(sample);
+}
+
+void Listener::run_scans()
+{
+    for (Scan& scan : scans_)
+        run(scan);
+}
+
+void Listener::run(Scan& scan)
+{
+    while (scan.candidate || (scan.candidate = scan.detector.next(samples_, scan.span.end))) {
+        const int64_t needed = header_end(*scan.candidate, options_.sps);
+        if (needed > samples_.end() && !has_ended_)
+            return;
+        scan.time =
+            std::min(std::max({scan.time, scan.candidate->visible_from, needed}), samples_.end());
+        acquire(scan, *std::exchange(scan.candidate, std::nullopt));
     }
 }
 
-void Listener::run(bool has_ended)
+void Listener::acquire(Scan& scan, const Candidate& candidate)
 {
-    const int64_t end = has_ended ? std::numeric_limits<int64_t>::max() : samples_.end();
-    while (auto next = std::visit([&](const auto& now) { return step(now, end); }, state_))
-        state_ = std::move(*next);
-    station_.note_progress(samples_.end());
-    samples_.forget_before(first_needed() - to_samples(lookback_symbols));
-}
-
-/// The detector stays near a burst's start until it has passed its CRC: a burst that was cut short
-/// may hide the next inside its announced length.
-int64_t Listener::first_needed() const
-{
-    int64_t first = std::min(detector_.position(), tones_.first_needed(samples_));
-    if (const auto* acquiring = std::get_if<Acquiring>(&state_))
-        first = std::min(first, acquiring->candidate.sample);
-    if (const auto* decoding = std::get_if<Decoding>(&state_))
-        first = std::min(first, decoding->burst.origin);
-    return std::min(first, search_again_from_.value_or(first));
-}
-
-std::optional<Listener::State> Listener::step(const Searching& /*state*/, int64_t /*end*/)
-{
-    if (const auto from = std::exchange(search_again_from_, std::nullopt)) {
-        const int64_t searched_until = detector_.position();
-        detector_ = BurstDetector(station_.formats, station_.sps, station_.antennas);
-        detector_.skip_to(std::max(settled_until_, std::min(*from, searched_until)));
+    auto [outcome, report, work] =
+        read_header(samples_, candidate, scan.allowance.at(candidate.sample), options_);
+    scan.allowance.spend(work);
+    if (auto* burst = std::get_if<Burst>(&outcome)) {
+        if (!channel_ || std::abs(burst->start.frequency) <= two_pi * channel_->reach)
+            announce(scan, std::move(*burst));
+    } else if (const auto* fault = std::get_if<HeaderFault>(&outcome)) {
+        suspects_tones_ |= scan.is_main();
+        const Sighting seen = sighting(candidate.sample, *candidate.format, fate_of(*fault));
+        if (is_artefact(seen.preamble))
+            return;
+        if (report)
+            report->fate =
+                header_end(candidate, options_.sps) > samples_.end() ? Fate::unfinished : seen.fate;
+        events_.push_back({scan.time, seen, std::move(report)});
     }
-    if (auto candidate = detector_.next(samples_))
-        return Acquiring{std::move(*candidate)};
-    return std::nullopt;
 }
 
-std::optional<Listener::State> Listener::step(const Acquiring& state, int64_t end)
+void Listener::announce(Scan& scan, Burst burst)
 {
-    const Candidate& candidate = state.candidate;
-    const FrameFormat& format = *candidate.format;
-    const Acquisition& acquisition = station_.acquisition(&format);
-    if (acquisition.end_for(candidate) > end)
-        return std::nullopt;
-    auto outcome = acquisition.acquire(samples_, candidate);
-    if (std::holds_alternative<FalseAlarm>(outcome))
-        return Searching{};
+    Sighting seen = sighting(burst.origin, *burst.plan.format, Fate::unfinished);
+    seen.header = burst.plan.header_word;
+    seen.end = burst.sample_of(burst.plan.burst_symbols());
+    last_end_ = std::max(last_end_, seen.end);
+    suspects_tones_ |= scan.is_main() && is_likely_to_fail(burst);
+    events_.push_back({scan.time, seen});
 
-    auto* burst = std::get_if<Burst>(&outcome);
-    if (burst == nullptr) {
-        if (is_rounding_error(candidate))
-            return Searching{};
-        has_failed_lately_ = true;
-        // At the edge of a silence there is too little noise to judge a preamble by.
-        if (tones_.is_near_silence(detection(candidate.sample, format, Fate::unfinished).span))
-            return Searching{};
-        const Fate fate = fate_of(std::get<HeaderFault>(outcome));
-        station_.note_header_fault(samples_, candidate, detection(candidate.sample, format, fate),
-                                   position());
-        return Searching{};
-    }
-    if (channel_ && std::abs(burst->start.frequency) > two_pi * channel_->reach)
-        return Searching{};
-    Detection seen = detection(burst->origin, format, Fate::unfinished);
-    seen.header = burst->plan.header_word;
-    station_.note_header(*burst, seen, position());
-    detector_.skip_to(seen.span.end);
-    const bool gives_way =
-        channel_ && !is_centred(samples_, seen.span, station_.sps, station_.filter);
-    return Decoding{std::move(*burst), gives_way};
+    // Adjacent-channel suppression: the channel that such a burst belongs to has the first try.
+    const bool may_be_adjacent = channel_ && !is_centred(samples_, seen.preamble, options_.sps);
+    const int64_t end = span_of(burst).end + (may_be_adjacent ? channel_->lag : 0);
+    const Span skipped{seen.preamble.end,
+                       scan.is_main() && !may_be_adjacent ? planned_end(burst) : seen.preamble.end};
+    scan.skip_to(skipped.end);
+    events_.push_back({std::max(scan.time, end), seen, std::nullopt,
+                       std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped})});
 }
 
-std::optional<Listener::State> Listener::step(const Decoding& state, int64_t end)
+/// What is left of a tone without noise is regular enough to pass for a preamble. And at the edge
+/// of a silence there is too little noise to judge one by.
+bool Listener::is_artefact(Span preamble) const
 {
-    const Burst& burst = state.burst;
-    const FrameFormat& format = *burst.plan.format;
-    if (station_.decoder.span(burst).end + (state.gives_way ? channel_->lag : 0) > end)
-        return std::nullopt;
-    const Detection seen = detection(burst.origin, format, Fate::crc_failure);
-    if (state.gives_way && station_.tally.has_packet(seen.span, seen.frequency))
-        return Searching{};
-
-    if (const auto settled = station_.decode(samples_, burst, seen, position())) {
-        settled_until_ = *settled;
-        detector_.skip_to(*settled);
-    } else {
-        has_failed_lately_ = true;
-    }
-    return Searching{};
+    const std::vector<double> powers = powers_beside_dc(samples_, preamble, options_.sps).powers;
+    return *std::max_element(powers.begin(), powers.end()) < tones_.rounding_power() ||
+           tones_.is_near_silence(preamble);
 }
 
-/// What is left of a tone without noise is regular enough to pass for a preamble.
-bool Listener::is_rounding_error(const Candidate& candidate) const
+Sighting Listener::sighting(int64_t origin, const FrameFormat& format, Fate fate) const
 {
-    const Span preamble = detection(candidate.sample, *candidate.format, Fate::unfinished).span;
-    const std::vector<double> powers = powers_beside_dc(samples_, preamble, station_.sps).powers;
-    return *std::max_element(powers.begin(), powers.end()) < tones_.rounding_power();
+    const int64_t end =
+        origin + static_cast<int64_t>(format.layout().preamble.size() * options_.sps);
+    return {{origin, end}, end, channel_ ? channel_->centre : 0, fate};
 }
 
-ListenerPosition Listener::position() const
+int64_t Listener::busy_until() const
 {
-    return {channel_.has_value(), samples_.end(), channel_ ? 2 * channel_->lag : 0,
-            samples_.end() - tones_.first_needed(samples_)};
+    const std::optional<Candidate>& waiting = scans_.front().candidate;
+    return waiting && waiting->evidence == Evidence::strong
+               ? std::max(last_end_, header_end(*waiting, options_.sps))
+               : last_end_;
 }
 
-Detection Listener::detection(int64_t origin, const FrameFormat& format, Fate fate) const
+void Listener::forget_before(int64_t sample)
 {
-    return {{origin, origin + to_samples(format.layout().preamble.size())},
-            channel_ ? channel_->centre : 0,
-            fate};
+    scans_.remove_if([](const Scan& scan) {
+        return !scan.candidate && scan.detector.position() >= scan.span.end;
+    });
+    sample = std::min(sample, tones_.first_needed(samples_));
+    for (const Scan& scan : scans_)
+        sample = std::min(
+            {sample, scan.detector.position(), scan.candidate ? scan.candidate->sample : sample});
+    sample -= static_cast<int64_t>(lookback_symbols * options_.sps);
+    samples_.forget_before(sample);
+    tones_.forget_before(sample);
 }
 
 } // namespace gr::noncoherent

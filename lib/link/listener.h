@@ -1,8 +1,14 @@
-// The receiver's state machine, for one frequency: search, acquire, decode.
+// Turns the samples of one channel into events: a header has failed or been read, a burst has
+// ended. It never waits for a decoder. It passes over each burst that it has found, and searches
+// there only if it is later asked to.
 #pragma once
 
 #include "dsp/tone_canceller.h"
-#include "link/station.h"
+#include "link/allowance.h"
+#include "link/arbiter.h"
+#include "link/decode/attempts.h"
+
+#include <list>
 
 namespace gr::noncoherent {
 
@@ -11,61 +17,93 @@ struct Channel {
     double centre;
     /// Bursts that lie further from it are left to the others.
     double reach;
-    /// Samples that the others may be behind.
+    /// Samples that the others may be behind in finding the same burst.
     int64_t lag;
+};
+
+struct EndedBurst {
+    Burst burst;
+    /// What the search has passed over for it. Empty if the search went on, which it does for one
+    /// that lies inside another burst, or may be the edge of one in another channel.
+    Span skipped;
+};
+
+struct Event {
+    /// The fewest samples that show it, however the stream is cut.
+    int64_t time;
+    Sighting sighting;
+    /// Of a header that has failed.
+    std::optional<BurstReport> report{};
+    std::unique_ptr<EndedBurst> ended{};
 };
 
 class Listener
 {
 public:
-    /// With a `channel`, the samples have its centre at 0.
-    explicit Listener(Station& station, std::optional<Channel> channel = std::nullopt);
+    /// `formats` and `options` must outlive it. With a `channel`, its centre is at 0 in the
+    /// samples.
+    Listener(const FrameFormats& formats,
+             const DecodeOptions& options,
+             size_t antennas,
+             std::optional<Channel> channel = std::nullopt);
 
-    void push(const Inputs& samples, size_t count);
-    /// Stops waiting for the rest of an unfinished burst.
+    /// How many samples it can take before it must `listen`.
+    size_t room() const { return Span{samples_.end(), tones_.next_look()}.size(); }
+    void append(const Inputs& samples, size_t count);
+    void listen();
+    /// Listens as if the stream had ended.
     void flush();
 
+    /// New tones come off earlier samples too, so all that still needs those must be done first.
+    bool has_found_tones() const { return has_found_tones_; }
+    void cancel_found_tones();
+
+    /// Searches what was passed over for the burst that began at `origin` and ended at `time`.
+    void search_again(Span span, int64_t origin, int64_t time);
+
+    /// A burst's end is among them as soon as its header has announced it.
+    std::vector<Event> take_events() { return std::exchange(events_, {}); }
+    /// The end of the last burst that it knows of, or else of a strong preamble's header.
+    int64_t busy_until() const;
+
+    const SampleBuffer& samples() const { return samples_; }
+    /// It keeps what it needs itself.
+    void forget_before(int64_t sample);
+
 private:
-    struct Searching {
+    /// A search through one span. The first has no end, and only that one passes over bursts.
+    struct Scan {
+        BurstDetector detector;
+        Span span;
+        Allowance allowance;
+        int64_t time;
+        /// It waits for its header.
+        std::optional<Candidate> candidate{};
+
+        bool is_main() const { return span.end == INT64_MAX; }
+        void skip_to(int64_t sample);
     };
-    struct Acquiring {
-        Candidate candidate;
-    };
-    struct Decoding {
-        Burst burst;
-        /// It may be the edge of a burst in another channel, which then has the first try.
-        bool gives_way;
-    };
-    using State = std::variant<Searching, Acquiring, Decoding>;
 
-    void run(bool has_ended);
-    void look_for_tones(bool has_ended);
-    int64_t first_needed() const;
+    Scan& add_scan(Span span, int64_t earning_since, int64_t time);
+    void run_scans();
+    void run(Scan& scan);
+    void acquire(Scan& scan, const Candidate& candidate);
+    void announce(Scan& scan, Burst burst);
+    bool is_artefact(Span preamble) const;
+    Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
 
-    // Each returns the next state, or none if it must wait for samples after `end`.
-    std::optional<State> step(const Searching& state, int64_t end);
-    std::optional<State> step(const Acquiring& state, int64_t end);
-    std::optional<State> step(const Decoding& state, int64_t end);
-
-    bool is_rounding_error(const Candidate& candidate) const;
-    ListenerPosition position() const;
-    Detection detection(int64_t origin, const FrameFormat& format, Fate fate) const;
-    int64_t to_samples(size_t symbols) const
-    {
-        return static_cast<int64_t>(symbols * station_.sps);
-    }
-
-    Station& station_;
+    const FrameFormats& formats_;
+    const DecodeOptions& options_;
     std::optional<Channel> channel_;
     SampleBuffer samples_;
     ToneCanceller tones_;
-    BurstDetector detector_;
-    State state_;
-
-    /// The end of the last packet, and where the search is to start again, now that tones are gone.
-    int64_t settled_until_ = 0;
-    std::optional<int64_t> search_again_from_;
-    bool has_failed_lately_ = false;
+    std::list<Scan> scans_;
+    std::vector<Event> events_;
+    int64_t last_end_ = 0;
+    /// Only the main scan says so, as the others may run late.
+    bool suspects_tones_ = false;
+    bool has_found_tones_ = false;
+    bool has_ended_ = false;
 };
 
 } // namespace gr::noncoherent

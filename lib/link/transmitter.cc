@@ -55,7 +55,7 @@ public:
             refuse("a link needs a modem that sends its reference, not {}",
                    settings_.modem->text());
         if (settings_.modem->is_coherent())
-            refuse("a link needs a modem that bears an unknown phase, not {:.80}",
+            refuse("a link needs a modem that tolerates an unknown phase, not {:.80}",
                    settings_.modem->text());
         if (!plan_in(formats_, scheme_, 0))
             refuse("no frame format has the code '{}'", settings_.fec);
@@ -95,7 +95,7 @@ private:
         const Outputs blocks = outputs_at(antennas, training.size() + modem.reference_len());
         modem.modulate(encode_payload(plan, payload).data(), plan.blocks, blocks, memory);
         for (gr_complex* antenna : blocks)
-            scramble_symbols(plan, Scrambling::apply, 0, plan.blocks, antenna, antenna);
+            plan.format->scramble(plan, Scrambling::apply, 0, plan.blocks, antenna, antenna);
         return antennas;
     }
 

@@ -10,7 +10,7 @@
 
 namespace gr::noncoherent {
 
-/// A place in a `Memory` for `count` values of one type, which are kept byte for byte.
+/// A position in a `Memory` for `count` values of one type, which are kept byte for byte.
 template <class T>
 class MemorySlot
 {

@@ -23,9 +23,9 @@ public:
     const std::vector<int32_t>& best() const { return best_; }
 
 private:
-    void extend(size_t place, gr_complexd sum)
+    void extend(size_t position, gr_complexd sum)
     {
-        if (place == trial_.size()) {
+        if (position == trial_.size()) {
             if (std::norm(sum) > best_metric_) {
                 best_metric_ = std::norm(sum);
                 best_ = trial_;
@@ -33,8 +33,8 @@ private:
             return;
         }
         for (unsigned symbol = 0; symbol < order_; ++symbol) {
-            trial_[place] = static_cast<int32_t>(symbol);
-            extend(place + 1, sum + terms_[place * order_ + symbol]);
+            trial_[position] = static_cast<int32_t>(symbol);
+            extend(position + 1, sum + terms_[position * order_ + symbol]);
         }
     }
 

@@ -11,10 +11,12 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
     raise ImportError(_explain(_error)) from _error
 
 from . import codes
-from ._flowgraphs.burst_times import burst_timer, tagged_burst_timer
-from ._flowgraphs.error_counting import error_counter, known_bits
-from ._flowgraphs.status import link_status
+from ._blocks.burst_times import burst_timer, tagged_burst_timer
+from ._blocks.error_counting import error_counter, known_bits
+from ._blocks.status import link_status
 from ._io.recordings.public import Recording, open_recording
+from ._jobs.receiving import receive_file
+from ._jobs.sending import send_file
 from ._native import (
     BlockPam,
     BlockPsk,
@@ -59,10 +61,8 @@ from ._native import (
     symbol_rx,
     symbol_tx,
 )
+from ._protocol.results import ReceiveResult, SendResult
 from ._text.modems import modem
-from ._transport.receiving import receive_file
-from ._transport.results import ReceiveResult, SendResult
-from ._transport.sending import send_file
 
 __all__ = [
     "BlockPam",

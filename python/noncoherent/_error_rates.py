@@ -1,5 +1,6 @@
 """Error rates with their confidence intervals, from counts whose errors may come in runs."""
 
+import hashlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,13 @@ from numpy.typing import NDArray
 _OUTSIDE = 0.05
 # One wrong decision spoils at most about so many bits of the usual modems.
 _LONGEST_RUN_BITS = 64
+
+
+def bits_of_burst(count: int, seed: int, number: int) -> NDArray[np.uint8]:
+    """SHAKE128 is the same everywhere and in every release, as NumPy's generators are not."""
+    key = int(seed).to_bytes(8, "big") + int(number).to_bytes(4, "big")
+    digest = hashlib.shake_128(key).digest(-(-count // 8))
+    return np.unpackbits(np.frombuffer(digest, np.uint8), count=count)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ struct Pace {
     static constexpr int most_threads = 64;
 
     /// Threads that decode the bursts of one call; no result depends on their number. One is used
-    /// for a call of under 16,384 samples, and with a `Search` in frequency or at another rate.
+    /// for a call of under 16,384 samples, counted over all the channels of a `Search`.
     int threads = 1;
     /// Samples a second of a stream that does not wait, or 0. While the receiver is behind, it
     /// gives each burst only its cheapest try, so results then depend on the processor.

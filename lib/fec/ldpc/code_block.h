@@ -16,7 +16,7 @@ struct Edge {
 /// One row of the base graph: `lifting` checks that share no bit.
 using Layer = std::vector<Edge>;
 
-/// Bits that are sent in a row, by their first place in the codeword and in the transmission.
+/// Bits that are sent in a row, by their first position in the codeword and in the transmission.
 struct Run {
     size_t in_codeword;
     size_t in_sent;

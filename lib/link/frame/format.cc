@@ -1,31 +1,36 @@
-// What all frame formats share: the modulation of preamble and header, and a payload's length.
+// What all frame formats share: the demodulation of a header, and a payload's length.
 #include "link/frame/format.h"
 
-#include "fec/scrambler.h"
+#include "link/frame/header_demodulator.h"
 #include "link/frame/payload.h"
-
-#include <array>
 
 namespace gr::noncoherent {
 
-Samples quarter_turn_bpsk(const Bits& bits)
+double Scheme::least_snr_db() const
 {
-    constexpr std::array<gr_complex, 4> quarter_turns{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
-    Samples symbols(bits.size(), 0);
-    for (size_t n = 0; n < bits.size(); ++n)
-        symbols[n] = quarter_turns[(n + size_t{2} * bits[n]) % 4];
-    return symbols;
+    if (mode != nullptr)
+        return mode->least_snr_db;
+    // How far from Shannon's limit each kind of code leaves the default modem, as measured.
+    constexpr double ldpc_gap_db = 1.5;
+    constexpr double convolutional_gap_db = 4.3;
+    constexpr double uncoded_gap_db = 8.5;
+    const double gap_db = codec->is_iterative()      ? ldpc_gap_db
+                          : codec->corrects_errors() ? convolutional_gap_db
+                                                     : uncoded_gap_db;
+    const double bits_per_symbol = codec->rate() * static_cast<double>(modem->bits_per_block()) /
+                                   static_cast<double>(modem->block_len());
+    return 10 * std::log10(std::exp2(bits_per_symbol) - 1) + gap_db;
 }
 
-Samples TrainingLayout::symbols_with(const Bits& coded_header) const
+HeaderOutcome FrameFormat::read_header(const Symbols& training, Gain gain) const
 {
-    Bits header;
-    header.reserve(header_len * antennas);
-    for (const uint8_t bit : coded_header)
-        header.insert(header.end(), header_repeats * antennas, bit);
-    Bits bits = scramble(std::move(header));
-    bits.insert(bits.begin(), preamble.begin(), preamble.end());
-    return quarter_turn_bpsk(bits);
+    const std::vector<Samples> paths = unmodulated_paths(training, layout());
+    if (gain == Gain::steady)
+        return decode_header(header_llrs(paths, layout()));
+    for (const Llrs& llrs : faded_header_llrs(paths.front(), layout()))
+        if (auto guess = decode_header(llrs); std::holds_alternative<FramePlan>(guess))
+            return guess;
+    return HeaderFault::damaged;
 }
 
 FramePlan::FramePlan(const FrameFormat& format,

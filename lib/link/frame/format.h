@@ -2,10 +2,11 @@
 // a payload. Once the header is decoded the first two are known, and serve as training symbols.
 #pragma once
 
-#include "antennas.h"
 #include "link/frame/modes.h"
+#include "link/sync/preamble_correlator.h"
+#include "link/sync/symbols.h"
+#include "modems/piloted.h"
 
-#include <optional>
 #include <variant>
 
 namespace gr::noncoherent {
@@ -14,35 +15,16 @@ using Bytes = std::vector<uint8_t>;
 
 class FrameFormat;
 
-/// pi/2-BPSK: a quarter of a cycle from each symbol to the next, and a half more for a 1.
-Samples quarter_turn_bpsk(const Bits& bits);
-
-/// The preamble and the header are pi/2-BPSK, and the transmit antennas take turns in them.
-struct TrainingLayout {
-    size_t antennas = 1;
-    /// In symbols of each antenna. Both are multiples of 16, and the preamble has at least 32.
-    size_t preamble_len = 0;
-    size_t header_len = 0;
-    /// Each antenna sends each coded bit of the header so many times in a row.
-    size_t header_repeats = 1;
-    /// If not 0, each antenna's preamble is one word of this length, again and again, at times
-    /// negated.
-    size_t period = 0;
-    /// The preamble's bit in each symbol.
-    Bits preamble;
-    /// The training symbols, if every coded bit of the header were 0.
-    Samples blank;
-
-    /// The training symbols with this header, whose bits are repeated and then scrambled.
-    Samples symbols_with(const Bits& coded_header) const;
-};
-
 /// How a payload is sent.
 struct Scheme {
     const Modem* modem = nullptr;
     const Codec* codec = nullptr;
     /// Null for the link's own modem.
     const Mode* mode = nullptr;
+
+    /// The Es/N0 at which about 2% of long packets are lost on a flat channel. Without a mode it is
+    /// an estimate, and may be up to 5 dB too low.
+    double least_snr_db() const;
 };
 
 /// All that a header says: how to read the payload behind it.
@@ -66,6 +48,11 @@ struct FramePlan : Scheme {
 };
 
 enum class HeaderFault { damaged, other_format, other_modem };
+using HeaderOutcome = std::variant<FramePlan, HeaderFault>;
+
+/// What the channel's gain is taken to do during a header.
+enum class Gain { steady, fading };
+enum class Scrambling { apply, undo };
 
 /// One preamble and header, for one link's modem. Immutable.
 class FrameFormat
@@ -78,8 +65,22 @@ public:
     /// None if this scheme is not sent in this format.
     virtual std::optional<FramePlan> plan(const Scheme& scheme, size_t payload_size) const = 0;
     virtual Samples training_symbols(const FramePlan& plan) const = 0;
+    /// Works on the modem's blocks from `first_block` on. `out` may be `in`.
+    virtual void scramble(const FramePlan& plan,
+                          Scrambling direction,
+                          size_t first_block,
+                          size_t blocks,
+                          const gr_complex* in,
+                          gr_complex* out) const = 0;
+
+    /// What looks for its preamble, in so many receive antennas together.
+    virtual Correlators detectors(size_t rx_antennas) const = 0;
+    /// From the symbols of preamble and header. By default both are as the layout says.
+    virtual HeaderOutcome read_header(const Symbols& training, Gain gain) const;
     /// From one LLR for each coded bit of the header. A plan that it returns is within every limit.
-    virtual std::variant<FramePlan, HeaderFault> decode_header(const Llrs& llrs) const = 0;
+    virtual HeaderOutcome decode_header(const Llrs& llrs) const = 0;
+    /// What says where the payload's known symbols are. Null if a receiver cannot go by them.
+    virtual const PilotedModem* pilots(const FramePlan& plan) const = 0;
 };
 
 using FrameFormats = std::vector<std::unique_ptr<FrameFormat>>;

@@ -18,7 +18,7 @@ struct Mode {
     double least_snr_db;
 };
 
-/// A mode's index is its number in a header, so new ones go at the end.
+/// From the slowest to the fastest. Each frame format says which of them it carries, and how.
 NONCOHERENT_API const std::vector<Mode>& modes();
 
 /// Throws std::invalid_argument for an unknown name.

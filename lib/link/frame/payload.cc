@@ -3,9 +3,6 @@
 
 #include "fec/scrambler.h"
 #include "kernels/bits.h"
-#include "kernels/roots.h"
-#include "kernels/stream.h"
-#include "link/frame/modes.h"
 
 #include <zlib.h>
 
@@ -16,47 +13,6 @@ constexpr unsigned crc_bits = 32;
 
 /// The bits of a payload and its CRC.
 constexpr size_t info_bits(size_t payload_size) { return 8 * payload_size + crc_bits; }
-
-/// Negates some of the blocks, or of a differential modem's samples. A pilot or an antenna that
-/// always sent the same would put lines in the spectrum, and a carrier offset could move one onto
-/// DC.
-void flip_signs(
-    const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
-{
-    const Bits& flips = scrambling_sequence();
-    const size_t run = modem.reference_len() > 0 ? 1 : modem.block_len();
-    const size_t runs_per_block = modem.block_len() / run;
-    size_t place = first_block * runs_per_block % scrambler_period;
-    for (const gr_complex* end = in + blocks * modem.block_len(); in != end;) {
-        const auto sign = static_cast<float>(1 - 2 * flips[place]);
-        place = place + 1 < scrambler_period ? place + 1 : 0;
-        for (size_t n = 0; n < run; ++n)
-            out[n] = in[n] * sign;
-        in += run;
-        out += run;
-    }
-}
-
-/// For a mode. Beside flipping signs, it turns each symbol an eighth of a cycle further than the
-/// last, which lowers the peaks of 4-PSK by 0.6 dB.
-void flip_and_turn(
-    Scrambling direction, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
-{
-    constexpr unsigned cycle = 8;
-    static_assert(mode_block_len % cycle == 0);
-    // What undoes the turning of a block, kept or negated.
-    std::array<std::array<gr_complex, mode_block_len>, 2> carriers;
-    for (unsigned n = 0; n < mode_block_len; ++n) {
-        const unsigned eighths = direction == Scrambling::apply ? mode_block_len - n : n;
-        carriers[0][n] = kernels::root_of_unity(eighths % cycle, cycle);
-        carriers[1][n] = -carriers[0][n];
-    }
-    const Bits& flips = scrambling_sequence();
-    for (size_t block = 0; block < blocks; ++block)
-        kernels::over_carrier(in + block * mode_block_len, mode_block_len, 0,
-                              carriers[flips[(first_block + block) % scrambler_period]].data(),
-                              out + block * mode_block_len);
-}
 
 } // namespace
 
@@ -98,17 +54,21 @@ DecodedPayload check_payload(const FramePlan& plan, const Bits& info)
     return {std::move(payload), crc_ok};
 }
 
-void scramble_symbols(const FramePlan& plan,
-                      Scrambling direction,
-                      size_t first_block,
-                      size_t blocks,
-                      const gr_complex* in,
-                      gr_complex* out)
+void flip_signs(
+    const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
 {
-    if (plan.mode != nullptr)
-        flip_and_turn(direction, first_block, blocks, in, out);
-    else
-        flip_signs(*plan.modem, first_block, blocks, in, out);
+    const Bits& flips = scrambling_sequence();
+    const size_t run = modem.reference_len() > 0 ? 1 : modem.block_len();
+    const size_t runs_per_block = modem.block_len() / run;
+    size_t position = first_block * runs_per_block % scrambler_period;
+    for (const gr_complex* end = in + blocks * modem.block_len(); in != end;) {
+        const auto sign = static_cast<float>(1 - 2 * flips[position]);
+        position = position + 1 < scrambler_period ? position + 1 : 0;
+        for (size_t n = 0; n < run; ++n)
+            out[n] = in[n] * sign;
+        in += run;
+        out += run;
+    }
 }
 
 } // namespace gr::noncoherent

@@ -22,14 +22,10 @@ struct DecodedPayload {
 /// From what the bit chain has decoded.
 DecodedPayload check_payload(const FramePlan& plan, const Bits& info);
 
-enum class Scrambling { apply, undo };
-
-/// Works on the modem's blocks from `first_block` on. `out` may be `in`.
-void scramble_symbols(const FramePlan& plan,
-                      Scrambling direction,
-                      size_t first_block,
-                      size_t blocks,
-                      const gr_complex* in,
-                      gr_complex* out);
+/// Negates some of the blocks, or of a differential modem's samples. A pilot or an antenna that
+/// always sent the same would put lines in the spectrum, and a carrier offset could move one onto
+/// DC.
+void flip_signs(
+    const Modem& modem, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out);
 
 } // namespace gr::noncoherent

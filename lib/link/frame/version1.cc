@@ -4,6 +4,7 @@
 #include "fec/convolutional.h"
 #include "fec/interleaver.h"
 #include "kernels/bits.h"
+#include "link/frame/payload.h"
 
 #include <gnuradio/noncoherent/link.h>
 
@@ -93,7 +94,29 @@ public:
             interleave(convolutional::encode(with_check(plan.header_word))));
     }
 
-    std::variant<FramePlan, HeaderFault> decode_header(const Llrs& llrs) const override
+    void scramble(const FramePlan& plan,
+                  Scrambling /*direction*/,
+                  size_t first_block,
+                  size_t blocks,
+                  const gr_complex* in,
+                  gr_complex* out) const override
+    {
+        flip_signs(*plan.modem, first_block, blocks, in, out);
+    }
+
+    Correlators detectors(size_t rx_antennas) const override
+    {
+        Correlators all;
+        all.push_back(make_step_correlator(layout_, rx_antennas));
+        if (layout_.antennas == 1)
+            all.push_back(make_onset_detector(layout_));
+        return all;
+    }
+
+    /// Its codes give no beliefs, and pilots alone are too few.
+    const PilotedModem* pilots(const FramePlan& /*plan*/) const override { return nullptr; }
+
+    HeaderOutcome decode_header(const Llrs& llrs) const override
     {
         const auto parsed = parse_header(
             convolutional::decode(deinterleave(llrs, layout_.header_len), header_bits));

@@ -3,7 +3,9 @@
 
 #include "fec/convolutional.h"
 #include "fec/interleaver.h"
+#include "fec/scrambler.h"
 #include "kernels/bits.h"
+#include "kernels/roots.h"
 #include "link/frame/payload.h"
 
 #include <gnuradio/noncoherent/link.h>
@@ -20,7 +22,8 @@ constexpr unsigned check_bits = 12;
 constexpr unsigned header_bits = 32;
 constexpr size_t coded_header_bits = size_t{2} * header_bits;
 
-/// The modes are the schemes from 0. These codes, with the link's own modem, are those from 8.
+/// These modes are the schemes from 0, and these codes, with the link's own modem, those from 8.
+constexpr std::array<std::string_view, 4> mode_names{"robust", "standard", "fast", "fastest"};
 constexpr uint32_t first_own_scheme = 8;
 constexpr std::array<std::string_view, 6> own_codecs{"ldpc:1/5", "ldpc:1/3", "ldpc:1/2",
                                                      "ldpc:2/3", "ldpc:3/4", "ldpc:5/6"};
@@ -74,6 +77,27 @@ bool is_clean(const Llrs& llrs, uint32_t word)
     return errors <= most_errors;
 }
 
+/// For a mode. Beside flipping signs, it turns each symbol an eighth of a cycle further than the
+/// last, which lowers the peaks of 4-PSK by 0.6 dB.
+void flip_and_turn(
+    Scrambling direction, size_t first_block, size_t blocks, const gr_complex* in, gr_complex* out)
+{
+    constexpr unsigned cycle = 8;
+    static_assert(mode_block_len % cycle == 0);
+    // What undoes the turning of a block, kept or negated.
+    std::array<std::array<gr_complex, mode_block_len>, 2> carriers;
+    for (unsigned n = 0; n < mode_block_len; ++n) {
+        const unsigned eighths = direction == Scrambling::apply ? mode_block_len - n : n;
+        carriers[0][n] = kernels::root_of_unity(eighths % cycle, cycle);
+        carriers[1][n] = -carriers[0][n];
+    }
+    const Bits& flips = scrambling_sequence();
+    for (size_t block = 0; block < blocks; ++block)
+        kernels::over_carrier(in + block * mode_block_len, mode_block_len, 0,
+                              carriers[flips[(first_block + block) % scrambler_period]].data(),
+                              out + block * mode_block_len);
+}
+
 class Format final : public FrameFormat
 {
 public:
@@ -111,7 +135,36 @@ public:
         return layout_.symbols_with(coded_header(plan.header_word));
     }
 
-    std::variant<FramePlan, HeaderFault> decode_header(const Llrs& llrs) const override
+    void scramble(const FramePlan& plan,
+                  Scrambling direction,
+                  size_t first_block,
+                  size_t blocks,
+                  const gr_complex* in,
+                  gr_complex* out) const override
+    {
+        if (plan.mode != nullptr)
+            flip_and_turn(direction, first_block, blocks, in, out);
+        else
+            flip_signs(*plan.modem, first_block, blocks, in, out);
+    }
+
+    Correlators detectors(size_t /*rx_antennas*/) const override
+    {
+        Correlators all;
+        all.push_back(make_period_correlator(layout_));
+        return all;
+    }
+
+    const PilotedModem* pilots(const FramePlan& plan) const override
+    {
+        // With pilots further apart, the modem's decisions follow phase noise better.
+        constexpr size_t widest_spacing = 64;
+        return plan.modem->block_len() > widest_spacing
+                   ? nullptr
+                   : dynamic_cast<const PilotedModem*>(plan.modem);
+    }
+
+    HeaderOutcome decode_header(const Llrs& llrs) const override
     {
         const Bits bits = convolutional::decode_tail_biting(deinterleave(llrs, coded_header_bits));
         const auto word = static_cast<uint32_t>(kernels::read_field(bits.data(), header_bits));
@@ -138,8 +191,8 @@ private:
     std::optional<FramePlan> plan_of(uint32_t number, size_t payload_size) const
     {
         Scheme scheme;
-        if (number < modes().size()) {
-            const Mode& mode = modes()[number];
+        if (number < mode_names.size()) {
+            const Mode& mode = mode_named(mode_names.at(number));
             scheme = {mode.modem.get(), &codec_named(mode.fec), &mode};
         } else if (number >= first_own_scheme && number - first_own_scheme < own_codecs.size()) {
             scheme = {modem_.get(), &codec_named(own_codecs.at(number - first_own_scheme))};

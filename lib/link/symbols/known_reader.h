@@ -1,7 +1,7 @@
 // Reads a burst's known symbols from the stream, and closes in on their timing and carrier.
 #pragma once
 
-#include "link/rx/symbol_reader.h"
+#include "link/estimate/symbol_reader.h"
 #include "link/symbols/known_symbols.h"
 
 namespace gr::noncoherent::symbol_link {

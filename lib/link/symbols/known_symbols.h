@@ -2,7 +2,7 @@
 // them may be anything, so nothing here relies on those.
 #pragma once
 
-#include "link/rx/symbols.h"
+#include "link/sync/symbols.h"
 #include "link/sync/timing_tracker.h"
 
 namespace gr::noncoherent::symbol_link {

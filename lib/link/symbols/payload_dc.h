@@ -2,7 +2,7 @@
 // near an offset of 0 that looks just like DC. So the known symbols have the last word.
 #pragma once
 
-#include "link/rx/dc_estimator.h"
+#include "link/estimate/dc_estimator.h"
 #include "link/symbols/burst_sync.h"
 
 namespace gr::noncoherent::symbol_link {

@@ -3,7 +3,7 @@
 #include "link/symbols/payload_reader.h"
 
 #include "dsp/statistics.h"
-#include "link/rx/gardner.h"
+#include "link/estimate/gardner.h"
 #include "link/symbols/payload_dc.h"
 
 namespace gr::noncoherent::symbol_link {

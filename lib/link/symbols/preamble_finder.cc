@@ -1,4 +1,4 @@
-// Takes the first place that holds a preamble, and then any place just behind it that fits better.
+// Takes the first index that holds a preamble, and then any index just behind it that fits better.
 #include "link/symbols/preamble_finder.h"
 
 #include "checks.h"
@@ -9,7 +9,7 @@ namespace {
 /// In cycles per symbol. A mirrored burst seems to lie half the symbol rate away, and is no use.
 constexpr double widest_offset = 0.35;
 
-/// Places that are correlated at a time.
+/// Indices that are correlated at a time.
 constexpr int64_t stride = 2048;
 
 /// In symbols. Within so many behind the first path of our preamble, the strongest is taken.
@@ -51,15 +51,15 @@ size_t best_lag(const Format& format)
     return count_steps(format, in_turn) > 2 * count_steps(format, 1) ? in_turn : 1;
 }
 
-/// What a place must exceed to be examined, in units of the correlation's mean power in noise.
+/// What an index must exceed to be examined, in units of the correlation's mean power in noise.
 float threshold(const StepSums& sums, size_t senders, size_t rx_antennas)
 {
-    // Noise passes this at one place in 10^4.
+    // Noise passes this at one index in 10^4.
     constexpr float in_noise = 9;
     // A short preamble gives less, even with no noise. The search's filter and grid leave it this
     // share of its peak, and less if several `senders` overlap in it.
     constexpr float least_peak_share = 0.25F;
-    // A tone, or what rounding leaves of DC, must not pass at every place.
+    // A tone, or what rounding leaves of DC, must not pass at every index.
     constexpr float over_tone = 1.2F;
     const float peak = least_peak_share * sums.peak_ratio() / static_cast<float>(square(senders));
     const auto antennas = static_cast<float>(rx_antennas);
@@ -103,13 +103,13 @@ std::optional<Lock> PreambleFinder::next(const SampleBuffer& samples, bool has_e
     // The fit reads as far as its filter reaches, and may move by two symbols.
     const size_t needed = format_.training_len + 1 + (has_ended ? 0 : format_.pulse.reach + 2);
     const int64_t end = signal_.end_for(samples) - static_cast<int64_t>(2 * needed);
-    while (!leader_ && place_ < end)
-        leader_ = first_found(samples, std::min(end, place_ + stride));
+    while (!leader_ && index_ < end)
+        leader_ = first_found(samples, std::min(end, index_ + stride));
     if (!leader_)
         return std::nullopt;
     // A user's preamble may repeat itself, or be a chirp, and so match in part before it starts.
     const size_t behind = format_.is_ours ? echo_symbols : format_.training_len;
-    const int64_t last = place_ + static_cast<int64_t>(2 * behind);
+    const int64_t last = index_ + static_cast<int64_t>(2 * behind);
     if (last > end && !has_ended)
         return std::nullopt;
     return best_found(samples, std::min(last, end));
@@ -117,21 +117,21 @@ std::optional<Lock> PreambleFinder::next(const SampleBuffer& samples, bool has_e
 
 void PreambleFinder::skip_to(int64_t sample)
 {
-    place_ = std::max(place_, signal_.place_of(sample));
+    index_ = std::max(index_, signal_.index_of(sample));
 }
 
-void PreambleFinder::correlate(const SampleBuffer& samples, int64_t first, size_t places)
+void PreambleFinder::correlate(const SampleBuffer& samples, int64_t first, size_t indices)
 {
-    signal_.cover({first, first + static_cast<int64_t>(places + 2 * format_.training_len)},
+    signal_.cover({first, first + static_cast<int64_t>(indices + 2 * format_.training_len)},
                   samples);
-    sums_.correlate(signal_, first, places);
+    sums_.correlate(signal_, first, indices);
 }
 
 std::optional<PreambleFinder::Found> PreambleFinder::first_found(const SampleBuffer& samples,
                                                                  int64_t end)
 {
-    // With one more place to either side, to know a peak by.
-    const int64_t first = place_ - 1;
+    // With one more index to either side, to know a peak by.
+    const int64_t first = index_ - 1;
     const auto last = static_cast<size_t>(end - first);
     correlate(samples, first, last + 1);
     const size_t senders = lag_ == 1 ? format_.preamble.front().rows.size() : 1;
@@ -141,41 +141,41 @@ std::optional<PreambleFinder::Found> PreambleFinder::first_found(const SampleBuf
     for (size_t n = 1; (n = sums_.first_above(n, last, least)) < last; ++n) {
         if (power(n) <= power(n - 1) || power(n) < power(n + 1))
             continue;
-        place_ = first + static_cast<int64_t>(n);
-        if (auto found = examine(samples, place_))
+        index_ = first + static_cast<int64_t>(n);
+        if (auto found = examine(samples, index_))
             return found;
     }
-    place_ = end;
+    index_ = end;
     return std::nullopt;
 }
 
 Lock PreambleFinder::best_found(const SampleBuffer& samples, int64_t end)
 {
-    const size_t places = std::max<size_t>(Span{place_, end}.size(), 1);
-    correlate(samples, place_, places);
+    const size_t indices = std::max<size_t>(Span{index_, end}.size(), 1);
+    correlate(samples, index_, indices);
     double highest = 0;
-    for (size_t n = 0; n < places; ++n)
+    for (size_t n = 0; n < indices; ++n)
         highest = std::max(highest, std::norm(sums_.at(n)));
 
-    // Between two places a peak keeps over this share of its power.
+    // Between two indices a peak keeps over this share of its power.
     constexpr double least_share = 0.6;
     Found best = *std::exchange(leader_, std::nullopt);
-    // The place next to the leader's is the same peak.
-    for (size_t n = 2; n < places; ++n)
+    // The index next to the leader's is the same peak.
+    for (size_t n = 2; n < indices; ++n)
         if (std::norm(sums_.at(n)) > least_share * highest)
-            if (const auto other = examine(samples, place_ + static_cast<int64_t>(n));
+            if (const auto other = examine(samples, index_ + static_cast<int64_t>(n));
                 other && other->evidence > best.evidence)
                 best = *other;
-    place_ += static_cast<int64_t>(places);
+    index_ += static_cast<int64_t>(indices);
     return best.lock;
 }
 
 std::optional<PreambleFinder::Found> PreambleFinder::examine(const SampleBuffer& samples,
-                                                             int64_t place) const
+                                                             int64_t index) const
 {
-    const int64_t origin = signal_.sample_of(place);
-    const double time = signal_.exact_sample_of(static_cast<double>(place % 2)) -
-                        static_cast<double>(signal_.sample_of(place % 2));
+    const int64_t origin = signal_.sample_of(index);
+    const double time = signal_.exact_sample_of(static_cast<double>(index % 2)) -
+                        static_cast<double>(signal_.sample_of(index % 2));
     Lock lock{origin, {time, static_cast<double>(format_.sps), 0, 0}};
     const KnownReader reader(samples, filter_, lock, 0, preamble_.count());
     // Offsets that differ by a cycle in each step look alike.

@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent::symbol_link {
 
-/// The link's correlator of phase steps proposes places, and a coherent fit judges them.
+/// The link's correlator of phase steps proposes indices, and a coherent fit judges them.
 class PreambleFinder
 {
 public:
@@ -23,7 +23,7 @@ public:
     /// Passes over all before this sample.
     void skip_to(int64_t sample);
     /// No preamble to come lies much before this sample.
-    int64_t position() const { return signal_.sample_of(place_); }
+    int64_t position() const { return signal_.sample_of(index_); }
 
     const KnownSymbols& preamble() const { return preamble_; }
 
@@ -33,10 +33,10 @@ private:
         double evidence;
     };
 
-    void correlate(const SampleBuffer& samples, int64_t first, size_t places);
+    void correlate(const SampleBuffer& samples, int64_t first, size_t indices);
     std::optional<Found> first_found(const SampleBuffer& samples, int64_t end);
     Lock best_found(const SampleBuffer& samples, int64_t end);
-    std::optional<Found> examine(const SampleBuffer& samples, int64_t place) const;
+    std::optional<Found> examine(const SampleBuffer& samples, int64_t index) const;
 
     const Format& format_;
     const kernels::FilterBank& filter_;
@@ -47,7 +47,7 @@ private:
     StepSums sums_;
 
     /// The search goes on from here. If `leader_` was found here, it waits for those just behind.
-    int64_t place_ = 0;
+    int64_t index_ = 0;
     std::optional<Found> leader_;
 };
 

@@ -22,7 +22,7 @@ public:
         : format_(link.settings()),
           filter_(
               matched_filter(format_.sps, format_.pulse, divide_up(steps_in_symbol, format_.sps))),
-          // The search starts at a multiple of 8 places, and a fit may move two symbols back.
+          // The search starts at a multiple of 8 indices, and a fit may move two symbols back.
           lookback_(filter_.reach() + 8 * format_.sps),
           samples_(antennas, lookback_),
           finder_(format_, filter_, antennas),

@@ -31,10 +31,10 @@ public:
         if (format_.is_ours) {
             const Header header{Header::this_version, static_cast<uint32_t>(format_.tx_antennas),
                                 format_.stream, static_cast<uint32_t>(format_.length), number};
-            place(training_windows(header), antennas);
-            place(closing_windows(format_.length), antennas);
+            index(training_windows(header), antennas);
+            index(closing_windows(format_.length), antennas);
         } else {
-            place(format_.preamble, antennas);
+            index(format_.preamble, antennas);
         }
         for (size_t antenna = 0; antenna < antennas.size(); ++antenna) {
             Samples& row = antennas[antenna];
@@ -46,7 +46,7 @@ public:
 
 private:
     /// Each row goes to the next antenna.
-    static void place(const std::vector<KnownWindow>& windows, std::vector<Samples>& antennas)
+    static void index(const std::vector<KnownWindow>& windows, std::vector<Samples>& antennas)
     {
         size_t turn = 0;
         for (const auto& [first, rows] : windows)

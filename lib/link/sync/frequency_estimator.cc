@@ -20,7 +20,7 @@ constexpr size_t summed_symbols = 4;
 
 /// How many times its mean the spectrum's peak must be. In noise a bin is gamma distributed, with
 /// one degree a path. This is the mean, six standard deviations, and a term for the skew, which
-/// together put one path's limit at 22: a bin of noise passes that at fewer than one place in 10^9.
+/// together put one path's limit at 22: a bin of noise passes that at fewer than one index in 10^9.
 double least_peak_to_mean(size_t paths)
 {
     const auto count = static_cast<double>(paths);

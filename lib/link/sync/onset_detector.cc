@@ -16,22 +16,17 @@ public:
     {
     }
 
-    std::unique_ptr<PreambleCorrelator> clone() const override
-    {
-        return std::make_unique<OnsetDetector>(*this);
-    }
-
     std::optional<Peak> next(const SearchSignal& signal) override
     {
-        const size_t points = divide_up(Span{place_, signal.end() - lookahead_}.size(), grid);
+        const size_t points = divide_up(Span{index_, signal.end() - lookahead_}.size(), grid);
         if (points == 0)
             return std::nullopt;
-        const size_t groups = points + rival_points + 2 * long_groups;
+        const size_t groups = points + compared_points + 2 * long_groups;
         energies_.assign(groups + kernels::overhang, 0);
         for (size_t antenna = 0; antenna < signal.antennas(); ++antenna)
             kernels::add_groups(signal.powers_at(antenna, position()), groups, energies_.data());
         // Each sum of `long_groups` serves as one point's after, and a later one's before.
-        rises_.resize(points + rival_points);
+        rises_.resize(points + compared_points);
         sums_.resize(rises_.size() + long_groups);
         for (size_t first = 0; first < sums_.size(); ++first) {
             float sum = 0;
@@ -45,30 +40,30 @@ public:
                 rise(sums_[point], energies_[start - 1] + energies_[start - 2], sums_[start]);
         }
 
-        const auto last = rises_.end() - rival_points;
+        const auto last = rises_.end() - compared_points;
         const auto first = find_above(rises_.begin(), last, 1);
-        const auto place_of = [&](auto point) {
-            return place_ + (point - rises_.begin()) * static_cast<int64_t>(grid);
+        const auto index_of = [&](auto point) {
+            return index_ + (point - rises_.begin()) * static_cast<int64_t>(grid);
         };
         if (first == last) {
-            place_ = place_of(last);
+            index_ = index_of(last);
             return std::nullopt;
         }
-        const Peak found{place_of(std::max_element(first, first + rival_points)),
+        const Peak found{index_of(std::max_element(first, first + compared_points)),
                          0,
                          {},
                          Evidence::onset,
-                         place_of(first) + lookahead_ + 1};
-        place_ = found.place + static_cast<int64_t>(gap_groups * grid);
+                         index_of(first) + lookahead_ + 1};
+        index_ = found.index + static_cast<int64_t>(gap_groups * grid);
         return found;
     }
 
-    void skip_to(int64_t place) override
+    void skip_to(int64_t index) override
     {
-        place_ =
-            std::max(place_, static_cast<int64_t>(round_up(std::max<int64_t>(place, 0), grid)));
+        index_ =
+            std::max(index_, static_cast<int64_t>(round_up(std::max<int64_t>(index, 0), grid)));
     }
-    int64_t position() const override { return place_ - static_cast<int64_t>(long_groups * grid); }
+    int64_t position() const override { return index_ - static_cast<int64_t>(long_groups * grid); }
 
 private:
     /// Powers are summed in groups of four symbols.
@@ -76,7 +71,7 @@ private:
     static constexpr size_t long_groups = 8;
     /// What echoes leave of the gap between two bursts.
     static constexpr size_t gap_groups = 2;
-    static constexpr ptrdiff_t rival_points = long_groups;
+    static constexpr ptrdiff_t compared_points = long_groups;
 
     /// Above 1 at an onset, which noise gives once in some 20,000 symbols.
     static float rise(float before, float gap, float after)
@@ -92,7 +87,7 @@ private:
 
     /// So long that the correlator of the same format is asked first.
     int64_t lookahead_;
-    int64_t place_ = 0;
+    int64_t index_ = 0;
     std::vector<float> energies_;
     std::vector<float> sums_;
     std::vector<float> rises_;

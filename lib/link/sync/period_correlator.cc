@@ -12,10 +12,10 @@ class PeriodCorrelator final : public PreambleCorrelator
 public:
     explicit PeriodCorrelator(const TrainingLayout& layout)
         : words_(layout),
-          lag_(words_.period_places()),
+          lag_(words_.period_indices()),
           length_(2 * layout.preamble.size()),
-          rivals_((length_ - 2 * lag_) / grid),
-          lookahead_(static_cast<int64_t>((rivals_ + 1) * grid + length_)),
+          compared_((length_ - 2 * lag_) / grid),
+          lookahead_(static_cast<int64_t>((compared_ + 1) * grid + length_)),
           one_period_(lag_ / grid, 1)
     {
         const std::vector<float>& signs = words_.signs();
@@ -23,23 +23,18 @@ public:
             sign_changes_.emplace_back(signs[word] * signs[word - 1]);
     }
 
-    std::unique_ptr<PreambleCorrelator> clone() const override
-    {
-        return std::make_unique<PeriodCorrelator>(*this);
-    }
-
     std::optional<Peak> next(const SearchSignal& signal) override
     {
         const float least =
             threshold * neighbour_spread * static_cast<float>((length_ - lag_) * signal.antennas());
         const auto points =
-            static_cast<ptrdiff_t>(divide_up(Span{place_, signal.end() - lookahead_}.size(), grid));
+            static_cast<ptrdiff_t>(divide_up(Span{index_, signal.end() - lookahead_}.size(), grid));
         if (points == 0)
             return std::nullopt;
-        const int64_t first = place_;
-        const Samples& sums = autocorrelation(signal, points + rivals_);
-        powers_.resize(points + rivals_ + kernels::overhang);
-        kernels::powers_of(sums.data(), points + rivals_, powers_.data());
+        const int64_t first = index_;
+        const Samples& sums = autocorrelation(signal, points + compared_);
+        powers_.resize(points + compared_ + kernels::overhang);
+        kernels::powers_of(sums.data(), points + compared_, powers_.data());
         const auto end = powers_.begin() + points;
         for (auto point = powers_.begin(); point < end;) {
             point = find_above(point, end, least);
@@ -49,48 +44,48 @@ public:
             // power or less. What follows a weak one can rise a little above it.
             constexpr float overruling_ratio = 2;
             const auto near_end = point + 1 + static_cast<ptrdiff_t>(lag_ / grid);
-            auto top = std::max_element(point, point + 1 + static_cast<ptrdiff_t>(rivals_));
+            auto top = std::max_element(point, point + 1 + static_cast<ptrdiff_t>(compared_));
             if (*top < overruling_ratio * *point)
                 top = std::max_element(point, near_end);
             if (top == point) {
-                const int64_t place =
+                const int64_t index =
                     first + (point - powers_.begin()) * static_cast<int64_t>(grid);
                 const Evidence evidence =
                     *point > strong_ratio * least ? Evidence::strong : Evidence::weak;
-                if (auto peak = words_.near(signal, place, floor_,
+                if (auto peak = words_.near(signal, index, floor_,
                                             std::arg(sums[point - powers_.begin()]), evidence)) {
-                    peak->visible_from = place + lookahead_ + 1;
-                    place_ = place + static_cast<int64_t>(lag_);
-                    skip_to(peak->place + 1);
+                    peak->visible_from = index + lookahead_ + 1;
+                    index_ = index + static_cast<int64_t>(lag_);
+                    skip_to(peak->index + 1);
                     return peak;
                 }
             }
             point = top == point ? point + static_cast<ptrdiff_t>(lag_ / grid) : top;
-            place_ = first + (point - powers_.begin()) * static_cast<int64_t>(grid);
+            index_ = first + (point - powers_.begin()) * static_cast<int64_t>(grid);
         }
-        place_ = std::max(place_, first + points * static_cast<int64_t>(grid));
+        index_ = std::max(index_, first + points * static_cast<int64_t>(grid));
         return std::nullopt;
     }
 
-    void skip_to(int64_t place) override
+    void skip_to(int64_t index) override
     {
-        floor_ = std::max(floor_, place);
-        place_ = std::max(place_, static_cast<int64_t>(round_up(floor_, grid)));
+        floor_ = std::max(floor_, index);
+        index_ = std::max(index_, static_cast<int64_t>(round_up(floor_, grid)));
     }
 
     int64_t position() const override
     {
-        return std::max(floor_, place_ - static_cast<int64_t>(lag_));
+        return std::max(floor_, index_ - static_cast<int64_t>(lag_));
     }
 
 private:
-    /// It is taken at places so far apart, which loses at most a tenth of its height.
+    /// It is taken at indices so far apart, which loses at most a tenth of its height.
     static constexpr size_t grid = kernels::lag_group;
     /// In units of its mean power in noise, which passes it once in some thousand symbols.
     static constexpr float threshold = 5.3F;
     /// And this many times the threshold once in a million.
     static constexpr float strong_ratio = 2.26F;
-    /// Neighbouring places share their noise, which raises that mean by this factor.
+    /// Neighbouring indices share their noise, which raises that mean by this factor.
     static constexpr float neighbour_spread = 1.45F;
 
     /// For a preamble that starts at each of so many points of the grid.
@@ -100,9 +95,9 @@ private:
         const size_t groups = points - 1 + sign_changes_.size() * period;
         for (Samples* buffer : {&products_, &sums_})
             buffer->resize(std::max(buffer->size(), groups + 2 * kernels::overhang));
-        kernels::lag_products(signal.at(0, place_), groups, lag_, sums_.data());
+        kernels::lag_products(signal.at(0, index_), groups, lag_, sums_.data());
         for (size_t antenna = 1; antenna < signal.antennas(); ++antenna) {
-            kernels::lag_products(signal.at(antenna, place_), groups, lag_, products_.data());
+            kernels::lag_products(signal.at(antenna, index_), groups, lag_, products_.data());
             std::transform(sums_.data(), sums_.data() + groups, products_.data(), sums_.data(),
                            std::plus<>());
         }
@@ -112,19 +107,19 @@ private:
     }
 
     WordSearch words_;
-    /// In places: one period, and the whole preamble.
+    /// In indices: one period, and the whole preamble.
     size_t lag_;
     size_t length_;
     /// A peak must be higher than so many points after it.
-    size_t rivals_;
-    /// Places that must follow one before it is judged.
+    size_t compared_;
+    /// Indices that must follow one before it is judged.
     int64_t lookahead_;
     std::vector<float> one_period_;
     std::vector<float> sign_changes_;
 
-    /// No preamble to come starts before the floor. The search goes on from the place.
+    /// No preamble to come starts before the floor. The search goes on from the index.
     int64_t floor_ = 0;
-    int64_t place_ = 0;
+    int64_t index_ = 0;
     Samples products_;
     Samples sums_;
     std::vector<float> powers_;

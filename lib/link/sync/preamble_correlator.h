@@ -1,8 +1,8 @@
-// What looks for one format's preamble in the stream. Places are those of the `SearchSignal`.
+// What looks for one format's preamble in the stream. Indices are those of the `SearchSignal`.
 #pragma once
 
-#include "link/frame/format.h"
 #include "link/sync/search_signal.h"
+#include "link/sync/training_layout.h"
 #include "numbers.h"
 
 #include <optional>
@@ -32,37 +32,38 @@ enum class Evidence {
     weak,
     /// One that noise hardly gives, so echoes are worth looking for.
     strong,
-    /// Only a rise of the power, whose place is rough, and which says nothing of the carrier.
+    /// Only a rise of the power, whose index is rough, and which says nothing of the carrier.
     onset
 };
 
 /// Where a preamble may start.
 struct Peak {
-    /// The first symbol peaks `shift` places, at most a half, after `place`.
-    int64_t place = 0;
+    /// The first symbol peaks `shift` indices, at most a half, after `index`.
+    int64_t index = 0;
     double shift = 0;
     Carrier carrier;
     Evidence evidence = Evidence::weak;
     /// It is found in any signal that reaches this far.
     int64_t visible_from = 0;
-    /// Other readings of the same signal, the likelier first.
-    std::vector<Peak> rivals{};
+    /// Other offsets that fit the same signal, the likelier first.
+    std::vector<Peak> aliases{};
 };
 
 class PreambleCorrelator
 {
 public:
     virtual ~PreambleCorrelator() = default;
-    virtual std::unique_ptr<PreambleCorrelator> clone() const = 0;
 
     /// The next peak, or none if the signal has run out.
     virtual std::optional<Peak> next(const SearchSignal& signal) = 0;
 
-    /// Passes over all before this place.
-    virtual void skip_to(int64_t place) = 0;
-    /// The first place that it will read.
+    /// Passes over all before this index.
+    virtual void skip_to(int64_t index) = 0;
+    /// The first index that it will read.
     virtual int64_t position() const = 0;
 };
+
+using Correlators = std::vector<std::unique_ptr<PreambleCorrelator>>;
 
 /// For any preamble. It correlates the phase steps from symbol to symbol, which a carrier offset
 /// turns all alike. Throws std::invalid_argument for a preamble that it cannot sum.

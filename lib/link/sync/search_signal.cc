@@ -1,4 +1,4 @@
-// Filters each place once, however many correlators read it.
+// Filters each index once, however many correlators read it.
 #include "link/sync/search_signal.h"
 
 #include "dsp/made_once.h"
@@ -15,22 +15,27 @@ SearchSignal::SearchSignal(size_t sps, size_t antennas)
 
 int64_t SearchSignal::end_for(const SampleBuffer& samples) const
 {
-    return place_of(samples.end()) - static_cast<int64_t>(2 * pulse_reach);
+    return index_of(samples.end()) - static_cast<int64_t>(2 * pulse_reach);
 }
 
-void SearchSignal::cover(Span places, const SampleBuffer& samples)
+int64_t SearchSignal::samples_for(int64_t index) const
+{
+    return ((index + static_cast<int64_t>(2 * pulse_reach)) * sps_ + 1) / 2;
+}
+
+void SearchSignal::cover(Span indices, const SampleBuffer& samples)
 {
     // Groups then lie where vectors load fastest.
-    places.begin &= -int64_t{kernels::lag_group};
-    if (places.begin < covered_.begin || places.begin >= covered_.end)
-        covered_ = {places.begin, places.begin};
-    const size_t fresh = Span{covered_.end, places.end}.size();
+    indices.begin &= -int64_t{kernels::lag_group};
+    if (indices.begin < covered_.begin || indices.begin >= covered_.end)
+        covered_ = {indices.begin, indices.begin};
+    const size_t fresh = Span{covered_.end, indices.end}.size();
     if (fresh == 0)
         return;
-    // Moving only when most is dead keeps the cost for each place constant, and small.
-    const size_t dead = places.begin - covered_.begin;
+    // Moving only when most is dead keeps the cost for each index constant, and small.
+    const size_t dead = indices.begin - covered_.begin;
     if (4 * dead > 3 * covered_.size()) {
-        covered_.begin = places.begin;
+        covered_.begin = indices.begin;
         for (Parts& parts : antennas_)
             for (volk::vector<float>* values : parts.all())
                 std::copy_n(values->data() + dead, covered_.size(), values->data());
@@ -50,7 +55,7 @@ void SearchSignal::cover(Span places, const SampleBuffer& samples)
         kernels::to_unit_phasors(filtered_.data(), fresh, &parts.re[first], &parts.im[first],
                                  &parts.powers[first]);
     }
-    covered_.end = places.end;
+    covered_.end = indices.end;
 }
 
 } // namespace gr::noncoherent

@@ -10,7 +10,7 @@
 namespace gr::noncoherent {
 
 /// Twice a symbol, the direction of a matched filter's output. The filter passes no DC, and a
-/// direction has no level, so one threshold serves every input. A place counts half symbols from
+/// direction has no level, so one threshold serves every input. An index counts half symbols from
 /// the start of the stream.
 class SearchSignal
 {
@@ -20,27 +20,29 @@ public:
     /// Shows only this antenna from now on, or all.
     void select(std::optional<size_t> antenna) { only_ = antenna; }
     size_t antennas() const { return only_ ? 1 : antennas_.size(); }
-    int64_t place_of(int64_t sample) const { return 2 * sample / sps_; }
+    int64_t index_of(int64_t sample) const { return 2 * sample / sps_; }
     /// Rounded down.
-    int64_t sample_of(int64_t place) const { return place * sps_ / 2; }
-    double exact_sample_of(double place) const { return place * static_cast<double>(sps_) / 2; }
+    int64_t sample_of(int64_t index) const { return index * sps_ / 2; }
+    double exact_sample_of(double index) const { return index * static_cast<double>(sps_) / 2; }
 
-    /// The first place that `samples` do not yet give.
+    /// The first index that `samples` do not yet give.
     int64_t end_for(const SampleBuffer& samples) const;
-    /// Makes these places readable, and may forget all before them.
-    void cover(Span places, const SampleBuffer& samples);
+    /// How many samples it takes for that to reach `index`.
+    int64_t samples_for(int64_t index) const;
+    /// Makes these indices readable, and may forget all before them.
+    void cover(Span indices, const SampleBuffer& samples);
 
     int64_t end() const { return covered_.end; }
     /// Kernels may read their overhang beyond the end.
-    kernels::UnitPhasors at(size_t antenna, int64_t place) const
+    kernels::UnitPhasors at(size_t antenna, int64_t index) const
     {
         const Parts& parts = antennas_[only_.value_or(antenna)];
-        return {&parts.re[place - covered_.begin], &parts.im[place - covered_.begin]};
+        return {&parts.re[index - covered_.begin], &parts.im[index - covered_.begin]};
     }
     /// What the filter's output had before it became a direction.
-    const float* powers_at(size_t antenna, int64_t place) const
+    const float* powers_at(size_t antenna, int64_t index) const
     {
-        return &antennas_[only_.value_or(antenna)].powers[place - covered_.begin];
+        return &antennas_[only_.value_or(antenna)].powers[index - covered_.begin];
     }
 
 private:

@@ -21,51 +21,46 @@ class StepCorrelator final : public PreambleCorrelator
 public:
     StepCorrelator(const TrainingLayout& layout, size_t rx_antennas)
         : tx_antennas_(layout.antennas),
-          lookahead_(static_cast<int64_t>(places_after + 2 * layout.preamble.size())),
+          lookahead_(static_cast<int64_t>(indices_after + 2 * layout.preamble.size())),
           sums_(steps_of(layout), layout.antennas, rx_antennas)
     {
     }
 
-    std::unique_ptr<PreambleCorrelator> clone() const override
-    {
-        return std::make_unique<StepCorrelator>(*this);
-    }
-
     std::optional<Peak> next(const SearchSignal& signal) override
     {
-        const size_t places = Span{place_, signal.end() - lookahead_}.size();
-        if (places == 0)
+        const size_t indices = Span{index_, signal.end() - lookahead_}.size();
+        if (indices == 0)
             return std::nullopt;
         const float least = threshold * sums_.noise_power() * static_cast<float>(signal.antennas());
-        sums_.correlate(signal, position(), places_before + places + places_after);
-        const size_t found = sums_.first_above(places_before, places_before + places, least);
-        if (found < places_before + places)
+        sums_.correlate(signal, position(), indices_before + indices + indices_after);
+        const size_t found = sums_.first_above(indices_before, indices_before + indices, least);
+        if (found < indices_before + indices)
             return peak_from(found, least);
-        place_ += static_cast<int64_t>(places);
+        index_ += static_cast<int64_t>(indices);
         return std::nullopt;
     }
 
-    void skip_to(int64_t place) override { place_ = std::max(place_, place); }
-    int64_t position() const override { return place_ - static_cast<int64_t>(places_before); }
+    void skip_to(int64_t index) override { index_ = std::max(index_, index); }
+    int64_t position() const override { return index_ - static_cast<int64_t>(indices_before); }
 
 private:
-    /// Noise exceeds this many times the correlation's mean power at one place in 10^4, which
+    /// Noise exceeds this many times the correlation's mean power at one index in 10^4, which
     /// acquisition then rejects at little cost.
     static constexpr float threshold = 9;
     /// And this many times the threshold at one in 10^6.
     static constexpr float strong_ratio = 1.5F;
 
-    /// Places that are also correlated, so that a peak is seen with both its sides.
-    static constexpr size_t places_before = 1;
-    static constexpr size_t places_after = 4;
+    /// Indices that are also correlated, so that a peak is seen with both its sides.
+    static constexpr size_t indices_before = 1;
+    static constexpr size_t indices_after = 4;
 
     Peak peak_from(size_t first, float least)
     {
-        const auto height = [&](size_t place) { return std::sqrt(std::norm(sums_.at(place))); };
+        const auto height = [&](size_t index) { return std::sqrt(std::norm(sums_.at(index))); };
         size_t peak = first;
-        for (size_t place = first + 1; place < first + places_after; ++place)
-            if (height(place) > height(peak))
-                peak = place;
+        for (size_t index = first + 1; index < first + indices_after; ++index)
+            if (height(index) > height(peak))
+                peak = index;
 
         // The preamble turns by a quarter in each symbol by design.
         const auto lag = static_cast<double>(tx_antennas_);
@@ -76,15 +71,15 @@ private:
                    std::norm(sums_.at(peak)) > strong_ratio * least ? Evidence::strong
                                                                     : Evidence::weak,
                    position() + static_cast<int64_t>(first) + 1 + lookahead_};
-        place_ = found.place + 1;
+        index_ = found.index + 1;
         return found;
     }
 
     size_t tx_antennas_;
-    /// Places that must follow one before it is judged.
+    /// Indices that must follow one before it is judged.
     int64_t lookahead_;
     StepSums sums_;
-    int64_t place_ = 0;
+    int64_t index_ = 0;
 };
 
 } // namespace

@@ -45,14 +45,14 @@ float StepSums::noise_power() const
     return square(kernels::step_radius) * static_cast<float>(count_);
 }
 
-void StepSums::correlate(const SearchSignal& signal, int64_t first, size_t places)
+void StepSums::correlate(const SearchSignal& signal, int64_t first, size_t indices)
 {
-    const size_t steps = places + 2 * length_;
+    const size_t steps = indices + 2 * length_;
     for (size_t part = 0; part < 2; ++part) {
         for (std::vector<int8_t>* values : {&steps_[part], &pairs_[part]})
             values->resize(std::max(values->size(), steps + 2 * kernels::overhang));
         sums_[part].clear();
-        sums_[part].resize(places + 2 * kernels::overhang);
+        sums_[part].resize(indices + 2 * kernels::overhang);
     }
     for (size_t antenna = 0; antenna < signal.antennas(); ++antenna) {
         kernels::phase_steps(signal.at(antenna, first), steps, 2 * lag_, steps_[0].data(),
@@ -60,14 +60,14 @@ void StepSums::correlate(const SearchSignal& signal, int64_t first, size_t place
         for (size_t part = 0; part < 2; ++part) {
             kernels::pair_up(steps_[part].data(), steps, 2, pairs_[0].data(), pairs_[1].data());
             sources_ = {steps_[part].data(), pairs_[0].data(), pairs_[1].data()};
-            add(terms_[0], 1, places, sums_[part].data());
+            add(terms_[0], 1, indices, sums_[part].data());
             // Times -j, a real part becomes a negative imaginary one.
-            add(terms_[1], part == 0 ? -1 : 1, places, sums_[1 - part].data());
+            add(terms_[1], part == 0 ? -1 : 1, indices, sums_[1 - part].data());
         }
     }
 }
 
-void StepSums::add(const std::vector<Term>& terms, int sign, size_t places, int16_t* sums)
+void StepSums::add(const std::vector<Term>& terms, int sign, size_t indices, int16_t* sums)
 {
     for (size_t first = 0; first < terms.size(); first += kernels::most_terms) {
         batch_.added.clear();
@@ -75,7 +75,7 @@ void StepSums::add(const std::vector<Term>& terms, int sign, size_t places, int1
         for (size_t n = first; n < std::min(first + kernels::most_terms, terms.size()); ++n)
             (terms[n].sign == sign ? batch_.added : batch_.subtracted)
                 .push_back(sources_[terms[n].source] + terms[n].offset);
-        kernels::add_terms(batch_, places, sums);
+        kernels::add_terms(batch_, indices, sums);
     }
 }
 

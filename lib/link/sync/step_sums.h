@@ -20,10 +20,10 @@ public:
     float peak_ratio() const { return static_cast<float>(count_); }
     float tone_ratio() const { return std::norm(total_) / static_cast<float>(count_); }
 
-    /// For a preamble that would start at each of so many places.
-    void correlate(const SearchSignal& signal, int64_t first, size_t places);
+    /// For a preamble that would start at each of so many indices.
+    void correlate(const SearchSignal& signal, int64_t first, size_t indices);
 
-    /// These count from the first of those places.
+    /// These count from the first of those indices.
     gr_complexd at(size_t index) const { return gr_complexd(sums_[0][index], sums_[1][index]); }
     /// The first index from `begin` whose power is above `least`, or `end`.
     size_t first_above(size_t begin, size_t end, float least) const;
@@ -38,7 +38,7 @@ private:
     };
 
     static std::vector<Term> terms_of(const std::vector<int>& signs);
-    void add(const std::vector<Term>& terms, int sign, size_t places, int16_t* sums);
+    void add(const std::vector<Term>& terms, int sign, size_t indices, int16_t* sums);
 
     size_t length_;
     size_t lag_;

@@ -44,18 +44,18 @@ WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout), fft_(lay
 }
 
 std::optional<Peak> WordSearch::near(
-    const SearchSignal& signal, int64_t place, int64_t floor, double rough_angle, Evidence evidence)
+    const SearchSignal& signal, int64_t index, int64_t floor, double rough_angle, Evidence evidence)
 {
-    const auto reach = static_cast<int64_t>(period_places());
-    const Span places{std::max(floor, place - reach), place + reach};
+    const auto reach = static_cast<int64_t>(period_indices());
+    const Span indices{std::max(floor, index - reach), index + reach};
     const size_t paths = layout_.antennas * signal.antennas();
-    const double angle = best_angle(signal, place, rough_angle);
-    const float energy = fold(signal, places.begin, places.size() + period_places(), angle);
-    const auto in_noise = static_cast<double>(period_places() * signs_.size() * signal.antennas());
+    const double angle = best_angle(signal, index, rough_angle);
+    const float energy = fold(signal, indices.begin, indices.size() + period_indices(), angle);
+    const auto in_noise = static_cast<double>(period_indices() * signs_.size() * signal.antennas());
     if (energy < least_folded_energy(paths, evidence) * in_noise)
         return std::nullopt;
 
-    const size_t stride = round_up(places.size(), kernels::tile_width);
+    const size_t stride = round_up(indices.size(), kernels::tile_width);
     const std::vector<float> all = powers(stride, angle);
     const auto least = static_cast<float>(least_word_power(paths) *
                                           static_cast<double>(paths * layout_.preamble_len));
@@ -65,12 +65,12 @@ std::optional<Peak> WordSearch::near(
 
     std::vector<std::pair<float, Peak>> peaks;
     for (const auto& [bin, frequency] : aliases(angle)) {
-        const std::vector<float> heights(&all[bin * stride], &all[bin * stride] + places.size());
+        const std::vector<float> heights(&all[bin * stride], &all[bin * stride] + indices.size());
         const auto top = std::max_element(heights.begin(), heights.end());
         const bool has_sides = top != heights.begin() && top + 1 != heights.end();
         const double shift =
             has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1])) : 0;
-        peaks.emplace_back(*top, Peak{places.begin + (top - heights.begin()), shift,
+        peaks.emplace_back(*top, Peak{indices.begin + (top - heights.begin()), shift,
                                       Carrier::seen_at(frequency), evidence});
     }
     std::stable_sort(peaks.begin(), peaks.end(),
@@ -80,11 +80,11 @@ std::optional<Peak> WordSearch::near(
     if (evidence == Evidence::weak && highest <= least)
         return std::nullopt;
     // Echoes share the power out, and then a wrong alias may be as high as the right one.
-    constexpr size_t most_rivals = 4;
-    constexpr float rival_share = 0.5F;
-    for (size_t n = 1; n < peaks.size() && n <= most_rivals && evidence == Evidence::strong; ++n)
-        if (peaks[n].first > rival_share * highest)
-            best.rivals.push_back(peaks[n].second);
+    constexpr size_t most_aliases = 4;
+    constexpr float alias_share = 0.5F;
+    for (size_t n = 1; n < peaks.size() && n <= most_aliases && evidence == Evidence::strong; ++n)
+        if (peaks[n].first > alias_share * highest)
+            best.aliases.push_back(peaks[n].second);
     return std::move(best);
 }
 
@@ -94,7 +94,7 @@ std::vector<std::pair<size_t, double>> WordSearch::aliases(double angle) const
 {
     // An antenna that sends every A-th symbol cannot tell offsets that are 1/A of a cycle apart.
     const auto antennas = static_cast<double>(layout_.antennas);
-    const auto period = static_cast<int>(period_places() / 2);
+    const auto period = static_cast<int>(period_indices() / 2);
     std::vector<std::pair<size_t, double>> frequencies;
     for (int alias = -period / 2; alias < period - period / 2; ++alias) {
         const double frequency = (angle + two_pi * alias) / period;
@@ -113,10 +113,10 @@ kernels::Folding WordSearch::folding(gr_complex turn_back)
     gr_complex turned = 1;
     for (size_t k = 0; k < taps_.size(); ++k, turned *= turn_back)
         taps_[k] = signs_[k] * turned;
-    return {taps_.data(), taps_.size(), period_places()};
+    return {taps_.data(), taps_.size(), period_indices()};
 }
 
-/// On each receive antenna, the sum of the periods of a preamble that would start at each place.
+/// On each receive antenna, the sum of the periods of a preamble that would start at each index.
 float WordSearch::fold(const SearchSignal& signal, int64_t first, size_t count, double angle)
 {
     const kernels::Folding by = folding(turn(-angle));
@@ -130,7 +130,7 @@ float WordSearch::fold(const SearchSignal& signal, int64_t first, size_t count, 
     }
     // A symbol at a time is fine enough.
     const float* powers = sum_powers_.data();
-    const size_t length = period_places();
+    const size_t length = period_indices();
     float energy = std::reduce(powers, powers + length);
     float most = energy;
     for (size_t n = 0; n + length + 1 < count; n += 2) {
@@ -141,7 +141,7 @@ float WordSearch::fold(const SearchSignal& signal, int64_t first, size_t count, 
 }
 
 /// Neighbouring periods give the angle too roughly to add them all up by it.
-double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double rough)
+double WordSearch::best_angle(const SearchSignal& signal, int64_t index, double rough)
 {
     const gr_complex rough_back = turn(-rough);
     double best = rough;
@@ -154,7 +154,7 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double 
         const kernels::Folding by = folding(rough_back * change_back);
         float energy = 0;
         for (size_t antenna = 0; antenna < signal.antennas(); ++antenna)
-            energy += kernels::folded_energy(signal.at(antenna, place), by);
+            energy += kernels::folded_energy(signal.at(antenna, index), by);
         if (energy > most) {
             most = energy;
             best = rough + change;
@@ -163,8 +163,8 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t place, double 
     return best;
 }
 
-/// The power of the correlation with the word, summed over all paths: `count` places for each alias
-/// in turn.
+/// The power of the correlation with the word, summed over all paths: `count` indices for each
+/// alias in turn.
 std::vector<float> WordSearch::powers(size_t count, double angle) const
 {
     const size_t antennas = layout_.antennas;

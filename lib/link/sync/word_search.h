@@ -1,4 +1,4 @@
-// The exact start and carrier offset of a periodic preamble whose rough place is known.
+// The exact start and carrier offset of a periodic preamble whose rough index is known.
 #pragma once
 
 #include "kernels/tones.h"
@@ -13,15 +13,15 @@ class WordSearch
 public:
     explicit WordSearch(const TrainingLayout& layout);
 
-    size_t period_places() const { return 2 * layout_.period * layout_.antennas; }
+    size_t period_indices() const { return 2 * layout_.period * layout_.antennas; }
     /// The sign of each period.
     const std::vector<float>& signs() const { return signs_; }
 
-    /// Looks within one period of `place`, but not before `floor`. The signal turns by roughly
+    /// Looks within one period of `index`, but not before `floor`. The signal turns by roughly
     /// `rough_angle` in a period. None if nothing there repeats or, unless `evidence` is strong, is
     /// like the word.
     std::optional<Peak> near(const SearchSignal& signal,
-                             int64_t place,
+                             int64_t index,
                              int64_t floor,
                              double rough_angle,
                              Evidence evidence);
@@ -32,7 +32,7 @@ private:
     kernels::Folding folding(gr_complex turn_back);
     /// Leaves the sums in `sums_`, and returns their greatest energy in any one period.
     float fold(const SearchSignal& signal, int64_t first, size_t count, double angle);
-    double best_angle(const SearchSignal& signal, int64_t place, double rough);
+    double best_angle(const SearchSignal& signal, int64_t index, double rough);
     std::vector<float> powers(size_t count, double angle) const;
 
     const TrainingLayout& layout_;

@@ -7,13 +7,13 @@
 namespace gr::noncoherent::codebook {
 namespace {
 
-/// `word_at(place)` for each label, where neighbouring places differ in one bit.
+/// `word_at(position)` for each label, where neighbouring positions differ in one bit.
 template <class WordAt>
 Codewords gray_labelled(int order, WordAt word_at)
 {
     Codewords words(order);
-    for (int place = 0; place < order; ++place)
-        words[to_gray(place)] = word_at(place);
+    for (int position = 0; position < order; ++position)
+        words[to_gray(position)] = word_at(position);
     return words;
 }
 
@@ -39,15 +39,15 @@ void check_distinct(const Codewords& words, bool phase_is_known)
 
 Codewords pam(int order)
 {
-    return gray_labelled(checked_power_of_two("order", order, 2, max_words), [&](int place) {
-        return std::vector<gr_complexd>{2.0 * place + 1 - order};
+    return gray_labelled(checked_power_of_two("order", order, 2, max_words), [&](int position) {
+        return std::vector<gr_complexd>{2.0 * position + 1 - order};
     });
 }
 
 Codewords psk(int order)
 {
-    return gray_labelled(checked_power_of_two("order", order, 2, max_words), [&](int place) {
-        return std::vector{std::polar(1.0, two_pi * place / order)};
+    return gray_labelled(checked_power_of_two("order", order, 2, max_words), [&](int position) {
+        return std::vector{std::polar(1.0, two_pi * position / order)};
     });
 }
 
@@ -65,8 +65,8 @@ Codewords qam(int order)
 
 Codewords tones(int order, int spacing, int block_len)
 {
-    return gray_labelled(order, [&](int place) {
-        const double cycles = spacing * (place - (order - 1) / 2.0);
+    return gray_labelled(order, [&](int position) {
+        const double cycles = spacing * (position - (order - 1) / 2.0);
         std::vector<gr_complexd> word(block_len);
         for (int n = 0; n < block_len; ++n)
             word[n] = std::polar(1.0, two_pi * cycles * n / block_len);

@@ -44,10 +44,10 @@ uint64_t Viterbi::advance(const gr_complex* samples)
         const Survivor from = survivors_[state];
         if (from.metric == unreached)
             continue;
-        for (size_t place = 0, branch = state * order; place < order; ++place, ++branch) {
+        for (size_t position = 0, branch = state * order; position < order; ++position, ++branch) {
             const double metric = from.metric + metrics_[branch];
             Survivor& to = next_[trellis_.next_state(branch)];
-            to.places = metric > to.metric ? from.places * order + place : to.places;
+            to.positions = metric > to.metric ? from.positions * order + position : to.positions;
             to.metric = std::max(metric, to.metric);
         }
     }
@@ -57,7 +57,7 @@ uint64_t Viterbi::advance(const gr_complex* samples)
                           [](const Survivor& a, const Survivor& b) { return a.metric < b.metric; });
     for (Survivor& survivor : survivors_)
         survivor.metric -= best.metric;
-    return best.places;
+    return best.positions;
 }
 
 Smoother::Smoother(const Trellis& trellis, size_t delay, std::vector<double> forward)
@@ -89,7 +89,7 @@ void Smoother::advance(const gr_complex* samples, double weight, double* labels)
         const double* likelihoods = window_[ahead].data();
         for (size_t state = 0, branch = 0; state < scratch_.size(); ++state) {
             double sum = 0;
-            for (size_t place = 0; place < order; ++place, ++branch)
+            for (size_t position = 0; position < order; ++position, ++branch)
                 sum += likelihoods[branch] * backward_[trellis_.next_state(branch)];
             scratch_[state] = sum;
         }
@@ -100,10 +100,10 @@ void Smoother::advance(const gr_complex* samples, double weight, double* labels)
     std::fill_n(labels, order, 0);
     std::fill(scratch_.begin(), scratch_.end(), 0);
     for (size_t state = 0, branch = 0; state < forward_.size(); ++state) {
-        for (size_t place = 0; place < order; ++place, ++branch) {
+        for (size_t position = 0; position < order; ++position, ++branch) {
             const double reached = forward_[state] * window_.front()[branch];
             scratch_[trellis_.next_state(branch)] += reached;
-            labels[to_gray(place)] += reached * backward_[trellis_.next_state(branch)];
+            labels[to_gray(position)] += reached * backward_[trellis_.next_state(branch)];
         }
     }
     forward_.swap(scratch_);

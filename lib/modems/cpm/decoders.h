@@ -8,10 +8,10 @@
 
 namespace gr::noncoherent::cpm {
 
-/// The best path into a state, and its last places, the newest in the lowest bits.
+/// The best path into a state, and its last positions, the newest in the lowest bits.
 struct Survivor {
     double metric;
-    uint64_t places;
+    uint64_t positions;
 };
 
 std::vector<Survivor> first_survivors(const Trellis& trellis);
@@ -22,7 +22,7 @@ class Viterbi
 public:
     Viterbi(const Trellis& trellis, std::vector<Survivor> survivors);
 
-    /// Takes one symbol's samples, and returns the places on the best path.
+    /// Takes one symbol's samples, and returns the positions on the best path.
     uint64_t advance(const gr_complex* samples);
 
     const std::vector<Survivor>& survivors() const { return survivors_; }

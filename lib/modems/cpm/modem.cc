@@ -108,9 +108,9 @@ public:
         for (size_t block = 0; block < blocks; ++block) {
             for (size_t n = 0; n < symbol.size(); ++n)
                 symbol[n] = samples[0][block * symbol.size() + n] * undo_channel_;
-            const size_t place =
+            const size_t position =
                 (viterbi.advance(symbol.data()) >> delay_ * bits_) % trellis_.order();
-            kernels::write_field(to_gray(place), bits_, bits + block * bits_);
+            kernels::write_field(to_gray(position), bits_, bits + block * bits_);
         }
         survivors_.store_all(viterbi.survivors(), memory);
     }

@@ -84,8 +84,8 @@ Trellis::Trellis(const Cpm::Settings& settings)
     const std::vector<double> pulse = phase_pulse(settings);
     check_aliasing(settings, pulse);
     const double step = pi * index.numerator / index.denominator;
-    const auto level = [&](size_t place) {
-        return 2 * static_cast<int>(place) + 1 - settings.order;
+    const auto level = [&](size_t position) {
+        return 2 * static_cast<int>(position) + 1 - settings.order;
     };
     const auto wrapped = [&](int phase) {
         return static_cast<size_t>((phase % phases + phases) % phases);

@@ -5,8 +5,8 @@
 
 namespace gr::noncoherent::cpm {
 
-/// A symbol's place p, from 0 to order - 1, stands for the level 2 p + 1 - order. A state is the
-/// phase that finished pulses have left, and the places of the symbols whose pulses still run.
+/// A symbol's position p, from 0 to order - 1, stands for the level 2 p + 1 - order. A state is the
+/// phase that finished pulses have left, and the positions of the symbols whose pulses still run.
 class Trellis
 {
 public:
@@ -16,12 +16,12 @@ public:
     size_t order() const { return order_; }
     size_t sps() const { return sps_; }
     size_t states() const { return phases_.size() * patterns_ / order_; }
-    /// A branch is numbered state * order + place.
+    /// A branch is numbered state * order + position.
     size_t branches() const { return next_.size(); }
     size_t next_state(size_t branch) const { return next_[branch]; }
 
     /// The trellis has no state for the silence before a transmission. It starts as if after
-    /// symbols at place 0, and the first samples are sent without those symbols' pulses.
+    /// symbols at position 0, and the first samples are sent without those symbols' pulses.
     size_t first_state() const { return first_state_; }
     /// What those pulses would have turned sample n by.
     gr_complex missing_turn(size_t n) const { return n < missing_.size() ? missing_[n] : 1; }

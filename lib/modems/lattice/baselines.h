@@ -21,8 +21,8 @@ rayleigh_grid(const Code& code, const std::vector<gr_complexd>& phases, size_t a
 using Rings = std::vector<std::vector<std::array<int32_t, 2>>>;
 Rings rings_of(const Code& code);
 
-/// The quantisation-based receiver: every sequence of rings, with each symbol's place on its ring
-/// decided coherently at each phase.
+/// The quantisation-based receiver: every sequence of rings, with each symbol's position on its
+/// ring decided coherently at each phase.
 size_t search_rings(const Code& code,
                     const Coordinates& coordinates,
                     const Rings& rings,

@@ -21,6 +21,26 @@ void read_levels(const uint8_t* bits, size_t count, int32_t* levels)
             level_of(kernels::read_field(bits + i * LabelBits, LabelBits), (1 << LabelBits) - 1);
 }
 
+/// With its label's bits as signs, a Gray level is a (4 - b (2 - c)), and the bits are independent.
+template <unsigned LabelBits>
+void expect_levels(const float* signs, size_t count, size_t parts, float size, Expectation symbols)
+{
+    for (size_t t = 0; t < count; ++t) {
+        std::array<float, 2> means{};
+        float variance = 0;
+        for (size_t part = 0; part < parts; ++part, signs += LabelBits) {
+            for (unsigned bit = 0; bit < LabelBits; ++bit) {
+                const auto step = static_cast<float>(1U << bit);
+                variance += step * (step - 2 * means[part]);
+                means[part] = signs[LabelBits - 1 - bit] * (step - means[part]);
+            }
+            variance -= square(means[part]);
+        }
+        symbols.means[t] = size * gr_complex(means[0], means[1]);
+        symbols.variances[t] = square(size) * std::max(variance, 0.0F);
+    }
+}
+
 } // namespace
 
 Fit::Fit(const Word& word, const Coordinates& coordinates)
@@ -83,23 +103,19 @@ Code::LevelChances Code::level_chances(size_t i, const float* llrs) const
     return chances;
 }
 
-void Code::expect(const float* llrs, double size, Expectation symbols) const
+void Code::expect(const float* signs, double size, Expectation symbols) const
 {
-    for (size_t t = 0, i = 0; t < symbols_; ++t) {
-        std::array<double, 2> means{};
-        double variance = 0;
-        for (size_t part = 0; part < parts(); ++part, llrs += bits_in(i++)) {
-            const LevelChances chances = level_chances(i, llrs);
-            for (size_t index = 0; index < levels_; ++index) {
-                const double level = size * (2 * static_cast<double>(index) - top_level());
-                means[part] += chances[index] * level;
-                variance += chances[index] * square(level);
-            }
-            variance -= square(means[part]);
-        }
-        symbols.means[t] = gr_complex(gr_complexd(means[0], means[1]));
-        symbols.variances[t] = static_cast<float>(std::max(variance, 0.0));
+    constexpr std::array by_label_bits{expect_levels<1>, expect_levels<2>, expect_levels<3>,
+                                       expect_levels<4>};
+    const auto expect_data = by_label_bits.at(label_bits_ - 1);
+    // The first symbol is always positive, and only a lead of data says more of it.
+    std::array<float, 2 * by_label_bits.size()> lead{};
+    for (size_t part = 0; part < parts(); ++part, signs += lead_bits_) {
+        lead[part * label_bits_] = 1;
+        std::copy_n(signs, lead_bits_, &lead[part * label_bits_ + 1]);
     }
+    expect_data(lead.data(), 1, parts(), static_cast<float>(size), symbols);
+    expect_data(signs, symbols_ - 1, parts(), static_cast<float>(size), symbols.after(1));
     if (lead_ == Lead::pilot) {
         symbols.means[0] = static_cast<float>(size * pilot());
         symbols.variances[0] = 0;

@@ -77,8 +77,9 @@ public:
     /// The chances of entry i's levels, lowest first, from the LLRs of its data bits. Parity plays
     /// no part.
     LevelChances level_chances(size_t i, const float* llrs) const;
-    /// Writes each symbol's mean and variance, if the level 1 has this `size`.
-    void expect(const float* llrs, double size, Expectation symbols) const;
+    /// Writes each symbol's mean and variance, if the level 1 has this `size`. `signs` are the
+    /// means of the bits, taken as -1 and 1.
+    void expect(const float* signs, double size, Expectation symbols) const;
 
     void nearest(const Coordinates& coordinates, gr_complexd scale, Word& word) const;
     /// Turns a word by one step of the symmetry, or until its first symbol is positive.

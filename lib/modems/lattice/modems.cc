@@ -91,8 +91,10 @@ public:
 
     void expect(const float* llrs, size_t blocks, Expectation samples) const final
     {
+        std::vector<float> signs(blocks * code_.bits());
+        kernels::mean_signs(llrs, signs.size(), signs.data());
         for (size_t block = 0; block < blocks; ++block)
-            code_.expect(llrs + block * code_.bits(), level_size(),
+            code_.expect(&signs[block * code_.bits()], level_size(),
                          samples.after(block * block_len()));
         if (basis_)
             expand_expectation(*basis_, blocks, samples);

@@ -63,8 +63,8 @@ void SoftDetector::llrs(const Decision& decision,
 
     std::array<double, Code::most_levels> by_label{};
     for (size_t i = 0, bit = 0; i < code_.size(); bit += code_.bits_in(i++)) {
-        for (size_t place = i * levels, index = 0; index < levels; ++place, ++index)
-            by_label.at(to_gray(index)) = probabilities_[place] / level_priors_[place];
+        for (size_t position = i * levels, index = 0; index < levels; ++position, ++index)
+            by_label.at(to_gray(index)) = probabilities_[position] / level_priors_[position];
         label_llrs(&by_label.at(levels - (size_t{1} << code_.bits_in(i))), code_.bits_in(i),
                    llrs + bit, priors != nullptr ? priors + bit : nullptr);
     }

@@ -6,9 +6,10 @@ import click
 
 from .._base import log
 from .._io.options import RadioOptions
+from .._io.ports import port_named
 from .._io.streams import Source
-from .._transport.dpsk_frames import Frame, Signal, frame_receiver
-from .._transport.timeout import Timeout
+from .._jobs.dpsk_frames import Frame, Signal, frame_receiver
+from .._protocol.timeout import Timeout
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import Quantity, json_option
@@ -77,15 +78,17 @@ def dpsk(
     """
     signal, tally = Signal(baud, framing, int(order), window, repair), _Tally()
     with native_output_to_stderr(), stop_on_signals() as stop:
-        time_limit = Timeout.until(stop.is_set)
-        opening = frame_receiver(origin, format_name, radio, signal, carrier, time_limit)
+        time_limit = Timeout(is_stopped=stop.is_set)
+        opening = frame_receiver(
+            port_named(origin, radio, format_name), signal, carrier, time_limit
+        )
         with opening as (source, decoder, frames):
             for frame in frames:
                 click.echo(_as_json(frame) if as_json else _as_text(frame))
                 tally.add(frame)
-    if time_limit.fault:
+    if source.fault:
         log.info("%s", tally)
-        raise time_limit.fault
+        raise source.fault
     if not tally.frames:
         advice = _advice(decoder.carrier_seen(), signal) + _format_advice(source)
         log.warning("no frame was found%s", advice)

@@ -2,12 +2,12 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 import click
 
-from .._native import Link, most_antennas
-from .._transport.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
+from .._jobs.loopback import DEFAULT_DC_DB, DEFAULT_DOPPLER, Conditions, loop_file
+from .._native import most_antennas
+from .._text.links import LinkSettings
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import (
@@ -74,7 +74,7 @@ from .report import report
 def loopback(
     file: Path | None,
     output: str | None,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     repair: float | None,
     ebn0: float,
     dc: float | None,
@@ -90,7 +90,7 @@ def loopback(
 
     For example: noncoherent loopback --mode standard --ebn0 2.5
     """
-    link = Link(**link_settings)
+    link = link_settings.link(link_settings.sps)
     conditions = Conditions.of(
         link, ebn0, dc, cfo, seed, background, rx_antennas, doppler, format_name
     )

@@ -7,10 +7,10 @@ import click
 from click.core import ParameterSource
 
 from .._io.options import RadioOptions
-from .._measure.plan import DEFAULT_LENGTH, DEFAULT_MODEM, MOST_ROUNDS
+from .._jobs.measure.plan import DEFAULT_LENGTH, DEFAULT_MODEM, MOST_ROUNDS
 from .._native import Link, SymbolLink
+from .._protocol.timeout import DEFAULT_SECONDS
 from .._text.limits import LIMITS
-from .._transport.timeout import DEFAULT_SECONDS
 from . import measure_apart, measure_loop
 from .options import (
     WRITABLE_FILE,

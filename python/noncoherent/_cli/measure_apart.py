@@ -12,14 +12,15 @@ import click
 from .._base import log
 from .._error_rates import show_interval
 from .._io.options import RadioOptions
-from .._io.radios import is_radio
+from .._io.ports import port_named
 from .._io.recordings.sigmf_reader import base_of
 from .._io.streams import Source
-from .._measure.plan import Plan
-from .._measure.receiving_end import ReceivingEnd, Treatment
-from .._measure.scoring import Point
-from .._measure.sending_end import Signal, send_rounds
-from .._transport.timeout import Timeout
+from .._jobs.measure.plan import Plan
+from .._jobs.measure.receiving_end import ReceivingEnd, Treatment
+from .._jobs.measure.scoring import Point
+from .._jobs.measure.sending_end import Signal, send_rounds
+from .._protocol.timeout import Timeout
+from .._text.links import LinkSettings
 from . import measure_loop
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
@@ -36,7 +37,7 @@ def send(
     target: str,
     radio: RadioOptions,
     as_json: bool,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     modems: tuple[str, ...],
     length: int | None,
     seed: int | None,
@@ -47,6 +48,7 @@ def send(
     format_name: str | None,
     **_others: Any,
 ) -> None:
+    port = port_named(target, radio, format_name)
     plan, signal = Plan(modems, length, seed), Signal(levels, bursts, cfo, peak)
 
     def report(rounds: int) -> None:
@@ -58,12 +60,11 @@ def send(
 
     with (
         reported_on_failure(report),
-        native_output_to_stderr() if is_radio(target) else nullcontext(),
+        native_output_to_stderr() if port.has_clock else nullcontext(),
         stop_on_signals() as stop,
         progress_bar("sending") as progress,
     ):
-        sps = link_settings.get("sps")
-        rounds = send_rounds(target, format_name, plan, signal, radio, sps, stop, progress)
+        rounds = send_rounds(port, plan, signal, link_settings.sps, stop, progress)
     report(rounds)
     if rounds < bursts:
         raise click.exceptions.Exit(1)
@@ -73,7 +74,7 @@ def receive(
     origin: str,
     radio: RadioOptions,
     outputs: measure_loop.Outputs,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     modems: tuple[str, ...],
     length: int | None,
     seed: int | None,
@@ -89,18 +90,15 @@ def receive(
 ) -> None:
     if dc is not None and "dc" in remove:
         raise ValueError("--remove dc would take out what --dc adds; give one of them")
-    sps = link_settings.get("sps")
-    if is_radio(origin):
-        channels = channels or min(Plan(modems, length, seed).tx_antennas, 2)
-        if radio.dc_correction is None and "dc" not in remove:
-            radio = replace(radio, dc_correction=False)
+    if radio.dc_correction is None and "dc" not in remove:
+        radio = replace(radio, dc_correction=False)
+    port, sps = port_named(origin, radio, format_name), link_settings.sps
+    usual_channels = min(Plan(modems, length, seed).tx_antennas, 2)
     with stop_on_signals() as stop:
-        patience = Timeout(timeout, is_radio(origin), stop.is_set)
+        patience = Timeout(timeout, port.has_clock, stop.is_set)
         with (
-            native_output_to_stderr() if is_radio(origin) else nullcontext(),
-            radio.open_source(
-                origin, format_name, channels, radio.highest_rate(sps), patience
-            ) as source,
+            native_output_to_stderr() if port.has_clock else nullcontext(),
+            port.source(channels, usual_channels, radio.highest_rate(sps), patience) as source,
         ):
             source.refuse_as_output(outputs.csv_path, outputs.plot)
             source.warn_unless_channels(channels)
@@ -113,7 +111,7 @@ def receive(
                 return measure_loop.replay(source, outputs, size)
             _check_apart(source, save, size)
             plan = Plan(modems, length, seed, source.fields)
-            end = ReceivingEnd(origin, source, plan, Treatment(tune, remove, dc), radio, sps)
+            end = ReceivingEnd(port, source, plan, Treatment(tune, remove, dc), sps)
             with progress_bar("receiving") as progress:
                 end.listen(patience, save, progress)
     _report(end.points(), remove, outputs)

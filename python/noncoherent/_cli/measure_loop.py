@@ -14,13 +14,13 @@ from .._io.options import RadioOptions
 from .._io.output import csv_text, write_atomically
 from .._io.recordings import Recorder
 from .._io.streams import Source
-from .._text.links import link_fields, show_link
+from .._text.links import LinkSettings, link_fields, show_link
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
 
 if TYPE_CHECKING:  # they import SciPy, which the other commands are spared
-    from .._measure.replay import Replay
-    from .._measure.sweep import Measurement
+    from .._jobs.measure.replay import Replay
+    from .._jobs.measure.sweep import Measurement
 
 DEFAULT_SIZE = 256
 _COLUMNS = {
@@ -50,7 +50,7 @@ def run(
     device: str,
     radio: RadioOptions,
     outputs: Outputs,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     modems: tuple[str, ...],
     tx_gains: list[float] | None,
     tx_antenna: str | None,
@@ -60,7 +60,7 @@ def run(
     save: str | None,
     **_others: Any,
 ) -> None:
-    from .._measure.sweep import Measurement
+    from .._jobs.measure.sweep import Measurement
 
     size = size or DEFAULT_SIZE
     measurement = Measurement(device, link_settings, radio, tx_gains, tx_antenna, size, peak)
@@ -80,7 +80,7 @@ def run(
 
 
 def replay(source: Source, outputs: Outputs, size: int | None) -> None:
-    from .._measure.replay import Replay
+    from .._jobs.measure.replay import Replay
 
     result = _collect(Replay(source, size, DEFAULT_SIZE), 0, None, outputs.as_json)
     _report(result, outputs, is_from_lowest_gain=False)
@@ -114,7 +114,7 @@ def _write(result: dict[str, Any], outputs: Outputs) -> None:
         click.echo(json.dumps(result))
     outputs.write_table(result["points"])
     if outputs.plot:
-        from .._measure.plot import draw
+        from .._jobs.measure.plot import draw
 
         draw(result["points"], show_link(result), outputs.plot)
 

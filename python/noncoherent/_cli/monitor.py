@@ -9,13 +9,16 @@ from typing import Any
 import click
 from rich.text import Text
 
+from .._health import LinkStatistics
+from .._health.level_meter import Levels
 from .._io.options import RadioOptions
+from .._io.ports import port_named
+from .._jobs import monitoring
+from .._jobs.link_receiver import Listening
 from .._text.limits import LIMITS
+from .._text.links import LinkSettings
 from .._text.printable import printable
-from .._transport import monitoring
-from .._transport.health import Finding, LinkStatistics
-from .._transport.health.level_meter import Levels
-from .._transport.link_receiver import Listening
+from .._wording import live_line, show_frequency, show_offset, worded
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import WRITABLE_FILE, Seconds, check_outputs, link_options
@@ -70,9 +73,9 @@ _SPURS_SHOWN, _TEXT_WIDTH = 3, 80
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each burst.")
 def monitor(
     origin: str,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     radio: RadioOptions,
-    duration: float | None,
+    format_name: str | None,
     plot: Path | None,
     as_json: bool,
     **listening: Any,
@@ -96,13 +99,18 @@ def monitor(
 
     with native_output_to_stderr(), stop_on_signals() as stop, live_display() as show:
         stats, findings = monitoring.monitor(
-            *(origin, link_settings, radio, Listening(**listening), duration, plot),
+            *(port_named(origin, radio, format_name), link_settings, Listening(**listening), plot),
             tell_burst=tell_burst,
             show=lambda stats: show(lambda: _live_view(stats, as_json)),
             stop=stop,
         )
     lines = _figures(stats, stats.meter.loudest_levels())
-    summary = [*[""] * bool(stats.fates and not as_json), *lines, "", *map(_paragraph, findings)]
+    summary = [
+        *[""] * bool(stats.fates and not as_json),
+        *lines,
+        "",
+        *(_paragraph(worded(each, stats.setup)) for each in findings),
+    ]
     click.echo("\n".join(summary), err=as_json)
     if any(finding.name == monitoring.SOURCE_FAILED for finding in findings):
         sys.exit(2)
@@ -128,7 +136,7 @@ def _live_view(stats: LinkStatistics, as_json: bool) -> Text:
     lines = [
         _HEADING if stats.fates and not as_json else "",
         *_figures(stats, levels),
-        f"now      {stats.line(levels)}",
+        f"now      {live_line(stats, levels)}",
     ]
     if levels:
         filled = min(max(round(_BAR_CELLS * (1 + levels.peak / _BAR_RANGE_DB)), 0), _BAR_CELLS)
@@ -142,7 +150,7 @@ def _figures(stats: LinkStatistics, levels: Levels | None) -> list[str]:
     setup, fates, lines = stats.setup, stats.fates, []
     if levels:
         spurs = [
-            f"{level:.0f} dBFS at {setup.show_place(cycles)}"
+            f"{level:.0f} dBFS at {show_frequency(cycles, setup)}"
             for cycles, level in levels.spurs[:_SPURS_SHOWN]
         ]
         clipped = ", CLIPPED" if levels.is_clipped else ""
@@ -156,11 +164,12 @@ def _figures(stats: LinkStatistics, levels: Levels | None) -> list[str]:
     lines.append(f"bursts   {', '.join(counted) or 'none'}")
     if typical := stats.typical():
         margin = "" if typical.margin_db is None else f", margin {typical.margin_db:+.1f} dB"
-        offset = setup.show_offset(typical.cfo * setup.symbol_rate)
+        offset = show_offset(typical.cfo * setup.symbol_rate, setup)
         lines.append(f"median   SNR {typical.snr_db:.1f} dB{margin}, offset {offset}")
     return lines
 
 
-def _paragraph(finding: Finding) -> str:
-    text = printable(str(finding))
-    return textwrap.fill(text, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+def _paragraph(text: str) -> str:
+    return textwrap.fill(
+        printable(text), _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False
+    )

@@ -12,10 +12,10 @@ import click
 from .._io.output import Destination, check_file_name, check_writable, is_standard_output
 from .._io.plots import plot_format
 from .._native import codec_names, mode_names
+from .._protocol.repair import DEFAULT_PERCENT
 from .._text.limits import LIMITS
-from .._text.links import given_settings
+from .._text.links import LinkSettings
 from .._text.units import parse_quantity, without_unit
-from .._transport.repair import DEFAULT_PERCENT
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -151,7 +151,7 @@ def check_outputs(*tables: Path | None, plot: Path | None) -> None:
 def link_options(
     by_default: str | None = _AS_RELEASE_1_0, hide_senders: bool = False, modems_help: str = ""
 ) -> Callable[[Command], Command]:
-    """Passes the command `link_settings`: those arguments of ``Link`` that were given.
+    """Passes the command its `link_settings`.
 
     `by_default` says what it sends without them. With None it only listens, and gets neither
     --mode nor --fec. With `hide_senders` it accepts a sender's options, but its help omits them.
@@ -200,7 +200,7 @@ def link_options(
             if modems_help:
                 values["modems"] = values["modem"]
                 values["modem"] = [None, *values["modems"]][-1]
-            given = given_settings(**{name: values.pop(name) for name in options})
+            given = LinkSettings(**{name: values.pop(name) for name in options})
             return command(link_settings=given, **values)
 
         decorated = cast(Command, with_link)

@@ -6,10 +6,11 @@ from typing import Any, cast
 
 import click
 
-from .._flowgraphs.burst_times import DEFAULT_LEAD_SECONDS
-from .._io.options import CRYSTAL_PPM, RadioOptions
+from .._io.options import RadioOptions
+from .._io.ports import CRYSTAL_PPM
+from .._io.radios.schedule import DEFAULT_LEAD_SECONDS
+from .._jobs.link_sender import DEFAULT_PEAK
 from .._text.limits import LIMITS
-from .._transport.link_sender import DEFAULT_PEAK
 from .options import Command, Number, Quantity, Seconds, whole_number
 
 
@@ -81,7 +82,7 @@ search_option = click.option(
     "--search",
     type=Quantity(*LIMITS["search"]),
     metavar="HZ",
-    help="How far from its place the signal may lie.  "
+    help="How far from its frequency the signal may lie.  "
     f"[default: {CRYSTAL_PPM} ppm of a radio's frequency, and at least a tenth of the symbol rate]",
 )
 

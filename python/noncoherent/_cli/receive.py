@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from .._io.options import RadioOptions
+from .._jobs.receiving import DEFAULT_MAX_SIZE, receive_file
+from .._protocol.timeout import DEFAULT_SECONDS
 from .._text.limits import LIMITS
-from .._transport.receiving import DEFAULT_MAX_SIZE, receive_file
-from .._transport.timeout import DEFAULT_SECONDS
+from .._text.links import LinkSettings
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
 from .options import (
@@ -73,7 +74,7 @@ from .report import report
 def receive(
     origin: str,
     output: str,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     radio: RadioOptions,
     format_name: str | None,
     as_json: bool,
@@ -92,7 +93,7 @@ def receive(
         # What reads standard output is likely to write to the same screen.
         progress_bar("receiving", is_wanted=destination != "-") as bar,
     ):
-        options = {**link_settings, **vars(radio), **listening, "format": format_name}
+        options = {**vars(link_settings), **vars(radio), **listening, "format": format_name}
         result = receive_file(
             origin, destination, **options, progress=bar, status=bar.set_status, stop=stop
         )

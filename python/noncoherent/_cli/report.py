@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from .._protocol.formats import CHUNK_SIZE
 from .._text.links import show_link
 from .._text.printable import printable
-from .._transport.formats import CHUNK_SIZE
 from .options import to_destination
 
 _RUNS_SHOWN = 20

@@ -10,12 +10,12 @@ import click
 
 from .._base import log
 from .._io.options import RadioOptions
-from .._io.radios import is_radio
+from .._io.ports import port_named
+from .._jobs.sending import FOR_EVER, send_file
+from .._protocol.results import SendResult
 from .._text.limits import LIMITS
-from .._text.links import show_link
+from .._text.links import LinkSettings, show_link
 from .._text.units import show_quantity
-from .._transport.results import SendResult
-from .._transport.sending import FOR_EVER, send_file
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
@@ -65,7 +65,7 @@ class _Passes(click.IntRange):
 def send(
     file: str,
     target: str,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     radio: RadioOptions,
     format_name: str | None,
     as_json: bool,
@@ -88,11 +88,11 @@ def send(
 
     with (
         reported_on_failure(report),
-        native_output_to_stderr() if is_radio(target) else nullcontext(),
+        native_output_to_stderr() if port_named(target, radio).has_clock else nullcontext(),
         stop_on_signals() as stop,
         progress_bar("sending", is_wanted=not is_typed) as progress,
     ):
-        options = {**link_settings, **tuning, **sending, "format": format_name}
+        options = {**vars(link_settings), **tuning, **sending, "format": format_name}
         try:
             result = send_file(file, target, **options, progress=progress, stop=stop)
         except BrokenPipeError:

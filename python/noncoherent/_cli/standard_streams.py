@@ -26,9 +26,9 @@ def result_stream(descriptor: int, is_stopped: Callable[[], bool]) -> TextIO:
 
 def replace_standard_streams(is_stopped: Callable[[], bool]) -> None:
     """A file cannot stall, and a program that calls us may have put in streams of its own."""
-    if sys.stdout is sys.__stdout__ is not None and not sys.stdout.seekable():
+    if sys.stdout and sys.stdout is sys.__stdout__ and not sys.stdout.seekable():
         sys.stdout = result_stream(1, is_stopped)
-    if sys.stderr is sys.__stderr__ is not None and not sys.stderr.seekable():
+    if sys.stderr and sys.stderr is sys.__stderr__ and not sys.stderr.seekable():
         sys.stderr = message_stream(2, is_stopped)
 
 

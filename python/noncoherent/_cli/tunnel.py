@@ -8,25 +8,17 @@ from typing import Any
 import click
 from rich.text import Text
 
+from .._health import LinkStatistics
+from .._io.network import Address, End, KissEnd, TunEnd, UdpEnd
 from .._io.options import RadioOptions
-from .._io.radios import is_radio
+from .._io.ports import Port, port_named
+from .._jobs.link_receiver import Listening
+from .._jobs.link_sender import Sending
+from .._jobs.tunnel import DEFAULT_MODE, run_tunnel
+from .._protocol.tunnel import DEFAULT_QUEUE_BYTES, Traffic
 from .._text.limits import LIMITS
-from .._text.links import show_link
-from .._transport.health import LinkStatistics
-from .._transport.link_receiver import Listening
-from .._transport.link_sender import Sending
-from .._transport.tunnel import (
-    DEFAULT_MODE,
-    DEFAULT_QUEUE_BYTES,
-    Address,
-    Direction,
-    End,
-    KissEnd,
-    Traffic,
-    TunEnd,
-    UdpEnd,
-    run_tunnel,
-)
+from .._text.links import LinkSettings, show_link
+from .._wording import live_line
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
@@ -108,7 +100,7 @@ def _options_of_one_side(command: Command) -> Command:
 def tunnel(
     target: str | None,
     origin: str | None,
-    link_settings: dict[str, Any],
+    link_settings: LinkSettings,
     radio: RadioOptions,
     tune: float | None,
     search: float | None,
@@ -135,16 +127,16 @@ def tunnel(
         raise click.UsageError("give --to, --from, or both")
     target = target and to_target(target)
 
-    def direction(name: str | None, side: str) -> Direction | None:
+    def direction(name: str | None, side: str) -> Port | None:
         own = {key: options[f"{side}_{key}"] for key in ("freq", "gain", "antenna")}
         given = {key: value for key, value in own.items() if value is not None}
         if given and not name:
             needed = "--to" if side == "tx" else "--from"
             raise click.UsageError(f"--{side}-{next(iter(given))} has no use without {needed}")
-        settings = replace(radio, **given)
-        if name and is_radio(name) and settings.freq is None:
+        port = port_named(name, replace(radio, **given), format_name) if name else None
+        if port and port.has_clock and port.options.freq is None:
             raise click.UsageError(f"{name} needs --freq or --{side}-freq")
-        return Direction(name, settings) if name else None
+        return port
 
     outward, inward = direction(target, "tx"), direction(origin, "rx")
 
@@ -163,8 +155,8 @@ def tunnel(
             outward,
             inward,
             link_settings,
-            Sending(format_name, peak, lead, tx_delay),
-            Listening(format_name, tune, search),
+            Sending(peak, lead, tx_delay),
+            Listening(tune, search),
             queue,
             lambda traffic, stats: show(lambda: _status(traffic, stats)),
             stop,
@@ -195,7 +187,7 @@ def _status(traffic: Traffic, stats: LinkStatistics | None) -> Text:
         f"sent {traffic.sent}, dropped {dropped}; "
         f"received {traffic.delivered + traffic.undelivered}, lost {traffic.lost}"
     )
-    return Text(f"{counts}\n{stats.line()}" if stats else counts)
+    return Text(f"{counts}\n{live_line(stats)}" if stats else counts)
 
 
 def _summary(result: dict[str, Any]) -> str:

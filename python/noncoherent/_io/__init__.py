@@ -1,1 +1,1 @@
-"""Where samples and results come from and go to: radios, recordings and output files."""
+"""Where samples and data come from and go to: radios, recordings, files and the network."""

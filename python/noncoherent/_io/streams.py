@@ -1,11 +1,13 @@
 """What recordings and radios have in common."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
 from .._base import Samples, log
+from .radios.events import is_clipped
 
 
 @dataclass
@@ -20,8 +22,8 @@ class Source:
     is_complex: bool = True
     # The size of I or Q at which the converter clips, if there is one.
     full_scale: float | None = None
-    # From our own recordings: arguments of ``Link``, and the symbol rate.
-    link_settings: dict[str, Any] = field(default_factory=dict)
+    # From our own recordings: the link's modem, and the symbol rate.
+    modem: str | None = None
     symbol_rate: float | None = None
     # All their fields, without the namespace; and the label and length of each capture that one
     # USRP's measurement has saved.
@@ -29,10 +31,35 @@ class Source:
     captures: list[tuple[str, int]] = field(default_factory=list)
     # The files that are being read, which nothing may replace.
     paths: list[Path] = field(default_factory=list)
-    # Whether `frequency` comes from a file's name, and so yields to a place that the user gives.
+    # Whether `frequency` comes from a file's name, and so yields to one that the user gives.
     is_frequency_guessed: bool = False
     # Whether only a name or the user has said what format the samples have.
     is_raw: bool = False
+    # The sample clock: the seconds of samples that have been read, which is a protocol's time.
+    seconds: float = 0
+    # What ended the samples early, if anything did.
+    fault: OSError | None = None
+
+    def read(
+        self, rate: float, limit: "TimeLimit", duration: float = math.inf
+    ) -> Iterator[Samples]:
+        """They end at a limit or at a `fault` as a file would, so what follows is flushed."""
+        full_scale = self.full_scale
+        try:
+            for chunk in self.chunks:
+                if full_scale and is_clipped(chunk, full_scale):
+                    log.warning(
+                        "the input is clipped; lower the receiver's gain, or add an attenuator"
+                    )
+                    full_scale = None
+                self.seconds += chunk.shape[1] / rate
+                limit.count_samples(chunk.shape[1] / rate)
+                yield chunk
+                if limit.seconds_left() < 0 or self.seconds > duration:
+                    return
+        except OSError as error:
+            if not limit.is_stopped():
+                self.fault = error
 
     def refuse_as_output(self, *outputs: Path | None) -> None:
         for output in outputs:
@@ -50,7 +77,11 @@ class Source:
 
 
 class TimeLimit(Protocol):
-    """How long a reader may wait for a pipe that has nothing to give."""
+    """How long a reader may go on, or wait for a pipe that has nothing to give."""
+
+    def is_stopped(self) -> bool: ...
+
+    def count_samples(self, seconds: float) -> None: ...
 
     def seconds_left(self) -> float: ...
 

@@ -1,19 +1,33 @@
-"""How results name a link."""
+"""How users set a link, and how results name it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from .._native import Link
-from .limits import check_text
+from .._native import Link, Modem
+from .limits import check_limits, check_text
 
 
-def given_settings(**settings: Any) -> dict[str, Any]:
-    """Those arguments of ``Link`` that are not None."""
-    given = {name: value for name, value in settings.items() if value is not None}
-    check_text(mode=given.get("mode"), fec=given.get("fec"))
-    if "mode" in given and given.keys() & {"modem", "fec"}:
-        raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
-    return given
+@dataclass(frozen=True)
+class LinkSettings:
+    """The arguments of ``Link``. None is what the user left out."""
+
+    mode: str | None = None
+    modem: Modem | str | None = None
+    fec: str | None = None
+    sps: int | None = None
+    single_antenna: bool | None = None
+
+    def __post_init__(self) -> None:
+        check_text(mode=self.mode, fec=self.fec)
+        check_limits(sps=self.sps)
+        if self.mode is not None and (self.modem, self.fec) != (None, None):
+            raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
+
+    def link(self, sps: int | None = None) -> Link:
+        """A radio's or a recording's rate decides the link's own `sps`, so that is given here."""
+        arguments = {**vars(self), "sps": sps}
+        return Link(**{name: value for name, value in arguments.items() if value is not None})
 
 
 def link_fields(link: Link) -> dict[str, str | None]:

@@ -60,9 +60,9 @@ py::array checked_digits(const py::handle& digits, const char* name, int base)
     if (given.dtype().kind() == 'f')
         valid = valid & given.attr("__eq__")(given.attr("round")());
     if (!valid.attr("all")().cast<bool>()) {
-        const py::object place = valid.attr("argmin")();
+        const py::object position = valid.attr("argmin")();
         refuse("{} must be whole numbers from 0 to {}, but item {} is {}", name, base - 1,
-               place.cast<size_t>(), std::string(py::str(given[place])));
+               position.cast<size_t>(), std::string(py::str(given[position])));
     }
     return given;
 }

@@ -9,10 +9,10 @@
 #include "fec/bit_chain.h"
 #include "fec/gf256.h"
 #include "kernels/targets.h"
+#include "link/estimate/multipath.h"
 #include "link/frame/modes.h"
 #include "link/lead_in.h"
 #include "link/mismatch.h"
-#include "link/rx/multipath.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/space_time.h>

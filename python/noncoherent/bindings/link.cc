@@ -2,10 +2,11 @@
 #include "bindings.h"
 #include "checks.h"
 #include "dsp/peak.h"
-#include "link/burst_log.h"
+#include "link/decode/attempts.h"
 #include "link/frame/modes.h"
 #include "link/lead_in.h"
 #include "link/mismatch.h"
+#include "link/reporting_receiver.h"
 
 #include <gnuradio/noncoherent/receiver.h>
 
@@ -175,7 +176,7 @@ void bind_receiver(py::module_& module)
 keep_damaged: also returns payloads that fail their CRC.
 search: how far from the centre the signal may lie, in hertz over the symbol rate.
 sps: samples per symbol in the stream, whole or not, if they are not the link's.
-threads: decodes the bursts of each push on so many. No result depends on it. With `search` or `sps`, one is used.
+threads: decodes the bursts of each push on so many. No result depends on it.
 live_rate: samples a second, if the stream does not wait. While the receiver is behind, each burst gets only its cheapest try.)")
         .def(py::init([](const Link::sptr& settings, int rx_antennas, bool keep_damaged,
                          double search, std::optional<double> sps, int threads, double live_rate) {
@@ -203,7 +204,16 @@ live_rate: samples a second, if the stream does not wait. While the receiver is 
             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); },
             "The bursts seen so far, and what became of them.")
         .def("_inspect", &inspect, "all_symbols"_a)
-        .def("_take_reports", &take_reports);
+        .def("_take_reports", &take_reports)
+        .def("_busy_until",
+             [](SharedReceiver& self) {
+                 return self.use(
+                     [](Receiver& own) { return ReportingReceiver::of(own).busy_until(); });
+             })
+        .def("_leave_out", [](SharedReceiver& self, const std::string& attempt) {
+            self.use([&](Receiver& own) { ReportingReceiver::of(own).leave_out(attempt); });
+        });
+    module.attr("attempt_names") = attempt_names();
 }
 
 } // namespace

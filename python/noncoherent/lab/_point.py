@@ -41,7 +41,7 @@ class Setup:
         return max(1, (_FIRST_CHUNK_SAMPLES << min(chunk, _DOUBLINGS)) // self.trials.draw_len)
 
     def simulate(self, chunks: range) -> list[Counts]:
-        """The subject is no part of the seed, so that rival detectors meet the same noise."""
+        """The subject is no part of the seed, so that all detectors meet the same noise."""
         place = zlib.crc32(f"{self.channel} {self.noise} {self.level!r}".encode())
         trials, noise_var = self.trials, self.noise_var
         return [

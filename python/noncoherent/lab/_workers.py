@@ -111,6 +111,9 @@ def _cluster(address: str) -> Iterator[Workers]:
     def count_threads() -> int:
         return sum(ask(client.nthreads).values())
 
+    asked = manned = time.monotonic()
+    threads = 0
+
     def count() -> int:
         nonlocal asked, manned, threads
         if (now := time.monotonic()) > asked + 1:
@@ -129,6 +132,5 @@ def _cluster(address: str) -> Iterator[Workers]:
         for release in releases.values():
             if release != version:
                 raise other_release(release if isinstance(release, str) else "none", version)
-        asked = manned = time.monotonic()
         threads = count_threads()
         yield Workers(client.get_executor(pure=False), count, count_threads)

@@ -3,7 +3,6 @@
 #include "dsp/channeliser.h"
 #include "dsp/excision.h"
 #include "dsp/tone_canceller.h"
-#include "link/tally.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -99,7 +98,8 @@ TEST_CASE("the canceller leaves of two strong tones less than a fiftieth of the 
     while (static_cast<size_t>(canceller.next_look()) <= stream.size()) {
         samples.append({&stream[samples.end()]}, canceller.next_look() - samples.end());
         canceller.cancel(samples);
-        canceller.look(samples, false, false);
+        if (canceller.look(samples, false))
+            canceller.correct(samples);
     }
     CHECK(mean_square(samples.at(0, 0), rest.data(), samples.end()) < 0.02);
 }
@@ -140,16 +140,34 @@ TEST_CASE("excision leaves white noise alone, and takes most of a passing tone")
     CHECK(mean_square(samples.data(), noise.data(), noise.size()) < 0.1);
 }
 
-TEST_CASE("the tally counts a burst once, by the best that became of it")
+TEST_CASE("excision takes a neighbour, and leaves the peaks that an echo makes")
 {
-    Tally tally;
-    CHECK(tally.note({{0, 100}, 0.25, Fate::header_failure}));
-    CHECK(tally.note({{50, 900}, 0, Fate::packet}));
-    CHECK_FALSE(tally.note({{50, 900}, 0.25, Fate::packet}));
-    CHECK(tally.note({{50, 200}, 3, Fate::crc_failure}));
-    const Counters& counted = tally.counters();
-    CHECK(std::vector{counted.bursts, counted.header_failures, counted.crc_failures,
-                      counted.packets} == std::vector<uint64_t>{2, 0, 1, 1});
+    Random random;
+    Samples ours(8000);
+    std::generate(ours.begin(), ours.end(), [&] { return random.noise(1); });
+    for (size_t n = ours.size(); n-- > 6;)
+        ours[n] += 0.9F * ours[n - 6];
+    Samples samples = ours;
+    for (size_t n = 0; n < samples.size(); ++n)
+        samples[n] += 5.0F * turn(3.0 * n);
+    CHECK(excise_narrowband(samples.data(), samples.size(), sps));
+    // It may cost the tenth of the band that the neighbour lies in.
+    CHECK(mean_square(&samples[100], &ours[100], 7800) < 0.3);
+}
+
+TEST_CASE("DC that has taken some of the signal along does not pass for echoes")
+{
+    Random random;
+    for (int trial = 0; trial < 50; ++trial) {
+        const Samples sent = random.qpsk(144);
+        const Sync sync{40, sps, 0, random.uniform(-0.5, 0.5)};
+        const auto samples = on_air(sent, sync, 0, from_db(30), random);
+        const SampleDc dc = known_dc(samples, 0.15F);
+        const SymbolReader reader(samples, link_filter(sps), 0, dc, 1);
+        const Multipath found = fit_response(reader.read_halves({{0, 144, sync}}), sent).first[0];
+        CHECK(found.noise < from_db(-27));
+        CHECK(std::abs(found.energy() - 1) < 0.05);
+    }
 }
 
 } // namespace

@@ -1,7 +1,7 @@
 // The stages that work where hard decisions are mostly wrong.
 #include "bench.h"
-#include "link/rx/gardner.h"
-#include "link/rx/soft_estimator.h"
+#include "link/estimate/gardner.h"
+#include "link/estimate/soft_estimator.h"
 #include "modems/piloted.h"
 
 #include <numeric>

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "dsp/pulse.h"
+#include "link/acquire/hypothesis.h"
 #include "link/ends.h"
 #include "link/frame/payload.h"
-#include "link/rx/acquisition.h"
 
 #include <doctest/doctest.h>
 
@@ -98,12 +98,12 @@ on_air(const Samples& symbols, const Sync& truth, gr_complex dc, double snr, Ran
     const auto count = static_cast<double>(symbols.size());
     Samples samples(static_cast<size_t>(truth.after(count + 4 * reach).time));
     for (size_t n = 0; n < samples.size(); ++n) {
-        const double place = (static_cast<double>(n) - truth.time) / truth.period;
+        const double position = (static_cast<double>(n) - truth.time) / truth.period;
         gr_complexd sum;
-        for (double k = std::max(0.0, std::ceil(place - reach)); k < std::min(count, place + reach);
-             ++k)
-            sum += gr_complexd(symbols[static_cast<size_t>(k)]) * pulse_at(place - k);
-        samples[n] = gr_complex(sum) * turn(truth.after(place).phase) + dc +
+        for (double k = std::max(0.0, std::ceil(position - reach));
+             k < std::min(count, position + reach); ++k)
+            sum += gr_complexd(symbols[static_cast<size_t>(k)]) * pulse_at(position - k);
+        samples[n] = gr_complex(sum) * turn(truth.after(position).phase) + dc +
                      random.noise(snr > 0 ? sps / snr : 0);
     }
     SampleBuffer buffer(1, BurstDetector::lookback_symbols * sps);
@@ -159,7 +159,7 @@ private:
         gr_complex* blocks = &symbols[format.layout().blank.size()];
         Memory memory;
         modem->modulate(encode_payload(plan, payload.data()).data(), plan.blocks, {blocks}, memory);
-        scramble_symbols(plan, Scrambling::apply, 0, plan.blocks, blocks, blocks);
+        plan.format->scramble(plan, Scrambling::apply, 0, plan.blocks, blocks, blocks);
     }
 };
 

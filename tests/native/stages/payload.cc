@@ -1,11 +1,11 @@
 // The stages from samples to a payload, each given the truth for all that comes before it.
 #include "bench.h"
 #include "dsp/mixer.h"
-#include "link/rx/flat_channel.h"
-#include "link/rx/header_demodulator.h"
-#include "link/rx/iterative_decoder.h"
-#include "link/rx/payload_modem.h"
-#include "link/rx/quality.h"
+#include "link/decode/attempts.h"
+#include "link/decode/payload_modem.h"
+#include "link/decode/quality.h"
+#include "link/estimate/flat_channel.h"
+#include "link/frame/header_demodulator.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -59,7 +59,7 @@ TEST_CASE("the DC estimator averages steady DC over all the samples")
     CHECK(errors.ratio() == doctest::Approx(1).epsilon(0.15));
 }
 
-TEST_CASE("the DC estimator places a step to the sample")
+TEST_CASE("the DC estimator positions a step to the sample")
 {
     Random random;
     Samples samples = noisy(Samples(2000, 10), 1, random);
@@ -171,38 +171,70 @@ TEST_CASE("a payload is judged by the windows that have lost their signal")
     };
     CHECK(doubtful_symbols(ending_after(30), 0.1F) == 0);
     CHECK(doubtful_symbols(ending_after(25), 0.1F) == 5 * 32);
+    ChannelEstimate hit = ending_after(30);
+    CHECK(overlaid_symbols(hit).count == 0);
+    hit.windows[7].noise = hit.windows[9].noise = 2;
+    CHECK(std::pair(overlaid_symbols(hit).first, overlaid_symbols(hit).count) ==
+          std::pair<size_t, size_t>(7 * 32, 3 * 32));
     CHECK_FALSE(is_mostly_erased(ending_after(10), 0.1F, 0.5));
     CHECK(is_mostly_erased(ending_after(9), 0.1F, 0.5));
     CHECK_FALSE(is_mostly_erased(ending_after(6), 0.1F, 0.2));
 }
 
-TEST_CASE("acquisition and the iterative decoder give the payload and the channel's truth")
+TEST_CASE("the first attempts give the payload and the channel's truth")
 {
     Random random;
-    const auto filter = matched_filter(sps);
     for (const char* fec : {"conv", "none"}) {
         const Frame frame(256, fec);
         const Sync truth = random_sync(random);
         const auto samples = on_air(frame.symbols, truth, {0, 10}, from_db(14), random);
         const Candidate candidate{40, truth.time - 40.1, {truth.frequency + 0.03}, &frame.format};
-        const Acquisition acquisition(frame.format, sps, filter);
-        const auto outcome = acquisition.acquire(samples, candidate);
+        const DecodeOptions options{sps, false, Inspecting::all_symbols};
+        const auto outcome = read_header(samples, candidate, 0, options).outcome;
         const Burst& burst = std::get<Burst>(outcome);
         CHECK(burst.plan.codec == frame.plan.codec);
         CHECK(burst.plan.blocks == frame.plan.blocks);
 
-        const IterativeDecoder decoder(sps, filter, false);
-        const auto [packet, certain_until, inspection] =
-            decoder.decode(samples, burst, acquisition);
+        const auto [packet, unexplained, report, work] =
+            read_payload(samples, burst, INFINITY, options);
+        CHECK(report->header_attempt == "flat");
+        CHECK(report->payload_attempt == "first pass");
+        CHECK(work == 2 * static_cast<double>(frame.symbols.size()));
         CHECK(packet.payload == frame.payload);
         CHECK(std::abs(packet.snr_db - 14) < 0.4);
         CHECK(std::abs(packet.cfo - truth.frequency / two_pi) < 1e-4);
         CHECK(std::abs(packet.dc - gr_complex(0, 10)) < 0.05);
         // Four symbols are left in doubt, for the next burst's search.
-        CHECK(std::abs(certain_until - truth.after(frame.symbols.size() - 4).time) < 2);
+        CHECK(std::abs(std::min(planned_end(burst), unexplained.begin) -
+                       truth.after(frame.symbols.size() - 4).time) < 2);
         // No stage changes its input, so a second try gives the same.
-        CHECK(decoder.decode(samples, burst, acquisition).packet.snr_db == packet.snr_db);
+        CHECK(read_payload(samples, burst, INFINITY, options).packet.snr_db == packet.snr_db);
     }
+}
+
+TEST_CASE("a payload that fails gets no more than its budget")
+{
+    Random random;
+    const Frame frame(256, mode_named("standard"));
+    const auto symbols = static_cast<double>(frame.symbols.size());
+    const Sync truth = random_sync(random);
+    Samples sent = noisy(frame.symbols, from_db(-0.2), random);
+    std::copy_n(frame.symbols.begin(), frame.format.layout().blank.size(), sent.begin());
+    const auto samples = on_air(sent, truth, 0, from_db(20), random);
+    DecodeOptions options{sps};
+    const Candidate candidate{40, truth.time - 40, {truth.frequency}, &frame.format};
+    const Burst burst = std::get<Burst>(read_header(samples, candidate, 0, options).outcome);
+    const auto cost_with = [&](double budget) {
+        const DecodedBurst decoded = read_payload(samples, burst, budget * symbols, options);
+        CHECK_FALSE(decoded.packet.crc_ok);
+        CHECK(decoded.unexplained.size() >= frame.symbols.size() * sps);
+        return decoded.work / symbols;
+    };
+    CHECK(cost_with(0.5) == 0);
+    CHECK((3 < cost_with(5) && cost_with(5) <= 5));
+    CHECK((5 < cost_with(1000) && cost_with(1000) <= burst_budget));
+    options.is_behind = true;
+    CHECK(cost_with(1000) == 2);
 }
 
 TEST_CASE("the mixer keeps its phase over long and short calls")

@@ -34,6 +34,16 @@ TEST_CASE("every code gives its message back, and one that corrects errors does 
     }
 }
 
+TEST_CASE("every frame format's training fills whole estimation windows")
+{
+    for (const auto& format : frame_formats(own_modem({}))) {
+        const TrainingLayout& layout = format->layout();
+        CHECK(layout.preamble_len >= 2 * least_window_symbols);
+        CHECK(layout.preamble_len % least_window_symbols == 0);
+        CHECK(layout.header_len % least_window_symbols == 0);
+    }
+}
+
 TEST_CASE("the interleaver is undone, and parts neighbours by a third of the length")
 {
     Random random;
@@ -42,9 +52,9 @@ TEST_CASE("the interleaver is undone, and parts neighbours by a third of the len
         CHECK(deinterleave(llrs_of(interleave(bits), 0, random), length) ==
               llrs_of(bits, 0, random));
         size_t last = length / 2;
-        for_each_interleaved(length, [&](size_t, size_t place) {
-            CHECK(std::max(place, last) - std::min(place, last) >= length / 3);
-            last = place;
+        for_each_interleaved(length, [&](size_t, size_t position) {
+            CHECK(std::max(position, last) - std::min(position, last) >= length / 3);
+            last = position;
         });
     }
 }

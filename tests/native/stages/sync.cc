@@ -1,6 +1,8 @@
 // Detection, and the errors of timing, frequency and phase beside their Cramer-Rao bounds.
 #include "bench.h"
-#include "link/sync/burst_detector.h"
+#include "link/acquire/burst_detector.h"
+#include "link/acquire/preamble_synchroniser.h"
+#include "link/sync/frequency_estimator.h"
 
 #include <map>
 
@@ -32,7 +34,7 @@ TEST_CASE("the detector finds a preamble's time and offset through DC")
     }
 }
 
-TEST_CASE("the detector raises a false alarm about once in 10^4 places")
+TEST_CASE("the detector raises a false alarm about once in 10^4 positions")
 {
     Random random;
     const Frame frame(0);
@@ -82,7 +84,6 @@ TEST_CASE("the preamble synchroniser nears the bounds of timing and frequency")
     const double snr = from_db(6);
     const Frame frame(0);
     const auto filter = matched_filter(sps);
-    const PreambleSynchroniser synchroniser(frame.format.layout(), sps, filter.phases());
     AgainstBound timing(timing_bound(64, snr));
     AgainstBound frequency(frequency_bound(64, snr));
     for (int trial = 0; trial < trials; ++trial) {
@@ -91,8 +92,9 @@ TEST_CASE("the preamble synchroniser nears the bounds of timing and frequency")
         const SampleDc dc = known_dc(samples, 10);
         const Candidate rough{0,
                               truth.time + random.uniform(-0.2, 0.2),
-                              {truth.frequency + random.uniform(-0.05, 0.05)}};
-        const Sync fine = synchroniser.synchronise({samples, filter, 0, dc, 1}, rough).value();
+                              {truth.frequency + random.uniform(-0.05, 0.05)},
+                              &frame.format};
+        const Sync fine = synchronise({samples, filter, 0, dc, 1}, rough, sps).value();
         timing.add((fine.time - truth.time) / sps);
         frequency.add(fine.frequency - truth.frequency);
     }

@@ -67,17 +67,3 @@ def is_clipped(samples: Samples, full_scale: float) -> bool:
     parts = np.abs(samples.view(np.float32))
     clipped = np.count_nonzero(parts >= _CLIPPING_LEVEL * full_scale)
     return clipped > max(_HARMLESS_CLIPS, _CLIPPED_SHARE * parts.size)
-
-
-class ClippingWatch:
-    """Warns once. A stream without a `full_scale` cannot clip."""
-
-    def __init__(self, full_scale: float | None) -> None:
-        self._full_scale = full_scale
-        self._has_warned = False
-
-    def __call__(self, chunk: Samples) -> Samples:
-        if not self._has_warned and self._full_scale and is_clipped(chunk, self._full_scale):
-            log.warning("the input is clipped; lower the receiver's gain, or add an attenuator")
-            self._has_warned = True
-        return chunk

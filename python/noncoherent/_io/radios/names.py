@@ -26,10 +26,6 @@ def split_name(name: str) -> tuple[str, str]:
     return driver.lower() if driver.lower() in _FINDERS else "", arguments
 
 
-def is_radio(name: str) -> bool:
-    return bool(split_name(name)[0])
-
-
 def missing_radio(name: str) -> ValueError:
     finder = _FINDERS[split_name(name)[0]]
     return ValueError(

@@ -10,8 +10,8 @@ import numpy as np
 from gnuradio import soapy
 
 from ..._base import Samples, log
-from ..._flowgraphs.bridge import Feed, Tap, connected, deepen_buffers, running
 from ..._native import Mixer
+from ..bridge import Feed, Tap, connected, deepen_buffers, running
 from ..streams import Source
 from .events import report_overflow, report_shortfall, report_transmit_faults
 from .marks import OVERFLOW, UNDERFLOW, listening_for

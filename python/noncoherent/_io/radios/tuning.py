@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import log
-from ..._flowgraphs.bridge import wait_until
 from ..._text.units import show_quantity
+from ..bridge import wait_until
 
 # Rates that differ by less are the same: a B200's synthesiser misses 2.4 MS/s by 3e-9.
 RATE_TOLERANCE = 1e-6

@@ -15,11 +15,11 @@ import pmt
 from gnuradio import gr, uhd
 
 from ..._base import Samples, log
-from ..._flowgraphs.bridge import Feed, Tap, connected, deepen_buffers, running, wait_until
-from ..._flowgraphs.burst_times import Schedule
+from ..bridge import Feed, Tap, connected, deepen_buffers, running, wait_until
 from ..streams import Source
 from .events import report_overflow, report_transmit_faults
 from .names import driver_errors
+from .schedule import Schedule
 from .tuning import Tuning, check_one_usrp, wait_for_lock
 
 # With start and end tags instead, the sink would open an empty burst at once and underflow.

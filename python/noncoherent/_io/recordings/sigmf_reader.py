@@ -215,7 +215,7 @@ class _Metadata:
             frequency=self.field("core:frequency", float, within=(self._captures or [{}])[0]),
             is_complex=datatype.is_complex,
             full_scale=datatype.full_scale,
-            link_settings={"modem": modem} if modem and not has_mode else {},
+            modem=None if has_mode else modem or None,
             symbol_rate=self.field(f"{NAMESPACE}:symbol_rate", float) or None,
             fields=self._our_fields(),
             captures=self._measured,

@@ -168,7 +168,7 @@ def all_codes(studio: Studio) -> Result:
             reached[tuple(member)] = curve.reaches(_RATE)
     label(axes, "snr", "symbol error rate", 1e-4)
     by_family = [[reached[tuple(member)] for member in families[code]] for code in usable]
-    designed, rival = reached[0, 1, 3], reached[0, 1, 6]
+    designed, other = reached[0, 1, 3], reached[0, 1, 6]
     failing = sum(map(len, families.values())) - len(reached)
     claims = [
         Claim(
@@ -190,7 +190,7 @@ def all_codes(studio: Studio) -> Result:
         Claim(
             "Only [0, 1, 6] outperforms it.",
             "That is the same code, mirrored and with its antennas renumbered, so any gap is "
-            f"sampling error: {rival:.1f} dB.",
+            f"sampling error: {other:.1f} dB.",
             _simplest((0, 1, 6)) != _simplest((0, 1, 3)),
         ),
     ]
@@ -235,7 +235,7 @@ def drift(studio: Studio) -> Result:
     immune, double = losses
     claims = [
         Claim(
-            "MDUSTM bears drift better than DDUSTM.",
+            "MDUSTM tolerates drift better than DDUSTM.",
             "At 10 dB, drifts of 0.05, 0.1, 0.3 and 0.5 ε0 multiply its errors by "
             f"{listed(immune, '.1f')}, and DDUSTM's by {listed(double, '.1f')}.",
             immune[-1] < double[-1],

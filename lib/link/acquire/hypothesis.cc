@@ -1,0 +1,103 @@
+// Hands a candidate through the stages that need only the preamble and the header.
+#include "link/acquire/hypothesis.h"
+
+#include "link/acquire/coherent_search.h"
+#include "link/acquire/preamble_synchroniser.h"
+
+namespace gr::noncoherent {
+namespace {
+
+Span training_span(const Candidate& candidate, size_t sps)
+{
+    return span_of(candidate.sample, candidate.format->layout().blank.size(), sps);
+}
+
+} // namespace
+
+int64_t header_end(const Candidate& candidate, size_t sps)
+{
+    int64_t end =
+        training_span(candidate, sps).end +
+        static_cast<int64_t>(candidate.evidence == Evidence::onset ? onset_reach * sps : 0);
+    for (const Candidate& alias : candidate.aliases)
+        end = std::max(end, training_span(alias, sps).end);
+    return end;
+}
+
+Hypothesis::Hypothesis(const SampleBuffer& samples,
+                       const Candidate& candidate,
+                       Disturbance disturbance,
+                       size_t sps)
+    : candidate_(candidate),
+      layout_(candidate.format->layout()),
+      sps_(sps),
+      corrections_{candidate.carrier.is_mirrored, disturbance},
+      samples_(samples,
+               corrections_,
+               training_span(candidate, sps),
+               {candidate.sample, training_span(candidate, sps).end},
+               sps),
+      training_(samples_.samples(), training_span(candidate, sps), candidate.sample, sps)
+{
+    if (!training_.is_silent())
+        sync_ = synchronise(training_.reader(), candidate, sps);
+}
+
+Outcome Hypothesis::read_flat()
+{
+    return sync_ ? read_through(training_.reader(), *sync_) : FalseAlarm{};
+}
+
+bool Hypothesis::may_have_echoes() const
+{
+    return layout_.antennas == 1 && !training_.is_silent() &&
+           (sync_ || candidate_.evidence != Evidence::weak);
+}
+
+Outcome Hypothesis::read_equalised()
+{
+    Sync rough = sync();
+    Response response =
+        training_.fit_paths({layout_.blank.data(), &layout_.blank[layout_.preamble_len]}, rough);
+    evidence_ = evidence_of(response);
+    if (evidence_ < least_path_evidence)
+        return FalseAlarm{};
+    Outcome outcome = read_through(training_.equalising(std::move(response)), rough);
+    // Steps of DC and other junk can pass that too. And enough paths can mimic any narrow signal,
+    // which no equaliser then makes white.
+    constexpr float convincing_evidence = 45;
+    constexpr float most_loss = 2.5F;
+    const auto* fault = std::get_if<HeaderFault>(&outcome);
+    if (fault != nullptr && *fault == HeaderFault::damaged &&
+        (evidence_ <= convincing_evidence || reader_->combining().equaliser->loss() >= most_loss))
+        return FalseAlarm{};
+    return outcome;
+}
+
+Outcome Hypothesis::read_fading()
+{
+    Outcome outcome = read_header(Gain::fading);
+    return std::holds_alternative<Burst>(outcome) ? outcome : FalseAlarm{};
+}
+
+Outcome Hypothesis::read_through(const SymbolReader& reader, const Sync& sync)
+{
+    reader_.emplace(reader);
+    symbols_ = reader.read(sync, layout_.blank.size());
+    paths_ = reader.antennas() * layout_.antennas;
+    return read_header(Gain::steady);
+}
+
+Outcome Hypothesis::read_header(Gain gain)
+{
+    const HeaderOutcome header = candidate_.format->read_header(*symbols_, gain);
+    if (const auto* fault = std::get_if<HeaderFault>(&header))
+        return *fault;
+    const Sync sync = symbols_->intervals.front().sync;
+    Burst burst =
+        training_.learn(std::get<FramePlan>(header), *reader_, sync, std::move(*symbols_));
+    burst.corrections = corrections_;
+    return burst;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,172 @@
+// The table of attempts. The next to be made is always the first that applies and can be afforded.
+// Some make a new reading of the samples, on which those above them then apply again.
+// benchmarks/attempts.py measures what each one rescues.
+#include "link/decode/attempts.h"
+
+#include "link/decode/trials.h"
+
+namespace gr::noncoherent {
+namespace {
+
+enum Repeats { once, once_a_reading, while_it_applies };
+enum Urgency { always, unless_behind };
+
+template <class Trial>
+struct Attempt {
+    std::string_view name;
+    /// If it fails: for each symbol of the preamble and the header, or of the burst.
+    double cost;
+    Repeats repeats;
+    Urgency urgency;
+    bool (*applies)(const Trial&);
+    void (*make)(Trial&);
+};
+
+/// Most bursts that need the turbo loop need no more, and are spared the search for corrections.
+constexpr size_t early_rounds = 2;
+constexpr double turbo_cost = 1.2;
+
+using Header = HeaderTrial;
+using Payload = PayloadTrial;
+
+// clang-format off
+const std::vector<Attempt<Header>> header_attempts{
+    {"flat", 1, once_a_reading, always,
+     [](const Header& h) { return !h.is_onset(); },
+     [](Header& h) { h.read(&Hypothesis::read_flat); }},
+    {"echoes", 4, once_a_reading, always,
+     [](const Header& h) { return !h.is_onset() && h.latest().may_have_echoes(); },
+     [](Header& h) { h.read(&Hypothesis::read_equalised); }},
+    {"fade", 3, once, always,
+     [](const Header& h) { return h.readings() == 1 && h.latest().may_be_fading(); },
+     [](Header& h) { h.read(&Hypothesis::read_fading); }},
+    {"onset", 4, once, always,
+     [](const Header& h) { return h.is_onset(); },
+     [](Header& h) { h.search_near_onset(); }},
+    {"alias", 0.5, while_it_applies, always,
+     [](const Header& h) { return h.has_more_aliases(); },
+     [](Header& h) { h.take_next_alias(); }},
+    {"early gain step", 1, once, always,
+     [](const Header& h) { return h.candidate().evidence == Evidence::strong; },
+     [](Header& h) { h.undo_gain_steps(); }},
+};
+
+const std::vector<Attempt<Payload>> payload_attempts{
+    {"first pass", 2, once_a_reading, always,
+     [](const Payload&) { return true; },
+     [](Payload& p) { p.latest().decode(); }},
+    {"turbo", turbo_cost, while_it_applies, unless_behind,
+     [](const Payload& p) { return p.may_iterate() && p.rounds() < early_rounds; },
+     [](Payload& p) { p.iterate(); }},
+    {"DC refit", 2, once_a_reading, unless_behind,
+     [](const Payload& p) { return p.latest().may_refit_dc(); },
+     [](Payload& p) { p.latest().refit_dc(); }},
+    {"gain step", 0.3, once, unless_behind,
+     [](const Payload& p) { return p.is_uncorrected(); },
+     [](Payload& p) { p.undo(Disturbance::gain_steps); }},
+    {"interferer", 1, once, unless_behind,
+     [](const Payload& p) { return p.is_uncorrected(); },
+     [](Payload& p) { p.undo(Disturbance::interferer); }},
+    // From several antennas a mirror does not show in the preamble, and would cost every burst.
+    {"mirror", 0.3, once, always,
+     [](const Payload& p) { return p.burst().plan.modem->tx_antennas() > 1; },
+     [](Payload& p) { p.mirror(); }},
+    {"long turbo", turbo_cost, while_it_applies, unless_behind,
+     [](const Payload& p) { return p.may_iterate(); },
+     [](Payload& p) { p.iterate(); }},
+};
+// clang-format on
+
+struct Effort {
+    double cost = 0;
+    /// What a success is owed to: that which made the reading, or else the last.
+    std::string_view winner;
+};
+
+template <class Trial>
+Effort run(const std::vector<Attempt<Trial>>& table,
+           Trial& trial,
+           double most_cost,
+           const DecodeOptions& options)
+{
+    // The reading that each was last made on.
+    std::vector<std::optional<size_t>> made_on(table.size());
+    const auto is_due = [&](size_t row) {
+        const Attempt<Trial>& attempt = table[row];
+        const bool is_new = !made_on[row] || attempt.repeats == while_it_applies ||
+                            (attempt.repeats == once_a_reading && made_on[row] != trial.readings());
+        return is_new && (attempt.urgency == always || !options.is_behind) &&
+               attempt.name != options.left_out && attempt.applies(trial);
+    };
+    double cost = 0;
+    std::string_view last;
+    std::vector<std::string_view> makers(trial.readings());
+    for (size_t row = 0; row < table.size() && !trial.is_done();) {
+        if (cost + table[row].cost > most_cost || !is_due(row)) {
+            ++row;
+            continue;
+        }
+        made_on[row] = trial.readings();
+        table[row].make(trial);
+        cost += table[row].cost;
+        last = table[std::exchange(row, 0)].name;
+        makers.resize(trial.readings(), last);
+    }
+    return {cost, trial.is_done() && !makers[trial.best()].empty() ? makers[trial.best()] : last};
+}
+
+} // namespace
+
+Acquired read_header(const SampleBuffer& samples,
+                     const Candidate& candidate,
+                     double budget,
+                     const DecodeOptions& options)
+{
+    const auto symbols = static_cast<double>(candidate.format->layout().blank.size());
+    HeaderTrial trial(samples, candidate, options.sps);
+    auto [cost, winner] = run(header_attempts, trial,
+                              std::max(budget / symbols, header_attempts.front().cost), options);
+    std::optional<BurstReport> report;
+    if (auto* burst = std::get_if<Burst>(&trial.outcome())) {
+        burst->header_attempt = winner;
+    } else if (std::holds_alternative<HeaderFault>(trial.outcome())) {
+        // It is charged even if it is not made, so that asking for reports changes no result.
+        constexpr double inspection_cost = 3;
+        cost += inspection_cost;
+        if (options.inspecting != Inspecting::nothing)
+            report = inspect_preamble(trial.likeliest(), trial.candidate(), options.sps);
+    }
+    return {std::move(trial.outcome()), std::move(report), cost * symbols};
+}
+
+DecodedBurst read_payload(const SampleBuffer& samples,
+                          const Burst& burst,
+                          double budget,
+                          const DecodeOptions& options)
+{
+    const auto symbols = static_cast<double>(burst.plan.burst_symbols());
+    const double most_cost = std::min(budget / symbols, burst_budget);
+    if (most_cost < payload_attempts.front().cost)
+        return unread(burst, options.inspecting);
+    PayloadTrial trial(samples, burst);
+    const auto [cost, winner] = run(payload_attempts, trial, most_cost, options);
+    DecodedBurst decoded = trial.outcome().conclude(options.inspecting, options.keep_damaged);
+    decoded.work = cost * symbols;
+    if (decoded.report && decoded.packet.crc_ok)
+        decoded.report->payload_attempt = winner;
+    else if (decoded.report && decoded.report->upset.empty() &&
+             trial.has_found(Disturbance::interferer))
+        decoded.report->upset = "interferer";
+    return decoded;
+}
+
+std::vector<std::string_view> attempt_names()
+{
+    std::vector<std::string_view> names;
+    const auto name_of = [](const auto& attempt) { return attempt.name; };
+    std::transform(header_attempts.begin(), header_attempts.end(), back_inserter(names), name_of);
+    std::transform(payload_attempts.begin(), payload_attempts.end(), back_inserter(names), name_of);
+    return names;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,45 @@
+// The one position that decides what to try next on a burst, and when to give it up.
+//
+// Work is counted, not timed, so that no result depends on the processor. Its unit is what one
+// symbol of an easy burst costs the whole receiver.
+#pragma once
+
+#include "link/decode/payload_reading.h"
+
+namespace gr::noncoherent {
+
+struct DecodeOptions {
+    size_t sps;
+    bool keep_damaged = false;
+    Inspecting inspecting = Inspecting::nothing;
+    /// While a live receiver is behind, it makes only the attempts that it cannot do without.
+    bool is_behind = false;
+    std::string left_out{};
+};
+
+/// The most that one burst may cost, for each of its symbols.
+constexpr double burst_budget = 17;
+
+struct Acquired {
+    Outcome outcome;
+    /// For a header that has failed, if it was asked for.
+    std::optional<BurstReport> report;
+    double work;
+};
+
+/// The first attempt is made whatever the `budget`.
+Acquired read_header(const SampleBuffer& samples,
+                     const Candidate& candidate,
+                     double budget,
+                     const DecodeOptions& options);
+
+/// It spends no more than the `burst_budget`, nor than `budget`.
+DecodedBurst read_payload(const SampleBuffer& samples,
+                          const Burst& burst,
+                          double budget,
+                          const DecodeOptions& options);
+
+/// In the order of the table.
+NONCOHERENT_API std::vector<std::string_view> attempt_names();
+
+} // namespace gr::noncoherent

@@ -1,0 +1,177 @@
+// Runs the turbo loop on an estimation, and measures the channel after it.
+#include "link/decode/payload_reading.h"
+
+#include "dsp/pulse.h"
+#include "link/decode/quality.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// The decoder's iterations. A burst with a decibel to spare is done in the first round, and each
+/// later one costs far more in estimation than in these.
+constexpr int first_iterations = 10;
+constexpr int later_iterations = 8;
+
+/// Fills in what the burst showed of the channel. `first_dc` came off before the symbols were read.
+void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet& packet)
+{
+    // Keeps the SNR finite, within 100 dB either way.
+    constexpr double least_power = 1e-10;
+    const FramePlan& plan = burst.plan;
+    const double scale = burst.levels.scale();
+    DecisionFit& decided = findings.decided;
+    if (dc_would_pass_for_noise(decided.channel, plan.burst_symbols()))
+        decided = with_dc_cancelled(std::move(decided), plan);
+    double signal = std::max(decided.channel.mean_signal(), least_power);
+    double snr = signal / std::max(decided.channel.mean_noise(), least_power);
+    packet.dc = first_dc;
+    if (const Equaliser* equaliser = findings.equaliser.get()) {
+        double energy = 0;
+        for (size_t antenna = 0; antenna < equaliser->response().size(); ++antenna)
+            if (const float weight = burst.combining.weight(antenna); weight > 0)
+                energy += equaliser->response()[antenna].energy() / square(weight);
+        signal *= std::max(energy, least_power) /
+                  static_cast<double>(equaliser->response().size()) /
+                  square(equaliser->amplitude());
+        snr *= equaliser->loss();
+    } else if (burst.combining.weights.empty()) {
+        packet.dc += decided.cancelled_dc / static_cast<float>(scale);
+    }
+    packet.cfo = findings.frequency / two_pi;
+    packet.amplitude = std::sqrt(signal) / scale;
+    packet.snr_db = 10 * std::log10(snr);
+    if (packet.mirrored) {
+        packet.cfo = -packet.cfo;
+        packet.dc = std::conj(packet.dc);
+    }
+}
+
+} // namespace
+
+Span span_of(const Burst& burst)
+{
+    // Beyond so many symbols the last pulse has under a thousandth of its energy left.
+    constexpr size_t tail_symbols = 3;
+    const size_t symbols = burst.plan.burst_symbols();
+    size_t lag = 0;
+    if (burst.combining.equaliser)
+        for (const Multipath& antenna : burst.combining.equaliser->response())
+            lag = std::max(lag, antenna.lag());
+    const size_t end = symbols + lag + tail_symbols + divide_up(clock_guard_symbols(symbols), 2);
+    return {span_of(burst.origin, symbols, burst.sps).begin, burst.sample_of(end)};
+}
+
+int64_t planned_end(const Burst& burst)
+{
+    // Echoes can move the first symbol's time by so many.
+    constexpr size_t early_symbols = 2;
+    const size_t symbols = burst.plan.burst_symbols();
+    const size_t unsure = early_symbols + clock_guard_symbols(symbols) +
+                          least_doubtful_symbols(estimator_for(*burst.plan.modem).window_len());
+    return burst.sample_of(
+        std::max(symbols - std::min(unsure, symbols), burst.plan.format->layout().blank.size()));
+}
+
+DecodedBurst unread(const Burst& burst, Inspecting detail)
+{
+    const Span span = span_of(burst);
+    DecodedBurst decoded{{}, span};
+    Packet& packet = decoded.packet;
+    packet.payload.resize(burst.plan.payload_size);
+    packet.crc_ok = false;
+    packet.start = std::max<int64_t>(0, span.begin + std::llround(burst.start.time));
+    packet.mode = burst.plan.mode != nullptr ? burst.plan.mode->name : "";
+    packet.mirrored = burst.corrections.mirror;
+    if (detail != Inspecting::nothing)
+        decoded.report = inspect_training(burst, packet);
+    return decoded;
+}
+
+PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst)
+    : samples_(std::move(samples)),
+      burst_(std::move(burst)),
+      dc_(combined(dc_of_samples(samples_.samples(), span_of(burst_), burst_.sps, burst_.levels),
+                   burst_.dc,
+                   burst_.sps,
+                   burst_.levels.scale())),
+      reader_(samples_.samples(),
+              link_filter(burst_.sps),
+              burst_.origin,
+              dc_,
+              burst_.levels.scale(),
+              burst_.combining),
+      pilots_(burst_.plan.format->pilots(burst_.plan)),
+      estimation_(pilots_ != nullptr ? make_pilot_aided(reader_, burst_, *pilots_)
+                                     : make_decision_directed(reader_, burst_)),
+      payload_{Bytes(burst_.plan.payload_size)}
+{
+}
+
+void PayloadReading::decode()
+{
+    const FramePlan& plan = burst_.plan;
+    if (!plan.codec->corrects_errors())
+        payload_ = check_payload(plan, bit_chain(plan).decode(estimation_->decisions()));
+    else if (!estimation_->is_hopeless())
+        start_loop();
+}
+
+void PayloadReading::iterate()
+{
+    payload_ = check_payload(burst_.plan, loop_->run_round(later_iterations));
+}
+
+void PayloadReading::refit_dc()
+{
+    // Without a code, LLRs may succeed where decisions failed, even if nothing else has changed.
+    if (estimation_->refit_dc() || !loop_)
+        start_loop();
+}
+
+void PayloadReading::start_loop()
+{
+    loop_.emplace(bit_chain(burst_.plan),
+                  [this](const Llrs& priors) { return estimation_->demodulate(priors); });
+    payload_ = check_payload(burst_.plan, loop_->run_round(first_iterations));
+}
+
+DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
+{
+    DecodedBurst decoded = unread(burst_, Inspecting::nothing);
+    Packet& packet = decoded.packet;
+    packet.payload = std::move(payload_.bytes);
+    packet.crc_ok = payload_.crc_ok;
+    if (!packet.crc_ok && !keep_damaged && detail == Inspecting::nothing)
+        return decoded;
+
+    const bool corrects = packet.crc_ok && loop_;
+    Findings findings = estimation_->conclude(
+        corrects ? encode_payload(burst_.plan, packet.payload.data()) : Bits());
+    if (packet.crc_ok)
+        decoded.unexplained = unexplained(findings);
+    measure(findings, burst_, mean_dc(dc_.antennas.front()), packet);
+    if (detail != Inspecting::nothing) {
+        decoded.report = inspect_training(burst_, packet);
+        inspect_payload(findings, burst_.plan, packet, detail, *decoded.report);
+    }
+    return decoded;
+}
+
+Span PayloadReading::unexplained(const Findings& findings) const
+{
+    const ChannelEstimate& channel = findings.decided.channel;
+    const auto before_end = [&](size_t symbols) {
+        return burst_.origin +
+               static_cast<int64_t>(findings.end.after(-static_cast<double>(symbols)).time);
+    };
+    Span span{before_end(doubtful_symbols(channel, burst_.training_noise())), span_of(burst_).end};
+    if (const auto [first, count] = overlaid_symbols(channel); count > 0) {
+        if (span.begin >= planned_end(burst_))
+            span.end = before_end(channel.symbols - std::min(first + count, channel.symbols));
+        // The window before may hold too little of it to show.
+        span.begin = std::min(span.begin, before_end(channel.symbols - first + channel.window_len));
+    }
+    return span;
+}
+
+} // namespace gr::noncoherent

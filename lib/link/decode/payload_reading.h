@@ -1,0 +1,64 @@
+// One reading of a burst's payload, with one set of corrections. What the modem and the codec come
+// to believe goes back to the modem and to the estimation of the channel.
+#pragma once
+
+#include "link/decode/inspection.h"
+#include "link/frame/payload.h"
+
+namespace gr::noncoherent {
+
+struct DecodedBurst {
+    /// Its estimates are made only if it passed its CRC, or if they were asked for.
+    Packet packet;
+    /// Where another burst may start inside it.
+    Span unexplained;
+    std::optional<BurstReport> report{};
+    /// What it has cost, in the units of attempts.h.
+    double work = 0;
+};
+
+/// The samples that are read. They end early enough in the guard that a burst is decoded with no
+/// samples after it.
+Span span_of(const Burst& burst);
+/// If its last symbols fit as well as the rest, the next burst starts no sooner than this.
+int64_t planned_end(const Burst& burst);
+
+/// What is known of a burst whose payload has not been read.
+DecodedBurst unread(const Burst& burst, Inspecting detail);
+
+class PayloadReading
+{
+public:
+    PayloadReading(CorrectedSamples samples, Burst burst);
+    PayloadReading(const PayloadReading&) = delete;
+
+    void decode();
+    /// One more round with the decoder's beliefs.
+    void iterate();
+    /// Decodes afresh, with DC fitted to the modem's decisions.
+    void refit_dc();
+
+    const Corrections& corrections() const { return burst_.corrections; }
+    bool has_passed() const { return payload_.crc_ok; }
+    bool may_iterate() const { return loop_ && loop_->may_improve(); }
+    float sureness() const { return loop_ ? loop_->sureness() : 0; }
+    bool may_refit_dc() const { return pilots_ == nullptr && !estimation_->is_hopeless(); }
+
+    DecodedBurst conclude(Inspecting detail, bool keep_damaged);
+
+private:
+    void start_loop();
+    Span unexplained(const Findings& findings) const;
+
+    CorrectedSamples samples_;
+    Burst burst_;
+    SampleDc dc_;
+    SymbolReader reader_;
+    const PilotedModem* pilots_;
+    std::unique_ptr<Estimation> estimation_;
+    /// None as long as the modem's hard decisions are all that has been tried.
+    std::optional<TurboLoop> loop_;
+    DecodedPayload payload_;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,151 @@
+// What has been tried on one header or one payload so far. attempts.cc chooses the next step.
+#pragma once
+
+#include "link/acquire/coherent_search.h"
+#include "link/decode/payload_reading.h"
+
+#include <deque>
+
+namespace gr::noncoherent {
+
+class HeaderTrial
+{
+public:
+    HeaderTrial(const SampleBuffer& samples, Candidate candidate, size_t sps)
+        : samples_(samples), candidate_(std::move(candidate)), sps_(sps)
+    {
+        if (!is_onset())
+            hypotheses_.emplace_back(samples_, candidate_, Disturbance::none, sps_);
+    }
+
+    const Candidate& candidate() const { return candidate_; }
+    bool is_onset() const { return candidate_.evidence == Evidence::onset; }
+    bool has_more_aliases() const { return aliases_tried_ < candidate_.aliases.size(); }
+    size_t readings() const { return hypotheses_.size(); }
+    const Hypothesis& latest() const { return hypotheses_.back(); }
+    size_t best() const { return readings() - 1; }
+    bool is_done() const { return rank(best_) > rank(HeaderFault::damaged); }
+
+    void read(Outcome (Hypothesis::*way)())
+    {
+        if (Outcome outcome = (hypotheses_.back().*way)(); rank(outcome) > rank(best_))
+            best_ = std::move(outcome);
+    }
+
+    void search_near_onset()
+    {
+        if (auto found = search_coherently(samples_, candidate_, sps_)) {
+            candidate_ = std::move(*found);
+            hypotheses_.emplace_back(samples_, candidate_, Disturbance::none, sps_);
+        }
+    }
+
+    void take_next_alias()
+    {
+        hypotheses_.emplace_back(samples_, candidate_.aliases[aliases_tried_++], Disturbance::none,
+                                 sps_);
+    }
+
+    void undo_gain_steps()
+    {
+        if (!hypotheses_.emplace_back(samples_, candidate_, Disturbance::gain_steps, sps_)
+                 .were_corrections_needed())
+            hypotheses_.pop_back();
+    }
+
+    Outcome& outcome() { return best_; }
+
+    /// Of those that show the samples as they came.
+    const Hypothesis& likeliest() const
+    {
+        const auto merit = [](const Hypothesis& one) {
+            return std::pair(one.corrections().disturbance == Disturbance::none &&
+                                 !one.training().is_silent(),
+                             one.evidence());
+        };
+        return *std::max_element(hypotheses_.begin(), hypotheses_.end(),
+                                 [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
+    }
+
+private:
+    /// A reading that got further says more.
+    static size_t rank(const Outcome& outcome)
+    {
+        const auto* fault = std::get_if<HeaderFault>(&outcome);
+        return 2 * outcome.index() + (fault != nullptr && *fault != HeaderFault::damaged ? 1 : 0);
+    }
+
+    const SampleBuffer& samples_;
+    Candidate candidate_;
+    size_t sps_;
+    size_t aliases_tried_ = 0;
+    std::deque<Hypothesis> hypotheses_;
+    Outcome best_;
+};
+
+class PayloadTrial
+{
+public:
+    PayloadTrial(const SampleBuffer& samples, const Burst& burst) : samples_(samples), burst_(burst)
+    {
+        readings_.emplace_back(corrected(burst.corrections), burst);
+    }
+
+    const Burst& burst() const { return burst_; }
+    bool is_uncorrected() const { return burst_.corrections.disturbance == Disturbance::none; }
+    size_t readings() const { return readings_.size(); }
+    PayloadReading& latest() { return readings_.back(); }
+    const PayloadReading& latest() const { return readings_.back(); }
+    /// Its index among the readings: that which has passed, or else the decoder's favourite.
+    size_t best() const
+    {
+        const auto merit = [](const PayloadReading& one) {
+            return std::tuple(one.has_passed(), one.may_iterate(), one.sureness());
+        };
+        return std::max_element(readings_.begin(), readings_.end(),
+                                [&](const auto& a, const auto& b) { return merit(a) < merit(b); }) -
+               readings_.begin();
+    }
+    bool is_done() const { return readings_[best()].has_passed(); }
+    bool may_iterate() const { return readings_[best()].may_iterate(); }
+    size_t rounds() const { return rounds_; }
+
+    void iterate()
+    {
+        readings_[best()].iterate();
+        ++rounds_;
+    }
+
+    void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
+    bool has_found(Disturbance disturbance) const
+    {
+        return std::any_of(readings_.begin(), readings_.end(), [&](const PayloadReading& one) {
+            return one.corrections().disturbance == disturbance;
+        });
+    }
+    void mirror() { read_again({!burst_.corrections.mirror, burst_.corrections.disturbance}); }
+
+    /// A burst that has failed is shown as it came.
+    PayloadReading& outcome() { return readings_[is_done() ? best() : 0]; }
+
+private:
+    CorrectedSamples corrected(Corrections corrections) const
+    {
+        const Span steady{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)};
+        return {samples_, corrections, span_of(burst_), steady, burst_.sps};
+    }
+
+    void read_again(Corrections corrections)
+    {
+        if (CorrectedSamples samples = corrected(corrections); samples.were_needed())
+            if (auto burst = retrained(burst_, samples.samples(), corrections))
+                readings_.emplace_back(std::move(samples), std::move(*burst));
+    }
+
+    const SampleBuffer& samples_;
+    const Burst& burst_;
+    std::deque<PayloadReading> readings_;
+    size_t rounds_ = 0;
+};
+
+} // namespace gr::noncoherent

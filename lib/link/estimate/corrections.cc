@@ -1,0 +1,151 @@
+// Conjugates a mirrored burst, and finds steps of its power by binary segmentation.
+#include "link/estimate/corrections.h"
+
+#include "dsp/excision.h"
+#include "numbers.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// Cuts samples into pieces of steady power.
+class PowerSteps
+{
+public:
+    PowerSteps(const gr_complex* samples, size_t count, size_t sps)
+        : sps_(sps), energies_(count + 1)
+    {
+        for (size_t n = 0; n < count; ++n)
+            energies_[n + 1] = energies_[n] + std::norm(samples[n]);
+        // An AGC has settled by then, and more steps are fading.
+        constexpr size_t most_steps = 8;
+        bounds_ = {0, count};
+        for (size_t i = 0; i + 1 < bounds_.size() && bounds_.size() < most_steps + 2;) {
+            if (const size_t step = best_step(bounds_[i], bounds_[i + 1]))
+                bounds_.insert(bounds_.begin() + static_cast<ptrdiff_t>(i) + 1, step);
+            else
+                ++i;
+        }
+    }
+
+    /// The first sample of each piece, and the end.
+    const std::vector<size_t>& bounds() const { return bounds_; }
+
+    double power(size_t begin, size_t end) const
+    {
+        // 120 dB below the mean, so that silence has a logarithm.
+        const double least = 1e-12 * energies_.back() / static_cast<double>(energies_.size());
+        return least + (energies_[end] - energies_[begin]) / static_cast<double>(end - begin);
+    }
+
+private:
+    /// -ln(likelihood) of Gaussian symbols, but for a constant.
+    double cost(size_t begin, size_t end) const
+    {
+        return static_cast<double>(end - begin) / static_cast<double>(sps_) *
+               std::log(power(begin, end));
+    }
+
+    /// 0 for none.
+    size_t best_step(size_t begin, size_t end) const
+    {
+        // Noise passes this in about one burst of 10,000.
+        constexpr double least_log_likelihood_ratio = 14;
+        constexpr size_t shortest_symbols = 8;
+        const size_t grid = shortest_symbols * sps_;
+        size_t best = 0;
+        double lowest = INFINITY;
+        const auto search = [&](size_t from, size_t to, size_t stride) {
+            for (size_t step = std::max(from, begin + grid); step < to && step + grid <= end;
+                 step += stride) {
+                const double both = cost(begin, step) + cost(step, end);
+                if (both < lowest) {
+                    lowest = both;
+                    best = step;
+                }
+            }
+        };
+        search(begin, end, grid);
+        if (best > 0)
+            search(best - grid, best + grid, 1);
+        return lowest + least_log_likelihood_ratio < cost(begin, end) ? best : 0;
+    }
+
+    size_t sps_;
+    std::vector<double> energies_;
+    std::vector<size_t> bounds_;
+};
+
+/// 2 for noise, and less for our signal.
+double kurtosis(const gr_complex* samples, size_t count, double power)
+{
+    double sum = 0;
+    for (size_t n = 0; n < count; ++n)
+        sum += square(std::norm(gr_complexd(samples[n])) / power);
+    return sum / static_cast<double>(count);
+}
+
+/// Brings all to the level at the start. Says whether it found a step.
+bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
+{
+    const size_t count = span.size();
+    const size_t offset = steady.begin - span.begin;
+    const PowerSteps steps(samples + offset, steady.size(), sps);
+    const std::vector<size_t>& bounds = steps.bounds();
+    const double first_power = steps.power(0, bounds[1]);
+    const double first_kurtosis = kurtosis(samples + offset, bounds[1], first_power);
+    for (size_t i = 1; i + 1 < bounds.size(); ++i) {
+        const size_t length = bounds[i + 1] - bounds[i];
+        const double power = steps.power(bounds[i], bounds[i + 1]);
+        // A collision steps the power too. It must stay loud, so that it is taken for an erasure.
+        constexpr double noise_like = 0.4;
+        constexpr double loud = 100;
+        const bool is_collision =
+            kurtosis(samples + offset + bounds[i], length, power) > first_kurtosis + noise_like;
+        const auto gain =
+            static_cast<float>(std::sqrt(first_power / power * (is_collision ? loud : 1)));
+        const size_t end = i + 2 == bounds.size() ? count : offset + bounds[i + 1];
+        std::for_each(samples + offset + bounds[i], samples + end,
+                      [&](gr_complex& sample) { sample *= gain; });
+    }
+    return bounds.size() > 2;
+}
+
+/// Leaves DC as it was at the start. Says whether there was such a disturbance.
+bool undo(Disturbance disturbance, gr_complex* samples, Span span, Span steady, size_t sps)
+{
+    const size_t count = span.size();
+    const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
+    for (const DcPiece& piece : dc)
+        for (size_t n = piece.begin; n < piece.end; ++n)
+            samples[n] -= piece.at(n);
+    const bool was_there = disturbance == Disturbance::gain_steps
+                               ? undo_gain_steps(samples, span, steady, sps)
+                               : excise_narrowband(samples, count, sps);
+    std::for_each(samples, samples + count,
+                  [&](gr_complex& sample) { sample += dc.front().offset; });
+    kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);
+    return was_there;
+}
+
+} // namespace
+
+CorrectedSamples::CorrectedSamples(
+    const SampleBuffer& samples, Corrections corrections, Span span, Span steady, size_t sps)
+    : original_(samples), were_needed_(corrections.disturbance == Disturbance::none)
+{
+    if (!corrections.mirror && corrections.disturbance == Disturbance::none)
+        return;
+    copy_ = samples.excerpt(span);
+    span = copy_->held(span);
+    steady = copy_->held(steady);
+    for (size_t antenna = 0; antenna < samples.antennas(); ++antenna) {
+        gr_complex* values = copy_->at(antenna, span.begin);
+        if (corrections.mirror)
+            std::transform(values, values + span.size(), values,
+                           [](gr_complex x) { return std::conj(x); });
+        if (corrections.disturbance != Disturbance::none && steady.size() > 0)
+            were_needed_ |= undo(corrections.disturbance, values, span, steady, sps);
+    }
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,43 @@
+// Faults that are undone on a copy of one burst's samples, before any stage reads it.
+#pragma once
+
+#include "link/estimate/dc_estimator.h"
+
+#include <optional>
+
+namespace gr::noncoherent {
+
+enum class Disturbance {
+    none,
+    /// As when a radio's AGC acts.
+    gain_steps,
+    /// Another transmitter, beside our band or in a part of it.
+    interferer
+};
+
+struct Corrections {
+    /// I and Q are swapped, or one of them is negated.
+    bool mirror = false;
+    Disturbance disturbance = Disturbance::none;
+};
+
+/// One burst's samples with the corrections made.
+class CorrectedSamples
+{
+public:
+    /// `samples` must outlive it. Steps of the gain are looked for in `steady`, a part of `span`
+    /// in which the transmitted power is constant.
+    CorrectedSamples(
+        const SampleBuffer& samples, Corrections corrections, Span span, Span steady, size_t sps);
+
+    const SampleBuffer& samples() const { return copy_ ? *copy_ : original_; }
+    /// False if the samples show nothing of the disturbance.
+    bool were_needed() const { return were_needed_; }
+
+private:
+    const SampleBuffer& original_;
+    std::optional<SampleBuffer> copy_;
+    bool were_needed_ = true;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,335 @@
+// Least squares on as few paths as the symbols call for, chosen one by one. Each step fits what the
+// last left unexplained, so symbols that are not trusted can be left out of it.
+#include "link/estimate/multipath.h"
+
+#include "dsp/fir.h"
+#include "dsp/pulse.h"
+#include "link/estimate/dc_estimator.h"
+#include "numbers.h"
+
+#include <array>
+
+namespace gr::noncoherent {
+namespace {
+
+constexpr int half_reach = 2 * echo_reach;
+constexpr int delay_count = 2 * half_reach + 1;
+constexpr int pulse_halves = 2 * pulse_reach;
+
+/// 50 dB below the symbols' power, where the pulse's own errors lie.
+constexpr float least_fit_noise = 1e-5F;
+
+/// How the response turns sent symbols into those read on time (`phase` 0) or halfway (1).
+Fir model_of(const Multipath& response, int phase)
+{
+    constexpr int reach = echo_reach + pulse_reach;
+    Fir model{-reach, Samples(2 * reach + 1)};
+    for (const auto [delay, gain] : response.paths) {
+        const int centre = (phase - delay) / 2;
+        for (int offset = std::max(centre - int{pulse_reach}, -reach);
+             offset <= std::min(centre + int{pulse_reach}, reach); ++offset)
+            model.taps[offset + reach] += gain * raised_cosine(phase - delay - 2 * offset);
+    }
+    return model.trimmed(0);
+}
+
+/// The inner products of the trusted waveform with itself at each delay, which make up the matrix
+/// of the normal equations.
+class Gram
+{
+public:
+    Gram(const Samples& sent, const std::vector<float>& trust)
+    {
+        constexpr int reach = half_reach + pulse_reach;
+        Samples weighted(trust.size());
+        for (size_t n = 0; n < weighted.size(); ++n)
+            weighted[n] = sent[n] * std::sqrt(trust[n]);
+        const Samples lags =
+            cross_correlation(weighted.data(), weighted.data(), trust.size(), reach);
+        for (int delay = 0; delay < delay_count; ++delay) {
+            gr_complex sum;
+            for (int lag = (delay - pulse_halves) / 2; lag <= (delay + pulse_halves) / 2; ++lag)
+                sum += lags[lag + reach] * raised_cosine(delay - 2 * lag);
+            values_[delay_count - 1 + delay] = sum;
+            values_[delay_count - 1 - delay] = std::conj(sum);
+        }
+    }
+
+    /// Rows and columns count delays from the earliest.
+    const gr_complex* column(int index) const { return &values_[delay_count - 1 - index]; }
+    float diagonal() const { return values_[delay_count - 1].real(); }
+
+private:
+    std::array<gr_complex, 2 * delay_count - 1> values_;
+};
+
+/// The least that is added to the diagonal. The pulse is cut off, which takes the matrix a little
+/// below zero outside the band.
+constexpr float least_ridge = 5e-3F;
+
+using Correlations = std::array<gr_complex, delay_count>;
+
+/// Orthogonal least squares: a Cholesky factorisation that pivots on the path that explains most.
+class PathChooser
+{
+public:
+    PathChooser(const Gram& gram, const Correlations& correlations, float noise)
+        : gram_(gram), left_(correlations), noise_(noise)
+    {
+        // Neighbouring delays are much alike, and without this their gains could grow in
+        // opposition.
+        constexpr float expected_power = 0.3F;
+        energies_.fill((1 + least_ridge) * gram.diagonal() + noise / expected_power);
+        // A path must explain this many times the noise. Noise alone gets one in 400 past that.
+        constexpr float lone_cost = 6;
+        costs_.fill(lone_cost);
+    }
+
+    Multipath choose()
+    {
+        constexpr size_t most_paths = 32;
+        Multipath found{{}, noise_};
+        while (chosen_.size() < most_paths) {
+            std::array<float, delay_count> merits{};
+            for (int index = 0; index < delay_count; ++index)
+                merits[index] =
+                    std::norm(left_[index]) / (energies_[index] * noise_) - costs_[index];
+            const auto* best = std::max_element(merits.begin(), merits.end());
+            if (!(*best > 0))
+                break;
+            found.evidence += *best;
+            found.echo_evidence += chosen_.empty() ? 0 : *best;
+            add(static_cast<int>(best - merits.begin()));
+        }
+        found.paths.resize(chosen_.size());
+        for (size_t k = chosen_.size(); k-- > 0;) {
+            const Chosen& path = chosen_[k];
+            gr_complex rest = path.projection;
+            for (size_t later = k + 1; later < chosen_.size(); ++later)
+                rest -= std::conj(path.column[chosen_[later].index]) * found.paths[later].gain;
+            found.paths[k] = {path.index - half_reach, rest / path.length};
+        }
+        return found;
+    }
+
+private:
+    struct Chosen {
+        int index;
+        float length;
+        gr_complex projection;
+        Correlations column;
+    };
+
+    void add(int index)
+    {
+        const float length = std::sqrt(energies_[index]);
+        Chosen path{index, length, left_[index] / length, {}};
+        std::copy_n(gram_.column(index), delay_count, path.column.begin());
+        for (const Chosen& earlier : chosen_) {
+            const gr_complex overlap = std::conj(earlier.column[index]);
+            for (int row = 0; row < delay_count; ++row)
+                path.column[row] -= earlier.column[row] * overlap;
+        }
+        const float least_energy = least_ridge * gram_.diagonal();
+        for (int row = 0; row < delay_count; ++row) {
+            path.column[row] /= length;
+            left_[row] -= path.column[row] * path.projection;
+            energies_[row] = std::max(energies_[row] - std::norm(path.column[row]), least_energy);
+        }
+        chosen_.push_back(path);
+
+        // Paths come in clusters, so one near another needs less proof.
+        constexpr int cluster_reach = 4;
+        constexpr float neighbour_cost = 2;
+        for (int row = std::max(index - cluster_reach, 0);
+             row <= std::min(index + cluster_reach, delay_count - 1); ++row)
+            costs_[row] = costs_[row] == INFINITY ? INFINITY : neighbour_cost;
+        costs_[index] = INFINITY;
+    }
+
+    const Gram& gram_;
+    /// The correlation at each delay, beyond what the chosen paths explain.
+    Correlations left_;
+    std::array<float, delay_count> energies_{};
+    std::array<float, delay_count> costs_{};
+    float noise_;
+    std::vector<Chosen> chosen_;
+};
+
+/// One antenna's symbols beside what a response makes of the sent ones.
+class Misfit
+{
+public:
+    Misfit(const Multipath& response,
+           const Symbols& halves,
+           size_t antenna,
+           const Samples& sent,
+           const std::vector<float>& trust)
+        : response_(response), sent_(sent), trust_(trust), errors_(silence(2, trust.size()))
+    {
+        const size_t count = trust.size();
+        for (const int phase : {1, 0}) {
+            model_ = Samples(count, 0.0F);
+            model_of(response, phase).add_to(sent.data(), count, model_.data());
+            const gr_complex* received = halves.antennas[2 * antenna + phase].data();
+            for (size_t n = 0; n < count; ++n)
+                errors_[phase][n] = (received[n] - model_[n]) * trust[n];
+        }
+    }
+
+    /// For a trust of 0 or 1. Each path has taken about one symbol's noise.
+    float noise() const
+    {
+        float energy = 0;
+        float count = -static_cast<float>(response_.paths.size());
+        for (size_t n = 0; n < trust_.size(); ++n) {
+            energy += (std::norm(errors_[0][n]) + std::norm(errors_[1][n])) / 2;
+            count += trust_[n];
+        }
+        return std::max(energy / count, least_fit_noise);
+    }
+
+    /// Takes the DC that the errors show off them, and off the antenna's `halves`.
+    void cancel_dc(Symbols& halves, size_t antenna)
+    {
+        Symbols errors(0, 0);
+        errors.antennas = errors_;
+        errors.intervals = {{0, trust_.size(), halves.intervals.front().sync}};
+        const ResidualDc dc = dc_of_residual(std::move(errors), noise());
+        for (const size_t phase : {0, 1}) {
+            for (size_t n = 0; n < trust_.size(); ++n) {
+                halves.antennas[2 * antenna + phase][n] -= dc.in_symbols[phase][n];
+                errors_[phase][n] -= dc.in_symbols[phase][n] * trust_[n];
+            }
+        }
+    }
+
+    /// A least-squares slope of the phase, as a numerator and a denominator.
+    std::pair<double, double> frequency_error() const
+    {
+        std::pair<double, double> sums;
+        for (size_t n = 0; n < trust_.size(); ++n) {
+            const double time = static_cast<double>(n) - static_cast<double>(trust_.size()) / 2;
+            sums.first += time * (errors_[0][n] * std::conj(model_[n])).imag();
+            sums.second += square(time) * trust_[n] * std::norm(model_[n]);
+        }
+        return sums;
+    }
+
+    Multipath improved(const Gram& gram, float noise) const
+    {
+        Correlations correlations;
+        for (const int phase : {0, 1}) {
+            const Samples lags =
+                cross_correlation(errors_[phase].data(), sent_.data(), trust_.size(), echo_reach);
+            for (int index = phase; index < delay_count; index += 2)
+                correlations[index] = lags[index / 2];
+        }
+        for (const auto [delay, gain] : response_.paths)
+            for (int index = 0; index < delay_count; ++index)
+                correlations[index] += gram.column(delay + half_reach)[index] * gain;
+        return PathChooser(gram, correlations, noise).choose();
+    }
+
+private:
+    const Multipath& response_;
+    const Samples& sent_;
+    const std::vector<float>& trust_;
+    std::vector<Samples> errors_;
+    Samples model_;
+};
+
+} // namespace
+
+float Multipath::energy() const
+{
+    float sum = 0;
+    for (const Path& a : paths)
+        for (const Path& b : paths)
+            sum += (a.gain * std::conj(b.gain)).real() * raised_cosine(a.delay - b.delay);
+    return std::max(sum, 0.0F);
+}
+
+size_t Multipath::lag() const
+{
+    int latest = 0;
+    for (const Path& path : paths)
+        latest = std::max(latest, path.delay);
+    return divide_up(latest, 2);
+}
+
+float evidence_of(const Response& response)
+{
+    float sum = 0;
+    for (const Multipath& antenna : response)
+        sum += antenna.evidence;
+    return sum;
+}
+
+std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
+{
+    // The first steps find the strong paths, which lowers the noise that the weak are judged by.
+    constexpr int most_steps = 6;
+    constexpr float settled_ratio = 0.8F;
+    // The unknown symbols reach so far back through the pulse alone.
+    constexpr int pulse_guard = 3;
+
+    std::vector<float> trust(known.size(), 1);
+    const Gram gram(known, trust);
+    Response response(halves.antennas.size() / 2);
+    std::pair<double, double> slope;
+    for (size_t antenna = 0; antenna < response.size(); ++antenna) {
+        Multipath& found = response[antenna];
+        for (int step = 0; step < most_steps; ++step) {
+            int earliest = 0;
+            for (const auto& path : found.paths)
+                earliest = std::min(earliest, path.delay);
+            std::fill(trust.begin(), trust.end(), 1);
+            std::fill(trust.end() - pulse_guard + earliest / 2, trust.end(), 0);
+            Misfit misfit(found, halves, antenna, known, trust);
+            if (!found.paths.empty())
+                misfit.cancel_dc(halves, antenna);
+            const float noise = misfit.noise();
+            const bool is_last =
+                step + 1 == most_steps || (step > 0 && noise > settled_ratio * found.noise);
+            if (is_last) {
+                const auto [turning, weight] = misfit.frequency_error();
+                slope = {slope.first + turning / noise, slope.second + weight / noise};
+            }
+            found = misfit.improved(gram, noise);
+            if (is_last)
+                break;
+        }
+    }
+    return {std::move(response), slope.second > 0 ? slope.first / slope.second : 0};
+}
+
+Response refit_response(Response response,
+                        const Symbols& halves,
+                        const Samples& believed,
+                        const std::vector<float>& trust)
+{
+    const Gram gram(believed, trust);
+    for (size_t antenna = 0; antenna < response.size(); ++antenna) {
+        Multipath& found = response[antenna];
+        found = Misfit(found, halves, antenna, believed, trust).improved(gram, found.noise);
+    }
+    return response;
+}
+
+bool shows_echoes(const Symbols& residual, const Samples& known, float noise_share)
+{
+    // Each lag counts by how many times the noise it is above 3. Noise passes 9 once in 1000.
+    constexpr float chance = 3;
+    constexpr float least_sum = 9;
+    // With this floor echoes 27 dB down are left alone, which harm no modem.
+    constexpr float least_noise_share = 0.02F;
+    const float unit = std::max(noise_share, least_noise_share) * static_cast<float>(known.size());
+    float sum = 0;
+    for (const gr_complex lag :
+         cross_correlation(residual.antennas[0].data(), known.data(), known.size(), echo_reach))
+        sum += std::max(std::norm(lag) / unit - chance, 0.0F);
+    return sum > least_sum;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,64 @@
+// Feeds the timing and the carrier tracker, each with its measurement and that one's variance.
+#include "link/estimate/tracker.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+namespace {
+
+/// The variance of a window's phase. Wrong decisions raise it above the Cramer-Rao bound, by a
+/// factor that is fitted to the information that PSK with unknown symbols holds about its phase.
+/// It is 2 where the SNR at a decision boundary is `doubling_snr`.
+double phase_variance(const Window& window, size_t length, double noise, double half_step_sine)
+{
+    constexpr double doubling_snr = 2;
+    // Keeps the variance of an empty window finite.
+    constexpr double least_snr = 1e-3;
+    const double snr =
+        std::max(std::norm(window.gain) / std::max<double>(window.noise, noise), least_snr);
+    const double factor =
+        half_step_sine > 0 ? 1 + square(doubling_snr) / square(snr * square(half_step_sine)) : 1;
+    return factor / (2 * static_cast<double>(length) * snr);
+}
+
+} // namespace
+
+Tracker::Tracker(const Sync& start, const Modem& modem, size_t rx_antennas)
+    : sync_(start),
+      follows_phase_(modem.tx_antennas() * rx_antennas == 1),
+      phase_symmetry_(modem.phase_symmetry()),
+      timing_(start),
+      carrier_(start.frequency)
+{
+}
+
+void Tracker::skip(size_t symbols)
+{
+    sync_ = sync_.after(static_cast<double>(symbols));
+    symbol_ += static_cast<double>(symbols);
+}
+
+void Tracker::learn(const ChannelEstimate& estimate,
+                    TimingError timing_error,
+                    float noise_floor,
+                    Reference reference)
+{
+    const size_t count = estimate.whole_windows();
+    const unsigned ambiguity = reference == Reference::known ? 1 : phase_symmetry_;
+    const double half_step_sine = ambiguity > 1 ? std::sin(pi / ambiguity) : 0;
+    for (size_t i = 0; i < count && follows_phase_; ++i) {
+        const Window& window = estimate.windows[i];
+        carrier_.observe(symbol_ + estimate.middle(i),
+                         {sync_.after(estimate.middle(i)).phase + std::arg(window.gain),
+                          phase_variance(window, estimate.window_len, noise_floor, half_step_sine)},
+                         ambiguity);
+    }
+    const double middle = static_cast<double>(count * estimate.window_len) / 2;
+    timing_.observe(symbol_ + middle, sync_.after(middle).time, timing_error);
+
+    skip(estimate.symbols);
+    sync_ = timing_.corrected(sync_, symbol_);
+    sync_.frequency = std::clamp(carrier_.frequency(), -pi, pi);
+}
+
+} // namespace gr::noncoherent

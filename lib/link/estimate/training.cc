@@ -1,0 +1,158 @@
+// Fits the gain, or else the paths, to the training symbols, and starts the trackers on them.
+#include "link/estimate/training.h"
+
+#include "dsp/made_once.h"
+#include "dsp/pulse.h"
+#include "dsp/statistics.h"
+#include "link/estimate/antenna_weights.h"
+
+namespace gr::noncoherent {
+namespace {
+
+/// The power of signal and noise in a symbol, whatever has spoiled a few windows.
+float typical_power(const ChannelEstimate& estimate, float noise)
+{
+    std::vector<float> signals(estimate.windows.size());
+    std::transform(estimate.windows.begin(), estimate.windows.end(), signals.begin(),
+                   [](const Window& window) { return window.signal; });
+    return std::max(median(signals), 0.0F) + noise;
+}
+
+AntennaPowers scaled(AntennaPowers levels, float factor)
+{
+    for (double& power : levels.powers)
+        power *= factor;
+    return levels;
+}
+
+} // namespace
+
+const kernels::FilterBank& link_filter(size_t sps)
+{
+    return made_once(sps, [](size_t each) { return matched_filter(each); });
+}
+
+Span span_of(int64_t origin, size_t symbols, size_t sps)
+{
+    return {origin - static_cast<int64_t>(pulse_reach * sps),
+            origin + static_cast<int64_t>((symbols + pulse_reach) * sps)};
+}
+
+Training::Training(const SampleBuffer& samples, Span span, int64_t origin, size_t sps)
+    : origin_(origin),
+      sps_(sps),
+      levels_(powers_beside_dc(samples, span, sps)),
+      is_silent_(*std::max_element(levels_.powers.begin(), levels_.powers.end()) <= 0),
+      dc_(is_silent_ ? SampleDc() : dc_of_samples(samples, span, sps, levels_)),
+      reader_(samples,
+              link_filter(sps),
+              origin,
+              dc_,
+              is_silent_ ? 0 : levels_.scale(),
+              {weights_by_power(levels_), nullptr})
+{
+}
+
+Response Training::fit_paths(const Samples& known, Sync& sync) const
+{
+    for (int round = 0;; ++round) {
+        auto [response, error] =
+            fit_response(reader_.read_halves({{0, known.size(), sync}}), known);
+        // The error turns the ends of the symbols by this angle, which acts as noise.
+        const double angle = error * static_cast<double>(known.size()) / 2;
+        // As a share of the true noise, that costs 0.2 dB.
+        constexpr double negligible = 0.05;
+        // The estimate is linear only for small angles, so a large error takes several steps.
+        constexpr double largest_step_radians = 1;
+        constexpr int most_rounds = 3;
+        const Multipath& first = response.front();
+        if (evidence_of(response) < least_path_evidence / 2 ||
+            square(angle) / 3 * first.energy() < negligible * first.noise ||
+            round + 1 == most_rounds)
+            return std::move(response);
+        sync.frequency += std::clamp(angle, -largest_step_radians, largest_step_radians) * 2 /
+                          static_cast<double>(known.size());
+    }
+}
+
+SymbolReader Training::equalising(Response response) const
+{
+    return reader_.with(
+        {reader_.combining().weights, std::make_shared<Equaliser>(std::move(response))});
+}
+
+Burst Training::learn(const FramePlan& plan,
+                      const SymbolReader& reader,
+                      Sync sync,
+                      Symbols symbols) const
+{
+    const size_t tx_antennas = plan.modem->tx_antennas();
+    const Samples known = plan.format->training_symbols(plan);
+    const auto measured = [&](const SymbolReader& better) {
+        return measure(plan, known, better, sync, better.read(sync, known.size())).first;
+    };
+    if (tx_antennas > 1 && reader.antennas() > 1) {
+        auto weights = weights_by_noise(symbols, known, training_estimator(tx_antennas),
+                                        reader.combining().weights);
+        if (weights != reader.combining().weights)
+            return measured(reader.with({std::move(weights), nullptr}));
+    }
+    if (tx_antennas == 1 && (reader.antennas() > 1 || reader.combining().equaliser))
+        return measured(equalising(fit_paths(known, sync)));
+
+    auto [flat, has_echoes] = measure(plan, known, reader, sync, std::move(symbols));
+    if (has_echoes)
+        if (Response response = fit_paths(known, sync);
+            response.front().echo_evidence > least_echo_evidence)
+            return measured(equalising(std::move(response)));
+    return std::move(flat);
+}
+
+/// Also says whether the symbols seem to hold echoes.
+std::pair<Burst, bool> Training::measure(const FramePlan& plan,
+                                         const Samples& known,
+                                         const SymbolReader& reader,
+                                         const Sync& sync,
+                                         Symbols symbols) const
+{
+    const size_t tx_antennas = plan.modem->tx_antennas();
+    auto [estimate, residual] =
+        training_estimator(tx_antennas).fit_with_residual(std::move(symbols), known);
+    const Combining& combining = reader.combining();
+    const float noise = estimate.typical_noise();
+    // An equaliser has set the level, and holds only for the scale that it was fitted at.
+    const float power = combining.equaliser ? 1 : typical_power(estimate, noise);
+    const bool is_plain = !combining.equaliser && combining.weights.empty();
+    const bool has_echoes = is_plain && tx_antennas == 1 && shows_echoes(residual, known, noise);
+
+    Tracker tracker(sync, *plan.modem, reader.antennas());
+    tracker.reserve(estimate.windows.size());
+    tracker.learn(estimate, noise, Reference::known);
+    TrainingDc dc = is_plain ? dc_of_training(std::move(residual), noise / power, dc_, scale())
+                             : TrainingDc{{}, 0, noise / power};
+    return {Burst{plan, sps_, origin_, sync, std::move(tracker), scaled(levels_, power),
+                  std::move(dc), combining},
+            has_echoes};
+}
+
+std::optional<Burst>
+retrained(const Burst& burst, const SampleBuffer& corrected, Corrections corrections)
+{
+    const TrainingLayout& layout = burst.plan.format->layout();
+    const size_t count = layout.blank.size();
+    const Training training(corrected, span_of(burst.origin, count, burst.sps), burst.origin,
+                            burst.sps);
+    if (training.is_silent())
+        return std::nullopt;
+    Sync sync = burst.start;
+    if (corrections.mirror != burst.corrections.mirror)
+        sync.frequency =
+            std::remainder(pi - sync.frequency, two_pi / static_cast<double>(layout.antennas));
+    const SymbolReader& reader = training.reader();
+    Burst again = training.learn(burst.plan, reader, sync, reader.read(sync, count));
+    again.corrections = corrections;
+    again.header_attempt = burst.header_attempt;
+    return again;
+}
+
+} // namespace gr::noncoherent

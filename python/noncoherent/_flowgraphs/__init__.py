@@ -1,1 +1,0 @@
-"""Python blocks, and the bridge between iterators and GNU Radio's scheduler."""

@@ -1,0 +1,165 @@
+"""A file or a stream from a radio or a recording."""
+
+import os
+import threading
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from .._base import Progress, log, never
+from .._health import CUT_OFF
+from .._io.options import RadioOptions
+from .._io.output import check_file_name, check_writable, standard_bytes
+from .._io.ports import port_named
+from .._native import Modem, Packet
+from .._protocol.reception import Reception
+from .._protocol.results import ReceiveResult
+from .._protocol.timeout import Timeout
+from .._text.limits import check_given, check_limits
+from .._text.links import LinkSettings
+from .._wording import LiveLine, warn_of
+from .link_receiver import LinkReceiver, Listening, link_receiver
+from .outputs import Output
+
+DEFAULT_MAX_SIZE = 1e9
+
+
+def receive_file(
+    source: str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    *,
+    mode: str | None = None,
+    modem: Modem | str | None = None,
+    fec: str | None = None,
+    sps: int | None = None,
+    single_antenna: bool | None = None,
+    freq: float | None = None,
+    rate: float | None = None,
+    symbol_rate: float | None = None,
+    gain: float | None = None,
+    antenna: str | None = None,
+    lo_offset: float = 0,
+    dc_correction: bool | None = None,
+    tune: float | None = None,
+    search: float | None = None,
+    channels: int | None = None,
+    channel: int | None = None,
+    format: str | None = None,
+    timeout: float | None = None,
+    max_size: float = DEFAULT_MAX_SIZE,
+    progress: Progress | None = None,
+    status: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
+) -> ReceiveResult:
+    """Receives one file or stream from a radio or a recording, as ``noncoherent receive`` does.
+
+    The keywords are that command's options, in hertz, decibels, seconds and bytes. Loss raises
+    nothing, so look at the result's `hashes_match`. The likely causes go to the logger
+    "gnuradio.noncoherent", and a later call with the same `path` goes on with a file.
+
+    Args:
+        source: A recording's name, "-" for samples on standard input, "uhd:ARGS" or "soapy:ARGS".
+        path: Where the data goes once it is whole. "-" is standard output.
+        mode: Never needed, as every receiver hears all modes. A `modem` must be the sender's.
+        timeout: Gives up after so long without a new packet.
+        progress: Called often with the count of useful packets, and the total or None.
+        status: Called a few times a second with a line of live figures: level, SNR and counts.
+        stop: Set it, from any thread, to end in good order.
+
+    Raises:
+        ValueError: A setting or the recording is wrong, or the radio cannot meet a setting.
+        OSError: The source cannot be opened, or the output cannot be written. A source that
+            fails later only ends the reception, with a warning.
+    """
+    check_file_name(os.fspath(path))
+    file = None if path == "-" else Path(path)
+    if file is None:
+        standard_bytes()
+    check_limits(timeout=timeout)
+    check_given(max_size=max_size)
+    is_stopped = stop.is_set if stop else never
+    radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset, dc_correction)
+    port = port_named(os.fspath(source), radio, format)
+    settings = LinkSettings(mode, modem, fec, sps, single_antenna)
+    time_limit = Timeout(timeout, port.has_clock, is_stopped)
+    listening = Listening(tune, search, channels, channel)
+    opening = link_receiver(port, settings, listening, time_limit, file)
+    with closing(Reception(Output(file or "-", is_stopped), max_size)) as reception:
+        with opening as receiver:
+            if file:  # now, and not when the first packet has come
+                check_writable(file)
+            _gather(receiver, reception, time_limit, progress or (lambda *_: None), status)
+            waited = time_limit.seconds if time_limit.has_run_out() else None
+            _add(receiver.flush(), receiver, reception, time_limit)
+        reception.reconsider(is_sender_silent=False, have_samples_ended=not is_stopped())
+        return _settle(receiver, reception, waited)
+
+
+def _gather(
+    receiver: LinkReceiver,
+    reception: Reception,
+    time_limit: Timeout,
+    progress: Progress,
+    status: Callable[[str], None] | None,
+) -> None:
+    line = LiveLine(receiver.stats, status)
+    for packets in receiver.batches():
+        _add(packets, receiver, reception, time_limit)
+        line.refresh()
+        progress(*reception.progress())
+        if reception.has_ended():
+            break
+    if receiver.source.fault:
+        log.warning("%s", receiver.source.fault)
+
+
+def _add(
+    packets: list[Packet], receiver: LinkReceiver, reception: Reception, time_limit: Timeout
+) -> None:
+    def reconsider(now: float) -> bool:
+        is_silent = time_limit.is_silent(now, receiver.burst_seconds(reception.mode))
+        return reception.reconsider(is_silent)
+
+    def note(now: float, useful_before: int | None) -> None:
+        time_limit.note_sender(now)
+        useful, total = reception.progress()
+        if total is None:
+            time_limit.note_stream()
+        elif useful != useful_before:
+            time_limit.note_new_packet(total, receiver.burst_seconds(reception.mode))
+        else:
+            time_limit.note_repeat(total)
+
+    for packet in packets:
+        now, (useful, _) = receiver.time_of(packet), reception.progress()
+        if reception.add(packet):
+            note(now, useful)
+        elif reconsider(now):
+            note(now, None)
+    # The other sender may have finished before ours has been silent for long.
+    if not packets and reconsider(receiver.source.seconds):
+        note(receiver.source.seconds, None)
+
+
+def _settle(receiver: LinkReceiver, reception: Reception, waited: float | None) -> ReceiveResult:
+    """Warns of the likely causes if data is missing. `waited` is the timeout, if it ran out."""
+    fields, diagnosis = reception.settle(), None
+    if fields["dc_db"] is not None and not receiver.sees_dc and (seen := receiver.stats.typical()):
+        fields["dc_db"] = seen.dc_db
+    heard = receiver.link_of(reception.mode)
+    if fields["sha256_received"] is None:
+        if waited is not None:
+            log.warning("gave up after %g s without a new packet; --timeout sets that", waited)
+        # Samples that we left at the end of the data were not cut off.
+        needless = [CUT_OFF] if reception.has_ended() else []
+        findings = [each for each in receiver.diagnose() if each not in needless]
+        diagnosis = warn_of(findings, receiver.stats.setup)
+    return ReceiveResult(
+        mode=heard.mode,
+        modem=str(heard.modem),
+        symbol_rate=receiver.symbol_rate,
+        cfo_hz=None if fields["cfo"] is None else fields["cfo"] * receiver.symbol_rate,
+        bursts=receiver.counters().bursts,
+        diagnosis=diagnosis,
+        **fields,
+    )

@@ -1,0 +1,229 @@
+"""A file or a stream to a radio or a recording."""
+
+import os
+import select
+import shlex
+import stat
+import sys
+import threading
+import time
+from contextlib import AbstractContextManager
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from .._base import Overdue, Progress, with_result
+from .._io.options import RadioOptions
+from .._io.outlet import StalledError
+from .._io.ports import port_named
+from .._io.radios.schedule import DEFAULT_LEAD_SECONDS
+from .._io.recordings.pipes import open_unbuffered
+from .._native import Link, Modem
+from .._protocol.files import Outgoing, changed_file
+from .._protocol.formats import CHUNK_SIZE
+from .._protocol.repair import Passes, repair_percent
+from .._protocol.results import SendResult
+from .._protocol.streams import OutgoingStream
+from .._text.limits import check_given, check_limits
+from .._text.links import LinkSettings
+from .link_sender import DEFAULT_PEAK, LinkSender, Sending, link_sender
+
+FOR_EVER = 0
+
+
+def send_file(
+    path: str | os.PathLike[str],
+    to: str | os.PathLike[str],
+    *,
+    mode: str | None = None,
+    modem: Modem | str | None = None,
+    fec: str | None = None,
+    sps: int | None = None,
+    single_antenna: bool | None = None,
+    repair: float | None = None,
+    repeat: int = 1,
+    freq: float | None = None,
+    rate: float | None = None,
+    symbol_rate: float | None = None,
+    gain: float | None = None,
+    antenna: str | None = None,
+    lo_offset: float = 0,
+    peak: float = DEFAULT_PEAK,
+    lead: float | None = None,
+    tx_delay: float = 0,
+    format: str | None = None,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+) -> SendResult:
+    """Sends a file from a radio, or writes its bursts to a recording, as ``noncoherent send`` does.
+
+    The keywords are that command's options, in hertz, decibels and seconds.
+
+    Args:
+        path: A file. A pipe, or "-" for standard input, is sent as a live stream.
+        to: A recording's name, "uhd:ARGS" or "soapy:ARGS".
+        mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
+        repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
+        repeat: Passes of the file, or 0 to go on until `stop` is set or a pipe's reader leaves.
+        tx_delay: For so long a lead-in is sent before each burst that follows a pause.
+        progress: Called after each packet with the count so far, and the total or None.
+        stop: Set it, from any thread, to end in good order after the current packet.
+
+    Raises:
+        ValueError: A setting is wrong, or the radio cannot meet it.
+        OSError: A file or the radio has failed.
+    """
+    name, target = os.fspath(path), os.fspath(to)
+    file = None if path == "-" else Path(name)
+    is_stream = file is None or file.is_fifo()
+    check_limits(repair=repair)
+    check_given(repeat=repeat)
+    if is_stream and (repair or repeat != 1):
+        raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
+    radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset)
+    port, settings = (
+        port_named(target, radio, format),
+        LinkSettings(mode, modem, fec, sps, single_antenna),
+    )
+    if repeat == FOR_EVER and not port.is_endless():
+        raise ValueError("a recording must end: give --repeat a number")
+    show, stop = progress or (lambda *_: None), stop or threading.Event()
+    options = Sending(peak, DEFAULT_LEAD_SECONDS if lead is None else lead, tx_delay)
+    opening = link_sender(port, settings, options, stop.is_set, spare=file or Path("/dev/stdin"))
+    try:
+        if file is None or is_stream:
+            return _send_stream(file, opening, show, stop)
+        return _send_passes(file, repair, repeat, opening, show, stop)
+    except InterruptedError as stopped:  # before the target was open
+        rates = radio.asked_rate(), radio.symbol_rate_at(radio.asked_rate(), sps)
+        nothing = _result(_Unopened(settings.link(), *rates), 0, 0, 0, sha256().digest(), False)
+        raise with_result(stopped, nothing) from None
+
+
+class _Unopened(NamedTuple):
+    link: Link
+    rate: float
+    symbol_rate: float
+    sent: int = 0
+
+
+def open_regular(file: Path) -> BinaryIO:
+    """A file to send is read twice, since its packets carry its hash."""
+    if not stat.S_ISREG(file.stat().st_mode):
+        raise ValueError(
+            f"{file} is not a regular file; save its data to one first, "
+            f"or send it as a stream: send - < {shlex.quote(str(file))}"
+        )
+    return file.open("rb")
+
+
+def _send_passes(
+    file: Path,
+    repair: float | None,
+    repeat: int,
+    opening: AbstractContextManager[LinkSender],
+    progress: Progress,
+    stop: threading.Event,
+) -> SendResult:
+    with open_regular(file) as source:
+        version, outgoing = _version_of(source), Outgoing(source, Overdue(stop.is_set))
+        with _Ending() as ending, opening as sender:
+            ending.is_open = True
+            passes = Passes(outgoing, repair_percent(sender.link, repair))
+            total = repeat * passes.packets_a_pass or None
+            # No link lives to send more than islice can count.
+            steps = sender.sending(islice(passes, total and min(total, sys.maxsize)))
+            while sender.sent != total:
+                if stop.is_set():
+                    sender.cut_short()
+                    break
+                if _version_of(source) != version:
+                    raise changed_file(file)
+                ending.reader_may_leave = sender.sent >= outgoing.identity.packets
+                next(steps)
+                progress(sender.sent, total)
+    size, packets = outgoing.identity.size, outgoing.identity.packets
+    repairs = passes.repairs_among(sender.sent)
+    is_whole = sender.sent >= packets and not ending.failure
+    return ending.checked(_result(sender, size, packets, repairs, outgoing.sha256, is_whole))
+
+
+class _Ending(AbstractContextManager["_Ending"]):
+    """Holds back what ends the sending early, but leaves something to report."""
+
+    is_open = has_stalled = False
+    # A receiver behind a pipe ends once it has the file, and waits for no repairs or repeats.
+    reader_may_leave = False
+    failure: OSError | None = None
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
+        if not self.is_open:
+            return False
+        self.has_stalled = isinstance(error, StalledError)
+        if isinstance(error, BrokenPipeError):
+            return self.reader_may_leave
+        self.failure = error if isinstance(error, ConnectionError) else None
+        return self.has_stalled or self.failure is not None
+
+    def checked(self, result: SendResult) -> SendResult:
+        if self.failure:
+            raise with_result(self.failure, result)
+        return result
+
+
+def _version_of(file: BinaryIO) -> tuple[int, int]:
+    status = os.fstat(file.fileno())
+    return status.st_size, status.st_mtime_ns
+
+
+def _send_stream(
+    pipe: Path | None,
+    opening: AbstractContextManager[LinkSender],
+    progress: Progress,
+    stop: threading.Event,
+) -> SendResult:
+    with open_unbuffered(pipe, may_wait=False) as source, _Ending() as ending, opening as sender:
+        ending.is_open, stream = True, OutgoingStream()
+
+        def take(timeout: float) -> bytes | None:
+            if stream.has_ended:
+                return None
+            data = source.read(CHUNK_SIZE) if select.select([source], [], [], timeout)[0] else None
+            return stream.packet_for(data, time.monotonic())
+
+        while not stream.has_ended and not stop.is_set():
+            if sender.take_a_turn(take, time.sleep):
+                progress(sender.sent, None)
+        # Ctrl-C ends the program that writes to us too, which looks like the end of its data.
+        is_whole = not stop.is_set()
+        for _ in sender.sending(stream.last_packets(is_whole)):
+            pass
+        if not is_whole:
+            sender.cut_short()
+    is_whole = not (ending.has_stalled or ending.failure) and is_whole
+    digest = stream.digest.digest()
+    return ending.checked(_result(sender, stream.size, stream.packets, 0, digest, is_whole))
+
+
+def _result(
+    sender: LinkSender | _Unopened,
+    size: int,
+    packets: int,
+    repairs: int,
+    digest: bytes,
+    is_whole: bool,
+) -> SendResult:
+    return SendResult(
+        mode=sender.link.mode,
+        modem=str(sender.link.modem),
+        fec=sender.link.fec,
+        rate=sender.rate,
+        symbol_rate=sender.symbol_rate,
+        bytes=size,
+        packets=packets,
+        packets_sent=sender.sent,
+        repair_packets_sent=repairs,
+        sha256_sent=digest.hex(),
+        is_whole=is_whole,
+    )

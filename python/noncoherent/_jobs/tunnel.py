@@ -1,0 +1,176 @@
+"""Drives one side of a tunnel: its local end, its transmitter and its receiver."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._base import POLL_SECONDS, WarnOnce, log, with_result
+from .._health import LinkStatistics
+from .._io.network import End
+from .._io.outlet import StalledError
+from .._io.ports import Port
+from .._native import Packet
+from .._protocol.payloads import parse
+from .._protocol.timeout import Timeout
+from .._protocol.tunnel import HEADER_SIZE, Traffic, Tunnel
+from .._text.links import LinkSettings, link_fields
+from .._wording import warn_of
+from .link_receiver import LinkReceiver, Listening, link_receiver
+from .link_sender import LinkSender, Sending, link_sender
+
+DEFAULT_MODE = "standard"
+# At the end, what a program still pours in is counted for so long.
+_LAST_READ_SECONDS = 0.5
+
+
+def run_tunnel(
+    end: End,
+    outward: Port | None,
+    inward: Port | None,
+    settings: LinkSettings,
+    sending: Sending,
+    listening: Listening,
+    queue_bytes: float,
+    show: Callable[[Traffic, LinkStatistics | None], None],
+    stop: threading.Event,
+) -> dict[str, Any]:
+    """Until `stop` is set, or the samples end. Returns the counts."""
+    if (settings.mode, settings.modem, settings.fec) == (None, None, None):
+        settings = replace(settings, mode=DEFAULT_MODE)
+    if outward and inward:
+        _check_both_ways(outward, inward)
+    tunnel, sender, receiver = Tunnel(queue_bytes), None, None
+    driver = _Driver(tunnel, end, stop)
+    to_open = outward and link_sender(outward, settings, sending, driver.is_stopped)
+
+    def listen(inward: Port) -> AbstractContextManager[LinkReceiver]:
+        log.info("receiving from %s", inward.name)
+        until, written = Timeout(is_stopped=driver.is_stopped), Path(outward.name) if outward else None
+        return link_receiver(inward, settings, listening, until, written)
+
+    is_running, failure = False, None
+    try:
+        with ExitStack() as opened:
+            # A radio would overflow while the other is opened, so it comes last. A recording comes
+            # first, or two stations on named pipes would each wait for the other to read.
+            if inward and not inward.has_clock:
+                receiver = opened.enter_context(listen(inward))
+            if outward and to_open:
+                log.info("sending to %s", outward.name)
+                sender = opened.enter_context(to_open)
+            if inward and not receiver:
+                receiver = opened.enter_context(listen(inward))
+            log.info("%s. Nothing is encrypted or authenticated.", end)
+            stats, is_running = receiver.stats if receiver else None, True
+            driver.run(sender, receiver, lambda: show(tunnel.traffic, stats))
+    except OSError as error:
+        if not is_running:
+            raise
+        failure = None if isinstance(error, StalledError) else error
+    diagnosis = None
+    if receiver and (receiver.stats.causes() or not receiver.stats.fates["packet"]):
+        diagnosis = warn_of(receiver.diagnose(), receiver.stats.setup)
+    result = {
+        **(link_fields(sender.link) if sender else {}),
+        **vars(tunnel.traffic),
+        "diagnosis": diagnosis,
+    }
+    if failure:
+        raise with_result(failure, result)
+    return result
+
+
+def _check_both_ways(outward: Port, inward: Port) -> None:
+    outward.check_duplex(inward)
+    if outward.has_clock and inward.has_clock and outward.options.freq == inward.options.freq:
+        log.warning(
+            "both directions share one frequency, where bursts that overlap are lost: a station "
+            "neither waits for its turn nor sends again. --tx-freq and --rx-freq keep them apart"
+        )
+
+
+class _Driver:
+    def __init__(self, tunnel: Tunnel, end: End, stop: threading.Event) -> None:
+        self._tunnel, self._traffic, self._end, self._stop = tunnel, tunnel.traffic, end, stop
+        self._warn_once, self._has_ended = WarnOnce(), False
+
+    def is_stopped(self) -> bool:
+        return self._has_ended or self._stop.is_set()
+
+    def run(
+        self, sender: LinkSender | None, receiver: LinkReceiver | None, show: Callable[[], None]
+    ) -> None:
+        with ExitStack() as ending:
+            ending.callback(self._count_what_is_left)
+            pool = ending.enter_context(ThreadPoolExecutor(1))
+            listening = receiver and pool.submit(self._listen, receiver)
+            try:
+                while not self.is_stopped():
+                    self._take_a_turn(sender)
+                    show()
+            finally:
+                self._has_ended = True
+        if listening:
+            listening.result()
+
+    def _count_what_is_left(self) -> None:
+        self._tunnel.give_up()
+        deadline = time.monotonic() + _LAST_READ_SECONDS
+        with suppress(ConnectionError):  # a device that has gone holds nothing
+            while time.monotonic() < deadline and (unread := self._end.read(0)):
+                self._traffic.dropped_unsent += len(unread)
+        losses = self._end.finish()
+        self._traffic.dropped_queue_full += losses.overruns
+        self._traffic.missed = losses.missed
+
+    def _take_a_turn(self, sender: LinkSender | None) -> None:
+        if sender is None:
+            if unsent := self._end.read(POLL_SECONDS):
+                self._warn_once("without --to, the packets that are given to us are dropped")
+                self._traffic.dropped_unsent += len(unsent)
+        elif sender.take_a_turn(self._gather, self._gather):
+            self._tunnel.sent()
+
+    def _gather(self, timeout: float) -> bytes | None:
+        if self._end.has_flow_control and self._tunnel.is_full():
+            time.sleep(timeout)
+        else:
+            for packet in self._end.read(timeout):
+                self._tunnel.offer(packet, may_overfill=self._end.has_flow_control)
+        return self._tunnel.next_payload()
+
+    def _listen(self, receiver: LinkReceiver) -> None:
+        try:
+            for packets in receiver.batches():
+                self._deliver(packets, receiver)
+            self._deliver(receiver.flush(), receiver)
+        finally:
+            self._has_ended = True
+        if receiver.source.fault:
+            raise receiver.source.fault
+
+    def _deliver(self, packets: list[Packet], receiver: LinkReceiver) -> None:
+        for packet in packets:
+            shortest = receiver.burst_seconds(packet.mode, HEADER_SIZE)
+            data = self._tunnel.accept(parse(packet.payload), receiver.time_of(packet), shortest)
+            if data is None:
+                continue
+            # A file is read faster than anybody takes its packets, and loses nothing by waiting.
+            if any(map(Path.is_file, receiver.source.paths)):
+                self._wait_for_taker(receiver.burst_seconds(packet.mode, len(packet.payload)))
+            if self._end.deliver(data):
+                self._traffic.delivered += 1
+            else:
+                self._traffic.undelivered += 1
+
+    def _wait_for_taker(self, burst_seconds: float) -> None:
+        while not self._end.has_client() and not self.is_stopped():
+            self._warn_once("the recording waits for a program to take its packets")
+            time.sleep(POLL_SECONDS)
+        if not self._end.has_flow_control:  # so it gets them no faster than the link carries them
+            self._stop.wait(burst_seconds)
