@@ -46,6 +46,7 @@ CASES = {
     "white noise": Case(1.4),
     "`robust`, white noise": Case(0.5, link=nc.Link(mode="robust")),
     "an echo of 0.9": Case(3.2, _usual(echo=0.9)),
+    "an echo of 0.3": Case(1.9, _usual(echo=0.3)),
     "a spread of 2": Case(4.8, _usual(delay_spread=2)),
     "default link, a spread of 2": Case(13, _usual(delay_spread=2), _DEFAULT),
     "`fastest`, an echo of 0.7": Case(18, _usual(echo=0.7), nc.Link(mode="fastest")),

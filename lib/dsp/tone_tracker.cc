@@ -73,9 +73,15 @@ ToneTracker::advance(const gr_complex* residual, bool wanted, double live_share)
     const bool has_jumped =
         !is_new_ && !is_unsettled &&
         std::norm(innovation.value) > least_jump * (innovation.variance + 2 * parts_[0].value_var);
-    const size_t first = has_jumped ? place_jump(innovation) : 0;
-    if (has_jumped && dc_step_energy(residual) > std::norm(innovation.value) *
-                                                     static_cast<double>(length_ - first) * seen_) {
+    // A slow tone's jump can pass for a step of DC, but only the tone's is still there a chunk
+    // later.
+    const bool persists =
+        std::norm(innovation.value - std::exchange(last_innovation_, innovation.value)) <
+        std::norm(innovation.value) / 4;
+    const size_t first = has_jumped ? locate_jump(innovation) : 0;
+    if (has_jumped && !persists &&
+        dc_step_energy(residual) >
+            std::norm(innovation.value) * static_cast<double>(length_ - first) * seen_) {
         predict();
         return std::nullopt;
     }
@@ -134,7 +140,7 @@ double ToneTracker::dc_step_energy(const gr_complex* residual) const
 }
 
 /// The sample from which a steady change explains most. `innovation` becomes that change.
-size_t ToneTracker::place_jump(Innovation& innovation) const
+size_t ToneTracker::locate_jump(Innovation& innovation) const
 {
     gr_complexd sum;
     gr_complexd best_sum;

@@ -14,10 +14,10 @@ public:
     /// In a chunk. Fewer would cost time, and more would follow a jump later.
     static constexpr size_t chunk_symbols = 64;
 
-    /// What its prediction lacked, from some sample of the chunk to the end.
     /// After a silence. The first may have had only a few samples to learn the new phase from.
     static constexpr int settling_chunks = 2;
 
+    /// What its prediction lacked, from some sample of the chunk to the end.
     struct Correction {
         size_t first;
         Samples values;
@@ -47,7 +47,7 @@ private:
     Innovation measure(const gr_complex* residual);
     void tune();
     double dc_step_energy(const gr_complex* residual) const;
-    size_t place_jump(Innovation& innovation) const;
+    size_t locate_jump(Innovation& innovation) const;
     void predict();
     void draw(gr_complexd amplitude, gr_complexd slope, Samples& values) const;
 
@@ -66,6 +66,7 @@ private:
     double found_power_;
     /// Its filters and its frequency.
     std::pair<std::array<KalmanFilter, 2>, double> before_last_;
+    gr_complexd last_innovation_;
     int unsettled_chunks_ = 0;
     bool is_new_ = true;
     size_t absent_chunks_ = 0;

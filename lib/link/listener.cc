@@ -16,7 +16,7 @@ constexpr double most_header_work = 2e5;
 /// A weak tone would show as noise in the training symbols.
 bool is_likely_to_fail(const Burst& burst)
 {
-    constexpr double safe_margin_db = 1.5;
+    constexpr double safe_margin_db = 0.5;
     const double noise = burst.training_noise();
     return 1 - noise < noise * std::pow(10, (burst.plan.least_snr_db() + safe_margin_db) / 10);
 }

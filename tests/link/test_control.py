@@ -61,6 +61,7 @@ def test_a_good_burst_arrives_behind_a_flood_of_preambles(rng):
         ("onset", "default link, a spread of 2"),
         ("turbo", "white noise"),
         ("DC refit", "no code, DC that rotates"),
+        ("faint echoes", "an echo of 0.3"),
         ("alias", "a spread of 2"),
         ("early gain step", "a gain step in 8 bytes"),
         ("gain step", "a gain step in the payload"),

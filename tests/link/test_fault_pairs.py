@@ -30,12 +30,10 @@ AMPLE_DB = 25
 
 
 def can_meet(first, second):
-    """Changing DC is tolerated at its own level, and a channel has one set of paths."""
-    kinds = [
-        ("DC" in name, "echo" in name or "spread" in name, "gain" in name)
-        for name in (first, second)
-    ]
-    return not any(map(all, zip(*kinds, strict=True)))
+    """A channel has one DC, one set of paths and one gain. docs/link.md excepts the last pair."""
+    kinds = [("DC" in n, "echo" in n or "spread" in n, "gain" in n) for n in (first, second)]
+    is_excepted = {first, second} == {"DC that rotates", "a gain step down"}
+    return not is_excepted and not any(map(all, zip(*kinds, strict=True)))
 
 
 PAIRS = [pair for pair in itertools.combinations(FAULTS, 2) if can_meet(*pair)]
@@ -64,3 +62,38 @@ def lost(rng, link, faults, settings, bursts, gap):
         receiver = nc.Receiver(link, **settings)
         count += payloads(receiver.push(samples) + receiver.flush()) != [payload]
     return count
+
+
+def lost_by_chance(rng, name, pair, bursts):
+    link = nc.Link(**LINKS[name], sps=int(rng.choice([2, 4])))
+    faults, gap = {**FAULTS[pair[0]], **FAULTS[pair[1]]}, int(rng.choice([0, 3000]))
+    return lost(rng, link, faults, random_settings(rng), bursts, gap)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", LINKS)
+def test_random_pairs_decode(name, seed):
+    rng = np.random.default_rng(seed)
+    pairs = [PAIRS[index] for index in rng.choice(len(PAIRS), 10)]
+    assert [pair for pair in pairs if lost_by_chance(rng, name, pair, 1)] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LINKS)
+def test_every_pair_decodes(rng, name):
+    assert [pair for pair in PAIRS * 3 if lost_by_chance(rng, name, pair, 1)] == []
+
+
+@pytest.mark.parametrize(
+    ("link", "faults"),
+    [
+        (nc.Link(mode="fast", sps=4), {"echo": 0.9, "neighbour_db": 20}),
+        (nc.Link(mode="standard"), {"gain_step_db": 20, "collision": 0.25}),
+        (nc.Link(), {"settling": 0.01, "phase_noise": 0.04}),
+        (nc.Link(), {"settling": 0.01, "collision": 0.25}),
+        (nc.Link("dpsk"), {"max_ppm": 100, "collision": 0.1}),
+    ],
+    ids=str,
+)
+def test_the_hardest_pairs_decode(rng, link, faults):
+    assert lost(rng, link, faults, {"rx_antennas": 1}, 25, 0) == 0

@@ -37,14 +37,14 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples, int64_
         signal_.cover({first_index(), std::min(horizon_, available)}, samples);
         for (Search& search : searches_) {
             signal_.select(search.antenna);
-            if (!search.found)
+            if (!search.found && signal_.sample_of(search.correlator->position()) < end)
                 search.found = search.correlator->next(signal_);
         }
         if (auto candidate = earliest_found()) {
             if (candidate->sample < end)
                 return candidate;
         } else if (horizon_ < available) {
-            horizon_ += stride_;
+            horizon_ += signal_.sample_of(horizon_ + stride_) < end ? stride_ : 2 * first_stride;
             stride_ = std::min(stride_ + stride_ / 2, longest_stride);
         } else {
             break;

@@ -22,10 +22,6 @@ struct Attempt {
     void (*make)(Trial&);
 };
 
-/// Most bursts that need the turbo loop need no more, and are spared the search for corrections.
-constexpr size_t early_rounds = 2;
-constexpr double turbo_cost = 1.2;
-
 using Header = HeaderTrial;
 using Payload = PayloadTrial;
 
@@ -55,11 +51,15 @@ const std::vector<Attempt<Payload>> payload_attempts{
     {"first pass", 2, once_a_reading, always,
      [](const Payload&) { return true; },
      [](Payload& p) { p.latest().decode(); }},
-    {"turbo", turbo_cost, while_it_applies, unless_behind,
-     [](const Payload& p) { return p.may_iterate() && p.rounds() < early_rounds; },
+    // Most bursts that need the turbo loop need a round or two, and are spared the corrections.
+    {"turbo", 1.2, once, unless_behind,
+     [](const Payload& p) { return p.may_iterate(); },
      [](Payload& p) { p.iterate(); }},
+    {"faint echoes", 1.5, once, unless_behind,
+     [](const Payload& p) { return p.latest().may_iterate(); },
+     [](Payload& p) { p.latest().iterate_looking_for_echoes(); }},
     {"DC refit", 2, once_a_reading, unless_behind,
-     [](const Payload& p) { return p.latest().may_refit_dc(); },
+     [](const Payload& p) { return !p.latest().has_pilots(); },
      [](Payload& p) { p.latest().refit_dc(); }},
     {"gain step", 0.3, once, unless_behind,
      [](const Payload& p) { return p.is_uncorrected(); },
@@ -71,7 +71,7 @@ const std::vector<Attempt<Payload>> payload_attempts{
     {"mirror", 0.3, once, always,
      [](const Payload& p) { return p.burst().plan.modem->tx_antennas() > 1; },
      [](Payload& p) { p.mirror(); }},
-    {"long turbo", turbo_cost, while_it_applies, unless_behind,
+    {"long turbo", 1.2, while_it_applies, unless_behind,
      [](const Payload& p) { return p.may_iterate(); },
      [](Payload& p) { p.iterate(); }},
 };

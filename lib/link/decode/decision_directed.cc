@@ -1,7 +1,6 @@
 // Reads a payload interval by interval, each with what the decisions before it have taught.
 #include "link/decode/estimation.h"
 #include "link/decode/payload_modem.h"
-#include "link/decode/quality.h"
 #include "link/estimate/flat_channel.h"
 #include "link/estimate/gardner.h"
 
@@ -35,12 +34,6 @@ public:
     }
 
     Bits decisions() const override { return decided_.bits; }
-
-    bool is_hopeless() const override
-    {
-        return plan_.modem->reference_len() == 0 && !plan_.codec->is_iterative() &&
-               is_mostly_erased(decided_.channel, training_noise_, plan_.codec->rate());
-    }
 
     Llrs demodulate(const Llrs& priors) override
     {

@@ -25,13 +25,13 @@ public:
 
     /// The modem's own hard decisions.
     virtual Bits decisions() const = 0;
-    /// Whether so much of the payload is missing or buried that no code can help.
-    virtual bool is_hopeless() const = 0;
 
     /// Extrinsic LLRs of the modem's bits, given the decoder's, which are empty at first.
     virtual Llrs demodulate(const Llrs& priors) = 0;
     /// After a failed decoding: fits DC to its own decisions, and says whether that has helped.
-    virtual bool refit_dc() = 0;
+    virtual bool refit_dc() { return false; }
+    /// In the next round, for those that were too weak to show in the training symbols.
+    virtual void look_for_echoes() {}
 
     /// Fitted to the bits that were `sent`, or if those are empty to its own decisions.
     virtual Findings conclude(Bits sent) = 0;

@@ -112,13 +112,19 @@ void PayloadReading::decode()
     const FramePlan& plan = burst_.plan;
     if (!plan.codec->corrects_errors())
         payload_ = check_payload(plan, bit_chain(plan).decode(estimation_->decisions()));
-    else if (!estimation_->is_hopeless())
+    else
         start_loop();
 }
 
 void PayloadReading::iterate()
 {
     payload_ = check_payload(burst_.plan, loop_->run_round(later_iterations));
+}
+
+void PayloadReading::iterate_looking_for_echoes()
+{
+    estimation_->look_for_echoes();
+    iterate();
 }
 
 void PayloadReading::refit_dc()
@@ -164,14 +170,13 @@ Span PayloadReading::unexplained(const Findings& findings) const
         return burst_.origin +
                static_cast<int64_t>(findings.end.after(-static_cast<double>(symbols)).time);
     };
-    Span span{before_end(doubtful_symbols(channel, burst_.training_noise())), span_of(burst_).end};
-    if (const auto [first, count] = overlaid_symbols(channel); count > 0) {
-        if (span.begin >= planned_end(burst_))
-            span.end = before_end(channel.symbols - std::min(first + count, channel.symbols));
-        // The window before may hold too little of it to show.
-        span.begin = std::min(span.begin, before_end(channel.symbols - first + channel.window_len));
-    }
-    return span;
+    const auto [first, count] = misfit_symbols(channel, burst_.training_noise());
+    if (count == 0)
+        return {};
+    // The window before may hold too little of the other burst to show.
+    return {before_end(channel.symbols - first + channel.window_len),
+            first + count < channel.symbols ? before_end(channel.symbols - first - count)
+                                            : span_of(burst_).end};
 }
 
 } // namespace gr::noncoherent

@@ -35,6 +35,7 @@ public:
     void decode();
     /// One more round with the decoder's beliefs.
     void iterate();
+    void iterate_looking_for_echoes();
     /// Decodes afresh, with DC fitted to the modem's decisions.
     void refit_dc();
 
@@ -42,7 +43,7 @@ public:
     bool has_passed() const { return payload_.crc_ok; }
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
-    bool may_refit_dc() const { return pilots_ == nullptr && !estimation_->is_hopeless(); }
+    bool has_pilots() const { return pilots_ != nullptr; }
 
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);
 

@@ -38,8 +38,7 @@ public:
         return bits;
     }
 
-    bool is_hopeless() const override { return false; }
-    bool refit_dc() override { return false; }
+    void look_for_echoes() override { looks_for_echoes_ = true; }
 
     Llrs demodulate(const Llrs& priors) override
     {
@@ -153,7 +152,7 @@ private:
 
         // Timing and DC soon settle, so without echoes they are fitted ever more rarely.
         ++rounds_;
-        const bool is_due = equaliser_ || (rounds_ & (rounds_ - 1)) == 0;
+        const bool is_due = equaliser_ || looks_for_echoes_ || (rounds_ & (rounds_ - 1)) == 0;
         const Symbols symbols =
             is_due ? with_timing_and_dc_refitted(extrinsic) : std::move(symbols_);
 
@@ -191,9 +190,7 @@ private:
     /// With the carrier off.
     Symbols read_again(const Llrs& extrinsic)
     {
-        // Echoes too weak to show in the training symbols are looked for once, when that may pay.
-        constexpr int round_for_weak_echoes = 2;
-        if (rounds_ == round_for_weak_echoes || equaliser_) {
+        if (std::exchange(looks_for_echoes_, false) || equaliser_) {
             SoftSymbols beliefs = expected_;
             expect(extrinsic, beliefs);
             if (auto better =
@@ -252,6 +249,7 @@ private:
     std::vector<Symbols::Interval> intervals_;
     std::shared_ptr<const Equaliser> equaliser_;
     int rounds_ = 0;
+    bool looks_for_echoes_ = false;
     Track carrier_;
     Symbols symbols_;
     std::vector<GainAndNoise> levels_;

@@ -9,29 +9,6 @@
 
 namespace gr::noncoherent {
 
-bool is_mostly_erased(const ChannelEstimate& estimate, float training_noise, double code_rate)
-{
-    // Over seven standard errors above the training symbols' noise.
-    constexpr float raised_noise = 3;
-    // Decisions of 4-PSK on noise alone explain 2 / pi of it, which gives a ratio of 0.57. The
-    // detector's choice of phase lowers that a little.
-    constexpr float noise_to_signal_of_noise = 0.4F;
-    // 13 dB down, where the burst has stopped or lies in a null.
-    constexpr float vanished_signal = 0.05F;
-    // A code needs at least the share of its bits that is its rate. Two thirds of that allows for
-    // misjudged windows. Better DC may rescue a weaker code, so it gets the chance of rate 1/2.
-    const double hopeless_share = 1 - 2.0 / 3 * std::min(code_rate, 0.5);
-
-    const auto is_erased = [&](const Window& window) {
-        return window.signal < vanished_signal ||
-               window.noise > std::max(raised_noise * training_noise,
-                                       noise_to_signal_of_noise * window.signal);
-    };
-    const auto& windows = estimate.windows;
-    const auto erased = std::count_if(windows.begin(), windows.end(), is_erased);
-    return static_cast<double>(erased) / static_cast<double>(windows.size()) > hopeless_share;
-}
-
 size_t least_doubtful_symbols(size_t window_len)
 {
     // The ramps and the guard between two bursts halve the signal of a window up to this long. In
@@ -40,47 +17,20 @@ size_t least_doubtful_symbols(size_t window_len)
     return window_len > longest_telling_window ? window_len : 0;
 }
 
-size_t doubtful_symbols(const ChannelEstimate& estimate, float training_noise)
+Range misfit_symbols(const ChannelEstimate& estimate, float training_noise)
 {
     constexpr double faint_share = 0.5;
     // Nearly six standard errors above the payload's noise. Another burst's symbols raise that
     // mean too, so it counts as no more than twice the training symbols'.
     constexpr double raised_noise = 2.5;
     constexpr double most_noise_growth = 2;
-
-    const auto faint = static_cast<float>(faint_share * estimate.mean_signal());
-    const auto noisy = static_cast<float>(
-        raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise));
+    const double faint = faint_share * estimate.mean_signal();
+    const double noisy =
+        raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise);
+    const auto misfits = [&](const Window& one) { return one.signal < faint || one.noise > noisy; };
     const auto& windows = estimate.windows;
-    // After lost samples every window misfits. In noise a few do anyway, so the doubt reaches back
-    // only as far as one in four does.
-    constexpr int misfit_weight = 3;
-    size_t doubtful = 0;
-    int balance = 0;
-    int highest = 0;
-    for (size_t back = 1; back <= windows.size(); ++back) {
-        const Window& window = windows[windows.size() - back];
-        balance += window.signal < faint || window.noise > noisy ? misfit_weight : -1;
-        if (balance >= highest) {
-            highest = balance;
-            doubtful = back;
-        }
-    }
-    const size_t length = estimate.window_len;
-    return std::max(doubtful * length, least_doubtful_symbols(length));
-}
-
-Range overlaid_symbols(const ChannelEstimate& estimate)
-{
-    // Nearly six standard errors; and no mode can be read further down than 5 dB.
-    constexpr double raised_noise = 2.5;
-    constexpr double readable_share = 0.3;
-    const double least =
-        std::max(raised_noise * estimate.typical_noise(), readable_share * estimate.mean_signal());
-    const auto is_overlaid = [&](const Window& window) { return window.noise > least; };
-    const auto& windows = estimate.windows;
-    const auto end = std::find_if(windows.rbegin(), windows.rend(), is_overlaid).base();
-    const auto first = std::find_if(windows.begin(), end, is_overlaid);
+    const auto end = std::find_if(windows.rbegin(), windows.rend(), misfits).base();
+    const auto first = std::find_if(windows.begin(), end, misfits);
     return {(first - windows.begin()) * estimate.window_len, (end - first) * estimate.window_len};
 }
 

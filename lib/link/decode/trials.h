@@ -108,13 +108,7 @@ public:
     }
     bool is_done() const { return readings_[best()].has_passed(); }
     bool may_iterate() const { return readings_[best()].may_iterate(); }
-    size_t rounds() const { return rounds_; }
-
-    void iterate()
-    {
-        readings_[best()].iterate();
-        ++rounds_;
-    }
+    void iterate() { readings_[best()].iterate(); }
 
     void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
     bool has_found(Disturbance disturbance) const
@@ -145,7 +139,6 @@ private:
     const SampleBuffer& samples_;
     const Burst& burst_;
     std::deque<PayloadReading> readings_;
-    size_t rounds_ = 0;
 };
 
 } // namespace gr::noncoherent

@@ -96,13 +96,11 @@ bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
     for (size_t i = 1; i + 1 < bounds.size(); ++i) {
         const size_t length = bounds[i + 1] - bounds[i];
         const double power = steps.power(bounds[i], bounds[i + 1]);
-        // A collision steps the power too. It must stay loud, so that it is taken for an erasure.
+        // A collision steps the power too, and is blanked.
         constexpr double noise_like = 0.4;
-        constexpr double loud = 100;
         const bool is_collision =
             kurtosis(samples + offset + bounds[i], length, power) > first_kurtosis + noise_like;
-        const auto gain =
-            static_cast<float>(std::sqrt(first_power / power * (is_collision ? loud : 1)));
+        const auto gain = static_cast<float>(is_collision ? 0 : std::sqrt(first_power / power));
         const size_t end = i + 2 == bounds.size() ? count : offset + bounds[i + 1];
         std::for_each(samples + offset + bounds[i], samples + end,
                       [&](gr_complex& sample) { sample *= gain; });

@@ -9,13 +9,9 @@ namespace {
 /// The variance of a window's phase. Wrong decisions raise it above the Cramer-Rao bound, by a
 /// factor that is fitted to the information that PSK with unknown symbols holds about its phase.
 /// It is 2 where the SNR at a decision boundary is `doubling_snr`.
-double phase_variance(const Window& window, size_t length, double noise, double half_step_sine)
+double phase_variance(double snr, size_t length, double half_step_sine)
 {
     constexpr double doubling_snr = 2;
-    // Keeps the variance of an empty window finite.
-    constexpr double least_snr = 1e-3;
-    const double snr =
-        std::max(std::norm(window.gain) / std::max<double>(window.noise, noise), least_snr);
     const double factor =
         half_step_sine > 0 ? 1 + square(doubling_snr) / square(snr * square(half_step_sine)) : 1;
     return factor / (2 * static_cast<double>(length) * snr);
@@ -26,6 +22,7 @@ double phase_variance(const Window& window, size_t length, double noise, double 
 Tracker::Tracker(const Sync& start, const Modem& modem, size_t rx_antennas)
     : sync_(start),
       follows_phase_(modem.tx_antennas() * rx_antennas == 1),
+      is_differential_(modem.is_differential() || modem.reference_len() > 0),
       phase_symmetry_(modem.phase_symmetry()),
       timing_(start),
       carrier_(start.frequency)
@@ -48,10 +45,21 @@ void Tracker::learn(const ChannelEstimate& estimate,
     const double half_step_sine = ambiguity > 1 ? std::sin(pi / ambiguity) : 0;
     for (size_t i = 0; i < count && follows_phase_; ++i) {
         const Window& window = estimate.windows[i];
+        // The training symbols had a power of 1. Decisions on a louder signal make up a gain for
+        // it.
+        const double signal = window.noise > 1 ? 0 : std::norm(window.gain);
+        // Keeps the variance of an empty window finite.
+        constexpr double least_snr = 1e-3;
+        const double snr = std::max(signal / std::max(window.noise, noise_floor), least_snr);
+        // Above this SNR at a decision boundary no pilot is misjudged. It then keeps the carrier
+        // from locking a whole step a window away.
+        constexpr double sure_snr = 8;
+        const bool is_sure =
+            !is_differential_ && signal * square(half_step_sine) > sure_snr * noise_floor;
         carrier_.observe(symbol_ + estimate.middle(i),
                          {sync_.after(estimate.middle(i)).phase + std::arg(window.gain),
-                          phase_variance(window, estimate.window_len, noise_floor, half_step_sine)},
-                         ambiguity);
+                          phase_variance(snr, estimate.window_len, half_step_sine)},
+                         is_sure ? 1 : ambiguity);
     }
     const double middle = static_cast<double>(count * estimate.window_len) / 2;
     timing_.observe(symbol_ + middle, sync_.after(middle).time, timing_error);

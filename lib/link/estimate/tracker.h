@@ -43,6 +43,8 @@ private:
     /// The number of the next symbol.
     double symbol_ = 0;
     bool follows_phase_;
+    /// One wrong decision then turns all that follow.
+    bool is_differential_;
     unsigned phase_symmetry_;
     TimingTracker timing_;
     CarrierTracker carrier_;

@@ -41,7 +41,7 @@ std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambigui
 
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
-    ambiguity_ = ambiguity;
+    ambiguity_ = std::max(ambiguity_, ambiguity);
     if (!predict(time, phase, 0))
         return;
     const double step = two_pi / ambiguity;

@@ -169,16 +169,18 @@ TEST_CASE("a payload is judged by the windows that have lost their signal")
         std::fill_n(estimate.windows.begin(), good, Window{1, 0.9F, 0.1F});
         return estimate;
     };
-    CHECK(doubtful_symbols(ending_after(30), 0.1F) == 0);
-    CHECK(doubtful_symbols(ending_after(25), 0.1F) == 5 * 32);
+    const auto misfits = [](const ChannelEstimate& estimate) {
+        const auto [first, count] = misfit_symbols(estimate, 0.1F);
+        return std::pair<int, int>(first / 32, count / 32);
+    };
+    CHECK(misfits(ending_after(30)).second == 0);
+    CHECK(misfits(ending_after(25)) == std::pair(25, 5));
+    CHECK(upset_of(ending_after(30)).empty());
+    CHECK(upset_of(ending_after(25)) == "faded");
     ChannelEstimate hit = ending_after(30);
-    CHECK(overlaid_symbols(hit).count == 0);
     hit.windows[7].noise = hit.windows[9].noise = 2;
-    CHECK(std::pair(overlaid_symbols(hit).first, overlaid_symbols(hit).count) ==
-          std::pair<size_t, size_t>(7 * 32, 3 * 32));
-    CHECK_FALSE(is_mostly_erased(ending_after(10), 0.1F, 0.5));
-    CHECK(is_mostly_erased(ending_after(9), 0.1F, 0.5));
-    CHECK_FALSE(is_mostly_erased(ending_after(6), 0.1F, 0.2));
+    CHECK(misfits(hit) == std::pair(7, 3));
+    CHECK(upset_of(hit) == "covered");
 }
 
 TEST_CASE("the first attempts give the payload and the channel's truth")
@@ -205,8 +207,9 @@ TEST_CASE("the first attempts give the payload and the channel's truth")
         CHECK(std::abs(packet.cfo - truth.frequency / two_pi) < 1e-4);
         CHECK(std::abs(packet.dc - gr_complex(0, 10)) < 0.05);
         // Four symbols are left in doubt, for the next burst's search.
-        CHECK(std::abs(std::min(planned_end(burst), unexplained.begin) -
+        CHECK(std::abs(planned_end(burst) -
                        truth.after(frame.symbols.size() - 4).time) < 2);
+        CHECK(unexplained.size() == 0);
         // No stage changes its input, so a second try gives the same.
         CHECK(read_payload(samples, burst, INFINITY, options).packet.snr_db == packet.snr_db);
     }
