@@ -58,17 +58,14 @@ def rows() -> list[list[str]]:
 def pace_rows() -> Iterator[list[str]]:
     link = nc.Link(mode="standard")
 
-    def rate(samples: Samples, threads: int = 1, live_rate: float = 0) -> float:
-        receiver = nc.Receiver(link, threads=threads, live_rate=live_rate)
+    def rate(samples: Samples, threads: int = 1) -> float:
+        receiver = nc.Receiver(link, threads=threads)
         return timing.clock_rate(lambda: receiver.push(samples), len(samples))
 
-    good, hopeless = np.tile(back_to_back(link, 5.5), 10), back_to_back(link, 0.5, arrive=False)
+    good = np.tile(back_to_back(link, 5.5), 10)
     alone, on_two = timing.best_in_turns(lambda: rate(good), lambda: rate(good, threads=2))
     yield rate_row("Es/N0 5 dB", alone, alone)
     yield rate_row("on two threads", on_two, alone)
-    yield rate_row("Es/N0 0 dB, where nearly all fail", rate(hopeless), alone)
-    yield rate_row("those on two threads", rate(hopeless, threads=2), alone)
-    yield rate_row("those shed, on one", rate(hopeless, live_rate=1e12), alone)
 
 
 def transmit_rate(link: nc.Link) -> float:

@@ -44,7 +44,10 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples, int64_
             if (candidate->sample < end)
                 return candidate;
         } else if (horizon_ < available) {
-            horizon_ += signal_.sample_of(horizon_ + stride_) < end ? stride_ : 2 * first_stride;
+            if (end != INT64_MAX) // all that lies before it is to be searched anyway
+                stride_ =
+                    std::clamp(signal_.index_of(end) - horizon_, 2 * first_stride, longest_stride);
+            horizon_ += stride_;
             stride_ = std::min(stride_ + stride_ / 2, longest_stride);
         } else {
             break;
