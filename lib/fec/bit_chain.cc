@@ -72,7 +72,8 @@ Bits TurboLoop::run_round(int iterations)
     constexpr float sure = 4.6F;
     const float sureness =
         std::transform_reduce(extrinsic_.begin(), extrinsic_.end(), 0.0F, std::plus<>(),
-                              [](float llr) { return std::min(std::abs(llr), float{sure}); });
+                              [](float llr) { return std::min(std::abs(llr), float{sure}); }) /
+        static_cast<float>(std::max<size_t>(extrinsic_.size(), 1));
     idle_iterations_ += iterations;
     if (sureness > least_growth * best_sureness_) {
         best_sureness_ = sureness;

@@ -55,7 +55,7 @@ public:
     Bits run_round(int iterations);
     /// False once the decoder is done, or learns no more.
     bool may_improve() const;
-    /// The most that the decoder has been sure of, summed over the bits.
+    /// The most that the decoder has been sure of, as a mean size of its LLRs.
     float sureness() const { return best_sureness_; }
 
 private:

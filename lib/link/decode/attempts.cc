@@ -22,6 +22,9 @@ struct Attempt {
     void (*make)(Trial&);
 };
 
+/// Of 2500 bursts at their threshold, none that had less after the first rounds was ever decoded.
+constexpr float least_sureness = 0.2F;
+
 using Header = HeaderTrial;
 using Payload = PayloadTrial;
 
@@ -72,7 +75,7 @@ const std::vector<Attempt<Payload>> payload_attempts{
      [](const Payload& p) { return p.burst().plan.modem->tx_antennas() > 1; },
      [](Payload& p) { p.mirror(); }},
     {"long turbo", 1.2, while_it_applies, unless_behind,
-     [](const Payload& p) { return p.may_iterate(); },
+     [](const Payload& p) { return p.may_iterate() && p.sureness() > least_sureness; },
      [](Payload& p) { p.iterate(); }},
 };
 // clang-format on

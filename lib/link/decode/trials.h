@@ -108,6 +108,7 @@ public:
     }
     bool is_done() const { return readings_[best()].has_passed(); }
     bool may_iterate() const { return readings_[best()].may_iterate(); }
+    float sureness() const { return readings_[best()].sureness(); }
     void iterate() { readings_[best()].iterate(); }
 
     void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
