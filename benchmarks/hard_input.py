@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from gnuradio import noncoherent as nc
@@ -18,7 +19,7 @@ STANDARD = nc.Link(mode="standard")
 _rng = np.random.default_rng(0)
 
 
-def repeated(burst: Samples, snr_db: float = 10, **faults: object) -> Samples:
+def repeated(burst: Samples, snr_db: float = 10, **faults: Any) -> Samples:
     front_end = nc.FrontEnd(sps=2, cfo=0.03, dc=10, noise_var=2 / 10 ** (snr_db / 10), **faults)
     return front_end(np.resize(burst, SAMPLES))
 
@@ -38,9 +39,8 @@ def inputs() -> Iterator[tuple[str, Samples]]:
     yield "a preamble every 170 samples", repeated(bursts(0, cut=170))
     yield "those behind an echo", repeated(bursts(0, cut=170), echo=0.9)
     yield "those of the default link", repeated(bursts(0, nc.Link(), cut=140))
-    yield "noise that is keyed every 100 samples", repeated(
-        (_rng.normal(size=(10**4, 200)).view(complex) * (np.arange(100) > 30)).ravel(), 20
-    )
+    keyed = _rng.normal(size=(10**4, 200)).view(complex) * (np.arange(100) > 30)
+    yield "noise that is keyed every 100 samples", repeated(keyed.ravel(), 20)
     hops = np.exp(1j * np.cumsum(np.repeat(_rng.uniform(-1, 1, SAMPLES // 4000), 4000)))
     yield "failing bursts and a tone that hops", repeated(bursts(256), 0) + 3 * hops
 

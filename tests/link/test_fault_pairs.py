@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from gnuradio import noncoherent as nc
 
 from channel import Channel

@@ -25,11 +25,15 @@ def result_stream(descriptor: int, is_stopped: Callable[[], bool]) -> TextIO:
 
 
 def replace_standard_streams(is_stopped: Callable[[], bool]) -> None:
-    """A file cannot stall, and a program that calls us may have put in streams of its own."""
-    if sys.stdout and sys.stdout is sys.__stdout__ and not sys.stdout.seekable():
+    if _may_stall(sys.stdout, sys.__stdout__):
         sys.stdout = result_stream(1, is_stopped)
-    if sys.stderr and sys.stderr is sys.__stderr__ and not sys.stderr.seekable():
+    if _may_stall(sys.stderr, sys.__stderr__):
         sys.stderr = message_stream(2, is_stopped)
+
+
+def _may_stall(stream: TextIO | None, original: object) -> bool:
+    """A file cannot, and a program that calls us may have put in streams of its own."""
+    return stream is original and stream is not None and not stream.seekable()
 
 
 def _as_text(outlet: Outlet, like: io.TextIOWrapper | None) -> TextIO:

@@ -98,7 +98,9 @@ def _is_all_foreign(stats: LinkStatistics, levels: Levels, signal: SpectralPeak)
         2 * _causes(stats, levels)[Cause.INTERFERENCE] > stats.fates["header_failure"]
     )
     is_narrow = signal.width * stats.setup.rate < stats.setup.symbol_rate / 2
-    return has_no_header and (are_most_disturbed or is_narrow) and signal.snr_db >= _FOREIGN_SIGNAL_DB
+    return (
+        has_no_header and (are_most_disturbed or is_narrow) and signal.snr_db >= _FOREIGN_SIGNAL_DB
+    )
 
 
 def _search_elsewhere(stats: LinkStatistics) -> tuple[SpectralPeak | None, list[Finding]]:

@@ -20,7 +20,7 @@ class Setup:
     full_scale: float | None
     # A simulation has no rates of its own, and nothing to tune.
     is_simulated: bool = False
-    # Advice must fit the options that were given. With only samples per symbol, `rate` may be only a default.
+    # Advice must fit the options that were given.
     is_raw: bool = False
     is_sps_given: bool = False
     is_rate_assumed: bool = False

@@ -50,7 +50,8 @@ def run_tunnel(
 
     def listen(inward: Port) -> AbstractContextManager[LinkReceiver]:
         log.info("receiving from %s", inward.name)
-        until, written = Timeout(is_stopped=driver.is_stopped), Path(outward.name) if outward else None
+        until = Timeout(is_stopped=driver.is_stopped)
+        written = Path(outward.name) if outward else None
         return link_receiver(inward, settings, listening, until, written)
 
     is_running, failure = False, None

@@ -207,8 +207,7 @@ TEST_CASE("the first attempts give the payload and the channel's truth")
         CHECK(std::abs(packet.cfo - truth.frequency / two_pi) < 1e-4);
         CHECK(std::abs(packet.dc - gr_complex(0, 10)) < 0.05);
         // Four symbols are left in doubt, for the next burst's search.
-        CHECK(std::abs(planned_end(burst) -
-                       truth.after(frame.symbols.size() - 4).time) < 2);
+        CHECK(std::abs(planned_end(burst) - truth.after(frame.symbols.size() - 4).time) < 2);
         CHECK(unexplained.size() == 0);
         // No stage changes its input, so a second try gives the same.
         CHECK(read_payload(samples, burst, INFINITY, options).packet.snr_db == packet.snr_db);
