@@ -107,8 +107,13 @@ void Arbiter::release(int64_t now)
 {
     bool do_packets_wait = false;
     bool do_reports_wait = false;
+    // What has failed inside a burst that is still open may yet be found again, and decoded.
+    int64_t open_until = INT64_MIN;
     for (auto& [seen, noted_at, report, packet] : entries_) {
-        const int64_t due = noted_at + copy_wait_;
+        const bool is_held = seen.fate != Fate::packet && seen.preamble.end < open_until;
+        const int64_t due = is_held ? INT64_MAX - rescue_wait_ : noted_at + copy_wait_;
+        if (seen.fate == Fate::unfinished || noted_at + copy_wait_ > now)
+            open_until = std::max(open_until, seen.end);
         do_packets_wait |= packet && due > now;
         do_reports_wait |= report && due + (seen.fate == Fate::packet ? 0 : rescue_wait_) > now;
         if (packet && !do_packets_wait)

@@ -106,9 +106,8 @@ void Control::end_burst(BurstQueue::Item item, Workers& workers)
 {
     Listener& listener = listeners_[item.channel];
     Sighting& seen = item.event.sighting;
-    const auto& [burst, skipped] = *item.event.ended;
-    const bool is_inner = skipped.size() == 0;
-    if (is_inner && arbiter_.has_packet(seen))
+    const auto& [burst, skipped, is_inner] = *item.event.ended;
+    if (skipped.size() == 0 && arbiter_.has_packet(seen))
         return;
     auto [packet, unexplained, report, work] =
         is_inner               ? decode_inner(item)
@@ -139,7 +138,9 @@ DecodedBurst Control::decode_inner(const BurstQueue::Item& item)
     const double reserve = arbiter_.is_interrupted(item.event.sighting) ? reserved_work : 0;
     DecodedBurst decoded = read_payload(listeners_[item.channel].samples(), item.event.ended->burst,
                                         allowance.at(item.event.time) - reserve, options_);
-    allowance.spend(decoded.work);
+    // Few bursts that overlap can be decoded, so successes bound their own work.
+    if (!decoded.packet.crc_ok)
+        allowance.spend(decoded.work);
     return decoded;
 }
 

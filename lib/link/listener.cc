@@ -63,6 +63,7 @@ void Listener::flush()
     cancel_found_tones();
     has_ended_ = true;
     run_scans();
+    last_end_ = outer_end_ = 0;
 }
 
 void Listener::cancel_found_tones()
@@ -148,13 +149,17 @@ void Listener::announce(Scan& scan, Burst burst)
     events_.push_back({scan.time, seen});
 
     // Adjacent-channel suppression: the channel that such a burst belongs to has the first try.
-    const bool may_be_adjacent = channel_ && !is_centred(samples_, seen.preamble, options_.sps);
+    const bool may_be_adjacent =
+        channel_ && channel_->lag > 0 && !is_centred(samples_, seen.preamble, options_.sps);
+    const bool is_inner = !scan.is_main() || (may_be_adjacent && seen.preamble.end < outer_end_);
+    if (!is_inner)
+        outer_end_ = seen.end;
     const int64_t end = span_of(burst).end + (may_be_adjacent ? channel_->lag : 0);
     const Span skipped{seen.preamble.end,
                        scan.is_main() && !may_be_adjacent ? planned_end(burst) : seen.preamble.end};
     scan.skip_to(skipped.end);
-    events_.push_back({std::max(scan.time, end), seen, std::nullopt,
-                       std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped})});
+    auto ended = std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped, is_inner});
+    events_.push_back({std::max(scan.time, end), seen, std::nullopt, std::move(ended)});
 }
 
 /// What is left of a tone without noise is regular enough to pass for a preamble. And at the edge

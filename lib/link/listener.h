@@ -17,15 +17,17 @@ struct Channel {
     double centre;
     /// Bursts that lie further from it are left to the others.
     double reach;
-    /// Samples that the others may be behind in finding the same burst.
+    /// Samples that the others may be behind in finding the same burst, or 0 if there are none.
     int64_t lag;
 };
 
 struct EndedBurst {
     Burst burst;
-    /// What the search has passed over for it. Empty if the search went on, which it does for one
-    /// that lies inside another burst, or may be the edge of one in another channel.
+    /// What the search has passed over for it. Empty if the search went on, which it does for an
+    /// inner burst, and for what may be the edge of a burst in another channel.
     Span skipped;
+    /// It lies in samples that are decoded for another burst too, or were searched before.
+    bool is_inner;
 };
 
 struct Event {
@@ -100,6 +102,8 @@ private:
     std::list<Scan> scans_;
     std::vector<Event> events_;
     int64_t last_end_ = 0;
+    /// Of the last burst that was not inner.
+    int64_t outer_end_ = 0;
     /// Only the main scan says so, as the others may run late.
     bool suspects_tones_ = false;
     bool has_found_tones_ = false;

@@ -17,10 +17,11 @@ std::vector<Channel> channels_of_search(size_t side)
     // Neighbours overlap by more than the error of a preamble's frequency.
     constexpr double reach = Channeliser::spacing / 2 + 0.01;
     const auto last = static_cast<ptrdiff_t>(side);
+    const int64_t lag = side > 0 ? Channeliser::block_len : 0;
     std::vector<Channel> channels;
     for (ptrdiff_t index = -last; index <= last; ++index)
         channels.push_back({static_cast<double>(index) * Channeliser::spacing,
-                            std::abs(index) == last ? 2 * reach : reach, Channeliser::block_len});
+                            std::abs(index) == last ? 2 * reach : reach, lag});
     return channels;
 }
 

@@ -100,3 +100,44 @@ def test_a_weak_tone_that_starts_in_mid_traffic_costs_at_most_one_packet(rng):
     samples = heard(np.concatenate([link.transmit(payload) for payload in sent]), 0.01)
     samples[30_000:] += 10 ** (-14 / 20) * np.exp(0.7j * np.arange(len(samples) - 30_000))
     assert len(set(sent) - set(payloads(link.receive(samples)))) <= 1
+
+
+def neighbour(rng, size, centre, width):
+    """Noise of power 1 in a band, which is given in cycles per symbol at 4 samples a symbol."""
+    spectrum = np.fft.fft(gaussian(rng, size))
+    signal = np.fft.ifft(spectrum * (abs(4 * np.fft.fftfreq(size) - centre) < width / 2))
+    return signal / signal.std()
+
+
+@pytest.mark.parametrize("settings", [{"sps": 4}, {"sps": 4, "search": 0.2}], ids=str)
+def test_a_steady_neighbour_does_not_wear_a_searching_receiver_out(rng, settings):
+    link, sent = nc.Link(mode="fast", sps=4), [rng.bytes(2000) for _ in range(40)]
+    samples = np.concatenate([link.transmit(payload) for payload in sent])
+    samples = np.pad(samples / samples.std(), (0, -len(samples) % 65536))
+    samples += 2 * neighbour(rng, len(samples), 0.6, 0.16) + 0.2 * gaussian(rng, len(samples))
+    receiver = nc.Receiver(nc.Link(), **settings)
+    arrived = payloads(receiver.push(samples) + receiver.flush())
+    # So close a neighbour hides a few headers, but every payload behind a header is decoded.
+    assert (len(set(arrived) & set(sent)) >= 35, receiver.counters().crc_failures) == (True, 0)
+
+
+def test_a_mirrored_space_time_burst_arrives_beside_a_neighbour_and_through_a_gain_step(rng):
+    link = nc.Link("mdustm", fec="ldpc:1/2", sps=4)
+    for _ in range(8):
+        payload = rng.bytes(300)
+        burst = np.array([1, 0.8j]) @ link.transmit(payload)
+        samples = np.pad(burst / burst.std(), 2000)
+        samples += 2 * neighbour(rng, len(samples), 1.4, 0.2) + 0.2 * gaussian(rng, len(samples))
+        samples[len(samples) // 2 :] *= 1.4
+        assert payloads(link.receive(samples.conj())) == [payload]
+
+
+def test_a_burst_that_arrives_late_from_one_channel_is_not_first_given_out_as_damaged(rng):
+    link, sent = nc.Link(mode="standard", sps=4), [rng.bytes(60) for _ in range(4)]
+    broken = np.pad(link.transmit(bytes(2000))[:3000], 1000)
+    samples = np.concatenate([broken, *map(link.transmit, sent), np.zeros(150_000)])
+    samples = nc.FrontEnd(sps=4, cfo=0.3, noise_var=0.05)(samples)
+    receiver = nc.Receiver(link, keep_damaged=True, search=0.4)
+    packets = receiver.push(samples) + receiver.flush()
+    assert [packet.crc_ok for packet in packets].count(False) == 1
+    assert payloads(packet for packet in packets if packet.crc_ok) == sent

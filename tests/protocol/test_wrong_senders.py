@@ -117,3 +117,30 @@ def test_a_file_that_changes_with_its_time_kept_is_not_called_sent(
 
     with pytest.raises(ValueError, match="has changed"):
         nc.send_file(sent, tmp_path / "a.cf32", progress=change, **sending)
+
+
+def stray(name, number=5):
+    return Identity(name * 8, 10**9).header(Format.FILE, number) + bytes(1024)
+
+
+@pytest.mark.parametrize(
+    "packets",
+    [
+        [stray(b"a"), *SOURCE[:4], stray(b"a"), *SOURCE[4:]],
+        [stray(b"a"), *SOURCE[:4], *map(stray, [b"b", b"c", b"d", b"e"]), *SOURCE[4:]],
+        [piece(0, b"last words"), *SOURCE, stray(b"a")],
+    ],
+    ids=["a repeat", "several senders", "behind the file"],
+)
+def test_more_strays_do_not_cost_what_has_come_of_the_file(receive, tmp_path, packets):
+    assert receive(packets).hashes_match
+    assert left_in(tmp_path)["out"] == DATA
+
+
+@pytest.mark.parametrize("size", [500, 2000])
+@pytest.mark.parametrize(
+    "first", [[stray(b"a", n) for n in range(3)], [piece(0, b"ab")]], ids=["file", "stream"]
+)
+def test_a_whole_short_file_is_taken_when_the_first_sender_is_gone(receive, tmp_path, first, size):
+    assert receive(first, 11, one_pass(DATA[:size])).hashes_match
+    assert left_in(tmp_path)["out"] == DATA[:size]

@@ -27,7 +27,7 @@ struct Acquired {
     double work;
 };
 
-/// The first attempt is made whatever the `budget`.
+/// The `flat` attempt is made whatever the `budget`.
 Acquired read_header(const SampleBuffer& samples,
                      const Candidate& candidate,
                      double budget,

@@ -40,12 +40,12 @@ class Cause(str, Enum):
     UNKNOWN = "damaged"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Burst:
     """The measurements of ``packet_rx``, which docs/monitor.md lists."""
 
-    start: int
-    length: int
+    start: int = 0
+    length: int = 0
     fate: str
     crc_ok: bool
     snr_db: float
@@ -53,8 +53,8 @@ class Burst:
     dc: complex
     amplitude: float
     delay_spread: float
-    echo_loss_db: float
-    mirrored: bool
+    echo_loss_db: float = 0.0
+    mirrored: bool = False
     response: Samples = field(default_factory=_no_samples)
     # A burst that arrived has them only if they were asked for.
     symbols: Samples = field(default_factory=_no_samples)

@@ -77,7 +77,8 @@ class LinkReceiver:
         )
         # They are told of the samples, and of each burst.
         self.observers: list[Observer] = [self.stats]
-        chunks = self._observed(source.read(rate, limit, options.duration or math.inf), used)
+        duration = math.inf if options.duration is None else options.duration
+        chunks = self._observed(source.read(rate, limit, duration), used)
         live_rate = rate if port.has_clock else 0
         if search > tuned_reach:
             self._chunks = rates.centred(chunks, len(used), offset)

@@ -76,7 +76,8 @@ class LinkSender:
     ) -> bool:
         """For live traffic, which waits outside while the radio is busy, to be joined or dropped.
 
-        Both calls may take the seconds that they are given. Says whether it has sent a payload.
+        Both calls may take the seconds that they are given. `take` gives None for a pause, and no
+        bytes for the end. Says whether it has sent a payload.
         """
         if (busy_for := self._sink.seconds_until_ready()) > 0:
             wait(min(busy_for, POLL_SECONDS))
@@ -84,9 +85,9 @@ class LinkSender:
         if (payload := take(0)) is None:
             self._is_all_out = self._is_all_out or self._sink.push_out()
             payload = take(POLL_SECONDS if self._is_all_out else 0)
-        if payload is not None:
+        if payload:
             next(self.sending(iter([payload])))
-        return payload is not None
+        return bool(payload)
 
     def _made_ahead(self, payloads: Iterator[bytes]) -> Iterator[Samples]:
         keep_large_arrays()

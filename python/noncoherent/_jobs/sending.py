@@ -187,10 +187,9 @@ def _send_stream(
         ending.is_open, stream = True, OutgoingStream()
 
         def take(timeout: float) -> bytes | None:
-            if stream.has_ended:
-                return None
             data = source.read(CHUNK_SIZE) if select.select([source], [], [], timeout)[0] else None
-            return stream.packet_for(data, time.monotonic())
+            packet = stream.packet_for(data, time.monotonic())
+            return b"" if stream.has_ended else packet
 
         while not stream.has_ended and not stop.is_set():
             if sender.take_a_turn(take, time.sleep):

@@ -147,22 +147,23 @@ class _Driver:
 
     def _listen(self, receiver: LinkReceiver) -> None:
         try:
+            # A file is read faster than anybody takes its packets, and loses nothing by waiting.
+            may_wait = any(map(Path.is_file, receiver.source.paths))
             for packets in receiver.batches():
-                self._deliver(packets, receiver)
-            self._deliver(receiver.flush(), receiver)
+                self._deliver(packets, receiver, may_wait)
+            self._deliver(receiver.flush(), receiver, may_wait)
         finally:
             self._has_ended = True
         if receiver.source.fault:
             raise receiver.source.fault
 
-    def _deliver(self, packets: list[Packet], receiver: LinkReceiver) -> None:
+    def _deliver(self, packets: list[Packet], receiver: LinkReceiver, may_wait: bool) -> None:
         for packet in packets:
             shortest = receiver.burst_seconds(packet.mode, HEADER_SIZE)
             data = self._tunnel.accept(parse(packet.payload), receiver.time_of(packet), shortest)
             if data is None:
                 continue
-            # A file is read faster than anybody takes its packets, and loses nothing by waiting.
-            if any(map(Path.is_file, receiver.source.paths)):
+            if may_wait:
                 self._wait_for_taker(receiver.burst_seconds(packet.mode, len(packet.payload)))
             if self._end.deliver(data):
                 self._traffic.delivered += 1

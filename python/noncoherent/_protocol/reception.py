@@ -17,6 +17,8 @@ from .streams import IncomingStream, StreamPacket
 
 # Ten seconds of the fastest link, which is how long a stream may be silent. They take 17 MB.
 _MOST_PACKETS_HELD = 1 << 14
+# So that a stray or two do not push out the sender that lives.
+_MOST_OTHER_SENDERS = 3
 # So few of a long file or a stream may be a distant sender's, heard for a moment.
 _MOST_STRAY_PACKETS = 32
 # A file of which more than this share has come is waited for, whatever else is sent.
@@ -56,24 +58,29 @@ _Sender = Identity | bytes
 
 @dataclass
 class _Backlog:
-    """What another sender has sent since ours was last heard."""
+    """What another sender has sent since ours last gave a sign of life."""
 
     sender: _Sender
     pieces: deque[tuple[_Piece, Packet]] = field(
         default_factory=lambda: deque(maxlen=_MOST_PACKETS_HELD)
     )
     count: int = 0
+    is_whole: bool = False
     is_stray: bool = True
 
     def add(self, piece: _Piece, packet: Packet) -> None:
         self.pieces.append((piece, packet))
         self.count += 1
         if isinstance(piece, StreamPacket):
-            is_most_of_it = piece.is_last
+            is_most_of_it = self.is_whole = piece.is_last
         else:
+            self.is_whole = self.count >= piece.identity.packets
             is_most_of_it = 2 * self.count >= piece.identity.packets
         if is_most_of_it or self.count > _MOST_STRAY_PACKETS:
             self.is_stray = False
+
+    def rank(self) -> tuple[bool, bool, int]:
+        return self.is_whole, not self.is_stray, self.count
 
 
 class Reception:
@@ -82,7 +89,7 @@ class Reception:
     def __init__(self, output: Outputs | None, max_size: float = math.inf) -> None:
         self._output, self._max_size = output, max_size
         self._incoming: IncomingFile | IncomingStream | None = None
-        self._backlog: _Backlog | None = None
+        self._backlogs: dict[_Sender, _Backlog] = {}
         self._estimates = _Estimates()
         self._warn_once = WarnOnce()
         # Both are those of the latest packet that was ours.
@@ -104,28 +111,36 @@ class Reception:
                 "a file of %d bytes is arriving; raise --max-size to take it", sender.size
             )
         if sender != self._sender():
-            if self._backlog is None or self._backlog.sender != sender:
+            if sender not in self._backlogs:
                 if isinstance(piece, StreamPacket) and piece.is_too_late:
                     return self._ignore("a stream has ended of which no data was heard")
-                self._backlog = _Backlog(sender)
-            self._backlog.add(piece, packet)
-            return self._incoming is None and self._turn_to(self._backlog)
-        self._backlog = None
+                if len(self._backlogs) == _MOST_OTHER_SENDERS:
+                    del self._backlogs[min(self._backlogs.values(), key=_Backlog.rank).sender]
+                self._backlogs[sender] = _Backlog(sender)
+            self._backlogs[sender].add(piece, packet)
+            return self._incoming is None and self._turn_to(self._backlogs[sender])
+        before = self.progress()
         self._take(piece, packet)
+        if isinstance(piece, StreamPacket) or self.progress() != before:
+            self._backlogs.clear()
         return True
 
     def reconsider(self, is_sender_silent: bool, have_samples_ended: bool = False) -> bool:
         """Says whether it has turned to another sender, and taken what that has sent so far."""
-        ours, other = self._incoming, self._backlog
+        ours = self._incoming
+        other = max(self._backlogs.values(), key=_Backlog.rank, default=None)
         if ours is None or other is None or ours.has_ended():
             return False
         is_stream = isinstance(other.sender, bytes)
+        is_dead = is_sender_silent or have_samples_ended
         if isinstance(ours, IncomingFile):
             useful, total = ours.progress()
-            is_outnumbered = not other.is_stray and other.count >= useful
-            was_stray = useful == 1 and (is_sender_silent or have_samples_ended)
-            has_hardly_begun = was_stray or useful < _HARDLY_BEGUN * total
-            if has_hardly_begun and (is_outnumbered or (is_stream and is_sender_silent)):
+            has_hardly_begun = (useful == 1 and is_dead) or useful < _HARDLY_BEGUN * total
+            if has_hardly_begun and (
+                (not other.is_stray and other.count >= useful)
+                or (other.is_whole and is_dead)
+                or (is_stream and is_sender_silent)
+            ):
                 log.warning("a file of %d bytes has stopped coming; %s", ours.identity.size, _TURN)
                 ours.abandon()
                 return self._turn_to(other)
@@ -133,7 +148,7 @@ class Reception:
             if is_sender_silent:
                 ours.follow(other.sender)
                 return self._take_backlog(other)
-        elif not other.is_stray and (is_sender_silent or (have_samples_ended and other.count > 1)):
+        elif not other.is_stray and (is_sender_silent or (is_dead and other.count > 1)):
             log.warning("the stream has fallen silent; %s", _TURN)
             return ours.abandon() and self._turn_to(other)
         kind = "another stream" if is_stream else "another file"
@@ -158,7 +173,7 @@ class Reception:
         return self._take_backlog(backlog)
 
     def _take_backlog(self, backlog: _Backlog) -> bool:
-        self._backlog = None
+        self._backlogs.clear()
         for piece, packet in backlog.pieces:
             self._take(piece, packet)
         return True
