@@ -367,6 +367,8 @@ void parity_checks()
     Floats sums(count);
     add_limited(llrs.data(), count, sums.data());
     show("add_limited", sums);
+    mean_signs(llrs.data(), count, sums.data());
+    show("mean_signs", sums);
     std::vector<FixedLlr> beliefs(count);
     to_fixed_llrs(llrs.data(), count, beliefs.data());
     show("to_fixed_llrs", beliefs);
