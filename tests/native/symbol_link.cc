@@ -6,6 +6,8 @@
 #include <gnuradio/noncoherent/impairments.h>
 #include <gnuradio/noncoherent/symbol_link.h>
 
+#include <algorithm>
+
 using namespace gr::noncoherent;
 
 namespace {

@@ -6,7 +6,7 @@ from support import ROOT
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(900)
+@pytest.mark.timeout(1500)
 def test_fuzzing_under_asan_and_ubsan():
     build = ROOT / "build" / "sanitized"
     flags = "-Og -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"

@@ -165,7 +165,7 @@ TEST_CASE("the demodulator and the remodulator undo each other, in any runs of b
 TEST_CASE("a payload is judged by the windows that have lost their signal")
 {
     const auto ending_after = [](size_t good) {
-        ChannelEstimate estimate{32, 32 * 30, std::vector<Window>(30, {0, 0.01F, 0.1F})};
+        ChannelEstimate estimate{32, 32 * 30, std::vector<Window>(30, {0, 0, 0.05F})};
         std::fill_n(estimate.windows.begin(), good, Window{1, 0.9F, 0.1F});
         return estimate;
     };
