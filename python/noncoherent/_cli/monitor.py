@@ -32,6 +32,7 @@ from .radio_options import (
     symbol_rate_option,
     tune_option,
 )
+from .standard_streams import has_stalled
 
 _ROW = "{:>9} {:<8} {:>5} {:>7} {:>6} {:>10} {:>6}  {}"
 _HEADING = _ROW.format(
@@ -90,6 +91,8 @@ def monitor(
 
     def tell_burst(row: dict[str, Any]) -> None:
         nonlocal has_heading
+        if has_stalled(sys.stdout):  # the lines would crowd out the summary
+            return
         # On a terminal the lines must make way for the live view.
         write = say if sys.stdout.isatty() and sys.stderr.isatty() else click.echo
         if not has_heading:

@@ -9,11 +9,20 @@ from .._io.outlet import MessageOutlet, Outlet, StalledError
 
 
 class _Results(Outlet):
+    has_stalled = False
+
     def _write_some(self, data: memoryview) -> int:
         try:
             return super()._write_some(data)
         except StalledError:  # so the report is still seen
+            self.has_stalled = True
             return MessageOutlet(2, self._is_stopped, closefd=False).write(data)
+
+
+def has_stalled(stream: TextIO) -> bool:
+    """Whether a stop has found its reader taking nothing, so that it goes to standard error."""
+    outlet = getattr(stream, "buffer", None)
+    return isinstance(outlet, _Results) and outlet.has_stalled
 
 
 def message_stream(descriptor: int, is_stopped: Callable[[], bool]) -> TextIO:

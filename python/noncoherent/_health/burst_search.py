@@ -134,16 +134,15 @@ def _strongest_signal(samples: Samples, bins: int) -> SpectralPeak | None:
     level = np.median(np.roll(density, -first)[occupied])
     step = max(int(1 / (_LINE_BAND * width)), 1)
     taken = slice(first_row := int(is_active.argmax()), first_row + step * _LINE_SAMPLES // bins)
-    gated = (whole_rows(samples, bins)[taken] * is_active[taken, None]).ravel()
+    gated = whole_rows(Mixer(-centre).process(whole_rows(samples, bins)[taken].ravel()), bins)
+    gated *= is_active[taken, None]
     snr_db = decibels(float(level - floor)) - decibels(float(floor))
-    return SpectralPeak(centre, width, snr_db, _symbol_rate(gated, centre, width, step), is_steady)
+    return SpectralPeak(centre, width, snr_db, _symbol_rate(gated.ravel(), width, step), is_steady)
 
 
-def _symbol_rate(samples: Samples, centre: float, width: float, step: int) -> float | None:
+def _symbol_rate(centred: Samples, width: float, step: int) -> float | None:
     """A narrow signal is decimated first, which bounds the transforms however long it lasts."""
-    narrow = Mixer(-centre).process(samples)
-    if step > 1:
-        narrow = Resampler(step).process(narrow, step)
+    narrow = Resampler(step).process(centred, step) if step > 1 else centred
     line = _spectral_line(narrow, width * step)
     return line and line / step
 

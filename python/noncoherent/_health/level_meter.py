@@ -15,7 +15,7 @@ from .._text.units import decibels
 from .sample_ring import SampleRing
 
 # An excerpt holds several of the longest bursts, within these bounds on its memory.
-_EXCERPT_SYMBOLS, _EXCERPT_SAMPLES = 1 << 17, (1 << 19, 1 << 22)
+_EXCERPT_SYMBOLS, _EXCERPT_SAMPLES = 1 << 17, (1 << 19, 3 << 20)
 # The power of so many samples of noise is known to 2%, so a rise of a fifth is no chance.
 _PIECE_SAMPLES, _LOUDER = 4096, 1.2
 # In a longer one, a short burst would hardly raise the power.
