@@ -96,10 +96,10 @@ bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
     for (size_t i = 1; i + 1 < bounds.size(); ++i) {
         const size_t length = bounds[i + 1] - bounds[i];
         const double power = steps.power(bounds[i], bounds[i + 1]);
-        // A collision steps the power too, and is blanked, unless no code could spare so much.
+        // A collision raises the power too, and is blanked, unless no code could spare so much.
         constexpr double noise_like = 0.4;
         const bool is_collision =
-            3 * length < steady.size() &&
+            power > steps.power(bounds[i - 1], bounds[i]) && 3 * length < steady.size() &&
             kurtosis(samples + offset + bounds[i], length, power) > first_kurtosis + noise_like;
         const auto gain = static_cast<float>(is_collision ? 0 : std::sqrt(first_power / power));
         const size_t end = i + 2 == bounds.size() ? count : offset + bounds[i + 1];
