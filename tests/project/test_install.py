@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from _noncoherent_start.packages import how_to_install
+from _noncoherent_start.packages import how_to_install, is_conda
 from gnuradio import noncoherent as nc
 
 from support import COMMAND, ROOT, noncoherent
@@ -192,12 +192,28 @@ def other_python(folder):
     extension.rename(extension.with_name("_native.cpython-39-x86_64-linux-gnu.so"))
 
 
+def by_system(usual, in_conda):
+    return in_conda if is_conda() else usual
+
+
 @pytest.mark.parametrize(
     ("fault", "subject", "cure"),
     [
-        ({"interpreter": (sys.executable, "-S")}, "interpreter", "--system-site-packages"),
-        ({"spoil": other_python}, "interpreter", "the Python that GNU Radio was built for"),
-        ({"spoil": other_pybind11}, "pybind11", "pip uninstall pybind11"),
+        (
+            {"interpreter": (sys.executable, "-S")},
+            "interpreter",
+            by_system("--system-site-packages", "activate the conda environment"),
+        ),
+        (
+            {"spoil": other_python},
+            "interpreter",
+            by_system("the Python that GNU Radio was built for", "activate the conda environment"),
+        ),
+        (
+            {"spoil": other_pybind11},
+            "pybind11",
+            by_system("pip uninstall pybind11", "conda install -c conda-forge pybind11"),
+        ),
         ({"spoil": later_numpy}, "NumPy", f"numpy<{NEXT_NUMPY}"),
     ],
 )
@@ -263,7 +279,7 @@ def test_setup_refuses_an_old_system_before_it_installs(tmp_path):
     for name, line in mocks.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{line}\n")
         (tmp_path / name).chmod(0o755)
-    variables = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    variables = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}", "CONDA_PREFIX": ""}
     done = subprocess.run(tmp_path / "scripts/setup", env=variables, capture_output=True, text=True)
     assert (done.returncode, (tmp_path / "asked").read_text()) == (2, "update\n")
     assert "needs gnuradio 3.10 or later, and this system has 3.8.2.0-14" in done.stderr
