@@ -43,6 +43,7 @@ class LinkSender:
     def __init__(
         self, sink: Sink, settings: LinkSettings, symbol_rate: float, options: Sending
     ) -> None:
+        keep_large_arrays()
         self._sink, self._peak = sink, options.peak
         self.rate, self.symbol_rate = sink.rate, symbol_rate
         self._rates = RateChange(sink.rate, symbol_rate)
@@ -59,16 +60,9 @@ class LinkSender:
         return self._rates.to_stream(samples, self._peak)[:, : round(length * self._rates.step)]
 
     def sending(self, payloads: Iterator[bytes]) -> Iterator[None]:
-        """The one way out. Each step sends a burst, while another thread makes the next few."""
+        """Each step sends a burst, while another thread makes the next few."""
         for made in self._made_ahead(payloads):
-            # Resampled only now, as it can grow a thousandfold.
-            is_direct = self._rates.is_direct
-            burst = np.atleast_2d(made) if is_direct else self._rates.to_stream(made, self._peak)
-            if self._lead_in.size and self._sink.would_follow_pause():
-                burst = np.hstack([self._lead_in, burst])
-            self._sink.write(burst)
-            self.sent += 1
-            self._is_all_out = False
+            self._put(made)
             yield
 
     def take_a_turn(
@@ -86,11 +80,20 @@ class LinkSender:
             self._is_all_out = self._is_all_out or self._sink.push_out()
             payload = take(POLL_SECONDS if self._is_all_out else 0)
         if payload:
-            next(self.sending(iter([payload])))
+            self._put(*self.link._transmit_all([payload], self._peak))
         return bool(payload)
 
+    def _put(self, made: Samples) -> None:
+        """The one way out. A burst is resampled only now, as it can grow a thousandfold."""
+        is_direct = self._rates.is_direct
+        burst = np.atleast_2d(made) if is_direct else self._rates.to_stream(made, self._peak)
+        if self._lead_in.size and self._sink.would_follow_pause():
+            burst = np.hstack([self._lead_in, burst])
+        self._sink.write(burst)
+        self.sent += 1
+        self._is_all_out = False
+
     def _made_ahead(self, payloads: Iterator[bytes]) -> Iterator[Samples]:
-        keep_large_arrays()
         with ThreadPoolExecutor(1) as maker:
             coming: deque[Callable[[], list[Samples]]] = deque()
             while batch := list(islice(payloads, _BATCH_BURSTS)):
