@@ -12,6 +12,7 @@ dependencies:
   - pysoundfile
   - rich
   - scipy
+  - pandas
   # To build
   - ccache
   - cmake

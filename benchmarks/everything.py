@@ -20,6 +20,7 @@ SPEED = [
     "ldpc_speed",
     "command_speed",
     "lab_speed",
+    "python_modems",
     "scaling",
 ]
 ERROR_RATES = [

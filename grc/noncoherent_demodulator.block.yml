@@ -70,7 +70,7 @@ templates:
     - set_noise_var(${noise_var})
 
 documentation: |-
-    Demodulates with any modem of this module. Modem is the ID of a modem variable, such as a Phasor Block Modem, or an expression such as noncoherent.modem("phasor-block:order=8"). There is one input for each receive antenna; only space-time modems take more than one.
+    Demodulates with any modem of this module. Modem is the ID of a modem variable, such as a Phasor Block Modem, or an expression such as noncoherent.modem("phasor-block:order=8"). There is one input for each receive antenna; space-time modems, FSK, codebooks, Training Sequence PSK and DPSK at window 2 take more than one.
 
     Behind a DC Offset Transform with the modem's basis, set Input to what that block outputs.
 

@@ -135,6 +135,14 @@ parameters:
     dtype: complex_vector
     default: '[]'
     hide: part
+-   id: profile
+    label: Profile
+    category: Paths
+    dtype: string
+    default: ''
+    options: ['', 'exponential', 'tdl-a', 'tdl-b', 'tdl-c', 'tdl-d', 'tdl-e', 'watterson']
+    option_labels: ['None', 'Exponential', '3GPP TDL-A', '3GPP TDL-B', '3GPP TDL-C', '3GPP TDL-D', '3GPP TDL-E', 'Watterson']
+    hide: part
 -   id: doppler
     label: Doppler (cycles/symbol)
     category: Paths
@@ -234,6 +242,7 @@ templates:
             echo_delay=${echo_delay},
             delay_spread=${delay_spread},
             response=${response},
+            profile=${profile},
             doppler=${doppler},
             tones=${tones},
             tone_freqs=${tone_freqs},
@@ -267,6 +276,7 @@ templates:
     - set_echo_delay(${echo_delay})
     - set_delay_spread(${delay_spread})
     - set_response(${response})
+    - set_profile(${profile})
     - set_doppler(${doppler})
     - set_tones(${tones})
     - set_tone_freqs(${tone_freqs})
@@ -282,6 +292,6 @@ documentation: |-
 
     Times and frequencies are in symbols, so set Samples/Symbol to match your signal. A frequency in cycles/symbol is hertz divided by the symbol rate. Variances are those of one complex sample.
 
-    Echo is the complex gain of a second path, relative to the first. A collision is a burst of noise. Each Interval is the mean time between random events. Full Scale is the level at which I and Q clip, and Bits is the converter's resolution. An Interval, Full Scale or Bits of 0 switches that effect off.
+    Echo is the complex gain of a second path, relative to the first. With a Profile, each path of the Delay Spread fades by itself, at the rate of Doppler; without one they keep the signal's power, and Doppler fades them together. A collision is a burst of noise. Each Interval is the mean time between random events. Full Scale is the level at which I and Q clip, and Bits is the converter's resolution. An Interval, Full Scale or Bits of 0 switches that effect off.
 
 file_format: 1

@@ -20,6 +20,18 @@ parameters:
     label: Doppler (cycles/symbol)
     dtype: real
     default: '0.001'
+-   id: delay_spread
+    label: Delay Spread (symbols)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: profile
+    label: Profile
+    dtype: string
+    default: ''
+    options: ['', 'exponential', 'tdl-a', 'tdl-b', 'tdl-c', 'tdl-d', 'tdl-e', 'watterson']
+    option_labels: ['None', 'Exponential', '3GPP TDL-A', '3GPP TDL-B', '3GPP TDL-C', '3GPP TDL-D', '3GPP TDL-E', 'Watterson']
+    hide: part
 -   id: cfo
     label: Offset (cycles/symbol)
     dtype: real
@@ -66,6 +78,7 @@ outputs:
 asserts:
 - ${ 1 <= tx_antennas <= 8 and 1 <= rx_antennas <= 8 }
 - ${ 0 <= doppler <= 0.5 }
+- ${ 0 <= delay_spread <= 8 }
 - ${ sps >= 1 }
 - ${ min(rician_k, noise_var, coherence, cfo_walk, seed) >= 0 }
 
@@ -77,6 +90,8 @@ templates:
             seed=${seed},
             rician_k=${rician_k},
             doppler=${doppler},
+            delay_spread=${delay_spread},
+            profile=${profile},
             cfo=${cfo},
             dc=${dc},
             noise_var=${noise_var},
@@ -86,6 +101,8 @@ templates:
     callbacks:
     - set_rician_k(${rician_k})
     - set_doppler(${doppler})
+    - set_delay_spread(${delay_spread})
+    - set_profile(${profile})
     - set_cfo(${cfo})
     - set_dc(${dc})
     - set_noise_var(${noise_var})
@@ -94,7 +111,7 @@ templates:
     - set_cfo_walk(${cfo_walk})
 
 documentation: |-
-    Simulates a multiple-input multiple-output (MIMO) channel, with one input for each transmit antenna and one output for each receive antenna. Each path between two antennas fades independently, is flat, and has a mean power of 1. Carrier offset, DC offset and noise follow.
+    Simulates a multiple-input multiple-output (MIMO) channel, with one input for each transmit antenna and one output for each receive antenna. The channel between each pair of antennas fades independently, and has a mean power of 1. It is flat unless it has an RMS Delay Spread, whose paths follow the Profile, or else an exponential one. Carrier offset, DC offset and noise follow.
 
     A Rician K of 0 gives Rayleigh fading. Doppler is the largest shift of the Jakes spectrum, and 0 keeps the paths constant. If Redraw Interval is above 0, all paths take new random values that often.
 

@@ -41,6 +41,13 @@ INFORMED = [
     "cpm:order=4,index=0.25,pulse=rect,pulse_len=1,sps=3,delay=7",
 ]
 
-EXAMPLES = BLIND + INFORMED
+# Blind too, but the link does not take them.
+IN_PYTHON = [
+    "differential-alamouti:order=8",
+    "grass-lattice:block_len=3,levels=4,alpha=0.14,detector=glrt",
+    "grass-lattice:block_len=6,levels=4,alpha=0.2,detector=inverse",
+]
+
+EXAMPLES = BLIND + INFORMED + IN_PYTHON
 
 MODES = ["robust", "standard", "fast", "fastest"]

@@ -65,12 +65,18 @@ int BlockStream::general_work(int noutput_items,
         }
     }
 
-    if (run >= lead(input_) + input_.block) {
-        const size_t blocks = std::min((run - lead(input_)) / input_.block,
-                                       (noutput_items - lead(outputs_[0])) / outputs_[0].block);
-        emit(inputs, outputs, blocks, lead(input_) + blocks * input_.block);
-    } else if (run < available) {
-        emit_unfinished(inputs, outputs, run);
+    try {
+        if (run >= lead(input_) + input_.block) {
+            const size_t blocks = std::min((run - lead(input_)) / input_.block,
+                                           (noutput_items - lead(outputs_[0])) / outputs_[0].block);
+            emit(inputs, outputs, blocks, lead(input_) + blocks * input_.block);
+        } else if (run < available) {
+            emit_unfinished(inputs, outputs, run);
+        }
+    } catch (const std::invalid_argument& error) {
+        // A user's modem has failed. The scheduler would end only this thread, and the others hang.
+        d_logger->error("{}", error.what());
+        return WORK_DONE;
     }
     return WORK_CALLED_PRODUCE;
 }

@@ -1,6 +1,8 @@
 // Paths become one filter at the sample rate. Everything else runs sample by sample.
 #include "channel/air.h"
 
+#include "channel/fractional_delay.h"
+#include "channel/profiles.h"
 #include "checks.h"
 #include "kernels/stream.h"
 #include "numbers.h"
@@ -21,7 +23,7 @@ std::vector<Ray> paths_of(const Impairments& settings, uint64_t seed)
     checked_range("echo_delay", settings.echo_delay, 0.0, longest_delay);
     // Beyond so many spreads lies a three-thousandth of the power.
     constexpr int spreads = 8;
-    checked_range("delay_spread", settings.delay_spread, 0.0, longest_delay / spreads);
+    checked_range("delay_spread", settings.delay_spread, 0.0, largest_delay_spread);
     checked_range<size_t>("the length of response", settings.response.size(), 0, 8 * longest_delay);
 
     std::vector<Ray> paths;
@@ -32,9 +34,10 @@ std::vector<Ray> paths_of(const Impairments& settings, uint64_t seed)
     if (!paths.empty() && settings.delay_spread > 0)
         refuse("give a response or delay_spread={}, not both", settings.delay_spread);
     Gaussian rayleigh(seed, RandomStream::echoes);
-    for (int quarters = 0; quarters < 4 * spreads * settings.delay_spread; ++quarters)
-        paths.push_back({quarters / 4.0, gr_complexd(rayleigh.next()) *
-                                             std::exp(-quarters / 8.0 / settings.delay_spread)});
+    const double steady_spread = settings.profile.empty() ? settings.delay_spread : 0;
+    for (int quarters = 0; quarters < 4 * spreads * steady_spread; ++quarters)
+        paths.push_back({quarters / 4.0,
+                         gr_complexd(rayleigh.next()) * std::exp(-quarters / 8.0 / steady_spread)});
     if (settings.echo != 0.0) {
         if (paths.empty())
             paths.push_back({0, 1});
@@ -44,29 +47,23 @@ std::vector<Ray> paths_of(const Impairments& settings, uint64_t seed)
     return paths;
 }
 
-/// Each path is a sinc in a Hann window. They keep the power of a signal as wide as the symbol
-/// rate.
+/// They keep the power of a signal as wide as the symbol rate.
 Samples taps_of(const std::vector<Ray>& paths, double sps)
 {
-    constexpr int reach = 8;
-    constexpr double most_taps = 1e5;
     double power = 0;
     double latest = 0;
     for (const Ray& path : paths) {
-        latest = std::max(latest, path.delay * sps);
+        latest = std::max(latest, path.delay);
         for (const Ray& other : paths)
             power += (path.gain * std::conj(other.gain)).real() * sinc(path.delay - other.delay);
     }
-    checked_range("the latest path's delay in samples", latest, 0.0, most_taps);
-    Samples taps(paths.empty() ? 0 : static_cast<size_t>(latest) + size_t{2} * reach + 1);
+    Samples taps(paths.empty() ? 0 : FractionalDelay(latest * sps).end_lag());
     const double scale = power > 0 ? 1 / std::sqrt(power) : 0;
-    for (const auto [delay, gain] : paths) {
-        const auto whole = static_cast<size_t>(delay * sps);
-        for (size_t lag = whole + 1; lag <= whole + size_t{2} * reach; ++lag) {
-            const double t = static_cast<double>(lag) - reach - delay * sps;
-            taps[taps.size() - 1 - lag] +=
-                gr_complex(gain * scale * sinc(t) * square(std::cos(pi / 2 * t / reach)));
-        }
+    for (const Ray& path : paths) {
+        const FractionalDelay delay(path.delay * sps);
+        auto tap = taps.rbegin() + static_cast<ptrdiff_t>(delay.first_lag);
+        for (const double share : delay.taps)
+            *tap++ += gr_complex(path.gain * scale * share);
     }
     return taps;
 }
@@ -81,9 +78,11 @@ void Propagation::configure(const Impairments& settings)
     Fading fading;
     fading.sps = settings.sps;
     fading.doppler = settings.doppler;
+    fading.profile = settings.profile;
+    fading.delay_spread = settings.profile.empty() ? 0 : settings.delay_spread;
     if (fading_)
         fading_->set_settings(fading);
-    else if (settings.doppler != 0)
+    else if (settings.doppler != 0 || !settings.profile.empty())
         fading_ = MimoChannel::make(1, 1, fading, seed_);
 
     settings_ = settings;
@@ -92,18 +91,39 @@ void Propagation::configure(const Impairments& settings)
         past_.insert(past_.begin(), taps_.size() - past_.size(), 0);
 }
 
-const gr_complex* Propagation::process(const gr_complex* in, size_t count)
+size_t Propagation::tap_count() const
 {
-    if (settings_.settling == 0 && taps_.empty() && settings_.doppler == 0)
+    return std::max<size_t>(taps_.size(), 1) + fading_tap_count() - 1;
+}
+
+const gr_complex* Propagation::process(const gr_complex* in, size_t count, gr_complex* taps)
+{
+    if (settings_.settling == 0 && taps_.empty() && !fades() && taps == nullptr)
         return in;
     samples_.assign(in, in + count);
     if (settings_.settling != 0)
         settle();
     if (!taps_.empty())
         disperse();
-    if (settings_.doppler != 0)
-        fading_->process({Samples(samples_).data()}, count, {samples_.data()});
+    Samples of_fading(taps != nullptr ? count * fading_tap_count() : 0, 1);
+    if (fades())
+        fading_->process({samples_.data()}, count, {samples_.data()},
+                         taps != nullptr ? of_fading.data() : nullptr);
+    if (taps != nullptr)
+        write_taps(of_fading, taps);
     return samples_.data();
+}
+
+/// The fading's response at each sample, convolved with the steady paths'.
+void Propagation::write_taps(const Samples& of_fading, gr_complex* taps) const
+{
+    const Samples steady = taps_.empty() ? Samples{1} : Samples(taps_.rbegin(), taps_.rend());
+    for (auto gain = of_fading.begin(); gain != of_fading.end(); taps += tap_count()) {
+        std::fill_n(taps, tap_count(), 0);
+        for (size_t lag = 0; lag < fading_tap_count(); ++lag, ++gain)
+            for (size_t k = 0; k < steady.size(); ++k)
+                taps[lag + k] += *gain * steady[k];
+    }
 }
 
 void Propagation::settle()

@@ -18,12 +18,17 @@ public:
     /// Throws std::invalid_argument for a bad setting, and then changes nothing.
     void configure(const Impairments& settings);
 
+    size_t tap_count() const;
     /// `in` itself if there is nothing to do. Otherwise the result lives until the next call.
-    const gr_complex* process(const gr_complex* in, size_t count);
+    /// `taps` is null, or gets the impulse response at each sample.
+    const gr_complex* process(const gr_complex* in, size_t count, gr_complex* taps);
 
 private:
     void settle();
     void disperse();
+    bool fades() const { return settings_.doppler != 0 || !settings_.profile.empty(); }
+    size_t fading_tap_count() const { return fades() ? fading_->tap_count() : 1; }
+    void write_taps(const Samples& of_fading, gr_complex* taps) const;
 
     uint64_t seed_;
     Impairments settings_;

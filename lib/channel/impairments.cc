@@ -44,7 +44,8 @@ class FrontEndImpl final : public FrontEnd
 {
 public:
     FrontEndImpl(const Impairments& impairments, uint64_t seed)
-        : noise_(seed, RandomStream::noise),
+        : seed_(seed),
+          noise_(seed, RandomStream::noise),
           phase_noise_(seed, RandomStream::phase_noise),
           dc_steps_(seed, RandomStream::dc_steps),
           drops_(seed, RandomStream::drops),
@@ -56,6 +57,9 @@ public:
     }
 
     const Impairments& settings() const override { return settings_; }
+    uint64_t seed() const override { return seed_; }
+    bool has_run() const override { return has_run_; }
+    size_t tap_count() const override { return propagation_.tap_count(); }
 
     void set_settings(const Impairments& impairments) override
     {
@@ -67,13 +71,15 @@ public:
         drops_.set_mean_interval(settings_.drop_interval * settings_.sps);
     }
 
-    size_t process(const gr_complex* in, size_t count, gr_complex* out) override
+    size_t process(const gr_complex* in, size_t count, gr_complex* out, gr_complex* taps) override
     {
+        has_run_ |= count > 0;
         size_t written = 0;
         for (size_t done = 0; done < count; done += slice_samples) {
             size_t run = std::min(slice_samples, count - done);
             gr_complex* samples = out + written;
-            const gr_complex* source = propagation_.process(in + done, run);
+            const gr_complex* source = propagation_.process(
+                in + done, run, taps != nullptr ? taps + done * tap_count() : nullptr);
             if (settings_.clock_ppm != 0) {
                 if (!clock_)
                     clock_.emplace(1);
@@ -141,7 +147,8 @@ private:
     {
         if (settings_.dc_drift == 0 && settings_.dc_step_interval == 0) {
             const gr_complex dc(settings_.dc * dc_turn_);
-            std::for_each(samples, samples + count, [&](gr_complex& sample) { sample += dc; });
+            if (dc != 0.0F)
+                std::for_each(samples, samples + count, [&](gr_complex& sample) { sample += dc; });
             return;
         }
         const gr_complexd step = std::polar(1.0, two_pi * settings_.dc_drift / settings_.sps);
@@ -196,6 +203,8 @@ private:
         return kept;
     }
 
+    uint64_t seed_;
+    bool has_run_ = false;
     Impairments settings_;
     std::optional<Resampler> clock_;
     Gaussian noise_;

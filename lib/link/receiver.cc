@@ -170,8 +170,8 @@ std::unique_ptr<Receiver> Receiver::make(const Link::sptr& link,
     checked_range("live_rate", pace.live_rate, 0.0, 1e12);
     const Link::Settings& settings = checked_present("link", link)->settings();
     const Modem::sptr modem = own_modem(settings);
-    const auto antennas = static_cast<size_t>(checked_range(
-        "rx_antennas", rx_antennas, 1, static_cast<int>(SpaceTimeModem::max_antennas)));
+    const auto antennas = static_cast<size_t>(
+        checked_range("rx_antennas", rx_antennas, 1, static_cast<int>(Modem::max_antennas)));
     const double sps =
         search.sps == 0 ? settings.sps : checked_range("sps", search.sps, 2.0, Search::most_sps);
     const double range =

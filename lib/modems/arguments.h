@@ -18,7 +18,7 @@ inline double checked_phase(double phase) { return checked_range("phase", phase,
 inline size_t checked_rx_antennas(const Modem& modem, int antennas)
 {
     if (modem.max_rx_antennas() == 1 && antennas != 1)
-        refuse("{} takes one receive antenna, not {}", modem.text(), antennas);
+        refuse("{:.80} takes one receive antenna, not {}", modem.text(), antennas);
     return checked_range("rx_antennas", antennas, 1, static_cast<int>(modem.max_rx_antennas()));
 }
 

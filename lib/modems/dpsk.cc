@@ -2,6 +2,7 @@
 #include "checks.h"
 #include "kernels/psk.h"
 #include "kernels/roots.h"
+#include "modems/dpsk_diversity.h"
 #include "modems/evidence.h"
 #include "modems/history.h"
 #include "modems/memory.h"
@@ -27,7 +28,8 @@ PskLabels labels_named(const std::string& name)
 /// A transmitter remembers its last symbol.
 constexpr MemorySlot<unsigned> last_sent;
 /// A receiver remembers its last sample. For feedback its last decision follows, and then the last
-/// samples with their decided phases taken off.
+/// samples with their decided phases taken off. With several antennas it is the last sample of
+/// each.
 constexpr MemorySlot<int32_t> last_decided(1);
 
 /// A block is a window less its first sample, which is the last of the block before.
@@ -39,7 +41,8 @@ public:
           order_(checked_power_of_two("order", settings.order, 2, max_psk_order)),
           window_(checked_range<int>("window", settings.window, 2, max_psk_symbols)),
           detector_(checked_choice<Detector>("detector", settings.detector, {"msdd", "feedback"})),
-          labels_(labels_named(settings.labels))
+          labels_(labels_named(settings.labels)),
+          diversity_(order_, labels_)
     {
     }
 
@@ -48,6 +51,7 @@ public:
     size_t bits_per_block() const override { return block_len() * floor_log2(order_); }
     size_t reference_len() const override { return settings_.reference ? 1 : 0; }
     bool is_differential() const override { return true; }
+    size_t max_rx_antennas() const override { return window_ == 2 ? max_antennas : 1; }
     unsigned phase_symmetry() const override { return order_; }
 
     std::string waveform() const override
@@ -74,6 +78,12 @@ public:
     {
         // Too faint to sway any other decision, but right if the channel has not turned the phase.
         constexpr float guess = 1e-18F;
+        if (reference.size() > 1) {
+            Memory samples;
+            for (const gr_complex* antenna : reference)
+                samples.push_back(settings_.reference ? *antenna : guess);
+            return samples;
+        }
         Memory memory(last_decided.end() + block_len());
         memory.front() = memory.back() = settings_.reference ? *reference[0] : guess;
         return memory;
@@ -101,6 +111,11 @@ public:
     void
     demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory& memory) const override
     {
+        if (samples.size() > 1)
+            return with_history(samples, blocks, 1, 1, memory,
+                                [&](const Inputs& run, size_t first, size_t count) {
+                                    diversity_.decide(run, count, bits + first * bits_per_block());
+                                });
         if (window_ == 2 && detector_ == Detector::msdd)
             return with_history(samples, blocks, 1, 1, memory,
                                 [&](const Inputs& run, size_t first, size_t count) {
@@ -123,6 +138,11 @@ public:
                          float* llrs,
                          Memory& memory) const override
     {
+        if (samples.size() > 1)
+            return with_history(
+                samples, blocks, 1, 1, memory, [&](const Inputs& run, size_t first, size_t count) {
+                    diversity_.llrs(run, count, channel + first, llrs + first * bits_per_block());
+                });
         RealTile tile_llrs(bits_per_block());
         for_each_window(samples, blocks, memory, [&](Tile& windows, size_t first, size_t count) {
             to_evidence(windows, count, channel + first, 1);
@@ -177,6 +197,7 @@ private:
     size_t window_;
     Detector detector_;
     PskLabels labels_;
+    DpskDiversity diversity_;
 };
 
 } // namespace

@@ -42,6 +42,7 @@ public:
     size_t block_len() const override { return block_len_; }
     size_t bits_per_block() const override { return data_len_ * floor_log2(order_); }
     unsigned phase_symmetry() const override { return order_; }
+    size_t max_rx_antennas() const override { return max_antennas; }
     bool has_estimates() const override { return true; }
     std::string text() const override { return waveform(); }
 
@@ -105,10 +106,11 @@ public:
     void
     estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory&) const override
     {
-        for_each_compensated(samples, blocks, [&](const Tile& tile, size_t first, size_t count) {
-            for (size_t lane = 0; lane < count; ++lane)
-                gains[first + lane] = tile[0].at(lane);
-        });
+        for_each_compensated({samples[0]}, blocks,
+                             [&](const Tile& tile, size_t first, size_t count) {
+                                 for (size_t lane = 0; lane < count; ++lane)
+                                     gains[first + lane] = tile[0].at(lane);
+                             });
     }
 
 private:
@@ -116,23 +118,45 @@ private:
     template <class Use>
     void for_each_compensated(const Inputs& samples, size_t blocks, Use use) const
     {
-        const float share = 1 / static_cast<float>(training_.size());
         Tile tile(1 + data_len_);
-        const gr_complex* in = samples[0];
+        Tile other(samples.size() > 1 ? tile.size() : 0);
         for_each_tile(blocks, [&](size_t first, size_t count) {
-            for (size_t lane = 0; lane < count; ++lane) {
-                gr_complex dc = 0;
-                gr_complex gain = 0;
-                for (const gr_complex known : training_) {
-                    dc += *in * share;
-                    gain += *in++ * std::conj(known) * share;
-                }
-                tile[0].set(lane, gain);
-                for (size_t m = 1; m <= data_len_; ++m)
-                    tile[m].set(lane, *in++ - dc);
+            compensate(samples[0] + first * block_len_, count, tile);
+            for (size_t antenna = 1; antenna < samples.size(); ++antenna) {
+                compensate(samples[antenna] + first * block_len_, count, other);
+                combine(other, count, tile);
             }
             use(tile, first, count);
         });
+    }
+
+    void compensate(const gr_complex* in, size_t blocks, Tile& tile) const
+    {
+        const float share = 1 / static_cast<float>(training_.size());
+        for (size_t lane = 0; lane < blocks; ++lane) {
+            gr_complex dc = 0;
+            gr_complex gain = 0;
+            for (const gr_complex known : training_) {
+                dc += *in * share;
+                gain += *in++ * std::conj(known) * share;
+            }
+            tile[0].set(lane, gain);
+            for (size_t m = 1; m <= data_len_; ++m)
+                tile[m].set(lane, *in++ - dc);
+        }
+    }
+
+    /// Maximal-ratio combining, with weights that keep the noise's variance.
+    static void combine(const Tile& other, size_t blocks, Tile& sum)
+    {
+        for (size_t lane = 0; lane < blocks; ++lane) {
+            const gr_complex gain = sum[0].at(lane);
+            const gr_complex other_gain = other[0].at(lane);
+            const float size = std::hypot(std::abs(gain), std::abs(other_gain));
+            for (size_t m = 0; size > 0 && m < sum.size(); ++m)
+                sum[m].set(lane, std::conj(gain / size) * sum[m].at(lane) +
+                                     std::conj(other_gain / size) * other[m].at(lane));
+        }
     }
 
     Settings settings_;

@@ -10,13 +10,15 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
 
     raise ImportError(_explain(_error)) from _error
 
-from . import codes
+from . import _native, _wrong_types, codes
 from ._blocks.burst_times import burst_timer, tagged_burst_timer
 from ._blocks.error_counting import error_counter, known_bits
 from ._blocks.status import link_status
 from ._io.recordings.public import Recording, open_recording
 from ._jobs.receiving import receive_file
 from ._jobs.sending import send_file
+from ._modems.alamouti import DifferentialAlamouti
+from ._modems.grass_lattice import GrassLattice
 from ._native import (
     BlockPam,
     BlockPsk,
@@ -74,10 +76,12 @@ __all__ = [
     "Counters",
     "Cpm",
     "Ddustm",
+    "DifferentialAlamouti",
     "Dpsk",
     "Dustm",
     "FrontEnd",
     "Fsk",
+    "GrassLattice",
     "LatticeModem",
     "Ldpc",
     "Link",
@@ -122,6 +126,8 @@ __all__ = [
     "symbol_tx",
     "tagged_burst_timer",
 ]
+
+_wrong_types.explain_wrong_types(_native, globals())
 
 
 def __getattr__(name: str) -> _ModuleType:

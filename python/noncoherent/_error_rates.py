@@ -1,11 +1,14 @@
 """Error rates with their confidence intervals, from counts whose errors may come in runs."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _OUTSIDE = 0.05
 # One wrong decision spoils at most about so many bits of the usual modems.
@@ -49,12 +52,12 @@ class Tally:
     squares: int = 0
 
     @classmethod
-    def of(cls, trials: int, draws_of_errors: NDArray[Any]) -> "Tally":
+    def of(cls, trials: int, draws_of_errors: NDArray[Any]) -> Tally:
         """From the number of the draw in which each error fell."""
         in_each = np.unique(draws_of_errors, return_counts=True)[1] if draws_of_errors.size else []
         return cls(trials, len(draws_of_errors), int(np.dot(in_each, in_each)))
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: Tally) -> Tally:
         return Tally(
             self.trials + other.trials, self.errors + other.errors, self.squares + other.squares
         )
@@ -91,11 +94,11 @@ class BurstErrors:
     bits: Tally = field(default_factory=Tally)
 
     @classmethod
-    def of(cls, sent: NDArray[np.uint8], decided: NDArray[np.uint8]) -> "BurstErrors":
+    def of(cls, sent: NDArray[np.uint8], decided: NDArray[np.uint8]) -> BurstErrors:
         errors = int(np.count_nonzero(sent != decided))
         return cls(1, Tally(len(sent), errors, errors**2))
 
-    def __add__(self, other: "BurstErrors") -> "BurstErrors":
+    def __add__(self, other: BurstErrors) -> BurstErrors:
         return BurstErrors(self.bursts + other.bursts, self.bits + other.bits)
 
     def ber(self, run_bits: int = _LONGEST_RUN_BITS) -> Rate:
@@ -103,3 +106,29 @@ class BurstErrors:
         runs = -(-self.bits.trials // run_bits)
         # A wrong decision spoils half of them on average.
         return self.bits.rate(self.bursts, runs, min(2 * runs, self.bits.trials))
+
+
+def confidence_interval(errors: ArrayLike, trials: int) -> Rate:
+    """An error rate with its 95% confidence interval, by the lab's method.
+
+    `errors` is one count among so many independent `trials`. If errors come in bursts, give a count
+    for each independent draw, such as a packet, and as `trials` the number in one draw.
+
+    >>> rate = confidence_interval(10, 1000)
+    >>> print(f"{rate.low:.4f} {rate.value} {rate.high:.4f}")
+    0.0048 0.01 0.0183
+    """
+    counts = np.asarray(errors)
+    if not (isinstance(trials, Real) and trials >= 1 and float(trials).is_integer()):
+        raise ValueError(f"trials must be a whole number from 1 up, not {trials!r:.60}")
+    if not (counts.dtype.kind in "biuf" and counts.size and counts.ndim <= 1) or not all(
+        0 <= count <= trials and count % 1 == 0 for count in counts.flat
+    ):
+        raise ValueError(
+            f"errors must be whole numbers from 0 to {trials}, one or several, not {errors!r:.60}"
+        )
+    each, trials = [int(count) for count in counts.flat], int(trials)
+    if counts.ndim == 0:
+        return Tally(trials, each[0], each[0]).rate(trials, trials, trials)
+    draws = len(each)
+    return Tally(draws * trials, sum(each), sum(n * n for n in each)).rate(draws, draws, draws)

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar, TypedDict
+from typing import Any, ClassVar, Literal, TypedDict, overload
 
 import numpy as np
 from gnuradio import gr
@@ -24,6 +24,8 @@ class Modem:
     def tail_len(self) -> int: ...
     @property
     def tx_antennas(self) -> int: ...
+    _max_rx_antennas: int
+    def __init__(self) -> None: ...
     def modulate(self, bits: ArrayLike) -> _Samples: ...
     def demodulate(self, samples: ArrayLike) -> NDArray[np.uint8]: ...
     def soft_demodulate(
@@ -336,6 +338,7 @@ class _Impairments(TypedDict, total=False):
     echo_delay: float
     delay_spread: float
     response: ArrayLike
+    profile: str
     doppler: float
     tones: ArrayLike
     tone_freqs: ArrayLike
@@ -348,8 +351,13 @@ class _Impairments(TypedDict, total=False):
 
 class FrontEnd:
     def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
-    def __call__(self, samples: ArrayLike) -> _Samples: ...
-    def __getattr__(self, setter: str) -> Callable[[complex], None]: ...
+    @overload
+    def __call__(self, samples: ArrayLike, *, return_taps: Literal[False] = False) -> _Samples: ...
+    @overload
+    def __call__(
+        self, samples: ArrayLike, *, return_taps: Literal[True]
+    ) -> tuple[_Samples, _Samples]: ...
+    def __getattr__(self, setter: str) -> Callable[[complex | str], None]: ...
 
 class front_end(gr.basic_block):
     def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...
@@ -364,6 +372,8 @@ class _Fading(TypedDict, total=False):
     cfo_walk: float
     dc: ArrayLike
     noise_var: float
+    profile: str
+    delay_spread: float
 
 class MimoChannel:
     def __init__(
@@ -375,7 +385,12 @@ class MimoChannel:
         **fading: Unpack[_Fading],
     ) -> None: ...
     def __getattr__(self, setter: str) -> Callable[[ArrayLike], None]: ...
-    def __call__(self, samples: ArrayLike) -> _Samples: ...
+    @overload
+    def __call__(self, samples: ArrayLike, *, return_taps: Literal[False] = False) -> _Samples: ...
+    @overload
+    def __call__(
+        self, samples: ArrayLike, *, return_taps: Literal[True]
+    ) -> tuple[_Samples, _Samples]: ...
 
 class mimo_channel(gr.basic_block):
     def __init__(
@@ -512,7 +527,6 @@ class symbol_rx(gr.basic_block):
 
 symbol_burst_tag: str
 
-def refuse_overrides(object: Modem | Link) -> None: ...
 def waveform_of(modem: Modem) -> str: ...
 
 class keep_loudest(gr.basic_block):
@@ -520,7 +534,7 @@ class keep_loudest(gr.basic_block):
 
 class BitChain:
     blocks: int
-    def __init__(self, fec: str, info_bits: int, modem: Modem) -> None: ...
+    def __init__(self, fec: str, info_bits: int, block_bits: int) -> None: ...
     def encode(self, info: NDArray[np.uint8]) -> NDArray[np.uint8]: ...
     def decode(
         self,
@@ -551,11 +565,13 @@ codec_names: list[str]
 mode_names: list[str]
 echo_reach: int
 least_snr_of_modes: dict[str, float]
+largest_llr: float
 largest_sample: float
 most_antennas: int
 most_dpsk_sps: float
 most_lead_in: int
 most_link_sps: float
+path_latency: int
 rolloff: float
 tuned_reach: float
 widest_search: float

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
-from modems import EXAMPLES
+from modems import EXAMPLES, IN_PYTHON
 from reference import phasor
 from support import gaussian, places, python_output, random_bits, run_stream, tag
 
@@ -21,7 +21,8 @@ def test_streams_equal_arrays_however_they_are_cut(rng, text, cut):
     bits = random_bits(rng, modem, blocks)
     sent = run_stream(nc.modulator(modem), bits, cut=cut, outputs=modem.tx_antennas)
     endless = np.atleast_2d(modem.modulate(bits))[:, : -modem.tail_len or None]
-    assert np.array_equal([port for port, _ in sent], endless)
+    # A differential modem in Python starts each piece afresh, which is then rotated into place.
+    assert np.allclose([port for port, _ in sent], endless, rtol=0, atol=1e-4 * (text in IN_PYTHON))
 
     samples = sent[0][0] + 0.5 * noise(rng, len(sent[0][0]))
     unfinished = np.append(samples, samples[: modem.block_len - 1])

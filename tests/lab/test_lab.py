@@ -35,6 +35,14 @@ def point(modem, ebn0=None, **settings):
         ("coherent:signals=qam,order=16,phase=1", "phase=1", 8, "exact"),
         ("coherent:signals=[1,0,-1,3]", "awgn", 9, "bound"),
         ("msk", "awgn", 6, "exact"),
+        ("dpsk:window=2,order=8", "rayleigh", 20, "exact"),
+        ("dpsk:window=2", "doppler=0.05,rx_antennas=3", 8, "exact"),
+        ("fsk:order=16", "rayleigh", 12, "exact"),
+        ("fsk:order=4", "rayleigh,rx_antennas=4", 3, "exact"),
+        ("dustm:order=2", "rayleigh,rx_antennas=2", 5, "exact"),
+        ("dustm:order=8", "rayleigh,rx_antennas=2", 12, "bound"),
+        ("differential-alamouti:order=2", "rayleigh", 10, "exact"),
+        ("differential-alamouti:order=8", "rayleigh,rx_antennas=2", 10, "exact"),
     ],
 )
 def test_simulation_meets_the_theory_beside_it(modem, channel, ebn0_db, kind):
@@ -54,6 +62,9 @@ def test_simulation_meets_the_theory_beside_it(modem, channel, ebn0_db, kind):
         ("phasor-block", "cfo=0.01"),
         ("coherent", "phase=random"),
         ("link", "awgn"),
+        ("dpsk:window=2", "rayleigh,rician_k=1"),
+        ("dpsk:window=2", "tdl-a,delay_spread=0.1"),
+        ("fsk", "doppler=0.1"),
     ],
 )
 def test_no_theory_is_shown_where_it_does_not_hold(modem, channel):
@@ -272,6 +283,13 @@ def test_the_noise_is_gaussian_to_six_sigma():
         ({"channel": "clock_ppm=20"}, "needs a link"),
         ({"channel": "rx_antennas=2"}, "one receive antenna, not 2"),
         ({"channel": "coherence=100000", "modems": "dpsk:window=999"}, "limit is 4194304"),
+        ({"channel": "tdl-a"}, "profile has no effect without delay_spread"),
+        ({"channel": "profile=tdl-f,delay_spread=1"}, "unknown profile 'tdl-f'"),
+        ({"channel": "tdl-a,tdl-b,delay_spread=1"}, "one profile"),
+        ({"channel": "tdl-a,fading=none,delay_spread=1"}, "profile needs fading"),
+        ({"channel": "delay_spread=1"}, "needs a link"),
+        ({"sweep": {"ordr": [2]}}, "did you mean 'order'"),
+        ({"sweep": {"order": [3]}}, "power of two"),
         ({"sweep": {"dcc": [1]}}, "did you mean 'dc'"),
         ({"sweep": {"rx_antennas": [1.5]}}, "whole number, not 1.5"),
         ({"sweep": {"dc": [1], "cfo": [0]}}, "one setting"),
@@ -293,7 +311,7 @@ def test_bad_settings_are_named(settings, message):
 def test_points_without_errors_are_not_drawn_as_part_of_the_curve():
     sweep = nc.lab.ber("dpsk", ebn0=[4, 30, 40], max_bits=20_000, workers=1)
     axes = sweep.plot().axes[0]
-    [marks] = [line for line in axes.lines if line.get_marker() == "v"]
+    [marks] = [line for line in axes.lines if line.get_gid() == "error-free"]
     heights = marks.get_transform().transform(marks.get_xydata())[:, 1]
     measured = axes.transData.transform([(4, sweep.points[0].bit.value)])[0, 1]
     assert (list(marks.get_xdata()), max(heights) < measured) == ([30, 40], True)

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import matplotlib.image
 import pytest
 from gnuradio import noncoherent as nc
 
+from own_modems import Dividing, PlainDpsk, SoftBpsk
 from support import COMMAND, ROOT, noncoherent, wait_until
 
 LONG = [
@@ -217,6 +219,24 @@ def test_a_cluster_gives_the_local_counts_even_if_it_loses_a_worker(tmp_path, un
         assert "The same command goes on" in messages
         assert ("has gone" in messages, "a worker failed" in messages) == (True, False)
         assert "Traceback" not in messages
+
+
+@pytest.mark.slow
+def test_a_cluster_runs_code_that_its_machines_do_not_have(tmp_path):
+    class Local(nc.PhasorBlock):
+        def demodulate(self, samples):
+            return super().demodulate(1j * samples)
+
+    modems = [Local(), PlainDpsk(), nc.lab.Coded(SoftBpsk(), payload=8), nc.GrassLattice()]
+    settings = {"ebn0": 2, "channel": lambda samples, rng: samples * rng.uniform(0.9, 1.1)}
+    lock = threading.Lock()
+    with cluster(tmp_path, workers=1) as (address, _):
+        remote = nc.lab.ber(modems, **settings, scheduler=address)
+        with pytest.raises(ValueError, match=r"(?s)ZeroDivisionError.*own_modems.py\", line"):
+            nc.lab.ber(Dividing(), [0, 30], errors=10**4, scheduler=address)
+        with pytest.raises(ValueError, match="cannot be sent to a cluster"):
+            nc.lab.ber("dpsk", 5, channel=lambda samples, rng: lock and samples, scheduler=address)
+    assert remote.to_json() == nc.lab.ber(modems, **settings).to_json()
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
-from modems import EXAMPLES, MODES
+from modems import BLIND, INFORMED, MODES
 from sensitivity import peaks_db
 from support import noncoherent
 
@@ -90,7 +90,7 @@ def test_iterating_gains_on_bare_phasor_blocks():
     assert iterated <= 0.02
 
 
-@pytest.mark.parametrize("modem", EXAMPLES)
+@pytest.mark.parametrize("modem", BLIND + INFORMED)
 def test_the_lab_puts_a_code_before_any_modem(modem):
     subjects = [f"coded:fec={fec},payload=16/{modem}" for fec in ("ldpc:2/3", "conv")]
     sweep = nc.lab.ber(subjects, [-5, 30], errors=5, max_bits=1000, workers=1)

@@ -10,13 +10,13 @@ from support import ROOT, noncoherent
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SESSIONS = [
-    pytest.param(session, id=page.name)
+    pytest.param(session, page, id=page.name)
     for page in PAGES
     for session in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL)
 ]
 # A block of text straight after an example is what it prints.
 EXAMPLES = [
-    pytest.param(code, shown, id=page.name)
+    pytest.param(code, shown, page, id=page.name)
     for page in PAGES
     for code, shown in re.findall(
         r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", page.read_text(), re.DOTALL
@@ -51,16 +51,25 @@ def test_numbers_are_compared_to_their_last_decimal(shown, is_same):
     assert is_alike(shown, "SNR 2.4 dB, 4 sent") == is_same
 
 
-@pytest.mark.parametrize(("code", "shown"), EXAMPLES)
-def test_examples_run_and_check_themselves(code, shown, tmp_path, monkeypatch, capsys):
+def save_files_of(page, folder):
+    """An example with a name is a file, which the page's other examples use."""
+    for name, code in re.findall(r"```python (\S+)\n(.*?)```", page.read_text(), re.DOTALL):
+        (folder / name).write_text(code)
+
+
+@pytest.mark.parametrize(("code", "shown", "page"), EXAMPLES)
+def test_examples_run_and_check_themselves(code, shown, page, tmp_path, monkeypatch, capsys):
+    save_files_of(page, tmp_path)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     assert "assert " in code or shown
     exec(code, {})
     assert_shows(shown, capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("session", SESSIONS)
-def test_commands_run_and_print_what_is_shown(session, tmp_path):
+@pytest.mark.parametrize(("session", "page"), SESSIONS)
+def test_commands_run_and_print_what_is_shown(session, page, tmp_path):
+    save_files_of(page, tmp_path)
     (tmp_path / "photo.jpg").write_bytes(bytes(range(256)) * 20)
     for command, shown in re.findall(
         r"^\$ noncoherent (.*)\n((?:(?!\$).*\n)*)", session.replace("\\\n", ""), re.M

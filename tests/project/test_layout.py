@@ -14,13 +14,14 @@ PACKAGE, LIBRARY = ROOT / "python/noncoherent", ROOT / "lib"
 # From the top down. A part may use itself and those on later lines, but none on its own line.
 PYTHON_LAYERS = [
     ["_cli"],
-    ["_blocks", "lab", "_jobs"],
+    ["_blocks", "lab"],
+    ["_jobs"],
     ["_wording"],
     ["_protocol", "_health"],
     ["_io"],
-    ["theory", "codes"],
+    ["_modems", "theory", "codes"],
     ["_text"],
-    ["_allocator", "_base", "_error_rates", "_native"],
+    ["_allocator", "_base", "_error_rates", "_native", "_user_code", "_wrong_types"],
 ]
 LIBRARY_LAYERS = [
     ["blocks"],

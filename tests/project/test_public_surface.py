@@ -37,7 +37,9 @@ def python_surface(name, item):
             yield from python_surface(f"{name}.{member}", getattr(item, member))
     elif inspect.isclass(item):
         is_only_returned = name in ONLY_RETURNED
-        bases = [object] if is_only_returned else item.__bases__
+        bases = (
+            [object] if is_only_returned else [b for b in item.__bases__ if b.__name__[0] != "_"]
+        )
         yield f"{name}: {', '.join(base.__name__ for base in bases)}"
         if dataclasses.is_dataclass(item):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(item))

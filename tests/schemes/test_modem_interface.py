@@ -1,5 +1,6 @@
 """What every modem promises, and what each refuses."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from gnuradio import noncoherent as nc
 
 from modems import BLIND, EXAMPLES
+from own_modems import Inverting, Pair, PlainDpsk
 from support import random_bits
 
 
@@ -143,32 +145,69 @@ def test_bad_input_is_named(call, error, message):
         call(nc.PhasorBlock())
 
 
-class Inverting(nc.Dpsk):
-    def demodulate(self, samples):
-        return 1 - super().demodulate(samples)
-
-
+@pytest.mark.parametrize("use", [nc.Link, lambda modem: nc.dpsk_receiver(modem, 8000, 1200)])
 @pytest.mark.parametrize(
-    "use", [nc.Link, nc.modulator, nc.demodulator, lambda modem: nc.lab.ber(modem, 5)]
+    ("modem", "message"),
+    [
+        (Inverting(), "Inverting replaces demodulate of Dpsk"),
+        (Pair(), "Pair is written in Python"),
+        ("grass-lattice", "GrassLattice is written in Python"),
+    ],
 )
-def test_methods_that_would_not_be_called_are_refused(use):
-    with pytest.raises(ValueError, match="Inverting replaces demodulate of Dpsk"):
-        use(Inverting())
+def test_methods_that_would_not_be_called_are_refused(use, modem, message):
+    with pytest.raises(ValueError, match=f"{message}.*SymbolLink"):
+        use(modem)
 
 
-def test_a_subclass_that_only_adds_is_taken():
+def test_a_subclass_that_only_adds_remains_the_built_in_modem():
     class Named(nc.Dpsk):
         def title(self):
             return "mine"
 
-    assert nc.Link(Named(order=8)).modem.order == 8
+    modem, built_in = Named(order=8), nc.Dpsk(order=8)
+    assert nc.Link(modem).modem == modem == built_in == pickle.loads(pickle.dumps(modem))
+    assert (str(modem), hash(modem)) == (str(built_in), hash(built_in))
+
+
+@pytest.mark.parametrize(
+    ("modem", "text"),
+    [
+        (Pair(), "Pair"),
+        (PlainDpsk(8), "PlainDpsk:order=8"),
+        (Inverting(8, labels="natural"), "Inverting:order=8,window=8,labels=natural"),
+    ],
+)
+def test_a_users_modem_has_a_text_and_pickles(modem, text, rng):
+    assert (str(modem), repr(modem)) == (text, f"modem({text!r})")
+    bits = random_bits(rng, modem, 9).astype(int)
+    for other in (nc.modem(text), pickle.loads(pickle.dumps(modem)), copy.deepcopy(modem)):
+        assert (type(other), other, hash(other)) == (type(modem), modem, hash(modem))
+        assert np.array_equal(other.modulate(bits), modem.modulate(bits))
+    assert modem not in (nc.Dpsk(8, labels="natural"), PlainDpsk(4))
+
+
+def test_a_users_class_takes_no_name_of_ours():
+    class Dpsk(Pair):
+        pass
+
+    assert (str(Dpsk()), type(nc.modem("Dpsk"))) == ("own-Dpsk", nc.Dpsk)
+
+
+def test_the_base_class_and_stray_arguments_are_refused():
+    with pytest.raises(TypeError, match="base class"):
+        nc.Modem()
+    with pytest.raises(TypeError, match="argument"):
+        Pair(3)
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
 def test_pickling_works_or_raises_in_every_protocol(protocol):
     [packet] = nc.Link().receive(nc.Link().transmit(b"x"))
-    for native in (nc.Receiver(nc.Link()), nc.FrontEnd(), nc.MimoChannel(1, 1)):
+    used = nc.FrontEnd()
+    used(np.ones(3))
+    for stateful in (nc.Receiver(nc.Link()), used):
         with pytest.raises(TypeError, match="cannot pickle"):
-            pickle.dumps(native, protocol)
+            pickle.dumps(stateful, protocol)
     assert pickle.loads(pickle.dumps(packet, protocol)).payload == b"x"
-    assert pickle.loads(pickle.dumps(nc.Dpsk(order=8), protocol)) == nc.Dpsk(order=8)
+    for modem in (nc.Dpsk(order=8), nc.GrassLattice(), Inverting()):
+        assert pickle.loads(pickle.dumps(modem, protocol)) == modem

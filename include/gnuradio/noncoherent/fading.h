@@ -5,14 +5,15 @@
 
 namespace gr::noncoherent {
 
-/// A flat channel between several antennas. Every path has mean power 1, and all are independent.
+/// A channel between several antennas. Each pair has mean power 1, and all paths are independent.
 /// Times are in symbols, which here are the slots in which one antenna sends.
 struct Fading {
     /// Samples per symbol.
     double sps = 1;
     /// The power of a steady part of each path over that of its fading part; 0 is Rayleigh.
     double rician_k = 0;
-    /// The edge of the Jakes spectrum, in cycles per symbol; 0 keeps the paths constant.
+    /// The edge of the Jakes spectrum, or twice the RMS width of Watterson's, in cycles per symbol;
+    /// 0 keeps the paths constant.
     double doppler = 0;
     /// The paths are drawn anew after this time; 0 for never.
     double coherence = 0;
@@ -25,6 +26,11 @@ struct Fading {
     std::vector<gr_complexd> dc = {0};
     /// Variance of the complex noise in one sample.
     double noise_var = 0;
+    /// "exponential", "tdl-a" to "tdl-e" or "watterson", and its RMS delay. With neither the
+    /// channel is flat, and otherwise its first path is 8 samples late. The default profile is the
+    /// first.
+    std::string profile{};
+    double delay_spread = 0;
 };
 
 /// The seed fixes the output, however the input is cut.
@@ -41,7 +47,14 @@ public:
     virtual const Fading& settings() const = 0;
     virtual void set_settings(const Fading& fading) = 0;
 
-    virtual void process(const Inputs& in, size_t count, const Outputs& out) = 0;
+    virtual uint64_t seed() const = 0;
+    virtual bool has_run() const = 0;
+
+    /// The length of the paths' impulse response.
+    virtual size_t tap_count() const = 0;
+    /// `taps` is null, or gets that response: by receive antenna, transmit antenna, sample and lag.
+    virtual void
+    process(const Inputs& in, size_t count, const Outputs& out, gr_complex* taps = nullptr) = 0;
 };
 
 } // namespace gr::noncoherent

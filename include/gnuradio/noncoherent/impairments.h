@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -54,11 +55,12 @@ struct Impairments {
     gr_complexd echo = 0;
     double echo_delay = 4;
     /// The RMS delay of Rayleigh paths a quarter of a symbol apart, whose mean power falls
-    /// exponentially. The seed draws them.
+    /// exponentially. The seed draws them. With a `profile` it is that one's RMS delay instead.
     double delay_spread = 0;
     /// The gains of paths an eighth of a symbol apart.
     std::vector<gr_complexd> response{};
-    /// The Doppler spread of flat Rayleigh fading, in cycles per symbol; 0 for none.
+    /// The Doppler spread of flat Rayleigh fading, or of each path of a `profile`, in cycles per
+    /// symbol; 0 for none.
     double doppler = 0;
 
     /// The amplitudes of steady tones, and their frequencies in cycles per symbol. A tone without a
@@ -75,6 +77,8 @@ struct Impairments {
     double gain_step_interval = 0;
     /// Swaps I and Q.
     bool mirror = false;
+    /// Paths that each fade by themselves, as in `Fading`.
+    std::string profile{};
 };
 
 /// A simulated direct-conversion front end. The seed fixes the output, however the input is cut.
@@ -92,8 +96,15 @@ public:
     /// The most samples that `process` can make of `count`.
     static constexpr size_t max_output(size_t count) { return count + count / 512 + 2; }
 
-    /// Returns the number of samples written.
-    virtual size_t process(const gr_complex* in, size_t count, gr_complex* out) = 0;
+    virtual uint64_t seed() const = 0;
+    virtual bool has_run() const = 0;
+
+    /// The length of the impulse response of the echoes and the fading.
+    virtual size_t tap_count() const = 0;
+    /// Returns the number of samples written. `taps` is null, or gets that response at each sample
+    /// of the input.
+    virtual size_t
+    process(const gr_complex* in, size_t count, gr_complex* out, gr_complex* taps = nullptr) = 0;
 };
 
 } // namespace gr::noncoherent

@@ -42,6 +42,9 @@ class NONCOHERENT_API Modem
 public:
     using sptr = std::shared_ptr<Modem>;
 
+    /// On either side.
+    static constexpr int max_antennas = 8;
+
     virtual ~Modem() = default;
 
     /// Samples in a block, on each antenna.

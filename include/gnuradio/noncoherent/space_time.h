@@ -16,7 +16,6 @@ class NONCOHERENT_API SpaceTimeModem : public Modem
 public:
     using sptr = std::shared_ptr<SpaceTimeModem>;
 
-    static constexpr int max_antennas = 8;
     static constexpr int max_order = 65536;
 
     virtual int order() const = 0;

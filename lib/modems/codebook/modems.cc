@@ -31,6 +31,7 @@ public:
     size_t bits_per_block() const override { return receiver_.bits(); }
     unsigned phase_symmetry() const override { return 1; }
     bool is_coherent() const override { return receiver_.knows_phase(); }
+    size_t max_rx_antennas() const override { return is_coherent() ? 1 : Modem::max_antennas; }
     std::string waveform() const override { return waveform_; }
 
     std::string text() const override
@@ -49,7 +50,7 @@ public:
 
     void demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory&) const override
     {
-        receiver_.decide(samples[0], blocks, bits);
+        receiver_.decide(samples, blocks, bits);
     }
 
     void soft_demodulate(const Inputs& samples,
@@ -58,7 +59,7 @@ public:
                          float* llrs,
                          Memory&) const override
     {
-        receiver_.llrs(samples[0], blocks, channel, llrs);
+        receiver_.llrs(samples, blocks, channel, llrs);
     }
 
 private:

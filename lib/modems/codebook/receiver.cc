@@ -44,54 +44,74 @@ void Receiver::send(const uint8_t* bits, size_t blocks, gr_complex* samples) con
             *samples++ = gr_complex(sample);
 }
 
+/// Calls `use` with each antenna's scores.
 template <class Use>
-void Receiver::for_each_scored(const gr_complex* samples, size_t blocks, Use use) const
+void Receiver::for_each_scored(const Inputs& samples, size_t blocks, Use use) const
 {
     Tile tile(block_len());
-    RealTile scores(words_.size());
+    std::vector<RealTile> scores(samples.size(), RealTile(words_.size()));
     for_each_tile(blocks, [&](size_t first, size_t count) {
-        load_tile(samples + first * block_len(), count, tile);
-        score_words(tile, matched_, assumptions_.phase ? Score::real_part : Score::magnitude,
-                    scores);
+        for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+            load_tile(samples[antenna] + first * block_len(), count, tile);
+            score_words(tile, matched_, assumptions_.phase ? Score::real_part : Score::magnitude,
+                        scores[antenna]);
+        }
         use(scores, first, count);
     });
 }
 
-void Receiver::decide(const gr_complex* samples, size_t blocks, uint8_t* bits) const
+void Receiver::decide(const Inputs& samples, size_t blocks, uint8_t* bits) const
 {
     const bool bessel = !assumptions_.phase && assumptions_.noise_var > 0 && !equal_energies_;
     const std::vector<float> no_biases(words_.size());
-    for_each_scored(samples, blocks, [&](RealTile& scores, size_t first, size_t count) {
-        for (size_t k = 0; bessel && k < scores.size(); ++k)
-            for (float& score : scores[k])
-                score = static_cast<float>(
-                    log_posterior(k, score, assumptions_.gain, assumptions_.noise_var));
-        Lanes<int32_t> winners;
-        best_scores(scores, bessel ? no_biases : biases_, winners);
-        for (size_t lane = 0; lane < count; ++lane)
-            write_field(winners[lane], bits_, bits + (first + lane) * bits_);
-    });
+    // Words of equal energy need no gain, and the GLRT adds their scores' squares. The other rules
+    // know that it is the same on every antenna.
+    const auto combined = [&](const std::vector<RealTile>& scores, size_t word, size_t lane) {
+        double sum = 0;
+        for (const RealTile& antenna : scores) {
+            const double score = antenna[word][lane];
+            sum += bessel ? log_likelihood(word, score, assumptions_.gain, assumptions_.noise_var)
+                   : equal_energies_ ? square(score)
+                                     : score;
+        }
+        const double mean = sum / static_cast<double>(scores.size());
+        return static_cast<float>(equal_energies_ ? std::sqrt(mean) : mean);
+    };
+    for_each_scored(samples, blocks,
+                    [&](std::vector<RealTile>& scores, size_t first, size_t count) {
+                        for (size_t k = 0; (bessel || scores.size() > 1) && k < words_.size(); ++k)
+                            for (size_t lane = 0; lane < count; ++lane)
+                                scores[0][k][lane] = combined(scores, k, lane);
+                        Lanes<int32_t> winners;
+                        best_scores(scores[0], bessel ? no_biases : biases_, winners);
+                        for (size_t lane = 0; lane < count; ++lane)
+                            write_field(winners[lane], bits_, bits + (first + lane) * bits_);
+                    });
 }
 
-void Receiver::llrs(const gr_complex* samples,
+void Receiver::llrs(const Inputs& samples,
                     size_t blocks,
                     const ChannelKnowledge* channel,
                     float* llrs) const
 {
-    std::vector<double> posteriors(words_.size());
-    for_each_scored(samples, blocks, [&](const RealTile& scores, size_t first, size_t count) {
-        for (size_t lane = 0; lane < count; ++lane) {
-            float best = 0;
-            for (const auto& row : scores)
-                best = std::max(best, row[lane]);
-            const ChannelKnowledge& known = channel[first + lane];
-            const double gain = gain_for(known, best);
-            for (size_t k = 0; k < scores.size(); ++k)
-                posteriors[k] = log_posterior(k, scores[k][lane], gain, known.noise_var);
-            to_relative_likelihoods(posteriors);
-            label_llrs(posteriors.data(), bits_, llrs + (first + lane) * bits_, known.priors);
-        }
-    });
+    std::vector<double> posteriors;
+    for_each_scored(
+        samples, blocks, [&](const std::vector<RealTile>& all, size_t first, size_t count) {
+            for (size_t lane = 0; lane < count; ++lane) {
+                const ChannelKnowledge& known = channel[first + lane];
+                posteriors = log_priors_;
+                for (const RealTile& scores : all) {
+                    float best = 0;
+                    for (const auto& row : scores)
+                        best = std::max(best, row[lane]);
+                    const double gain = gain_for(known, best);
+                    for (size_t k = 0; k < scores.size(); ++k)
+                        posteriors[k] += log_likelihood(k, scores[k][lane], gain, known.noise_var);
+                }
+                to_relative_likelihoods(posteriors);
+                label_llrs(posteriors.data(), bits_, llrs + (first + lane) * bits_, known.priors);
+            }
+        });
 }
 
 double Receiver::gain_for(const ChannelKnowledge& channel, double score) const
@@ -104,10 +124,10 @@ double Receiver::gain_for(const ChannelKnowledge& channel, double score) const
     return std::sqrt(std::max(square(score / energies_[0]) - noise, noise));
 }
 
-double Receiver::log_posterior(size_t word, double score, double gain, double noise_var) const
+double Receiver::log_likelihood(size_t word, double score, double gain, double noise_var) const
 {
     const double evidence = 2 * gain * score / noise_var;
-    return log_priors_[word] - square(gain) * energies_[word] / noise_var +
+    return -square(gain) * energies_[word] / noise_var +
            (assumptions_.phase ? evidence : log_bessel_i0(evidence));
 }
 

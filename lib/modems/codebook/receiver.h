@@ -19,7 +19,8 @@ struct Assumptions {
     std::vector<double> priors;
 };
 
-/// The optimum receiver in white Gaussian noise, by correlation with every codeword.
+/// The optimum receiver in white Gaussian noise, by correlation with every codeword. Each antenna
+/// has a phase of its own.
 class Receiver
 {
 public:
@@ -32,19 +33,17 @@ public:
     bool knows_phase() const { return assumptions_.phase.has_value(); }
 
     void send(const uint8_t* bits, size_t blocks, gr_complex* samples) const;
-    void decide(const gr_complex* samples, size_t blocks, uint8_t* bits) const;
-    void llrs(const gr_complex* samples,
-              size_t blocks,
-              const ChannelKnowledge* channel,
-              float* llrs) const;
+    void decide(const Inputs& samples, size_t blocks, uint8_t* bits) const;
+    void
+    llrs(const Inputs& samples, size_t blocks, const ChannelKnowledge* channel, float* llrs) const;
 
 private:
     template <class Use>
-    void for_each_scored(const gr_complex* samples, size_t blocks, Use use) const;
+    void for_each_scored(const Inputs& samples, size_t blocks, Use use) const;
     /// The size of the gain in a block whose best correlation is `score`.
     double gain_for(const ChannelKnowledge& channel, double score) const;
-    /// ln(prior * likelihood), but for a term that all words share.
-    double log_posterior(size_t word, double score, double gain, double noise_var) const;
+    /// But for a term that all words share.
+    double log_likelihood(size_t word, double score, double gain, double noise_var) const;
 
     Codewords words_;
     Assumptions assumptions_;

@@ -23,7 +23,7 @@ Group::Group(int order, const std::vector<int>& code, kernels::Score score)
       code_(code),
       score_(score)
 {
-    checked_range("tx_antennas", static_cast<int>(code.size()), 2, SpaceTimeModem::max_antennas);
+    checked_range("tx_antennas", static_cast<int>(code.size()), 2, Modem::max_antennas);
     const bool common_phase_is_lost = score == kernels::Score::magnitude;
     int factor = order;
     for (const int value : code) {

@@ -30,7 +30,7 @@ public:
     const std::vector<int>& code() const override { return group_.code(); }
     size_t symbols_per_window() const override { return detector_->span(); }
     size_t tx_antennas() const override { return group_.antennas(); }
-    size_t max_rx_antennas() const override { return SpaceTimeModem::max_antennas; }
+    size_t max_rx_antennas() const override { return Modem::max_antennas; }
     size_t reference_len() const override { return differences_ * tx_antennas(); }
     size_t block_len() const override { return block_symbols_ * tx_antennas(); }
     size_t bits_per_block() const override

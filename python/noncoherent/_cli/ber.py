@@ -20,6 +20,7 @@ from .options import (
     seed_option,
     worker_options,
 )
+from .own_modems import import_option
 
 
 def _swept(
@@ -36,6 +37,7 @@ def _swept(
 
 @click.command()
 @click.argument("modems", metavar="MODEM...", nargs=-1, required=True)
+@import_option
 @click.option(
     "--ebn0",
     type=Steps("dB"),
@@ -52,7 +54,10 @@ def _swept(
     help="For example phase=random,dc=20 or rayleigh,rx_antennas=2.  [default: awgn]",
 )
 @click.option(
-    "--sweep", callback=_swept, metavar="NAME=STEPS", help="A setting of the channel to sweep."
+    "--sweep",
+    callback=_swept,
+    metavar="NAME=STEPS",
+    help="A setting of the channel, or of the modems, to sweep.",
 )
 @click.option(
     "--errors",

@@ -8,6 +8,7 @@ from click.core import ParameterSource
 
 from .._io.options import RadioOptions
 from .._jobs.measure.plan import DEFAULT_LENGTH, DEFAULT_MODEM, MOST_ROUNDS
+from .._jobs.measure.sending_end import DEFAULT_ROUNDS, LARGEST_CFO
 from .._native import Link, SymbolLink
 from .._protocol.timeout import DEFAULT_SECONDS
 from .._text.limits import LIMITS
@@ -22,6 +23,7 @@ from .options import (
     link_options,
     to_target,
 )
+from .own_modems import import_option
 from .radio_options import (
     channels_option,
     format_option,
@@ -66,6 +68,7 @@ class _Faults(click.ParamType):
     modems_help="With --to and --from, give it once for each modem or detector, and the same at "
     f"both ends.  [default: the recording's, or {DEFAULT_MODEM}]",
 )
+@import_option
 @click.option(
     "--levels",
     type=Steps("dB"),
@@ -77,20 +80,20 @@ class _Faults(click.ParamType):
 @click.option(
     "--bursts",
     type=click.IntRange(1, MOST_ROUNDS),
-    default=50,
+    default=DEFAULT_ROUNDS,
     show_default=True,
     metavar="N",
     help="With --to: of each modem at each level.",
 )
 @click.option(
     "--cfo",
-    type=Number(-0.25, 0.25),
+    type=Number(-LARGEST_CFO, LARGEST_CFO),
     default=0,
     help="With --to: adds this carrier offset, in cycles per symbol.",
 )
 @click.option(
     "--dc",
-    type=Number(-60, 60, "dB"),
+    type=Number(*LIMITS["dc"], "dB"),
     metavar="DB",
     help="With --from: adds DC that lies so far above the signal.",
 )

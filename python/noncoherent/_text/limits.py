@@ -2,6 +2,7 @@
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 from .._native import most_antennas, most_lead_in
 
@@ -22,6 +23,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "most_booked": (0, math.inf),
     "repair": (0, 1000),
     "repeat": (0, math.inf),
+    "dc": (-60, 60),
     "tune": (-1e10, 1e10),
     "search": (0, 1e10),
     "channels": (1, most_antennas),
@@ -71,3 +73,13 @@ def check_text(**settings: object) -> None:
     for name, value in settings.items():
         if not (value is None or isinstance(value, str)):
             raise ValueError(f"{name} must be text, not {value!r:.60}")
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """Also from a float such as 1e8."""
+    is_whole = isinstance(value, Integral) or (
+        isinstance(value, Real) and float(value).is_integer()
+    )
+    if not is_whole or not least <= value < 2**63:
+        raise ValueError(f"{name} must be a whole number from {least} to 2^63, not {value!r}")
+    return int(value)

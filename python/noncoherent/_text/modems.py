@@ -1,5 +1,7 @@
 """Modems from the text that ``str(modem)`` gives."""
 
+import functools
+import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -22,7 +24,8 @@ from .._native import (
     TrainingPsk,
     mode_names,
 )
-from .settings import Kinds, known_name, parse_settings
+from .._user_code import raised_by
+from .settings import Kinds, known_name, parse_settings, plain
 
 _BLOCK: Kinds = {"block_len": int, "order": int}
 _GROUP: Kinds = {"tx_antennas": int, "order": int, "code": list}
@@ -89,6 +92,50 @@ _SCHEMES: dict[str, tuple[Callable[..., Modem], Kinds]] = {
 }
 
 
+# Users' classes. A notebook's latest definition replaces the one before.
+_OWN_CLASSES: dict[str, type[Modem]] = {}
+
+
+def add_scheme(name: str, make: type[Modem], kinds: Kinds) -> None:
+    """For those of our modems that are written in Python."""
+    del _OWN_CLASSES[name_of_class(make)]
+    _SCHEMES[name] = make, kinds
+
+
+def add_own_class(made: type[Modem]) -> None:
+    _OWN_CLASSES[name_of_class(made)] = made
+
+
+def is_ours(made: type[Modem]) -> bool:
+    return name_of_class(made) in _SCHEMES
+
+
+def name_of_class(made: type[Modem]) -> str:
+    """In text. A user's class never takes the name of one of ours."""
+    for name, (make, _) in _SCHEMES.items():
+        if make is made:
+            return name
+    is_taken = plain(made.__name__) in map(plain, [*_SCHEMES, *mode_names, "link", "coded"])
+    return "own-" * is_taken + made.__name__
+
+
+def setting_kinds(name: str) -> Kinds:
+    if name in _SCHEMES:
+        return _SCHEMES[name][1]
+    return dict.fromkeys(constructor_of(_OWN_CLASSES[name]).parameters, object)
+
+
+def constructor_of(made: type[Modem]) -> inspect.Signature:
+    """Without `self`. That of a built-in modem has its settings as keywords."""
+    if not inspect.isfunction(made.__init__):
+        native = next(base for base in made.__mro__ if base.__module__ == Modem.__module__)
+        kinds = _SCHEMES[known_name("modem", native.__name__, _SCHEMES)][1]
+        return inspect.Signature(
+            [inspect.Parameter(k, inspect.Parameter.KEYWORD_ONLY) for k in kinds]
+        )
+    return inspect.signature(functools.partial(made.__init__, None))
+
+
 def modem(text: str) -> Modem:
     """Build a modem from its scheme's name and any of its constructor's arguments.
 
@@ -108,7 +155,13 @@ def build_modem(text: str, other_names: Sequence[str] = ()) -> Modem:
             f"{mode!r} is a mode of the link, not a modem; write --mode {mode}, "
             f"Link(mode={mode!r}) or, in the lab, link:mode={mode}"
         )
-    name = known_name("modem", name.strip(), [*_SCHEMES, *other_names])
+    name = known_name("modem", name.strip(), [*_OWN_CLASSES, *_SCHEMES, *other_names])
+    if name in _OWN_CLASSES:
+        given = parse_settings(settings, setting_kinds(name), f"{name} setting")
+        try:
+            return _OWN_CLASSES[name](**given)
+        except Exception as error:
+            raise raised_by(name, error) from error
     make, kinds = _SCHEMES[name]
     given = parse_settings(settings, kinds, f"{name} setting")
     if given.get("basis") == "none" and make in (BlockQam, BlockPam, PilotQam):

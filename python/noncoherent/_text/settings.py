@@ -1,8 +1,10 @@
 """Settings written as ``key=value,key=value``."""
 
+import ast
 import difflib
 import json
 import re
+import zlib
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -18,6 +20,7 @@ _KIND_NAMES = {
     bool: "true or false",
 }
 _LARGEST_WHOLE = 2**31 - 1
+_LONGEST_LIST_SHOWN = 48
 
 
 def known_name(what: str, name: str, choices: Collection[str]) -> str:
@@ -26,8 +29,8 @@ def known_name(what: str, name: str, choices: Collection[str]) -> str:
     >>> known_name("modem", "PhasorBlock", ["dpsk", "phasor-block"])
     'phasor-block'
     """
-    spellings = {_plain(choice): choice for choice in choices}
-    name = spellings.get(_plain(str(name)), name)
+    spellings = {plain(choice): choice for choice in choices}
+    name = name if name in choices else spellings.get(plain(str(name)), name)
     check_name(what, name, choices)
     return name
 
@@ -39,7 +42,8 @@ def check_name(what: str, name: str, choices: Collection[str]) -> None:
         raise ValueError(f"unknown {what} {name!r}{hint}; choose from {', '.join(choices)}")
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
+    """Without what users spell as they like."""
     return re.sub(r"[-_\s]", "", name).lower()
 
 
@@ -48,11 +52,29 @@ def unit_of(key: str) -> str:
     return "dB" if key in ("dc", "tone", "collision") or key.endswith("_db") else ""
 
 
+def brief(text: str) -> str:
+    """With a checksum in place of each long list.
+
+    >>> brief(f"codebook:codewords={list(range(256))},gain=2")
+    'codebook:codewords=[...#f156],gain=2'
+    """
+
+    def shortened(found: re.Match[str]) -> str:
+        is_short = len(found[0]) <= _LONGEST_LIST_SHOWN
+        return found[0] if is_short else f"[...#{zlib.crc32(found[0].encode()) & 0xFFFF:04x}]"
+
+    return re.sub(r"\[[^=]*\]", shortened, text)
+
+
+def split_settings(text: str) -> list[str]:
+    # Commas inside a list are followed by a number or a bracket, never by a key.
+    return list(filter(None, re.split(r",\s*(?=[A-Za-z_]|$)", text.strip())))
+
+
 def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:
     """Read the settings in `text`, each of which must be of one of its `kinds`."""
     settings: dict[str, Any] = {}
-    # Commas inside a list are followed by a number or a bracket, never by a key.
-    for item in filter(None, re.split(r",\s*(?=[A-Za-z_]|$)", text.strip())):
+    for item in split_settings(text):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals:
             raise ValueError(f"a {what} is written as key=value, not {item!r}")
@@ -64,6 +86,8 @@ def parse_settings(text: str, kinds: Kinds, what: str) -> dict[str, Any]:
 
 
 def _parse_value(key: str, text: str, kinds: type | tuple[type, ...]) -> Any:
+    if kinds is object:
+        return _python_value(key, text)
     allowed = kinds if isinstance(kinds, tuple) else (kinds,)
     bare = without_unit(text, unit_of(key))
     value = _literal(bare)
@@ -77,6 +101,16 @@ def _parse_value(key: str, text: str, kinds: type | tuple[type, ...]) -> Any:
     if type(value) is int and abs(value) > _LARGEST_WHOLE:
         raise ValueError(f"{key} is far too large: {text[:60]}")
     return value
+
+
+def _python_value(key: str, text: str) -> Any:
+    """For a user's own class, whose settings have no stated kind."""
+    if text.startswith("<"):
+        raise ValueError(f"{key}={text[:60]} cannot be read from text; give the modem itself")
+    try:
+        return ast.literal_eval(text.title() if text in ("true", "false") else text)
+    except (ValueError, SyntaxError, RecursionError, MemoryError):
+        return text
 
 
 def _literal(text: str) -> Any:

@@ -72,10 +72,23 @@ template <class Self>
 using Block = py::class_<Self, gr::block, gr::basic_block, std::shared_ptr<Self>>;
 
 py::object modem_from_text(const py::handle& text);
-/// Native code would not call the methods that a Python subclass has replaced.
-void refuse_overrides(const py::handle& object);
-/// A modem or its text.
-Modem::sptr to_modem(const py::handle& modem);
+/// A modem's text with its long lists left out.
+std::string brief(const std::string& text);
+/// What a direct subclass in Python starts from.
+Modem::sptr empty_modem();
+/// From a modem or its text.
+py::object to_modem(const py::handle& modem);
+/// Refuses a modem with methods in Python, which native code would not call.
+Modem::sptr to_built_in_modem(const py::handle& given);
+/// For a stream block that calls this method, in whichever language it is.
+Modem::sptr to_stream_modem(const py::handle& given, const char* method, int rx_antennas = 1);
+
+/// As from the line that called us, which is beyond the wrapper of `_wrong_types.py`.
+inline void warn(const std::string& complaint)
+{
+    if (!complaint.empty() && PyErr_WarnEx(PyExc_UserWarning, complaint.c_str(), 2) != 0)
+        throw py::error_already_set();
+}
 
 uint64_t checked_seed(int64_t seed);
 

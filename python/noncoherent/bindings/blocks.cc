@@ -34,7 +34,7 @@ white noise. ``basis`` is as for ``PhasorBlock``. A tag named
 A tag named ``align_tag`` starts a new transmission; an unfinished block
 is padded with zeros.)")
         .def(py::init([](const py::object& modem, const std::string& align_tag) {
-                 return modulator::make(to_modem(modem), align_tag);
+                 return modulator::make(to_stream_modem(modem, "modulate"), align_tag);
              }),
              "modem"_a, "align_tag"_a = "");
 
@@ -50,8 +50,9 @@ Behind a ``dc_transform`` with the modem's basis, ``input`` is
 "transform" or, if that is orthonormal, "phasors".)")
         .def(py::init([](const py::object& modem, bool soft, double noise_var,
                          const std::string& align_tag, int rx_antennas, const std::string& input) {
-                 return demodulator::make(to_modem(modem), soft, noise_var, align_tag, rx_antennas,
-                                          input);
+                 const char* method = soft ? "soft_demodulate" : "demodulate";
+                 return demodulator::make(to_stream_modem(modem, method, rx_antennas), soft,
+                                          noise_var, align_tag, rx_antennas, input);
              }),
              "modem"_a, "soft"_a = false, "noise_var"_a = 1.0, "align_tag"_a = "",
              "rx_antennas"_a = 1, "input"_a = "samples")

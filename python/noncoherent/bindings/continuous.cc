@@ -12,7 +12,7 @@ namespace {
 
 Dpsk::sptr to_dpsk(const py::object& modem)
 {
-    const Modem::sptr any = to_modem(modem);
+    const Modem::sptr any = to_built_in_modem(modem);
     auto dpsk = std::dynamic_pointer_cast<Dpsk>(any);
     if (!dpsk)
         refuse("modem must be a Dpsk, not {}", any->text());

@@ -67,42 +67,6 @@ py::array checked_digits(const py::handle& digits, const char* name, int base)
     return given;
 }
 
-py::object modem_from_text(const py::handle& text)
-{
-    return py::module_::import("gnuradio.noncoherent").attr("modem")(text);
-}
-
-void refuse_overrides(const py::handle& object)
-{
-    const py::type own = py::type::of(object);
-    const py::tuple classes = own.attr("__mro__");
-    const py::object our_module = py::type::of<Modem>().attr("__module__");
-    const py::handle native = *std::find_if(classes.begin(), classes.end(), [&](py::handle each) {
-        return our_module.equal(py::object(each.attr("__module__")));
-    });
-    if (native.is(own))
-        return;
-    const py::object find = py::module_::import("inspect").attr("getattr_static");
-    for (const py::handle name : py::module_::import("builtins").attr("dir")(native))
-        if (const auto text = name.cast<std::string>();
-            text[0] != '_' && !find(object, name).is(find(native, name)))
-            refuse("{0} replaces {1} of {2}, but only the built-in {1} would run here; call your "
-                   "own on arrays, and send the symbols with SymbolLink",
-                   std::string(py::str(own.attr("__name__"))), text,
-                   std::string(py::str(native.attr("__name__"))));
-}
-
-Modem::sptr to_modem(const py::handle& modem)
-{
-    if (py::isinstance<py::str>(modem))
-        return modem_from_text(modem).cast<Modem::sptr>();
-    if (!py::isinstance<Modem>(modem))
-        throw py::type_error(fmt::format("modem must be a modem or its text, not {:.60}",
-                                         std::string(py::repr(modem))));
-    refuse_overrides(modem);
-    return modem.cast<Modem::sptr>();
-}
-
 uint64_t checked_seed(int64_t seed)
 {
     return checked_range<int64_t>("seed", seed, 0, std::numeric_limits<int64_t>::max());

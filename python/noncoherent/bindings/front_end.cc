@@ -6,19 +6,22 @@
 namespace gr::noncoherent::bindings {
 namespace {
 
-py::array process(FrontEnd& front_end, const py::object& given)
+py::object process(FrontEnd& front_end, const py::object& given, bool return_taps)
 {
     const SampleArray samples(given);
     if (samples.antennas() != 1)
         refuse("a front end takes one antenna, not {}", samples.antennas());
     auto [out, rows] = new_samples(1, FrontEnd::max_output(samples.length()));
-    const size_t count = front_end.process(samples.inputs()[0], samples.length(), rows[0]);
-    return out[py::slice(0, static_cast<py::ssize_t>(count), 1)];
+    Array<gr_complex> taps({return_taps ? samples.length() : 0, front_end.tap_count()});
+    const size_t count = front_end.process(samples.inputs()[0], samples.length(), rows[0],
+                                           return_taps ? taps.mutable_data() : nullptr);
+    const py::object heard = out[py::slice(0, static_cast<py::ssize_t>(count), 1)];
+    return return_taps ? py::object(py::make_tuple(heard, taps)) : heard;
 }
 
 /// The same construction and setters for the array class and the block.
 template <class Class>
-void bind_settings(Class& binding)
+const Keywords<Impairments>& bind_settings(Class& binding)
 {
     static const Keywords<Impairments> keywords{
         {"sps", &Impairments::sps},
@@ -44,6 +47,7 @@ void bind_settings(Class& binding)
         {"echo_delay", &Impairments::echo_delay},
         {"delay_spread", &Impairments::delay_spread},
         {"response", &Impairments::response},
+        {"profile", &Impairments::profile},
         {"doppler", &Impairments::doppler},
         {"tones", &Impairments::tones},
         {"tone_freqs", &Impairments::tone_freqs},
@@ -59,6 +63,7 @@ void bind_settings(Class& binding)
                 }),
                 py::kw_only(), "seed"_a = 0);
     keywords.add_setters(binding);
+    return keywords;
 }
 
 } // namespace
@@ -72,8 +77,9 @@ void bind_front_end(py::module_& module)
 Times are in symbols of ``sps`` samples (default 1), and frequencies in cycles per symbol.
 
 The air: settling, an offset after each silence, and settling_time; echo, complex, and echo_delay;
-delay_spread, RMS; response, gains 1/8 of a symbol apart; doppler; tones, their amplitudes, and
-tone_freqs; collision_var, collision_interval and collision_len.
+delay_spread, RMS; response, gains 1/8 of a symbol apart; doppler; profile, for paths that each fade
+as in ``MimoChannel``; tones, their amplitudes, and tone_freqs;
+collision_var, collision_interval and collision_len.
 
 The radio: clock_ppm; gain; phase, radians; cfo; cfo_drift, its change in a symbol; phase_noise, RMS
 radians in a symbol; iq_gain_db and iq_phase; dc, complex; dc_drift; dc_step_interval, mean time
@@ -81,8 +87,12 @@ between jumps to a new phase; noise_var, in one sample; gain_step_db and gain_st
 clip, full scale; adc_bits; drop_interval, mean time between losses of drop_len samples.
 
 Each has a setter, such as ``set_cfo``, that acts in mid-stream.)");
-    bind_settings(simulation);
-    simulation.def("__call__", &process, "samples"_a);
+    bind_settings(simulation).add_repr_and_pickling(simulation, [](const FrontEnd&) {
+        return py::tuple();
+    });
+    simulation.def("__call__", &process, "samples"_a, py::kw_only(), "return_taps"_a = false,
+                   "With ``return_taps`` it also gives the impulse response of the echoes and the "
+                   "fading at each sample, in the shape (time, lag).");
 
     Block<front_end> block(module, "front_end",
                            "``FrontEnd`` as a stream block, with the same keywords.");

@@ -2,20 +2,20 @@
 #include "bindings.h"
 #include "blocks/burst_tag.h"
 #include "blocks/packet_pdu.h"
+#include "channel/fractional_delay.h"
 #include "checks.h"
 #include "continuous/symbol_stream.h"
 #include "dsp/channeliser.h"
 #include "dsp/pulse.h"
 #include "fec/bit_chain.h"
 #include "fec/gf256.h"
+#include "kernels/psk.h"
 #include "kernels/targets.h"
 #include "link/estimate/multipath.h"
 #include "link/frame/modes.h"
 #include "link/lead_in.h"
 #include "link/mismatch.h"
 #include "numbers.h"
-
-#include <gnuradio/noncoherent/space_time.h>
 
 namespace gr::noncoherent::bindings {
 namespace {
@@ -31,10 +31,10 @@ std::vector<T> vector_of(const Array<T>& values, size_t length)
 void bind_bit_chain(py::module_& module)
 {
     py::class_<BitChain>(module, "BitChain")
-        .def(py::init([](const std::string& fec, size_t info_bits, const Modem& modem) {
-                 return BitChain(codec_named(fec), info_bits, modem.bits_per_block());
+        .def(py::init([](const std::string& fec, size_t info_bits, size_t block_bits) {
+                 return BitChain(codec_named(fec), info_bits, block_bits);
              }),
-             "fec"_a, "info_bits"_a, "modem"_a)
+             "fec"_a, "info_bits"_a, "block_bits"_a)
         .def_property_readonly("blocks", &BitChain::blocks)
         .def("encode",
              [](const BitChain& self, const Array<uint8_t>& info) {
@@ -105,7 +105,6 @@ void bind_internals(py::module_& module)
     module.def("gf256_solve", &gf256_solve, "system"_a.noconvert(), "unknowns"_a);
     module.def("packet_from_pdu", &from_pdu, "pdu"_a);
     module.def("mismatch", &mismatch, "counters"_a, "link"_a);
-    module.def("refuse_overrides", &refuse_overrides, "object"_a);
     module.def("waveform_of", &Modem::waveform, "modem"_a);
     module.def("vector_targets", &kernels::vector_targets);
     module.def("use_vector_target", &kernels::use_vector_target);
@@ -114,11 +113,13 @@ void bind_internals(py::module_& module)
     module.attr("mode_names") = names_in(modes());
     module.attr("least_snr_of_modes") = least_snr_of_modes();
     module.attr("echo_reach") = echo_reach;
+    module.attr("largest_llr") = kernels::max_llr;
     module.attr("largest_sample") = largest_sample;
-    module.attr("most_antennas") = SpaceTimeModem::max_antennas;
+    module.attr("most_antennas") = Modem::max_antennas;
     module.attr("most_dpsk_sps") = SymbolStream::most_sps;
     module.attr("most_lead_in") = most_lead_in;
     module.attr("most_link_sps") = Search::most_sps;
+    module.attr("path_latency") = FractionalDelay::latency;
     module.attr("tuned_reach") = Channeliser::spacing / 2;
     module.attr("widest_search") = Search::widest_range;
     module.attr("rolloff") = rolloff;

@@ -19,7 +19,8 @@ public:
                                 int Settings::*,
                                 List Settings::*,
                                 Reals Settings::*,
-                                bool Settings::*>;
+                                bool Settings::*,
+                                std::string Settings::*>;
 
     Keywords(std::initializer_list<std::pair<const std::string, Member>> members)
         : members_(members)
@@ -49,7 +50,57 @@ public:
                 "value"_a);
     }
 
+    /// For a simulation whose constructor takes the `positional(self)` arguments, a seed and these.
+    template <class Class, class Positional>
+    void add_repr_and_pickling(Class& binding, Positional positional) const
+    {
+        using Self = typename Class::type;
+        binding.def("__repr__", [this, positional](const Self& self) {
+            const py::object shortened = py::module_::import("reprlib").attr("repr");
+            std::vector<std::string> parts;
+            for (const py::handle value : positional(self))
+                parts.emplace_back(py::str(value));
+            for (const auto& [name, value] : keywords_of(self))
+                parts.push_back(std::string(py::str(name)) + "=" +
+                                std::string(py::str(shortened(value))));
+            return fmt::format("{}({})", name_of<Self>(), fmt::join(parts, ", "));
+        });
+        binding.def("__reduce__", [this, positional](const Self& self) {
+            if (self.has_run())
+                throw py::type_error(fmt::format(
+                    "cannot pickle a {} that has run, since the copy would start from the seed "
+                    "again; pickle a new one",
+                    name_of<Self>()));
+            const py::object partial = py::module_::import("functools").attr("partial");
+            return py::make_tuple(partial(py::type::of<Self>(), **keywords_of(self)),
+                                  positional(self));
+        });
+    }
+
 private:
+    template <class Self>
+    static std::string name_of()
+    {
+        return py::str(py::type::of<Self>().attr("__name__"));
+    }
+
+    /// The settings that are not at their defaults, and the seed.
+    template <class Self>
+    py::dict keywords_of(const Self& self) const
+    {
+        const Settings defaults;
+        py::dict keywords;
+        for (const auto& entry : members_)
+            std::visit(
+                [&](auto member) {
+                    if (self.settings().*member != defaults.*member)
+                        keywords[entry.first.c_str()] = self.settings().*member;
+                },
+                entry.second);
+        keywords["seed"] = self.seed();
+        return keywords;
+    }
+
     void assign(Settings& settings, const std::string& name, const py::handle& value) const
     {
         const auto found = members_.find(name);
@@ -69,6 +120,15 @@ private:
         if (py::isinstance<py::float_>(given) || py::isinstance<py::int_>(given))
             return false;
         return py::module_::import("numpy").attr("iscomplexobj")(given).cast<bool>();
+    }
+
+    /// A name, in any letter case.
+    static void convert(const std::string& name, const py::handle& given, std::string& value)
+    {
+        if (!py::isinstance<py::str>(given))
+            throw py::type_error(
+                fmt::format("{} must be text, not {:.60}", name, std::string(py::repr(given))));
+        value = py::str(given.attr("lower")().attr("replace")("_", "-"));
     }
 
     template <class Value>

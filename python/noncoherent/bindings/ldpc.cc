@@ -89,6 +89,11 @@ void bind_ldpc(py::module_& module)
              "The decoder's best guess at the message, from ln(P(1) / P(0)) of each coded bit.")
         .def("soft_decode", &soft_decode_word, "llrs"_a, "iterations"_a = 10,
              "What the parity checks say of each bit: priors for a modem's ``soft_demodulate``.")
+        .def("__reduce__",
+             [](const Ldpc& code) {
+                 return py::make_tuple(py::type::of<Ldpc>(),
+                                       py::make_tuple(code.info_bits(), code.code_bits()));
+             })
         .def("__repr__", [](const Ldpc& code) {
             return fmt::format("Ldpc({}, {})", code.info_bits(), code.code_bits());
         });

@@ -72,9 +72,7 @@ std::vector<Packet> receive(const Link::sptr& link, const py::object& given)
         for (Packet& last : receiver->flush())
             packets.push_back(std::move(last));
     }
-    if (const std::string complaint = mismatch(receiver->counters(), *link); !complaint.empty())
-        if (PyErr_WarnEx(PyExc_UserWarning, complaint.c_str(), 1) != 0)
-            throw py::error_already_set();
+    warn(mismatch(receiver->counters(), *link));
     return packets;
 }
 
@@ -158,6 +156,21 @@ void bind_results(py::module_& module)
         .def_readonly("packets", &Counters::packets)
         .def_readonly("shed", &Counters::shed,
                       "Of the CRC failures, those given up early to keep up with ``live_rate``.")
+        .def(py::pickle(
+            [](const Counters& counted) {
+                return py::make_tuple(counted.bursts, counted.header_failures, counted.other_format,
+                                      counted.other_modem, counted.crc_failures, counted.packets,
+                                      counted.shed);
+            },
+            [](const py::tuple& stored) {
+                Counters counted;
+                size_t index = 0;
+                for (auto* count :
+                     {&counted.bursts, &counted.header_failures, &counted.other_format,
+                      &counted.other_modem, &counted.crc_failures, &counted.packets, &counted.shed})
+                    *count = stored[index++].cast<uint64_t>();
+                return counted;
+            }))
         .def("__repr__", [](const Counters& counted) {
             return fmt::format("Counters(bursts={}, header_failures={}, other_format={}, "
                                "other_modem={}, crc_failures={}, packets={}, shed={})",
@@ -203,6 +216,12 @@ live_rate: samples a second, if the stream does not wait. While the receiver is 
             "counters",
             [](SharedReceiver& self) { return self.use(std::mem_fn(&Receiver::counters)); },
             "The bursts seen so far, and what became of them.")
+        .def("__repr__",
+             [](SharedReceiver& self) {
+                 const Counters counted = self.use(std::mem_fn(&Receiver::counters));
+                 return fmt::format("<Receiver: {} packets of {} bursts>", counted.packets,
+                                    counted.bursts);
+             })
         .def("_inspect", &inspect, "all_symbols"_a)
         .def("_take_reports", &take_reports)
         .def("_busy_until",
@@ -237,7 +256,7 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
                          bool single_antenna, const std::optional<std::string>& mode) {
                  if (mode)
                      mode_named(*mode); // refuses the empty name too
-                 return Link::make({modem.is_none() ? nullptr : to_modem(modem), fec, sps,
+                 return Link::make({modem.is_none() ? nullptr : to_built_in_modem(modem), fec, sps,
                                     single_antenna, mode.value_or("")});
              }),
              "modem"_a = py::none(), "fec"_a = defaults.fec, "sps"_a = defaults.sps,
@@ -266,8 +285,8 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
             const Settings& settings = self.settings();
             if (!settings.mode.empty())
                 return fmt::format("Link(mode='{}', sps={})", settings.mode, settings.sps);
-            return fmt::format("Link(modem='{}', fec='{}', sps={}{})", settings.modem->text(),
-                               settings.fec, settings.sps,
+            return fmt::format("Link(modem='{}', fec='{}', sps={}{})",
+                               brief(settings.modem->text()), settings.fec, settings.sps,
                                settings.single_antenna ? ", single_antenna=True" : "");
         });
     // pybind11 would give it the base class, as the class that implements it is private.

@@ -67,7 +67,11 @@ void bind_modem(py::module_& module)
                                    R"(Blocks of bits to blocks of samples, and back.
 
 Modems are immutable and their calls keep no state. ``str(modem)`` is the text that
-``noncoherent.modem`` builds it from.)")
+``noncoherent.modem`` builds it from.
+
+To write your own, derive from this class or from a built-in modem. Set ``block_len`` and
+``bits_per_block``, and define ``modulate`` and ``demodulate``. The other members are optional.)")
+        .def(py::init(&empty_modem))
         .def_property_readonly("block_len", &Modem::block_len, "Transmitted samples in a block.")
         .def_property_readonly("bits_per_block", &Modem::bits_per_block)
         .def_property_readonly("reference_len", &Modem::reference_len,
@@ -77,6 +81,7 @@ Modems are immutable and their calls keep no state. ``str(modem)`` is the text t
         .def_property_readonly("is_coherent", &Modem::is_coherent,
                                "Whether the detector must be told the channel's phase.")
         .def_property_readonly("tx_antennas", &Modem::tx_antennas)
+        .def_property_readonly("_max_rx_antennas", &Modem::max_rx_antennas)
         .def("modulate", &modulate, "bits"_a,
              R"(Whole blocks of bits, one an item, to complex64 samples of mean power 1.
 
@@ -95,7 +100,7 @@ its block, but not its own. Space-time and CPM modems make no use of them.)")
              "The channel's complex gain in each block, from the detector's decisions.")
         .def("__str__", &Modem::text)
         .def("__repr__",
-             [](const Modem& modem) { return fmt::format("modem('{}')", modem.text()); })
+             [](const Modem& modem) { return fmt::format("modem('{}')", brief(modem.text())); })
         .def(
             "__eq__", [](const Modem& a, const Modem& b) { return a.text() == b.text(); },
             py::is_operator())

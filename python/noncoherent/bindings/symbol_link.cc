@@ -60,11 +60,13 @@ py::object preamble_of(const SymbolLink& link)
 
 size_t bits_for(const SymbolLink& link, const py::object& given)
 {
-    const Modem::sptr modem = to_modem(given);
+    const py::object modem = to_modem(given);
+    const auto size = [&](const char* name) { return modem.attr(name).cast<size_t>(); };
+    const size_t lead = size("reference_len") + size("tail_len");
     const auto length = static_cast<size_t>(link.settings().length);
-    if (const size_t least = modem->lead_len() + modem->block_len(); length < least)
-        refuse("{:.80} needs a length of at least {}, not {}", modem->text(), least, length);
-    return (length - modem->lead_len()) / modem->block_len() * modem->bits_per_block();
+    if (const size_t least = lead + size("block_len"); length < least)
+        refuse("{} needs a length of at least {}, not {}", brief(py::str(modem)), least, length);
+    return (length - lead) / size("block_len") * size("bits_per_block");
 }
 
 py::array transmit_symbols(const SymbolLink& link, const py::object& given, int64_t number)
@@ -101,9 +103,7 @@ receive_symbols(const SymbolLink::sptr& link, const py::object& given, const py:
     std::vector<HeardBurst> bursts = push_samples(*receiver, samples);
     for (HeardBurst& last : to_heard(receiver->flush()))
         bursts.push_back(std::move(last));
-    if (const std::string complaint = receiver->mismatch(); !complaint.empty())
-        if (PyErr_WarnEx(PyExc_UserWarning, complaint.c_str(), 1) != 0)
-            throw py::error_already_set();
+    warn(receiver->mismatch());
     return bursts;
 }
 

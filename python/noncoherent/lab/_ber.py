@@ -1,35 +1,34 @@
 """Running a sweep."""
 
+from __future__ import annotations
+
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import log
 from .._io.output import write_atomically
-from .._native import Link, Modem
+from .._text.limits import whole_number
 from .._text.sweeps import DEFAULT_ERRORS, DEFAULT_MAX_BITS
+from ._point import Point
+from ._rehearsal import rehearse
 from ._runner import run
-from ._settings import Settings
-from ._subjects import Codewords, subject
+from ._settings import Channels, Settings, Subjects
 from ._sweep import File, Sweep, load
 from ._workers import open_workers
 
 _SAVE_SECONDS = 2
 
-Subject = Modem | Link | str
-
 
 def ber(
-    modems: Subject | Iterable[Subject],
+    modems: Subjects,
     ebn0: ArrayLike | None = None,
     *,
     snr: ArrayLike | None = None,
-    channel: str = "awgn",
+    channel: Channels = "awgn",
     sweep: Mapping[str, ArrayLike] | None = None,
     errors: int = DEFAULT_ERRORS,
     max_bits: float = DEFAULT_MAX_BITS,
@@ -39,42 +38,41 @@ def ber(
     file: File | None = None,
     progress: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
-    """Simulate modems or links at each `ebn0`, or each `snr`, in decibels.
+    """Simulate the error rates of modems, coded modems or links.
 
-    `sweep` names one setting of the `channel` and gives its values. A point ends at `errors` wrong
-    blocks or after `max_bits`. The `seed` fixes the counts, whether they are made by `workers`
-    processes (all cores, by default) or by the cluster of a Dask `scheduler`. The result is kept up
-    to date in `file`, and resumed from it. `progress` is called with the sweep so far.
+    Args:
+        modems: One, several, or a dict of them by the names of their curves. Text will do.
+        ebn0: Decibels. Or give `snr`, which is Es/N0 at one receive antenna.
+        channel: Text such as "rayleigh,dc=20", a function ``(samples, rng)``, or a list of both.
+            The lab adds the noise.
+        sweep: One setting of the channel or of the modems, and its values: ``{"order": [2, 4]}``.
+        errors: A point ends at so many wrong blocks, or after `max_bits`.
+        seed: Fixes the counts, whoever makes them.
+        workers: Processes; one for each core by default. Or give a Dask `scheduler`.
+        file: Is kept up to date, and resumed from.
+        progress: Is called with the sweep so far.
 
     >>> [point] = ber("dpsk:order=2,window=2", ebn0=6, errors=1000).points
     >>> point.bit.low < point.theory.value < point.bit.high
     True
     """
-    if (ebn0 is None) == (snr is None):
-        raise ValueError("give either ebn0 or snr")
-    if sweep and (not isinstance(sweep, Mapping) or len(sweep) > 1 or not all(sweep)):
-        raise ValueError(
-            f"sweep takes one setting of the channel and its values, not {sweep!r:.60}"
-        )
-    noise, levels = ("snr", snr) if ebn0 is None else ("ebn0", ebn0)
-    [(parameter, values)] = sweep.items() if sweep else [(None, None)]
-    given = modems if isinstance(modems, Iterable) and not isinstance(modems, str) else [modems]
-    settings = Settings(
-        list(dict.fromkeys(str(subject(one)) for one in given)),
-        channel,
-        noise,
-        _numbers(noise, levels),
-        parameter and parameter.replace("-", "_"),
-        _numbers(parameter, values) if parameter else [],
-        errors,
-        max_bits,  # type: ignore[arg-type]
-    )
-    result = Sweep(settings, seed)
-    _warn_of_unknown_phase(result)
+    settings = Settings.of(modems, ebn0, snr, channel, sweep, errors=errors, max_bits=max_bits)
+    seed = whole_number("seed", seed, 0)
+    setups = settings.setups(seed)
+    result = Sweep(settings, seed, [Point(setup) for setup in setups])
+    rehearse(setups)
     path = None if file is None else Path(file)
     if path and path.exists():
         result._resume_from(load(path), path)
-    with open_workers(workers, scheduler) as pool, _saving(result, path) as save_if_due:
+    for own in settings.own if path else []:
+        if own.digest is None:
+            log.warning(
+                "%s uses a value that cannot be pickled, so %s cannot be resumed", own, path
+            )
+    with (
+        open_workers(workers, scheduler, settings.own) as pool,
+        _saving(result, path) as save_if_due,
+    ):
 
         def report() -> None:
             save_if_due()
@@ -102,27 +100,3 @@ def _saving(result: Sweep, path: Path | None) -> Iterator[Callable[[], None]]:
         yield save
     finally:
         save(after=0)
-
-
-def _numbers(name: str, given: Any) -> list[float]:
-    try:
-        numbers = np.array(given, float).ravel() + 0.0
-    except (TypeError, ValueError):
-        numbers = np.empty(0)
-    if not numbers.size or not np.isfinite(numbers).all():
-        raise ValueError(f"{name} must be one finite number or several, not {given!r:.60}")
-    return list(dict.fromkeys(numbers.tolist()))
-
-
-def _warn_of_unknown_phase(sweep: Sweep) -> None:
-    channels = {point._setup.channel for point in sweep.points}
-    for text in dict.fromkeys(point.modem for point in sweep.points):
-        modem = subject(text)
-        modem = modem.modem if isinstance(modem, Codewords) else modem
-        told = getattr(modem, "phase", 0)
-        if (
-            isinstance(modem, Modem)
-            and modem.is_coherent
-            and any(channel.rotates_phase or channel.phase != told for channel in channels)
-        ):
-            log.warning("%s needs the channel's phase, and is not told this one's", text)

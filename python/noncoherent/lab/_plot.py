@@ -1,15 +1,19 @@
 """A sweep as a paper would print it."""
 
+import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import PchipInterpolator
 
 from .._error_rates import Rate
+from .._io.plots import save_plot
+from ..theory import finite_length_bler
 from ._point import Curve
 from ._style import draw_rates, finish, style_of
 
@@ -19,51 +23,98 @@ _THEORY_LINES = {
     "approximate": ("-.", "approximation"),
     "bound": (":", "upper bound"),
 }
+_LIMIT_LINE = (0, (5, 1, 1, 1, 1, 1))
+# What marks the legend's lines: those of curves, and those that explain a kind of line.
+_CURVE, _GUIDE = "curve", "guide"
+_Named = TypeVar("_Named", bound=Any)
 
 
-def draw_sweep(curves: Sequence[Curve], measure: str) -> Figure:
-    figure = Figure(figsize=(6.4, 4.3 + 0.19 * min(len(curves), _MOST_KEYS)), layout="constrained")
-    axes = figure.subplots()
-    keys, kinds, rates = [], set(), []
-    for index, curve in enumerate(curves):
-        style = style_of(index)
-        own = [getattr(point, measure) for point in curve.points]
-        draw_rates(axes, curve.places, own, None, **style)
-        keys.append(key_for(curve.name, style))
-        kinds |= _draw_theory(axes, curve, measure, style["color"])
-        rates += own
-    for kind, (line, name) in _THEORY_LINES.items():
-        if kind in kinds:
-            keys.append(Line2D([], [], color="grey", linestyle=line, linewidth=0.9, label=name))
-    _scale_places(axes, curves[0])
-    finish_rates(axes, rates, keys, curves[0].axis, measure, curves[0].channel)
+class Chart:
+    """Axes of our own, with the legend below them, or a user's, which may hold curves already."""
+
+    def __init__(self, ax: Any, curves: int) -> None:
+        if ax is not None and not isinstance(ax, Axes):
+            raise TypeError(f"ax must be Matplotlib axes, not {ax!r:.60}")
+        self._is_own = ax is None
+        height = 4.3 + 0.19 * min(curves, _MOST_KEYS)
+        self.axes = ax or Figure(figsize=(6.4, height), layout="constrained").subplots()
+        self._has_curves = bool(self.axes.lines)
+        self._bottom = self.axes.get_ylim()[0] if self._has_curves else np.inf
+
+    def add_key(self, name: str, **style: Any) -> dict[str, Any]:
+        """Returns the next curve's style."""
+        index = sum(line.get_gid() == _CURVE for line in self.axes.lines)
+        style = {"markersize": 4.5, "linewidth": 1.1, **style_of(index), **style}
+        # Matplotlib hides a label that starts with an underscore.
+        label = " " * name.startswith("_") + _shortened(name)
+        self.axes.plot([], [], label=label, gid=_CURVE, **style)
+        return style
+
+    def add_guide(self, label: str, **style: Any) -> None:
+        if label not in [line.get_label() for line in self.axes.lines]:
+            self.axes.plot([], [], color="grey", linewidth=0.9, label=label, gid=_GUIDE, **style)
+
+    def finish(self, x_name: str, y_name: str, title: str) -> Figure:
+        axes = self.axes
+        finish(axes, x_name, y_name)
+        # Curves that were there before may be of another channel.
+        is_shared = self._has_curves and axes.get_title() != _shortened(title)
+        if self._has_curves or not axes.get_title():
+            axes.set_title(
+                "" if is_shared else _shortened(title), fontsize="medium", parse_math=False
+            )
+        keys = sorted(axes.get_legend_handles_labels()[0], key=lambda key: key.get_gid() == _GUIDE)
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "frameon": False}
+        legend = axes.legend(
+            handles=keys[-_MOST_KEYS:], fontsize="small", **below if self._is_own else {}
+        )
+        for key, text in zip(keys[-_MOST_KEYS:], legend.get_texts(), strict=True):
+            text.set_parse_math(key.get_gid() != _CURVE)
+        return axes.figure
+
+    def finish_rates(self, rates: Sequence[Rate], x_name: str, measure: str, title: str) -> Figure:
+        if any(rate.trials and not rate.errors for rate in rates):
+            hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
+            self.add_guide("no errors seen (the height means nothing)", **hollow)
+        # With room below the curves for the points that have no errors.
+        lowest = min([0.1, *(rate.value for rate in rates if rate.value)])
+        bottom = lowest / (4 if all(rate.value for rate in rates) else 20)
+        self.axes.set_ylim(min(bottom, self._bottom) if self._bottom > 0 else bottom, 1.3)
+        return self.finish(x_name, f"{measure} error rate", title)
+
+
+def renamed(curves: Sequence[_Named], names: Sequence[str] | None) -> Sequence[_Named]:
+    if names is None:
+        return curves
+    names = [names] if isinstance(names, str) else list(names)
+    if len(names) != len(curves):
+        raise ValueError(
+            f"names must be one for each of the {len(curves)} curves, not {len(names)}"
+        )
+    return [dataclasses.replace(c, name=str(name)) for c, name in zip(curves, names, strict=True)]
+
+
+def saved(figure: Figure, path: Any, dpi: int = 200) -> Figure:
+    if path is not None:
+        save_plot(figure, Path(path), dpi)
     return figure
 
 
-def key_for(name: str, style: dict[str, Any]) -> Line2D:
-    return Line2D([], [], label=_shortened(name), markersize=4.5, linewidth=1.1, **style)
+def draw_sweep(curves: Sequence[Curve], measure: str, ax: Any = None) -> Figure:
+    chart, rates = Chart(ax, len(curves)), []
+    for curve in curves:
+        style = chart.add_key(curve.name)
+        own = [getattr(point, measure) for point in curve.points]
+        draw_rates(chart.axes, curve.places, own, None, **style)
+        _draw_theory(chart, curve, measure, style["color"])
+        if measure == "block" and curve.axis in ("ebn0", "snr"):
+            _draw_limit(chart, curve, style["color"])
+        rates += own
+    _scale_places(chart.axes, curves[0])
+    return chart.finish_rates(rates, curves[0].axis, measure, curves[0].channel)
 
 
-def finish_rates(
-    axes: Any, rates: Sequence[Rate], keys: list[Line2D], x_name: str, measure: str, title: str
-) -> None:
-    """Limits, labels and the legend, for axes on which these rates have been drawn."""
-    if any(rate.trials and not rate.errors for rate in rates):
-        hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
-        label = "no errors seen (the height means nothing)"
-        keys.append(Line2D([], [], color="grey", label=label, **hollow))
-
-    finish(axes, x_name, f"{measure} error rate")
-    # With room below the curves for the points that have no errors.
-    lowest = min([0.1, *(rate.value for rate in rates if rate.value)])
-    axes.set_ylim(lowest / (4 if all(rate.value for rate in rates) else 20), 1.3)
-    axes.set_title(_shortened(title), fontsize="medium", parse_math=False)
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
-    axes.legend(handles=keys[-_MOST_KEYS:], frameon=False, fontsize="small", **below)
-
-
-def _draw_theory(axes: Any, curve: Curve, measure: str, colour: str) -> set[str]:
-    """Returns the kind that it drew, if any."""
+def _draw_theory(chart: Chart, curve: Curve, measure: str, colour: str) -> None:
     known = {
         x: point.theory
         for x, point in sorted(
@@ -72,12 +123,28 @@ def _draw_theory(axes: Any, curve: Curve, measure: str, colour: str) -> set[str]
         if point.theory and point.theory.measure == measure and point.theory.value > 0
     }
     if len(known) < 2:
-        return set()
-    kind = next(iter(known.values())).kind
+        return
+    line, name = _THEORY_LINES[list(known.values())[-1].kind]
     smooth = PchipInterpolator(list(known), np.log([theory.value for theory in known.values()]))
     places = np.linspace(min(known), max(known), 200)
-    axes.plot(places, np.exp(smooth(places)), _THEORY_LINES[kind][0], color=colour, linewidth=0.9)
-    return {kind}
+    chart.axes.plot(places, np.exp(smooth(places)), line, color=colour, linewidth=0.9)
+    chart.add_guide(name, linestyle=line)
+
+
+def _draw_limit(chart: Chart, curve: Curve, colour: str) -> None:
+    point = curve.points[0]
+    if (limit := point._code_size) is None:
+        return
+    # Below this no code works, and by the other end all do that we can simulate.
+    ebn0_db = np.linspace(-1.6, 30, 3000)
+    rates = finite_length_bler(ebn0_db, *limit)
+    lowest = min([0.1, *(p.block.value for p in curve.points if p.block.errors)]) / 20
+    shown = (rates < 0.9) & (rates > lowest)
+    places = ebn0_db[shown] + curve.places[0] - point.ebn0_db
+    chart.axes.plot(places, rates[shown], linestyle=_LIMIT_LINE, color=colour, linewidth=0.9)
+    chart.add_guide(
+        "finite-length bound: the best code of this length and rate", linestyle=_LIMIT_LINE
+    )
 
 
 def _scale_places(axes: Any, curve: Curve) -> None:

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from .._text.settings import brief
 from ._channel import Channel
 from ._counts import Counts, Rate
+from ._own import Own
 from ._subjects import subject
-from ._theory import Theory, theory_for
+from ._theory import Theory, code_size, theory_for
 from ._trials import Trials, trials_for
 
 # Chunks double in size, so that easy points end early and hard ones fill the cache, but no more.
@@ -22,11 +24,30 @@ _DOUBLINGS = 7
 class Setup:
     """`noise` is "ebn0" or "snr", and `level` its decibels."""
 
-    subject: str
+    subject: str | Own
     channel: Channel
     noise: str
     level: float
     seed: int
+
+    @property
+    def own(self) -> list[Own]:
+        return [item for item in (self.subject, self.channel.function) if isinstance(item, Own)]
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal if the counts of the one may stand for the other's."""
+        digests = [own.identity for own in self.own]
+        return str(self.subject), str(self.channel), self.noise, self.level, self.seed, *digests
+
+    def levels_db(self) -> tuple[float, float]:
+        """Eb/N0 and SNR."""
+        gap = float(10 * np.log10(self.trials.symbol_energy / self.trials.bit_energy))
+        return (
+            (self.level, self.level + gap)
+            if self.noise == "ebn0"
+            else (self.level - gap, self.level)
+        )
 
     @property
     def trials(self) -> Trials:
@@ -78,14 +99,16 @@ class Point:
     and a block is a packet or a codeword.
     """
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, levels_db: tuple[float, float] | None = None) -> None:
+        """A result file gives the levels of a user's code, which is not there to be asked."""
         self._setup = setup
         self._counted = Counted()
-        self._trials = setup.trials
+        self._ebn0_db, self._snr_db = levels_db or setup.levels_db()
+        self._code_size = None if levels_db else code_size(setup.trials, setup.channel)
 
     @property
     def modem(self) -> str:
-        return self._setup.subject
+        return str(self._setup.subject)
 
     @property
     def channel(self) -> str:
@@ -93,11 +116,11 @@ class Point:
 
     @property
     def ebn0_db(self) -> float:
-        return self._decibels("ebn0", self._trials.bit_energy)
+        return self._ebn0_db
 
     @property
     def snr_db(self) -> float:
-        return self._decibels("snr", self._trials.symbol_energy)
+        return self._snr_db
 
     @property
     def bit(self) -> Rate:
@@ -113,25 +136,22 @@ class Point:
 
     @cached_property
     def theory(self) -> Theory | None:
+        if self._setup.own:
+            return None
         return theory_for(subject(self.modem), self._setup.channel, self.ebn0_db, self.snr_db)
 
     def __repr__(self) -> str:
-        return f"<{self.modem} on {self.channel}, Eb/N0 {self.ebn0_db:g} dB: bit {self.bit}>"
+        where = f"{brief(self.modem)} on {self.channel}, Eb/N0 {self.ebn0_db:g} dB"
+        return f"<{where}: {self.bit.errors} of {self.bit.trials} bits wrong>"
 
     def _check_counted(self) -> None:
         chunks, counts = self._counted.chunks, self._counted.counts
         growing = min(chunks, _DOUBLINGS)
         draws = sum(map(self._setup.draws_in, range(growing)))
         draws += (chunks - growing) * self._setup.draws_in(_DOUBLINGS)
-        expected = int, draws, draws * self._trials.draw_bits
+        expected = int, draws, draws * self._setup.trials.draw_bits
         if chunks < 0 or (type(chunks), counts.draws, counts.bit.trials) != expected:
             raise ValueError(f"the counts of {self.modem} are not those of {chunks} chunks")
-
-    def _decibels(self, noise: str, energy: float) -> float:
-        setup = self._setup
-        return (
-            setup.level if setup.noise == noise else float(10 * np.log10(energy / setup.noise_var))
-        )
 
     def _rate(self, measure: str) -> Rate:
         counts = self._counted.counts

@@ -10,16 +10,18 @@ from .._text.sweeps import MEASURES
 from .._text.units import show_quantity
 
 FORMAT = "gr-noncoherent sweep"
-VERSION = 1
+# Version 2 adds names, users' own code and the settings of modems. A sweep with none has version 1.
+VERSIONS = (1, 2)
 # Its files alone do not name the release that began them.
 _FIRST_RELEASE = "1.0.0"
 
 # Some twenty times the file of a sweep with the most points allowed.
 _LARGEST_FILE = 256_000_000
 
-# An object is a dict of its fields, a list holds the kind of its items, and a tuple has choices.
+# An object is a dict of its fields, a list holds the kind of its items, and a tuple has choices,
+# of which only the last may be an object.
 _TALLY = dict.fromkeys(["trials", "errors", "squares"], int)
-_FIELDS = {
+_FIELDS: dict[str, Any] = {
     "release": str,
     "seed": int,
     "settings": {
@@ -43,6 +45,8 @@ _FIELDS = {
         }
     ],
 }
+_OWN = {"text": str, "digest": (str, None)}
+_SETTINGS_OF_VERSION_2 = {"modems": [(str, _OWN)], "names": [str], "function": (None, _OWN)}
 _KIND_NAMES: dict[type | None, str] = {
     int: "a whole number",
     float: "a number",
@@ -65,9 +69,15 @@ def read_result(path: Path) -> dict[str, Any]:
         raise ValueError("it is not JSON text") from None
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise ValueError("it is of another kind")
-    if (version := _checked(stored, {"version": int}, "")["version"]) != VERSION:
-        raise ValueError(f"it is of version {version}, and this release reads {VERSION}")
-    fields: dict[str, Any] = _checked({"release": _FIRST_RELEASE, **stored}, _FIELDS, "")
+    if (version := _checked(stored, {"version": int}, "")["version"]) not in VERSIONS:
+        raise ValueError(f"it is of version {version}, and this release reads 1 to {VERSIONS[-1]}")
+    fields: dict[str, Any] = {"release": _FIRST_RELEASE, **stored}
+    kinds = _FIELDS
+    if version == 2:
+        settings = _checked(stored, {"settings": dict}, "")["settings"]
+        _require("names" in settings, "those of version 2, with names", settings, "settings")
+        kinds = kinds | {"settings": kinds["settings"] | _SETTINGS_OF_VERSION_2}
+    fields = _checked(fields, kinds, "")
     is_release = bool(re.fullmatch(r"\d+\.\d+[\w.+-]{0,40}", fields["release"]))
     _require(is_release, "a version number", fields["release"], "release")
     return fields
@@ -84,6 +94,10 @@ def _checked(value: Any, kind: Any, place: str) -> Any:
         _require(isinstance(value, list), _KIND_NAMES[list], value, place)
         return [_checked(item, kind[0], f"{place}[{n}]") for n, item in enumerate(value)]
     choices = kind if isinstance(kind, tuple) else (kind,)
+    if isinstance(choices[-1], dict):
+        if isinstance(value, dict):
+            return _checked(value, choices[-1], place)
+        choices = (*choices[:-1], dict)
     wanted = " or ".join(_KIND_NAMES[choice] for choice in choices)
     _require(any(_is_of(value, choice) for choice in choices), wanted, value, place)
     return value

@@ -6,7 +6,9 @@ from concurrent import futures
 
 from .._allocator import keep_large_arrays
 from .._native import version
+from .._user_code import UserCodeError
 from ._counts import Counts
+from ._own import unpack
 from ._point import Counted, Point, Setup, Stop
 from ._workers import WorkerError, Workers, other_release
 
@@ -25,14 +27,16 @@ def run(
             for queue in queues:
                 # Twice the workers, so that none waits for us.
                 while len(running) < 2 * workers.count() and (chunks := queue.next_task()):
-                    running[workers.executor.submit(_task, version, queue.setup, chunks)] = (
-                        queue,
-                        chunks,
+                    task = workers.executor.submit(
+                        _task, version, workers.parcel, queue.setup, chunks
                     )
+                    running[task] = queue, chunks
             for future in futures.wait(running, _REPORT_SECONDS, futures.FIRST_COMPLETED).done:
                 queue, chunks = running.pop(future)
+                if isinstance(future.exception(), UserCodeError):
+                    queue.setup.simulate(chunks)  # fails here too, with the whole traceback
                 queue.take(chunks, *future.result())
-        except WorkerError:
+        except (WorkerError, UserCodeError):
             raise
         except futures.CancelledError as error:
             raise WorkerError("the scheduler has gone, or has cancelled our work") from error
@@ -42,10 +46,11 @@ def run(
         report()
 
 
-def _task(release: str, setup: Setup, chunks: range) -> tuple[list[Counts], float]:
+def _task(release: str, parcel: bytes, setup: Setup, chunks: range) -> tuple[list[Counts], float]:
     if release != version:  # a worker may join at any time
         raise other_release(version, release)
     keep_large_arrays()
+    unpack(setup.own, parcel)
     started = time.perf_counter()
     return setup.simulate(chunks), time.perf_counter() - started
 

@@ -1,11 +1,19 @@
 """What the lab simulates: a modem, a modem with a code, or a link's packets. Each has a text."""
 
-import re
-from dataclasses import dataclass
+from __future__ import annotations
 
-from .._native import Link, Modem, codec_names, refuse_overrides
+import copy
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from .._modems.calls import as_modem
+from .._modems.subclassing import is_own, settings_to_vary, with_setting
+from .._native import Link, Modem, codec_names
+from .._text.limits import whole_number
 from .._text.modems import build_modem
-from .._text.settings import Kinds, check_name, parse_settings
+from .._text.settings import Kinds, check_name, parse_settings, split_settings
+from ._own import Own, as_number, with_setting_in_text
 
 _KINDS: dict[str, Kinds] = {
     "link": {"mode": str, "fec": str, "sps": int, "single_antenna": bool, "payload": int},
@@ -22,6 +30,9 @@ class Packets:
     link: Link
     payload: int = _DEFAULT_PAYLOAD
 
+    def __post_init__(self) -> None:
+        _check_payload(self.payload)
+
     def __str__(self) -> str:
         link = self.link
         if link.mode:
@@ -31,8 +42,11 @@ class Packets:
 
 
 @dataclass(frozen=True)
-class Codewords:
-    """A bare modem behind a code, with no frame. It is demodulated at most `rounds` times."""
+class Coded:
+    """A bare modem behind a code, with no frame: what the text ``coded:.../MODEM`` stands for.
+
+    A codeword holds `payload` bytes, and is demodulated at most `rounds` times.
+    """
 
     modem: Modem
     fec: str = "ldpc:1/2"
@@ -40,7 +54,11 @@ class Codewords:
     rounds: int = _MOST_ROUNDS
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "modem", as_modem(self.modem))
         check_name("fec", self.fec, codec_names)
+        for name in ("payload", "rounds"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 0))
+        _check_payload(self.payload)
         if not 1 <= self.rounds <= _MOST_ROUNDS:
             raise ValueError(f"rounds must be from 1 to {_MOST_ROUNDS}, not {self.rounds}")
 
@@ -48,35 +66,125 @@ class Codewords:
         return f"coded:fec={self.fec},payload={self.payload},rounds={self.rounds}/{self.modem}"
 
 
-def subject(given: Modem | Link | str) -> Modem | Codewords | Packets:
+Subject = Modem | Coded | Link | str
+Built = Modem | Coded | Packets
+
+
+def named(given: Subject) -> str | Own:
+    """Its text, if that says all."""
+    for name in ("transmit", "receive") if isinstance(given, Link) else ():
+        if getattr(type(given), name) is not getattr(Link, name):
+            raise ValueError(
+                f"{type(given).__name__} replaces {name} of Link, but the lab runs only the "
+                "built-in one; bring your idea as a Modem or as a channel"
+            )
+    made = subject(given)
+    if isinstance(made, Packets) or not is_own(modem_of(made)):
+        return str(made)
+    # A copy, so that what our trial calls leave in it does not change the user's fingerprint.
+    modem = copy.copy(modem_of(made))
+    return Own.of(replace(made, modem=modem) if isinstance(made, Coded) else modem, str(made))
+
+
+def modem_of(made: Built) -> Modem:
+    return (
+        made
+        if isinstance(made, Modem)
+        else made.modem
+        if isinstance(made, Coded)
+        else made.link.modem
+    )
+
+
+def subject(given: Subject | Own) -> Built:
     """
     >>> print(subject("link:fec=none/dpsk"))
     link:fec=none,sps=2,payload=256/dpsk:order=4,window=8
     >>> print(subject("coded:fec=ldpc:2/3/dpsk"))
     coded:fec=ldpc:2/3,payload=256,rounds=50/dpsk:order=4,window=8
     """
-    if isinstance(given, Modem | Link):
-        refuse_overrides(given)
-    if isinstance(given, Modem):
-        return given
-    if isinstance(given, Link):
-        return Packets(given)
-    if not isinstance(given, str):
-        raise TypeError(f"a sweep takes modems, links or their text, not {given!r:.60}")
+    match given:
+        case Own():
+            return _changed(given.code, *given.change) if given.change else given.code
+        case Coded():
+            return given
+        case Link():
+            return Packets(given)
+        case str():
+            return _from_text(given)
+        case Modem() | type():
+            return as_modem(given)
+    raise TypeError(f"a sweep takes modems, links or their text, not {given!r:.60}")
+
+
+def varied(given: str | Own, name: str, value: float) -> str | Own:
+    """With one setting changed, of its modem or of what stands before that in its text."""
+    number = as_number(value)
+    head, modem = _parts(str(given))
+    if head and (not modem or name in _KINDS[head.partition(":")[0]]):
+        head = with_setting_in_text(head, name, number)
+    else:
+        modem = with_setting_in_text(
+            modem if isinstance(given, Own) else _least_text(modem), name, number
+        )
+    text = "/".join(filter(None, [head, modem]))
+    if isinstance(given, Own):
+        return replace(given, text=text, change=(name, number))
+    return str(_from_text(text))
+
+
+def setting_names(given: str | Own) -> list[str]:
+    """Those that a sweep can vary."""
+    made, kind = subject(given), _parts(str(given))[0].partition(":")[0]
+    is_mode = isinstance(made, Packets) and made.link.mode
+    return [*_KINDS.get(kind, ()), *([] if is_mode else settings_to_vary(modem_of(made)))]
+
+
+def _changed(made: Modem | Coded, name: str, value: float) -> Modem | Coded:
+    if isinstance(made, Modem):
+        return as_modem(with_setting(made, name, value))
+    change = (
+        {name: value} if name in _KINDS["coded"] else {"modem": _changed(made.modem, name, value)}
+    )
+    return replace(made, **change)
+
+
+def _least_text(text: str) -> str:
+    """Without its defaults, since a code, say, must follow the order that is varied."""
+    name, _, listed = text.partition(":")
+    items = split_settings(listed)
+    for item in items[::-1]:
+        others = [other for other in items if other != item]
+        with suppress(ValueError):
+            if str(build_modem(f"{name}:{','.join(others)}")) == text:
+                items = others
+    return f"{name}:{','.join(items)}"
+
+
+def _parts(text: str) -> tuple[str, str]:
+    """That of the link or the code, and that of the modem. Either may be empty."""
     # A slash before a digit is part of a code's rate.
-    head, modem = [*re.split(r"/(?!\d)", given, maxsplit=1), ""][:2]
+    head, modem = [*re.split(r"/(?!\d)", text, maxsplit=1), ""][:2]
+    return (head, modem) if head.partition(":")[0].strip().lower() in _KINDS else ("", text)
+
+
+def _from_text(given: str) -> Built:
+    head, modem = _parts(given)
+    if not head:
+        return as_modem(build_modem(given, other_names=list(_KINDS)))
     name, _, text = head.partition(":")
     name = name.strip().lower()
-    if name not in _KINDS:
-        return build_modem(given, other_names=list(_KINDS))
     settings = parse_settings(text, _KINDS[name], f"{name} setting")
     payload = settings.pop("payload", _DEFAULT_PAYLOAD)
-    if not 1 <= payload <= Link.max_payload:
-        raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")
     if "mode" in settings and "fec" in settings:
         raise ValueError(f"mode={settings['mode']} has its own code; give a mode or a code")
     if name == "link":
         return Packets(Link(modem or None, **settings), payload)
     if not modem.strip():
         raise ValueError(f"a modem must follow, as in coded/phasor-block, not {given!r:.60}")
-    return Codewords(build_modem(modem), payload=payload, **settings)
+    return Coded(build_modem(modem), payload=payload, **settings)
+
+
+def _check_payload(payload: int) -> None:
+    if not 1 <= payload <= Link.max_payload:
+        raise ValueError(f"payload must be from 1 to {Link.max_payload} bytes, not {payload}")

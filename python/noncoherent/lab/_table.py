@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from .._text.printable import printable
 from .._text.sweeps import MEASURES
 from ._counts import Rate
 from ._point import Curve, Point
 
 NOISE_NAMES = {"ebn0": "Eb/N0", "snr": "SNR"}
 
-_RATE_NAMES = dict(zip(MEASURES, ("BER", "SER", "BLER"), strict=True))
+RATE_NAMES = dict(zip(MEASURES, ("BER", "SER", "BLER"), strict=True))
 _SIGNS = {"exact": "", "approximate": "~", "bound": "<"}
 _LEFT_OUT_IF_NARROW = {"symbol interval", "symbol errors", "block interval"}
 
@@ -41,7 +42,7 @@ def _lines(curve: Curve, share_done: Callable[[Point], float], is_narrow: bool) 
     texts = [gap.join(row.get(key, "").rjust(widths[key]) for key in columns) for row in rows]
     return [
         Line(""),
-        Line(f"{curve.name} on {curve.channel}", is_heading=True),
+        Line(printable(f"{curve.name} on {curve.channel}"), is_heading=True),
         *(
             Line(text.rstrip(), is_unfinished=share < 1)
             for text, share in zip(texts, [1, *shares], strict=True)
@@ -51,7 +52,7 @@ def _lines(curve: Curve, share_done: Callable[[Point], float], is_narrow: bool) 
 
 def _titles(curve: Curve) -> Row:
     titles = {"place": NOISE_NAMES.get(curve.axis, curve.axis), "bits": "bits"}
-    for measure, name in _RATE_NAMES.items():
+    for measure, name in RATE_NAMES.items():
         titles |= {
             measure: name,
             f"{measure} interval": "95% within",
@@ -67,9 +68,7 @@ def _row(place: float, point: Point, share_done: float) -> Row:
     if share_done < 1:
         row["note"] = f"{int(100 * share_done)}% done"
     elif theory := point.theory:
-        row["note"] = (
-            f"{_RATE_NAMES[theory.measure]} {_SIGNS[theory.kind]}{_short(theory.value, 2)}"
-        )
+        row["note"] = f"{RATE_NAMES[theory.measure]} {_SIGNS[theory.kind]}{_short(theory.value, 2)}"
     return row
 
 

@@ -3,12 +3,15 @@
 import functools
 from collections.abc import Iterator
 from itertools import chain
+from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Samples
+from .._modems import calls
+from .._modems.subclassing import is_own
 from .._native import (
     BitChain,
     CodebookModem,
@@ -20,11 +23,17 @@ from .._native import (
     SpaceTimeModem,
     delayed,
 )
+from .._user_code import returned_by
+from ._air import Air
 from ._channel import Channel
 from ._counts import Counts, Tally
-from ._subjects import Codewords, Packets, subject
+from ._own import Own
+from ._subjects import Coded, Packets, subject
 
 _MOST_DRAW_SAMPLES = 1 << 22
+# A user's channel is called for each draw. So many samples outweigh the cost of the call.
+_FUNCTION_SAMPLES = 256
+_POWER_TRIAL_SAMPLES = 1 << 14
 
 
 class Trials(Protocol):
@@ -39,58 +48,73 @@ class Trials(Protocol):
 
 
 @functools.lru_cache(maxsize=256)
-def trials_for(subject_text: str, channel: Channel) -> Trials:
-    match subject(subject_text):
+def trials_for(named: str | Own, channel: Channel) -> Trials:
+    match subject(named):
         case Packets() as packets:
-            return _LinkTrials(packets, channel)
-        case Codewords() as codewords:
-            return _CodedTrials(codewords, channel)
+            return LinkTrials(packets, channel)
+        case Coded() as coded:
+            return CodedTrials(coded, channel)
         case modem:
-            return _ModemTrials(modem, channel)
+            return ModemTrials(modem, channel)
 
 
-class _ModemTrials:
+class ModemTrials:
     """A draw starts with spare blocks, which stand for a differential modem's reference."""
 
     def __init__(self, modem: Modem, channel: Channel) -> None:
         if faults := channel.link_faults:
-            raise ValueError(f"{faults[0]} needs a link, and {modem} is a bare modem")
-        modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
-        self._modem, self._channel = modem, channel
+            raise ValueError(f"{faults[0]} needs a link, and {modem!s:.80} is a bare modem")
+        if not is_own(modem):  # it refuses antennas that it cannot use
+            modem.demodulate(np.zeros((channel.rx_antennas, modem.reference_len + modem.tail_len)))
+        self.modem, self._channel = modem, channel
         self.spare = -(-modem.reference_len // modem.block_len)
         if isinstance(modem, Dpsk):
             self.spare = 2 if modem.detector == "feedback" else 1
         # Such a modem's errors run on from block to block, so they are counted in longer draws.
         has_memory = (self.spare or modem.tail_len) and not channel.is_drawn
         self.blocks = channel.coherence or (64 if has_memory else 1)
+        if channel.function and not channel.coherence:
+            self.blocks = -(-_FUNCTION_SAMPLES // modem.block_len)
         self._symbol_bits = _symbol_bits(modem)
         self.draw_len = (self.spare + self.blocks) * modem.block_len
         self.draw_bits = self.blocks * modem.bits_per_block
-        self.bit_energy = modem.block_len / modem.bits_per_block
-        self._sps = modem.block_len if isinstance(modem, CodebookModem | Cpm) else 1
-        self.symbol_energy = float(self._sps)
+        self.power = _power_of(modem)
+        self.bit_energy = self.power * modem.block_len / modem.bits_per_block
+        self.sps = modem.block_len if isinstance(modem, CodebookModem | Cpm) else 1
+        self.symbol_energy = self.power * self.sps
         if self.draw_len > _MOST_DRAW_SAMPLES:
             raise ValueError(
-                f"coherence={self.blocks} makes {self.draw_len} samples of {modem}, "
+                f"coherence={self.blocks} makes {self.draw_len} samples of {modem!s:.80}, "
                 f"and the limit is {_MOST_DRAW_SAMPLES}"
             )
 
     def random_bits(self, draws: int, rng: np.random.Generator) -> NDArray[np.uint8]:
-        return _random_bits(rng, draws * (self.spare + self.blocks) * self._modem.bits_per_block)
+        return _random_bits(rng, draws * (self.spare + self.blocks) * self.modem.bits_per_block)
+
+    def counted(self, bits: int) -> NDArray[np.intp]:
+        """The positions of the first so many bits that are not spare."""
+        draw, place = np.divmod(np.arange(bits), self.draw_bits)
+        return (draw + 1) * self.spare * self.modem.bits_per_block + draw * self.draw_bits + place
 
     def carry(self, bits: NDArray[np.uint8], noise_var: float, rng: np.random.Generator) -> Samples:
-        modem = self._modem
-        sent = np.atleast_2d(modem.modulate(bits))
+        modem = self.modem
+        sent = calls.modulate(modem, bits)
         reference, blocks = sent[:, : modem.reference_len], sent[:, modem.reference_len :]
-        heard = self._channel.carry(blocks, self.draw_len, self._sps, noise_var, rng)
+        heard = Air(self._channel, self.draw_len, self.sps, rng).carry(blocks, noise_var)
         if modem.reference_len:
             heard = np.hstack([np.tile(reference.sum(axis=0), (len(heard), 1)), heard])
         return heard
 
+    def llrs(
+        self, heard: Samples, noise_var: float, priors: NDArray[np.float32] | None
+    ) -> NDArray[np.float32]:
+        amplitude = 1.0 if self._channel.keeps_amplitude else None
+        return calls.soft_demodulate(self.modem, heard, noise_var, amplitude, priors)
+
     def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
-        width = self._modem.bits_per_block
+        width = self.modem.bits_per_block
         bits = self.random_bits(draws, rng)
-        decided = self._modem.demodulate(self.carry(bits, noise_var, rng))
+        decided = calls.demodulate(self.modem, self.carry(bits, noise_var, rng))
         draw, place = np.divmod(np.flatnonzero(decided != bits), len(bits) // draws)
         place -= self.spare * width
         wrong = (draw * self.draw_bits + place)[place >= 0]
@@ -103,29 +127,25 @@ class _ModemTrials:
         )
 
 
-class _CodedTrials:
+class CodedTrials:
     """A draw and a block are one codeword, and a symbol is a byte. The channel is drawn as for the
     bare modem, and so many times in a codeword."""
 
     # The decoder's iterations, which are shared out among the rounds.
     _ITERATIONS = 100
 
-    def __init__(self, codewords: Codewords, channel: Channel) -> None:
-        self._modem = modem = codewords.modem
-        self._bare = _ModemTrials(modem, channel)
-        self._rounds = codewords.rounds
-        self._amplitude = 1.0 if channel.fading == "none" else None
-        self.draw_bits = 8 * codewords.payload
-        self._chain = BitChain(codewords.fec, self.draw_bits, modem)
-        self._channel_draws = -(-self._chain.blocks // self._bare.blocks)
-        self.draw_len = self._channel_draws * self._bare.draw_len
-        self.bit_energy = self._chain.blocks * modem.block_len / self.draw_bits
-        self.symbol_energy = self._bare.symbol_energy
-        draw, place = np.divmod(
-            np.arange(self._chain.blocks * modem.bits_per_block), self._bare.draw_bits
-        )
-        spare_bits = self._bare.spare * modem.bits_per_block
-        self._places = draw * (spare_bits + self._bare.draw_bits) + spare_bits + place
+    def __init__(self, coded: Coded, channel: Channel) -> None:
+        modem = coded.modem
+        self.bare = ModemTrials(modem, channel)
+        self.fec, self._rounds = coded.fec, coded.rounds
+        self.draw_bits = 8 * coded.payload
+        self._chain = BitChain(coded.fec, self.draw_bits, modem.bits_per_block)
+        self.blocks = self._chain.blocks
+        self._channel_draws = -(-self.blocks // self.bare.blocks)
+        self.draw_len = self._channel_draws * self.bare.draw_len
+        self.bit_energy = self.bare.power * self.blocks * modem.block_len / self.draw_bits
+        self.symbol_energy = self.bare.symbol_energy
+        self._places = self.bare.counted(self.blocks * modem.bits_per_block)
 
     def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
         sent = _random_bits(rng, draws * self.draw_bits).reshape(draws, -1)
@@ -136,22 +156,21 @@ class _CodedTrials:
     def _carry(
         self, message: NDArray[np.uint8], noise_var: float, rng: np.random.Generator
     ) -> NDArray[np.uint8]:
-        bits = self._bare.random_bits(self._channel_draws, rng)
+        bits = self.bare.random_bits(self._channel_draws, rng)
         bits[self._places] = self._chain.encode(message)
-        heard = self._bare.carry(bits, noise_var, rng)
+        heard = self.bare.carry(bits, noise_var, rng)
 
         def demodulate(beliefs: NDArray[np.float32]) -> NDArray[np.float32]:
             priors = None
             if beliefs.size:
                 priors = np.zeros(len(bits), np.float32)
                 priors[self._places] = beliefs
-            llrs = self._modem.soft_demodulate(heard, noise_var, self._amplitude, priors)
-            return llrs[self._places]
+            return self.bare.llrs(heard, noise_var, priors)[self._places]
 
         return self._chain.decode(demodulate, self._ITERATIONS // self._rounds, self._rounds)
 
 
-class _LinkTrials:
+class LinkTrials:
     """A draw and a block are one packet, and a symbol is a byte."""
 
     _QUIET_SYMBOLS = 200
@@ -163,15 +182,15 @@ class _LinkTrials:
                 f"not {channel.coherence}"
             )
         Receiver(packets.link, channel.rx_antennas)
-        self._link, self._size, self._channel = packets.link, packets.payload, channel
+        self.link, self._size, self._channel = packets.link, packets.payload, channel
         rng = np.random.default_rng(0)
-        bursts = np.array([self._link.transmit(rng.bytes(self._size)) for _ in range(16)])
-        self.draw_len = bursts.shape[-1] + 2 * self._QUIET_SYMBOLS * self._link.sps
+        bursts = np.array([self.link.transmit(rng.bytes(self._size)) for _ in range(16)])
+        self.draw_len = bursts.shape[-1] + 2 * self._QUIET_SYMBOLS * self.link.sps
         self.draw_bits = 8 * self._size
         self.bit_energy = (
             float(np.sum(abs(bursts) ** 2, dtype=float)) / len(bursts) / self.draw_bits
         )
-        self.symbol_energy = float(self._link.sps)
+        self.symbol_energy = float(self.link.sps)
 
     def run(self, draws: int, noise_var: float, rng: np.random.Generator) -> Counts:
         sent = rng.integers(256, size=(draws, self._size), dtype=np.uint8)
@@ -191,17 +210,17 @@ class _LinkTrials:
         in_a_row = 1 if self._channel.link_faults else len(sent)
         for first in range(0, len(sent), in_a_row):
             stream = self._stream_of(sent[first : first + in_a_row], rng)
-            heard = self._channel.carry(stream, self.draw_len, self._link.sps, noise_var, rng)
-            receiver = Receiver(self._link, self._channel.rx_antennas, keep_damaged=True)
+            heard = Air(self._channel, self.draw_len, self.link.sps, rng).carry(stream, noise_var)
+            receiver = Receiver(self.link, len(heard), keep_damaged=True)
             for packet in chain(receiver.push(heard), receiver.flush()):
                 yield first + min(max(int(packet.start) // self.draw_len, 0), in_a_row - 1), packet
 
     def _stream_of(self, payloads: NDArray[np.uint8], rng: np.random.Generator) -> Samples:
         """Each burst lies between spans of quiet, at a time that is no whole number of samples."""
-        delays = self._QUIET_SYMBOLS * self._link.sps * rng.uniform(0.5, 1.5, len(payloads))
-        stream = np.empty((self._link.tx_antennas, len(payloads), self.draw_len), np.complex64)
+        delays = self._QUIET_SYMBOLS * self.link.sps * rng.uniform(0.5, 1.5, len(payloads))
+        stream = np.empty((self.link.tx_antennas, len(payloads), self.draw_len), np.complex64)
         for draw, (payload, delay) in enumerate(zip(payloads, delays, strict=True)):
-            for antenna, burst in enumerate(np.atleast_2d(self._link.transmit(payload))):
+            for antenna, burst in enumerate(np.atleast_2d(self.link.transmit(payload))):
                 stream[antenna, draw] = delayed(burst, delay, self.draw_len)
         return stream.reshape(len(stream), -1)
 
@@ -214,7 +233,25 @@ def _random_bits(rng: np.random.Generator, count: int) -> NDArray[np.uint8]:
 def _symbol_bits(modem: Modem) -> int:
     if isinstance(modem, SpaceTimeModem):  # a label of an odd order spans several symbols
         return modem.bits_per_block // (getattr(modem, "window", 2) - 1)
-    return int(getattr(modem, "order", 1 << modem.bits_per_block)).bit_length() - 1
+    order = getattr(modem, "order", None)  # which a user's modem may mean otherwise
+    bits = int(order).bit_length() - 1 if isinstance(order, Integral) else 0
+    return bits if 0 < bits <= modem.bits_per_block else modem.bits_per_block
+
+
+def _power_of(modem: Modem) -> float:
+    """It should be 1. If a user's modem plainly sends another, its bits are charged that."""
+    if not is_own(modem):
+        return 1
+    blocks = max(_POWER_TRIAL_SAMPLES // modem.block_len, 16)
+    sent = calls.modulate(
+        modem, _random_bits(np.random.default_rng(0), blocks * modem.bits_per_block)
+    )
+    samples = sent[:, modem.reference_len :][:, : blocks * modem.block_len].astype(complex)
+    powers = (abs(samples) ** 2).sum(axis=0).reshape(blocks, -1).mean(axis=1)
+    if not 0 < powers.mean() < np.inf:
+        raise returned_by(modem.modulate, f"samples of mean power {powers.mean():g}, and not 1")
+    scatter = 4 * powers.std() / np.sqrt(blocks) + 1e-3
+    return 1 if abs(powers.mean() - 1) < scatter else float(powers.mean())
 
 
 def _byte_counts(wrong: NDArray[np.uint8], lost: NDArray[np.bool_]) -> Counts:

@@ -7,14 +7,17 @@ import pkgutil
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TypeVar
 
+import numpy as np
+
 from .._native import version
+from ._own import Own, pack
 
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS = 10
@@ -33,6 +36,8 @@ class Workers:
     count: Callable[[], int]
     # Raises WorkerError if it is the scheduler that has failed.
     check_scheduler: Callable[[], object] = lambda: None
+    # The user's own code, for workers that have not inherited it.
+    parcel: bytes = b""
 
 
 def other_release(theirs: object, ours: str) -> WorkerError:
@@ -42,15 +47,17 @@ def other_release(theirs: object, ours: str) -> WorkerError:
     )
 
 
-def open_workers(workers: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+def open_workers(
+    workers: int | None, scheduler: str | None, own: Sequence[Own] = ()
+) -> AbstractContextManager[Workers]:
     if scheduler is not None:
         if workers is not None:
             raise ValueError("workers counts this machine's processes; a scheduler brings its own")
-        return _cluster(scheduler)
+        return _cluster(scheduler, own)
     if workers is None:
         workers = len(os.sched_getaffinity(0))
-    if not 1 <= workers <= _MOST_WORKERS:
-        raise ValueError(f"workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+    if not (isinstance(workers, int | np.integer) and 1 <= workers <= _MOST_WORKERS):
+        raise ValueError(f"workers must be from 1 to {_MOST_WORKERS}, not {workers!r}")
     return _processes(workers)
 
 
@@ -77,6 +84,8 @@ def _serve() -> None:
     """The parent decides what Ctrl-C means, and its workers do not outlive it."""
     for kind in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(kind, signal.SIG_IGN)
+    # A user's code may draw from it, and each fork would draw the same numbers.
+    np.random.seed()  # noqa: NPY002
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -87,11 +96,12 @@ def _serve() -> None:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
+def _cluster(address: str, own: Sequence[Own]) -> Iterator[Workers]:
     try:
         distributed = import_module("distributed")
     except ImportError:
         raise WorkerError('a scheduler needs Dask: pip install "gr-noncoherent[cluster]"') from None
+    parcel = pack(own)
     # It would log a lost scheduler as a traceback, and we say so in a line.
     for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -133,4 +143,4 @@ def _cluster(address: str) -> Iterator[Workers]:
             if release != version:
                 raise other_release(release if isinstance(release, str) else "none", version)
         threads = count_threads()
-        yield Workers(client.get_executor(pure=False), count, count_threads)
+        yield Workers(client.get_executor(pure=False), count, count_threads, parcel)

@@ -33,8 +33,16 @@ from ._estimation import (
     phase_mse,
     unmodulated_crb,
 )
+from ._finite_length import finite_length_bler
 from ._lattice import lattice_floor
 from ._phasor import phasor_ber_approx, phasor_ber_binary, phasor_ber_bound, phasor_ber_limit
+from ._rayleigh import (
+    alamouti_ber_rayleigh,
+    dpsk_ber_rayleigh,
+    dustm_bound_rayleigh,
+    fsk_ber_rayleigh,
+    fsk_ser_rayleigh,
+)
 from ._space_time import (
     mdustm_bound_many_rx,
     mdustm_bound_many_tx,
@@ -43,6 +51,7 @@ from ._space_time import (
 )
 
 __all__ = [
+    "alamouti_ber_rayleigh",
     "amplitude_mean",
     "amplitude_mean_square",
     "amplitude_mse",
@@ -56,9 +65,14 @@ __all__ = [
     "dpsk_ber",
     "dpsk_ber_approx",
     "dpsk_ber_coherent",
+    "dpsk_ber_rayleigh",
+    "dustm_bound_rayleigh",
     "estimate_crb",
+    "finite_length_bler",
     "fsk_ber",
+    "fsk_ber_rayleigh",
     "fsk_ser",
+    "fsk_ser_rayleigh",
     "lattice_floor",
     "mdustm_bound_many_rx",
     "mdustm_bound_many_tx",

@@ -3,6 +3,8 @@
 Eb/N0 charges the pilots to the data. `pilot_energy` is a pilot's over a data symbol's.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special

@@ -1,5 +1,7 @@
 """Error rates of the textbook's receivers in white noise. Labels are Gray."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats

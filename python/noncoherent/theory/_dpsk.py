@@ -1,5 +1,7 @@
 """Bit error rates of Gray-labelled DPSK in white noise. The one reference symbol is not charged."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special

@@ -4,6 +4,8 @@
 N0. For a phasor block that is all its energy. Amplitudes are relative to the true one.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, special

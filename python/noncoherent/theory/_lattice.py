@@ -1,5 +1,7 @@
 """The error floor of QAM and PAM under an unknown gain."""
 
+from __future__ import annotations
+
 import itertools
 from collections import Counter
 from fractions import Fraction

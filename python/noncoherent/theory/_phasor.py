@@ -4,6 +4,8 @@
 the pilot.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
 

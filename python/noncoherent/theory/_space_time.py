@@ -3,6 +3,8 @@
 `snr_db` is the mean SNR at one receive antenna. `step` is the difference of the two symbols.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._error_rates import bits_of_burst
+from ..._modems import calls
+from ..._modems.subclassing import SIZES, built_in_text, replaced
 from ..._native import Dpsk, Modem, SymbolLink, waveform_of
-from ..._text.limits import check_given, check_limits
+from ..._text.limits import check_given, check_limits, whole_number
 from ..._text.modems import modem as modem_from_text
 
 DEFAULT_MODEM, DEFAULT_LENGTH = "phasor-block", 4096
@@ -21,6 +23,7 @@ _VERSION = 1
 
 _TAGS, _LEVELS, MOST_ROUNDS = 1 << 11, 1 << 7, 1 << 14
 _LEVEL_STEP_DB = 0.5
+_TELLING_BLOCKS = 32
 # The level of the bursts that say that the sender has finished.
 _END = _LEVELS - 1
 _LOWEST_LEVEL_DB = -_LEVEL_STEP_DB * (_END - 1)
@@ -76,15 +79,18 @@ class Plan:
 
     def __init__(
         self,
-        texts: Sequence[str],
+        modems: Sequence[Modem | str],
         length: int | None,
         seed: int | None,
         recorded: Mapping[str, Any] | None = None,
     ) -> None:
         """What is not given comes from the `recorded` fields, or is the default."""
         stored = _checked(recorded.get(FIELD, {}) if recorded else {})
-        texts = texts or stored.get("modems") or [DEFAULT_MODEM]
-        self.modems = list(dict.fromkeys(map(modem_from_text, texts)))
+        built = [*map(calls.as_modem, modems)] or _recorded(stored.get("modems") or [DEFAULT_MODEM])
+        # A user's modem need not be hashable.
+        self.modems = [modem for n, modem in enumerate(built) if modem not in built[:n]]
+        if length is not None:
+            length = whole_number("length", length, 1)
         self.length: int = length or stored.get("length", DEFAULT_LENGTH)
         self.seed: int = stored.get("seed", 0) if seed is None else seed
         # In hertz, where the signal lay in the samples when they were saved.
@@ -123,13 +129,35 @@ class Plan:
         return {FIELD: stored | ({"tune": tune} if tune else {})}
 
 
+def _recorded(texts: Sequence[str]) -> list[Modem]:
+    try:
+        return [*map(calls.as_modem, texts)]
+    except ValueError as error:
+        raise ValueError(
+            f"the recording's modem cannot be built: {error}. If it is your own, give its file "
+            "with --import or, in Python, the modem itself"
+        ) from error
+
+
+def _modulates_in_python(modem: Modem) -> bool:
+    return bool(replaced(modem) & {"modulate", *SIZES})
+
+
 def _sender_for(modem: Modem) -> Modem:
     """A differential detector's window only cuts the symbols into blocks. The least fills all."""
-    return modem_from_text(re.sub(r"\bwindow=\d+", "window=2", str(modem)))
+    if _modulates_in_python(modem):
+        return modem
+    return modem_from_text(re.sub(r"\bwindow=\d+", "window=2", built_in_text(modem)))
 
 
 def _waveform(modem: Modem) -> str:
-    """A ``Dpsk`` may leave its reference out, which its waveform's text does not say."""
+    if _modulates_in_python(modem):
+        # No text says what such a modem sends, but its samples do. Two decimals of each are the
+        # same on any processor.
+        sent = calls.modulate(modem, bits_of_burst(_TELLING_BLOCKS * modem.bits_per_block, 0, 0))
+        parts = np.rint(100 * np.stack([sent.real, sent.imag]) + 1 / np.pi).astype("<i4")
+        return f"{modem.bits_per_block} {sent.shape} {zlib.crc32(parts.tobytes())}"
+    # A Dpsk may leave its reference out, which its waveform's text does not say.
     has_no_reference = isinstance(modem, Dpsk) and not modem.reference_len
     return waveform_of(_sender_for(modem)) + ",reference=false" * has_no_reference
 

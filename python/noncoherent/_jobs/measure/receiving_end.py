@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from ..._base import Progress, Samples, log
+from ..._io.options import RadioOptions
 from ..._io.ports import Port
 from ..._io.rates import RateChange
 from ..._io.recordings import Description, Recorder, create_recording
+from ..._io.recordings.sigmf_reader import base_of
 from ..._io.streams import Source
-from ..._native import SymbolLink, SymbolReceiver, most_antennas
+from ..._native import SymbolLink, SymbolReceiver
 from ..._protocol.timeout import Timeout
+from ..._text.limits import check_limits
 from .plan import Plan
 from .scoring import Point, Scorer
 
@@ -22,6 +26,18 @@ class Treatment:
     tune: float | None
     remove: frozenset[str]
     dc_db: float | None
+    # Those that the user has asked for.
+    channels: int | None
+
+    def __post_init__(self) -> None:
+        check_limits(channels=self.channels, dc=self.dc_db, tune=self.tune)
+        if self.dc_db is not None and "dc" in self.remove:
+            raise ValueError("--remove dc would take out what --dc adds; give one of them")
+
+    def radio(self, given: RadioOptions) -> RadioOptions:
+        """It must leave in the DC that we leave in."""
+        is_left_in = given.dc_correction is None and "dc" not in self.remove
+        return replace(given, dc_correction=False) if is_left_in else given
 
 
 class ReceivingEnd:
@@ -38,20 +54,36 @@ class ReceivingEnd:
 
         link = SymbolLink(plan.length, self._rates.sps)
         self._burst_seconds = link.burst_len / link.sps / self._symbol_rate
-        # Only a space-time modem can use more than the first channel.
-        all_antennas = min(source.channels, most_antennas)
-        antennas = {m: all_antennas if m.tx_antennas > 1 else 1 for m in plan.modems}
+        # Unasked, only a space-time modem uses more than the first channel.
+        antennas = [
+            min(source.channels, m._max_rx_antennas)
+            if m.tx_antennas > 1 or treatment.channels
+            else 1
+            for m in plan.modems
+        ]
         self._groups = {
             count: (
                 SymbolReceiver(link, count, treatment.remove),
-                Scorer(plan, [m for m in antennas if antennas[m] == count], treatment.dc_db),
+                Scorer(
+                    plan,
+                    [m for m, n in zip(plan.modems, antennas, strict=True) if n == count],
+                    treatment.dc_db,
+                ),
             )
-            for count in set(antennas.values())
+            for count in set(antennas)
         }
 
     def listen(self, patience: Timeout, save: str | None, progress: Progress) -> None:
         """Until the samples or the patience end or, on a radio, until the sender has finished."""
         source = self._source
+        if save == "-":
+            raise ValueError(
+                "--save needs the name of a file, since the table goes to standard output"
+            )
+        if save and base_of(Path(save)).resolve() in [
+            base_of(path).resolve() for path in source.paths
+        ]:
+            raise ValueError(f"{save} is the recording itself; save to another name")
         described = Description(
             None,
             source.channels,
@@ -105,7 +137,7 @@ class ReceivingEnd:
                 "--modem and --seed",
                 scorer.strangers,
             )
-        heard = {point.modem for point in self.points()}
+        heard = [point.modem for point in self.points()]
         for modem in self._plan.modems if heard else []:
             if modem not in heard:
                 log.warning("no burst of %.80s was heard; the sender needs that --modem too", modem)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._error_rates import BurstErrors, Rate
+from ..._modems import calls
 from ..._native import Modem, SymbolBurst
 from ..._text.units import decibels
 from .plan import Label, Plan
@@ -35,9 +36,8 @@ class _Sums:
     noise: float = 0
     dc: float = 0
     cfo: float = 0
-    errors: defaultdict[Modem, BurstErrors] = field(
-        default_factory=lambda: defaultdict(BurstErrors)
-    )
+    # By the modem's index.
+    errors: defaultdict[int, BurstErrors] = field(default_factory=lambda: defaultdict(BurstErrors))
 
 
 class _Attendance:
@@ -74,7 +74,7 @@ class Scorer:
 
     def __init__(self, plan: Plan, modems: Sequence[Modem], dc_db: float | None) -> None:
         self._plan, self._rx_antennas = plan, 1
-        self._tags = {modem: plan.tag_of(modem) for modem in modems}
+        self._modems, self._tags = modems, [plan.tag_of(modem) for modem in modems]
         self._added_dc = 0 if dc_db is None else 10 ** (dc_db / 20)
         self._sums: defaultdict[Label, _Sums] = defaultdict(_Sums)
         self._attendance = _Attendance()
@@ -93,10 +93,10 @@ class Scorer:
             self.has_ended = True
         elif label.tag not in self._plan.waveforms:
             self.strangers += 1
-        elif modems := [modem for modem, tag in self._tags.items() if tag == label.tag]:
+        elif indices := [index for index, tag in enumerate(self._tags) if tag == label.tag]:
             point = Label(label.tag, label.step, 0)
             self._attendance.note(label.round, point)
-            self._score(burst, label, modems, self._sums[point])
+            self._score(burst, label, indices, self._sums[point])
 
     def points(self) -> list[Point]:
         return [
@@ -112,10 +112,11 @@ class Scorer:
                 errors.ber(modem.bits_per_block),
             )
             for label, sums in self._sums.items()
-            for modem, errors in sums.errors.items()
+            for index, errors in sums.errors.items()
+            for modem in [self._modems[index]]
         ]
 
-    def _score(self, burst: SymbolBurst, label: Label, modems: list[Modem], sums: _Sums) -> None:
+    def _score(self, burst: SymbolBurst, label: Label, indices: list[int], sums: _Sums) -> None:
         sums.signal += burst.amplitude**2
         sums.noise += burst.amplitude**2 / 10 ** (burst.snr_db / 10)
         sums.dc += abs(burst.dc + self._added_dc * burst.amplitude) ** 2
@@ -123,7 +124,9 @@ class Scorer:
         # At a gain of 1, which on-off keying and the grid detectors expect.
         symbols = np.atleast_2d(burst.symbols) / np.float32(burst.amplitude) + self._added_dc
         self._rx_antennas = len(symbols)
-        for modem in modems:
+        for index in indices:
+            modem = self._modems[index]
             sent = self._plan.bits(label, modem)
             count = modem.reference_len + len(sent) // modem.bits_per_block * modem.block_len
-            sums.errors[modem] += BurstErrors.of(sent, modem.demodulate(symbols[:, :count]))
+            decided = calls.demodulate(modem, symbols[:, : count + modem.tail_len].copy())
+            sums.errors[index] += BurstErrors.of(sent, decided)

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -13,14 +14,19 @@ from ..._io.radios.schedule import DEFAULT_LEAD_SECONDS
 from ..._io.rates import RateChange
 from ..._io.recordings import Description
 from ..._io.streams import Sink
+from ..._modems import calls
 from ..._native import Mixer, SymbolLink
-from .plan import Label, Plan, level_step
+from ..._text.limits import check_given
+from .plan import MOST_ROUNDS, Label, Plan, level_step
 
 # All bursts of a level have one scale, so that they have one Eb/N0. Even noise stays within so
 # many times its RMS.
 _CREST_FACTOR = 4
 # The receiver need hear only one.
 _END_BURSTS = 3
+# In cycles per symbol: what the symbol link's receiver tolerates.
+LARGEST_CFO = 0.25
+DEFAULT_ROUNDS = 50
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,13 @@ class Signal:
     rounds: int
     cfo: float
     peak: float
+
+    def __post_init__(self) -> None:
+        check_given(peak=self.peak)
+        if not (isinstance(self.rounds, Integral) and 1 <= self.rounds <= MOST_ROUNDS):
+            raise ValueError(f"bursts must be from 1 to {MOST_ROUNDS}, not {self.rounds!r}")
+        if not (isinstance(self.cfo, Real) and abs(self.cfo) <= LARGEST_CFO):
+            raise ValueError(f"cfo must be within {LARGEST_CFO} of 0, not {self.cfo!r}")
 
 
 def send_rounds(
@@ -95,5 +108,5 @@ class _Bursts:
         if label.is_end:
             return np.zeros((1, self._plan.length), np.complex64)
         modem = self._plan.waveforms[label.tag]
-        symbols = np.atleast_2d(modem.modulate(self._plan.bits(label, modem)))
+        symbols = calls.modulate(modem, self._plan.bits(label, modem))
         return np.pad(symbols, [(0, 0), (0, self._plan.length - symbols.shape[1])])

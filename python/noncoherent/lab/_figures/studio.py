@@ -111,7 +111,7 @@ class Studio:
     ) -> Rate:
         """A rate at `floor` gets a quarter of `errors`."""
         point = Point(Setup(modem, Channel.parse(channel), noise, float(level), self._seed))
-        bits_in_trial = 1 if measure == "bit" else point._trials.draw_bits
+        bits_in_trial = 1 if measure == "bit" else point._setup.trials.draw_bits
         stop = (
             Stop(20, 4000) if self._quick else Stop(errors, int(bits_in_trial * errors / floor / 4))
         )
