@@ -84,6 +84,9 @@ def test_what_a_stream_would_get_wrong_is_refused():
     for block in (nc.modulator, nc.demodulator):
         with pytest.raises(ValueError, match=r"Rotating.*cut into pieces"):
             block(Rotating())
+    members = {"demodulate": lambda self, samples: samples.real > samples.real.mean()}
+    with pytest.raises(ValueError, match=r"Averaging.*cut into pieces"):
+        nc.demodulator(type("Averaging", (SoftBpsk,), members)())
     with pytest.raises(ValueError, match=r"(?s)returned the shape.*own_modems.py"):
         nc.demodulator(Short())
     with pytest.raises(ValueError, match="Pair gives no LLRs"):

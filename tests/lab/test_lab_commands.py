@@ -1,6 +1,7 @@
 """`ber` and `figures`: outputs, interruption, and a real cluster on the loopback interface."""
 
 import csv
+import functools
 import json
 import os
 import signal
@@ -224,8 +225,12 @@ def test_a_cluster_gives_the_local_counts_even_if_it_loses_a_worker(tmp_path, un
 @pytest.mark.slow
 def test_a_cluster_runs_code_that_its_machines_do_not_have(tmp_path):
     class Local(nc.PhasorBlock):
+        @functools.cached_property
+        def turn(self):
+            return 1j
+
         def demodulate(self, samples):
-            return super().demodulate(1j * samples)
+            return super().demodulate(self.turn * samples)
 
     modems = [Local(), PlainDpsk(), nc.lab.Coded(SoftBpsk(), payload=8), nc.GrassLattice()]
     settings = {"ebn0": 2, "channel": lambda samples, rng: samples * rng.uniform(0.9, 1.1)}

@@ -97,6 +97,29 @@ def test_a_modems_setting_can_be_swept(subject, setting, value, text, tmp_path):
     assert f"{name}=" not in sweep.table()
 
 
+@pytest.mark.parametrize(
+    ("subject", "sweep", "name", "last"),
+    [
+        ("grass-lattice:Alpha = 0.2", "levels", "grass-lattice:alpha=0.2", "levels=4,alpha=0.2"),
+        ("grass-lattice", "levels", "grass-lattice", "levels=4,alpha=0.14"),
+        (nc.Fsk(), "order", "fsk", "block_len=4"),
+    ],
+)
+def test_a_sweep_keeps_what_was_typed_and_names_only_what_holds(subject, sweep, name, last):
+    result = quick(subject, 4, sweep={sweep: [2, 4]}, max_bits=1000)
+    assert last in result.points[1].modem
+    assert result.plot().axes[0].get_legend_handles_labels()[1][0].startswith(f"{name} at")
+
+
+def test_a_plot_in_a_part_of_a_figure_is_saved(tmp_path):
+    figure = Figure()
+    axes, sweep = figure.subfigures(2)[0].subplots(), quick("dpsk", 4)
+    assert sweep.plot(tmp_path / "a.png", ax=axes) is figure
+    assert (tmp_path / "a.png").stat().st_size
+    with pytest.raises(TypeError, match="give axes as ax="):
+        sweep.plot(axes)
+
+
 @pytest.mark.parametrize(("errors", "trials"), [(1, 10), (30, 1000), (7, 7)])
 def test_the_interval_of_independent_trials_is_exact(errors, trials):
     rate = nc.lab.confidence_interval(errors, trials)

@@ -2,11 +2,13 @@
 
 import dataclasses
 import functools
+import importlib
 import json
 import pickle
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -115,8 +117,13 @@ def pair_with(**members):
         (pair_with(demodulate=lambda self, s: np.full(len(s) // 2, 0.5)), {}, "0.5 as a bit"),
         (pair_with(demodulate=lambda self: 0), {}, "(?s)raised TypeError.*test_own_ideas.py"),
         (pair_with(block_len=2.5), {}, "block_len must be a whole number from 1 .* not 2.5"),
-        (type("Bare", (nc.Modem,), {})(), {}, "Bare.block_len must be"),
+        (type("Bare", (nc.Modem,), {})(), {}, "Bare must set block_len"),
         (type("Mute", (nc.Modem,), {"block_len": 1, "bits_per_block": 1})(), {}, "define modulate"),
+        (
+            pair_with(block_len=property(lambda self: self.typo)),
+            {},
+            "(?s)block_len raised AttributeError.*'typo'.*test_own_ideas.py",
+        ),
         (nc.lab.Coded(Pair()), {}, "Pair gives no LLRs"),
         (
             nc.lab.Coded(pair_with(soft_demodulate=lambda self, s, n: s[::2])),
@@ -201,6 +208,154 @@ def test_a_users_settings_and_attributes_can_be_swept():
         "Inverting:order=16,window=8",
         28,
     )
+
+
+class Decibels(Pair):
+    """Stores its argument in another unit, and uses a number of its class at once."""
+
+    scale = 1
+
+    def __init__(self, bias=-100):
+        self.bias = self.scale * 10 ** (bias / 20)
+
+    def demodulate(self, samples):
+        return (samples[1::2] * samples[::2].conj()).real < self.bias
+
+
+class Flipping(nc.Dpsk):
+    def __init__(self, flip=0, **settings):
+        super().__init__(**settings)
+        self.flip = flip
+
+    def demodulate(self, samples):
+        return super().demodulate(samples) ^ self.flip
+
+
+@dataclasses.dataclass(slots=True)
+class Slotted(Pair):
+    bias: float = 0.0
+    demodulate = Decibels.demodulate
+
+
+@dataclasses.dataclass(slots=True, frozen=True)
+class Frozen(Pair):
+    bias: float = 0.0
+    demodulate = Decibels.demodulate
+
+
+class Lattice(nc.GrassLattice):
+    def demodulate(self, samples):
+        return super().demodulate(samples)
+
+
+@pytest.mark.parametrize(
+    ("modem", "sweep", "same"),
+    [
+        (Decibels(), {"bias": [-6]}, Decibels(-6)),
+        (Flipping(1, window=2), {"order": [2]}, Flipping(1, window=2, order=2)),
+        (Flipping(order=2), {"flip": [1]}, Flipping(1, order=2)),
+        (Slotted(), {"bias": [0.5]}, Slotted(0.5)),
+        (Frozen(), {"bias": [0.5]}, Frozen(0.5)),
+        (Lattice(), {"levels": [4]}, Lattice(levels=4)),
+    ],
+)
+def test_a_modem_its_text_its_pickle_and_a_swept_one_count_alike(modem, sweep, same):
+    counts = point(same, max_bits=5000).bit
+    swept = point(modem, sweep=sweep, max_bits=5000)
+    for other in (str(same), swept.modem, pickle.loads(pickle.dumps(same))):
+        assert point(other, max_bits=5000).bit == counts
+    assert swept.bit == counts != point(modem, max_bits=5000).bit
+
+
+def test_a_constructor_sees_the_swept_number_of_its_class():
+    assert point(Decibels(0), sweep={"scale": [0.1]}).bit == point(Decibels(-20)).bit
+
+
+def test_an_attribute_that_was_set_later_is_shown_and_never_dropped():
+    modem = Slotted()
+    modem.bias = 0.5
+    assert (point(modem).modem, point(modem).bit) == ("Slotted:bias=0.5", point(Slotted(0.5)).bit)
+    with pytest.raises(ValueError, match=r"Slotted\.bias was set after construction"):
+        point(modem, sweep={"bias": [0]})
+
+
+def test_a_mixin_may_follow_the_base():
+    members = {name: value for name, value in vars(SoftBpsk).items() if name[0] != "_"}
+    members["soft_demodulate"] = functools.partial(SoftBpsk.soft_demodulate, None)
+    mixed = type("Mixed", (nc.Modem, type("Mixin", (), members)), {})()
+    ours, theirs = (point(nc.lab.Coded(m, payload=8), 1, errors=20) for m in (mixed, SoftBpsk()))
+    assert ours.bit == theirs.bit
+
+
+def scaled(samples, rng, gain):
+    return gain * samples
+
+
+class Scaling:
+    def __init__(self, function, gain):
+        functools.update_wrapper(self, function)
+        self.gain = gain
+
+    def __call__(self, samples, rng):
+        return self.__wrapped__(samples, rng, self.gain)
+
+
+def with_attribute(gain):
+    def channel(samples, rng):
+        return channel.gain * samples
+
+    channel.gain = gain
+    return channel
+
+
+def with_import(gain):
+    def channel(samples, rng):
+        from own_gain import GAIN
+
+        return GAIN * samples
+
+    Path("own_gain.py").write_text(f"GAIN = {gain}")
+    sys.modules.pop("own_gain", None)
+    importlib.invalidate_caches()
+    return channel
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda gain: functools.update_wrapper(functools.partial(scaled, gain=gain), scaled),
+        lambda gain: Scaling(scaled, gain),
+        with_attribute,
+        with_import,
+    ],
+)
+def test_a_value_is_seen_wherever_it_is_kept(make, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    first, again = (point("dpsk", channel=make(1), file="result").bit for _ in range(2))
+    assert first == again
+    with pytest.raises(ValueError, match="its code, or a value"):
+        point("dpsk", channel=make(0.3), file="result")
+
+
+def test_a_modem_that_fills_a_cache_resumes(tmp_path):
+    class Caching(Pair):
+        def __init__(self):
+            self.cache = {}
+
+        def modulate(self, bits):
+            return self.cache.setdefault(len(bits), 1) * super().modulate(bits)
+
+    modem = Caching()
+    assert point(modem, file=tmp_path / "a").bit == point(modem, file=tmp_path / "a").bit
+
+
+def test_llrs_of_the_other_sign_are_named(caplog):
+    nc.lab.mutual_information(SoftBpsk(), snr=-20)
+    assert not caplog.text
+    members = {"soft_demodulate": lambda self, samples, noise_var: -samples.real}
+    nc.lab.mutual_information(type("Textbook", (SoftBpsk,), members)(), snr=0)
+    assert "Textbook have the wrong sign" in caplog.text
 
 
 SCRIPT = """

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base import Samples
 from .._native import Modem, largest_llr, most_antennas
 from .._text.modems import build_modem
-from .._user_code import array_from, returned_by
+from .._user_code import array_from, raised_by, returned_by
 from .subclassing import is_subclassed
 
 _LONGEST_BLOCK = 1 << 20
@@ -31,7 +31,10 @@ def as_modem(given: object) -> Modem:
     if not isinstance(given, Modem):
         raise TypeError(f"modem must be a modem or its text, not {given!r:.60}")
     for name, (low, high) in _SIZE_LIMITS.items() if is_subclassed(given) else []:
-        size = getattr(given, name, None)
+        try:
+            size = getattr(given, name)
+        except Exception as error:
+            raise raised_by(f"{type(given).__name__}.{name}", error) from error
         if not (isinstance(size, Integral) and low <= int(size) <= high):
             raise ValueError(
                 f"{type(given).__name__}.{name} must be a whole number from {low} to {high}, "
@@ -97,9 +100,10 @@ def estimate(modem: Modem, samples: Samples) -> Samples:
 
 def _optional_arguments(method: Any, known: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
     """Those that it takes by position, and by name."""
-    if not inspect.isfunction(getattr(method, "__func__", method)):  # the built-in one
+    function = inspect.unwrap(getattr(method, "__func__", method))
+    if inspect.isbuiltin(function):
         return [], known
-    code = inspect.getfullargspec(inspect.unwrap(method))
+    code = inspect.getfullargspec(function)
     named = {k: v for k, v in known.items() if code.varkw or k in code.args + code.kwonlyargs}
     return [*known.values()] if code.varargs and not named else [], named
 

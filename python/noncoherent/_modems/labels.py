@@ -70,6 +70,8 @@ def to_antennas(modem: Modem, samples: ArrayLike) -> NDArray[np.complex128]:
 
 
 def noise_of_blocks(noise_var: ArrayLike, blocks: int) -> Floats:
+    if np.asarray(noise_var).dtype.kind not in "iuf":
+        raise TypeError(f"noise_var must be a number, or one for each block, not {noise_var!r:.60}")
     noise = np.asarray(noise_var, float)
     if noise.ndim and noise.size != blocks:
         raise ValueError(

@@ -43,8 +43,8 @@ class InPieces:
         self.modem = modem
         self._lead = modem.reference_len + modem.tail_len
         # One more block lets a detector that feeds its decisions back pick up the thread.
-        has_memory = self._lead or isinstance(modem, Dpsk)
-        self._history = self._lead + modem.block_len if has_memory else 0
+        self.has_memory = bool(self._lead) or isinstance(modem, Dpsk)
+        self._history = self._lead + modem.block_len if self.has_memory else 0
 
     def reference(self) -> Samples:
         one_block = np.zeros(self.modem.bits_per_block, np.uint8)
@@ -102,6 +102,9 @@ def _sends_alike(pieces: InPieces, bits: NDArray[np.uint8]) -> bool:
 def _hears_alike(pieces: InPieces, bits: NDArray[np.uint8], method: str, rx_antennas: int) -> bool:
     modem, step = pieces.modem, getattr(pieces, method)
     heard = np.tile(calls.modulate(modem, bits).sum(axis=0), (rx_antennas, 1))
+    if not pieces.has_memory:  # then any input must do, and a clean one may hide an average
+        noise = np.random.default_rng(0).normal(0, 0.5, (*heard.shape, 2)).view(complex)[..., 0]
+        heard = ((heard + noise) * np.geomspace(0.1, 1, heard.shape[1])).astype(np.complex64)
     memory, blocks = np.split(heard, [modem.reference_len + modem.tail_len], axis=1)
     whole, parts = step(memory, blocks)[0], []
     for piece in _cut(blocks, modem.block_len):

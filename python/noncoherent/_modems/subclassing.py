@@ -4,7 +4,6 @@ import copy
 import functools
 import inspect
 import re
-from collections.abc import Callable
 from numbers import Number, Real
 from typing import Any, NoReturn
 
@@ -12,11 +11,22 @@ import numpy as np
 
 from .. import _native
 from .._native import Modem
-from .._text.modems import add_own_class, constructor_of, is_ours, name_of_class, setting_kinds
+from .._text.modems import (
+    add_own_class,
+    constructor_of,
+    is_ours,
+    name_of_class,
+    named_arguments,
+    native_base,
+    setting_kinds,
+    settings_of_class,
+)
 from .._text.settings import brief, parse_settings
 from .._user_code import UserCodeError, raised_by
 
 SIZES = frozenset(["block_len", "bits_per_block", "reference_len", "tail_len", "tx_antennas"])
+
+_Arguments = tuple[tuple[Any, ...], dict[str, Any]]
 
 # pybind11's own metaclass cannot be imported, so Dask could not pickle a class that has it.
 _NativeType: Any = type(Modem)
@@ -28,8 +38,10 @@ class ModemType(_NativeType):
     def __new__(cls, name: str, bases: tuple[type, ...], members: Any, **keywords: Any) -> Any:
         if not any(issubclass(base, _Subclass) for base in bases):
             index = next(n for n, base in enumerate(bases) if issubclass(base, Modem))
-            between = _FromScratch if bases[index] is Modem else _Subclass
-            bases = (*bases[:index], between, *bases[index:])
+            if bases[index] is Modem:  # last, so that its defaults hide nothing of a mixin
+                bases = (*bases[:index], *bases[index + 1 :], _FromScratch, Modem)
+            else:
+                bases = (*bases[:index], _Subclass, *bases[index:])
         made = super().__new__(cls, name, bases, members, **keywords)
         add_own_class(made)
         return made
@@ -46,7 +58,14 @@ class ModemType(_NativeType):
 class _Subclass:
     """One that replaces nothing of a built-in modem remains that modem."""
 
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]] = (), {}
+    _arguments: _Arguments = (), {}
+    # The public attributes that were set after construction.
+    _changed: tuple[str, ...] = ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        super().__setattr__(name, value)
+        if "_arguments" in vars(self) and name[0] != "_" and name not in self._changed:
+            vars(self)["_changed"] = *self._changed, name
 
     def __str__(self: Any) -> str:
         if not replaced(self):
@@ -62,10 +81,10 @@ class _Subclass:
             return isinstance(other, Modem) and built_in_text(self) == built_in_text(other)
         if type(other) is not type(self) or str(other) != str(self):
             return False
-        mine, theirs = _state(self), _state(other)
+        origin = {"_arguments": 0, "_changed": 0}  # how it came about does not count
+        mine, theirs = _state(self) | origin, _state(other) | origin
         return mine.keys() == theirs.keys() and all(
-            mine[name] is theirs[name] or np.array_equal(mine[name], theirs[name])
-            for name in mine.keys() - {"_arguments"}
+            mine[name] is theirs[name] or np.array_equal(mine[name], theirs[name]) for name in mine
         )
 
     def __hash__(self) -> int:
@@ -74,7 +93,13 @@ class _Subclass:
     def __reduce__(self: Any) -> Any:
         if not replaced(self):
             return Modem.__reduce__(self)
-        return _restored, (type(self), built_in_text(self)), _state(self)
+        return _restored, (type(self), built_in_text(self), self._arguments), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _state(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _set_state(self, state)
 
 
 class _Required:
@@ -134,7 +159,7 @@ def replaced(modem: Modem) -> set[str]:
     """The public members of its native base that it has its own of."""
     if not is_subclassed(modem):
         return set()
-    native, find = _native_base(type(modem)), inspect.getattr_static
+    native, find = native_base(type(modem)), inspect.getattr_static
     names = (name for name in dir(native) if not name.startswith("_"))
     return {name for name in names if find(modem, name) is not find(native, name)}
 
@@ -145,7 +170,7 @@ def built_in_text(modem: Modem) -> str:
 
 def refuse_overrides(modem: Modem) -> None:
     if names := replaced(modem):
-        native = _native_base(type(modem))
+        native = native_base(type(modem))
         fault = (
             "is written in Python"
             if native is Modem
@@ -157,38 +182,54 @@ def refuse_overrides(modem: Modem) -> None:
         )
 
 
+def detached(modem: Modem) -> Modem:
+    """A copy, with its own copies of the containers that it may use as caches."""
+    twin = copy.copy(modem)
+    caches = {n: v for n, v in _state(twin).items() if isinstance(v, dict | list | set)}
+    _set_state(twin, {name: copy.copy(cache) for name, cache in caches.items()})
+    return twin
+
+
 def settings_to_vary(modem: Modem) -> list[str]:
-    """Its constructor's arguments and, if it is a user's, its attributes that are numbers."""
+    """Its constructor's arguments and, if it is a user's, the numbers that its class holds."""
     if not is_own(modem):
         return list(setting_kinds(str(modem).partition(":")[0]))
-    names = [*vars(modem), *(name for base in type(modem).__mro__ for name in vars(base))]
+    made = type(modem)
     numbers = [
-        n for n in names if n[0] != "_" and isinstance(inspect.getattr_static(modem, n), Real)
+        name
+        for name in dir(made)
+        if name[0] != "_"
+        and isinstance(inspect.getattr_static(made, name), Real)
+        and (name not in _state(modem) or name in vars(modem).get("_changed", ()))
     ]
-    return list(dict.fromkeys([*constructor_of(type(modem)).parameters, *numbers]))
+    return list(dict.fromkeys([*settings_of_class(made), *_settings(modem), *numbers]))
 
 
-def with_setting(modem: Modem, name: str, value: float) -> Modem:
-    """Constructed anew if the constructor takes that setting, or else with an attribute changed."""
-    settings, made = _settings(modem), type(modem)
-    if name not in constructor_of(made).parameters:
-        varied = copy.copy(modem)
-        vars(varied)[name] = value
-        return varied
-    arguments, keywords = vars(modem)["_arguments"]
-    constructor: Callable[..., Modem] = made
-    try:
-        if not inspect.isfunction(made.__init__):
-            return constructor(**settings | {name: value})
-        bound = constructor_of(made).bind(*arguments, **keywords)
+def with_setting(modem: Any, name: str, value: float) -> Modem:
+    """Constructed anew, so that all that depends on the setting follows it."""
+    made: Any = type(modem)
+    if modem._changed:
+        raise ValueError(
+            f"{made.__name__}.{modem._changed[0]} was set after construction, but a sweep "
+            "constructs the modem anew; give one that is fresh from its constructor"
+        )
+    has_own_constructor = inspect.isfunction(made.__init__)
+    arguments, keywords = modem._arguments if has_own_constructor else ((), _settings(modem))
+    bound = constructor_of(made).bind(*arguments, **keywords)
+    varied = made.__new__(made)
+    if name in named_arguments(bound.signature):
         bound.arguments[name] = value
-        return constructor(*bound.args, **bound.kwargs)
+        arguments, keywords = bound.args, bound.kwargs
+    elif name in [*settings_of_class(made), *keywords]:
+        keywords = keywords | {name: value}
+    else:
+        vars(varied)[name] = value  # it hides the class's, also from the constructor
+    try:
+        varied.__init__(*arguments, **keywords)
     except Exception as error:
         raise raised_by(made.__name__, error) from error
-
-
-def _native_base(made: type) -> Any:
-    return next(base for base in made.__mro__ if base.__module__ == Modem.__module__)
+    vars(varied)["_arguments"] = arguments, keywords
+    return varied
 
 
 def _built_in_settings(text: str) -> dict[str, Any]:
@@ -197,17 +238,21 @@ def _built_in_settings(text: str) -> dict[str, Any]:
 
 
 def _settings(modem: Any) -> dict[str, Any]:
-    """Its constructor's arguments, or the attributes that they have since become."""
-    if not inspect.isfunction(type(modem).__init__):
+    """Its constructor's arguments, but for those that have since been set as attributes."""
+    made = type(modem)
+    if not inspect.isfunction(made.__init__):
         return _built_in_settings(built_in_text(modem))
     arguments, keywords = modem._arguments
-    bound = constructor_of(type(modem)).bind_partial(*arguments, **keywords)
+    bound = constructor_of(made).bind_partial(*arguments, **keywords)
     bound.apply_defaults()
-    if any(
-        p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in bound.signature.parameters.values()
-    ):
-        return _built_in_settings(built_in_text(modem)) | keywords
-    return {name: vars(modem).get(name, value) for name, value in bound.arguments.items()}
+    named = named_arguments(bound.signature)
+    settings = {name: value for name, value in bound.arguments.items() if name in named}
+    if len(arguments) > len(named):  # the rest have names only in its base
+        settings |= _built_in_settings(built_in_text(modem))
+    settings |= keywords
+    # Ours settle their defaults in attributes. A user's may hold anything under the same name.
+    current = settings if is_ours(made) else modem._changed
+    return settings | {name: getattr(modem, name) for name in current if name in settings}
 
 
 def _shown(value: object) -> str:
@@ -223,18 +268,33 @@ def _shown(value: object) -> str:
 
 
 def _state(modem: object) -> dict[str, Any]:
-    """Without what it has only cached."""
+    """With its slots, and without what it has only cached."""
     made = type(modem)
     return {
         name: value
         for name, value in vars(modem).items()
         if not isinstance(inspect.getattr_static(made, name, None), functools.cached_property)
-    }
+    } | {name: getattr(modem, name) for name in _slots(made) if hasattr(modem, name)}
 
 
-def _restored(made: Any, text: str) -> Modem:
+def _set_state(modem: object, state: dict[str, Any]) -> None:
+    slots = _slots(type(modem))
+    for name, value in state.items():
+        if name in slots:
+            object.__setattr__(modem, name, value)
+        else:
+            vars(modem)[name] = value
+
+
+def _slots(made: type) -> list[str]:
+    members = (item for base in made.__mro__ for item in vars(base).items())
+    return [name for name, member in members if inspect.ismemberdescriptor(member)]
+
+
+def _restored(made: Any, text: str, arguments: _Arguments) -> Modem:
     modem = made.__new__(made)
-    _native_base(made).__init__(modem, **_built_in_settings(text))
+    native_base(made).__init__(modem, **_built_in_settings(text))
+    vars(modem)["_arguments"] = arguments
     return modem
 
 

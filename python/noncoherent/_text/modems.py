@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Sequence
+from inspect import Parameter, Signature
 from typing import Any
 
 from .._native import (
@@ -122,18 +123,38 @@ def name_of_class(made: type[Modem]) -> str:
 def setting_kinds(name: str) -> Kinds:
     if name in _SCHEMES:
         return _SCHEMES[name][1]
-    return dict.fromkeys(constructor_of(_OWN_CLASSES[name]).parameters, object)
+    return dict.fromkeys(settings_of_class(_OWN_CLASSES[name]), object)
 
 
-def constructor_of(made: type[Modem]) -> inspect.Signature:
+def settings_of_class(made: type[Modem]) -> list[str]:
+    """A constructor that takes any keyword is taken to pass them on to its built-in base."""
+    constructor = constructor_of(made)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in constructor.parameters.values())
+    return named_arguments(constructor) + _native_settings(made) * takes_any
+
+
+def constructor_of(made: type[Modem]) -> Signature:
     """Without `self`. That of a built-in modem has its settings as keywords."""
-    if not inspect.isfunction(made.__init__):
-        native = next(base for base in made.__mro__ if base.__module__ == Modem.__module__)
-        kinds = _SCHEMES[known_name("modem", native.__name__, _SCHEMES)][1]
-        return inspect.Signature(
-            [inspect.Parameter(k, inspect.Parameter.KEYWORD_ONLY) for k in kinds]
-        )
-    return inspect.signature(functools.partial(made.__init__, None))
+    if inspect.isfunction(made.__init__):
+        return inspect.signature(functools.partial(made.__init__, None))
+    return Signature(
+        [Parameter(k, Parameter.KEYWORD_ONLY, default=None) for k in _native_settings(made)]
+    )
+
+
+def named_arguments(constructor: Signature) -> list[str]:
+    catch_alls = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
+    return [name for name, p in constructor.parameters.items() if p.kind not in catch_alls]
+
+
+def native_base(made: type) -> Any:
+    return next(base for base in made.__mro__ if base.__module__ == Modem.__module__)
+
+
+def _native_settings(made: type[Modem]) -> list[str]:
+    if (native := native_base(made)) is Modem:
+        return []
+    return list(_SCHEMES[known_name("modem", native.__name__, _SCHEMES)][1])
 
 
 def modem(text: str) -> Modem:

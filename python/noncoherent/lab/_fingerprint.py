@@ -67,7 +67,10 @@ class _Describer(pickle.Pickler):
                 return "property", value.fget
             case functools.cached_property():
                 return "property", value.func
-            case _ if callable(value) or isinstance(value, classmethod):
+            case functools.partial():
+                return None
+            # A cache, say, whose contents do not count. A user's own wrapper may hold settings.
+            case _ if (callable(value) or type(value) is classmethod) and _in_library(type(value)):
                 wrapped = getattr(value, "__wrapped__", None)
                 return wrapped and ("wrapped", wrapped, getattr(value, "__self__", None))
         return None
@@ -105,16 +108,24 @@ def _contents(value: Any) -> tuple[Any, ...]:
     for cell in value.__closure__ or ():
         with suppress(ValueError):  # it is empty
             cells.append(cell.cell_contents)
-    names = [] if is_library(value.__code__.co_filename) else sorted({*_names_in(value.__code__)})
-    used = [(name, value.__globals__[name]) for name in names if name in value.__globals__]
+    used = None if is_library(value.__code__.co_filename) else _used_by(value)
     return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    """The globals that it reads."""
-    yield from (
-        i.argval for i in dis.get_instructions(code) if i.opname in ("LOAD_GLOBAL", "LOAD_NAME")
-    )
+def _used_by(function: FunctionType) -> tuple[Any, ...]:
+    """The globals that it reads, the modules that it imports, and its attributes."""
+    steps, scope = list(_instructions(function.__code__)), function.__globals__
+    names = sorted({step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")})
+    modules = []
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(ImportError):
+                modules.append(__import__(step.argval, scope, None, members.argval, level.argval))
+    return [(name, scope[name]) for name in names if name in scope], modules, vars(function)
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _instructions(constant)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import log
 from .._native import Ldpc
 from .._text.limits import whole_number
 from .._text.settings import brief
@@ -28,6 +29,8 @@ _DEFAULT_BITS = 100_000
 _CHUNK_SAMPLES = 1 << 16
 # The LLRs of a run are held together, to find their best scale.
 _MOST_BITS = 10**8
+# A share of wrong signs that guessing does not reach.
+_WORSE_THAN_CHANCE = 0.6
 _PRIORS = np.linspace(0, 1, 11)
 # A decoder's curve is nearly a step, and needs more points. At 1 its LLRs saturate.
 _DECODER_INPUTS = np.linspace(0, 0.95, 39)
@@ -178,7 +181,11 @@ def _of_demodulator(setup: Setup, prior_information: float, bits: int) -> float:
         llrs = trials.llrs(trials.carry(sent, setup.noise_var, rng), setup.noise_var, priors)
         agreements.append(np.where(sent, llrs, -llrs)[trials.counted(draws * trials.draw_bits)])
         left -= draws
-    return _information_in(np.concatenate(agreements))
+    joined = np.concatenate(agreements)
+    if not prior_information and np.mean(joined < 0) > _WORSE_THAN_CHANCE:
+        name = brief(str(setup.subject))
+        log.warning("most LLRs of %s have the wrong sign; they must be ln(P(1) / P(0))", name)
+    return _information_in(joined)
 
 
 def _of_decoder(fec: str, info_bits: int, bits: int, seed: int) -> InformationCurve:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -92,6 +92,8 @@ def measure_from(
 
 
 def _listed(modems: Modems) -> list[Modem | str]:
+    if isinstance(modems, Mapping):
+        raise TypeError("modems must be one or a list; give the curves' names to plot(names=)")
     return (
         list(modems) if isinstance(modems, Iterable) and not isinstance(modems, str) else [modems]
     )

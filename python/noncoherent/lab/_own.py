@@ -1,5 +1,7 @@
 """A user's own modem or channel: how a result names it, and how a worker comes by it."""
 
+import functools
+import io
 import pickle
 import uuid
 import weakref
@@ -71,12 +73,19 @@ def pack(all_own: Iterable[Own]) -> bytes:
     """For a cluster, whose machines have none of the user's files."""
     import cloudpickle  # it comes with Dask
 
+    class Packer(cloudpickle.CloudPickler):
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, functools.cached_property):  # before Python 3.12 it holds a lock
+                return type(value), (value.func,), {"attrname": value.attrname}
+            return super().reducer_override(value)
+
     code = {own.token: own.code for own in all_own}
     modules = users_modules(code)
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(code)
+        Packer(parcel := io.BytesIO()).dump(code)
+        return parcel.getvalue()
     except (TypeError, RuntimeError, pickle.PicklingError) as error:
         raise ValueError(f"your code cannot be sent to a cluster: {error}") from error
     finally:

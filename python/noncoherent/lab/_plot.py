@@ -70,7 +70,7 @@ class Chart:
         )
         for key, text in zip(keys[-_MOST_KEYS:], legend.get_texts(), strict=True):
             text.set_parse_math(key.get_gid() != _CURVE)
-        return axes.figure
+        return axes.figure.figure  # the whole one, if the axes are in a part
 
     def finish_rates(self, rates: Sequence[Rate], x_name: str, measure: str, title: str) -> Figure:
         if any(rate.trials and not rate.errors for rate in rates):
@@ -95,6 +95,8 @@ def renamed(curves: Sequence[_Named], names: Sequence[str] | None) -> Sequence[_
 
 
 def saved(figure: Figure, path: Any, dpi: int = 200) -> Figure:
+    if isinstance(path, Axes):
+        raise TypeError("the first argument is a file's path; give axes as ax=")
     if path is not None:
         save_plot(figure, Path(path), dpi)
     return figure

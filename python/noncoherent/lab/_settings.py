@@ -16,7 +16,7 @@ from .._user_code import name_of
 from ._channel import NUMBERS, Channel, check_settings_act
 from ._own import Own, as_number
 from ._point import Point, Setup
-from ._subjects import Subject, named, setting_names, varied
+from ._subjects import Subject, named, ready_to_vary, setting_names, varied
 from ._table import NOISE_NAMES
 
 _MOST_POINTS = 10_000
@@ -63,16 +63,24 @@ class Settings:
             raise ValueError(f"sweep takes one setting and its values, not {sweep!r:.60}")
         noise, levels = ("snr", snr) if ebn0 is None else ("ebn0", ebn0)
         [(name, values)] = sweep.items() if sweep else [(None, None)]
-        names, subjects = _named_subjects(modems)
+        given = _with_names(modems)
         text, function = _text_and_function(channel)
+        pairs = [(title, named(modem)) for title, modem in given]
+        parameter = name and _owner_and_name(
+            str(name).replace("-", "_"), [subject for _, subject in pairs], function
+        )
+        if parameter and parameter.startswith(_OF_MODEM):
+            setting = parameter.removeprefix(_OF_MODEM)
+            pairs = [(title, ready_to_vary(modem, setting)) for title, modem in given]
+        unique = {(title, getattr(one, "identity", one)): (title, one) for title, one in pairs}
         return cls(
-            subjects,
-            names,
+            [subject for _, subject in unique.values()],
+            [title for title, _ in unique.values()],
             text,
             function,
             noise,
             finite_numbers(noise, levels),
-            name and _owner_and_name(str(name).replace("-", "_"), subjects, function),
+            parameter,
             finite_numbers(name, values) if name else [],
             **ends,
         )
@@ -192,21 +200,16 @@ def _without(text: str, setting: str | None) -> str:
     return re.sub(f"(?<=[:,]){item},|[:,]{item}(?=/|$)", "", text) if setting else text
 
 
-def _named_subjects(modems: Subjects) -> tuple[list[str], list[str | Own]]:
-    """Each only once."""
+def _with_names(modems: Subjects) -> list[tuple[str, Subject]]:
     if isinstance(modems, Mapping):
         if odd := [
             name for name in modems if not (isinstance(name, str) and name == printable(name))
         ]:
             raise ValueError(f"a curve's name must be one line of text, not {odd[0]!r:.60}")
-        given = list(modems.items())
-    elif isinstance(modems, Iterable) and not isinstance(modems, str):
-        given = [("", modem) for modem in modems]
-    else:
-        given = [("", modems)]
-    pairs = [(name, named(modem)) for name, modem in given]
-    unique = {(name, getattr(one, "identity", one)): (name, one) for name, one in pairs}.values()
-    return [name for name, _ in unique], [one for _, one in unique]
+        return list(modems.items())
+    if isinstance(modems, Iterable) and not isinstance(modems, str):
+        return [("", modem) for modem in modems]
+    return [("", modems)]
 
 
 def _text_and_function(channel: Channels) -> tuple[str, Own | None]:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import copy
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from .._modems.calls import as_modem
-from .._modems.subclassing import is_own, settings_to_vary, with_setting
+from .._modems.subclassing import detached, is_own, settings_to_vary, with_setting
 from .._native import Link, Modem, codec_names
 from .._text.limits import whole_number
 from .._text.modems import build_modem
-from .._text.settings import Kinds, check_name, parse_settings, split_settings
+from .._text.settings import Kinds, check_name, parse_settings, plain, split_settings
 from ._own import Own, as_number, with_setting_in_text
 
 _KINDS: dict[str, Kinds] = {
@@ -81,8 +80,8 @@ def named(given: Subject) -> str | Own:
     made = subject(given)
     if isinstance(made, Packets) or not is_own(modem_of(made)):
         return str(made)
-    # A copy, so that what our trial calls leave in it does not change the user's fingerprint.
-    modem = copy.copy(modem_of(made))
+    # What our calls leave in it must not change the fingerprint of the user's.
+    modem = detached(modem_of(made))
     return Own.of(replace(made, modem=modem) if isinstance(made, Coded) else modem, str(made))
 
 
@@ -117,16 +116,24 @@ def subject(given: Subject | Own) -> Built:
     raise TypeError(f"a sweep takes modems, links or their text, not {given!r:.60}")
 
 
+def ready_to_vary(given: Subject, name: str) -> str | Own:
+    """Without the defaults that were not typed: a code, say, must follow a varied order."""
+    whole = named(given)
+    head, modem = _parts(str(whole))
+    if isinstance(whole, Own) or not _is_of_modem(name, head, modem):
+        return whole
+    typed = re.findall(r"([\w\s-]+)=", _parts(given)[1]) if isinstance(given, str) else []
+    return "/".join(filter(None, [head, _least_text(modem, {*map(plain, typed)})]))
+
+
 def varied(given: str | Own, name: str, value: float) -> str | Own:
     """With one setting changed, of its modem or of what stands before that in its text."""
     number = as_number(value)
     head, modem = _parts(str(given))
-    if head and (not modem or name in _KINDS[head.partition(":")[0]]):
-        head = with_setting_in_text(head, name, number)
+    if _is_of_modem(name, head, modem):
+        modem = with_setting_in_text(modem, name, number)
     else:
-        modem = with_setting_in_text(
-            modem if isinstance(given, Own) else _least_text(modem), name, number
-        )
+        head = with_setting_in_text(head, name, number)
     text = "/".join(filter(None, [head, modem]))
     if isinstance(given, Own):
         return replace(given, text=text, change=(name, number))
@@ -149,16 +156,19 @@ def _changed(made: Modem | Coded, name: str, value: float) -> Modem | Coded:
     return replace(made, **change)
 
 
-def _least_text(text: str) -> str:
-    """Without its defaults, since a code, say, must follow the order that is varied."""
+def _is_of_modem(setting: str, head: str, modem: str) -> bool:
+    return not head or (bool(modem) and setting not in _KINDS[head.partition(":")[0]])
+
+
+def _least_text(text: str, kept: set[str]) -> str:
     name, _, listed = text.partition(":")
     items = split_settings(listed)
-    for item in items[::-1]:
+    for item in [item for item in items[::-1] if plain(item.partition("=")[0]) not in kept]:
         others = [other for other in items if other != item]
         with suppress(ValueError):
             if str(build_modem(f"{name}:{','.join(others)}")) == text:
                 items = others
-    return f"{name}:{','.join(items)}"
+    return f"{name}:{','.join(items)}".removesuffix(":")
 
 
 def _parts(text: str) -> tuple[str, str]:

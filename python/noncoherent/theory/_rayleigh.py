@@ -46,6 +46,7 @@ def dustm_bound_rayleigh(
 
     It sums the exact pairwise errors of Hochwald and Sweldens (2000).
     """
+    at_least("the length of code", len(code), 1)
     steps = np.arange(1, at_most("order", at_least("order", order, 2), 65536))
     distances = np.sin(np.pi * np.outer(steps, code) / order) ** 2
     sines = np.sin(np.pi / 4 * (_NODES + 1))[:, None] ** 2
