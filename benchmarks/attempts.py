@@ -11,6 +11,7 @@ from gnuradio import noncoherent as nc
 from gnuradio.noncoherent import _native
 
 from channel import Channel, Samples
+from fading_paths import VEHICLE
 from report import table
 
 PACKETS = 500
@@ -52,6 +53,7 @@ CASES = {
     "`fastest`, an echo of 0.7": Case(18, _usual(echo=0.7), nc.Link(mode="fastest")),
     "fading": Case(13, _usual(doppler=0.001)),
     "fading behind an echo": Case(15, _usual(doppler=0.001, echo=0.5)),
+    "a vehicle": Case(10, _usual(paths=VEHICLE), size=1024),
     "a settling oscillator": Case(3, _usual(settling=0.01)),
     "a collision": Case(4.2, _usual(collision=0.25)),
     "a gain step in the payload": Case(1.6, _usual(gain_step_db=-20)),

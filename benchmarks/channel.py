@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, signal
 
+from fading_paths import Paths
+
 Samples = NDArray[np.complex64]
 _Exact = NDArray[np.complex128]
 
@@ -26,6 +28,8 @@ class Channel:
     signal's power. A collision and a gain step lie after the `training_symbols`. `settling` is an
     offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading. A
     neighbour of our own symbol rate and pulse, `neighbour_db` above us, lies just outside our band.
+
+    `paths` are drawn for each pair of antennas, and keep the energy only on average.
     """
 
     dc_db: float = 20
@@ -48,6 +52,8 @@ class Channel:
     doppler: float = 0
     neighbour_db: float | None = None
     training_symbols: int = 170
+    paths: Paths | None = None
+    rx_antennas: int = 1
 
     def carry(
         self, burst: Samples, sps: int, bits: int, ebn0_db: float, rng: np.random.Generator
@@ -57,12 +63,31 @@ class Channel:
         noise_var = energy / bits / 10 ** (ebn0_db / 10)
         delay = rng.uniform(*_QUIET_SYMBOLS) * sps
         ppm = rng.uniform(-self.max_ppm, self.max_ppm)
-        samples = resample(burst, delay, ppm, len(burst) + 2 * _QUIET_SYMBOLS[1] * sps)
-        time = np.arange(len(samples)) / sps
-        samples = self._dispersed(samples, sps, rng) * self._carrier(time, rng)
-        samples = self._faded(samples, time - delay / sps, rng)
+        rows = np.atleast_2d(burst)
+        length = rows.shape[1] + 2 * _QUIET_SYMBOLS[1] * sps
+        sent, time = [resample(row, delay, ppm, length) for row in rows], np.arange(length) / sps
+        heard = [self._propagated(sent, sps, rng) for _ in range(self.rx_antennas)]
+        carrier = self._carrier(time, rng)
+        level, span = np.sqrt(energy / rows.shape[1]), (int(delay), int(delay) + rows.shape[1])
+        faded = [self._faded(one * carrier, time - delay / sps, rng) for one in heard]
+        received = [self._received(one, sps, span, level, noise_var, rng) for one in faded]
+        return received[0] if self.rx_antennas == 1 else np.array(received)
 
-        level = np.sqrt(energy / len(burst))
+    def _propagated(self, sent: list[_Exact], sps: int, rng: np.random.Generator) -> _Exact:
+        arriving = [self.paths.apply(row, sps, rng) for row in sent] if self.paths else sent
+        return self._dispersed(np.sum(arriving, axis=0), sps, rng)
+
+    def _received(
+        self,
+        samples: _Exact,
+        sps: int,
+        span: tuple[int, int],
+        level: float,
+        noise_var: float,
+        rng: np.random.Generator,
+    ) -> Samples:
+        """With all that one antenna's receiver adds. The burst lies in `span`, at this `level`."""
+        time = np.arange(len(samples)) / sps
         if self.background is not None:
             places = rng.integers(len(self.background)) + np.arange(len(samples))
             samples *= np.sqrt(np.var(self.background) / noise_var)
@@ -76,8 +101,8 @@ class Channel:
         if self.neighbour_db is not None:
             samples += level * 10 ** (self.neighbour_db / 20) * _neighbour(len(time), sps, rng)
 
-        payload, end = int(delay) + self.training_symbols * sps, int(delay) + len(burst)
-        if length := round(self.collision * len(burst)):
+        payload, end = span[0] + self.training_symbols * sps, span[1]
+        if length := round(self.collision * (span[1] - span[0])):
             first = rng.integers(payload, end - length)
             samples[first : first + length] += 10 * level * _gaussian(length, rng)
         if self.gain_step_db:

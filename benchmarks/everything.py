@@ -28,6 +28,7 @@ ERROR_RATES = [
     "ldpc",
     "modes",
     "air",
+    "motion",
     "attempts",
     "symbol_air",
     "dc_basis",

@@ -67,6 +67,7 @@ def test_a_good_burst_arrives_behind_a_flood_of_preambles(rng):
         ("gain step", "a gain step in the payload"),
         ("interferer", "`fast`, an echo and a neighbour"),
         ("mirror", "`mdustm`, mirrored"),
+        ("motion", "a vehicle"),
         ("long turbo", "an echo of 0.9"),
     ],
 )

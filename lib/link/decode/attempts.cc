@@ -55,9 +55,10 @@ const std::vector<Attempt<Payload>> payload_attempts{
      [](const Payload&) { return true; },
      [](Payload& p) { p.latest().decode(); }},
     // Most bursts that need the turbo loop need a round or two, and are spared the corrections.
-    {"turbo", 1.2, once, unless_behind,
-     [](const Payload& p) { return p.may_iterate(); },
-     [](Payload& p) { p.iterate(); }},
+    {"turbo", 1.2, once_a_reading, unless_behind,
+     [](const Payload& p) { return (p.readings() == 1 || p.latest().follows_paths()) &&
+                                   p.latest().may_iterate(); },
+     [](Payload& p) { p.latest().iterate(); }},
     {"faint echoes", 1.5, once, unless_behind,
      [](const Payload& p) { return p.latest().may_iterate(); },
      [](Payload& p) { p.latest().iterate_looking_for_echoes(); }},
@@ -74,8 +75,13 @@ const std::vector<Attempt<Payload>> payload_attempts{
     {"interferer", 1, once, unless_behind,
      [](const Payload& p) { return p.is_uncorrected(); },
      [](Payload& p) { p.undo(Disturbance::interferer); }},
+    {"motion", 2, once, unless_behind,
+     [](const Payload& p) { return p.may_have_moved(); },
+     [](Payload& p) { p.follow_paths(); }},
+    // Moving paths are learnt along with the bits, so a slow start says little of the end.
     {"long turbo", 1.2, while_it_applies, unless_behind,
-     [](const Payload& p) { return p.may_iterate() && p.sureness() > least_sureness; },
+     [](const Payload& p) { return p.may_iterate() &&
+                                   (p.sureness() > least_sureness || p.follows_paths()); },
      [](Payload& p) { p.iterate(); }},
 };
 // clang-format on

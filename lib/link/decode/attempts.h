@@ -18,7 +18,7 @@ struct DecodeOptions {
 };
 
 /// The most that one burst may cost, for each of its symbols.
-constexpr double burst_budget = 17;
+constexpr double burst_budget = 18.5;
 
 struct Acquired {
     Outcome outcome;

@@ -1,4 +1,4 @@
-// A way to learn a payload's channel while the payload is decoded. There are two.
+// A way to learn a payload's channel while the payload is decoded.
 #pragma once
 
 #include "link/decode/decision_fit.h"
@@ -33,6 +33,9 @@ public:
     /// In the next round, for those that were too weak to show in the training symbols.
     virtual void look_for_echoes() {}
 
+    /// Whether it has seen the gain stand still. Paths that move seldom leave it so.
+    virtual bool is_steady() const { return false; }
+
     /// Fitted to the bits that were `sent`, or if those are empty to its own decisions.
     virtual Findings conclude(Bits sent) = 0;
 };
@@ -45,5 +48,9 @@ std::unique_ptr<Estimation> make_decision_directed(const SymbolReader& reader, c
 /// `reader` must outlive it.
 std::unique_ptr<Estimation>
 make_pilot_aided(const SymbolReader& reader, const Burst& burst, const PilotedModem& pilots);
+
+/// Follows each path by itself, by the same means. Null if the pilots show that none moves.
+std::unique_ptr<Estimation>
+make_path_following(const SymbolReader& reader, const Burst& burst, const PilotedModem& pilots);
 
 } // namespace gr::noncoherent

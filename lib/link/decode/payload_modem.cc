@@ -82,4 +82,25 @@ void Remodulator::modulate(const Bits& bits, Samples& sent)
     block_ += blocks;
 }
 
+SoftSymbols expect_burst(const FramePlan& plan, const PilotedModem& modem, const Llrs& llrs)
+{
+    SoftSymbols burst{plan.format->training_symbols(plan), {}};
+    const size_t training_len = plan.format->layout().blank.size();
+    burst.means.resize(plan.burst_symbols());
+    burst.variances.resize(plan.burst_symbols());
+    const Expectation payload{&burst.means[training_len], &burst.variances[training_len]};
+    if (llrs.empty()) { // then every block is expected alike
+        const size_t length = plan.modem->block_len();
+        modem.expect(Llrs(plan.modem->bits_per_block()).data(), 1, payload);
+        for (size_t n = length; n < plan.payload_symbols(); n += length) {
+            std::copy_n(payload.means, length, payload.means + n);
+            std::copy_n(payload.variances, length, payload.variances + n);
+        }
+    } else {
+        modem.expect(llrs.data(), plan.blocks, payload);
+    }
+    plan.format->scramble(plan, Scrambling::apply, 0, plan.blocks, payload.means, payload.means);
+    return burst;
+}
+
 } // namespace gr::noncoherent

@@ -1,8 +1,8 @@
 // A frame's modem, seen through its format's scrambling of the symbols.
 #pragma once
 
+#include "link/estimate/soft_estimator.h"
 #include "link/frame/payload.h"
-#include "link/sync/symbols.h"
 
 namespace gr::noncoherent {
 
@@ -41,5 +41,8 @@ private:
     Memory memory_;
     size_t block_ = 0;
 };
+
+/// The whole burst's symbols, given LLRs of the modem's bits. With none, only the pilots are known.
+SoftSymbols expect_burst(const FramePlan& plan, const PilotedModem& modem, const Llrs& llrs);
 
 } // namespace gr::noncoherent

@@ -46,6 +46,17 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     }
 }
 
+SampleDc dc_of_burst(const SampleBuffer& samples, const Burst& burst, PathMotion paths)
+{
+    const Span span = span_of(burst);
+    // A signal that has grown since the training symbols would pass for steps of DC.
+    const AntennaPowers levels = paths == PathMotion::moving
+                                     ? powers_beside_dc(samples, samples.held(span), burst.sps)
+                                     : burst.levels;
+    return combined(dc_of_samples(samples, span, burst.sps, levels), burst.dc, burst.sps,
+                    burst.levels.scale());
+}
+
 } // namespace
 
 Span span_of(const Burst& burst)
@@ -87,24 +98,30 @@ DecodedBurst unread(const Burst& burst, Inspecting detail)
     return decoded;
 }
 
-PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst)
+PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst, PathMotion paths)
     : samples_(std::move(samples)),
       burst_(std::move(burst)),
-      dc_(combined(dc_of_samples(samples_.samples(), span_of(burst_), burst_.sps, burst_.levels),
-                   burst_.dc,
-                   burst_.sps,
-                   burst_.levels.scale())),
+      paths_(paths),
+      dc_(dc_of_burst(samples_.samples(), burst_, paths)),
       reader_(samples_.samples(),
               link_filter(burst_.sps),
               burst_.origin,
               dc_,
               burst_.levels.scale(),
               burst_.combining),
-      pilots_(burst_.plan.format->pilots(burst_.plan)),
-      estimation_(pilots_ != nullptr ? make_pilot_aided(reader_, burst_, *pilots_)
-                                     : make_decision_directed(reader_, burst_)),
+      pilots_(paths == PathMotion::moving ? dynamic_cast<const PilotedModem*>(burst_.plan.modem)
+                                          : burst_.plan.format->pilots(burst_.plan)),
+      estimation_(make_estimation()),
       payload_{Bytes(burst_.plan.payload_size)}
 {
+}
+
+std::unique_ptr<Estimation> PayloadReading::make_estimation() const
+{
+    if (pilots_ == nullptr)
+        return make_decision_directed(reader_, burst_);
+    return paths_ == PathMotion::moving ? make_path_following(reader_, burst_, *pilots_)
+                                        : make_pilot_aided(reader_, burst_, *pilots_);
 }
 
 void PayloadReading::decode()

@@ -26,12 +26,16 @@ int64_t planned_end(const Burst& burst);
 /// What is known of a burst whose payload has not been read.
 DecodedBurst unread(const Burst& burst, Inspecting detail);
 
+enum class PathMotion { still, moving };
+
 class PayloadReading
 {
 public:
-    PayloadReading(CorrectedSamples samples, Burst burst);
+    PayloadReading(CorrectedSamples samples, Burst burst, PathMotion paths = PathMotion::still);
     PayloadReading(const PayloadReading&) = delete;
 
+    /// False if the paths were to be followed, and stand still. Then nothing more may be called.
+    bool is_needed() const { return estimation_ != nullptr; }
     void decode();
     /// One more round with the decoder's beliefs.
     void iterate();
@@ -39,7 +43,10 @@ public:
     /// Decodes afresh, with DC fitted to the modem's decisions.
     void refit_dc();
 
+    const Burst& burst() const { return burst_; }
     const Corrections& corrections() const { return burst_.corrections; }
+    bool follows_paths() const { return paths_ == PathMotion::moving; }
+    bool is_steady() const { return estimation_->is_steady(); }
     bool has_passed() const { return payload_.crc_ok; }
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
@@ -48,11 +55,13 @@ public:
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);
 
 private:
+    std::unique_ptr<Estimation> make_estimation() const;
     void start_loop();
     Span unexplained(const Findings& findings) const;
 
     CorrectedSamples samples_;
     Burst burst_;
+    PathMotion paths_;
     SampleDc dc_;
     SymbolReader reader_;
     const PilotedModem* pilots_;

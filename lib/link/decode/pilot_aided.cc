@@ -22,12 +22,11 @@ public:
           modem_(modem),
           start_(burst.start),
           training_len_(plan_.format->layout().blank.size()),
-          expected_{plan_.format->training_symbols(plan_), {}},
+          expected_(expect_burst(plan_, modem, {})),
           timing_(burst.tracker.timing()),
           equaliser_(burst.combining.equaliser),
           symbols_(1, 0)
     {
-        expect_pilots();
         read_first(burst.training_noise());
     }
 
@@ -39,6 +38,21 @@ public:
     }
 
     void look_for_echoes() override { looks_for_echoes_ = true; }
+
+    bool is_steady() const override
+    {
+        // Noise alone seldom spreads the windows' amplitudes by 2 dB, or their noise by 4.
+        constexpr float amplitude_ratio = 1.26F;
+        constexpr float noise_ratio = 2.5F;
+        const auto is_within = [&](float GainAndNoise::*part, float ratio) {
+            const auto [least, most] = std::minmax_element(
+                levels_.begin(), levels_.end(),
+                [&](GainAndNoise a, GainAndNoise b) { return a.*part < b.*part; });
+            return (*most).*part < ratio * (*least).*part;
+        };
+        return is_within(&GainAndNoise::amplitude, amplitude_ratio) &&
+               is_within(&GainAndNoise::noise, noise_ratio);
+    }
 
     Llrs demodulate(const Llrs& priors) override
     {
@@ -60,34 +74,6 @@ public:
 
 private:
     Symbols payload() const { return symbols_.from(training_len_); }
-
-    /// With nothing believed every block is expected alike.
-    void expect_pilots()
-    {
-        const size_t length = plan_.modem->block_len();
-        expected_.means.resize(plan_.burst_symbols());
-        expected_.variances.resize(plan_.burst_symbols());
-        const Expectation block = payload_of(expected_);
-        modem_.expect(Llrs(plan_.modem->bits_per_block()).data(), 1, block);
-        for (size_t n = length; n < plan_.payload_symbols(); n += length) {
-            std::copy_n(block.means, length, block.means + n);
-            std::copy_n(block.variances, length, block.variances + n);
-        }
-        plan_.format->scramble(plan_, Scrambling::apply, 0, plan_.blocks, block.means, block.means);
-    }
-
-    Expectation payload_of(SoftSymbols& burst) const
-    {
-        return {&burst.means[training_len_], &burst.variances[training_len_]};
-    }
-
-    void expect(const Llrs& llrs, SoftSymbols& burst) const
-    {
-        const Expectation payload = payload_of(burst);
-        modem_.expect(llrs.data(), plan_.blocks, payload);
-        plan_.format->scramble(plan_, Scrambling::apply, 0, plan_.blocks, payload.means,
-                               payload.means);
-    }
 
     /// Each interval is read with the timing and the carrier that those before it have shown.
     void read_first(float training_noise)
@@ -147,7 +133,7 @@ private:
     void learn_from(const Llrs& extrinsic)
     {
         std::transform(llrs_.begin(), llrs_.end(), extrinsic.begin(), llrs_.begin(), std::plus<>());
-        expect(llrs_, expected_);
+        expected_ = expect_burst(plan_, modem_, llrs_);
         expected_.is_posterior = true;
 
         // Timing and DC soon settle, so without echoes they are fitted ever more rarely.
@@ -191,8 +177,7 @@ private:
     Symbols read_again(const Llrs& extrinsic)
     {
         if (std::exchange(looks_for_echoes_, false) || equaliser_) {
-            SoftSymbols beliefs = expected_;
-            expect(extrinsic, beliefs);
+            const SoftSymbols beliefs = expect_burst(plan_, modem_, extrinsic);
             if (auto better =
                     equalise_again(equaliser_.get(), read_halves(), beliefs, windows_, levels_)) {
                 equaliser_ = std::move(better->equaliser);

@@ -109,7 +109,24 @@ public:
     bool is_done() const { return readings_[best()].has_passed(); }
     bool may_iterate() const { return readings_[best()].may_iterate(); }
     float sureness() const { return readings_[best()].sureness(); }
+    bool follows_paths() const { return readings_[best()].follows_paths(); }
     void iterate() { readings_[best()].iterate(); }
+
+    bool may_have_moved() const
+    {
+        return dynamic_cast<const PilotedModem*>(burst_.plan.modem) != nullptr &&
+               !readings_.front().is_steady();
+    }
+    /// With the corrections that have done best. Fading passes for steps of the gain, so those are
+    /// believed only if no motion is left without them.
+    void follow_paths()
+    {
+        const Burst& burst = readings_[best()].burst();
+        if (try_moving(burst) && burst.corrections.disturbance == Disturbance::gain_steps) {
+            readings_.pop_back();
+            try_moving(burst_);
+        }
+    }
 
     void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
     bool has_found(Disturbance disturbance) const
@@ -128,6 +145,16 @@ private:
     {
         const Span steady{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)};
         return {samples_, corrections, span_of(burst_), steady, burst_.sps};
+    }
+
+    bool try_moving(const Burst& burst)
+    {
+        const bool moves =
+            readings_.emplace_back(corrected(burst.corrections), burst, PathMotion::moving)
+                .is_needed();
+        if (!moves)
+            readings_.pop_back();
+        return moves;
     }
 
     void read_again(Corrections corrections)
