@@ -101,7 +101,7 @@ void inspect(SharedReceiver& self, bool all_symbols)
     });
 }
 
-void bind_results(py::module_& module)
+void bind_packet(py::module_& module)
 {
     py::class_<Packet>(module, "Packet", "A payload, and what its burst showed of the channel.")
         .def_property_readonly("payload",
@@ -145,7 +145,10 @@ void bind_results(py::module_& module)
                                packet.payload.size(), packet.start, packet.cfo, packet.dc.real(),
                                packet.dc.imag(), packet.amplitude, packet.snr_db);
         });
+}
 
+void bind_counters(py::module_& module)
+{
     py::class_<Counters>(module, "Counters", "Bursts seen, and what became of them.")
         .def_readonly("bursts", &Counters::bursts)
         .def_readonly("header_failures", &Counters::header_failures)
@@ -239,7 +242,8 @@ live_rate: samples a second, if the stream does not wait. While the receiver is 
 
 void bind_link(py::module_& module)
 {
-    bind_results(module);
+    bind_packet(module);
+    bind_counters(module);
 
     using Settings = Link::Settings;
     const Settings defaults;
