@@ -79,8 +79,7 @@ public:
 private:
     void equalise(const PathBeliefs& beliefs)
     {
-        equaliser_.refit(beliefs);
-        output_ = equaliser_.apply(beliefs);
+        output_ = equaliser_.equalise(beliefs);
         symbol_variance_ = 0;
         for (const PathBeliefs::Step& step : beliefs.steps)
             symbol_variance_ += step.variance / static_cast<float>(beliefs.steps.size());

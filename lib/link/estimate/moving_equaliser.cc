@@ -117,14 +117,15 @@ Response MovingEqualiser::typical_response() const
     return response;
 }
 
-MovingEqualiser::Output MovingEqualiser::apply(const PathBeliefs& beliefs) const
+MovingEqualiser::Output MovingEqualiser::equalise(const PathBeliefs& beliefs)
 {
     const size_t steps = beliefs.steps.size();
     Samples raked(steps * gain_step_symbols + 2 * run_bins);
     std::vector<float> snrs(steps, least_step_snr);
-    for (size_t n = 0; n < antennas_.size(); ++n)
-        add_rake(antennas_[n], antennas_[n].residual(received_[n], beliefs),
-                 &raked[run_symbols / 2], snrs);
+    for (size_t n = 0; n < antennas_.size(); ++n) {
+        const HalfSymbols residual = antennas_[n].refit(received_[n], beliefs);
+        add_rake(antennas_[n], residual, &raked[run_symbols / 2], snrs);
+    }
 
     thread_local Fft forward(run_bins);
     thread_local Fft inverse(run_bins, Fft::Direction::inverse);

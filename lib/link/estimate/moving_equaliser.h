@@ -21,8 +21,8 @@ public:
         /// One for each step.
         std::vector<GainAndNoise> levels;
     };
-    /// No output rests on what is believed of its own symbol.
-    Output apply(const PathBeliefs& beliefs) const;
+    /// Refits once more, and equalises. No output rests on what is believed of its own symbol.
+    Output equalise(const PathBeliefs& beliefs);
 
     /// By how much moving paths raise ln(likelihood) over still ones.
     float motion_evidence() const;

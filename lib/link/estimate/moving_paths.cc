@@ -272,7 +272,7 @@ HalfSymbols MovingPaths::residual(HalfSymbols received, const PathBeliefs& belie
     return received;
 }
 
-void MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& beliefs)
+HalfSymbols MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& beliefs)
 {
     const size_t steps = received.steps();
     const HalfSymbols left = residual(received, beliefs);
@@ -308,7 +308,9 @@ void MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& beliefs)
     }
     to_paths(components, paths);
     limit_to(received, *this);
-    judge(residual(received, beliefs), beliefs, *this);
+    HalfSymbols now_left = residual(received, beliefs);
+    judge(now_left, beliefs, *this);
+    return now_left;
 }
 
 Multipath MovingPaths::at(size_t step) const

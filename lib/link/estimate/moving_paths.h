@@ -75,7 +75,8 @@ struct MovingPaths {
     /// The received symbols less what is believed to be in them.
     HalfSymbols residual(HalfSymbols received, const PathBeliefs& beliefs) const;
     /// One step of expectation-maximisation, which also chooses the delays and the band anew.
-    void refit(const HalfSymbols& received, const PathBeliefs& beliefs);
+    /// Returns the residual of the new paths.
+    HalfSymbols refit(const HalfSymbols& received, const PathBeliefs& beliefs);
 
     float noise_at(size_t step) const { return noise + misfit + interference[step]; }
     Multipath at(size_t step) const;

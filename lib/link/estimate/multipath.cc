@@ -12,8 +12,7 @@
 namespace gr::noncoherent {
 namespace {
 
-constexpr int half_reach = 2 * echo_reach;
-constexpr int delay_count = 2 * half_reach + 1;
+constexpr int delay_count = searched_delays;
 constexpr int pulse_halves = 2 * pulse_reach;
 
 /// 50 dB below the symbols' power, where the pulse's own errors lie.
@@ -40,7 +39,7 @@ class Gram
 public:
     Gram(const Samples& sent, const std::vector<float>& trust)
     {
-        constexpr int reach = half_reach + pulse_reach;
+        constexpr int reach = farthest_delay + pulse_reach;
         Samples weighted(trust.size());
         for (size_t n = 0; n < weighted.size(); ++n)
             weighted[n] = sent[n] * std::sqrt(trust[n]);
@@ -107,7 +106,7 @@ public:
             gr_complex rest = path.projection;
             for (size_t later = k + 1; later < chosen_.size(); ++later)
                 rest -= std::conj(path.column[chosen_[later].index]) * found.paths[later].gain;
-            found.paths[k] = {path.index - half_reach, rest / path.length};
+            found.paths[k] = {path.index - farthest_delay, rest / path.length};
         }
         return found;
     }
@@ -227,7 +226,7 @@ public:
         }
         for (const auto [delay, gain] : response_.paths)
             for (int index = 0; index < delay_count; ++index)
-                correlations[index] += gram.column(delay + half_reach)[index] * gain;
+                correlations[index] += gram.column(delay + farthest_delay)[index] * gain;
         return PathChooser(gram, correlations, noise).choose();
     }
 

@@ -7,6 +7,9 @@ namespace gr::noncoherent {
 
 /// Paths are looked for so many symbols to either side of the one that was acquired.
 constexpr size_t echo_reach = 16;
+/// In half symbols. The index of a delay counts from the earliest.
+constexpr int farthest_delay = 2 * echo_reach;
+constexpr size_t searched_delays = 2 * farthest_delay + 1;
 
 /// To one receive antenna.
 struct Multipath {

@@ -7,9 +7,6 @@
 
 namespace gr::noncoherent {
 
-/// In half symbols. The index of a delay counts from the earliest.
-constexpr int farthest_delay = 2 * echo_reach;
-constexpr size_t searched_delays = 2 * farthest_delay + 1;
 template <class Value>
 using ByDelay = std::array<Value, searched_delays>;
 
