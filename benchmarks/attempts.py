@@ -11,7 +11,7 @@ from gnuradio import noncoherent as nc
 from gnuradio.noncoherent import _native
 
 from channel import Channel, Samples
-from fading_paths import VEHICLE
+from fading_paths import VEHICLE, Paths
 from report import table
 
 PACKETS = 500
@@ -54,6 +54,11 @@ CASES = {
     "fading": Case(13, _usual(doppler=0.001)),
     "fading behind an echo": Case(15, _usual(doppler=0.001, echo=0.5)),
     "a vehicle": Case(10, _usual(paths=VEHICLE), size=1024),
+    "`fast`, a vehicle": Case(19, _usual(paths=VEHICLE), nc.Link(mode="fast"), 512),
+    "`dustm`, a spread of 1": Case(
+        9, _usual(paths=Paths.exponential(1)), nc.Link("dustm", "ldpc:1/2"), 64
+    ),
+    "`robust`, a drift of 3e-5": Case(6, _usual(cfo_drift=3e-5), nc.Link(mode="robust"), 32),
     "a settling oscillator": Case(3, _usual(settling=0.01)),
     "a collision": Case(4.2, _usual(collision=0.25)),
     "a gain step in the payload": Case(1.6, _usual(gain_step_db=-20)),

@@ -135,8 +135,8 @@ FAULTS = {
     "weak for all": (lambda s: capture("robust", -6.5, seed=s), "too weak", "--symbol-rate"),
     "fading": (
         lambda s: capture("fastest", 30, size=2000, doppler=0.002, seed=s),
-        "dropouts",
-        "faded",
+        "motion",
+        "Doppler spread",
     ),
     "an echo on short packets": (
         lambda s: capture("fastest", 18, size=100, echo=0.95, seed=s),

@@ -3,107 +3,11 @@
 // heights and the likelihood.
 #include "dsp/band_smoother.h"
 
+#include "kernels/stream.h"
 #include "numbers.h"
-
-#include <array>
 
 namespace gr::noncoherent {
 namespace {
-
-/// Those that overlap at any time: Lanczos's window with three lobes to a side.
-constexpr size_t overlapping_pulses = 6;
-using PulseValues = std::array<float, overlapping_pulses>;
-
-/// Of the pulses that reach a time, which is given in spacings.
-const PulseValues& pulses_at(double time)
-{
-    constexpr size_t phases = 512;
-    static const auto table = [] {
-        constexpr double lobes = overlapping_pulses / 2.0;
-        std::vector<PulseValues> values(phases);
-        for (size_t phase = 0; phase < phases; ++phase) {
-            for (size_t k = 0; k < overlapping_pulses; ++k) {
-                const double angle = pi * ((static_cast<double>(phase) + 0.5) / phases + lobes - 1 -
-                                           static_cast<double>(k));
-                values[phase][k] = static_cast<float>(lobes * std::sin(angle) *
-                                                      std::sin(angle / lobes) / square(angle));
-            }
-        }
-        return values;
-    }();
-    return table[static_cast<size_t>(time * phases) % phases];
-}
-
-class PulseFit
-{
-public:
-    PulseFit(const GainSeries& series, double spacing)
-        : steps_(series.weights.size()),
-          rate_(1 / spacing),
-          rows_(static_cast<size_t>(time_of(steps_ - 1)) + overlapping_pulses)
-    {
-        for (size_t step = 0; step < steps_; ++step) {
-            const PulseValues& pulses = pulses_at(time_of(step));
-            Row* rows = &rows_[static_cast<size_t>(time_of(step))];
-            for (size_t k = 0; k < overlapping_pulses; ++k) {
-                rows[k].height += series.weighted[step] * pulses[k];
-                const double weight = double{series.weights[step]} * pulses[k];
-                for (size_t later = k; later < overlapping_pulses; ++later)
-                    rows[k].products[later - k] += weight * pulses[later];
-            }
-        }
-        eliminate(series.power);
-    }
-
-    /// ln(likelihood), beside that of no gain at all.
-    double evidence() const { return evidence_; }
-
-    Samples gains() &&
-    {
-        for (size_t i = rows_.size(); i-- > 0;) {
-            for (size_t k = 1; k < overlapping_pulses && i + k < rows_.size(); ++k)
-                rows_[i].height -= rows_[i].products[k] * rows_[i + k].height;
-            rows_[i].height /= rows_[i].products[0];
-        }
-        Samples gains(steps_);
-        for (size_t step = 0; step < steps_; ++step) {
-            const PulseValues& pulses = pulses_at(time_of(step));
-            const Row* rows = &rows_[static_cast<size_t>(time_of(step))];
-            for (size_t k = 0; k < overlapping_pulses; ++k)
-                gains[step] += gr_complex(rows[k].height) * pulses[k];
-        }
-        return gains;
-    }
-
-private:
-    /// One pulse's equation, from the diagonal on.
-    struct Row {
-        std::array<double, overlapping_pulses> products{};
-        gr_complexd height;
-    };
-
-    double time_of(size_t step) const { return (static_cast<double>(step) + 0.5) * rate_; }
-
-    void eliminate(double power)
-    {
-        for (size_t i = 0; i < rows_.size(); ++i) {
-            Row& row = rows_[i];
-            const double pivot = row.products[0] = std::max(row.products[0], 0.0) + 1 / power;
-            evidence_ += std::norm(row.height) / pivot - std::log(pivot * power);
-            for (size_t k = 1; k < overlapping_pulses && i + k < rows_.size(); ++k) {
-                const double share = row.products[k] / pivot;
-                rows_[i + k].height -= share * row.height;
-                for (size_t later = k; later < overlapping_pulses; ++later)
-                    rows_[i + k].products[later - k] -= share * row.products[later];
-            }
-        }
-    }
-
-    size_t steps_;
-    double rate_;
-    std::vector<Row> rows_;
-    double evidence_ = 0;
-};
 
 void join_pairs(GainSeries& series)
 {
@@ -120,38 +24,152 @@ void join_pairs(GainSeries& series)
 
 } // namespace
 
-GainBand likeliest_band(std::vector<GainSeries> series)
+GainBand likeliest_band(std::vector<GainSeries> series, double least_spacing)
 {
     const auto evidence_at = [&](double spacing) {
+        const BandSmoother smoother(series.front().weights.size(), spacing);
         double sum = 0;
         for (const GainSeries& one : series)
-            sum += PulseFit(one, spacing).evidence();
+            sum += smoother.evidence(one);
         return sum;
     };
-    // Each octave has two, and then needs only half as many steps.
-    constexpr std::array spacings{3.0, 4.2};
-    // Over so many times a series' length the pulses stand still.
-    constexpr double still_spacing = 1e4;
-    double best_spacing = 0;
-    double best = -INFINITY;
-    for (double joined = 1;; joined *= 2) {
-        const bool is_last = series.front().weights.size() == 1;
-        for (const double spacing : spacings) {
-            if (const double evidence = evidence_at(is_last ? still_spacing : spacing);
-                !(evidence < best)) {
-                best = evidence;
-                best_spacing = joined * (is_last ? still_spacing : spacing);
+    // A pulse of fewer steps would not be smooth.
+    constexpr double narrowest_spacing = 3;
+    // Pairs are joined while a pulse keeps so many steps, and the series so many.
+    constexpr double least_steps = 6;
+    // In lengths of the series. From the first on only the slope matters, so the search makes
+    // longer strides. At the second a gain changes by 40 dB less than it is.
+    constexpr double long_spacing = 2;
+    constexpr double widest_spacing = 100;
+    const auto length = static_cast<double>(series.front().weights.size());
+
+    GainBand best{0, -INFINITY};
+    double joined = 1;
+    // What joining has taken from the evidence, as it hides some of the change.
+    double lost = 0;
+    for (double spacing = std::max(least_spacing, narrowest_spacing);
+         spacing < widest_spacing * length;
+         spacing *= spacing < long_spacing * length ? std::sqrt(2) : 3) {
+        const double evidence = evidence_at(spacing / joined) + lost;
+        if (evidence > best.evidence)
+            best = {spacing, evidence};
+        if (std::min(spacing / joined, static_cast<double>(series.front().weights.size())) >=
+            2 * least_steps) {
+            std::for_each(series.begin(), series.end(), join_pairs);
+            joined *= 2;
+            lost = evidence - evidence_at(spacing / joined);
+        }
+    }
+    best.evidence -= evidence_at(still_spacing) + lost;
+    return best.evidence > 0 ? best : GainBand{still_spacing, 0};
+}
+
+/// At each phase of one spacing.
+const std::vector<BandSmoother::PulseValues>& BandSmoother::pulse_table()
+{
+    static const auto table = [] {
+        constexpr size_t phases = 512;
+        constexpr double lobes = overlapping_pulses / 2.0;
+        std::vector<PulseValues> values(phases);
+        for (size_t phase = 0; phase < phases; ++phase) {
+            for (size_t k = 0; k < overlapping_pulses; ++k) {
+                const double angle = pi * ((static_cast<double>(phase) + 0.5) / phases + lobes - 1 -
+                                           static_cast<double>(k));
+                values[phase][k] =
+                    lobes * std::sin(angle) * std::sin(angle / lobes) / square(angle);
             }
         }
-        if (is_last)
-            return {best_spacing, static_cast<float>(best - evidence_at(still_spacing))};
-        std::for_each(series.begin(), series.end(), join_pairs);
+        return values;
+    }();
+    return table;
+}
+
+BandSmoother::BandSmoother(size_t steps, double spacing) : pulses_(steps)
+{
+    const std::vector<PulseValues>& table = pulse_table();
+    const double rate = 1 / spacing;
+    for (size_t step = 0; step < steps; ++step) {
+        const double time = (static_cast<double>(step) + 0.5) * rate;
+        const auto first = static_cast<size_t>(time);
+        pulses_[step] = &table[static_cast<size_t>((time - static_cast<double>(first)) *
+                                                   static_cast<double>(table.size()))];
+        ends_.resize(first + 1);
+        ends_.back() = step + 1;
     }
 }
 
-Samples smoothed(const GainSeries& series, double spacing)
+std::vector<BandSmoother::Row> BandSmoother::eliminated(const GainSeries& series) const
 {
-    return PulseFit(series, spacing).gains();
+    std::vector<Row> rows(ends_.size() + overlapping_pulses - 1);
+    for (size_t first = 0, step = 0; first < ends_.size(); ++first) {
+        std::array<Row, overlapping_pulses> sums; // which the compiler can keep in registers
+        for (; step < ends_[first]; ++step) {
+            if (series.weights[step] == 0)
+                continue;
+            const PulseValues pulses = *pulses_[step];
+            const gr_complexd weighted = series.weighted[step];
+            for (size_t k = 0; k < overlapping_pulses; ++k) {
+                sums[k].height += weighted * pulses[k];
+                const double weight = series.weights[step] * pulses[k];
+                for (size_t other = k / 2 * 2; other < overlapping_pulses; ++other)
+                    sums[k].products[other] += weight * pulses[other];
+            }
+        }
+        for (size_t k = 0; k < overlapping_pulses; ++k) {
+            rows[first + k].height += sums[k].height;
+            for (size_t later = k; later < overlapping_pulses; ++later)
+                rows[first + k].products[later - k] += sums[k].products[later];
+        }
+    }
+    for (size_t i = 0; i < rows.size(); ++i) {
+        Row& row = rows[i];
+        row.products[0] = std::max(row.products[0], 0.0) + 1 / double{series.power};
+        for (size_t k = 1; k < overlapping_pulses && i + k < rows.size(); ++k) {
+            const double share = row.products[k] / row.products[0];
+            rows[i + k].height -= share * row.height;
+            for (size_t later = k; later < overlapping_pulses; ++later)
+                rows[i + k].products[later - k] -= share * row.products[later];
+        }
+    }
+    return rows;
+}
+
+double BandSmoother::evidence(const GainSeries& series) const
+{
+    double sum = 0;
+    for (const Row& row : eliminated(series))
+        sum += std::norm(row.height) / row.products[0] -
+               std::log(static_cast<float>(row.products[0] * series.power));
+    return sum;
+}
+
+Samples BandSmoother::gains(const GainSeries& series) const
+{
+    std::vector<Row> rows = eliminated(series);
+    for (size_t i = rows.size(); i-- > 0;) {
+        for (size_t k = 1; k < overlapping_pulses && i + k < rows.size(); ++k)
+            rows[i].height -= rows[i].products[k] * rows[i + k].height;
+        rows[i].height /= rows[i].products[0];
+    }
+    Samples gains(pulses_.size(), 0.0F);
+    for (size_t first = 0, step = 0; first < ends_.size(); ++first) {
+        for (; step < ends_[first]; ++step) {
+            gr_complexd sum;
+            for (size_t k = 0; k < overlapping_pulses; ++k)
+                sum += rows[first + k].height * (*pulses_[step])[k];
+            gains[step] = gr_complex(sum);
+        }
+    }
+    return gains;
+}
+
+Samples rotated(Samples values, double radians_per_step)
+{
+    const size_t count = values.size();
+    values.resize(count + kernels::overhang);
+    kernels::mix(values.data(), count, {0, 0, 1, radians_per_step}, values.data());
+    values.resize(count);
+    return values;
 }
 
 } // namespace gr::noncoherent

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -24,6 +25,11 @@ inline double parabola_top(double before, double middle, double after)
 {
     const double bend = 2 * middle - before - after;
     return bend > 0 ? std::clamp((after - before) / (2 * bend), -0.5, 0.5) : 0;
+}
+
+inline float mean_of(const float* values, size_t count)
+{
+    return std::reduce(values, values + count) / static_cast<float>(count);
 }
 
 } // namespace gr::noncoherent

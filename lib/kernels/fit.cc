@@ -16,6 +16,7 @@ void fit_tile(const Tile& received, Tile& sent, size_t antennas, TileFit& fit)
     const Row* seen = received.data();
     Row* model = sent.data();
     for (size_t lane = 0; lane < tile_width; lane += width) {
+        Real sent_energy = splat(0);
         Real signal = splat(0);
         for (size_t antenna = 0; antenna < antennas; ++antenna) {
             Complex correlation = complex_zero();
@@ -28,6 +29,7 @@ void fit_tile(const Tile& received, Tile& sent, size_t antennas, TileFit& fit)
             for (size_t n = antenna; n < count; n += antennas)
                 store(load(model[n], lane) * gain, model[n], lane);
             store(gain, fit.gains[antenna], lane);
+            sent_energy = sent_energy + energy;
             signal = hn::MulAdd(norm(gain), energy, signal);
         }
 
@@ -43,6 +45,7 @@ void fit_tile(const Tile& received, Tile& sent, size_t antennas, TileFit& fit)
                 slope_energy = slope_energy + norm(slope);
             }
         }
+        store(sent_energy, fit.sent, lane);
         store(signal, fit.signal, lane);
         store(error_energy, fit.error, lane);
         store(error_along_slope, fit.error_along_slope, lane);

@@ -11,7 +11,8 @@ constexpr size_t max_antennas = 8;
 struct TileFit {
     /// One for each transmit antenna.
     std::array<Row, max_antennas> gains;
-    /// Energy of gain * sent, and of the error.
+    /// Energy of what was sent, of gain * sent, and of the error.
+    Lanes<float> sent;
     Lanes<float> signal;
     Lanes<float> error;
     /// Sampling late adds a share of the slope, next symbol less previous, to the error.

@@ -273,6 +273,16 @@ void over_carrier(const gr_complex* in,
                        out + n);
 }
 
+void add_in_steps(const gr_complex* in, const gr_complex* gains, size_t steps, gr_complex* out)
+{
+    static_assert(step_len % width == 0);
+    for (size_t step = 0; step < steps; ++step) {
+        const Complex gain = splat(gains[step]);
+        for (size_t n = step * step_len; n < (step + 1) * step_len; n += width)
+            store_shuffled(load_shuffled(out + n) + load_shuffled(in + n) * gain, out + n);
+    }
+}
+
 void correlate(const gr_complex* in,
                size_t count,
                const std::vector<gr_complex>& taps,
@@ -404,6 +414,12 @@ void correlate(const gr_complex* in,
                gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(correlate)(in, count, taps, out);
+}
+
+HWY_EXPORT(add_in_steps);
+void add_in_steps(const gr_complex* in, const gr_complex* gains, size_t steps, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(add_in_steps)(in, gains, steps, out);
 }
 
 HWY_EXPORT(filter_at);

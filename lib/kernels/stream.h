@@ -50,6 +50,10 @@ void over_carrier(const gr_complex* in,
                   const gr_complex* carrier,
                   gr_complex* out);
 
+/// Changes exactly so many `steps` of 16 samples: out[n] += gains[n / 16] * in[n].
+constexpr size_t step_len = 16;
+void add_in_steps(const gr_complex* in, const gr_complex* gains, size_t steps, gr_complex* out);
+
 /// out[n] = the sum of taps[k] * in[n + k]
 void correlate(const gr_complex* in,
                size_t count,

@@ -7,6 +7,7 @@
 #include "modems/history.h"
 #include "modems/memory.h"
 #include "modems/text.h"
+#include "modems/trellis.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/dpsk.h>
@@ -25,6 +26,14 @@ PskLabels labels_named(const std::string& name)
     return kinds.at(checked_choice<size_t>("labels", name, {"gray", "natural", "gnuradio"}));
 }
 
+Samples phasors_of(unsigned order)
+{
+    Samples phasors(order);
+    for (unsigned step = 0; step < order; ++step)
+        phasors[step] = root_of_unity(step, order);
+    return phasors;
+}
+
 /// A transmitter remembers its last symbol.
 constexpr MemorySlot<unsigned> last_sent;
 /// A receiver remembers its last sample. For feedback its last decision follows, and then the last
@@ -33,7 +42,7 @@ constexpr MemorySlot<unsigned> last_sent;
 constexpr MemorySlot<int32_t> last_decided(1);
 
 /// A block is a window less its first sample, which is the last of the block before.
-class DpskImpl final : public Dpsk
+class DpskImpl final : public Dpsk, public TrellisModem
 {
 public:
     explicit DpskImpl(const Settings& settings)
@@ -42,7 +51,8 @@ public:
           window_(checked_range<int>("window", settings.window, 2, max_psk_symbols)),
           detector_(checked_choice<Detector>("detector", settings.detector, {"msdd", "feedback"})),
           labels_(labels_named(settings.labels)),
-          diversity_(order_, labels_)
+          diversity_(order_, labels_),
+          trellis_(phasors_of(order_), 1, 1, diversity_.table())
     {
     }
 
@@ -53,6 +63,7 @@ public:
     bool is_differential() const override { return true; }
     size_t max_rx_antennas() const override { return window_ == 2 ? max_antennas : 1; }
     unsigned phase_symmetry() const override { return order_; }
+    const Trellis& trellis() const override { return trellis_; }
 
     std::string waveform() const override
     {
@@ -198,6 +209,7 @@ private:
     Detector detector_;
     PskLabels labels_;
     DpskDiversity diversity_;
+    Trellis trellis_;
 };
 
 } // namespace

@@ -12,14 +12,14 @@ namespace gr::noncoherent {
 using namespace kernels;
 
 DpskDiversity::DpskDiversity(unsigned order, PskLabels labels)
-    : order_(order), bits_(floor_log2(order)), labels_(labels)
+    : order_(order), bits_(floor_log2(order)), labels_(labels), table_{order, bits_, 1, {}}
 {
     std::vector<uint8_t> bits(bits_);
     IndexTile symbols(2);
     for (unsigned label = 0; label < order; ++label) {
         write_field(label, bits_, bits.data());
         psk_from_bits(bits.data(), 1, order, labels, symbols);
-        steps_.push_back(root_of_unity(symbols[1][0], order));
+        table_.symbols_of_label.push_back(symbols[1][0]);
     }
 }
 
@@ -55,15 +55,16 @@ void DpskDiversity::llrs(const Inputs& samples,
             to_evidence(evidence[antenna], count, channel + first, 1);
         }
         for (size_t lane = 0; lane < count; ++lane) {
-            for (size_t label = 0; label < order_; ++label) {
-                likelihoods[label] = 0;
+            for (unsigned step = 0; step < order_; ++step) {
+                const gr_complex back = std::conj(root_of_unity(step, order_));
+                likelihoods[step] = 0;
                 for (const Tile& pair : evidence)
-                    likelihoods[label] += log_bessel_i0(
-                        std::abs(pair[0].at(lane) + pair[1].at(lane) * std::conj(steps_[label])));
+                    likelihoods[step] +=
+                        log_bessel_i0(std::abs(pair[0].at(lane) + pair[1].at(lane) * back));
             }
             to_relative_likelihoods(likelihoods);
-            label_llrs(likelihoods.data(), bits_, llrs + (first + lane) * bits_,
-                       channel[first + lane].priors);
+            table_.to_llrs(likelihoods.data(), llrs + (first + lane) * bits_,
+                           channel[first + lane].priors);
         }
     });
 }

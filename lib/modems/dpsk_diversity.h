@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/psk.h"
+#include "modems/label_table.h"
 
 #include <gnuradio/noncoherent/modem.h>
 
@@ -13,6 +14,9 @@ class DpskDiversity
 public:
     DpskDiversity(unsigned order, kernels::PskLabels labels);
 
+    /// Its symbols are the steps of the phase.
+    const LabelTable& table() const { return table_; }
+
     /// From the sum of the antennas' phase steps.
     void decide(const Inputs& samples, size_t symbols, uint8_t* bits) const;
     void
@@ -22,8 +26,7 @@ private:
     unsigned order_;
     unsigned bits_;
     kernels::PskLabels labels_;
-    /// The phase step of each label.
-    std::vector<gr_complex> steps_;
+    LabelTable table_;
 };
 
 } // namespace gr::noncoherent

@@ -65,6 +65,7 @@ def test_each_fault_gets_its_own_diagnosis_and_no_other(tmp_path, fault, seed):
         ({"echo": 0.7}, "echoes"),
         ({"tones": [0.2], "tone_freqs": [0.3]}, "interference"),
         ({"clip": 0.2}, "clipped"),
+        ({"doppler": 5e-4, "snr_db": 35}, "motion"),
     ],
 )
 def test_a_fault_that_the_link_survives_is_still_named(tmp_path, faults, name):

@@ -68,6 +68,9 @@ def test_a_good_burst_arrives_behind_a_flood_of_preambles(rng):
         ("interferer", "`fast`, an echo and a neighbour"),
         ("mirror", "`mdustm`, mirrored"),
         ("motion", "a vehicle"),
+        ("path sweep", "`fast`, a vehicle"),
+        ("header sweep", "`dustm`, a spread of 1"),
+        ("drift", "`robust`, a drift of 3e-5"),
         ("long turbo", "an echo of 0.9"),
     ],
 )

@@ -8,9 +8,10 @@ from gnuradio import noncoherent as nc
 
 from attempts import with_narrow_signal
 from channel import Channel
-from fading_paths import SHORT_WAVE, VEHICLE
+from fading_paths import SHORT_WAVE, VEHICLE, Paths
 from motion import POINTS
 from support import payloads
+from two_antennas import loss
 
 STANDARD = nc.Link(mode="standard")
 
@@ -31,7 +32,14 @@ def received(link, channel, rng, ebn0_db=16, size=1024, then=lambda samples, rng
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "most"), [("vehicle", 0.08), ("short wave", 0.15), ("vehicle, default link", 0.1)]
+    ("name", "most"),
+    [
+        ("vehicle", 0.08),
+        ("vehicle, `fast`", 0.1),
+        ("short wave", 0.15),
+        ("vehicle, default link", 0.1),
+        ("one path, Doppler 0.005", 0.08),
+    ],
 )
 def test_few_packets_are_lost_to_motion(name, most):
     assert POINTS[name].loss(packets=100) <= most
@@ -84,3 +92,72 @@ def test_still_paths_are_not_followed(rng):
     reports = received(STANDARD, Channel(delay_spread=1), rng, 3.5, 256)
     assert len(reports) >= 8
     assert "motion" not in [report["payload_attempt"] for report in reports]
+    assert np.median([report["doppler_spread"] for report in reports]) == 0
+
+
+@pytest.mark.parametrize(
+    ("paths", "rms"),
+    [(VEHICLE, VEHICLE.doppler / 2**0.5), (SHORT_WAVE, 4e-4), (Paths(doppler=4e-4), 2.8e-4)],
+    ids=["vehicle", "short wave", "one path"],
+)
+def test_a_report_has_the_doppler_spread(rng, paths, rms):
+    reports = received(STANDARD, Channel(paths=paths), rng)
+    spread = np.median([report["doppler_spread"] for report in reports])
+    assert spread == pytest.approx(rms, rel=0.35)
+
+
+@pytest.mark.parametrize(
+    ("link", "faults"),
+    [
+        (nc.Link(mode="robust"), {}),
+        (nc.Link(mode="robust"), {"mirror": True}),
+        (nc.Link(mode="robust"), {"echo": 0.5, "cfo_drift": -3e-5}),
+        (nc.Link(mode="robust", sps=5), {"dc_db": 50}),
+        (STANDARD, {}),
+    ],
+    ids=str,
+)
+def test_the_carrier_may_drift(rng, link, faults):
+    assert len(received(link, Channel(**{"cfo_drift": 3e-5, **faults}), rng, 8, 32)) >= 11
+
+
+def test_the_offset_of_a_carrier_that_drifts_is_its_mean(rng):
+    reports = received(nc.Link(mode="robust"), Channel(cfo_drift=3e-5), rng, 8, 32)
+    assert "drift" in [report["payload_attempt"] for report in reports]
+    for report in reports:
+        middle = (report["start"] + report["length"] / 2) / 2
+        assert report["cfo"] == pytest.approx(3e-5 * middle, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "modem", ["dpsk", "dpsk:order=8,window=2", "training-psk", "block-psk", "mdustm", "dustm"]
+)
+def test_every_kind_of_modem_is_followed(rng, modem):
+    reports = received(nc.Link(modem, "ldpc:1/2"), Channel(paths=VEHICLE), rng, 22, 512)
+    assert len(reports) >= 11
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("channel", ["two", "two, a spread of 1"])
+@pytest.mark.parametrize(("link", "ebn0_db"), [("`dustm`", 7), ("`mdustm`", 13.5)])
+def test_space_time_links_come_near_their_limit(link, ebn0_db, channel):
+    assert loss(link, channel, ebn0_db, 100) <= 0.03
+
+
+@pytest.mark.parametrize(
+    ("modem", "fec", "faults"),
+    [
+        ("dustm", "conv", {}),
+        ("dustm", "none", {}),
+        ("ddustm", "ldpc:1/2", {}),
+        ("dustm:order=32", "ldpc:1/2", {}),
+        ("mdustm:tx_antennas=3,order=7", "ldpc:1/2", {}),
+        ("mdustm:window=3", "ldpc:1/2", {}),
+        ("dustm", "ldpc:1/2", {"mirror": True}),
+        ("dustm", "ldpc:1/2", {"dc_db": 50, "tones_db": (15,), "max_ppm": 100}),
+    ],
+    ids=str,
+)
+def test_space_time_modems_are_equalised(rng, modem, fec, faults):
+    channel = Channel(**faults, max_cfo=0.1, paths=Paths.exponential(1), rx_antennas=2)
+    assert len(received(nc.Link(modem, fec), channel, rng, 24, 100)) >= 11

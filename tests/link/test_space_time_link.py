@@ -120,3 +120,13 @@ def test_a_file_crosses_a_rayleigh_channel(rng, tmp_path, options):
     assert done.returncode == 0
     assert out.read_bytes() == sent.read_bytes()
     assert json.loads(done.stdout)["cfo"] == pytest.approx(0.05, abs=1e-3)
+
+
+def test_a_side_lobe_does_not_take_the_place_of_the_preamble_behind_it(rng):
+    link = nc.Link("mdustm:tx_antennas=3,order=8", "none")
+    for _ in range(30):
+        heard = over_paths(rng, link.transmit(b"on time"), unit_paths(rng, 4, 3), snr_db=18)
+        receiver = nc.Receiver(link, 4)
+        receiver._inspect(all_symbols=False)
+        assert payloads(receiver.push(heard) + receiver.flush()) == [b"on time"]
+        assert receiver._take_reports()[-1]["payload_attempt"] == "first pass"

@@ -68,6 +68,22 @@ def test_extrinsic_llrs_are_exact(rng, target, text, noise_var, sureness):
         assert np.clip(found, -20, 20) == pytest.approx(np.clip(exact, -20, 20), abs=0.03, rel=0.01)
 
 
+@pytest.mark.parametrize("text", ["dustm:order=8", "dustm:order=5", "mdustm:order=8"])
+def test_space_time_modems_weigh_each_label_by_its_other_bits(rng, text):
+    modem, noise_var = nc.modem(text), 0.7
+    count = modem.bits_per_block
+    bits = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.uint8)
+    words = np.array([modem.modulate(row).sum(axis=0) for row in bits], complex)
+    samples = words[5] + gaussian(rng, words.shape[1], noise_var)
+    # Each matrix against the one before, on Rayleigh paths.
+    plain = (words.conj() * samples).reshape(len(words), -1, modem.tx_antennas)
+    traces = np.sum(plain[:, 1:] * plain[:, :-1].conj(), axis=2) * 2 / (noise_var * (noise_var + 2))
+    scores = np.log(special.i0(abs(traces))) if text.startswith("m") else traces.real
+    priors = rng.normal(0, 2, count)
+    found = modem.soft_demodulate(samples, noise_var, 1, priors)
+    assert found == pytest.approx(extrinsic(bits, scores.sum(axis=1), priors), abs=1e-3)
+
+
 def test_training_psk_weighs_each_label_by_its_other_bits(rng, target):
     modem = nc.TrainingPsk(block_len=5, order=8, training_len=4)
     bits, words = all_codewords(modem)

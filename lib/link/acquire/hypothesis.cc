@@ -2,6 +2,7 @@
 #include "link/acquire/hypothesis.h"
 
 #include "link/acquire/coherent_search.h"
+#include "link/acquire/header_sweep.h"
 #include "link/acquire/preamble_synchroniser.h"
 
 namespace gr::noncoherent {
@@ -78,6 +79,33 @@ Outcome Hypothesis::read_fading()
 {
     Outcome outcome = read_header(Gain::fading);
     return std::holds_alternative<Burst>(outcome) ? outcome : FalseAlarm{};
+}
+
+bool Hypothesis::is_worth_a_sweep() const
+{
+    // Several transmit antennas have had no fit of paths that could speak for a preamble.
+    return !training_.is_silent() &&
+           (sync_ || evidence_ >= least_path_evidence ||
+            (layout_.antennas > 1 && candidate_.evidence == Evidence::strong));
+}
+
+Outcome Hypothesis::read_swept()
+{
+    const SymbolReader& reader = training_.reader();
+    Sync start = sync();
+    const auto [guesses, frequency] = sweep_header(reader, start, layout_);
+    if (!sync_)
+        start.frequency += frequency;
+    for (const Llrs& llrs : guesses) {
+        const HeaderOutcome header = candidate_.format->decode_header(llrs);
+        if (const auto* plan = std::get_if<FramePlan>(&header)) {
+            Burst burst =
+                training_.learn(*plan, reader, start, reader.read(start, layout_.blank.size()));
+            burst.corrections = corrections_;
+            return burst;
+        }
+    }
+    return FalseAlarm{};
 }
 
 Outcome Hypothesis::read_through(const SymbolReader& reader, const Sync& sync)

@@ -27,9 +27,11 @@ public:
     Outcome read_equalised();
     /// Takes the symbols of the last of those again.
     Outcome read_fading();
+    Outcome read_swept();
 
     /// Whether the header might be read so.
     bool may_have_echoes() const;
+    bool is_worth_a_sweep() const;
     bool may_be_fading() const { return symbols_ && paths_ == 1; }
 
     /// How strongly its paths speak for a preamble. 0 until it has been read equalised.

@@ -20,6 +20,8 @@ struct Attempt {
     Urgency urgency;
     bool (*applies)(const Trial&);
     void (*make)(Trial&);
+    /// It adds so much to the burst's budget, for itself and for what follows it.
+    double own_budget = 0;
 };
 
 /// Of 2500 bursts at their threshold, none that had less after the first rounds was ever decoded.
@@ -48,6 +50,9 @@ const std::vector<Attempt<Header>> header_attempts{
     {"early gain step", 1, once, always,
      [](const Header& h) { return h.candidate().evidence == Evidence::strong; },
      [](Header& h) { h.undo_gain_steps(); }},
+    {"header sweep", 20, once, unless_behind,
+     [](const Header& h) { return h.readings() > 0 && h.likeliest().is_worth_a_sweep(); },
+     [](Header& h) { h.sweep(); }},
 };
 
 const std::vector<Attempt<Payload>> payload_attempts{
@@ -56,33 +61,39 @@ const std::vector<Attempt<Payload>> payload_attempts{
      [](Payload& p) { p.latest().decode(); }},
     // Most bursts that need the turbo loop need a round or two, and are spared the corrections.
     {"turbo", 1.2, once_a_reading, unless_behind,
-     [](const Payload& p) { return (p.readings() == 1 || p.latest().follows_paths()) &&
-                                   p.latest().may_iterate(); },
+     [](const Payload& p) { return p.latest().may_iterate() && (p.latest().follows_paths() ||
+                                   (p.readings() == 1 && p.latest().is_steady())); },
      [](Payload& p) { p.latest().iterate(); }},
     {"faint echoes", 1.5, once, unless_behind,
-     [](const Payload& p) { return p.latest().may_iterate(); },
+     [](const Payload& p) { return p.may_iterate() && p.latest().learns() && p.latest().is_steady() && p.best() + 1 == p.readings(); },
      [](Payload& p) { p.latest().iterate_looking_for_echoes(); }},
     {"DC refit", 2, once_a_reading, unless_behind,
-     [](const Payload& p) { return !p.latest().has_pilots(); },
+     [](const Payload& p) { return !p.latest().learns(); },
      [](Payload& p) { p.latest().refit_dc(); }},
     // From several antennas a mirror does not show in the preamble, and would cost every burst.
     {"mirror", 0.3, once, always,
      [](const Payload& p) { return p.burst().plan.modem->tx_antennas() > 1; },
      [](Payload& p) { p.mirror(); }},
+    {"drift", 0.5, once, unless_behind,
+     [](const Payload& p) { return p.has_drifted(); },
+     [](Payload& p) { p.undo_drift(); }},
+    {"motion", 2, once_a_reading, unless_behind,
+     [](const Payload& p) { return p.may_have_moved(); },
+     [](Payload& p) { p.follow_pilots(); }},
     {"gain step", 0.3, once, unless_behind,
      [](const Payload& p) { return p.is_uncorrected(); },
      [](Payload& p) { p.undo(Disturbance::gain_steps); }},
     {"interferer", 1, once, unless_behind,
-     [](const Payload& p) { return p.is_uncorrected(); },
+     [](const Payload& p) { return p.may_have_interferer(); },
      [](Payload& p) { p.undo(Disturbance::interferer); }},
-    {"motion", 2, once, unless_behind,
-     [](const Payload& p) { return p.may_have_moved(); },
-     [](Payload& p) { p.follow_paths(); }},
     // Moving paths are learnt along with the bits, so a slow start says little of the end.
     {"long turbo", 1.2, while_it_applies, unless_behind,
      [](const Payload& p) { return p.may_iterate() &&
                                    (p.sureness() > least_sureness || p.follows_paths()); },
      [](Payload& p) { p.iterate(); }},
+    {"path sweep", 16, while_it_applies, unless_behind,
+     [](const Payload& p) { return p.may_sweep(); },
+     [](Payload& p) { p.sweep(); }, sweep_budget},
 };
 // clang-format on
 
@@ -95,7 +106,8 @@ struct Effort {
 template <class Trial>
 Effort run(const std::vector<Attempt<Trial>>& table,
            Trial& trial,
-           double most_cost,
+           double budget,
+           double allowed,
            const DecodeOptions& options)
 {
     // The reading that each was last made on.
@@ -111,17 +123,32 @@ Effort run(const std::vector<Attempt<Trial>>& table,
     std::string_view last;
     std::vector<std::string_view> makers(trial.readings());
     for (size_t row = 0; row < table.size() && !trial.is_done();) {
-        if (cost + table[row].cost > most_cost || !is_due(row)) {
+        if (cost + table[row].cost > std::min(budget + table[row].own_budget, allowed) ||
+            !is_due(row)) {
             ++row;
             continue;
         }
         made_on[row] = trial.readings();
         table[row].make(trial);
+        budget = table[row].own_budget > 0 ? cost + table[row].own_budget : budget;
         cost += table[row].cost;
         last = table[std::exchange(row, 0)].name;
         makers.resize(trial.readings(), last);
     }
     return {cost, trial.is_done() && !makers[trial.best()].empty() ? makers[trial.best()] : last};
+}
+
+/// Adds what the later readings of a burst that has failed have found.
+void blame(const PayloadTrial& trial, BurstReport& report)
+{
+    // Paths that turn by less in the whole burst change by under a tenth of their power.
+    constexpr double least_cycles = 0.05;
+    report.doppler_spread = trial.doppler_spread();
+    if (report.doppler_spread * static_cast<double>(trial.burst().plan.burst_symbols()) >
+        least_cycles)
+        report.upset = "moving";
+    else if (report.upset.empty() && trial.has_found(Disturbance::interferer))
+        report.upset = "interferer";
 }
 
 } // namespace
@@ -133,7 +160,7 @@ Acquired read_header(const SampleBuffer& samples,
 {
     const auto symbols = static_cast<double>(candidate.format->layout().blank.size());
     HeaderTrial trial(samples, candidate, options.sps);
-    auto [cost, winner] = run(header_attempts, trial,
+    auto [cost, winner] = run(header_attempts, trial, INFINITY,
                               std::max(budget / symbols, header_attempts.front().cost), options);
     std::optional<BurstReport> report;
     if (auto* burst = std::get_if<Burst>(&trial.outcome())) {
@@ -154,18 +181,17 @@ DecodedBurst read_payload(const SampleBuffer& samples,
                           const DecodeOptions& options)
 {
     const auto symbols = static_cast<double>(burst.plan.burst_symbols());
-    const double most_cost = std::min(budget / symbols, burst_budget);
-    if (most_cost < payload_attempts.front().cost)
+    if (budget / symbols < payload_attempts.front().cost)
         return unread(burst, options.inspecting);
     PayloadTrial trial(samples, burst);
-    const auto [cost, winner] = run(payload_attempts, trial, most_cost, options);
+    const auto [cost, winner] =
+        run(payload_attempts, trial, burst_budget, budget / symbols, options);
     DecodedBurst decoded = trial.outcome().conclude(options.inspecting, options.keep_damaged);
     decoded.work = cost * symbols;
     if (decoded.report && decoded.packet.crc_ok)
         decoded.report->payload_attempt = winner;
-    else if (decoded.report && decoded.report->upset.empty() &&
-             trial.has_found(Disturbance::interferer))
-        decoded.report->upset = "interferer";
+    else if (decoded.report)
+        blame(trial, *decoded.report);
     return decoded;
 }
 

@@ -17,8 +17,9 @@ struct DecodeOptions {
     std::string left_out{};
 };
 
-/// The most that one burst may cost, for each of its symbols.
+/// The most that one burst may cost, for each of its symbols, and what a sweep adds to that.
 constexpr double burst_budget = 18.5;
+constexpr double sweep_budget = 24;
 
 struct Acquired {
     Outcome outcome;
@@ -33,7 +34,7 @@ Acquired read_header(const SampleBuffer& samples,
                      double budget,
                      const DecodeOptions& options);
 
-/// It spends no more than the `burst_budget`, nor than `budget`.
+/// It spends no more than those budgets, nor than `budget`.
 DecodedBurst read_payload(const SampleBuffer& samples,
                           const Burst& burst,
                           double budget,

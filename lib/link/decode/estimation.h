@@ -1,56 +1,112 @@
-// A way to learn a payload's channel while the payload is decoded.
+// Learns a payload's channel while the payload is decoded, for any modem. It works on soft symbols:
+// pilots or hard decisions at first, and then what each round of the decoder has come to believe.
 #pragma once
 
-#include "link/decode/decision_fit.h"
-#include "link/estimate/training.h"
+#include "link/decode/beliefs.h"
+#include "link/decode/payload_fit.h"
 
 namespace gr::noncoherent {
 
 /// What an estimation ends with.
 struct Findings {
-    DecisionFit decided;
+    PayloadFit decided;
     /// The mean carrier offset, in radians per symbol.
     double frequency;
     /// At the end of the payload.
     Sync end;
-    /// The equaliser that the symbols came through, or null.
-    std::shared_ptr<const Equaliser> equaliser;
+    /// If the symbols came through an equaliser.
+    std::optional<Echoes> echoes;
 };
 
-/// For one burst, which it reads when it is made.
+/// Where the changes of the channel are looked for.
+enum class Following {
+    /// In one clock, one carrier and one amplitude, which all paths share. That costs least.
+    carrier,
+    /// In each path's gain. The clock and the carrier stay as the training symbols left them.
+    paths_by_pilots,
+    /// The same, but the first fit is a sweep along the modem's own soft decisions.
+    paths_by_decisions
+};
+
+/// For one burst, which it reads when it is made. `reader` and `burst` must outlive it.
 class Estimation
 {
 public:
-    virtual ~Estimation() = default;
+    Estimation(const SymbolReader& reader, const Burst& burst, Following following);
+
+    /// False if paths were to be followed by pilots, and those show that none moves. Then nothing
+    /// more may be called.
+    bool is_needed() const { return is_needed_; }
 
     /// The modem's own hard decisions.
-    virtual Bits decisions() const = 0;
+    Bits decisions() const;
 
     /// Extrinsic LLRs of the modem's bits, given the decoder's, which are empty at first.
-    virtual Llrs demodulate(const Llrs& priors) = 0;
+    Llrs demodulate(const Llrs& priors);
     /// After a failed decoding: fits DC to its own decisions, and says whether that has helped.
-    virtual bool refit_dc() { return false; }
+    bool refit_dc();
     /// In the next round, for those that were too weak to show in the training symbols.
-    virtual void look_for_echoes() {}
+    void look_for_echoes() { looks_for_echoes_ = true; }
 
-    /// Whether it has seen the gain stand still. Paths that move seldom leave it so.
-    virtual bool is_steady() const { return false; }
+    /// Whether the decoder's beliefs teach it anything.
+    bool learns() const { return follows_paths() || has_pilots_; }
+    bool follows_paths() const { return following_ != Following::carrier; }
+    /// Whether it has seen the gain stand still.
+    bool is_steady() const { return !follows_paths() && !levels_.empty() && are_steady(levels_); }
+    /// RMS, in cycles per symbol.
+    double doppler_spread() const;
+    /// The same from the first fit of its paths, which no wrong belief has spoiled. 0 if they have
+    /// not moved, or if something else has befallen the burst.
+    double first_doppler_spread() const { return first_doppler_spread_; }
 
     /// Fitted to the bits that were `sent`, or if those are empty to its own decisions.
-    virtual Findings conclude(Bits sent) = 0;
+    Findings conclude(Bits sent);
+
+private:
+    bool is_coherent() const;
+    void take_carrier_off(Track carrier);
+    void fit_levels();
+    void learn_from(const Llrs& priors);
+    void improve_timing();
+    void read_again();
+    void read_as_at_first();
+    SoftSymbols extrinsic_beliefs() const;
+
+    MovingEqualiser equaliser_from_training() const;
+    void start_paths();
+    void take_equalised();
+
+    const SymbolReader& reader_;
+    const Burst& burst_;
+    const FramePlan& plan_;
+    Following following_;
+    bool has_pilots_;
+    bool is_needed_ = true;
+    /// The number of the payload's first symbol in the burst.
+    size_t first_;
+    GainAndNoise training_;
+
+    /// It stands where the first reading ended.
+    Tracker tracker_;
+    /// How the burst is read, from its first symbol on.
+    std::vector<Symbols::Interval> intervals_;
+    Track carrier_;
+    Symbols reference_;
+    /// The latest estimates. Echoes have been removed from its symbols, and so has any carrier
+    /// that the modem can be told of.
+    PayloadFit fit_;
+    Levels levels_;
+    /// The symbols before the DC that the beliefs showed came off.
+    std::optional<Symbols> with_dc_;
+    Llrs llrs_;
+    int rounds_ = 0;
+    bool looks_for_echoes_ = false;
+
+    std::optional<MovingEqualiser> paths_;
+    Symbols halves_{0, 0};
+    /// What has brought the equaliser's output to a power of 1.
+    float scale_ = 1;
+    double first_doppler_spread_ = 0;
 };
-
-/// Tracks the channel by the modem's hard decisions. It suits any modem, but only at an SNR where
-/// most of those are right.
-std::unique_ptr<Estimation> make_decision_directed(const SymbolReader& reader, const Burst& burst);
-
-/// Tracks it by the pilots, and then also by the decoder's beliefs, so it works at any SNR.
-/// `reader` must outlive it.
-std::unique_ptr<Estimation>
-make_pilot_aided(const SymbolReader& reader, const Burst& burst, const PilotedModem& pilots);
-
-/// Follows each path by itself, by the same means. Null if the pilots show that none moves.
-std::unique_ptr<Estimation>
-make_path_following(const SymbolReader& reader, const Burst& burst, const PilotedModem& pilots);
 
 } // namespace gr::noncoherent

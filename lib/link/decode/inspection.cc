@@ -86,14 +86,14 @@ Samples coordinates_on(const Basis& basis, const Samples& samples)
     return coordinates;
 }
 
-/// A null `equaliser` stands for a flat channel.
-void inspect_echoes(const Equaliser* equaliser, BurstReport& report)
+/// Null stands for a flat channel.
+void inspect_echoes(const Echoes* echoes, BurstReport& report)
 {
     static const Samples pulse = with_pulse({{{0, 1}}});
     report.response = pulse;
-    if (equaliser == nullptr)
+    if (echoes == nullptr)
         return;
-    report.response = with_pulse(equaliser->response().front());
+    report.response = with_pulse(echoes->response.front());
     float peak = std::numeric_limits<float>::min();
     for (const gr_complex tap : report.response)
         peak = std::max(peak, std::abs(tap));
@@ -101,14 +101,14 @@ void inspect_echoes(const Equaliser* equaliser, BurstReport& report)
         tap /= peak;
     report.delay_spread =
         std::sqrt(std::max(delay_variance(report.response) - delay_variance(pulse), 0.0));
-    report.echo_loss_db = std::max(decibels(equaliser->loss(), 1), 0.0);
+    report.echo_loss_db = std::max(decibels(echoes->loss, 1), 0.0);
 }
 
 /// The points of the modem's constellation: for one on a DC-free basis, its coordinates.
-Samples constellation(const DecisionFit& decided, const FramePlan& plan)
+Samples constellation(const PayloadFit& decided, const FramePlan& plan)
 {
     const Modem& modem = *plan.modem;
-    Samples symbols = without_gains(decided.symbols, decided.sent, decided.channel.window_len,
+    Samples symbols = without_gains(decided.symbols, decided.sent.means, decided.channel.window_len,
                                     modem.tx_antennas());
     symbols.resize(plan.payload_symbols());
     plan.format->scramble(plan, Scrambling::undo, 0, plan.blocks, symbols.data(), symbols.data());
@@ -153,7 +153,7 @@ BurstReport inspect_preamble(const Hypothesis& hypothesis, const Candidate& cand
             symbol /= static_cast<float>(std::sqrt(signal + noise));
         const bool has_echoes = response.front().echo_evidence > least_echo_evidence;
         const auto equaliser = std::make_shared<Equaliser>(std::move(response));
-        inspect_echoes(has_echoes ? equaliser.get() : nullptr, report);
+        inspect_echoes(has_echoes ? &equaliser->echoes() : nullptr, report);
         symbols = reader.with({reader.combining().weights, equaliser}).read(sync, symbols.size());
     }
     report.snr_db = decibels(signal, noise);
@@ -182,7 +182,7 @@ BurstReport inspect_training(const Burst& burst, const Packet& packet)
     report.amplitude = std::sqrt(signal / (signal + noise)) / burst.levels.scale();
     report.dc = packet.dc;
     if (burst.plan.modem->tx_antennas() == 1)
-        inspect_echoes(equaliser, report);
+        inspect_echoes(equaliser != nullptr ? &equaliser->echoes() : nullptr, report);
     return report;
 }
 
@@ -200,8 +200,8 @@ void inspect_payload(const Findings& findings,
         report.snr_db = was_hit ? std::max(report.snr_db, packet.snr_db) : packet.snr_db;
         report.cfo = packet.cfo;
         report.amplitude = packet.amplitude;
-        if (findings.equaliser)
-            inspect_echoes(findings.equaliser.get(), report);
+        if (findings.echoes)
+            inspect_echoes(&*findings.echoes, report);
     } else {
         report.upset = upset_of(findings.decided.channel);
     }

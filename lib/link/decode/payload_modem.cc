@@ -27,8 +27,10 @@ const Scratch& scratch(size_t antennas, size_t length)
 
 } // namespace
 
-Demodulator::Demodulator(const FramePlan& plan, const Symbols& reference)
-    : plan_(plan), memory_(plan.modem->begin_reception(inputs_at(reference.antennas, 0)))
+Demodulator::Demodulator(const FramePlan& plan, const Symbols& reference, size_t first_block)
+    : plan_(plan),
+      memory_(plan.modem->begin_reception(inputs_at(reference.antennas, 0))),
+      first_block_(first_block)
 {
 }
 
@@ -37,7 +39,7 @@ const Inputs& Demodulator::next_blocks(const Symbols& symbols, size_t blocks)
     const size_t length = plan_.modem->block_len();
     const Scratch& plain = scratch(symbols.antennas.size(), blocks * length);
     for (size_t antenna = 0; antenna < plain.outputs.size(); ++antenna)
-        plan_.format->scramble(plan_, Scrambling::undo, block_, blocks,
+        plan_.format->scramble(plan_, Scrambling::undo, first_block_ + block_, blocks,
                                &symbols.antennas[antenna][block_ * length], plain.outputs[antenna]);
     block_ += blocks;
     return plain.inputs;
@@ -82,25 +84,25 @@ void Remodulator::modulate(const Bits& bits, Samples& sent)
     block_ += blocks;
 }
 
-SoftSymbols expect_burst(const FramePlan& plan, const PilotedModem& modem, const Llrs& llrs)
+void modulate_summed(const Modem& modem, const Bits& bits, gr_complex* sent)
 {
-    SoftSymbols burst{plan.format->training_symbols(plan), {}};
-    const size_t training_len = plan.format->layout().blank.size();
-    burst.means.resize(plan.burst_symbols());
-    burst.variances.resize(plan.burst_symbols());
-    const Expectation payload{&burst.means[training_len], &burst.variances[training_len]};
-    if (llrs.empty()) { // then every block is expected alike
-        const size_t length = plan.modem->block_len();
-        modem.expect(Llrs(plan.modem->bits_per_block()).data(), 1, payload);
-        for (size_t n = length; n < plan.payload_symbols(); n += length) {
-            std::copy_n(payload.means, length, payload.means + n);
-            std::copy_n(payload.variances, length, payload.variances + n);
-        }
-    } else {
-        modem.expect(llrs.data(), plan.blocks, payload);
-    }
-    plan.format->scramble(plan, Scrambling::apply, 0, plan.blocks, payload.means, payload.means);
-    return burst;
+    const size_t blocks = bits.size() / modem.bits_per_block();
+    const Outputs& antennas = scratch(modem.tx_antennas(), blocks * modem.block_len()).outputs;
+    Memory memory = modem.begin_transmission(antennas);
+    modem.modulate(bits.data(), blocks, antennas, memory);
+    sum_into_first(antennas, blocks * modem.block_len());
+    std::copy_n(antennas[0], blocks * modem.block_len(), sent);
+}
+
+Samples known_symbols(const FramePlan& plan)
+{
+    Samples known = plan.format->training_symbols(plan);
+    const size_t count = plan.modem->reference_len();
+    const Outputs& reference = scratch(plan.modem->tx_antennas(), count).outputs;
+    plan.modem->begin_transmission(reference);
+    sum_into_first(reference, count);
+    known.insert(known.end(), reference[0], reference[0] + count);
+    return known;
 }
 
 } // namespace gr::noncoherent

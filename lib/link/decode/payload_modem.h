@@ -1,7 +1,6 @@
 // A frame's modem, seen through its format's scrambling of the symbols.
 #pragma once
 
-#include "link/estimate/soft_estimator.h"
 #include "link/frame/payload.h"
 
 namespace gr::noncoherent {
@@ -11,7 +10,8 @@ class Demodulator
 {
 public:
     /// `reference` holds what a differential modem sends before its first block.
-    Demodulator(const FramePlan& plan, const Symbols& reference);
+    /// The symbols that it will be given begin with the payload's `first_block`.
+    Demodulator(const FramePlan& plan, const Symbols& reference, size_t first_block = 0);
 
     /// Adds the hard decisions of so many more blocks to `bits`.
     void decide(const Symbols& symbols, size_t blocks, Bits& bits);
@@ -24,6 +24,7 @@ private:
 
     FramePlan plan_;
     Memory memory_;
+    size_t first_block_;
     size_t block_ = 0;
 };
 
@@ -42,7 +43,10 @@ private:
     size_t block_ = 0;
 };
 
-/// The whole burst's symbols, given LLRs of the modem's bits. With none, only the pilots are known.
-SoftSymbols expect_burst(const FramePlan& plan, const PilotedModem& modem, const Llrs& llrs);
+/// What the antennas together send for some blocks of a modem that has no memory.
+void modulate_summed(const Modem& modem, const Bits& bits, gr_complex* sent);
+
+/// The training symbols, and what a differential modem sends before its first block.
+Samples known_symbols(const FramePlan& plan);
 
 } // namespace gr::noncoherent

@@ -19,25 +19,30 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     constexpr double least_power = 1e-10;
     const FramePlan& plan = burst.plan;
     const double scale = burst.levels.scale();
-    DecisionFit& decided = findings.decided;
+    PayloadFit& decided = findings.decided;
     if (dc_would_pass_for_noise(decided.channel, plan.burst_symbols()))
         decided = with_dc_cancelled(std::move(decided), plan);
     double signal = std::max(decided.channel.mean_signal(), least_power);
     double snr = signal / std::max(decided.channel.mean_noise(), least_power);
     packet.dc = first_dc;
-    if (const Equaliser* equaliser = findings.equaliser.get()) {
+    if (const std::optional<Echoes>& echoes = findings.echoes) {
+        const size_t pairs = echoes->response.size();
+        const size_t tx_antennas = plan.modem->tx_antennas();
         double energy = 0;
-        for (size_t antenna = 0; antenna < equaliser->response().size(); ++antenna)
-            if (const float weight = burst.combining.weight(antenna); weight > 0)
-                energy += equaliser->response()[antenna].energy() / square(weight);
-        signal *= std::max(energy, least_power) /
-                  static_cast<double>(equaliser->response().size()) /
-                  square(equaliser->amplitude());
-        snr *= equaliser->loss();
+        for (size_t pair = 0; pair < pairs; ++pair)
+            if (const float weight = burst.combining.weight(pair / tx_antennas); weight > 0)
+                energy += echoes->response[pair].energy() / square(weight);
+        signal *=
+            std::max(energy, least_power) / static_cast<double>(pairs) / square(echoes->amplitude);
+        // A space-time modem's SNR is that at one receive antenna.
+        const size_t combined = tx_antennas > 1 ? pairs / tx_antennas : 1;
+        snr *= echoes->loss / static_cast<double>(combined);
     } else if (burst.combining.weights.empty()) {
         packet.dc += decided.cancelled_dc / static_cast<float>(scale);
     }
-    packet.cfo = findings.frequency / two_pi;
+    const auto [drift, about] = burst.corrections.drift;
+    const auto to_middle = static_cast<double>(burst.sample_of(plan.burst_symbols() / 2) - about);
+    packet.cfo = (findings.frequency + drift * to_middle / static_cast<double>(burst.sps)) / two_pi;
     packet.amplitude = std::sqrt(signal) / scale;
     packet.snr_db = 10 * std::log10(snr);
     if (packet.mirrored) {
@@ -46,11 +51,11 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     }
 }
 
-SampleDc dc_of_burst(const SampleBuffer& samples, const Burst& burst, PathMotion paths)
+SampleDc dc_of_burst(const SampleBuffer& samples, const Burst& burst, Following following)
 {
     const Span span = span_of(burst);
     // A signal that has grown since the training symbols would pass for steps of DC.
-    const AntennaPowers levels = paths == PathMotion::moving
+    const AntennaPowers levels = following != Following::carrier
                                      ? powers_beside_dc(samples, samples.held(span), burst.sps)
                                      : burst.levels;
     return combined(dc_of_samples(samples, span, burst.sps, levels), burst.dc, burst.sps,
@@ -98,37 +103,26 @@ DecodedBurst unread(const Burst& burst, Inspecting detail)
     return decoded;
 }
 
-PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst, PathMotion paths)
+PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst, Following following)
     : samples_(std::move(samples)),
       burst_(std::move(burst)),
-      paths_(paths),
-      dc_(dc_of_burst(samples_.samples(), burst_, paths)),
+      dc_(dc_of_burst(samples_.samples(), burst_, following)),
       reader_(samples_.samples(),
               link_filter(burst_.sps),
               burst_.origin,
               dc_,
               burst_.levels.scale(),
               burst_.combining),
-      pilots_(paths == PathMotion::moving ? dynamic_cast<const PilotedModem*>(burst_.plan.modem)
-                                          : burst_.plan.format->pilots(burst_.plan)),
-      estimation_(make_estimation()),
+      estimation_(reader_, burst_, following),
       payload_{Bytes(burst_.plan.payload_size)}
 {
-}
-
-std::unique_ptr<Estimation> PayloadReading::make_estimation() const
-{
-    if (pilots_ == nullptr)
-        return make_decision_directed(reader_, burst_);
-    return paths_ == PathMotion::moving ? make_path_following(reader_, burst_, *pilots_)
-                                        : make_pilot_aided(reader_, burst_, *pilots_);
 }
 
 void PayloadReading::decode()
 {
     const FramePlan& plan = burst_.plan;
     if (!plan.codec->corrects_errors())
-        payload_ = check_payload(plan, bit_chain(plan).decode(estimation_->decisions()));
+        payload_ = check_payload(plan, bit_chain(plan).decode(estimation_.decisions()));
     else
         start_loop();
 }
@@ -140,21 +134,21 @@ void PayloadReading::iterate()
 
 void PayloadReading::iterate_looking_for_echoes()
 {
-    estimation_->look_for_echoes();
+    estimation_.look_for_echoes();
     iterate();
 }
 
 void PayloadReading::refit_dc()
 {
     // Without a code, LLRs may succeed where decisions failed, even if nothing else has changed.
-    if (estimation_->refit_dc() || !loop_)
+    if (estimation_.refit_dc() || !loop_)
         start_loop();
 }
 
 void PayloadReading::start_loop()
 {
     loop_.emplace(bit_chain(burst_.plan),
-                  [this](const Llrs& priors) { return estimation_->demodulate(priors); });
+                  [this](const Llrs& priors) { return estimation_.demodulate(priors); });
     payload_ = check_payload(burst_.plan, loop_->run_round(first_iterations));
 }
 
@@ -168,7 +162,7 @@ DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
         return decoded;
 
     const bool corrects = packet.crc_ok && loop_;
-    Findings findings = estimation_->conclude(
+    Findings findings = estimation_.conclude(
         corrects ? encode_payload(burst_.plan, packet.payload.data()) : Bits());
     if (packet.crc_ok)
         decoded.unexplained = unexplained(findings);
@@ -176,6 +170,8 @@ DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
     if (detail != Inspecting::nothing) {
         decoded.report = inspect_training(burst_, packet);
         inspect_payload(findings, burst_.plan, packet, detail, *decoded.report);
+        if (packet.crc_ok)
+            decoded.report->doppler_spread = estimation_.doppler_spread();
     }
     return decoded;
 }

@@ -26,16 +26,14 @@ int64_t planned_end(const Burst& burst);
 /// What is known of a burst whose payload has not been read.
 DecodedBurst unread(const Burst& burst, Inspecting detail);
 
-enum class PathMotion { still, moving };
-
 class PayloadReading
 {
 public:
-    PayloadReading(CorrectedSamples samples, Burst burst, PathMotion paths = PathMotion::still);
+    PayloadReading(CorrectedSamples samples, Burst burst, Following following = Following::carrier);
     PayloadReading(const PayloadReading&) = delete;
 
     /// False if the paths were to be followed, and stand still. Then nothing more may be called.
-    bool is_needed() const { return estimation_ != nullptr; }
+    bool is_needed() const { return estimation_.is_needed(); }
     void decode();
     /// One more round with the decoder's beliefs.
     void iterate();
@@ -45,27 +43,25 @@ public:
 
     const Burst& burst() const { return burst_; }
     const Corrections& corrections() const { return burst_.corrections; }
-    bool follows_paths() const { return paths_ == PathMotion::moving; }
-    bool is_steady() const { return estimation_->is_steady(); }
+    bool follows_paths() const { return estimation_.follows_paths(); }
+    bool is_steady() const { return estimation_.is_steady(); }
+    double first_doppler_spread() const { return estimation_.first_doppler_spread(); }
     bool has_passed() const { return payload_.crc_ok; }
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
-    bool has_pilots() const { return pilots_ != nullptr; }
+    bool learns() const { return estimation_.learns(); }
 
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);
 
 private:
-    std::unique_ptr<Estimation> make_estimation() const;
     void start_loop();
     Span unexplained(const Findings& findings) const;
 
     CorrectedSamples samples_;
     Burst burst_;
-    PathMotion paths_;
     SampleDc dc_;
     SymbolReader reader_;
-    const PilotedModem* pilots_;
-    std::unique_ptr<Estimation> estimation_;
+    Estimation estimation_;
     /// None as long as the modem's hard decisions are all that has been tried.
     std::optional<TurboLoop> loop_;
     DecodedPayload payload_;

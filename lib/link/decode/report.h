@@ -28,7 +28,7 @@ struct BurstReport {
     /// The attempts that read the header and the payload, if any did.
     std::string_view header_attempt;
     std::string_view payload_attempt;
-    /// Of a payload that failed: "covered", "faded", "interferer" or nothing.
+    /// Of a payload that failed: "covered", "faded", "moving", "interferer" or nothing.
     std::string_view upset;
 
     /// In the terms of `Packet`.
@@ -39,6 +39,8 @@ struct BurstReport {
     /// The RMS delay spread in symbols, and the SNR that the equaliser loses to the echoes.
     double delay_spread = 0;
     double echo_loss_db = 0;
+    /// RMS, in cycles per symbol.
+    double doppler_spread = 0;
     /// To the first antenna, with the pulse, twice a symbol. Its middle is the path that was
     /// acquired, and its peak is 1. Empty for several transmit antennas.
     Samples response;
@@ -64,6 +66,7 @@ struct BurstReport {
         visit("amplitude", amplitude);
         visit("delay_spread", delay_spread);
         visit("echo_loss_db", echo_loss_db);
+        visit("doppler_spread", doppler_spread);
         visit("mirrored", mirrored);
         visit("response", response);
         if (!received.empty())

@@ -32,6 +32,13 @@ public:
             best_ = std::move(outcome);
     }
 
+    void sweep()
+    {
+        if (Outcome outcome = hypotheses_[likeliest_index()].read_swept();
+            rank(outcome) > rank(best_))
+            best_ = std::move(outcome);
+    }
+
     void search_near_onset()
     {
         if (auto found = search_coherently(samples_, candidate_, sps_)) {
@@ -56,18 +63,21 @@ public:
     Outcome& outcome() { return best_; }
 
     /// Of those that show the samples as they came.
-    const Hypothesis& likeliest() const
+    const Hypothesis& likeliest() const { return hypotheses_[likeliest_index()]; }
+
+private:
+    size_t likeliest_index() const
     {
         const auto merit = [](const Hypothesis& one) {
             return std::pair(one.corrections().disturbance == Disturbance::none &&
                                  !one.training().is_silent(),
                              one.evidence());
         };
-        return *std::max_element(hypotheses_.begin(), hypotheses_.end(),
-                                 [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
+        return std::max_element(hypotheses_.begin(), hypotheses_.end(),
+                                [&](const auto& a, const auto& b) { return merit(a) < merit(b); }) -
+               hypotheses_.begin();
     }
 
-private:
     /// A reading that got further says more.
     static size_t rank(const Outcome& outcome)
     {
@@ -93,6 +103,12 @@ public:
 
     const Burst& burst() const { return burst_; }
     bool is_uncorrected() const { return burst_.corrections.disturbance == Disturbance::none; }
+    /// Echoes pass for an interferer, so that waits while following the paths pays.
+    bool may_have_interferer() const
+    {
+        return is_uncorrected() && !(follows_paths() && may_iterate() &&
+                                     sureness() > clearly * readings_.front().sureness());
+    }
     size_t readings() const { return readings_.size(); }
     PayloadReading& latest() { return readings_.back(); }
     const PayloadReading& latest() const { return readings_.back(); }
@@ -112,20 +128,27 @@ public:
     bool follows_paths() const { return readings_[best()].follows_paths(); }
     void iterate() { readings_[best()].iterate(); }
 
+    /// Whether the latest reading calls for it. Fading passes for steps of the gain, so a reading
+    /// that has had those undone never does.
     bool may_have_moved() const
     {
         return dynamic_cast<const PilotedModem*>(burst_.plan.modem) != nullptr &&
-               !readings_.front().is_steady();
+               !latest().follows_paths() && !latest().is_steady() && !is_levelled(latest());
     }
-    /// With the corrections that have done best. Fading passes for steps of the gain, so those are
-    /// believed only if no motion is left without them.
-    void follow_paths()
+    void follow_pilots()
     {
-        const Burst& burst = readings_[best()].burst();
-        if (try_moving(burst) && burst.corrections.disturbance == Disturbance::gain_steps) {
+        const Burst& burst = latest().burst();
+        if (!readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_pilots)
+                 .is_needed())
             readings_.pop_back();
-            try_moving(burst_);
-        }
+    }
+
+    bool may_sweep() const { return next_to_sweep() != nullptr; }
+    void sweep()
+    {
+        const Burst& burst = next_to_sweep()->burst();
+        swept_mirrors_.push_back(burst.corrections.mirror);
+        readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_decisions);
     }
 
     void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
@@ -135,26 +158,60 @@ public:
             return one.corrections().disturbance == disturbance;
         });
     }
+    bool has_drifted() const { return burst_.tracker.carrier().drift() != 0; }
+    void undo_drift()
+    {
+        // The burst's frequency is that in the middle of its preamble.
+        Corrections corrections = burst_.corrections;
+        corrections.drift = {burst_.tracker.carrier().drift(),
+                             burst_.sample_of(burst_.plan.format->layout().preamble.size() / 2)};
+        read_again(corrections);
+    }
     void mirror() { read_again({!burst_.corrections.mirror, burst_.corrections.disturbance}); }
+
+    /// Of the first reading that has followed the paths, or 0.
+    double doppler_spread() const
+    {
+        const auto first = std::find_if(readings_.begin(), readings_.end(),
+                                        [](const auto& one) { return one.follows_paths(); });
+        return first != readings_.end() ? first->first_doppler_spread() : 0;
+    }
 
     /// A burst that has failed is shown as it came.
     PayloadReading& outcome() { return readings_[is_done() ? best() : 0]; }
 
 private:
+    /// By this factor one reading's sureness must pass another's to be no chance.
+    static constexpr float clearly = 2;
+
     CorrectedSamples corrected(Corrections corrections) const
     {
         const Span steady{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)};
         return {samples_, corrections, span_of(burst_), steady, burst_.sps};
     }
 
-    bool try_moving(const Burst& burst)
+    bool is_levelled(const PayloadReading& reading) const
     {
-        const bool moves =
-            readings_.emplace_back(corrected(burst.corrections), burst, PathMotion::moving)
-                .is_needed();
-        if (!moves)
-            readings_.pop_back();
-        return moves;
+        return reading.corrections().disturbance == Disturbance::gain_steps &&
+               burst_.corrections.disturbance != Disturbance::gain_steps;
+    }
+
+    /// One for each way round that I and Q may be: the first, unless another is clearly better. A
+    /// differential modem gains by a known phase even on a steady channel.
+    const PayloadReading* next_to_sweep() const
+    {
+        const Modem& modem = *burst_.plan.modem;
+        if (!can_be_believed(modem) || (readings_.front().is_steady() && !modem.is_differential()))
+            return nullptr;
+        const PayloadReading* next = nullptr;
+        for (const PayloadReading& one : readings_) {
+            const bool is_new = std::count(swept_mirrors_.begin(), swept_mirrors_.end(),
+                                           one.corrections().mirror) == 0;
+            if (is_new && !is_levelled(one) &&
+                (next == nullptr || one.sureness() > clearly * next->sureness()))
+                next = &one;
+        }
+        return next;
     }
 
     void read_again(Corrections corrections)
@@ -167,6 +224,7 @@ private:
     const SampleBuffer& samples_;
     const Burst& burst_;
     std::deque<PayloadReading> readings_;
+    std::vector<bool> swept_mirrors_;
 };
 
 } // namespace gr::noncoherent

@@ -9,7 +9,7 @@
 namespace gr::noncoherent {
 namespace {
 
-double mean_of(const ChannelEstimate& estimate, float Window::*power)
+double per_symbol(const ChannelEstimate& estimate, float Window::*power)
 {
     double sum = 0;
     for (const Window& window : estimate.windows)
@@ -17,12 +17,7 @@ double mean_of(const ChannelEstimate& estimate, float Window::*power)
     return sum * static_cast<double>(estimate.window_len) / static_cast<double>(estimate.symbols);
 }
 
-} // namespace
-
-double ChannelEstimate::mean_signal() const { return mean_of(*this, &Window::signal); }
-double ChannelEstimate::mean_noise() const { return mean_of(*this, &Window::noise); }
-
-float ChannelEstimate::typical_noise() const
+float typical_of(const std::vector<Window>& windows, float Window::*power)
 {
     // Noise alone takes a window of 4 symbols this far above the median once in 600, and a longer
     // one hardly ever.
@@ -33,20 +28,29 @@ float ChannelEstimate::typical_noise() const
     const float limit = outlier_ratio * median(noises);
     float sum = 0;
     float ordinary = 0;
-    for (const float noise : noises) {
-        if (noise <= limit) {
-            sum += noise;
+    for (const Window& window : windows) {
+        if (window.noise <= limit) {
+            sum += window.*power;
             ++ordinary;
         }
     }
     return sum > least_noise * ordinary ? sum / ordinary : least_noise;
 }
 
-TimingError ChannelEstimate::timing_error(float noise_floor) const
+} // namespace
+
+double ChannelEstimate::mean_signal() const { return per_symbol(*this, &Window::signal); }
+double ChannelEstimate::mean_noise() const { return per_symbol(*this, &Window::noise); }
+
+float ChannelEstimate::typical_signal() const { return typical_of(windows, &Window::signal); }
+float ChannelEstimate::typical_noise() const { return typical_of(windows, &Window::noise); }
+
+TimingError ChannelEstimate::timing_error(Range of_symbols, float noise_floor) const
 {
     double error = 0;
     double weight = 0;
-    for (size_t i = 0, count = whole_windows(); i < count; ++i) {
+    const size_t end = (of_symbols.first + of_symbols.count) / window_len;
+    for (size_t i = of_symbols.first / window_len; i < end; ++i) {
         const double trust = 1 / std::max(windows[i].noise, noise_floor);
         error += trust * windows[i].weighted_timing_error;
         weight += trust * windows[i].timing_weight;
@@ -92,6 +96,7 @@ ChannelEstimate ChannelEstimator::fit_tiles(const Symbols& received,
                 Window& window = windows[start + lane];
                 if (antenna == 0)
                     window.gain = fit.gains[0].at(lane);
+                window.energy = fit.sent[lane];
                 // Each fitted gain counts one symbol's noise as signal.
                 const float noise = fit.error[lane] / (length - gains);
                 window.noise += noise / antennas;

@@ -13,6 +13,8 @@ struct Window {
     /// Powers in a symbol, averaged over the receive antennas.
     float signal = 0;
     float noise = 0;
+    /// That of the symbols which it was fitted to.
+    float energy = 0;
     /// The timing error, in symbols, is their ratio. Its variance is noise / (2 timing_weight).
     float weighted_timing_error = 0;
     float timing_weight = 0;
@@ -23,28 +25,35 @@ struct ChannelEstimate {
     /// The last window may hold fewer than the others.
     size_t symbols = 0;
     std::vector<Window> windows;
+    /// The symbol of a window about which its gain was measured.
+    double centre = static_cast<double>(window_len - 1) / 2;
 
     size_t whole_windows() const { return symbols / window_len; }
-    /// The middle of a window, in symbols from the first.
-    double middle(size_t window) const
+    /// A window's centre, in symbols from the first.
+    double time_of(size_t window) const
     {
-        return static_cast<double>((2 * window + 1) * window_len - 1) / 2;
+        return static_cast<double>(window * window_len) + centre;
     }
 
     /// Powers in a symbol.
     double mean_signal() const;
     double mean_noise() const;
-    /// The noise of the ordinary windows, whatever has spoiled a few.
+    /// Those of the ordinary windows, whatever has spoiled a few.
+    float typical_signal() const;
     float typical_noise() const;
     /// What the whole windows say together, each trusted by its own noise or by `noise_floor`.
-    TimingError timing_error(float noise_floor) const;
+    TimingError timing_error(float noise_floor) const
+    {
+        return timing_error({0, symbols}, noise_floor);
+    }
+    TimingError timing_error(Range of_symbols, float noise_floor) const;
 
     void append(const ChannelEstimate& next);
 };
 
 /// Fits received = gain * sent + noise by least squares, with a gain for each path in each window.
-/// `sent` is the sum over the transmit antennas, which take turns. Both sides are read to the end
-/// of the last window.
+/// `sent` is the sum over the transmit antennas, which take turns, or the mean of that. Both sides
+/// are read to the end of the last window.
 class ChannelEstimator
 {
 public:

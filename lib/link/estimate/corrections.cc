@@ -109,17 +109,28 @@ bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
     return bounds.size() > 2;
 }
 
+void undo_drift(Drift drift, gr_complex* samples, Span span, size_t sps)
+{
+    for (int64_t sample = span.begin; sample < span.end; ++sample) {
+        const double time = static_cast<double>(sample - drift.about) / static_cast<double>(sps);
+        *samples++ *= turn(-drift.rate / 2 * square(time));
+    }
+}
+
 /// Leaves DC as it was at the start. Says whether there was such a disturbance.
-bool undo(Disturbance disturbance, gr_complex* samples, Span span, Span steady, size_t sps)
+bool undo(Corrections corrections, gr_complex* samples, Span span, Span steady, size_t sps)
 {
     const size_t count = span.size();
     const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
     for (const DcPiece& piece : dc)
         for (size_t n = piece.begin; n < piece.end; ++n)
             samples[n] -= piece.at(n);
-    const bool was_there = disturbance == Disturbance::gain_steps
+    if (corrections.drift.rate != 0)
+        undo_drift(corrections.drift, samples, span, sps);
+    const bool was_there = corrections.disturbance == Disturbance::gain_steps
                                ? undo_gain_steps(samples, span, steady, sps)
-                               : excise_narrowband(samples, count, sps);
+                               : corrections.disturbance == Disturbance::none ||
+                                     excise_narrowband(samples, count, sps);
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);
@@ -132,7 +143,9 @@ CorrectedSamples::CorrectedSamples(
     const SampleBuffer& samples, Corrections corrections, Span span, Span steady, size_t sps)
     : original_(samples), were_needed_(corrections.disturbance == Disturbance::none)
 {
-    if (!corrections.mirror && corrections.disturbance == Disturbance::none)
+    const bool is_disturbed =
+        corrections.disturbance != Disturbance::none || corrections.drift.rate != 0;
+    if (!corrections.mirror && !is_disturbed)
         return;
     copy_ = samples.excerpt(span);
     span = copy_->held(span);
@@ -142,8 +155,8 @@ CorrectedSamples::CorrectedSamples(
         if (corrections.mirror)
             std::transform(values, values + span.size(), values,
                            [](gr_complex x) { return std::conj(x); });
-        if (corrections.disturbance != Disturbance::none && steady.size() > 0)
-            were_needed_ |= undo(corrections.disturbance, values, span, steady, sps);
+        if (is_disturbed && steady.size() > 0)
+            were_needed_ |= undo(corrections, values, span, steady, sps);
     }
 }
 

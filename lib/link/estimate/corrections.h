@@ -15,10 +15,19 @@ enum class Disturbance {
     interferer
 };
 
+/// A steady rise of the carrier's frequency.
+struct Drift {
+    /// In radians per symbol, in each symbol.
+    double rate = 0;
+    /// The sample whose frequency is kept.
+    int64_t about = 0;
+};
+
 struct Corrections {
     /// I and Q are swapped, or one of them is negated.
     bool mirror = false;
     Disturbance disturbance = Disturbance::none;
+    Drift drift{};
 };
 
 /// One burst's samples with the corrections made.

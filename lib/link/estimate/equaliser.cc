@@ -3,9 +3,8 @@
 
 #include "dsp/fft.h"
 #include "dsp/pulse.h"
+#include "dsp/statistics.h"
 #include "numbers.h"
-
-#include <numeric>
 
 namespace gr::noncoherent {
 namespace {
@@ -53,28 +52,23 @@ Fir filter_with(const Spectrum& spectrum, float gain)
     return filter;
 }
 
-float mean_of(const Spectrum& spectrum)
-{
-    return std::reduce(spectrum.begin(), spectrum.end()) / bins;
-}
-
 /// 30 dB below the noise. It keeps the gains finite when no path was found.
 constexpr float least_gain = 1e-3F;
 
 /// The filter that is best if the symbols have the `assumed` variance, and its error with the true
-/// one.
+/// one, which is 1.
 struct Design {
-    Design(const Spectrum& snr, float assumed, float symbol_variance)
+    Design(const Spectrum& snr, float assumed)
     {
         Spectrum noise;
         for (size_t bin = 0; bin < bins; ++bin) {
             filter[bin] = 1 / (1 + assumed * snr[bin]);
             overall[bin] = filter[bin] * snr[bin];
         }
-        gain = std::max(mean_of(overall), least_gain);
+        gain = std::max(mean_of(overall.data(), bins), least_gain);
         for (size_t bin = 0; bin < bins; ++bin)
-            noise[bin] = overall[bin] * filter[bin] + symbol_variance * square(overall[bin] - gain);
-        error = gain > least_gain ? mean_of(noise) / square(gain) : 1 / least_gain;
+            noise[bin] = overall[bin] * filter[bin] + square(overall[bin] - gain);
+        error = gain > least_gain ? mean_of(noise.data(), bins) / square(gain) : 1 / least_gain;
         taps = filter_with(filter, 1 / gain);
     }
 
@@ -124,10 +118,10 @@ float overlap(const std::array<Spectrum, 2>& snr, const Spectrum& filter)
 
 } // namespace
 
-Equaliser::Equaliser(Response response, float symbol_variance, float amplitude)
-    : response_(std::move(response)), matched_(matched_filters(response_))
+Equaliser::Equaliser(Response response)
+    : echoes_{std::move(response), 0, 1}, matched_(matched_filters(echoes_.response))
 {
-    const std::array<Spectrum, 2> aliases = snr_spectra(response_);
+    const std::array<Spectrum, 2> aliases = snr_spectra(echoes_.response);
     Spectrum snr;
     std::transform(aliases[0].begin(), aliases[0].end(), aliases[1].begin(), snr.begin(),
                    std::plus<>());
@@ -138,28 +132,23 @@ Equaliser::Equaliser(Response response, float symbol_variance, float amplitude)
     // A deep null at a high SNR would need more taps than there are. Then the filter undoes less.
     constexpr float most_tail = 0.1F;
     // Ten halvings leave little but the matched filter.
-    constexpr float least_assumed_share = 1e-3F;
-    Design design(snr, symbol_variance, symbol_variance);
-    for (float assumed = symbol_variance / 2;
-         design.tail_energy() * input_power > most_tail * design.error &&
-         assumed > least_assumed_share * symbol_variance;
+    constexpr float least_assumed = 1e-3F;
+    Design design(snr, 1);
+    for (float assumed = 0.5F;
+         design.tail_energy() * input_power > most_tail * design.error && assumed > least_assumed;
          assumed /= 2)
-        design = Design(snr, assumed, symbol_variance);
+        design = Design(snr, assumed);
     const auto& [filter, overall, gain, error, taps] = design;
 
-    amplitude_ = amplitude > 0 ? amplitude : 1 / std::sqrt(1 + error);
-    noise_ = square(amplitude_) * error;
-    loss_ = std::max(mean_of(snr) * error, 1.0F);
+    echoes_.amplitude = 1 / std::sqrt(1 + error);
+    echoes_.loss = std::max(mean_of(snr.data(), bins) * error, 1.0F);
     timing_slope_ = overlap(aliases, filter) / square(gain);
 
-    // What the shortening of either filter may add to the noise.
+    // What the shortening of the filter may add to the noise.
     constexpr float negligible = 0.01F;
     filter_ = taps.trimmed(negligible * error / input_power);
     for (gr_complex& tap : filter_.taps)
-        tap *= amplitude_;
-    echoes_ = filter_with(overall, -amplitude_ / gain);
-    echoes_.taps[bins / 2] = 0;
-    echoes_ = echoes_.trimmed(negligible * noise_);
+        tap *= echoes_.amplitude;
 }
 
 Symbols Equaliser::apply(const Symbols& halves) const
@@ -172,11 +161,6 @@ Symbols Equaliser::apply(const Symbols& halves) const
     filter_.add_to(sum.data(), count, equalised.antennas[0].data());
     equalised.intervals = halves.intervals;
     return equalised;
-}
-
-void Equaliser::cancel_echoes(const Samples& believed, Symbols& equalised) const
-{
-    echoes_.add_to(believed.data(), equalised.size(), equalised.antennas[0].data());
 }
 
 } // namespace gr::noncoherent

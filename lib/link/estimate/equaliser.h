@@ -6,24 +6,27 @@
 
 namespace gr::noncoherent {
 
+/// What lay between the sent symbols and an equaliser's output.
+struct Echoes {
+    /// To each receive antenna, from each transmit antenna.
+    Response response;
+    /// That of the output's symbols.
+    float amplitude;
+    /// The SNR of all the paths on all the antennas, over that of the output.
+    float loss;
+};
+
 /// The linear filter of least mean squared error, in two parts: a filter matched to each antenna's
-/// paths, and one filter a symbol apart behind their sum. Where symbols are believed their echoes
-/// can be subtracted, and the second part need not raise the noise to undo those. That is turbo
-/// equalisation: M. Tuechler et al., "Minimum Mean Squared Error Equalization Using A Priori
-/// Information", 2002.
+/// paths, and one filter a symbol apart behind their sum. It serves paths that stand still and
+/// symbols of which nothing is known, and puts out signal and noise of power 1.
 class Equaliser
 {
 public:
-    /// `symbol_variance` is the mean variance of the symbols about what is believed: 1 if nothing
-    /// is. Symbols come out at `amplitude` or, if that is 0, with signal and noise of power 1.
-    explicit Equaliser(Response response, float symbol_variance = 1, float amplitude = 0);
+    explicit Equaliser(Response response);
 
-    const Response& response() const { return response_; }
-    float amplitude() const { return amplitude_; }
-    /// The noise variance of the output, with what is left of the echoes.
-    float noise() const { return noise_; }
-    /// The SNR of all the paths on all the antennas, over that of the output.
-    float loss() const { return loss_; }
+    const Echoes& echoes() const { return echoes_; }
+    const Response& response() const { return echoes_.response; }
+    float loss() const { return echoes_.loss; }
     /// How strongly the output shows its timing, beside a flat channel.
     float timing_slope() const { return timing_slope_; }
     /// Symbols that an output depends on, either way.
@@ -31,18 +34,12 @@ public:
 
     /// One antenna, with the intervals of `halves`.
     Symbols apply(const Symbols& halves) const;
-    /// Takes off each output what the other symbols, as they are `believed` to be sent, left in it.
-    void cancel_echoes(const Samples& believed, Symbols& equalised) const;
 
 private:
-    Response response_;
+    Echoes echoes_;
     /// One for each row of the halves.
     std::vector<Fir> matched_;
     Fir filter_;
-    Fir echoes_;
-    float amplitude_ = 0;
-    float noise_ = 1;
-    float loss_ = 1;
     float timing_slope_ = 1;
 };
 

@@ -3,27 +3,29 @@
 #pragma once
 
 #include "link/estimate/dc_estimator.h"
-#include "link/estimate/tracker.h"
+#include "link/estimate/levels.h"
 
 namespace gr::noncoherent {
 
-/// In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
-constexpr double least_phase_variance = 1e-4;
-
 Symbols cancel_dc(Symbols symbols, const ResidualDc& dc);
 
-/// The symbols as if they had been read with this carrier, a straight piece of it in each of
-/// `windows`. Those become the intervals, and none may cross an interval of `symbols`.
+/// The symbols as if they had been read with this carrier, a straight piece of it in each window.
+/// The windows become the intervals. The first symbol lies at `first_time` on the track.
 Symbols
-with_carrier(const Symbols& symbols, const std::vector<Range>& windows, const Track& carrier);
+with_carrier(const Symbols& symbols, size_t window_len, const Track& carrier, size_t first_time);
 
-/// One entry a block. Blocks share one noise level, but one whose noise stands out is given its own
-/// high level, and so counts as an erasure. The tracked phase enters as a prior, whose weight is
-/// the inverse of the tracker's variance. If `known_noise` is not 0, it is trusted over the fit's.
-std::vector<ChannelKnowledge> block_knowledge(const Symbols& symbols,
-                                              const ChannelEstimate& estimate,
-                                              const Tracker& tracker,
-                                              const Modem& modem,
-                                              float known_noise = 0);
+/// One entry for each of the modem's `blocks`, which says nothing of the phase.
+std::vector<ChannelKnowledge>
+block_knowledge(const Levels& levels, size_t blocks_in_window, size_t blocks);
+
+/// For symbols that have had the `carrier` taken off: a prior of the phase, whose weight is the
+/// inverse of the track's variance.
+void add_phases(const Track& carrier,
+                size_t first_time,
+                size_t block_len,
+                std::vector<ChannelKnowledge>& blocks);
+
+/// In radians squared. An error of 0.01 radians harms no modem, so no track is trusted further.
+constexpr double least_phase_variance = 1e-4;
 
 } // namespace gr::noncoherent

@@ -1,91 +1,102 @@
-// A rake takes each symbol's energy from the residual, and a filter in frequency then trades the
-// echoes of the unsure symbols against the noise.
+// Refits each receive antenna's paths, over the whole burst or a stretch of it, and rakes them.
 #include "link/estimate/moving_equaliser.h"
 
-#include "dsp/fft.h"
-#include "dsp/pulse.h"
-
-#include <numeric>
+#include "dsp/statistics.h"
+#include "link/estimate/rake.h"
 
 namespace gr::noncoherent {
-namespace {
 
-/// One filter serves so many steps, and sees half as many again on either side.
-constexpr size_t run_steps = 4;
-constexpr size_t run_symbols = run_steps * gain_step_symbols;
-constexpr size_t run_bins = 2 * run_symbols;
-/// 30 dB below the noise. It keeps the output finite in the deepest fade.
-constexpr float least_step_snr = 1e-3F;
-
-/// After the rake, with both aliases.
-std::array<float, run_bins> snr_spectrum(const std::vector<MovingPaths>& antennas, size_t step)
+MovingEqualiser::MovingEqualiser(
+    Samples known, size_t unknown, size_t tx_antennas, const Response& start, Motion motion)
+    : known_(std::move(known)), symbols_(known_.size() + unknown), tx_antennas_(tx_antennas)
 {
-    static const auto pulse = [] {
-        std::array<float, 2 * run_bins> values{};
-        for (size_t bin = 0; bin < values.size(); ++bin)
-            values[bin] =
-                raised_cosine_spectrum(std::remainder(static_cast<double>(bin) / run_bins, 2));
-        return values;
-    }();
-    thread_local Fft fft(2 * run_bins);
-    std::array<float, run_bins> snr;
-    snr.fill(least_step_snr);
-    for (const MovingPaths& antenna : antennas) {
-        std::fill(fft.in().begin(), fft.in().end(), 0);
-        for (const auto& [delay, gains] : antenna.paths)
-            fft.in()[(delay + 2 * run_bins) % (2 * run_bins)] = gains[step];
-        const gr_complex* spectrum = fft.transform().data();
-        const float trust = 1 / antenna.noise_at(step);
-        for (size_t bin = 0; bin < run_bins; ++bin)
-            snr[bin] += trust * (pulse[bin] * std::norm(spectrum[bin]) +
-                                 pulse[bin + run_bins] * std::norm(spectrum[bin + run_bins]));
-    }
-    return snr;
+    for (const Multipath& antenna : start)
+        antennas_.emplace_back(antenna, tx_antennas, motion);
+    const size_t room = symbols_ + filter().run_symbols();
+    output_ = {Samples(room, 0.0F), std::vector<float>(room)};
 }
 
-void add_rake(const MovingPaths& antenna,
-              const HalfSymbols& residual,
-              gr_complex* sums,
-              std::vector<float>& snrs)
+RunFilter& MovingEqualiser::filter() const
 {
-    for (size_t step = 0; step < residual.steps(); ++step) {
-        const float trust = 1 / antenna.noise_at(step);
-        snrs[step] += trust * antenna.energies[step];
-        for (const auto& [delay, gains] : antenna.paths) {
-            const gr_complex finger = trust * std::conj(gains[step]);
-            const gr_complex* __restrict left = residual.at(step, delay);
-            gr_complex* __restrict out = sums + step * gain_step_symbols;
-            for (size_t n = 0; n < gain_step_symbols; ++n)
-                out[n] += finger * left[n];
-        }
-    }
+    return RunFilter::of(tx_antennas_, antennas_.front().motion);
 }
 
-} // namespace
-
-MovingEqualiser::MovingEqualiser(const Symbols& halves, const Response& start)
+void MovingEqualiser::refit(const Symbols& halves, const SoftSymbols& beliefs)
 {
-    const size_t steps = divide_up(halves.size() - echo_reach, gain_step_symbols);
-    for (size_t antenna = 0; antenna < start.size(); ++antenna) {
-        antennas_.emplace_back(start[antenna], steps);
-        HalfSymbols& received = received_.emplace_back(steps);
-        for (const int phase : {0, 1})
-            std::copy_n(halves.antennas[2 * antenna + phase].data(), halves.size(),
-                        received.at(0, phase));
-    }
+    refit(halves, {known_, beliefs, {0, symbols_}, tx_antennas_});
 }
 
-void MovingEqualiser::refit(const PathBeliefs& beliefs)
+void MovingEqualiser::refit(const Symbols& halves, const PathBeliefs& beliefs)
 {
-    for (size_t antenna = 0; antenna < antennas_.size(); ++antenna)
-        antennas_[antenna].refit(received_[antenna], beliefs);
+    for (size_t rx = 0; rx < antennas_.size(); ++rx)
+        antennas_[rx].refit({halves, rx, beliefs.symbols}, beliefs);
+}
+
+void MovingEqualiser::equalise(const Symbols& halves, const SoftSymbols& beliefs)
+{
+    equalise(halves, {known_, beliefs, {0, symbols_}, tx_antennas_}, 0);
+}
+
+void MovingEqualiser::equalise(const Symbols& halves,
+                               const PathBeliefs& beliefs,
+                               size_t first_wanted)
+{
+    Rake rake(beliefs, first_wanted, filter());
+    for (size_t rx = 0; rx < antennas_.size(); ++rx)
+        rake.add(antennas_[rx], antennas_[rx].refit({halves, rx, beliefs.symbols}, beliefs));
+    rake.equalise(antennas_, output_);
+    matched_snr_ = rake.matched_snr();
+}
+
+void MovingEqualiser::sweep(const Symbols& halves,
+                            const SoftSymbols& beliefs,
+                            size_t least_stride,
+                            const Believe& believe)
+{
+    // A stride is at most this share of the symbols so far, and of the gains' spacing. With twice
+    // as long ones a vehicle costs 16-QAM twice as many packets.
+    constexpr double share_of_past = 0.2;
+    constexpr double share_of_spacing = 0.05;
+    // The paths are fitted to so many strides, and to at least so many symbols.
+    constexpr size_t strides_back = 4;
+    constexpr size_t least_symbols_back = 1024;
+    // Each lowers the error by some 10 dB.
+    constexpr int first_fits = 2;
+
+    const size_t grid = gain_step_symbols * tx_antennas_;
+    const PathBeliefs start(known_, beliefs, {0, std::min(known_.size() + grid, symbols_)},
+                            tx_antennas_);
+    for (int fit = 0; fit < first_fits; ++fit)
+        refit(halves, start);
+    for (size_t done = known_.size(), end = done; end < symbols_;) {
+        double longest = share_of_past * static_cast<double>(done);
+        for (const MovingPaths& antenna : antennas_)
+            longest =
+                std::min(longest, share_of_spacing * antenna.band.spacing * gain_step_symbols);
+        const size_t stride = std::max(static_cast<size_t>(longest), least_stride);
+        const size_t back = std::min(std::max(strides_back * stride, least_symbols_back), done);
+        const size_t first = (done - back) / grid * grid;
+        end = std::min(round_up(end + stride, grid), symbols_);
+        // The next symbols reach back into the last.
+        const size_t count = std::min(end + gain_step_symbols, symbols_) - first;
+        equalise(halves, {known_, beliefs, {first, count}, tx_antennas_}, done);
+        done = known_.size() + believe(output_, {done - known_.size(), end - done});
+    }
 }
 
 float MovingEqualiser::motion_evidence() const
 {
     float sum = 0;
     for (const MovingPaths& antenna : antennas_)
-        sum += antenna.band.evidence;
+        sum += static_cast<float>(antenna.band.evidence);
+    return sum;
+}
+
+float MovingEqualiser::echo_evidence() const
+{
+    float sum = 0;
+    for (const MovingPaths& antenna : antennas_)
+        sum += antenna.echo_evidence;
     return sum;
 }
 
@@ -94,83 +105,74 @@ double MovingEqualiser::frequency() const
     double sum = 0;
     double energy = least_noise;
     for (const MovingPaths& antenna : antennas_) {
-        const double own = std::reduce(antenna.energies.begin(), antenna.energies.end());
-        sum += own * antenna.shift;
-        energy += own;
+        for (const MovingPaths::Sender& sender : antenna.senders) {
+            const double own = std::reduce(sender.energies.begin(), sender.energies.end());
+            sum += own * antenna.shift;
+            energy += own;
+        }
     }
     return sum / energy / gain_step_symbols;
 }
 
-Response MovingEqualiser::typical_response() const
+double MovingEqualiser::doppler_spread() const
 {
-    Response response;
+    double changes = 0;
+    double energy = least_noise;
     for (const MovingPaths& antenna : antennas_) {
-        const std::vector<float>& energies = antenna.energies;
-        const float mean =
-            std::reduce(energies.begin(), energies.end()) / static_cast<float>(energies.size());
-        const auto nearest =
-            std::min_element(energies.begin(), energies.end(), [&](float a, float b) {
-                return std::abs(a - mean) < std::abs(b - mean);
-            });
-        response.push_back(antenna.at(nearest - energies.begin()));
+        const gr_complex shared_turn = turn(antenna.shift);
+        for (const auto& [paths, energies] : antenna.senders) {
+            Multipath change;
+            for (size_t step = 1; step < energies.size(); ++step) {
+                change.paths.clear();
+                for (const auto& [delay, gains] : paths)
+                    change.paths.push_back({delay, gains[step] - gains[step - 1] * shared_turn});
+                changes += change.energy();
+                energy += energies[step];
+            }
+        }
     }
-    return response;
+    return std::sqrt(changes / energy) / two_pi / gain_step_symbols;
 }
 
-MovingEqualiser::Output MovingEqualiser::equalise(const PathBeliefs& beliefs)
+bool MovingEqualiser::explain_burst() const
 {
-    const size_t steps = beliefs.steps.size();
-    Samples raked(steps * gain_step_symbols + 2 * run_bins);
-    std::vector<float> snrs(steps, least_step_snr);
-    for (size_t n = 0; n < antennas_.size(); ++n) {
-        const HalfSymbols residual = antennas_[n].refit(received_[n], beliefs);
-        add_rake(antennas_[n], residual, &raked[run_symbols / 2], snrs);
+    // Fading seldom leaves more than this unexplained, or takes a whole quarter of a burst so low.
+    constexpr float most_foreign_share = 0.3F;
+    constexpr float least_late_share = 0.05F;
+    float foreign = 0;
+    float whole = 0;
+    float late = 0;
+    for (const MovingPaths& antenna : antennas_) {
+        const size_t steps = antenna.interference.size();
+        foreign += mean_of(antenna.interference.data(), steps) * static_cast<float>(tx_antennas_);
+        for (const MovingPaths::Sender& sender : antenna.senders) {
+            whole += mean_of(sender.energies.data(), steps);
+            late += mean_of(&sender.energies[steps - steps / 4], steps / 4);
+        }
     }
+    return foreign < most_foreign_share * whole && late > least_late_share * whole;
+}
 
-    thread_local Fft forward(run_bins);
-    thread_local Fft inverse(run_bins, Fft::Direction::inverse);
-    Output output{Samples(steps * gain_step_symbols), std::vector<GainAndNoise>(steps)};
-    float power = 0;
-    for (size_t first = 0; first < steps; first += run_steps) {
-        const size_t end = std::min(first + run_steps, steps);
-        const size_t middle = (first + end) / 2;
-        float variance = 0;
-        float run_snr = 0;
-        for (size_t step = first; step < end; ++step) {
-            variance += beliefs.steps[step].variance / static_cast<float>(end - first);
-            run_snr += snrs[step] / static_cast<float>(end - first);
-        }
-        const auto spectrum = snr_spectrum(antennas_, middle);
-        std::copy_n(&raked[first * gain_step_symbols], run_bins, forward.in().begin());
-        const gr_complex* bins = forward.transform().data();
-        gr_complex* filtered = inverse.in().data();
-        const float scale = run_snr / snrs[middle];
-        float gain = 0;
-        float kept = 0;
-        for (size_t bin = 0; bin < run_bins; ++bin) {
-            const float filter = 1 / (1 + variance * scale * spectrum[bin]) / run_bins;
-            gain += filter * scale * spectrum[bin];
-            kept += filter;
-            filtered[bin] = filter * bins[bin];
-        }
-        const gr_complex* errors = inverse.transform().data() + run_symbols / 2;
-        for (size_t step = first; step < end; ++step, errors += gain_step_symbols) {
-            const float step_gain = gain * snrs[step] / run_snr;
-            const float amplitude = std::sqrt(step_gain / kept);
-            const gr_complex* believed = beliefs.waveform.at(step, 0);
-            for (size_t n = 0; n < gain_step_symbols; ++n)
-                output.symbols[step * gain_step_symbols + n] =
-                    amplitude * believed[n] + (amplitude / step_gain) * errors[n];
-            output.levels[step].amplitude = amplitude;
-            power += (1 + square(amplitude)) / static_cast<float>(steps);
+Echoes MovingEqualiser::echoes(float scale) const
+{
+    const float* amplitudes = output_.amplitudes.data();
+    const float snr = std::inner_product(amplitudes, amplitudes + symbols_, amplitudes, 0.0F) /
+                      static_cast<float>(symbols_);
+    Echoes echoes{{}, scale * std::sqrt(snr), std::max(matched_snr_ / snr, 1.0F)};
+    for (const MovingPaths& antenna : antennas_) {
+        for (const auto& [paths, energies] : antenna.senders) {
+            const float mean = mean_of(energies.data(), energies.size());
+            const auto is_nearer = [&](float a, float b) {
+                return std::abs(a - mean) < std::abs(b - mean);
+            };
+            const size_t step =
+                std::min_element(energies.begin(), energies.end(), is_nearer) - energies.begin();
+            Multipath& typical = echoes.response.emplace_back();
+            for (const auto& [delay, gains] : paths)
+                typical.paths.push_back({delay, gains[step]});
         }
     }
-    const float scale = 1 / std::sqrt(power);
-    for (gr_complex& symbol : output.symbols)
-        symbol *= scale;
-    for (GainAndNoise& level : output.levels)
-        level = {scale * level.amplitude, 1 / power};
-    return output;
+    return echoes;
 }
 
 } // namespace gr::noncoherent

@@ -1,39 +1,69 @@
-// Follows paths that move, undoes their echoes, and combines the receive antennas into one.
+// Follows the paths from each transmit antenna, undoes their echoes, and combines the receive
+// antennas into one. Where symbols are believed their echoes are subtracted, and no filter need
+// raise the noise to undo those: that is turbo equalisation.
 #pragma once
 
 #include "link/estimate/equaliser.h"
-#include "link/estimate/moving_paths.h"
+#include "link/estimate/run_filter.h"
+
+#include <functional>
 
 namespace gr::noncoherent {
 
-/// Like `Equaliser`, but with a filter for each short run of symbols, and for one whole burst.
+/// For one burst, of which `halves` always hold the whole and `echo_reach` symbols more.
 class MovingEqualiser
 {
 public:
-    /// `halves` go on for `echo_reach` symbols after the burst. `start` held during its training.
-    MovingEqualiser(const Symbols& halves, const Response& start);
+    /// The burst is the `known` symbols, and so many `unknown` ones. `start` held during the first,
+    /// and may have no paths.
+    MovingEqualiser(
+        Samples known, size_t unknown, size_t tx_antennas, const Response& start, Motion motion);
 
-    void refit(const PathBeliefs& beliefs);
+    /// `beliefs` are those of the unknown symbols, and extrinsic.
+    void refit(const Symbols& halves, const SoftSymbols& beliefs);
+    /// Refits once more first. No output rests on what is believed of its own symbol.
+    void equalise(const Symbols& halves, const SoftSymbols& beliefs);
 
-    struct Output {
-        /// With a mean power of 1, of which the noise has the same share throughout.
-        Samples symbols;
-        /// One for each step.
-        std::vector<GainAndNoise> levels;
-    };
-    /// Refits once more, and equalises. No output rests on what is believed of its own symbol.
-    Output equalise(const PathBeliefs& beliefs);
+    /// Improves the beliefs in the whole blocks of a part of the `unknown` symbols, and says where
+    /// those end.
+    using Believe = std::function<size_t(const Equalised& output, Range unknown)>;
+    /// From the known symbols onwards, a stride at a time: the paths so far are carried forward,
+    /// and the symbols that they give are believed. It needs no pilots.
+    void sweep(const Symbols& halves,
+               const SoftSymbols& beliefs,
+               size_t least_stride,
+               const Believe& believe);
 
-    /// By how much moving paths raise ln(likelihood) over still ones.
+    /// With the known symbols.
+    const Equalised& output() const { return output_; }
+    Equalised& output() { return output_; }
+
+    /// By how much ln(likelihood) is raised by moving paths over still ones, and by echoes.
     float motion_evidence() const;
+    float echo_evidence() const;
     /// The shift that the paths share, in radians per symbol.
     double frequency() const;
-    /// Each antenna's, at a time when it has its mean power.
-    Response typical_response() const;
+    /// The RMS width of their spectrum about that, in cycles per symbol.
+    double doppler_spread() const;
+    /// Whether they account for the power to the burst's end, as after a collision or a dropout
+    /// they do not.
+    bool explain_burst() const;
+    /// Each pair of antennas', at a time when it has its mean power. `scale` is what the output has
+    /// been multiplied by.
+    Echoes echoes(float scale) const;
 
 private:
-    std::vector<HalfSymbols> received_;
+    RunFilter& filter() const;
+    void refit(const Symbols& halves, const PathBeliefs& beliefs);
+    void equalise(const Symbols& halves, const PathBeliefs& beliefs, size_t first_wanted);
+
+    Samples known_;
+    size_t symbols_;
+    size_t tx_antennas_;
     std::vector<MovingPaths> antennas_;
+    Equalised output_;
+    /// The mean of the last output, had there been no echoes to undo.
+    float matched_snr_ = 0;
 };
 
 } // namespace gr::noncoherent

@@ -303,19 +303,6 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
     return {std::move(response), slope.second > 0 ? slope.first / slope.second : 0};
 }
 
-Response refit_response(Response response,
-                        const Symbols& halves,
-                        const Samples& believed,
-                        const std::vector<float>& trust)
-{
-    const Gram gram(believed, trust);
-    for (size_t antenna = 0; antenna < response.size(); ++antenna) {
-        Multipath& found = response[antenna];
-        found = Misfit(found, halves, antenna, believed, trust).improved(gram, found.noise);
-    }
-    return response;
-}
-
 bool shows_echoes(const Symbols& residual, const Samples& known, float noise_share)
 {
     // Each lag counts by how many times the noise it is above 3. Noise passes 9 once in 1000.

@@ -42,19 +42,11 @@ using Response = std::vector<Multipath>;
 float evidence_of(const Response& response);
 constexpr float least_path_evidence = 22;
 
-// The fits take `halves`: the matched filter's output twice a symbol, as `read_halves` gives it.
-
-/// From `known` symbols, which unknown ones may follow. Also gives what is left of the carrier
+/// `halves` are the matched filter's output twice a symbol, as `read_halves` gives it. The fit is
+/// to `known` symbols, which unknown ones may follow. Also gives what is left of the carrier
 /// offset, in radians per symbol. DC is fitted too: its first estimate took some of the signal
 /// along, which would pass for many faint echoes.
 std::pair<Response, double> fit_response(Symbols halves, const Samples& known);
-
-/// A better `response`, from symbols that are only believed. Each counts by its `trust`, which is 1
-/// if nothing but the response's noise makes it unsure.
-Response refit_response(Response response,
-                        const Symbols& halves,
-                        const Samples& believed,
-                        const std::vector<float>& trust);
 
 /// Whether what one gain leaves of `known` symbols, whose noise is this share of their power,
 /// holds copies of them. It is far quicker than a fit.

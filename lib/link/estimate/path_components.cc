@@ -25,6 +25,24 @@ float power_of(const std::vector<PathSnapshot>& snapshots, size_t index, float e
     return std::max(sum, 1.0F) / total;
 }
 
+void divide_by_length(const PathComponent& component, Samples& values)
+{
+    const float scale = 1 / component.column[component.index];
+    for (gr_complex& value : values)
+        value *= scale;
+}
+
+/// Of each delay, over the snapshots.
+ByDelay<float> mean_powers(const std::vector<PathSnapshot>& snapshots)
+{
+    ByDelay<float> powers{};
+    const float share = 1 / static_cast<float>(snapshots.size());
+    for (const PathSnapshot& snapshot : snapshots)
+        for (size_t index = 0; index < searched_delays; ++index)
+            powers[index] += std::norm(snapshot.sums[index]) * share;
+    return powers;
+}
+
 } // namespace
 
 const float* pulse_overlaps(size_t index)
@@ -48,22 +66,20 @@ std::vector<PathComponent> components_of(std::vector<PathSnapshot> snapshots)
     // A delay with less of its own lies within those that were chosen, but for the pulse's errors.
     constexpr float least_energy = 0.05F;
     constexpr float mostly_apart = 0.5F;
+    // Neighbouring delays are much alike, and without this their gains could grow in opposition.
+    constexpr float ridge = 0.01F;
 
+    if (snapshots.empty())
+        snapshots.push_back({{}, 1});
     const auto count = static_cast<float>(snapshots.size());
-    const auto mean_powers = [&] {
-        ByDelay<float> powers{};
-        for (const PathSnapshot& snapshot : snapshots)
-            for (size_t index = 0; index < searched_delays; ++index)
-                powers[index] += std::norm(snapshot.sums[index]) / count;
-        return powers;
-    };
     ByDelay<float> energies;
     ByDelay<float> costs;
-    energies.fill(1);
+    energies.fill(1 + ridge);
+    energies[0] = 0;
     costs.fill(lone_cost);
     std::vector<PathComponent> chosen;
     while (chosen.size() < most_paths) {
-        const ByDelay<float> powers = mean_powers();
+        const ByDelay<float> powers = mean_powers(snapshots);
         // Most delays are empty, and show the noise better than any model of it.
         std::vector<float> apart;
         for (size_t index = 0; index < searched_delays; ++index)
@@ -82,10 +98,11 @@ std::vector<PathComponent> components_of(std::vector<PathSnapshot> snapshots)
         if (!(merits[best] > 0) && !chosen.empty())
             break;
 
-        PathComponent next{best, {}, power_of(snapshots, best, energies[best], floor)};
+        PathComponent next{
+            best, {}, power_of(snapshots, best, energies[best], floor), merits[best]};
         const float length = std::sqrt(energies[best]);
         for (size_t index = 0; index < searched_delays; ++index) {
-            float overlap = pulse_overlaps(best)[index];
+            float overlap = pulse_overlaps(best)[index] + (index == best ? ridge : 0);
             for (const PathComponent& earlier : chosen)
                 overlap -= earlier.column[index] * earlier.column[best];
             next.column[index] = overlap / length;
@@ -103,12 +120,21 @@ std::vector<PathComponent> components_of(std::vector<PathSnapshot> snapshots)
     return chosen;
 }
 
-void to_components(const std::vector<PathComponent>& components, gr_complex* values)
+void to_components(const std::vector<PathComponent>& components, std::vector<Samples>& values)
 {
     for (size_t i = 0; i < components.size(); ++i) {
         for (size_t earlier = 0; earlier < i; ++earlier)
-            values[i] -= components[earlier].column[components[i].index] * values[earlier];
-        values[i] /= components[i].column[components[i].index];
+            add_times(-components[earlier].column[components[i].index], values[earlier], values[i]);
+        divide_by_length(components[i], values[i]);
+    }
+}
+
+void to_paths(const std::vector<PathComponent>& components, std::vector<Samples>& values)
+{
+    for (size_t i = components.size(); i-- > 0;) {
+        for (size_t later = i + 1; later < components.size(); ++later)
+            add_times(-components[i].column[components[later].index], values[later], values[i]);
+        divide_by_length(components[i], values[i]);
     }
 }
 

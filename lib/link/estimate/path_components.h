@@ -26,12 +26,22 @@ struct PathComponent {
     /// Its inner product with the pulse at each delay.
     ByDelay<float> column;
     float power;
+    /// By how much it raises ln(likelihood) beyond chance.
+    float evidence;
 };
 
-/// The strongest first. There is always one.
+/// The strongest first. There is always one, and none at the earliest delay.
 std::vector<PathComponent> components_of(std::vector<PathSnapshot> snapshots);
 
-/// From the correlations at the components' delays to those with the components, in place.
-void to_components(const std::vector<PathComponent>& components, gr_complex* values);
+/// From the correlations at the components' delays to those with the components, and from the
+/// components' gains to those of paths at their delays. Each has a series of values.
+void to_components(const std::vector<PathComponent>& components, std::vector<Samples>& values);
+void to_paths(const std::vector<PathComponent>& components, std::vector<Samples>& values);
+
+inline void add_times(float factor, const Samples& values, Samples& sums)
+{
+    for (size_t n = 0; n < sums.size(); ++n)
+        sums[n] += factor * values[n];
+}
 
 } // namespace gr::noncoherent

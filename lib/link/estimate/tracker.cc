@@ -17,6 +17,15 @@ double phase_variance(double snr, size_t length, double half_step_sine)
     return factor / (2 * static_cast<double>(length) * snr);
 }
 
+void observe_phase(
+    CarrierTracker& carrier, double time, double removed, const Window& window, GainAndNoise level)
+{
+    const double concentration =
+        2 * level.amplitude * std::sqrt(std::norm(window.gain)) * window.energy / level.noise;
+    if (std::isnormal(concentration))
+        carrier.observe_known(time, {removed + std::arg(window.gain), 1 / concentration});
+}
+
 } // namespace
 
 Tracker::Tracker(const Sync& start, const Modem& modem, size_t rx_antennas)
@@ -29,21 +38,30 @@ Tracker::Tracker(const Sync& start, const Modem& modem, size_t rx_antennas)
 {
 }
 
-void Tracker::skip(size_t symbols)
+void Tracker::observe_believed(const ChannelEstimate& estimate, const Levels& levels)
 {
-    sync_ = sync_.after(static_cast<double>(symbols));
-    symbol_ += static_cast<double>(symbols);
+    for (size_t i = 0; i < levels.size() && follows_phase_; ++i)
+        observe_phase(carrier_, symbol_ + estimate.time_of(i),
+                      sync_.after(estimate.time_of(i)).phase, estimate.windows[i], levels[i]);
 }
 
-void Tracker::learn(const ChannelEstimate& estimate,
-                    TimingError timing_error,
-                    float noise_floor,
-                    Reference reference)
+Track Tracker::carrier_through(const ChannelEstimate& estimate,
+                               const Levels& levels,
+                               const Track& removed) const
 {
-    const size_t count = estimate.whole_windows();
-    const unsigned ambiguity = reference == Reference::known ? 1 : phase_symmetry_;
-    const double half_step_sine = ambiguity > 1 ? std::sin(pi / ambiguity) : 0;
-    for (size_t i = 0; i < count && follows_phase_; ++i) {
+    CarrierTracker carrier = carrier_;
+    carrier.reserve(levels.size());
+    for (size_t i = 0; i < levels.size(); ++i) {
+        const double time = symbol_ + estimate.time_of(i);
+        observe_phase(carrier, time, removed.value_at(time), estimate.windows[i], levels[i]);
+    }
+    return carrier.smoothed();
+}
+
+void Tracker::observe_decided(const ChannelEstimate& estimate, float noise_floor)
+{
+    const double half_step_sine = phase_symmetry_ > 1 ? std::sin(pi / phase_symmetry_) : 0;
+    for (size_t i = 0; i < estimate.whole_windows() && follows_phase_; ++i) {
         const Window& window = estimate.windows[i];
         // The training symbols had a power of 1. Decisions on a louder signal make up a gain for
         // it.
@@ -56,16 +74,19 @@ void Tracker::learn(const ChannelEstimate& estimate,
         constexpr double sure_snr = 8;
         const bool is_sure =
             !is_differential_ && signal * square(half_step_sine) > sure_snr * noise_floor;
-        carrier_.observe(symbol_ + estimate.middle(i),
-                         {sync_.after(estimate.middle(i)).phase + std::arg(window.gain),
+        carrier_.observe(symbol_ + estimate.time_of(i),
+                         {sync_.after(estimate.time_of(i)).phase + std::arg(window.gain),
                           phase_variance(snr, estimate.window_len, half_step_sine)},
-                         is_sure ? 1 : ambiguity);
+                         is_sure ? 1 : phase_symmetry_);
     }
-    const double middle = static_cast<double>(count * estimate.window_len) / 2;
-    timing_.observe(symbol_ + middle, sync_.after(middle).time, timing_error);
+}
 
-    skip(estimate.symbols);
-    sync_ = timing_.corrected(sync_, symbol_);
+void Tracker::advance(size_t symbols, TimingError error)
+{
+    const auto count = static_cast<double>(symbols);
+    timing_.observe(symbol_ + count / 2, sync_.after(count / 2).time, error);
+    symbol_ += count;
+    sync_ = timing_.corrected(sync_.after(count), symbol_);
     sync_.frequency = std::clamp(carrier_.frequency(), -pi, pi);
 }
 

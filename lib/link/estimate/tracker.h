@@ -1,13 +1,10 @@
 // Turns each update interval's channel estimate into the timing and carrier for the next.
 #pragma once
 
-#include "link/estimate/channel_estimator.h"
+#include "link/estimate/levels.h"
 #include "link/sync/carrier_tracker.h"
 
 namespace gr::noncoherent {
-
-/// What the symbols behind an estimate were.
-enum class Reference { known, decided };
 
 class Tracker
 {
@@ -25,18 +22,20 @@ public:
     /// Makes room for so many more windows.
     void reserve(size_t windows) { carrier_.reserve(windows); }
 
-    /// Moves past symbols that taught nothing.
-    void skip(size_t symbols);
-    /// Moves past symbols that were read with `sync()`. No window counts as below `noise_floor`.
-    void learn(const ChannelEstimate& estimate, float noise_floor, Reference reference)
-    {
-        learn(estimate, estimate.timing_error(noise_floor), noise_floor, reference);
-    }
-    /// The same with a timing error that was measured otherwise.
-    void learn(const ChannelEstimate& estimate,
-               TimingError timing_error,
-               float noise_floor,
-               Reference reference);
+    // Each of these is told of symbols that were read with `sync()`, and does not move past them.
+
+    /// From a fit to symbols that are known, or believed with the phase in mind.
+    void observe_believed(const ChannelEstimate& estimate, const Levels& levels);
+    /// From a fit to hard decisions. No window counts as below `noise_floor`.
+    void observe_decided(const ChannelEstimate& estimate, float noise_floor);
+
+    /// Moves past so many symbols, which had this error.
+    void advance(size_t symbols, TimingError error);
+
+    /// The carrier through the symbols from here on, from a fit that had `removed` taken off them.
+    Track carrier_through(const ChannelEstimate& estimate,
+                          const Levels& levels,
+                          const Track& removed) const;
 
 private:
     Sync sync_;

@@ -3,20 +3,10 @@
 
 #include "dsp/made_once.h"
 #include "dsp/pulse.h"
-#include "dsp/statistics.h"
 #include "link/estimate/antenna_weights.h"
 
 namespace gr::noncoherent {
 namespace {
-
-/// The power of signal and noise in a symbol, whatever has spoiled a few windows.
-float typical_power(const ChannelEstimate& estimate, float noise)
-{
-    std::vector<float> signals(estimate.windows.size());
-    std::transform(estimate.windows.begin(), estimate.windows.end(), signals.begin(),
-                   [](const Window& window) { return window.signal; });
-    return std::max(median(signals), 0.0F) + noise;
-}
 
 AntennaPowers scaled(AntennaPowers levels, float factor)
 {
@@ -120,18 +110,20 @@ std::pair<Burst, bool> Training::measure(const FramePlan& plan,
         training_estimator(tx_antennas).fit_with_residual(std::move(symbols), known);
     const Combining& combining = reader.combining();
     const float noise = estimate.typical_noise();
+    const float signal = estimate.typical_signal();
     // An equaliser has set the level, and holds only for the scale that it was fitted at.
-    const float power = combining.equaliser ? 1 : typical_power(estimate, noise);
+    const float power = combining.equaliser ? 1 : signal + noise;
     const bool is_plain = !combining.equaliser && combining.weights.empty();
     const bool has_echoes = is_plain && tx_antennas == 1 && shows_echoes(residual, known, noise);
 
     Tracker tracker(sync, *plan.modem, reader.antennas());
     tracker.reserve(estimate.windows.size());
-    tracker.learn(estimate, noise, Reference::known);
+    tracker.observe_believed(estimate, levels_by_power(estimate, {std::sqrt(signal), noise}));
+    tracker.advance(known.size(), estimate.timing_error(noise));
     TrainingDc dc = is_plain ? dc_of_training(std::move(residual), noise / power, dc_, scale())
                              : TrainingDc{{}, 0, noise / power};
     return {Burst{plan, sps_, origin_, sync, std::move(tracker), scaled(levels_, power),
-                  std::move(dc), combining},
+                  std::sqrt(signal / power), std::move(dc), combining},
             has_echoes};
 }
 

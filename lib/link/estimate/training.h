@@ -18,6 +18,8 @@ struct Burst {
     /// Stands at the end of the header.
     Tracker tracker;
     AntennaPowers levels;
+    /// That of the training symbols, at those levels.
+    float amplitude;
     TrainingDc dc;
     Combining combining;
     /// What must be done to the samples first. All the above was measured after it.
@@ -27,6 +29,7 @@ struct Burst {
 
     /// The noise's share of the power, which the levels bring to 1.
     float training_noise() const { return dc.noise; }
+    GainAndNoise training_level() const { return {amplitude, dc.noise}; }
     int64_t sample_of(size_t symbol) const { return origin + static_cast<int64_t>(symbol * sps); }
 };
 

@@ -5,7 +5,6 @@
 #include "link/frame/modes.h"
 #include "link/sync/preamble_correlator.h"
 #include "link/sync/symbols.h"
-#include "modems/piloted.h"
 
 #include <variant>
 
@@ -79,8 +78,8 @@ public:
     virtual HeaderOutcome read_header(const Symbols& training, Gain gain) const;
     /// From one LLR for each coded bit of the header. A plan that it returns is within every limit.
     virtual HeaderOutcome decode_header(const Llrs& llrs) const = 0;
-    /// What says where the payload's known symbols are. Null if a receiver cannot go by them.
-    virtual const PilotedModem* pilots(const FramePlan& plan) const = 0;
+    /// Whether the payload has known symbols that a receiver can go by.
+    virtual bool has_pilots(const FramePlan& plan) const = 0;
 };
 
 using FrameFormats = std::vector<std::unique_ptr<FrameFormat>>;

@@ -114,7 +114,7 @@ public:
     }
 
     /// Its codes give no beliefs, and pilots alone are too few.
-    const PilotedModem* pilots(const FramePlan& /*plan*/) const override { return nullptr; }
+    bool has_pilots(const FramePlan& /*plan*/) const override { return false; }
 
     HeaderOutcome decode_header(const Llrs& llrs) const override
     {

@@ -7,6 +7,7 @@
 #include "kernels/bits.h"
 #include "kernels/roots.h"
 #include "link/frame/payload.h"
+#include "modems/piloted.h"
 
 #include <gnuradio/noncoherent/link.h>
 
@@ -155,13 +156,12 @@ public:
         return all;
     }
 
-    const PilotedModem* pilots(const FramePlan& plan) const override
+    bool has_pilots(const FramePlan& plan) const override
     {
         // With pilots further apart, the modem's decisions follow phase noise better.
         constexpr size_t widest_spacing = 64;
-        return plan.modem->block_len() > widest_spacing
-                   ? nullptr
-                   : dynamic_cast<const PilotedModem*>(plan.modem);
+        return plan.modem->block_len() <= widest_spacing &&
+               dynamic_cast<const PilotedModem*>(plan.modem) != nullptr;
     }
 
     HeaderOutcome decode_header(const Llrs& llrs) const override
@@ -176,7 +176,8 @@ public:
         const auto plan = is_ours ? plan_of(number, size) : std::nullopt;
         if (plan && plan->header_word == word && fits(*plan))
             return *plan;
-        if (!is_clean(llrs, word))
+        // A negated codeword is one too, and is what a fade leaves of a header of our own.
+        if (!is_clean(llrs, word) || ~word >> (check_bits + size_bits + scheme_bits) == version)
             return HeaderFault::damaged;
         return plan && plan->mode == nullptr ? HeaderFault::other_modem : HeaderFault::other_format;
     }

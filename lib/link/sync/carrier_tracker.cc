@@ -2,42 +2,11 @@
 #include "link/sync/carrier_tracker.h"
 
 #include "kernels/von_mises.h"
+#include "link/sync/slips.h"
 
 #include <algorithm>
 
 namespace gr::noncoherent {
-namespace {
-
-/// The whole steps by which a track is off at each observation. Each observation votes for one
-/// number of steps; the answer is the sequence with the fewest dissenting votes and slips.
-std::vector<unsigned> slips(const std::vector<unsigned>& votes, unsigned ambiguity)
-{
-    // So a slip is believed from four dissenting votes at an end, or seven in the middle.
-    constexpr unsigned slip_cost = 3;
-    std::vector<unsigned> costs(ambiguity, slip_cost);
-    costs[0] = 0;
-    std::vector<unsigned> came_from(votes.size() * ambiguity);
-    const auto cheapest = [&] {
-        return static_cast<unsigned>(std::min_element(costs.begin(), costs.end()) - costs.begin());
-    };
-    for (size_t i = 0; i < votes.size(); ++i) {
-        const unsigned leader = cheapest();
-        const unsigned after_slip = costs[leader] + slip_cost;
-        for (unsigned steps = 0; steps < ambiguity; ++steps) {
-            came_from[i * ambiguity + steps] = costs[steps] <= after_slip ? steps : leader;
-            costs[steps] = std::min(costs[steps], after_slip) + (steps == votes[i] ? 0 : 1);
-        }
-    }
-    std::vector<unsigned> path(votes.size());
-    unsigned steps = cheapest();
-    for (size_t i = votes.size(); i-- > 0;) {
-        path[i] = steps;
-        steps = came_from[i * ambiguity + steps];
-    }
-    return path;
-}
-
-} // namespace
 
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
@@ -120,16 +89,40 @@ size_t CarrierTracker::best() const
            prediction_errors_.begin();
 }
 
-double CarrierTracker::mean_frequency() const
+/// A parabola through the phases, which are evenly spaced.
+double CarrierTracker::drift() const
 {
-    if (history_.size() < 2)
-        return first_frequency_;
-    const KalmanFilter& first = history_.front().filters[best()];
-    const KalmanFilter& last = history_.back().filters[best()];
-    return (last.value - first.value) / (last.time - first.time);
+    // In standard errors, which the scatter about the parabola gives.
+    constexpr double least_proof = 5;
+    constexpr size_t least_phases = 6;
+    if (history_.size() < least_phases)
+        return 0;
+    const std::vector<KalmanFilter> states = smoothed().states;
+    const auto count = static_cast<double>(states.size());
+    // Of the phases with a constant, a line and a parabola that are orthogonal.
+    std::array<double, 3> products{};
+    std::array<double, 3> energies{};
+    double left = 0;
+    for (size_t i = 0; i < states.size(); ++i) {
+        const double phase = states[i].value - states[i].time * first_frequency_ +
+                             std::remainder(history_[i].observed - states[i].value, two_pi);
+        const double time = static_cast<double>(i) - (count - 1) / 2;
+        const std::array terms{1.0, time, square(time) - (square(count) - 1) / 12};
+        for (size_t k = 0; k < terms.size(); ++k) {
+            products[k] += phase * terms[k];
+            energies[k] += square(terms[k]);
+        }
+        left += square(phase);
+    }
+    for (size_t k = 0; k < products.size(); ++k)
+        left -= square(products[k]) / energies[k];
+    if (!(square(products[2]) / energies[2] > square(least_proof) * left / (count - 3)))
+        return 0;
+    const double spacing = (states.back().time - states.front().time) / (count - 1);
+    return 2 * products[2] / energies[2] / square(spacing);
 }
 
-Track CarrierTracker::smoothed_track() const
+Track CarrierTracker::smoothed() const
 {
     if (history_.empty())
         return {{}, {{0, 0, first_frequency_, square(pi), first_frequency_var}}};
@@ -139,29 +132,28 @@ Track CarrierTracker::smoothed_track() const
     for (const Step& step : history_)
         track.states.push_back(step.filters[chosen]);
     track.smooth();
-    return track;
-}
+    if (ambiguity_ == 1)
+        return track;
 
-std::vector<CarrierTracker::Phase> CarrierTracker::smoothed() const
-{
-    const size_t count = history_.size();
-    const std::vector<KalmanFilter> states = smoothed_track().states;
-
-    // The filter sees phases only up to whole steps. The pilots, taken together, supply those.
-    const unsigned ambiguity = ambiguity_;
-    const double step = two_pi / ambiguity;
-    std::vector<unsigned> votes(count);
-    for (size_t i = 0; i < count; ++i) {
-        const auto steps =
-            static_cast<int64_t>(nearest_whole((history_[i].observed - states[i].value) / step));
-        votes[i] = static_cast<unsigned>((steps % ambiguity + ambiguity) % ambiguity);
+    // Each observation votes for the steps by which it is off. A slip is believed from four
+    // dissenting votes at an end, or seven in the middle.
+    constexpr float slip_cost = 3;
+    const double step = two_pi / ambiguity_;
+    std::vector<float> dissent(history_.size() * ambiguity_, 1);
+    for (size_t i = 0; i < history_.size(); ++i) {
+        const auto vote = static_cast<int64_t>(
+            nearest_whole((history_[i].observed - track.states[i].value) / step));
+        dissent[i * ambiguity_ + (vote % ambiguity_ + ambiguity_) % ambiguity_] = 0;
     }
-    const std::vector<unsigned> steps = slips(votes, ambiguity);
-
-    std::vector<Phase> phases(count);
-    for (size_t i = 0; i < count; ++i)
-        phases[i] = {states[i].value + step * steps[i], states[i].value_var};
-    return phases;
+    const std::vector<unsigned> steps = slips(dissent, ambiguity_, slip_cost);
+    // The shorter way round, as the track is straight from one state to the next.
+    double repair = 0;
+    for (size_t i = 0; i < steps.size(); ++i) {
+        if (i == 0 || steps[i] != steps[i - 1])
+            repair += std::remainder(step * steps[i] - repair, two_pi);
+        track.states[i].value += repair;
+    }
+    return track;
 }
 
 } // namespace gr::noncoherent

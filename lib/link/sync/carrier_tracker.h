@@ -34,15 +34,13 @@ public:
     void reserve(size_t count) { history_.reserve(history_.size() + count); }
 
     double frequency() const;
+    /// By how much the frequency rises in a symbol, if the phases leave no doubt of that. Else 0.
+    double drift() const;
     /// Whether the frequency is changing fast, as just after keying.
     bool is_settling() const { return best() + 1 == process_noises.size(); }
-    /// Over all the observations.
-    double mean_frequency() const;
 
-    /// The state at each observation, given all of them.
-    Track smoothed_track() const;
-    /// Its phases, with any cycle slips repaired.
-    std::vector<Phase> smoothed() const;
+    /// The state at each observation, given all of them, with any cycle slips repaired.
+    Track smoothed() const;
 
 private:
     /// Variances that phase and frequency gain in a symbol, in radians. They run from a crystal to

@@ -44,18 +44,6 @@ struct Symbols {
         return holder->sync.after(static_cast<double>(symbol - holder->first));
     }
 
-    /// Those from `symbol` on, where an interval starts.
-    Symbols from(size_t symbol) const
-    {
-        Symbols rest(antennas.size(), size() - symbol);
-        for (size_t antenna = 0; antenna < antennas.size(); ++antenna)
-            std::copy_n(&antennas[antenna][symbol], size() - symbol, rest.antennas[antenna].data());
-        for (const auto& [first, count, sync] : intervals)
-            if (first >= symbol)
-                rest.intervals.push_back({first - symbol, count, sync});
-        return rest;
-    }
-
     /// Signal and noise together have a mean power near 1. Zeros follow the last.
     std::vector<Samples> antennas;
     std::vector<Interval> intervals;

@@ -2,7 +2,6 @@
 #include "modems/space_time/labels.h"
 
 #include "kernels/bits.h"
-#include "modems/likelihood.h"
 #include "numbers.h"
 
 namespace gr::noncoherent::space_time {
@@ -42,51 +41,54 @@ std::vector<int32_t> line_of_symbols(const Group& group)
 
 } // namespace
 
-Labels::Labels(const Group& group) : order_(group.order()), bits_(floor_log2(order_))
+Labels::Labels(const Group& group)
+    : table_{static_cast<size_t>(group.order()), floor_log2(group.order()), 1, {}}
 {
-    size_t runs = order_;
-    for (size_t count = 2, tried = square(order_); count <= most_symbols && tried <= most_runs;
-         ++count, tried *= order_) {
-        if (floor_log2(tried) * symbols_ > bits_ * count) {
-            symbols_ = count;
-            bits_ = floor_log2(tried);
+    auto& [order, bits, symbols, symbols_of_label] = table_;
+    size_t runs = order;
+    for (size_t count = 2, tried = square(order); count <= most_symbols && tried <= most_runs;
+         ++count, tried *= order) {
+        if (floor_log2(tried) * symbols > bits * count) {
+            symbols = count;
+            bits = floor_log2(tried);
             runs = tried;
         }
     }
 
     const std::vector<int32_t> line = line_of_symbols(group);
-    const size_t labels = size_t{1} << bits_;
-    symbols_of_label_.resize(labels * symbols_);
+    const size_t labels = size_t{1} << bits;
+    symbols_of_label.resize(labels * symbols);
     bits_of_symbols_.resize(runs);
     for (size_t number = 0; number < runs; ++number) {
         // A run that no label uses can only be an error, and reads as the last that one does.
         const size_t used = std::min(number, labels - 1);
         const size_t label = to_gray(used);
         size_t run = 0;
-        for (size_t i = 0, weight = runs / order_; i < symbols_; ++i, weight /= order_) {
-            const int32_t symbol = line[number / weight % order_];
-            run = run * order_ + symbol;
+        for (size_t i = 0, weight = runs / order; i < symbols; ++i, weight /= order) {
+            const int32_t symbol = line[number / weight % order];
+            run = run * order + symbol;
             if (number == used)
-                symbols_of_label_[label * symbols_ + i] = symbol;
+                symbols_of_label[label * symbols + i] = symbol;
         }
-        kernels::write_field(label, bits_, bits_of_symbols_[run].data());
+        kernels::write_field(label, bits, bits_of_symbols_[run].data());
     }
 }
 
 void Labels::to_symbols(const uint8_t* bits, size_t labels, int32_t* symbols) const
 {
-    for (size_t i = 0; i < labels; ++i, bits += bits_)
-        symbols = std::copy_n(&symbols_of_label_[kernels::read_field(bits, bits_) * symbols_],
-                              symbols_, symbols);
+    for (size_t i = 0; i < labels; ++i, bits += table_.bits)
+        symbols = std::copy_n(
+            &table_.symbols_of_label[kernels::read_field(bits, table_.bits) * table_.symbols],
+            table_.symbols, symbols);
 }
 
 void Labels::to_bits(const int32_t* symbols, size_t labels, uint8_t* bits) const
 {
     // Writing bytes could change any member, for all that the compiler knows.
     const auto* table = bits_of_symbols_.data();
-    const size_t width = bits_;
-    const size_t in_label = symbols_;
-    const size_t order = order_;
+    const size_t width = table_.bits;
+    const size_t in_label = table_.symbols;
+    const size_t order = table_.order;
     const auto write = [&](size_t count, auto size) {
         for (; count > 0; --count, bits += width) {
             size_t run = *symbols++;
@@ -100,16 +102,6 @@ void Labels::to_bits(const int32_t* symbols, size_t labels, uint8_t* bits) const
     const size_t last = std::min(labels, divide_up(whole, width));
     write(labels - last, whole);
     write(last, width);
-}
-
-void Labels::to_llrs(const double* likelihoods, float* llrs) const
-{
-    thread_local std::vector<double> of_labels;
-    of_labels.assign(size_t{1} << bits_, 1);
-    for (size_t label = 0; label < of_labels.size(); ++label)
-        for (size_t i = 0; i < symbols_; ++i)
-            of_labels[label] *= likelihoods[i * order_ + symbols_of_label_[label * symbols_ + i]];
-    label_llrs(of_labels.data(), bits_, llrs);
 }
 
 } // namespace gr::noncoherent::space_time

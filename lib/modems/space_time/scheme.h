@@ -6,6 +6,7 @@
 #include "modems/memory.h"
 #include "modems/space_time/detector.h"
 #include "modems/space_time/labels.h"
+#include "modems/trellis.h"
 #include "numbers.h"
 
 #include <gnuradio/noncoherent/space_time.h>
@@ -23,7 +24,7 @@ constexpr MemorySlot<EncoderState> encoder_state;
 
 /// A receiver remembers its last samples.
 template <class Interface>
-class Scheme : public Interface
+class Scheme : public Interface, public TrellisModem
 {
 public:
     int order() const override { return group_.order(); }
@@ -40,6 +41,7 @@ public:
     unsigned phase_symmetry() const override { return order(); }
     std::string waveform() const override { return name_ + ":" + group_.text(); }
     std::string text() const override { return waveform(); }
+    const Trellis& trellis() const override { return trellis_; }
 
     Memory begin_transmission(const Outputs& reference) const override
     {
@@ -119,9 +121,12 @@ public:
                             detector_->weigh(run, *channel, &likelihoods[k * values]);
                             run = advanced(std::move(run), detector_->span() * tx_antennas());
                         }
-                        for (size_t k = 0; k < block_symbols_;
-                             k += labels_.symbols(), llrs += labels_.bits())
-                            labels_.to_llrs(&likelihoods[k * values], llrs);
+                        const float* priors = channel->priors;
+                        for (size_t k = 0, bit = 0; k < block_symbols_;
+                             k += labels_.symbols(), bit += labels_.bits())
+                            labels_.table().to_llrs(&likelihoods[k * values], llrs + bit,
+                                                    priors != nullptr ? priors + bit : nullptr);
+                        llrs += bits_per_block();
                     }
                 });
     }
@@ -134,6 +139,7 @@ protected:
           group_(std::move(group)),
           differences_(differences),
           labels_(group_),
+          trellis_(group_.words(), group_.antennas(), differences, labels_.table()),
           detector_(make_detector(group_)),
           block_symbols_(std::lcm(labels_.symbols(), detector_->span()))
     {
@@ -160,6 +166,7 @@ private:
     Group group_;
     size_t differences_;
     Labels labels_;
+    Trellis trellis_;
     std::unique_ptr<Detector> detector_;
     size_t block_symbols_;
 };

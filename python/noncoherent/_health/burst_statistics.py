@@ -26,6 +26,7 @@ class Typical:
     dc_db: float
     delay_spread: float
     echo_loss_db: float
+    doppler_spread: float
 
     @classmethod
     def of(cls, bursts: Sequence["Burst | Typical"]) -> "Typical":
@@ -50,6 +51,7 @@ class BurstStatistics:
         self.mode: str | None = None
         self.strongest_amplitude = 0.0
         self._figures: deque[Typical] = deque(maxlen=_REMEMBERED)
+        self._doppler_spreads: deque[float] = deque(maxlen=_REMEMBERED)
 
     def add_burst(self, burst: Burst) -> None:
         self.latest = burst
@@ -60,6 +62,7 @@ class BurstStatistics:
         if burst.crc_ok:
             self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
             self.packets_since_failure += 1
+            self._doppler_spreads.append(burst.doppler_spread)
         if burst.cause:
             self.failures_since_packet += 1
             self.packets_since_failure = 0
@@ -67,10 +70,14 @@ class BurstStatistics:
             self._losses[burst.cause, slot] += 1
             self.failures.append(burst)
         figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
-        self._figures.append(Typical(*figures, burst.echo_loss_db))
+        self._figures.append(Typical(*figures, burst.echo_loss_db, burst.doppler_spread))
 
     def typical(self, bursts: int = _REMEMBERED) -> Typical | None:
         return Typical.of(list(self._figures)[-bursts:]) if self._figures else None
+
+    def doppler_spread(self) -> float:
+        """The median of the latest bursts that arrived."""
+        return statistics.median(self._doppler_spreads or [0])
 
     def causes(self) -> Counter[Cause]:
         """Without the false preambles that a search meets far from the link."""
@@ -84,4 +91,8 @@ class BurstStatistics:
         # On a preamble alone, another signal passes for noise or for echoes.
         if 2 * causes[Cause.INTERFERENCE] > causes.total():
             headerless = Counter({Cause.INTERFERENCE: headerless.total()})
-        return causes + headerless
+        causes += headerless
+        # One deep fade passes for a dropout, but the bursts that arrive show the motion.
+        if self.doppler_spread() > 0:
+            causes[Cause.MOTION] += causes.pop(Cause.DROPOUT, 0)
+        return +causes

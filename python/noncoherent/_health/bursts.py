@@ -37,7 +37,11 @@ class Cause(str, Enum):
     ECHOES = "echoes"
     INTERFERENCE = "interference"
     DROPOUT = "dropouts"
+    MOTION = "motion"
     UNKNOWN = "damaged"
+
+
+_CAUSE_OF_UPSET = {"faded": Cause.DROPOUT, "moving": Cause.MOTION}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +58,7 @@ class Burst:
     amplitude: float
     delay_spread: float
     echo_loss_db: float = 0.0
+    doppler_spread: float = 0.0
     mirrored: bool = False
     response: Samples = field(default_factory=_no_samples)
     # A burst that arrived has them only if they were asked for.
@@ -100,7 +105,7 @@ class Burst:
         if self.margin_db is not None:
             margin = self.margin_db + self.echo_loss_db
         if self.upset:
-            return Cause.DROPOUT if self.upset == "faded" else Cause.INTERFERENCE
+            return _CAUSE_OF_UPSET.get(self.upset, Cause.INTERFERENCE)
         has_echoes = self.echo_loss_db > NOTABLE_ECHO_LOSS_DB
         if (self.correlated_lag or 0) > echo_reach:
             return Cause.ECHOES

@@ -176,6 +176,8 @@ def _notes(stats: LinkStatistics, levels: Levels) -> Iterator[Finding]:
         yield Finding(_INTERFERENCE, "stronger", {"rise_db": stronger}, is_fault=False)
     if typical and stats.fates["packet"] and typical.echo_loss_db > NOTABLE_ECHO_LOSS_DB:
         yield Finding(Cause.ECHOES.value, "undone", vars(typical), is_fault=False)
+    if spread := stats.doppler_spread():
+        yield Finding(Cause.MOTION.value, "followed", {"doppler_spread": spread}, is_fault=False)
 
 
 def _spurs(stats: LinkStatistics, spurs: list[tuple[float, float]]) -> Finding:

@@ -43,9 +43,11 @@ def losses(stats: BurstStatistics, causes: Counter[Cause], found: int) -> Iterat
         is_hidden = {
             Cause.WEAK: (typical.margin_db or 0) > SAFE_MARGIN_DB,
             Cause.ECHOES: typical.echo_loss_db <= NOTABLE_ECHO_LOSS_DB,
+            Cause.MOTION: True,
         }.get(cause)
         figures = Typical.of(lost) if lost and is_hidden else typical
         facts = {"lost": count, "found": found, "lag": lag, "mode": stats.mode, **vars(figures)}
+        facts["doppler_spread"] = stats.doppler_spread() or figures.doppler_spread
         yield Finding(
             cause.value, "late" if cause == Cause.ECHOES and lag > echo_reach else "", facts
         )

@@ -42,6 +42,7 @@ class _Rows:
                 "dc_db": burst.dc_db,
                 "delay_spread": burst.delay_spread,
                 "echo_loss_db": burst.echo_loss_db,
+                "doppler_spread_hz": burst.doppler_spread * self._setup.symbol_rate,
                 "mirrored": burst.mirrored,
                 "header_attempt": burst.header_attempt,
                 "payload_attempt": burst.payload_attempt,

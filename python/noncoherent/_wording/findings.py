@@ -54,6 +54,9 @@ def _of_losses(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
         case "interference", _:
             elsewhere = "Use" if setup.is_simulated else "Change --freq at both ends, or use"
             return "while something else was on the air", f"{elsewhere} {_CURE_FOR_LOSS}"
+        case "motion", _:
+            cure = "Use a slower --mode, a higher --symbol-rate or a second receive antenna"
+            return f"in the fades of paths that move, with {_motion(facts, setup)}", cure
         case "dropouts", _:
             cure = f"Look for underflows at the sender, or use {_CURE_FOR_LOSS}"
             return "because the signal faded or vanished in mid-burst", cure
@@ -132,6 +135,8 @@ def _of_notes(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[s
             return "the samples reach the converter's limit", cure
         case "echoes", _:
             return f"the receiver undoes {_echoes(facts)}", ""
+        case "motion", _:
+            return f"the receiver follows paths that move, with {_motion(facts, setup)}", ""
         case "interference", "stronger":
             rise = f"{facts.rise_db:.0f} dB"
             return f"at times another signal is {rise} stronger, and may hide whole bursts", ""
@@ -165,6 +170,12 @@ def _how_it_works(case: str, facts: SimpleNamespace) -> str:
 def _echoes(facts: SimpleNamespace) -> str:
     spread, loss = facts.delay_spread, facts.echo_loss_db
     return f"a delay spread of {spread:.1f} symbols, which costs {loss:.1f} dB"
+
+
+def _motion(facts: SimpleNamespace, setup: Setup) -> str:
+    if setup.is_simulated:
+        return f"a Doppler spread of {facts.doppler_spread:.1e} cycles per symbol"
+    return f"a Doppler spread of {float(f'{facts.doppler_spread * setup.symbol_rate:.2g}'):g} Hz"
 
 
 def _cure_for_offset(offset: float, symbol_rate: float, setup: Setup) -> str:

@@ -94,7 +94,7 @@ The shape is (time,), or (antennas, time) for several antennas.)")
 ``noise_var`` is the variance of the complex noise in one sample: one number, or one a block.
 ``amplitude`` is the size of the channel's gain; without it each block's power gives an estimate.
 ``priors`` are a decoder's LLRs of the same bits. Each then sharpens the LLRs of the other bits in
-its block, but not its own. Space-time and CPM modems make no use of them.)")
+its block, but not its own. CPM modems make no use of them.)")
         .def_property_readonly("_has_estimates", &Modem::has_estimates)
         .def("estimate", &estimate, "samples"_a,
              "The channel's complex gain in each block, from the detector's decisions.")

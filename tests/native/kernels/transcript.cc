@@ -9,7 +9,6 @@
 #include "kernels/parity_checks.h"
 #include "kernels/psk.h"
 #include "kernels/scores.h"
-#include "kernels/soft_fit.h"
 #include "kernels/tones.h"
 #include "kernels/von_mises.h"
 #include "numbers.h"
@@ -114,6 +113,8 @@ void streams()
     show("times_ramp", first(out));
     over_carrier(in.data(), count, in[0], other.data(), out.data());
     show("over_carrier", first(out));
+    add_in_steps(in.data(), other.data(), count / step_len, out.data());
+    show("add_in_steps", first(out));
     subtract(other.data(), count, out.data());
     show("subtract", first(out));
     Floats powers(room);
@@ -256,19 +257,9 @@ void estimators()
     Tile sent = random_tile(16);
     TileFit fit;
     fit_tile(random_tile(16), sent, 2, fit);
-    show("fit_tile", sent, fit.gains[1], fit.signal, fit.error, fit.error_along_slope,
+    show("fit_tile", sent, fit.gains[1], fit.sent, fit.signal, fit.error, fit.error_along_slope,
          fit.slope_energy);
 
-    const Samples symbols = random_samples();
-    const Floats variances(count, 0.3F);
-    for (const bool is_posterior : {false, true}) {
-        const SoftWindow window{
-            symbols.data(), &symbols[count], variances.data(), count, is_posterior, 0.8F, 0.2F};
-        const SoftCorrelation found = correlate_softly(window);
-        show("correlate_softly", found.sum, found.weight, found.moment);
-        const Excess excess = excess_of(window);
-        show("excess_of", excess.sum, excess.variance, excess.weighted_sum, excess.weight);
-    }
     PhasePredictions predicted{random_reals(1, 5)[0], random_reals(1, 3)[0]};
     for (float& concentration : predicted.concentrations)
         concentration = std::exp(concentration);

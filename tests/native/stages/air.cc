@@ -3,6 +3,7 @@
 #include "dsp/channeliser.h"
 #include "dsp/excision.h"
 #include "dsp/tone_canceller.h"
+#include "link/estimate/moving_equaliser.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -58,31 +59,46 @@ TEST_CASE("the multipath estimator finds two paths, and the noise")
     CHECK(std::abs(mean_noise / noise - 1) < 0.06);
 }
 
-TEST_CASE("the equaliser's error is that of theory, alone and with the symbols known")
+TEST_CASE("the equalisers' errors are those of theory, alone and with the symbols known")
 {
     Random random;
     constexpr double noise = 0.2;
     constexpr size_t count = 20000;
+    constexpr size_t known = 512;
     const Echoed burst(count, noise, random);
     const Response truth{{{{0, 1}, {6, Echoed::echo}}, noise}};
     const double snr = (1 + std::norm(Echoed::echo)) / noise;
-
-    const Equaliser linear(truth, 1, 1);
     const double least_error =
         1 / (std::sqrt(square(1 + snr) - square(2 * std::abs(Echoed::echo) / noise)) - 1);
-    CHECK(std::abs(linear.noise() / least_error - 1) < 0.01);
-    const Symbols equalised = linear.apply(burst.halves);
-    CHECK(
-        std::abs(mean_square(equalised.antennas[0].data(), burst.sent.data(), count) / least_error -
-                 1) < 0.04);
 
-    const Equaliser matched(truth, 0, 1);
-    Symbols cancelled = matched.apply(burst.halves);
-    Samples believed = burst.sent;
-    believed.resize(cancelled.size());
-    matched.cancel_echoes(believed, cancelled);
-    CHECK(std::abs(mean_square(cancelled.antennas[0].data(), burst.sent.data(), count) * snr - 1) <
+    const Equaliser linear(truth);
+    CHECK(std::abs(linear.loss() / snr / least_error - 1) < 0.01);
+    Samples equalised = linear.apply(burst.halves).antennas[0];
+    for (gr_complex& symbol : equalised)
+        symbol /= linear.echoes().amplitude;
+    CHECK(std::abs(mean_square(equalised.data(), burst.sent.data(), count) / least_error - 1) <
           0.04);
+
+    // A sender's turns do not matter where all have the same paths.
+    for (const size_t tx_antennas : {1, 2, 3}) {
+        for (const bool are_known : {false, true}) {
+            SoftSymbols beliefs(count - known, Grounds::extrinsic);
+            if (are_known)
+                beliefs.means.assign(burst.sent.begin() + known, burst.sent.end());
+            else
+                beliefs.variances.assign(count - known, 1);
+            MovingEqualiser turbo({burst.sent.data(), &burst.sent[known]}, count - known,
+                                  tx_antennas, truth, Motion::still);
+            turbo.equalise(burst.halves, beliefs);
+            auto [symbols, amplitudes] = turbo.output();
+            const float expected = square(amplitudes[count / 2]);
+            for (size_t n = 0; n < count; ++n)
+                symbols[n] /= amplitudes[n];
+            const double error = mean_square(symbols.data(), burst.sent.data(), count);
+            CHECK(error / (are_known ? 1 / snr : least_error) == doctest::Approx(1).epsilon(0.06));
+            CHECK(error * expected == doctest::Approx(1).epsilon(0.1));
+        }
+    }
 }
 
 TEST_CASE("the canceller leaves of two strong tones less than a fiftieth of the noise")

@@ -1,7 +1,7 @@
 // The stages that work where hard decisions are mostly wrong.
 #include "bench.h"
 #include "link/estimate/gardner.h"
-#include "link/estimate/soft_estimator.h"
+#include "link/estimate/levels.h"
 #include "modems/piloted.h"
 
 #include <numeric>
@@ -73,31 +73,30 @@ struct Believed {
                 std::sqrt(2.0F));
             expected.variances.push_back(1 - std::norm(expected.means.back()));
         }
-        expected.is_posterior = true;
-        for (size_t first = 0; first < count; first += window_len)
-            windows.push_back({first, window_len});
     }
 
     std::vector<GainAndNoise> levels() const
     {
         const Symbols symbols = as_read(received);
-        return SoftEstimator(symbols, expected)
-            .levels(windows, std::vector(windows.size(), GainAndNoise{amplitude, noise}));
+        const ChannelEstimate estimate =
+            ChannelEstimator(window_len, 1).fit(symbols, expected.means);
+        return levels_by_beliefs(estimate, expected,
+                                 Levels(estimate.windows.size(), {amplitude, noise}),
+                                 {amplitude, noise}, 1);
     }
 
     Samples received;
-    SoftSymbols expected;
-    std::vector<Range> windows;
+    SoftSymbols expected{0, Grounds::posterior};
 };
 
-TEST_CASE("the soft estimator's levels have no bias, though a sixth of the decisions are wrong")
+TEST_CASE("levels from beliefs have no bias, though a sixth of the decisions are wrong")
 {
     const GainAndNoise level = Believed(32 * 400).levels()[200];
     CHECK(std::abs(level.amplitude / Believed::amplitude - 1) < 0.02);
     CHECK(std::abs(level.noise / Believed::noise - 1) < 0.03);
 }
 
-TEST_CASE("the soft estimator gives a spoiled window its own noise")
+TEST_CASE("levels from beliefs give a spoiled window its own noise")
 {
     Random random;
     Believed believed(32 * 40);

@@ -163,4 +163,19 @@ private:
     }
 };
 
+inline double mean_square_difference(const Samples& got, const Samples& truth)
+{
+    double sum = 0;
+    for (size_t n = 0; n < truth.size(); ++n)
+        sum += std::norm(got[n] - truth[n]);
+    return sum / static_cast<double>(truth.size());
+}
+
+inline Samples noisy(Samples symbols, double variance, Random& random)
+{
+    for (gr_complex& symbol : symbols)
+        symbol += random.noise(variance);
+    return symbols;
+}
+
 } // namespace gr::noncoherent

@@ -10,21 +10,6 @@
 namespace gr::noncoherent {
 namespace {
 
-double mean_square_difference(const Samples& got, const Samples& truth)
-{
-    double sum = 0;
-    for (size_t n = 0; n < truth.size(); ++n)
-        sum += std::norm(got[n] - truth[n]);
-    return sum / static_cast<double>(truth.size());
-}
-
-Samples noisy(Samples symbols, double variance, Random& random)
-{
-    for (gr_complex& symbol : symbols)
-        symbol += random.noise(variance);
-    return symbols;
-}
-
 TEST_CASE("the symbol reader gives back what was sent, in one interval or in two")
 {
     Random random;
@@ -114,14 +99,21 @@ TEST_CASE("each block is told its gain, its phase, and whether it is spoiled")
     const Symbols symbols = as_read(received);
     const ChannelEstimate estimate = ChannelEstimator(32, 1).fit(symbols, sent);
     Tracker tracker(symbols.intervals[0].sync, *frame.modem, 1);
-    tracker.learn(estimate, 0.05F, Reference::known);
+    const Levels levels = levels_by_decisions(estimate, false, 0);
+    tracker.observe_believed(estimate, levels);
+    const Track carrier = tracker.carrier().smoothed();
 
-    const auto known = block_knowledge(symbols, estimate, tracker, *frame.modem);
+    auto known = block_knowledge(levels, 1, 20);
+    add_phases(carrier, 0, 32, known);
+    const ChannelEstimate turned =
+        ChannelEstimator(32, 1).fit(with_carrier(symbols, 32, carrier, 0), sent);
     REQUIRE(known.size() == 20);
     for (size_t block = 0; block < known.size(); ++block) {
         CHECK(known[block].noise_var / (block == 7 ? 5 : 0.05) == doctest::Approx(1).epsilon(0.3));
         CHECK(known[block].amplitude == doctest::Approx(0.8).epsilon(0.04));
-        CHECK(std::abs(std::arg(known[block].phase) - 0.4) < 0.06);
+        CHECK(std::abs(carrier.value_at(32.0 * block + 16) - 0.4) < 0.06);
+        CHECK((block == 7 || std::abs(std::arg(turned.windows[block].gain)) < 0.12));
+        CHECK(known[block].phase.real() > 1 / square(0.06));
     }
 }
 
@@ -234,7 +226,7 @@ TEST_CASE("a payload that fails gets no more than its budget")
     };
     CHECK(cost_with(0.5) == 0);
     CHECK((3 < cost_with(5) && cost_with(5) <= 5));
-    CHECK((5 < cost_with(1000) && cost_with(1000) <= burst_budget));
+    CHECK((5 < cost_with(1000) && cost_with(1000) <= burst_budget + sweep_budget));
     options.is_behind = true;
     CHECK(cost_with(1000) == 2);
 }

@@ -167,7 +167,7 @@ TEST_CASE("the carrier tracker nears the bounds of a steady carrier")
                             1);
         }
         frequency.add(tracker.frequency() - truth.frequency);
-        phase.add(wrapped(tracker.smoothed()[windows / 2].mean -
+        phase.add(wrapped(tracker.smoothed().states[windows / 2].value -
                           truth.after(windows / 2 * length).phase));
     }
     // It is not told that the carrier is steady, and now and then picks a filter that is too quick.
@@ -188,9 +188,9 @@ TEST_CASE("the carrier tracker follows phase noise and resolves wrong decisions"
         truth.push_back(truth.back() + random.noise(2 * 32 * square(0.02)).real());
     }
     AgainstBound errors(variance);
-    const auto phases = tracker.smoothed();
+    const auto phases = tracker.smoothed().states;
     for (size_t i = 0; i < phases.size(); ++i)
-        errors.add(wrapped(phases[i].mean - truth[i]));
+        errors.add(wrapped(phases[i].value - truth[i]));
     CHECK(errors.ratio() < 1);
 }
 

@@ -1,0 +1,102 @@
+// Fits paths to the preamble, and follows them along the header's own soft decisions.
+#include "link/acquire/header_sweep.h"
+
+#include "dsp/pulse.h"
+#include "link/estimate/feedback.h"
+#include "link/estimate/moving_equaliser.h"
+
+namespace gr::noncoherent {
+namespace {
+
+size_t symbols_per_bit(const TrainingLayout& layout)
+{
+    return layout.header_repeats * layout.antennas;
+}
+
+float llr_of(size_t bit, const Equalised& output, const TrainingLayout& layout)
+{
+    const size_t first = layout.preamble.size() + bit * symbols_per_bit(layout);
+    float sum = 0;
+    for (size_t n = first; n < first + symbols_per_bit(layout); ++n)
+        sum -= 4 * output.amplitudes[n] * (output.symbols[n] * std::conj(layout.blank[n])).real();
+    return sum;
+}
+
+/// In a fade the paths can lock on to the negated symbols. So these are the LLRs as they are, and
+/// negated from where they are weakest, and from the start.
+std::vector<Llrs> with_slips(const Llrs& llrs)
+{
+    // A fade is looked for in so many bits together.
+    constexpr size_t fade_bits = 8;
+    size_t weakest = 0;
+    float least = INFINITY;
+    for (size_t first = 0; first + fade_bits <= llrs.size(); ++first) {
+        float sum = 0;
+        for (size_t bit = first; bit < first + fade_bits; ++bit)
+            sum += std::abs(llrs[bit]);
+        if (sum < least) {
+            least = sum;
+            weakest = first;
+        }
+    }
+    std::vector<Llrs> guesses{llrs};
+    for (const size_t slip : {weakest + fade_bits / 2, size_t{0}}) {
+        Llrs& guess = guesses.emplace_back(llrs);
+        std::transform(guess.data() + slip, guess.data() + guess.size(), guess.data() + slip,
+                       std::negate<>());
+    }
+    return guesses;
+}
+
+/// A side lobe of a preamble that is yet to come has none, and would take that one's place.
+bool has_path_on_time(const Response& response)
+{
+    // A spread of 2 symbols seldom leaves its strongest path less.
+    constexpr float least_share = 0.05F;
+    float on_time = 0;
+    float all = 0;
+    for (const Multipath& pair : response) {
+        gr_complex gain;
+        for (const Multipath::Path& path : pair.paths)
+            gain += path.gain * raised_cosine(path.delay);
+        on_time += std::norm(gain);
+        all += pair.energy();
+    }
+    return on_time > least_share * all;
+}
+
+} // namespace
+
+SweptHeader sweep_header(const SymbolReader& reader, const Sync& sync, const TrainingLayout& layout)
+{
+    const size_t known = layout.preamble.size();
+    const size_t count = layout.blank.size() - known;
+    const size_t per_bit = symbols_per_bit(layout);
+    const Symbols halves = reader.read_halves({{0, known + count + echo_reach, sync}});
+    // The levels have brought signal and noise to a power of 1, and no path is known yet.
+    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, layout.antennas,
+                          Response(reader.antennas(), {{}, 1}), Motion::moving);
+    SoftSymbols posterior(count, Grounds::posterior);
+    SoftSymbols beliefs(count, Grounds::extrinsic);
+    std::fill(beliefs.variances.begin(), beliefs.variances.end(), 1);
+    paths.sweep(halves, beliefs, gain_step_symbols, [&](const Equalised& output, Range part) {
+        part.count -= part.count % per_bit;
+        for (size_t n = part.first; n < part.first + part.count; ++n) {
+            const float sign = -std::tanh(llr_of(n / per_bit, output, layout) / 2);
+            posterior.means[n] = sign * layout.blank[known + n];
+            posterior.variances[n] = 1 - square(sign);
+        }
+        make_extrinsic(posterior, output, known, part, layout.antennas, beliefs);
+        return part.first + part.count;
+    });
+    paths.equalise(halves, beliefs);
+    if (!has_path_on_time(paths.echoes(1).response))
+        return {};
+
+    Llrs llrs(count / per_bit);
+    for (size_t bit = 0; bit < llrs.size(); ++bit)
+        llrs[bit] = llr_of(bit, paths.output(), layout);
+    return {with_slips(llrs), paths.frequency()};
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,19 @@
+// Reads a header through paths that move, or that come from several transmit antennas.
+#pragma once
+
+#include "link/estimate/symbol_reader.h"
+#include "link/sync/training_layout.h"
+
+namespace gr::noncoherent {
+
+struct SweptHeader {
+    /// Readings of the coded bits, the likeliest first. None if no preamble starts at the sync.
+    std::vector<Llrs> guesses;
+    /// What the paths have left of the carrier offset, in radians per symbol.
+    double frequency = 0;
+};
+
+SweptHeader
+sweep_header(const SymbolReader& reader, const Sync& sync, const TrainingLayout& layout);
+
+} // namespace gr::noncoherent
