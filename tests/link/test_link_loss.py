@@ -157,7 +157,7 @@ def test_any_modem(text, fec):
 
 @pytest.mark.parametrize(
     ("text", "ebn0_db"),
-    [(None, 2.5), ("dpsk", 5), ("block-qam:block_len=32,basis=householder", 5), ("dustm", 6.2)],
+    [(None, 2.5), ("dpsk", 4), ("block-qam:block_len=32,basis=householder", 5), ("dustm", 4)],
 )
 def test_the_ldpc_code_works_where_the_convolutional_one_does_not(text, ebn0_db):
     assert loss(nc.Link(text, "ldpc:1/2"), STEADY, ebn0_db, 50) <= 0.04

@@ -93,28 +93,29 @@ Levels levels_by_beliefs(const ChannelEstimate& estimate,
     }
     Levels levels = smoothed_amplitudes(estimate, amplitudes, known.amplitude);
 
+    // Beside unknown symbols only the pilots show the noise, each window's as one symbol does. The
+    // known symbols count as so many more, and not as all: DC may have spoiled them alone.
+    constexpr float known_weight = 32;
     float shared = least_noise_of(rough);
-    float sum = 0;
-    float ordinary = 0;
+    float ordinary = is_posterior ? 0 : known_weight;
+    float sum = ordinary * shared;
     for (size_t i = 0; i < levels.size(); ++i) {
         const Window& window = estimate.windows[i];
         const auto count = static_cast<float>(std::min(length, estimate.symbols - i * length));
         const float unsure = square(levels[i].amplitude) * variances[i] / count;
-        const float error = (window.noise * static_cast<float>(length - 1) +
-                             window.energy * std::norm(window.gain - levels[i].amplitude)) /
-                            count;
+        const float along_means = window.energy * std::norm(window.gain - levels[i].amplitude);
+        const float error = (window.noise * static_cast<float>(length - 1) + along_means) / count;
         const float noise = is_posterior ? error + unsure : error - unsure;
         if (noise - shared > most_excess(length) * (shared + (is_posterior ? 0 : unsure))) {
             levels[i].noise = noise;
         } else {
-            sum += noise;
+            sum += is_posterior ? noise : along_means;
             ++ordinary;
         }
     }
-    // The first guess came from known symbols, so it is never far too high. Beside unknown ones the
-    // noise hardly shows.
-    constexpr float least_ratio = 0.5F;
-    if (is_posterior && ordinary > 0)
+    // It has come from known symbols, so it is never far too high.
+    constexpr float least_ratio = 0.25F;
+    if (ordinary > 0)
         shared = std::max({sum / ordinary, least_ratio * shared, least_noise});
     for (GainAndNoise& level : levels)
         level.noise = std::max(level.noise, shared);
