@@ -23,6 +23,12 @@ public:
     virtual void expect(const float* llrs, size_t blocks, Expectation samples) const = 0;
 };
 
+/// Null for a modem without pilots.
+inline const PilotedModem* piloted(const Modem& modem)
+{
+    return dynamic_cast<const PilotedModem*>(&modem);
+}
+
 class Basis;
 
 /// Each block starts with the expectation of its coordinates on `basis`, and gets that of its

@@ -106,6 +106,16 @@ def test_a_report_has_the_doppler_spread(rng, paths, rms):
     assert spread == pytest.approx(rms, rel=0.35)
 
 
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(), nc.Link("dustm", "ldpc:1/2")], ids=repr)
+@pytest.mark.parametrize(
+    "fault", [{"collision": 0.1}, {"gain_step_db": -6}, {"gain_step_db": 10}], ids=str
+)
+def test_other_faults_do_not_pass_for_motion(rng, link, fault):
+    reports = received(link, Channel(**fault), rng, 16, 256)
+    assert len(reports) >= 6
+    assert sum(report["doppler_spread"] > 0 for report in reports) <= 1
+
+
 @pytest.mark.parametrize(
     ("link", "faults"),
     [
@@ -114,6 +124,7 @@ def test_a_report_has_the_doppler_spread(rng, paths, rms):
         (nc.Link(mode="robust"), {"echo": 0.5, "cfo_drift": -3e-5}),
         (nc.Link(mode="robust", sps=5), {"dc_db": 50}),
         (STANDARD, {}),
+        (nc.Link("dustm", "ldpc:1/2"), {"rx_antennas": 2, "paths": Paths()}),
     ],
     ids=str,
 )

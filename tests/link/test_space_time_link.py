@@ -130,3 +130,16 @@ def test_a_side_lobe_does_not_take_the_place_of_the_preamble_behind_it(rng):
         receiver._inspect(all_symbols=False)
         assert payloads(receiver.push(heard) + receiver.flush()) == [b"on time"]
         assert receiver._take_reports()[-1]["payload_attempt"] == "first pass"
+
+
+@pytest.mark.parametrize("rx_antennas", [1, 2, 3])
+def test_a_burst_that_falls_silent_in_its_training_symbols_can_be_reported(rng, rx_antennas):
+    link = nc.Link("dustm")
+    burst = np.pad(link.transmit(b"cut off"), ((0, 0), (400, 400)))
+    for cut in range(560, 800, 8):
+        heard = unit_paths(rng, rx_antennas, 2) @ burst
+        heard[:, cut:] = 0
+        receiver = nc.Receiver(link, rx_antennas)
+        receiver._inspect(all_symbols=False)
+        assert receiver.push(heard) + receiver.flush() == []
+        assert all(np.isfinite(report["dc"]) for report in receiver._take_reports())

@@ -20,7 +20,7 @@ struct Attempt {
     Urgency urgency;
     bool (*applies)(const Trial&);
     void (*make)(Trial&);
-    /// It adds so much to the burst's budget, for itself and for what follows it.
+    /// If not 0, this replaces what is left of the budget, for itself and for what follows it.
     double own_budget = 0;
 };
 
@@ -141,11 +141,8 @@ Effort run(const std::vector<Attempt<Trial>>& table,
 /// Adds what the later readings of a burst that has failed have found.
 void blame(const PayloadTrial& trial, BurstReport& report)
 {
-    // Paths that turn by less in the whole burst change by under a tenth of their power.
-    constexpr double least_cycles = 0.05;
-    report.doppler_spread = trial.doppler_spread();
-    if (report.doppler_spread * static_cast<double>(trial.burst().plan.burst_symbols()) >
-        least_cycles)
+    report.doppler_spread = notable_spread(trial.doppler_spread(), trial.burst().plan);
+    if (report.doppler_spread > 0)
         report.upset = "moving";
     else if (report.upset.empty() && trial.has_found(Disturbance::interferer))
         report.upset = "interferer";

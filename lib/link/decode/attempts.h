@@ -17,7 +17,8 @@ struct DecodeOptions {
     std::string left_out{};
 };
 
-/// The most that one burst may cost, for each of its symbols, and what a sweep adds to that.
+/// The most that one burst may cost, for each of its symbols, and the most that each of up to two
+/// sweeps may cost after that, with the rounds that follow it.
 constexpr double burst_budget = 18.5;
 constexpr double sweep_budget = 24;
 

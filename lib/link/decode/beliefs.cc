@@ -26,8 +26,8 @@ void expect_blocks(const FramePlan& plan, const Llrs& llrs, Range blocks, SoftSy
 {
     const Modem& modem = *plan.modem;
     const Expectation out = symbols.from(blocks.first * modem.block_len());
-    if (const auto* piloted = dynamic_cast<const PilotedModem*>(&modem)) {
-        piloted->expect(llrs.data(), blocks.count, out);
+    if (const PilotedModem* pilots = piloted(modem)) {
+        pilots->expect(llrs.data(), blocks.count, out);
     } else {
         Bits bits(llrs.size());
         std::transform(llrs.begin(), llrs.end(), bits.begin(), [](float llr) { return llr > 0; });
@@ -48,8 +48,8 @@ SoftSymbols prior_symbols(const FramePlan& plan, size_t capacity)
     const Modem& modem = *plan.modem;
     const size_t length = modem.block_len();
     SoftSymbols symbols(capacity, Grounds::extrinsic);
-    if (const auto* piloted = dynamic_cast<const PilotedModem*>(&modem))
-        piloted->expect(Llrs(modem.bits_per_block()).data(), 1, symbols.from(0));
+    if (const PilotedModem* pilots = piloted(modem))
+        pilots->expect(Llrs(modem.bits_per_block()).data(), 1, symbols.from(0));
     else if (const Trellis* trellis = trellis_of(modem))
         trellis->expect_each(nullptr, length, symbols.from(0));
     else

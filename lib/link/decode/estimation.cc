@@ -210,8 +210,8 @@ void Estimation::start_paths()
         take_equalised();
         // A sweep that has lost its way finds motion too, so pilots are believed where there are
         // any.
-        const bool is_telling = following_ == Following::paths_by_pilots ||
-                                dynamic_cast<const PilotedModem*>(plan_.modem) == nullptr;
+        const bool is_telling =
+            following_ == Following::paths_by_pilots || piloted(*plan_.modem) == nullptr;
         first_doppler_spread_ = is_telling && paths_->explain_burst() ? doppler_spread() : 0;
     }
 }
@@ -269,10 +269,7 @@ bool Estimation::refit_dc()
 
 double Estimation::doppler_spread() const
 {
-    if (follows_paths())
-        return paths_->motion_evidence() > least_motion_evidence ? paths_->doppler_spread() : 0;
-    return doppler_spread_of(levels_) /
-           static_cast<double>(estimator_for(*plan_.modem).window_len());
+    return paths_->motion_evidence() > least_motion_evidence ? paths_->doppler_spread() : 0;
 }
 
 Findings Estimation::conclude(Bits sent)
@@ -308,7 +305,8 @@ Findings Estimation::conclude(Bits sent)
     else if (burst_.combining.equaliser)
         echoes = burst_.combining.equaliser->echoes();
     const Sync end = fit_.symbols.sync_at(fit_.symbols.size());
-    return {std::move(fit_), frequency, end, std::move(echoes)};
+    return {std::move(fit_), frequency, end, std::move(echoes),
+            follows_paths() ? std::optional(doppler_spread()) : std::nullopt};
 }
 
 } // namespace gr::noncoherent

@@ -16,6 +16,8 @@ struct Findings {
     Sync end;
     /// If the symbols came through an equaliser.
     std::optional<Echoes> echoes;
+    /// If paths were followed: RMS, in cycles per symbol.
+    std::optional<double> doppler_spread;
 };
 
 /// Where the changes of the channel are looked for.
@@ -53,10 +55,8 @@ public:
     bool follows_paths() const { return following_ != Following::carrier; }
     /// Whether it has seen the gain stand still.
     bool is_steady() const { return !follows_paths() && !levels_.empty() && are_steady(levels_); }
-    /// RMS, in cycles per symbol.
-    double doppler_spread() const;
-    /// The same from the first fit of its paths, which no wrong belief has spoiled. 0 if they have
-    /// not moved, or if something else has befallen the burst.
+    /// RMS, in cycles per symbol, from the first fit of its paths, which no wrong belief has
+    /// spoiled. 0 if they have not moved, or if something else has befallen the burst.
     double first_doppler_spread() const { return first_doppler_spread_; }
 
     /// Fitted to the bits that were `sent`, or if those are empty to its own decisions.
@@ -74,6 +74,7 @@ private:
 
     MovingEqualiser equaliser_from_training() const;
     void start_paths();
+    double doppler_spread() const;
     void take_equalised();
 
     const SymbolReader& reader_;

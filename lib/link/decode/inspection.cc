@@ -163,6 +163,15 @@ BurstReport inspect_preamble(const Hypothesis& hypothesis, const Candidate& cand
     return report;
 }
 
+double notable_spread(double doppler_spread, const FramePlan& plan)
+{
+    // Paths that turn by less in the whole burst change by under a tenth of their power.
+    constexpr double least_cycles = 0.05;
+    return doppler_spread * static_cast<double>(plan.burst_symbols()) > least_cycles
+               ? doppler_spread
+               : 0;
+}
+
 BurstReport inspect_training(const Burst& burst, const Packet& packet)
 {
     const Equaliser* equaliser = burst.combining.equaliser.get();
@@ -200,6 +209,9 @@ void inspect_payload(const Findings& findings,
         report.snr_db = was_hit ? std::max(report.snr_db, packet.snr_db) : packet.snr_db;
         report.cfo = packet.cfo;
         report.amplitude = packet.amplitude;
+        if (const AmplitudeChange change = change_in(channel); !change.is_step)
+            report.doppler_spread =
+                notable_spread(findings.doppler_spread.value_or(change.doppler_spread), plan);
         if (findings.echoes)
             inspect_echoes(&*findings.echoes, report);
     } else {

@@ -12,6 +12,9 @@ namespace gr::noncoherent {
 /// For a burst whose header is unknown. Its symbols are those of the preamble and the header.
 BurstReport inspect_preamble(const Hypothesis& hypothesis, const Candidate& candidate, size_t sps);
 
+/// 0 if the paths hardly change in one burst.
+double notable_spread(double doppler_spread, const FramePlan& plan);
+
 /// From the training symbols alone: decisions on a payload that has failed flatter the SNR.
 BurstReport inspect_training(const Burst& burst, const Packet& packet);
 

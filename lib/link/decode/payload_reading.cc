@@ -23,7 +23,10 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     if (dc_would_pass_for_noise(decided.channel, plan.burst_symbols()))
         decided = with_dc_cancelled(std::move(decided), plan);
     double signal = std::max(decided.channel.mean_signal(), least_power);
-    double snr = signal / std::max(decided.channel.mean_noise(), least_power);
+    const double noise =
+        decided.channel.mean_noise() -
+        decided.channel.mean_mistiming() / static_cast<double>(decided.symbols.antennas.size());
+    double snr = signal / std::max(noise, least_power);
     packet.dc = first_dc;
     if (const std::optional<Echoes>& echoes = findings.echoes) {
         const size_t pairs = echoes->response.size();
@@ -170,8 +173,6 @@ DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
     if (detail != Inspecting::nothing) {
         decoded.report = inspect_training(burst_, packet);
         inspect_payload(findings, burst_.plan, packet, detail, *decoded.report);
-        if (packet.crc_ok)
-            decoded.report->doppler_spread = estimation_.doppler_spread();
     }
     return decoded;
 }

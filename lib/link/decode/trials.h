@@ -62,16 +62,15 @@ public:
 
     Outcome& outcome() { return best_; }
 
-    /// Of those that show the samples as they came.
+    /// If it can be, one that shows the samples as they came.
     const Hypothesis& likeliest() const { return hypotheses_[likeliest_index()]; }
 
 private:
     size_t likeliest_index() const
     {
         const auto merit = [](const Hypothesis& one) {
-            return std::pair(one.corrections().disturbance == Disturbance::none &&
-                                 !one.training().is_silent(),
-                             one.evidence());
+            return std::tuple(!one.training().is_silent(),
+                              one.corrections().disturbance == Disturbance::none, one.evidence());
         };
         return std::max_element(hypotheses_.begin(), hypotheses_.end(),
                                 [&](const auto& a, const auto& b) { return merit(a) < merit(b); }) -
@@ -132,8 +131,8 @@ public:
     /// that has had those undone never does.
     bool may_have_moved() const
     {
-        return dynamic_cast<const PilotedModem*>(burst_.plan.modem) != nullptr &&
-               !latest().follows_paths() && !latest().is_steady() && !is_levelled(latest());
+        return piloted(*burst_.plan.modem) != nullptr && !latest().follows_paths() &&
+               !latest().is_steady() && !is_levelled(latest());
     }
     void follow_pilots()
     {
@@ -151,19 +150,22 @@ public:
         readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_decisions);
     }
 
-    void undo(Disturbance disturbance) { read_again({burst_.corrections.mirror, disturbance}); }
+    void undo(Disturbance disturbance)
+    {
+        read_again({burst_.corrections.mirror, disturbance, readings_[best()].corrections().drift});
+    }
     bool has_found(Disturbance disturbance) const
     {
         return std::any_of(readings_.begin(), readings_.end(), [&](const PayloadReading& one) {
             return one.corrections().disturbance == disturbance;
         });
     }
-    bool has_drifted() const { return burst_.tracker.carrier().drift() != 0; }
+    bool has_drifted() const { return burst_.drift != 0; }
     void undo_drift()
     {
         // The burst's frequency is that in the middle of its preamble.
         Corrections corrections = burst_.corrections;
-        corrections.drift = {burst_.tracker.carrier().drift(),
+        corrections.drift = {burst_.drift,
                              burst_.sample_of(burst_.plan.format->layout().preamble.size() / 2)};
         read_again(corrections);
     }

@@ -42,6 +42,16 @@ float typical_of(const std::vector<Window>& windows, float Window::*power)
 double ChannelEstimate::mean_signal() const { return per_symbol(*this, &Window::signal); }
 double ChannelEstimate::mean_noise() const { return per_symbol(*this, &Window::noise); }
 
+double ChannelEstimate::mean_mistiming() const
+{
+    // Noise alone puts half a symbol's worth along the slope.
+    double sum = 0;
+    for (const Window& window : windows)
+        if (window.timing_weight > 0)
+            sum += square(window.weighted_timing_error) / window.timing_weight - window.noise / 2;
+    return std::max(sum, 0.0) / static_cast<double>(symbols);
+}
+
 float ChannelEstimate::typical_signal() const { return typical_of(windows, &Window::signal); }
 float ChannelEstimate::typical_noise() const { return typical_of(windows, &Window::noise); }
 

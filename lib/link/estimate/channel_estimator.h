@@ -38,6 +38,8 @@ struct ChannelEstimate {
     /// Powers in a symbol.
     double mean_signal() const;
     double mean_noise() const;
+    /// What errors of the timing have added to that noise, over all receive antennas.
+    double mean_mistiming() const;
     /// Those of the ordinary windows, whatever has spoiled a few.
     float typical_signal() const;
     float typical_noise() const;

@@ -117,7 +117,8 @@ void undo_drift(Drift drift, gr_complex* samples, Span span, size_t sps)
     }
 }
 
-/// Leaves DC as it was at the start. Says whether there was such a disturbance.
+/// Undoes the drift and the disturbance, and leaves DC as it was at the start. False if the samples
+/// show nothing of the disturbance.
 bool undo(Corrections corrections, gr_complex* samples, Span span, Span steady, size_t sps)
 {
     const size_t count = span.size();
@@ -127,10 +128,11 @@ bool undo(Corrections corrections, gr_complex* samples, Span span, Span steady, 
             samples[n] -= piece.at(n);
     if (corrections.drift.rate != 0)
         undo_drift(corrections.drift, samples, span, sps);
-    const bool was_there = corrections.disturbance == Disturbance::gain_steps
-                               ? undo_gain_steps(samples, span, steady, sps)
-                               : corrections.disturbance == Disturbance::none ||
-                                     excise_narrowband(samples, count, sps);
+    bool was_there = true;
+    if (corrections.disturbance == Disturbance::gain_steps)
+        was_there = undo_gain_steps(samples, span, steady, sps);
+    else if (corrections.disturbance == Disturbance::interferer)
+        was_there = excise_narrowband(samples, count, sps);
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);

@@ -48,6 +48,41 @@ Levels smoothed_amplitudes(const ChannelEstimate& estimate,
     return levels;
 }
 
+/// Noise alone seldom spreads the windows' amplitudes by 2 dB, or their noise by 4.
+constexpr float steady_amplitude_ratio = 1.26F;
+constexpr float steady_noise_ratio = 2.5F;
+
+bool is_within(const Levels& levels, float GainAndNoise::*part, float ratio)
+{
+    const auto [least, most] =
+        std::minmax_element(levels.begin(), levels.end(),
+                            [&](GainAndNoise a, GainAndNoise b) { return a.*part < b.*part; });
+    return (*most).*part < ratio * (*least).*part;
+}
+
+/// The power in a window of QAM changes with its data, but this does not.
+float gain_power(const Window& window, size_t window_len)
+{
+    return window.signal * static_cast<float>(window_len) / std::max(window.energy, 1.0F);
+}
+
+/// What two levels leave of the values, but for the one in which the first gives way to the second.
+double misfit_of_step(const std::vector<double>& values)
+{
+    const double total = std::reduce(values.begin(), values.end());
+    const double squares = std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
+    const auto explained = [](double sum, size_t count) {
+        return square(sum) / static_cast<double>(std::max<size_t>(count, 1));
+    };
+    double least = squares;
+    double early = 0;
+    for (size_t step = 0; step < values.size(); early += values[step++])
+        least =
+            std::min(least, squares - square(values[step]) - explained(early, step) -
+                                explained(total - early - values[step], values.size() - step - 1));
+    return least;
+}
+
 } // namespace
 
 float least_noise_of(const Levels& levels)
@@ -136,7 +171,7 @@ Levels levels_by_decisions(const ChannelEstimate& estimate, bool is_differential
     std::vector<float> powers(estimate.windows.size());
     std::transform(estimate.windows.begin(), estimate.windows.end(), powers.begin(),
                    [&](const Window& window) {
-                       const float gain = window.signal * length / std::max(window.energy, 1.0F);
+                       const float gain = gain_power(window, estimate.window_len);
                        return std::max(gain + typical - shared, 0.0F);
                    });
     std::vector<float> sorted = powers;
@@ -161,33 +196,34 @@ Levels levels_by_decisions(const ChannelEstimate& estimate, bool is_differential
 
 bool are_steady(const Levels& levels)
 {
-    // Noise alone seldom spreads the windows' amplitudes by 2 dB, or their noise by 4.
-    constexpr float amplitude_ratio = 1.26F;
-    constexpr float noise_ratio = 2.5F;
-    const auto is_within = [&](float GainAndNoise::*part, float ratio) {
-        const auto [least, most] =
-            std::minmax_element(levels.begin(), levels.end(),
-                                [&](GainAndNoise a, GainAndNoise b) { return a.*part < b.*part; });
-        return (*most).*part < ratio * (*least).*part;
-    };
-    return is_within(&GainAndNoise::amplitude, amplitude_ratio) &&
-           is_within(&GainAndNoise::noise, noise_ratio);
+    return is_within(levels, &GainAndNoise::amplitude, steady_amplitude_ratio) &&
+           is_within(levels, &GainAndNoise::noise, steady_noise_ratio);
 }
 
-double doppler_spread_of(const Levels& levels)
+AmplitudeChange change_in(const ChannelEstimate& estimate)
 {
-    if (levels.size() < 2 || are_steady(levels))
-        return 0;
-    std::vector<float> changes;
-    float power = 0;
-    for (size_t i = 1; i < levels.size(); ++i) {
-        changes.push_back(square(levels[i].amplitude - levels[i - 1].amplitude));
-        power += square(levels[i].amplitude) / static_cast<float>(levels.size() - 1);
+    const Levels levels = levels_by_decisions(estimate, false, 0);
+    if (is_within(levels, &GainAndNoise::amplitude, steady_amplitude_ratio))
+        return {};
+    std::vector<double> amplitudes;
+    // What the noise alone would leave of them.
+    double scatter = 0;
+    double changes = 0;
+    double power = 0;
+    for (size_t i = 1; i < estimate.whole_windows(); ++i) {
+        const Window& window = estimate.windows[i];
+        amplitudes.push_back(std::sqrt(std::max(gain_power(window, estimate.window_len), 0.0F)));
+        scatter += window.noise / (2 * std::max(window.energy, 1.0F));
+        changes += square(levels[i].amplitude - levels[i - 1].amplitude);
+        power += square(levels[i].amplitude);
     }
-    // The median, so that steps of the gain do not count. That of a Gaussian's square is this share
-    // of its mean, and half of a Rayleigh gain's change lies in its phase.
-    constexpr double median_share = 0.455;
-    return std::sqrt(2 * median(changes) / median_share / power) / two_pi;
+    // Noise passes it in one burst of a hundred that has 16 windows, and less in a longer one.
+    constexpr double leeway = 2;
+    if (misfit_of_step(amplitudes) <= leeway * scatter)
+        return {true};
+    // Half of a Rayleigh gain's change lies in its phase.
+    return {false,
+            std::sqrt(2 * changes / power) / two_pi / static_cast<double>(estimate.window_len)};
 }
 
 } // namespace gr::noncoherent

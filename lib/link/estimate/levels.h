@@ -33,7 +33,13 @@ levels_by_decisions(const ChannelEstimate& estimate, bool is_differential, float
 /// Whether the gain has stood still. Paths that move seldom leave it so.
 bool are_steady(const Levels& levels);
 
-/// The RMS Doppler spread that would make the amplitude change so, in cycles per window.
-double doppler_spread_of(const Levels& levels);
+/// How the amplitude has changed in a fit to the symbols that were sent.
+struct AmplitudeChange {
+    /// Whether one step explains it, as when a radio's AGC acts.
+    bool is_step = false;
+    /// Else the RMS Doppler spread that would change it so, in cycles per symbol.
+    double doppler_spread = 0;
+};
+AmplitudeChange change_in(const ChannelEstimate& estimate);
 
 } // namespace gr::noncoherent

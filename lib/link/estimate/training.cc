@@ -4,6 +4,7 @@
 #include "dsp/made_once.h"
 #include "dsp/pulse.h"
 #include "link/estimate/antenna_weights.h"
+#include "link/estimate/drift.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -106,6 +107,7 @@ std::pair<Burst, bool> Training::measure(const FramePlan& plan,
                                          Symbols symbols) const
 {
     const size_t tx_antennas = plan.modem->tx_antennas();
+    const double drift = drift_of(symbols, known, tx_antennas);
     auto [estimate, residual] =
         training_estimator(tx_antennas).fit_with_residual(std::move(symbols), known);
     const Combining& combining = reader.combining();
@@ -123,7 +125,7 @@ std::pair<Burst, bool> Training::measure(const FramePlan& plan,
     TrainingDc dc = is_plain ? dc_of_training(std::move(residual), noise / power, dc_, scale())
                              : TrainingDc{{}, 0, noise / power};
     return {Burst{plan, sps_, origin_, sync, std::move(tracker), scaled(levels_, power),
-                  std::sqrt(signal / power), std::move(dc), combining},
+                  std::sqrt(signal / power), std::move(dc), combining, drift},
             has_echoes};
 }
 

@@ -22,6 +22,8 @@ struct Burst {
     float amplitude;
     TrainingDc dc;
     Combining combining;
+    /// That of the training symbols' carrier, as `drift_of` gives it.
+    double drift;
     /// What must be done to the samples first. All the above was measured after it.
     Corrections corrections{};
     /// The name of the attempt that read the header.
@@ -49,7 +51,7 @@ public:
     bool is_silent() const { return is_silent_; }
     const SymbolReader& reader() const { return reader_; }
     double scale() const { return levels_.scale(); }
-    gr_complex dc() const { return mean_dc(dc_.antennas.front()); }
+    gr_complex dc() const { return is_silent_ ? 0 : mean_dc(dc_.antennas.front()); }
 
     /// Corrects the frequency of `sync` too, which echoes have made rough.
     Response fit_paths(const Samples& known, Sync& sync) const;

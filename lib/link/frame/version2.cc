@@ -160,8 +160,7 @@ public:
     {
         // With pilots further apart, the modem's decisions follow phase noise better.
         constexpr size_t widest_spacing = 64;
-        return plan.modem->block_len() <= widest_spacing &&
-               dynamic_cast<const PilotedModem*>(plan.modem) != nullptr;
+        return plan.modem->block_len() <= widest_spacing && piloted(*plan.modem) != nullptr;
     }
 
     HeaderOutcome decode_header(const Llrs& llrs) const override

@@ -89,39 +89,6 @@ size_t CarrierTracker::best() const
            prediction_errors_.begin();
 }
 
-/// A parabola through the phases, which are evenly spaced.
-double CarrierTracker::drift() const
-{
-    // In standard errors, which the scatter about the parabola gives.
-    constexpr double least_proof = 5;
-    constexpr size_t least_phases = 6;
-    if (history_.size() < least_phases)
-        return 0;
-    const std::vector<KalmanFilter> states = smoothed().states;
-    const auto count = static_cast<double>(states.size());
-    // Of the phases with a constant, a line and a parabola that are orthogonal.
-    std::array<double, 3> products{};
-    std::array<double, 3> energies{};
-    double left = 0;
-    for (size_t i = 0; i < states.size(); ++i) {
-        const double phase = states[i].value - states[i].time * first_frequency_ +
-                             std::remainder(history_[i].observed - states[i].value, two_pi);
-        const double time = static_cast<double>(i) - (count - 1) / 2;
-        const std::array terms{1.0, time, square(time) - (square(count) - 1) / 12};
-        for (size_t k = 0; k < terms.size(); ++k) {
-            products[k] += phase * terms[k];
-            energies[k] += square(terms[k]);
-        }
-        left += square(phase);
-    }
-    for (size_t k = 0; k < products.size(); ++k)
-        left -= square(products[k]) / energies[k];
-    if (!(square(products[2]) / energies[2] > square(least_proof) * left / (count - 3)))
-        return 0;
-    const double spacing = (states.back().time - states.front().time) / (count - 1);
-    return 2 * products[2] / energies[2] / square(spacing);
-}
-
 Track CarrierTracker::smoothed() const
 {
     if (history_.empty())

@@ -34,8 +34,6 @@ public:
     void reserve(size_t count) { history_.reserve(history_.size() + count); }
 
     double frequency() const;
-    /// By how much the frequency rises in a symbol, if the phases leave no doubt of that. Else 0.
-    double drift() const;
     /// Whether the frequency is changing fast, as just after keying.
     bool is_settling() const { return best() + 1 == process_noises.size(); }
 

@@ -136,7 +136,7 @@ def _of_notes(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[s
         case "echoes", _:
             return f"the receiver undoes {_echoes(facts)}", ""
         case "motion", _:
-            return f"the receiver follows paths that move, with {_motion(facts, setup)}", ""
+            return f"the link holds while its paths move, with {_motion(facts, setup)}", ""
         case "interference", "stronger":
             rise = f"{facts.rise_db:.0f} dB"
             return f"at times another signal is {rise} stronger, and may hide whole bursts", ""

@@ -1,0 +1,11 @@
+// A steady rise of the carrier's frequency, from known symbols.
+#pragma once
+
+#include "link/sync/symbols.h"
+
+namespace gr::noncoherent {
+
+/// In radians per symbol, in each symbol. 0 unless the symbols leave no doubt of it.
+double drift_of(const Symbols& received, const Samples& known, size_t tx_antennas);
+
+} // namespace gr::noncoherent
