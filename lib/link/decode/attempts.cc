@@ -65,7 +65,8 @@ const std::vector<Attempt<Payload>> payload_attempts{
                                    (p.readings() == 1 && p.latest().is_steady())); },
      [](Payload& p) { p.latest().iterate(); }},
     {"faint echoes", 1.5, once, unless_behind,
-     [](const Payload& p) { return p.may_iterate() && p.latest().learns() && p.latest().is_steady() && p.best() + 1 == p.readings(); },
+     [](const Payload& p) { return p.may_iterate() && p.best() + 1 == p.readings() &&
+                                   p.latest().learns() && p.latest().is_steady(); },
      [](Payload& p) { p.latest().iterate_looking_for_echoes(); }},
     {"DC refit", 2, once_a_reading, unless_behind,
      [](const Payload& p) { return !p.latest().learns(); },

@@ -23,7 +23,8 @@ public:
     bool has_more_aliases() const { return aliases_tried_ < candidate_.aliases.size(); }
     size_t readings() const { return hypotheses_.size(); }
     const Hypothesis& latest() const { return hypotheses_.back(); }
-    size_t best() const { return readings() - 1; }
+    /// A sweep owes nothing to the attempt that made the latest reading.
+    size_t best() const { return has_swept_ ? 0 : readings() - 1; }
     bool is_done() const { return rank(best_) > rank(HeaderFault::damaged); }
 
     void read(Outcome (Hypothesis::*way)())
@@ -34,6 +35,7 @@ public:
 
     void sweep()
     {
+        has_swept_ = true;
         if (Outcome outcome = hypotheses_[likeliest_index()].read_swept();
             rank(outcome) > rank(best_))
             best_ = std::move(outcome);
@@ -88,6 +90,7 @@ private:
     Candidate candidate_;
     size_t sps_;
     size_t aliases_tried_ = 0;
+    bool has_swept_ = false;
     std::deque<Hypothesis> hypotheses_;
     Outcome best_;
 };

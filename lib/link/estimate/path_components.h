@@ -38,6 +38,7 @@ std::vector<PathComponent> components_of(std::vector<PathSnapshot> snapshots);
 void to_components(const std::vector<PathComponent>& components, std::vector<Samples>& values);
 void to_paths(const std::vector<PathComponent>& components, std::vector<Samples>& values);
 
+/// sums += factor * values
 inline void add_times(float factor, const Samples& values, Samples& sums)
 {
     for (size_t n = 0; n < sums.size(); ++n)
