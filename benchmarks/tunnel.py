@@ -5,6 +5,7 @@ import json
 import re
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 
@@ -14,6 +15,14 @@ from stations import ADDRESSES, RADIOS, Station, iperf_server, two_networks
 # Bits a second at 500 kBd, with nothing taken off for preamble, header or pilots.
 PAYLOAD_RATES = {"standard": 500e3, "fastest": 4.5 * 500e3}
 PINGS, TCP_SECONDS, OVERLOAD_SECONDS = 100, 30, 60
+# Not by iperf3, which sends nothing until a handshake has crossed the link.
+_FLOOD = f"""
+import socket, time
+flood = socket.socket(type=socket.SOCK_DGRAM)
+while True:
+    flood.sendto(bytes(1400), ("{ADDRESSES[1]}", 9))
+    time.sleep(1e-3)
+"""
 
 
 def round_trips(near: Station) -> list[float]:
@@ -32,10 +41,9 @@ def tcp_rate(near: Station, far: Station) -> float:
         ]
 
 
-def memory_in_overload(near: Station, far: Station, seconds: float) -> list[int]:
-    """The sender's, after the first and the last second of UDP at 10 Mbit/s."""
-    flood = near.inside("iperf3", "-u", "-b", "10M", "-t", int(seconds) + 2, "-c", ADDRESSES[1])
-    with iperf_server(far), subprocess.Popen(flood, stdout=subprocess.DEVNULL) as client:
+def memory_in_overload(near: Station, seconds: float) -> list[int]:
+    """The sender's, after the first and the last second of UDP at about 10 Mbit/s."""
+    with subprocess.Popen(near.inside(sys.executable, "-c", _FLOOD)) as client:
         sizes = []
         for wait in (2, seconds - 1):
             time.sleep(wait)
@@ -48,7 +56,7 @@ def rows() -> Iterator[list[object]]:
     for driver, mode in itertools.product(RADIOS, PAYLOAD_RATES):
         with two_networks(driver, "--mode", mode) as (near, far):
             trips, rate = round_trips(near), tcp_rate(near, far)
-            first, last = memory_in_overload(near, far, OVERLOAD_SECONDS)
+            first, last = memory_in_overload(near, OVERLOAD_SECONDS)
             dropped = near.stop()["dropped_queue_full"]
         yield [
             f"{driver}, {mode}",

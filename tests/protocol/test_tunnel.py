@@ -247,7 +247,7 @@ def test_tcp_crosses_and_overload_leaves_memory_flat():
     with two_networks("uhd", *PATIENT) as (near, far):
         with iperf_server(far):
             assert subprocess.call(near.inside("iperf3", "-n", "128K", "-c", ADDRESSES[1])) == 0
-        first, last = memory_in_overload(near, far, 12)
+        first, last = memory_in_overload(near, 12)
         counts = near.stop()
     assert counts["dropped_queue_full"] > 5 * counts["sent"]
     assert last - first < 3e6

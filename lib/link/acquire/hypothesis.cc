@@ -98,12 +98,8 @@ Outcome Hypothesis::read_swept()
         start.frequency += frequency;
     for (const Llrs& llrs : guesses) {
         const HeaderOutcome header = candidate_.format->decode_header(llrs);
-        if (const auto* plan = std::get_if<FramePlan>(&header)) {
-            Burst burst =
-                training_.learn(*plan, reader, start, reader.read(start, layout_.blank.size()));
-            burst.corrections = corrections_;
-            return burst;
-        }
+        if (const auto* plan = std::get_if<FramePlan>(&header))
+            return burst_of(*plan, reader, reader.read(start, layout_.blank.size()));
     }
     return FalseAlarm{};
 }
@@ -121,9 +117,13 @@ Outcome Hypothesis::read_header(Gain gain)
     const HeaderOutcome header = candidate_.format->read_header(*symbols_, gain);
     if (const auto* fault = std::get_if<HeaderFault>(&header))
         return *fault;
-    const Sync sync = symbols_->intervals.front().sync;
-    Burst burst =
-        training_.learn(std::get<FramePlan>(header), *reader_, sync, std::move(*symbols_));
+    return burst_of(std::get<FramePlan>(header), *reader_, std::move(*symbols_));
+}
+
+Burst Hypothesis::burst_of(const FramePlan& plan, const SymbolReader& reader, Symbols symbols) const
+{
+    const Sync sync = symbols.intervals.front().sync;
+    Burst burst = training_.learn(plan, reader, sync, std::move(symbols));
     burst.corrections = corrections_;
     return burst;
 }

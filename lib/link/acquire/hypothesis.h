@@ -44,6 +44,7 @@ public:
 private:
     Outcome read_through(const SymbolReader& reader, const Sync& sync);
     Outcome read_header(Gain gain);
+    Burst burst_of(const FramePlan& plan, const SymbolReader& reader, Symbols symbols) const;
 
     const Candidate& candidate_;
     const TrainingLayout& layout_;

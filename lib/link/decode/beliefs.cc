@@ -1,10 +1,9 @@
 // Calls the modem or its trellis, and puts the format's scrambling on what they expect.
 #include "link/decode/beliefs.h"
 
+#include "dsp/statistics.h"
 #include "link/estimate/feedback.h"
 #include "link/estimate/flat_channel.h"
-
-#include <numeric>
 
 namespace gr::noncoherent {
 namespace {
@@ -28,12 +27,10 @@ void expect_blocks(const FramePlan& plan, const Llrs& llrs, Range blocks, SoftSy
     const Expectation out = symbols.from(blocks.first * modem.block_len());
     if (const PilotedModem* pilots = piloted(modem)) {
         pilots->expect(llrs.data(), blocks.count, out);
+        scramble_means(plan, blocks, symbols);
     } else {
-        Bits bits(llrs.size());
-        std::transform(llrs.begin(), llrs.end(), bits.begin(), [](float llr) { return llr > 0; });
-        modulate_summed(modem, bits, out.means);
+        Remodulator(plan, blocks.first).modulate(hard_decisions(llrs, llrs.size()), symbols.means);
     }
-    scramble_means(plan, blocks, symbols);
 }
 
 } // namespace
@@ -71,7 +68,7 @@ SoftSymbols posterior_symbols(const FramePlan& plan, const Llrs& llrs, size_t ca
 
 CoherentDemodulator::CoherentDemodulator(const FramePlan& plan)
     : plan_(plan),
-      first_(plan.burst_symbols() - plan.payload_symbols()),
+      first_(plan.payload_start()),
       trellis_(trellis_of(*plan.modem)),
       posterior_(plan.payload_symbols(), Grounds::posterior)
 {
@@ -92,8 +89,7 @@ std::vector<ChannelKnowledge> CoherentDemodulator::knowledge_of(const Equalised&
     std::vector<ChannelKnowledge> known(blocks.count);
     const float* amplitudes = &burst.amplitudes[first_ + blocks.first * length];
     for (ChannelKnowledge& block : known) {
-        block = {1, std::reduce(amplitudes, amplitudes + length) / static_cast<float>(length),
-                 static_cast<float>(1 / least_phase_variance)};
+        block = {1, mean_of(amplitudes, length), static_cast<float>(1 / least_phase_variance)};
         amplitudes += length;
     }
     return known;

@@ -25,7 +25,7 @@ Estimation::Estimation(const SymbolReader& reader, const Burst& burst, Following
       plan_(burst.plan),
       following_(following),
       has_pilots_(plan_.format->has_pilots(plan_)),
-      first_(plan_.burst_symbols() - plan_.payload_symbols()),
+      first_(plan_.payload_start()),
       training_(burst.training_level()),
       tracker_(burst.tracker),
       reference_(reader.read(tracker_.sync(), plan_.modem->reference_len())),
@@ -40,8 +40,9 @@ Estimation::Estimation(const SymbolReader& reader, const Burst& burst, Following
         start_paths();
 }
 
-Bits Estimation::decisions() const
+Bits Estimation::decisions()
 {
+    equalise_first();
     if (fit_.sent.grounds == Grounds::decided)
         return fit_.bits;
     Bits bits;
@@ -57,6 +58,7 @@ bool Estimation::is_coherent() const
 Llrs Estimation::demodulate(const Llrs& priors)
 {
     if (follows_paths()) {
+        equalise_first();
         CoherentDemodulator demodulator(plan_);
         if (!priors.empty()) {
             paths_->equalise(halves_, demodulator.beliefs(paths_->output(), llrs_, priors));
@@ -203,17 +205,20 @@ void Estimation::start_paths()
         });
     }
     paths_->refit(halves_, beliefs);
-    is_needed_ = following_ == Following::paths_by_decisions ||
-                 paths_->motion_evidence() > least_motion_evidence;
-    if (is_needed_) {
-        paths_->equalise(halves_, beliefs);
-        take_equalised();
-        // A sweep that has lost its way finds motion too, so pilots are believed where there are
-        // any.
-        const bool is_telling =
-            following_ == Following::paths_by_pilots || piloted(*plan_.modem) == nullptr;
-        first_doppler_spread_ = is_telling && paths_->explain_burst() ? doppler_spread() : 0;
-    }
+    first_beliefs_ = std::move(beliefs);
+}
+
+/// Not with the first fit, since a reading whose paths stand still is dropped before it is used.
+void Estimation::equalise_first()
+{
+    if (!first_beliefs_)
+        return;
+    paths_->equalise(halves_, *std::exchange(first_beliefs_, std::nullopt));
+    take_equalised();
+    // A sweep that has lost its way finds motion too, so pilots are believed where there are any.
+    const bool is_telling =
+        following_ == Following::paths_by_pilots || piloted(*plan_.modem) == nullptr;
+    first_doppler_spread_ = is_telling && paths_->explain_burst() ? doppler_spread() : 0;
 }
 
 /// Brings it to a power of 1, as all symbols have.
@@ -221,7 +226,7 @@ void Estimation::take_equalised()
 {
     const Equalised& output = paths_->output();
     const size_t count = plan_.payload_symbols();
-    scale_ = 1 / std::sqrt(1 + square(paths_->echoes(1).amplitude));
+    scale_ = 1 / std::sqrt(1 + paths_->mean_snr());
     const auto scaled = [&](Range part, size_t capacity) {
         Symbols symbols(1, capacity);
         std::transform(&output.symbols[part.first], &output.symbols[part.first + part.count],
@@ -267,16 +272,16 @@ bool Estimation::refit_dc()
     return fit_.channel.mean_noise() < worthwhile_ratio * first_noise;
 }
 
-double Estimation::doppler_spread() const
-{
-    return paths_->motion_evidence() > least_motion_evidence ? paths_->doppler_spread() : 0;
-}
+bool Estimation::shows_motion() const { return paths_->motion_evidence() > least_motion_evidence; }
+
+double Estimation::doppler_spread() const { return shows_motion() ? paths_->doppler_spread() : 0; }
 
 Findings Estimation::conclude(Bits sent)
 {
     const auto length = static_cast<double>(plan_.burst_symbols());
     double frequency = (carrier_.value_at(length) - carrier_.value_at(0)) / length;
     if (follows_paths()) {
+        equalise_first();
         if (!sent.empty()) { // or the paths' errors would pass for noise
             Llrs sure(sent.size());
             std::transform(sent.begin(), sent.end(), sure.begin(),

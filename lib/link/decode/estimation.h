@@ -36,12 +36,8 @@ class Estimation
 public:
     Estimation(const SymbolReader& reader, const Burst& burst, Following following);
 
-    /// False if paths were to be followed by pilots, and those show that none moves. Then nothing
-    /// more may be called.
-    bool is_needed() const { return is_needed_; }
-
     /// The modem's own hard decisions.
-    Bits decisions() const;
+    Bits decisions();
 
     /// Extrinsic LLRs of the modem's bits, given the decoder's, which are empty at first.
     Llrs demodulate(const Llrs& priors);
@@ -52,7 +48,10 @@ public:
 
     /// Whether the decoder's beliefs teach it anything.
     bool learns() const { return follows_paths() || has_pilots_; }
+    Following following() const { return following_; }
     bool follows_paths() const { return following_ != Following::carrier; }
+    /// Only if it follows paths.
+    bool shows_motion() const;
     /// Whether it has seen the gain stand still.
     bool is_steady() const { return !follows_paths() && !levels_.empty() && are_steady(levels_); }
     /// RMS, in cycles per symbol, from the first fit of its paths, which no wrong belief has
@@ -74,6 +73,7 @@ private:
 
     MovingEqualiser equaliser_from_training() const;
     void start_paths();
+    void equalise_first();
     double doppler_spread() const;
     void take_equalised();
 
@@ -82,7 +82,6 @@ private:
     const FramePlan& plan_;
     Following following_;
     bool has_pilots_;
-    bool is_needed_ = true;
     /// The number of the payload's first symbol in the burst.
     size_t first_;
     GainAndNoise training_;
@@ -105,6 +104,8 @@ private:
 
     std::optional<MovingEqualiser> paths_;
     Symbols halves_{0, 0};
+    /// Until the paths' first fit has been used.
+    std::optional<SoftSymbols> first_beliefs_;
     /// What has brought the equaliser's output to a power of 1.
     float scale_ = 1;
     double first_doppler_spread_ = 0;

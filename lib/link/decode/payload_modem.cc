@@ -65,10 +65,11 @@ Llrs Demodulator::llrs(const Symbols& symbols,
     return llrs;
 }
 
-Remodulator::Remodulator(const FramePlan& plan)
+Remodulator::Remodulator(const FramePlan& plan, size_t first_block)
     : plan_(plan),
       memory_(plan.modem->begin_transmission(
-          scratch(plan.modem->tx_antennas(), plan.modem->reference_len()).outputs))
+          scratch(plan.modem->tx_antennas(), plan.modem->reference_len()).outputs)),
+      first_block_(first_block)
 {
 }
 
@@ -79,19 +80,10 @@ void Remodulator::modulate(const Bits& bits, Samples& sent)
     const Outputs& antennas = scratch(modem.tx_antennas(), blocks * modem.block_len()).outputs;
     modem.modulate(&bits[block_ * modem.bits_per_block()], blocks, antennas, memory_);
     sum_into_first(antennas, blocks * modem.block_len());
-    plan_.format->scramble(plan_, Scrambling::apply, block_, blocks, antennas[0],
-                           &sent[block_ * modem.block_len()]);
+    const size_t first = first_block_ + block_;
+    plan_.format->scramble(plan_, Scrambling::apply, first, blocks, antennas[0],
+                           &sent[first * modem.block_len()]);
     block_ += blocks;
-}
-
-void modulate_summed(const Modem& modem, const Bits& bits, gr_complex* sent)
-{
-    const size_t blocks = bits.size() / modem.bits_per_block();
-    const Outputs& antennas = scratch(modem.tx_antennas(), blocks * modem.block_len()).outputs;
-    Memory memory = modem.begin_transmission(antennas);
-    modem.modulate(bits.data(), blocks, antennas, memory);
-    sum_into_first(antennas, blocks * modem.block_len());
-    std::copy_n(antennas[0], blocks * modem.block_len(), sent);
 }
 
 Samples known_symbols(const FramePlan& plan)

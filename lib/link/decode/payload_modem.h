@@ -32,7 +32,8 @@ private:
 class Remodulator
 {
 public:
-    explicit Remodulator(const FramePlan& plan);
+    /// Its bits will begin with the payload's `first_block`: 0 for a modem that has a memory.
+    explicit Remodulator(const FramePlan& plan, size_t first_block = 0);
 
     /// Writes the blocks of `bits` that are new since the last call to their position in `sent`.
     void modulate(const Bits& bits, Samples& sent);
@@ -40,11 +41,9 @@ public:
 private:
     FramePlan plan_;
     Memory memory_;
+    size_t first_block_;
     size_t block_ = 0;
 };
-
-/// What the antennas together send for some blocks of a modem that has no memory.
-void modulate_summed(const Modem& modem, const Bits& bits, gr_complex* sent);
 
 /// The training symbols, and what a differential modem sends before its first block.
 Samples known_symbols(const FramePlan& plan);

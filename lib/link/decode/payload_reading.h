@@ -32,8 +32,6 @@ public:
     PayloadReading(CorrectedSamples samples, Burst burst, Following following = Following::carrier);
     PayloadReading(const PayloadReading&) = delete;
 
-    /// False if the paths were to be followed, and stand still. Then nothing more may be called.
-    bool is_needed() const { return estimation_.is_needed(); }
     void decode();
     /// One more round with the decoder's beliefs.
     void iterate();
@@ -43,6 +41,8 @@ public:
 
     const Burst& burst() const { return burst_; }
     const Corrections& corrections() const { return burst_.corrections; }
+    Following following() const { return estimation_.following(); }
+    bool shows_motion() const { return estimation_.shows_motion(); }
     bool follows_paths() const { return estimation_.follows_paths(); }
     bool is_steady() const { return estimation_.is_steady(); }
     double first_doppler_spread() const { return estimation_.first_doppler_spread(); }

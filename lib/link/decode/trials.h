@@ -23,23 +23,12 @@ public:
     bool has_more_aliases() const { return aliases_tried_ < candidate_.aliases.size(); }
     size_t readings() const { return hypotheses_.size(); }
     const Hypothesis& latest() const { return hypotheses_.back(); }
-    /// A sweep owes nothing to the attempt that made the latest reading.
-    size_t best() const { return has_swept_ ? 0 : readings() - 1; }
+    /// The reading that the outcome has come of.
+    size_t best() const { return best_reading_; }
     bool is_done() const { return rank(best_) > rank(HeaderFault::damaged); }
 
-    void read(Outcome (Hypothesis::*way)())
-    {
-        if (Outcome outcome = (hypotheses_.back().*way)(); rank(outcome) > rank(best_))
-            best_ = std::move(outcome);
-    }
-
-    void sweep()
-    {
-        has_swept_ = true;
-        if (Outcome outcome = hypotheses_[likeliest_index()].read_swept();
-            rank(outcome) > rank(best_))
-            best_ = std::move(outcome);
-    }
+    void read(Outcome (Hypothesis::*way)()) { read(readings() - 1, way); }
+    void sweep() { read(likeliest_index(), &Hypothesis::read_swept); }
 
     void search_near_onset()
     {
@@ -68,6 +57,14 @@ public:
     const Hypothesis& likeliest() const { return hypotheses_[likeliest_index()]; }
 
 private:
+    void read(size_t reading, Outcome (Hypothesis::*way)())
+    {
+        if (Outcome outcome = (hypotheses_[reading].*way)(); rank(outcome) > rank(best_)) {
+            best_ = std::move(outcome);
+            best_reading_ = reading;
+        }
+    }
+
     size_t likeliest_index() const
     {
         const auto merit = [](const Hypothesis& one) {
@@ -90,7 +87,7 @@ private:
     Candidate candidate_;
     size_t sps_;
     size_t aliases_tried_ = 0;
-    bool has_swept_ = false;
+    size_t best_reading_ = 0;
     std::deque<Hypothesis> hypotheses_;
     Outcome best_;
 };
@@ -141,7 +138,7 @@ public:
     {
         const Burst& burst = latest().burst();
         if (!readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_pilots)
-                 .is_needed())
+                 .shows_motion())
             readings_.pop_back();
     }
 
@@ -149,7 +146,6 @@ public:
     void sweep()
     {
         const Burst& burst = next_to_sweep()->burst();
-        swept_mirrors_.push_back(burst.corrections.mirror);
         readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_decisions);
     }
 
@@ -210,8 +206,11 @@ private:
             return nullptr;
         const PayloadReading* next = nullptr;
         for (const PayloadReading& one : readings_) {
-            const bool is_new = std::count(swept_mirrors_.begin(), swept_mirrors_.end(),
-                                           one.corrections().mirror) == 0;
+            const bool is_new =
+                std::none_of(readings_.begin(), readings_.end(), [&](const PayloadReading& other) {
+                    return other.following() == Following::paths_by_decisions &&
+                           other.corrections().mirror == one.corrections().mirror;
+                });
             if (is_new && !is_levelled(one) &&
                 (next == nullptr || one.sureness() > clearly * next->sureness()))
                 next = &one;
@@ -229,7 +228,6 @@ private:
     const SampleBuffer& samples_;
     const Burst& burst_;
     std::deque<PayloadReading> readings_;
-    std::vector<bool> swept_mirrors_;
 };
 
 } // namespace gr::noncoherent

@@ -27,8 +27,8 @@ void make_extrinsic(const SoftSymbols& posterior,
 {
     // The division holds on average, so it is made for so many symbols of an antenna together.
     constexpr size_t group_len = 32;
-    // It also magnifies the posterior's errors. Behind a strong echo, a limit of 0.8 loses twenty
-    // times as many packets of 16-QAM, and one of 0 twice as many of 4-PSK.
+    // It also magnifies the posterior's errors. Behind a strong echo, a higher limit costs packets
+    // of 16-QAM, and a lower one of 4-PSK.
     constexpr float most_share = 0.4F;
 
     const gr_complex* symbols = &seen.symbols[offset];

@@ -53,8 +53,8 @@ void MovingEqualiser::sweep(const Symbols& halves,
                             size_t least_stride,
                             const Believe& believe)
 {
-    // A stride is at most this share of the symbols so far, and of the gains' spacing. With twice
-    // as long ones a vehicle costs 16-QAM twice as many packets.
+    // A stride is at most this share of the symbols so far, and of the gains' spacing. Longer
+    // ones carry the paths too far for 16-QAM from a vehicle.
     constexpr double share_of_past = 0.2;
     constexpr double share_of_spacing = 0.05;
     // The paths are fitted to so many strides, and to at least so many symbols.
@@ -153,11 +153,16 @@ bool MovingEqualiser::explain_burst() const
     return foreign < most_foreign_share * whole && late > least_late_share * whole;
 }
 
-Echoes MovingEqualiser::echoes(float scale) const
+float MovingEqualiser::mean_snr() const
 {
     const float* amplitudes = output_.amplitudes.data();
-    const float snr = std::inner_product(amplitudes, amplitudes + symbols_, amplitudes, 0.0F) /
-                      static_cast<float>(symbols_);
+    return std::inner_product(amplitudes, amplitudes + symbols_, amplitudes, 0.0F) /
+           static_cast<float>(symbols_);
+}
+
+Echoes MovingEqualiser::echoes(float scale) const
+{
+    const float snr = mean_snr();
     Echoes echoes{{}, scale * std::sqrt(snr), std::max(matched_snr_ / snr, 1.0F)};
     for (const MovingPaths& antenna : antennas_) {
         for (const auto& [paths, energies] : antenna.senders) {

@@ -38,6 +38,8 @@ public:
     const Equalised& output() const { return output_; }
     Equalised& output() { return output_; }
 
+    /// That of the output.
+    float mean_snr() const;
     /// By how much ln(likelihood) is raised by moving paths over still ones, and by echoes.
     float motion_evidence() const;
     float echo_evidence() const;

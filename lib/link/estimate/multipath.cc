@@ -1,5 +1,5 @@
 // Least squares on as few paths as the symbols call for, chosen one by one. Each step fits what the
-// last left unexplained, so symbols that are not trusted can be left out of it.
+// last left unexplained, so the symbols that unknown ones reach into can be left out of it.
 #include "link/estimate/multipath.h"
 
 #include "dsp/fir.h"
@@ -32,19 +32,15 @@ Fir model_of(const Multipath& response, int phase)
     return model.trimmed(0);
 }
 
-/// The inner products of the trusted waveform with itself at each delay, which make up the matrix
+/// The inner products of the sent waveform with itself at each delay, which make up the matrix
 /// of the normal equations.
 class Gram
 {
 public:
-    Gram(const Samples& sent, const std::vector<float>& trust)
+    explicit Gram(const Samples& sent)
     {
         constexpr int reach = farthest_delay + pulse_reach;
-        Samples weighted(trust.size());
-        for (size_t n = 0; n < weighted.size(); ++n)
-            weighted[n] = sent[n] * std::sqrt(trust[n]);
-        const Samples lags =
-            cross_correlation(weighted.data(), weighted.data(), trust.size(), reach);
+        const Samples lags = cross_correlation(sent.data(), sent.data(), sent.size(), reach);
         for (int delay = 0; delay < delay_count; ++delay) {
             gr_complex sum;
             for (int lag = (delay - pulse_halves) / 2; lag <= (delay + pulse_halves) / 2; ++lag)
@@ -155,7 +151,7 @@ private:
     std::vector<Chosen> chosen_;
 };
 
-/// One antenna's symbols beside what a response makes of the sent ones.
+/// One antenna's first `trusted` symbols, beside what a response makes of the sent ones.
 class Misfit
 {
 public:
@@ -163,28 +159,26 @@ public:
            const Symbols& halves,
            size_t antenna,
            const Samples& sent,
-           const std::vector<float>& trust)
-        : response_(response), sent_(sent), trust_(trust), errors_(silence(2, trust.size()))
+           size_t trusted)
+        : response_(response), sent_(sent), trusted_(trusted), errors_(silence(2, sent.size()))
     {
-        const size_t count = trust.size();
+        const size_t count = sent.size();
         for (const int phase : {1, 0}) {
             model_ = Samples(count, 0.0F);
             model_of(response, phase).add_to(sent.data(), count, model_.data());
             const gr_complex* received = halves.antennas[2 * antenna + phase].data();
-            for (size_t n = 0; n < count; ++n)
-                errors_[phase][n] = (received[n] - model_[n]) * trust[n];
+            for (size_t n = 0; n < trusted; ++n)
+                errors_[phase][n] = received[n] - model_[n];
         }
     }
 
-    /// For a trust of 0 or 1. Each path has taken about one symbol's noise.
+    /// Each path has taken about one symbol's noise.
     float noise() const
     {
         float energy = 0;
-        float count = -static_cast<float>(response_.paths.size());
-        for (size_t n = 0; n < trust_.size(); ++n) {
+        for (size_t n = 0; n < trusted_; ++n)
             energy += (std::norm(errors_[0][n]) + std::norm(errors_[1][n])) / 2;
-            count += trust_[n];
-        }
+        const auto count = static_cast<float>(trusted_ - response_.paths.size());
         return std::max(energy / count, least_fit_noise);
     }
 
@@ -193,13 +187,13 @@ public:
     {
         Symbols errors(0, 0);
         errors.antennas = errors_;
-        errors.intervals = {{0, trust_.size(), halves.intervals.front().sync}};
+        errors.intervals = {{0, sent_.size(), halves.intervals.front().sync}};
         const ResidualDc dc = dc_of_residual(std::move(errors), noise());
         for (const size_t phase : {0, 1}) {
-            for (size_t n = 0; n < trust_.size(); ++n) {
+            for (size_t n = 0; n < sent_.size(); ++n)
                 halves.antennas[2 * antenna + phase][n] -= dc.in_symbols[phase][n];
-                errors_[phase][n] -= dc.in_symbols[phase][n] * trust_[n];
-            }
+            for (size_t n = 0; n < trusted_; ++n)
+                errors_[phase][n] -= dc.in_symbols[phase][n];
         }
     }
 
@@ -207,10 +201,10 @@ public:
     std::pair<double, double> frequency_error() const
     {
         std::pair<double, double> sums;
-        for (size_t n = 0; n < trust_.size(); ++n) {
-            const double time = static_cast<double>(n) - static_cast<double>(trust_.size()) / 2;
+        for (size_t n = 0; n < trusted_; ++n) {
+            const double time = static_cast<double>(n) - static_cast<double>(sent_.size()) / 2;
             sums.first += time * (errors_[0][n] * std::conj(model_[n])).imag();
-            sums.second += square(time) * trust_[n] * std::norm(model_[n]);
+            sums.second += square(time) * std::norm(model_[n]);
         }
         return sums;
     }
@@ -220,7 +214,7 @@ public:
         Correlations correlations;
         for (const int phase : {0, 1}) {
             const Samples lags =
-                cross_correlation(errors_[phase].data(), sent_.data(), trust_.size(), echo_reach);
+                cross_correlation(errors_[phase].data(), sent_.data(), sent_.size(), echo_reach);
             for (int index = phase; index < delay_count; index += 2)
                 correlations[index] = lags[index / 2];
         }
@@ -233,7 +227,7 @@ public:
 private:
     const Multipath& response_;
     const Samples& sent_;
-    const std::vector<float>& trust_;
+    size_t trusted_;
     std::vector<Samples> errors_;
     Samples model_;
 };
@@ -273,8 +267,7 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
     // The unknown symbols reach so far back through the pulse alone.
     constexpr int pulse_guard = 3;
 
-    std::vector<float> trust(known.size(), 1);
-    const Gram gram(known, trust);
+    const Gram gram(known);
     Response response(halves.antennas.size() / 2);
     std::pair<double, double> slope;
     for (size_t antenna = 0; antenna < response.size(); ++antenna) {
@@ -283,9 +276,7 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
             int earliest = 0;
             for (const auto& path : found.paths)
                 earliest = std::min(earliest, path.delay);
-            std::fill(trust.begin(), trust.end(), 1);
-            std::fill(trust.end() - pulse_guard + earliest / 2, trust.end(), 0);
-            Misfit misfit(found, halves, antenna, known, trust);
+            Misfit misfit(found, halves, antenna, known, known.size() - pulse_guard + earliest / 2);
             if (!found.paths.empty())
                 misfit.cancel_dc(halves, antenna);
             const float noise = misfit.noise();

@@ -28,12 +28,16 @@ void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols) cons
 
 Symbols SymbolReader::read_halves(const std::vector<Symbols::Interval>& intervals) const
 {
+    // 80 dB above the burst's level. The fits of paths square powers, which more could overflow.
+    constexpr float largest_symbol = 1e4F;
     Symbols halves(2 * samples_.antennas(), intervals.back().first + intervals.back().count);
     for (const auto& [first, count, sync] : intervals)
         for (size_t row = 0; row < halves.antennas.size(); ++row)
             read_antenna(row / 2, sync.after(row % 2 == 0 ? 0 : 0.5), count,
                          &halves.antennas[row][first]);
     halves.intervals = intervals;
+    for (Samples& row : halves.antennas)
+        kernels::copy_finite(row.data(), halves.size(), largest_symbol, row.data());
     return halves;
 }
 

@@ -49,6 +49,7 @@ public:
     void append(const Sync& sync, size_t count, Symbols& symbols) const;
 
     /// Without the equaliser. Each antenna has two rows: on time, and half a symbol later.
+    /// What is far too large for a symbol reads as silence.
     Symbols read_halves(const std::vector<Symbols::Interval>& intervals) const;
 
 private:

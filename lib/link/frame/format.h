@@ -42,8 +42,10 @@ struct FramePlan : Scheme {
     size_t blocks;
 
     size_t payload_symbols() const { return blocks * modem->block_len(); }
+    /// The number of the payload's first symbol in the burst.
+    size_t payload_start() const;
     /// From the first of the preamble to the last of the payload.
-    size_t burst_symbols() const;
+    size_t burst_symbols() const { return payload_start() + payload_symbols(); }
 };
 
 enum class HeaderFault { damaged, other_format, other_modem };
@@ -91,9 +93,9 @@ FrameFormats frame_formats(const Modem::sptr& modem);
 std::optional<FramePlan>
 plan_in(const FrameFormats& formats, const Scheme& scheme, size_t payload_size);
 
-inline size_t FramePlan::burst_symbols() const
+inline size_t FramePlan::payload_start() const
 {
-    return format->layout().blank.size() + modem->reference_len() + payload_symbols();
+    return format->layout().blank.size() + modem->reference_len();
 }
 
 /// A burst ends in silence, so that a receiver can finish it with no samples after it: a few

@@ -29,6 +29,20 @@ TEST_CASE("the symbol reader gives back what was sent, in one interval or in two
     CHECK(mean_square_difference(parts.antennas[0], sent) < from_db(-35));
 }
 
+TEST_CASE("symbols far above a burst's level do not reach the fits of paths")
+{
+    Random random;
+    const auto samples = on_air(random.qpsk(100), random_sync(random), 0, 0, random);
+    const SampleDc dc = known_dc(samples, 0);
+    const auto energy_at = [&](double scale) {
+        const Symbols halves = SymbolReader(samples, link_filter(sps), 0, dc, scale)
+                                   .read_halves({{0, 50, {80, sps, 0, 0}}});
+        return kernels::energy_of(halves.antennas[1].data(), halves.size());
+    };
+    CHECK(energy_at(100) > 1e5);
+    CHECK(energy_at(1e24) == 0);
+}
+
 TEST_CASE("the DC estimator averages steady DC over all the samples")
 {
     Random random;
