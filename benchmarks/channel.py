@@ -14,6 +14,7 @@ Samples = NDArray[np.complex64]
 _Exact = NDArray[np.complex128]
 
 _QUIET_SYMBOLS = (100, 300)
+_RAMP_SYMBOLS = 6
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Channel:
     offset at the burst's start that decays in 500 symbols. `doppler` is of flat Rayleigh fading. A
     neighbour of our own symbol rate and pulse, `neighbour_db` above us, lies just outside our band.
 
-    `paths` are drawn for each pair of antennas, and keep the energy only on average.
+    `paths` are drawn for each pair of antennas, and keep the energy only on average. The first
+    `missing_symbols` never leave the transmitter, but are charged.
     """
 
     dc_db: float = 20
@@ -54,6 +56,7 @@ class Channel:
     training_symbols: int = 170
     paths: Paths | None = None
     rx_antennas: int = 1
+    missing_symbols: int = 0
 
     def carry(
         self, burst: Samples, sps: int, bits: int, ebn0_db: float, rng: np.random.Generator
@@ -63,7 +66,9 @@ class Channel:
         noise_var = energy / bits / 10 ** (ebn0_db / 10)
         delay = rng.uniform(*_QUIET_SYMBOLS) * sps
         ppm = rng.uniform(-self.max_ppm, self.max_ppm)
-        rows = np.atleast_2d(burst)
+        rows = np.atleast_2d(burst).copy()
+        if self.missing_symbols:
+            rows[:, : (_RAMP_SYMBOLS + self.missing_symbols) * sps] = 0
         length = rows.shape[1] + 2 * _QUIET_SYMBOLS[1] * sps
         sent, time = [resample(row, delay, ppm, length) for row in rows], np.arange(length) / sps
         heard = [self._propagated(sent, sps, rng) for _ in range(self.rx_antennas)]

@@ -42,10 +42,11 @@ Bits BitChain::decode(Bits decisions) const
     return scramble(std::move(decisions));
 }
 
-TurboLoop::TurboLoop(const BitChain& chain, SoftSource demodulate)
+TurboLoop::TurboLoop(const BitChain& chain, SoftSource demodulate, Decoder decoder)
     : chain_(chain),
       demodulate_(std::move(demodulate)),
-      decoder_(chain.codec_.decoder(chain.info_bits_, chain.coded_bits_))
+      decoder_(decoder ? std::move(decoder)
+                       : chain.codec_.decoder(chain.info_bits_, chain.coded_bits_))
 {
 }
 

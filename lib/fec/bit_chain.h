@@ -24,6 +24,7 @@ public:
     BitChain(const Codec& codec, size_t info_bits, size_t block_bits);
 
     size_t info_bits() const { return info_bits_; }
+    size_t coded_bits() const { return coded_bits_; }
     size_t modem_bits() const { return modem_bits_; }
     size_t blocks() const { return modem_bits_ / block_bits_; }
 
@@ -49,7 +50,8 @@ private:
 class TurboLoop
 {
 public:
-    TurboLoop(const BitChain& chain, SoftSource demodulate);
+    /// With the codec's own decoder, unless another is given.
+    TurboLoop(const BitChain& chain, SoftSource demodulate, Decoder decoder = {});
 
     /// Returns the decoder's best guess at the message.
     Bits run_round(int iterations);
@@ -57,6 +59,8 @@ public:
     bool may_improve() const;
     /// The most that the decoder has been sure of, as a mean size of its LLRs.
     float sureness() const { return best_sureness_; }
+    /// What the decoder was last given.
+    const Llrs& llrs() const { return llrs_; }
 
 private:
     BitChain chain_;

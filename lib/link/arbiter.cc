@@ -26,7 +26,8 @@ bool is_same_burst(const Sighting& a, const Sighting& b)
         return overlap(a.preamble, b.preamble) && a.header == b.header &&
                (a.payload == b.payload || a.payload == 0 || b.payload == 0);
     if (a.frequency == b.frequency)
-        return overlap(a.preamble, b.preamble);
+        return overlap(a.preamble, b.preamble) || overlap(a.preamble, b.midamble) ||
+               overlap(a.midamble, b.preamble);
     // A burst's edge can pass for a preamble this far away. One that is strong enough for its
     // header to be read may disturb every channel.
     constexpr double widest_splatter = 1.8;

@@ -23,6 +23,8 @@ struct Sighting {
     /// The header's fields and a hash of the payload, or 0 where they are not known.
     uint32_t header = 0;
     uint32_t payload = 0;
+    /// The preamble in its midamble, if it has one.
+    Span midamble{};
     /// Whether it failed with less than the full effort.
     bool is_shed = false;
 };

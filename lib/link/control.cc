@@ -109,10 +109,10 @@ void Control::end_burst(BurstQueue::Item item, Workers& workers)
     const auto& [burst, skipped, is_inner] = *item.event.ended;
     if (skipped.size() == 0 && arbiter_.has_packet(seen))
         return;
-    auto [packet, unexplained, report, work] =
-        is_inner               ? decode_inner(item)
-        : item.decoded.valid() ? workers.finish(item.decoded)
-                               : read_payload(listener.samples(), burst, INFINITY, options_);
+    DecodedBurst decoded =
+        combined(item, item.decoded.valid() ? workers.finish(item.decoded) : decode(item, burst));
+    Packet& packet = decoded.packet;
+    std::optional<BurstReport>& report = decoded.report;
 
     seen.fate = packet.crc_ok ? Fate::packet : Fate::crc_failure;
     seen.is_shed = !packet.crc_ok && options_.is_behind;
@@ -124,20 +124,40 @@ void Control::end_burst(BurstQueue::Item item, Workers& workers)
     arbiter_.note(seen, std::move(report),
                   is_wanted ? std::optional(std::move(packet)) : std::nullopt);
 
-    const Span unsearched{std::max(skipped.begin, unexplained.begin),
-                          std::min(skipped.end, unexplained.end)};
+    const Span unsearched{std::max(skipped.begin, decoded.unexplained.begin),
+                          std::min(skipped.end, decoded.unexplained.end)};
     if (unsearched.size() > 0) {
         listener.search_again(unsearched, burst.origin, item.event.time);
         queue_.add(item.channel, listener.take_events());
     }
 }
 
-DecodedBurst Control::decode_inner(const BurstQueue::Item& item)
+/// On this thread and in order, since it depends on what has failed before.
+DecodedBurst Control::combined(const BurstQueue::Item& item, DecodedBurst alone)
 {
+    if (!alone.extension)
+        return alone;
+    const Extension extension = *alone.extension;
+    Burst burst = item.event.ended->burst;
+    if (!alone.packet.crc_ok)
+        burst.earlier = soft_buffer_.earlier_than(burst, extension);
+    DecodedBurst decoded = burst.earlier.empty() ? std::move(alone) : decode(item, burst);
+    if (decoded.packet.crc_ok)
+        soft_buffer_.forget(burst, extension);
+    else if (decoded.transmission)
+        soft_buffer_.keep(burst, *decoded.extension, decoded.transmission);
+    return decoded;
+}
+
+DecodedBurst Control::decode(const BurstQueue::Item& item, const Burst& burst)
+{
+    const SampleBuffer& samples = listeners_[item.channel].samples();
+    if (!item.event.ended->is_inner)
+        return read_payload(samples, burst, INFINITY, options_);
     Allowance& allowance = allowances_[item.channel];
     const double reserve = arbiter_.is_interrupted(item.event.sighting) ? reserved_work : 0;
-    DecodedBurst decoded = read_payload(listeners_[item.channel].samples(), item.event.ended->burst,
-                                        allowance.at(item.event.time) - reserve, options_);
+    DecodedBurst decoded =
+        read_payload(samples, burst, allowance.at(item.event.time) - reserve, options_);
     // Few bursts that overlap can be decoded, so successes bound their own work.
     if (!decoded.packet.crc_ok)
         allowance.spend(decoded.work);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "link/burst_queue.h"
+#include "link/soft_buffer.h"
 
 namespace gr::noncoherent {
 
@@ -36,7 +37,8 @@ private:
     void collect_events();
     void judge(int64_t until, bool may_wait, Workers& workers);
     void end_burst(BurstQueue::Item item, Workers& workers);
-    DecodedBurst decode_inner(const BurstQueue::Item& item);
+    DecodedBurst decode(const BurstQueue::Item& item, const Burst& burst);
+    DecodedBurst combined(const BurstQueue::Item& item, DecodedBurst alone);
 
     FrameFormats formats_;
     DecodeOptions options_;
@@ -44,6 +46,7 @@ private:
     /// For each channel's bursts that the search has not passed over.
     std::vector<Allowance> allowances_;
     BurstQueue queue_;
+    SoftBuffer soft_buffer_;
     Arbiter arbiter_;
 };
 

@@ -144,19 +144,25 @@ void Listener::announce(Scan& scan, Burst burst)
     Sighting seen = sighting(burst.origin, *burst.plan.format, Fate::unfinished);
     seen.header = burst.plan.header_word;
     seen.end = burst.sample_of(burst.plan.burst_symbols());
+    const auto preamble_at = [&](size_t symbol) {
+        return sighting(burst.sample_of(symbol), *burst.plan.format, seen.fate).preamble;
+    };
+    if (burst.plan.midamble.count > 0)
+        seen.midamble = preamble_at(burst.plan.midamble_start());
+    const Span found = preamble_at(burst.plan.training_start());
     last_end_ = std::max(last_end_, seen.end);
     suspects_tones_ |= scan.is_main() && is_likely_to_fail(burst);
     events_.push_back({scan.time, seen});
 
     // Adjacent-channel suppression: the channel that such a burst belongs to has the first try.
     const bool may_be_adjacent =
-        channel_ && channel_->lag > 0 && !is_centred(samples_, seen.preamble, options_.sps);
-    const bool is_inner = !scan.is_main() || (may_be_adjacent && seen.preamble.end < outer_end_);
+        channel_ && channel_->lag > 0 && !is_centred(samples_, found, options_.sps);
+    const bool is_inner = !scan.is_main() || (may_be_adjacent && found.end < outer_end_);
     if (!is_inner)
         outer_end_ = seen.end;
     const int64_t end = span_of(burst).end + (may_be_adjacent ? channel_->lag : 0);
-    const Span skipped{seen.preamble.end,
-                       scan.is_main() && !may_be_adjacent ? planned_end(burst) : seen.preamble.end};
+    const Span skipped{found.end,
+                       scan.is_main() && !may_be_adjacent ? planned_end(burst) : found.end};
     scan.skip_to(skipped.end);
     auto ended = std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped, is_inner});
     events_.push_back({std::max(scan.time, end), seen, std::nullopt, std::move(ended)});
@@ -195,7 +201,12 @@ void Listener::forget_before(int64_t sample)
     for (const Scan& scan : scans_)
         sample = std::min(
             {sample, scan.detector.position(), scan.candidate ? scan.candidate->sample : sample});
-    sample -= static_cast<int64_t>(lookback_symbols * options_.sps);
+    // Any candidate may be a midamble.
+    size_t longest_training = 0;
+    for (const auto& format : formats_)
+        longest_training = std::max(longest_training, format->layout().blank.size());
+    sample -= static_cast<int64_t>((longest_training + farthest_midamble + lookback_symbols) *
+                                   options_.sps);
     samples_.forget_before(sample);
     tones_.forget_before(sample);
 }

@@ -22,9 +22,13 @@ public:
         int sps = 2;
         /// Sends the sum of the modem's antennas, which take turns, from one.
         bool single_antenna = false;
-        /// Empty, or "robust", "standard", "fast" or "fastest". A mode sets the modem and the code,
-        /// so both must be left at their defaults.
+        /// Empty, or a modulation and a code rate such as "16qam-1/2", or one of the short names
+        /// "robust", "standard", "fast" and "fastest". A mode sets the modem and the code, so both
+        /// must be left at their defaults.
         std::string mode{};
+        /// 1 or 2 for a mode, or 0 for as many as the modem has. With 2, a short name stands for
+        /// its full name.
+        int tx_antennas = 0;
     };
 
     /// Throws std::invalid_argument for a bad setting.
@@ -38,6 +42,11 @@ public:
     /// One burst, as the samples of each antenna. Refuses more than `max_payload` bytes.
     virtual std::vector<std::vector<gr_complex>> transmit(const uint8_t* payload,
                                                           size_t size) const = 0;
+    /// The same for a packet that may be sent again, in a mode that has its full name. A receiver
+    /// combines all such bursts of one payload. `redundancy_version` is from 0 to 3, and 0 at
+    /// first.
+    virtual std::vector<std::vector<gr_complex>>
+    transmit(const uint8_t* payload, size_t size, int redundancy_version) const = 0;
 };
 
 } // namespace gr::noncoherent

@@ -2,6 +2,7 @@
 #include "fec/ldpc/code_block.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::noncoherent::ldpc {
 namespace {
@@ -39,22 +40,38 @@ size_t set_of(size_t lifting)
     return std::find(lifting_sets.begin(), lifting_sets.end(), lifting) - lifting_sets.begin();
 }
 
-/// Reads the standard's circular buffer from its start, which is redundancy version 0.
-std::vector<Run> rate_match(const BaseGraph& graph, const CodeBlock& block)
+/// The standard's k_0, as a position in the codeword.
+size_t first_sent(const BaseGraph& graph, size_t lifting, unsigned version)
 {
-    std::vector<Run> runs;
-    size_t sent = 0;
-    const auto send = [&](size_t first, size_t length) {
-        length = std::min(length, block.sent_bits - sent);
-        if (length > 0)
-            runs.push_back({first, sent, length});
-        sent += length;
-    };
+    using Columns = std::array<size_t, redundancy_versions>;
+    const Columns skipped =
+        &graph == &base_graph_1() ? Columns{0, 17, 33, 56} : Columns{0, 13, 25, 43};
+    return (punctured_columns + skipped.at(version)) * lifting;
+}
+
+/// Reads the standard's circular buffer, once for each transmission.
+std::vector<Run>
+rate_match(const BaseGraph& graph, const CodeBlock& block, const Versions& versions)
+{
     const size_t punctured =
         block.info_bits >= least_bits_to_puncture ? punctured_columns * block.lifting : 0;
-    while (sent < block.sent_bits) {
-        send(punctured, block.info_bits - punctured);
-        send(block.first_parity, graph.rows * block.lifting);
+    const size_t last = block.first_parity + graph.rows * block.lifting;
+    std::vector<Run> runs;
+    size_t sent = 0;
+    for (const unsigned version : versions) {
+        const size_t enough = sent + block.sent_bits / versions.size();
+        size_t start = version == 0 ? 0 : first_sent(graph, block.lifting, version);
+        const auto send = [&](size_t first, size_t end) {
+            first = std::max(first, start);
+            if (first < end && sent < enough) {
+                runs.push_back({first, sent, std::min(end - first, enough - sent)});
+                sent += runs.back().length;
+            }
+        };
+        for (; sent < enough; start = 0) {
+            send(punctured, block.info_bits);
+            send(block.first_parity, last);
+        }
     }
     return runs;
 }
@@ -79,12 +96,15 @@ std::vector<Layer> lift(const BaseGraph& graph, const CodeBlock& block)
 
 } // namespace
 
-CodeBlock::CodeBlock(const BaseGraph& graph, size_t info_bits, size_t sent_bits)
+CodeBlock::CodeBlock(const BaseGraph& graph,
+                     size_t info_bits,
+                     size_t bits_each,
+                     const Versions& versions)
     : info_bits(info_bits),
-      sent_bits(sent_bits),
+      sent_bits(bits_each * versions.size()),
       lifting(least_lifting(columns_to_fill(graph, info_bits), info_bits)),
       first_parity(graph.info_columns * lifting),
-      runs(rate_match(graph, *this)),
+      runs(rate_match(graph, *this, versions)),
       layers(lift(graph, *this))
 {
 }

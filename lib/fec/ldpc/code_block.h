@@ -23,14 +23,26 @@ struct Run {
     size_t length;
 };
 
+/// Each starts at another point of the codeword, so that a retransmission brings new parity.
+constexpr unsigned redundancy_versions = 4;
+/// That of each transmission of one message.
+using Versions = std::vector<unsigned>;
+
 /// A codeword is the information, then zeros (the filler) up to `first_parity`, then parity.
 struct CodeBlock {
-    /// `info_bits` is at most the graph's `most_info_bits()`, and below `sent_bits`.
-    CodeBlock(const BaseGraph& graph, size_t info_bits, size_t sent_bits);
+    /// `info_bits` is at most the graph's `most_info_bits()`, and below `bits_each`, which each
+    /// transmission sends. The sent bits are those of one after those of another.
+    CodeBlock(const BaseGraph& graph,
+              size_t info_bits,
+              size_t bits_each,
+              const Versions& versions = {0});
 
     size_t codeword_bits() const { return first_parity + layers.size() * lifting; }
-    /// The first two runs are the information and the parity.
-    bool repeats_bits() const { return runs.size() > 2; }
+    /// False if the runs follow each other in the codeword.
+    bool may_repeat_bits() const
+    {
+        return runs.size() > 2 || runs.back().in_codeword < runs[0].in_codeword + runs[0].length;
+    }
 
     size_t info_bits;
     size_t sent_bits;

@@ -3,7 +3,16 @@
 
 #include "fec/codec.h"
 
+#include <memory>
+
 namespace gr::noncoherent {
+
+/// What has been received of one transmission of a message.
+struct Transmission {
+    unsigned redundancy_version;
+    Llrs llrs;
+};
+using Transmissions = std::vector<std::shared_ptr<const Transmission>>;
 
 class LdpcCodec final : public Codec
 {
@@ -18,6 +27,12 @@ public:
     bool is_iterative() const override { return true; }
     Bits encode(Bits info, size_t coded_bits) const override;
     Decoder decoder(size_t info_bits, size_t coded_bits) const override;
+
+    /// The same for any redundancy version; those above have version 0. The decoder adds the LLRs
+    /// of `earlier` transmissions, which were as long.
+    Bits encode(const Bits& info, size_t coded_bits, unsigned version) const;
+    Decoder
+    decoder(size_t info_bits, size_t coded_bits, unsigned version, Transmissions earlier) const;
 
 private:
     size_t numerator_;

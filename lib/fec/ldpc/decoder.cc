@@ -19,7 +19,7 @@ constexpr FixedLlr known_zero = INT16_MAX - most_checks_of_a_bit * kernels::sure
 std::vector<FixedLlr> channel_beliefs(const CodeBlock& block, const float* llrs)
 {
     std::vector<FixedLlr> beliefs(block.codeword_bits());
-    if (block.repeats_bits()) {
+    if (block.may_repeat_bits()) {
         Llrs sums(beliefs.size());
         for (const Run& run : block.runs)
             kernels::add_limited(llrs + run.in_sent, run.length, &sums[run.in_codeword]);

@@ -18,13 +18,14 @@ const BaseGraph& base_graph_for(size_t info_bits, size_t code_bits)
 
 } // namespace
 
-Segments segment(size_t info_bits, size_t code_bits)
+Segments segment(size_t info_bits, size_t code_bits, const Versions& versions)
 {
     const BaseGraph& graph = base_graph_for(info_bits, code_bits);
     const size_t count = divide_up(info_bits, graph.most_info_bits());
     Segments blocks;
     for (size_t block = 0; block < count; ++block)
-        blocks.emplace_back(graph, (info_bits + block) / count, (code_bits + block) / count);
+        blocks.emplace_back(graph, (info_bits + block) / count, (code_bits + block) / count,
+                            versions);
     return blocks;
 }
 

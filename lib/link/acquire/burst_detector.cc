@@ -79,7 +79,8 @@ Candidate BurstDetector::to_candidate(const Peak& peak, const FrameFormat* forma
                         peak.carrier,
                         format,
                         peak.evidence,
-                        signal_.samples_for(peak.visible_from)};
+                        signal_.samples_for(peak.visible_from),
+                        peak.is_alamouti};
     for (const Peak& alias : peak.aliases)
         candidate.aliases.push_back(to_candidate(alias, format));
     return candidate;

@@ -15,9 +15,14 @@ struct Candidate {
     Evidence evidence = Evidence::weak;
     /// It is found in any stream that has so many samples.
     int64_t visible_from = 0;
+    bool is_alamouti = false;
     /// Other offsets that fit the same signal, the likelier first.
     std::vector<Candidate> aliases{};
 
+    TxAntennas tx_antennas() const
+    {
+        return is_alamouti ? TxAntennas::alamouti() : TxAntennas{format->layout().antennas};
+    }
     Sync rough_sync(size_t sps) const
     {
         return {fraction, static_cast<double>(sps), 0, carrier.frequency};

@@ -67,15 +67,18 @@ bool has_path_on_time(const Response& response)
 
 } // namespace
 
-SweptHeader sweep_header(const SymbolReader& reader, const Sync& sync, const TrainingLayout& layout)
+SweptHeader sweep_header(const SymbolReader& reader,
+                         const Sync& sync,
+                         const TrainingLayout& layout,
+                         TxAntennas tx)
 {
     const size_t known = layout.preamble.size();
     const size_t count = layout.blank.size() - known;
     const size_t per_bit = symbols_per_bit(layout);
     const Symbols halves = reader.read_halves({{0, known + count + echo_reach, sync}});
     // The levels have brought signal and noise to a power of 1, and no path is known yet.
-    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, layout.antennas,
-                          Response(reader.antennas(), {{}, 1}), Motion::moving);
+    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, tx,
+                          Response(reader.antennas() * tx.count, {{}, 1}), Motion::moving);
     SoftSymbols posterior(count, Grounds::posterior);
     SoftSymbols beliefs(count, Grounds::extrinsic);
     std::fill(beliefs.variances.begin(), beliefs.variances.end(), 1);
@@ -90,7 +93,7 @@ SweptHeader sweep_header(const SymbolReader& reader, const Sync& sync, const Tra
         return part.first + part.count;
     });
     paths.equalise(halves, beliefs);
-    if (!has_path_on_time(paths.echoes(1).response))
+    if (!has_path_on_time(paths.typical_paths()))
         return {};
 
     Llrs llrs(count / per_bit);

@@ -3,6 +3,7 @@
 
 #include "link/estimate/symbol_reader.h"
 #include "link/sync/training_layout.h"
+#include "link/sync/tx_antennas.h"
 
 namespace gr::noncoherent {
 
@@ -13,7 +14,9 @@ struct SweptHeader {
     double frequency = 0;
 };
 
-SweptHeader
-sweep_header(const SymbolReader& reader, const Sync& sync, const TrainingLayout& layout);
+SweptHeader sweep_header(const SymbolReader& reader,
+                         const Sync& sync,
+                         const TrainingLayout& layout,
+                         TxAntennas tx);
 
 } // namespace gr::noncoherent

@@ -51,7 +51,7 @@ Outcome Hypothesis::read_flat()
 
 bool Hypothesis::may_have_echoes() const
 {
-    return layout_.antennas == 1 && !training_.is_silent() &&
+    return candidate_.tx_antennas().count == 1 && !training_.is_silent() &&
            (sync_ || candidate_.evidence != Evidence::weak);
 }
 
@@ -86,14 +86,15 @@ bool Hypothesis::is_worth_a_sweep() const
     // Several transmit antennas have had no fit of paths that could speak for a preamble.
     return !training_.is_silent() &&
            (sync_ || evidence_ >= least_path_evidence ||
-            (layout_.antennas > 1 && candidate_.evidence == Evidence::strong));
+            (candidate_.tx_antennas().count > 1 && candidate_.evidence == Evidence::strong));
 }
 
 Outcome Hypothesis::read_swept()
 {
     const SymbolReader& reader = training_.reader();
     Sync start = sync();
-    const auto [guesses, frequency] = sweep_header(reader, start, layout_);
+    const auto [guesses, frequency] =
+        sweep_header(reader, start, layout_, candidate_.tx_antennas());
     if (!sync_)
         start.frequency += frequency;
     for (const Llrs& llrs : guesses) {
@@ -108,13 +109,14 @@ Outcome Hypothesis::read_through(const SymbolReader& reader, const Sync& sync)
 {
     reader_.emplace(reader);
     symbols_ = reader.read(sync, layout_.blank.size());
-    paths_ = reader.antennas() * layout_.antennas;
+    paths_ = reader.antennas() * candidate_.tx_antennas().count;
     return read_header(Gain::steady);
 }
 
 Outcome Hypothesis::read_header(Gain gain)
 {
-    const HeaderOutcome header = candidate_.format->read_header(*symbols_, gain);
+    const HeaderOutcome header =
+        candidate_.format->read_header(*symbols_, candidate_.tx_antennas(), gain);
     if (const auto* fault = std::get_if<HeaderFault>(&header))
         return *fault;
     return burst_of(std::get<FramePlan>(header), *reader_, std::move(*symbols_));

@@ -34,14 +34,17 @@ std::optional<Sync> synchronise(const SymbolReader& reader, const Candidate& can
     Sync sync = candidate.rough_sync(sps);
     sync.time = on_filter_grid(sync.time);
     const Symbols preamble = reader.read(sync, layout.preamble.size());
-    const auto along_paths = made_once(layout.preamble_len, [](size_t length) {
-                                 return FrequencyEstimator(length);
-                             }).estimate(unmodulated_paths(preamble, layout));
+    const auto along_paths =
+        made_once(layout.preamble_len, [](size_t length) {
+            return FrequencyEstimator(length);
+        }).estimate(unmodulated_paths(preamble, layout, candidate.tx_antennas()));
     if (!along_paths)
         return std::nullopt;
     const double frequency = *along_paths / static_cast<double>(layout.antennas);
     sync.frequency += frequency;
-    sync.time = on_filter_grid(sync.time - timing_error(preamble, layout, frequency) * sync.period);
+    if (!candidate.is_alamouti) // whose paths are fitted, at whatever delay they have
+        sync.time =
+            on_filter_grid(sync.time - timing_error(preamble, layout, frequency) * sync.period);
     return sync;
 }
 

@@ -186,6 +186,11 @@ DecodedBurst read_payload(const SampleBuffer& samples,
         run(payload_attempts, trial, burst_budget, budget / symbols, options);
     DecodedBurst decoded = trial.outcome().conclude(options.inspecting, options.keep_damaged);
     decoded.work = cost * symbols;
+    if (burst.plan.is_extended() && !decoded.packet.crc_ok) {
+        auto [extension, transmission] = trial.favourite().transmission();
+        decoded.extension = extension;
+        decoded.transmission = std::make_shared<Transmission>(std::move(transmission));
+    }
     if (decoded.report && decoded.packet.crc_ok)
         decoded.report->payload_attempt = winner;
     else if (decoded.report)

@@ -18,6 +18,9 @@ void scramble_means(const FramePlan& plan, Range blocks, SoftSymbols& symbols)
 {
     gr_complex* means = &symbols.means[blocks.first * plan.modem->block_len()];
     plan.format->scramble(plan, Scrambling::apply, blocks.first, blocks.count, means, means);
+    const Range known = overlap_of(blocks, plan.midamble);
+    std::fill_n(symbols.variances.data() + known.first * plan.modem->block_len(),
+                known.count * plan.modem->block_len(), 0);
 }
 
 /// `llrs` are those of the `blocks`.

@@ -180,20 +180,22 @@ void Estimation::read_as_at_first()
 MovingEqualiser Estimation::equaliser_from_training() const
 {
     const auto [amplitude, noise] = burst_.training_level();
-    const size_t tx_antennas = plan_.modem->tx_antennas();
+    const TxAntennas tx = plan_.tx_antennas();
     Multipath flat{{}, std::max(noise, least_noise)};
-    if (tx_antennas == 1)
+    if (tx.count == 1)
         flat.paths = {{0, amplitude}};
-    return {known_symbols(plan_), plan_.payload_symbols(), tx_antennas,
+    return {known_symbols(plan_), plan_.payload_symbols(), tx,
             burst_.combining.equaliser ? burst_.combining.equaliser->response()
-                                       : Response(reader_.antennas(), flat),
+            : burst_.paths.empty()     ? Response(reader_.antennas() * tx.count, flat)
+                                       : burst_.paths,
             follows_paths() ? Motion::moving : Motion::still};
 }
 
 void Estimation::start_paths()
 {
     const size_t count = plan_.payload_symbols();
-    halves_ = reader_.read_halves({{0, plan_.burst_symbols() + echo_reach, burst_.start}});
+    const Sync start = plan_.is_alamouti() ? on_its_clock(reader_, burst_) : burst_.start;
+    halves_ = reader_.read_halves({{0, plan_.burst_symbols() + echo_reach, start}});
     paths_.emplace(equaliser_from_training());
     SoftSymbols beliefs = prior_symbols(plan_, count);
     if (following_ == Following::paths_by_decisions) {
@@ -239,7 +241,7 @@ void Estimation::take_equalised()
     Symbols payload = scaled({first_, count}, capacity_for(plan_));
     payload.intervals = std::move(fit_.symbols.intervals);
     if (payload.intervals.empty())
-        payload.intervals = {{0, count, burst_.start.after(static_cast<double>(first_))}};
+        payload.intervals = {{0, count, halves_.sync_at(first_)}};
     fit_.symbols = std::move(payload);
 
     const size_t window_len = estimator_for(*plan_.modem).window_len();

@@ -112,6 +112,7 @@ Samples constellation(const PayloadFit& decided, const FramePlan& plan)
                                     modem.tx_antennas());
     symbols.resize(plan.payload_symbols());
     plan.format->scramble(plan, Scrambling::undo, 0, plan.blocks, symbols.data(), symbols.data());
+    symbols = without_midamble(plan, std::move(symbols));
     const auto* owner = dynamic_cast<const BasisOwner*>(&modem);
     const Basis* basis = owner != nullptr ? owner->dc_free_basis() : nullptr;
     return basis != nullptr ? coordinates_on(*basis, symbols) : symbols;
@@ -190,7 +191,9 @@ BurstReport inspect_training(const Burst& burst, const Packet& packet)
     report.cfo = burst.start.frequency / (packet.mirrored ? -two_pi : two_pi);
     report.amplitude = std::sqrt(signal / (signal + noise)) / burst.levels.scale();
     report.dc = packet.dc;
-    if (burst.plan.modem->tx_antennas() == 1)
+    report.tx_antennas = burst.plan.tx_antennas().count;
+    report.transmissions = 1 + burst.earlier.size();
+    if (report.tx_antennas == 1U)
         inspect_echoes(equaliser != nullptr ? &equaliser->echoes() : nullptr, report);
     return report;
 }

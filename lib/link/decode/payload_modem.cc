@@ -88,6 +88,8 @@ void Remodulator::modulate(const Bits& bits, Samples& sent)
 
 Samples known_symbols(const FramePlan& plan)
 {
+    if (plan.is_from_midamble)
+        return Samples(plan.payload_start());
     Samples known = plan.format->training_symbols(plan);
     const size_t count = plan.modem->reference_len();
     const Outputs& reference = scratch(plan.modem->tx_antennas(), count).outputs;

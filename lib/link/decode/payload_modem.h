@@ -45,7 +45,8 @@ private:
     size_t block_ = 0;
 };
 
-/// The training symbols, and what a differential modem sends before its first block.
+/// The training symbols, and what a differential modem sends before its first block. Zeros if
+/// those were lost.
 Samples known_symbols(const FramePlan& plan);
 
 } // namespace gr::noncoherent

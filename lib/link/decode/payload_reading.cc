@@ -30,15 +30,16 @@ void measure(Findings& findings, const Burst& burst, gr_complex first_dc, Packet
     packet.dc = first_dc;
     if (const std::optional<Echoes>& echoes = findings.echoes) {
         const size_t pairs = echoes->response.size();
-        const size_t tx_antennas = plan.modem->tx_antennas();
+        const TxAntennas tx = plan.tx_antennas();
         double energy = 0;
         for (size_t pair = 0; pair < pairs; ++pair)
-            if (const float weight = burst.combining.weight(pair / tx_antennas); weight > 0)
+            if (const float weight = burst.combining.weight(pair / tx.count); weight > 0)
                 energy += echoes->response[pair].energy() / square(weight);
-        signal *=
-            std::max(energy, least_power) / static_cast<double>(pairs) / square(echoes->amplitude);
+        const size_t rx_antennas = pairs / tx.count;
+        signal *= std::max(energy, least_power) / static_cast<double>(rx_antennas * tx.turns()) /
+                  square(echoes->amplitude);
         // A space-time modem's SNR is that at one receive antenna.
-        const size_t combined = tx_antennas > 1 ? pairs / tx_antennas : 1;
+        const size_t combined = tx.turns() > 1 ? rx_antennas : 1;
         snr *= echoes->loss / static_cast<double>(combined);
     } else if (burst.combining.weights.empty()) {
         packet.dc += decided.cancelled_dc / static_cast<float>(scale);
@@ -150,9 +151,22 @@ void PayloadReading::refit_dc()
 
 void PayloadReading::start_loop()
 {
-    loop_.emplace(bit_chain(burst_.plan),
-                  [this](const Llrs& priors) { return estimation_.demodulate(priors); });
+    const FramePlan& plan = burst_.plan;
+    const BitChain chain = bit_chain(plan);
+    const auto demodulate = [this, &plan](const Llrs& priors) {
+        return without_midamble(plan, estimation_.demodulate(with_midamble(plan, priors)));
+    };
+    loop_.emplace(chain, demodulate,
+                  burst_.earlier.empty()
+                      ? Decoder()
+                      : plan.mode->extended_codec.decoder(chain.info_bits(), chain.coded_bits(),
+                                                          burst_.earlier));
     payload_ = check_payload(burst_.plan, loop_->run_round(first_iterations));
+}
+
+std::pair<Extension, Transmission> PayloadReading::transmission() const
+{
+    return burst_.plan.mode->extended_codec.split(loop_->llrs());
 }
 
 DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
@@ -161,12 +175,14 @@ DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
     Packet& packet = decoded.packet;
     packet.payload = std::move(payload_.bytes);
     packet.crc_ok = payload_.crc_ok;
+    if (packet.crc_ok && burst_.plan.is_extended())
+        decoded.extension = payload_.extension;
     if (!packet.crc_ok && !keep_damaged && detail == Inspecting::nothing)
         return decoded;
 
     const bool corrects = packet.crc_ok && loop_;
     Findings findings = estimation_.conclude(
-        corrects ? encode_payload(burst_.plan, packet.payload.data()) : Bits());
+        corrects ? encode_payload(burst_.plan, packet.payload.data(), payload_.extension) : Bits());
     if (packet.crc_ok)
         decoded.unexplained = unexplained(findings);
     measure(findings, burst_, mean_dc(dc_.antennas.front()), packet);

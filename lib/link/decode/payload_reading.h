@@ -13,6 +13,10 @@ struct DecodedBurst {
     /// Where another burst may start inside it.
     Span unexplained;
     std::optional<BurstReport> report{};
+    /// If its header has one.
+    std::optional<Extension> extension{};
+    /// What is worth keeping of such a burst that has failed.
+    std::shared_ptr<const Transmission> transmission{};
     /// What it has cost, in the units of attempts.h.
     double work = 0;
 };
@@ -29,7 +33,7 @@ DecodedBurst unread(const Burst& burst, Inspecting detail);
 class PayloadReading
 {
 public:
-    PayloadReading(CorrectedSamples samples, Burst burst, Following following = Following::carrier);
+    PayloadReading(CorrectedSamples samples, Burst burst, Following following);
     PayloadReading(const PayloadReading&) = delete;
 
     void decode();
@@ -50,6 +54,9 @@ public:
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
     bool learns() const { return estimation_.learns(); }
+
+    /// For a plan that `is_extended`, once it has been decoded.
+    std::pair<Extension, Transmission> transmission() const;
 
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);
 

@@ -25,6 +25,9 @@ struct BurstReport {
     std::string mode;
     std::optional<uint64_t> bytes;
     std::optional<double> least_snr_db;
+    std::optional<uint64_t> tx_antennas;
+    /// This one, and the earlier ones of its packet that it was combined with.
+    uint64_t transmissions = 1;
     /// The attempts that read the header and the payload, if any did.
     std::string_view header_attempt;
     std::string_view payload_attempt;
@@ -79,6 +82,10 @@ struct BurstReport {
                 visit(name, std::string(text));
         if (bytes)
             visit("bytes", *bytes);
+        if (tx_antennas)
+            visit("tx_antennas", *tx_antennas);
+        if (transmissions > 1)
+            visit("transmissions", transmissions);
         if (least_snr_db)
             visit("margin_db", snr_db - echo_loss_db - *least_snr_db);
     }

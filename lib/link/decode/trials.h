@@ -97,7 +97,7 @@ class PayloadTrial
 public:
     PayloadTrial(const SampleBuffer& samples, const Burst& burst) : samples_(samples), burst_(burst)
     {
-        readings_.emplace_back(corrected(burst.corrections), burst);
+        readings_.emplace_back(corrected(burst.corrections), burst, first_following());
     }
 
     const Burst& burst() const { return burst_; }
@@ -164,8 +164,10 @@ public:
     {
         // The burst's frequency is that in the middle of its preamble.
         Corrections corrections = burst_.corrections;
-        corrections.drift = {burst_.drift,
-                             burst_.sample_of(burst_.plan.format->layout().preamble.size() / 2)};
+        const FramePlan& plan = burst_.plan;
+        corrections.drift = {
+            burst_.drift,
+            burst_.sample_of(plan.training_start() + plan.format->layout().preamble.size() / 2)};
         read_again(corrections);
     }
     void mirror() { read_again({!burst_.corrections.mirror, burst_.corrections.disturbance}); }
@@ -178,6 +180,7 @@ public:
         return first != readings_.end() ? first->first_doppler_spread() : 0;
     }
 
+    const PayloadReading& favourite() const { return readings_[best()]; }
     /// A burst that has failed is shown as it came.
     PayloadReading& outcome() { return readings_[is_done() ? best() : 0]; }
 
@@ -185,9 +188,17 @@ private:
     /// By this factor one reading's sureness must pass another's to be no chance.
     static constexpr float clearly = 2;
 
+    /// No one carrier and amplitude can stand for two antennas that send at once.
+    Following first_following() const
+    {
+        return burst_.plan.is_alamouti() ? Following::paths_by_pilots : Following::carrier;
+    }
+
     CorrectedSamples corrected(Corrections corrections) const
     {
-        const Span steady{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)};
+        const FramePlan& plan = burst_.plan;
+        const Span steady{burst_.sample_of(plan.is_from_midamble ? plan.payload_start() : 0),
+                          burst_.sample_of(plan.burst_symbols() - 1)};
         return {samples_, corrections, span_of(burst_), steady, burst_.sps};
     }
 
@@ -202,7 +213,8 @@ private:
     const PayloadReading* next_to_sweep() const
     {
         const Modem& modem = *burst_.plan.modem;
-        if (!can_be_believed(modem) || (readings_.front().is_steady() && !modem.is_differential()))
+        if (!can_be_believed(modem) || burst_.plan.is_from_midamble ||
+            (readings_.front().is_steady() && !modem.is_differential()))
             return nullptr;
         const PayloadReading* next = nullptr;
         for (const PayloadReading& one : readings_) {
@@ -222,7 +234,7 @@ private:
     {
         if (CorrectedSamples samples = corrected(corrections); samples.were_needed())
             if (auto burst = retrained(burst_, samples.samples(), corrections))
-                readings_.emplace_back(std::move(samples), std::move(*burst));
+                readings_.emplace_back(std::move(samples), std::move(*burst), first_following());
     }
 
     const SampleBuffer& samples_;

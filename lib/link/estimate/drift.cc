@@ -9,17 +9,19 @@
 namespace gr::noncoherent {
 namespace {
 
-std::vector<double> phases_of(const Symbols& received, const Samples& known, size_t tx_antennas)
+std::vector<double> phases_of(const Symbols& received, const Samples& known, TxAntennas tx)
 {
-    const size_t window_len = training_estimator(tx_antennas).window_len();
+    const size_t window_len = training_estimator(tx.turns()).window_len();
     Samples turns(known.size() / window_len);
-    for (const Samples& antenna : received.antennas) {
-        for (size_t tx = 0; tx < tx_antennas; ++tx) {
+    Samples sent(known.size());
+    for (size_t sender = 0; sender < tx.count; ++sender) {
+        tx.share(sender, known.data(), known.size(), sent.data());
+        for (const Samples& antenna : received.antennas) {
             gr_complex last;
             for (size_t i = 0; i < turns.size(); ++i) {
                 gr_complex gain;
-                for (size_t n = i * window_len + tx; n < (i + 1) * window_len; n += tx_antennas)
-                    gain += antenna[n] * std::conj(known[n]);
+                for (size_t n = i * window_len; n < (i + 1) * window_len; ++n)
+                    gain += antenna[n] * std::conj(sent[n]);
                 turns[i] += gain * std::conj(std::exchange(last, gain));
             }
         }
@@ -32,11 +34,11 @@ std::vector<double> phases_of(const Symbols& received, const Samples& known, siz
 
 } // namespace
 
-double drift_of(const Symbols& received, const Samples& known, size_t tx_antennas)
+double drift_of(const Symbols& received, const Samples& known, TxAntennas tx)
 {
     // In standard errors, which the scatter about the parabola gives.
     constexpr double least_proof = 5;
-    const std::vector<double> phases = phases_of(received, known, tx_antennas);
+    const std::vector<double> phases = phases_of(received, known, tx);
     const auto count = static_cast<double>(phases.size());
     // Of the phases with a constant, a line and a parabola that are orthogonal.
     std::array<double, 3> products{};

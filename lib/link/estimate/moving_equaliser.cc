@@ -7,23 +7,20 @@
 namespace gr::noncoherent {
 
 MovingEqualiser::MovingEqualiser(
-    Samples known, size_t unknown, size_t tx_antennas, const Response& start, Motion motion)
-    : known_(std::move(known)), symbols_(known_.size() + unknown), tx_antennas_(tx_antennas)
+    Samples known, size_t unknown, TxAntennas tx, const Response& start, Motion motion)
+    : known_(std::move(known)), symbols_(known_.size() + unknown), tx_(tx)
 {
-    for (const Multipath& antenna : start)
-        antennas_.emplace_back(antenna, tx_antennas, motion);
+    for (size_t first = 0; first < start.size(); first += tx.count)
+        antennas_.emplace_back(Response(&start[first], &start[first] + tx.count), motion);
     const size_t room = symbols_ + filter().run_symbols();
     output_ = {Samples(room, 0.0F), std::vector<float>(room)};
 }
 
-RunFilter& MovingEqualiser::filter() const
-{
-    return RunFilter::of(tx_antennas_, antennas_.front().motion);
-}
+RunFilter& MovingEqualiser::filter() const { return RunFilter::of(tx_, antennas_.front().motion); }
 
 void MovingEqualiser::refit(const Symbols& halves, const SoftSymbols& beliefs)
 {
-    refit(halves, {known_, beliefs, {0, symbols_}, tx_antennas_});
+    refit(halves, {known_, beliefs, {0, symbols_}, tx_});
 }
 
 void MovingEqualiser::refit(const Symbols& halves, const PathBeliefs& beliefs)
@@ -34,7 +31,7 @@ void MovingEqualiser::refit(const Symbols& halves, const PathBeliefs& beliefs)
 
 void MovingEqualiser::equalise(const Symbols& halves, const SoftSymbols& beliefs)
 {
-    equalise(halves, {known_, beliefs, {0, symbols_}, tx_antennas_}, 0);
+    equalise(halves, {known_, beliefs, {0, symbols_}, tx_}, 0);
 }
 
 void MovingEqualiser::equalise(const Symbols& halves,
@@ -63,9 +60,8 @@ void MovingEqualiser::sweep(const Symbols& halves,
     // Each lowers the error by some 10 dB.
     constexpr int first_fits = 2;
 
-    const size_t grid = gain_step_symbols * tx_antennas_;
-    const PathBeliefs start(known_, beliefs, {0, std::min(known_.size() + grid, symbols_)},
-                            tx_antennas_);
+    const size_t grid = gain_step_symbols * tx_.turns();
+    const PathBeliefs start(known_, beliefs, {0, std::min(known_.size() + grid, symbols_)}, tx_);
     for (int fit = 0; fit < first_fits; ++fit)
         refit(halves, start);
     for (size_t done = known_.size(), end = done; end < symbols_;) {
@@ -79,7 +75,7 @@ void MovingEqualiser::sweep(const Symbols& halves,
         end = std::min(round_up(end + stride, grid), symbols_);
         // The next symbols reach back into the last.
         const size_t count = std::min(end + gain_step_symbols, symbols_) - first;
-        equalise(halves, {known_, beliefs, {first, count}, tx_antennas_}, done);
+        equalise(halves, {known_, beliefs, {first, count}, tx_}, done);
         done = known_.size() + believe(output_, {done - known_.size(), end - done});
     }
 }
@@ -144,7 +140,7 @@ bool MovingEqualiser::explain_burst() const
     float late = 0;
     for (const MovingPaths& antenna : antennas_) {
         const size_t steps = antenna.interference.size();
-        foreign += mean_of(antenna.interference.data(), steps) * static_cast<float>(tx_antennas_);
+        foreign += mean_of(antenna.interference.data(), steps) * static_cast<float>(tx_.turns());
         for (const MovingPaths::Sender& sender : antenna.senders) {
             whole += mean_of(sender.energies.data(), steps);
             late += mean_of(&sender.energies[steps - steps / 4], steps / 4);
@@ -163,7 +159,12 @@ float MovingEqualiser::mean_snr() const
 Echoes MovingEqualiser::echoes(float scale) const
 {
     const float snr = mean_snr();
-    Echoes echoes{{}, scale * std::sqrt(snr), std::max(matched_snr_ / snr, 1.0F)};
+    return {typical_paths(), scale * std::sqrt(snr), std::max(matched_snr_ / snr, 1.0F)};
+}
+
+Response MovingEqualiser::typical_paths() const
+{
+    Response response;
     for (const MovingPaths& antenna : antennas_) {
         for (const auto& [paths, energies] : antenna.senders) {
             const float mean = mean_of(energies.data(), energies.size());
@@ -172,12 +173,13 @@ Echoes MovingEqualiser::echoes(float scale) const
             };
             const size_t step =
                 std::min_element(energies.begin(), energies.end(), is_nearer) - energies.begin();
-            Multipath& typical = echoes.response.emplace_back();
+            Multipath& typical = response.emplace_back();
+            typical.noise = antenna.noise;
             for (const auto& [delay, gains] : paths)
                 typical.paths.push_back({delay, gains[step]});
         }
     }
-    return echoes;
+    return response;
 }
 
 } // namespace gr::noncoherent

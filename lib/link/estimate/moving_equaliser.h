@@ -15,9 +15,9 @@ class MovingEqualiser
 {
 public:
     /// The burst is the `known` symbols, and so many `unknown` ones. `start` held during the first,
-    /// and may have no paths.
+    /// as in `Echoes`, and may have no paths.
     MovingEqualiser(
-        Samples known, size_t unknown, size_t tx_antennas, const Response& start, Motion motion);
+        Samples known, size_t unknown, TxAntennas tx, const Response& start, Motion motion);
 
     /// `beliefs` are those of the unknown symbols, and extrinsic.
     void refit(const Symbols& halves, const SoftSymbols& beliefs);
@@ -50,8 +50,9 @@ public:
     /// Whether they account for the power to the burst's end, as after a collision or a dropout
     /// they do not.
     bool explain_burst() const;
-    /// Each pair of antennas', at a time when it has its mean power. `scale` is what the output has
-    /// been multiplied by.
+    /// Each pair of antennas', at a time when it has its mean power.
+    Response typical_paths() const;
+    /// `scale` is what the output has been multiplied by.
     Echoes echoes(float scale) const;
 
 private:
@@ -61,7 +62,7 @@ private:
 
     Samples known_;
     size_t symbols_;
-    size_t tx_antennas_;
+    TxAntennas tx_;
     std::vector<MovingPaths> antennas_;
     Equalised output_;
     /// The mean of the last output, had there been no echoes to undo.

@@ -57,7 +57,7 @@ void judge(const HalfSymbols& residual, const PathBeliefs& beliefs, MovingPaths&
 }
 
 /// Beliefs that are too modest drive the gains up, but no paths bring more than has arrived.
-void limit_to(const HalfSymbols& received, MovingPaths& moving)
+void limit_to(const HalfSymbols& received, size_t turns, MovingPaths& moving)
 {
     const size_t count = received.steps() * gain_step_symbols;
     const float power = (kernels::energy_of(received.at(0, 0), count) +
@@ -69,7 +69,7 @@ void limit_to(const HalfSymbols& received, MovingPaths& moving)
     // In case the noise is overrated.
     constexpr float least_share = 0.1F;
     const float most = std::max(power - moving.noise, least_share * power) / through_pulse *
-                       static_cast<float>(moving.senders.size());
+                       static_cast<float>(turns);
     if (energy <= most)
         return;
     for (auto& [paths, energies] : moving.senders) {
@@ -159,18 +159,19 @@ void add_errors(const GainSeries& series, double spacing, float share, std::vect
 
 } // namespace
 
-MovingPaths::MovingPaths(const Multipath& start, size_t tx_antennas, Motion motion)
-    : senders(tx_antennas, {{}, {start.energy()}}),
-      interference(1),
+MovingPaths::MovingPaths(const Response& start, Motion motion)
+    : interference(1),
       misfits(1),
-      noise(start.noise),
+      noise(start.front().noise),
       arrived_shares(1),
       band{motion == Motion::moving ? first_spacing : still_spacing, 0},
       motion(motion)
 {
-    for (Sender& sender : senders)
-        for (const auto [delay, gain] : start.paths)
-            sender.paths.push_back({delay, {gain}});
+    for (const Multipath& from_one : start) {
+        senders.push_back({{}, {from_one.energy()}});
+        for (const auto [delay, gain] : from_one.paths)
+            senders.back().paths.push_back({delay, {gain}});
+    }
 }
 
 float MovingPaths::unsure_power(size_t step, const PathBeliefs& beliefs) const
@@ -218,14 +219,14 @@ HalfSymbols MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& b
             gains.push_back(rotated(smoother.gains(*next), shift));
             for (size_t step = 0; step < steps; ++step)
                 energies[step] += std::norm(gains.back()[step]);
-            add_errors(*next++, band.spacing, 1 / static_cast<float>(senders.size()), misfits);
+            add_errors(*next++, band.spacing, 1 / static_cast<float>(beliefs.tx.turns()), misfits);
         }
         to_paths(components[tx], gains);
         for (size_t i = 0; i < gains.size(); ++i)
             paths.push_back(
                 {static_cast<int>(components[tx][i].index) - farthest_delay, std::move(gains[i])});
     }
-    limit_to(received, *this);
+    limit_to(received, beliefs.tx.turns(), *this);
     HalfSymbols now_left = residual_of(received, *this, beliefs);
     judge(now_left, beliefs, *this);
     return now_left;

@@ -22,8 +22,8 @@ struct MovingPaths {
         std::vector<float> energies;
     };
 
-    /// They start still, and are the same from every transmit antenna.
-    MovingPaths(const Multipath& start, size_t tx_antennas, Motion motion);
+    /// They start still, as they are from each transmit antenna. The first has the noise.
+    MovingPaths(const Response& start, Motion motion);
 
     /// One step towards the best fit, which also chooses the delays and the band anew. The
     /// paths then cover the stretch of the `beliefs`. Returns what they leave of `received`.

@@ -1,4 +1,4 @@
-// Deals the symbols out to the transmit antennas in turn, and sums up each step.
+// Deals the symbols out to the transmit antennas, and sums up each step.
 #include "link/estimate/path_beliefs.h"
 
 #include "dsp/fir.h"
@@ -20,8 +20,8 @@ HalfSymbols::HalfSymbols(const Symbols& halves, size_t antenna, Range symbols)
 PathBeliefs::PathBeliefs(const Samples& known,
                          const SoftSymbols& rest,
                          Range stretch,
-                         size_t tx_antennas)
-    : symbols(stretch)
+                         TxAntennas tx)
+    : symbols(stretch), tx(tx)
 {
     static const Fir halfway = [] {
         Fir filter{1 - int{pulse_reach}, {}};
@@ -30,19 +30,28 @@ PathBeliefs::PathBeliefs(const Samples& known,
         return filter;
     }();
     const size_t count = divide_up(stretch.count, gain_step_symbols);
-    for (size_t tx = 0; tx < tx_antennas; ++tx) {
+    const Range first = overlap_of(stretch, {0, known.size()});
+    const size_t from_rest = std::max(stretch.first, known.size()) - known.size();
+    Samples all(stretch.count);
+    std::vector<float> variances(stretch.count);
+    for (size_t n = 0; n < first.count; ++n) {
+        all[n] = known[first.first + n];
+        variances[n] = all[n] == 0.0F ? 1 : 0;
+    }
+    std::copy_n(rest.means.data() + from_rest, all.size() - first.count, all.data() + first.count);
+    std::copy_n(rest.variances.data() + from_rest, all.size() - first.count,
+                variances.data() + first.count);
+    for (size_t antenna = 0; antenna < tx.count; ++antenna) {
         SenderBeliefs sender{HalfSymbols(count), Samples(count * gain_step_symbols, 0.0F),
                              std::vector<SenderBeliefs::Step>(count)};
         gr_complex* means = sender.waveform.at(0, 0);
-        for (size_t n = tx; n < stretch.count; n += tx_antennas) {
+        tx.share(antenna, all.data(), all.size(), means);
+        // A twin's variances are swapped within each pair, which leaves their sum in a step.
+        for (size_t n = antenna % tx.turns(); n < stretch.count; n += tx.turns()) {
             SenderBeliefs::Step& step = sender.steps[n / gain_step_symbols];
-            const size_t symbol = stretch.first + n;
-            const bool is_known = symbol < known.size();
-            means[n] = is_known ? known[symbol] : rest.means[symbol - known.size()];
             sender.matched[n] = std::conj(means[n]);
             step.energy += std::norm(means[n]);
-            step.variance +=
-                is_known ? 0 : rest.variances[symbol - known.size()] / gain_step_symbols;
+            step.variance += variances[n] / gain_step_symbols;
         }
         halfway.add_to(means, stretch.count, sender.waveform.at(0, 1));
         senders.push_back(std::move(sender));

@@ -3,6 +3,7 @@
 
 #include "link/estimate/multipath.h"
 #include "link/estimate/soft_symbols.h"
+#include "link/sync/tx_antennas.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -59,13 +60,14 @@ struct SenderBeliefs {
 };
 
 struct PathBeliefs {
-    /// The burst is the `known` symbols, and then those of `rest`, which must be extrinsic. The
-    /// stretch begins with a step.
-    PathBeliefs(const Samples& known, const SoftSymbols& rest, Range stretch, size_t tx_antennas);
+    /// The burst is the `known` symbols, and then those of `rest`, which must be extrinsic. A known
+    /// symbol of 0 is one that was lost. The stretch begins with a step.
+    PathBeliefs(const Samples& known, const SoftSymbols& rest, Range stretch, TxAntennas tx);
 
     size_t steps() const { return senders.front().steps.size(); }
 
     Range symbols;
+    TxAntennas tx;
     std::vector<SenderBeliefs> senders;
 };
 

@@ -16,16 +16,16 @@ Rake::Rake(const PathBeliefs& beliefs, size_t first_wanted, RunFilter& filter)
       filter_(filter),
       run_steps_(filter.run_symbols() / gain_step_symbols),
       sums_((beliefs.steps() + 2 * run_steps_) * gain_step_symbols, 0.0F),
-      snrs_(beliefs.senders.size(), std::vector(beliefs.steps(), least_step_snr))
+      snrs_(filter.period(), std::vector(beliefs.steps(), least_step_snr))
 {
     // A run begins with the first sender's turn.
     const size_t step = (first_wanted - beliefs.symbols.first) / gain_step_symbols;
-    first_step_ = step - step % snrs_.size();
+    first_step_ = step - step % beliefs.tx.turns();
 }
 
-size_t Rake::first_turn(size_t tx, size_t step) const
+size_t Rake::first_turn(size_t stream, size_t step) const
 {
-    return (tx + snrs_.size() - step * gain_step_symbols % snrs_.size()) % snrs_.size();
+    return (stream + snrs_.size() - step * gain_step_symbols % snrs_.size()) % snrs_.size();
 }
 
 void Rake::add(const MovingPaths& antenna, const HalfSymbols& residual)
@@ -37,17 +37,23 @@ void Rake::add(const MovingPaths& antenna, const HalfSymbols& residual)
         trust[i] = 1 / antenna.noise_at(first + i);
     Samples fingers(steps);
     gr_complex* sums = &sums_[filter_.run_symbols() / 2 + first * gain_step_symbols];
-    for (size_t tx = 0; tx < snrs_.size(); ++tx) {
+    const size_t turns = beliefs_.tx.turns();
+    for (size_t tx = 0; tx < beliefs_.tx.count; ++tx) {
         Samples matched(steps * gain_step_symbols, 0.0F);
         for (const auto& [delay, gains] : antenna.senders[tx].paths) {
             for (size_t i = 0; i < steps; ++i)
                 fingers[i] = trust[i] * std::conj(gains[first + i]);
             kernels::add_in_steps(residual.at(first, delay), fingers.data(), steps, matched.data());
         }
-        for (size_t n = first_turn(tx, first); n < matched.size(); n += snrs_.size())
-            sums[n] += matched[n];
-        for (size_t i = 0; i < steps; ++i)
-            snrs_[tx][first + i] += trust[i] * antenna.senders[tx].energies[first + i];
+        const bool is_twin = tx >= turns;
+        if (is_twin)
+            alamouti_twin(matched.data(), matched.size(), matched.data());
+        for (size_t stream = tx % turns; stream < snrs_.size(); stream += turns) {
+            for (size_t n = first_turn(stream, first); n < matched.size(); n += snrs_.size())
+                sums[n] += is_twin ? -matched[n] : matched[n];
+            for (size_t i = 0; i < steps; ++i)
+                snrs_[stream][first + i] += trust[i] * antenna.senders[tx].energies[first + i];
+        }
     }
 }
 
@@ -61,17 +67,18 @@ void Rake::equalise_run(const std::vector<MovingPaths>& antennas,
                         Range steps,
                         Equalised& output) const
 {
-    const size_t senders = beliefs_.senders.size();
+    const size_t streams = snrs_.size();
     const size_t middle = steps.first + steps.count / 2;
-    std::vector<float> variances(senders);
+    std::vector<float> variances(streams);
     float of_run = 0;
     float of_middle = 0;
-    for (size_t tx = 0; tx < senders; ++tx) {
+    for (size_t stream = 0; stream < streams; ++stream) {
         for (size_t step = steps.first; step < steps.first + steps.count; ++step)
-            variances[tx] += beliefs_.senders[tx].steps[step].variance *
-                             static_cast<float>(senders) / static_cast<float>(steps.count);
-        of_run += mean_of(&snrs_[tx][steps.first], steps.count);
-        of_middle += snrs_[tx][middle];
+            variances[stream] += sender_of(stream).steps[step].variance *
+                                 static_cast<float>(beliefs_.tx.turns()) /
+                                 static_cast<float>(steps.count);
+        of_run += mean_of(&snrs_[stream][steps.first], steps.count);
+        of_middle += snrs_[stream][middle];
     }
     filter_.design(antennas, middle, of_run / of_middle, variances);
     const size_t first = steps.first * gain_step_symbols;
@@ -79,16 +86,16 @@ void Rake::equalise_run(const std::vector<MovingPaths>& antennas,
     float* amplitudes = &output.amplitudes[beliefs_.symbols.first];
     filter_.apply(&sums_[first], symbols + first);
 
-    for (size_t tx = 0; tx < senders; ++tx) {
-        const float share = std::max(filter_.gain(tx), least_step_snr) /
-                            mean_of(&snrs_[tx][steps.first], steps.count);
-        const float kept = filter_.kept(tx);
-        const gr_complex* believed = beliefs_.senders[tx].waveform.at(0, 0);
+    for (size_t stream = 0; stream < streams; ++stream) {
+        const float share = std::max(filter_.gain(stream), least_step_snr) /
+                            mean_of(&snrs_[stream][steps.first], steps.count);
+        const float kept = filter_.kept(stream);
+        const gr_complex* believed = sender_of(stream).waveform.at(0, 0);
         for (size_t step = steps.first; step < steps.first + steps.count; ++step) {
-            const float gain = share * snrs_[tx][step];
+            const float gain = share * snrs_[stream][step];
             const float amplitude = std::sqrt(gain / kept);
-            for (size_t n = step * gain_step_symbols + first_turn(tx, step);
-                 n < (step + 1) * gain_step_symbols; n += senders) {
+            for (size_t n = step * gain_step_symbols + first_turn(stream, step);
+                 n < (step + 1) * gain_step_symbols; n += streams) {
                 symbols[n] = amplitude * believed[n] + (amplitude / gain) * symbols[n];
                 amplitudes[n] = amplitude;
             }

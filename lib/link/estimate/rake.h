@@ -22,8 +22,13 @@ public:
     float matched_snr() const;
 
 private:
-    /// A sender's first symbol in a step.
-    size_t first_turn(size_t tx, size_t step) const;
+    /// A stream's first symbol in a step.
+    size_t first_turn(size_t stream, size_t step) const;
+    /// The sender that sends a stream's symbols as they are.
+    const SenderBeliefs& sender_of(size_t stream) const
+    {
+        return beliefs_.senders[stream % beliefs_.tx.turns()];
+    }
     void
     equalise_run(const std::vector<MovingPaths>& antennas, Range steps, Equalised& output) const;
 
@@ -33,7 +38,7 @@ private:
     size_t first_step_;
     /// Half a run of zeros lies before them.
     Samples sums_;
-    /// For each sender, in each step.
+    /// For each stream, in each step.
     std::vector<std::vector<float>> snrs_;
 };
 

@@ -1,5 +1,7 @@
 // The filter of least mean squared error behind a rake, for a run of symbols whose paths count as
-// constant. Transmit antennas take turns, so at each frequency it is a matrix.
+// constant. With several transmit antennas it is a matrix at each frequency, with a row for each
+// stream: the symbols of one turn or, for Alamouti's code, the first and the second of each pair
+// and what their twins are made of.
 #pragma once
 
 #include "dsp/fft.h"
@@ -11,36 +13,43 @@ class RunFilter
 {
 public:
     /// This thread's own.
-    static RunFilter& of(size_t tx_antennas, Motion motion);
-    RunFilter(size_t tx_antennas, size_t bins);
+    static RunFilter& of(TxAntennas tx, Motion motion);
+    RunFilter(TxAntennas tx, size_t bins);
 
+    /// Symbols so far apart belong to one stream.
+    size_t period() const { return period_; }
     /// It gives so many symbols, and sees half as many again on either side.
-    size_t run_symbols() const { return bins_ * senders_ / 2; }
+    size_t run_symbols() const { return bins_ * period_ / 2; }
 
-    /// For the paths of one step times `scale` in power, and each sender's symbols of this
-    /// variance.
+    /// For the paths of one step times `scale` in power, and symbols that have these
+    /// variances in a period.
     void design(const std::vector<MovingPaths>& antennas,
                 size_t step,
                 float scale,
                 const std::vector<float>& variances);
 
-    /// What a sender's symbol puts into its own output. Its SNR there is that over `kept`.
-    float gain(size_t tx) const;
-    float kept(size_t tx) const;
+    /// What a stream's symbol puts into its own output. Its SNR there is that over `kept`.
+    float gain(size_t stream) const;
+    float kept(size_t stream) const;
 
-    /// From twice the run's symbols, of which the first is the first sender's, to the middle half.
+    /// From twice the run's symbols, which begin a step and a period, to the middle half.
     void apply(const gr_complex* raked, gr_complex* out);
 
 private:
     /// An entry of a matrix, at every frequency.
     gr_complex* entry(Samples& matrix, size_t row, size_t column) const
     {
-        return &matrix[(row * senders_ + column) * bins_];
+        return &matrix[(row * streams_ + column) * bins_];
     }
+    /// Where a bin lies once a stream is conjugated, and negated in every other period.
+    size_t mirrored(size_t bin) const { return (bins_ + bins_ / 2 - bin) % bins_; }
     void add_snrs(const MovingPaths& antenna, size_t step, float scale);
+    void add_conjugates();
     void invert();
 
-    size_t senders_;
+    TxAntennas tx_;
+    size_t period_;
+    size_t streams_;
     size_t bins_;
     /// Both aliases, on the grid of `responses_`.
     std::vector<float> pulse_;
@@ -48,7 +57,7 @@ private:
     Fft forward_;
     Fft inverse_;
     Samples spectra_;
-    /// What the rake puts out for each sender's symbols, and the filter.
+    /// What the rake puts out for each stream's symbols, and the filter.
     Samples snrs_;
     Samples filter_;
 };

@@ -19,6 +19,8 @@ public:
     const CarrierTracker& carrier() const { return carrier_; }
     const TimingTracker& timing() const { return timing_; }
 
+    /// For a burst whose training symbols were seen at another time.
+    void forget_phase() { carrier_.forget_phase(); }
     /// Makes room for so many more windows.
     void reserve(size_t windows) { carrier_.reserve(windows); }
 

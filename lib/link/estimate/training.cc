@@ -5,6 +5,7 @@
 #include "dsp/pulse.h"
 #include "link/estimate/antenna_weights.h"
 #include "link/estimate/drift.h"
+#include "link/estimate/moving_equaliser.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -14,6 +15,17 @@ AntennaPowers scaled(AntennaPowers levels, float factor)
     for (double& power : levels.powers)
         power *= factor;
     return levels;
+}
+
+/// From one that has been learnt as if it began with its midamble.
+Burst rewound(Burst burst)
+{
+    const size_t symbols = burst.plan.midamble_start();
+    burst.origin -= static_cast<int64_t>(symbols * burst.sps);
+    burst.start.phase -= burst.start.frequency * static_cast<double>(symbols);
+    burst.tracker.forget_phase();
+    burst.dc.antennas.clear();
+    return burst;
 }
 
 } // namespace
@@ -77,8 +89,19 @@ Burst Training::learn(const FramePlan& plan,
                       Sync sync,
                       Symbols symbols) const
 {
+    Burst burst = learn_here(plan, reader, sync, std::move(symbols));
+    return plan.is_from_midamble ? rewound(std::move(burst)) : burst;
+}
+
+Burst Training::learn_here(const FramePlan& plan,
+                           const SymbolReader& reader,
+                           Sync sync,
+                           Symbols symbols) const
+{
     const size_t tx_antennas = plan.modem->tx_antennas();
     const Samples known = plan.format->training_symbols(plan);
+    if (plan.is_alamouti())
+        return learn_alamouti(plan, known, sync);
     const auto measured = [&](const SymbolReader& better) {
         return measure(plan, known, better, sync, better.read(sync, known.size())).first;
     };
@@ -99,6 +122,47 @@ Burst Training::learn(const FramePlan& plan,
     return std::move(flat);
 }
 
+/// No gain can stand for two antennas that send at once, so their paths are always fitted.
+Burst Training::learn_alamouti(const FramePlan& plan, const Samples& known, Sync sync) const
+{
+    // Each lowers the error by some 10 dB.
+    constexpr int fits = 3;
+    const TxAntennas tx = plan.tx_antennas();
+    // The unknown symbols that follow reach back into the known ones.
+    SoftSymbols unknown(gain_step_symbols, Grounds::extrinsic);
+    std::fill(unknown.variances.begin(), unknown.variances.end(), 1);
+    const auto fitted = [&](Motion motion) {
+        const Symbols halves =
+            reader_.read_halves({{0, known.size() + gain_step_symbols + echo_reach, sync}});
+        MovingEqualiser paths(known, gain_step_symbols, tx,
+                              Response(reader_.antennas() * tx.count, {{}, 1}), motion);
+        for (int fit = 0; fit < fits; ++fit)
+            paths.refit(halves, unknown);
+        return paths;
+    };
+    const Symbols symbols = reader_.read(sync, known.size());
+    const Response paths = fitted(Motion::still).typical_paths();
+
+    float signal = 0;
+    float noise = 0;
+    for (const Multipath& pair : paths) {
+        signal += pair.energy();
+        noise += pair.noise / static_cast<float>(tx.count);
+    }
+    const float share = noise / (signal + noise);
+    return {plan,
+            sps_,
+            origin_,
+            sync,
+            Tracker(sync, *plan.modem, reader_.antennas()),
+            levels_,
+            std::sqrt(1 - share),
+            {{}, 0, share},
+            reader_.combining(),
+            drift_of(symbols, known, tx),
+            paths};
+}
+
 /// Also says whether the symbols seem to hold echoes.
 std::pair<Burst, bool> Training::measure(const FramePlan& plan,
                                          const Samples& known,
@@ -107,7 +171,7 @@ std::pair<Burst, bool> Training::measure(const FramePlan& plan,
                                          Symbols symbols) const
 {
     const size_t tx_antennas = plan.modem->tx_antennas();
-    const double drift = drift_of(symbols, known, tx_antennas);
+    const double drift = drift_of(symbols, known, plan.tx_antennas());
     auto [estimate, residual] =
         training_estimator(tx_antennas).fit_with_residual(std::move(symbols), known);
     const Combining& combining = reader.combining();
@@ -134,8 +198,8 @@ retrained(const Burst& burst, const SampleBuffer& corrected, Corrections correct
 {
     const TrainingLayout& layout = burst.plan.format->layout();
     const size_t count = layout.blank.size();
-    const Training training(corrected, span_of(burst.origin, count, burst.sps), burst.origin,
-                            burst.sps);
+    const int64_t origin = burst.sample_of(burst.plan.training_start());
+    const Training training(corrected, span_of(origin, count, burst.sps), origin, burst.sps);
     if (training.is_silent())
         return std::nullopt;
     Sync sync = burst.start;
@@ -146,6 +210,7 @@ retrained(const Burst& burst, const SampleBuffer& corrected, Corrections correct
     Burst again = training.learn(burst.plan, reader, sync, reader.read(sync, count));
     again.corrections = corrections;
     again.header_attempt = burst.header_attempt;
+    again.earlier = burst.earlier;
     return again;
 }
 

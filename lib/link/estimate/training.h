@@ -24,10 +24,14 @@ struct Burst {
     Combining combining;
     /// That of the training symbols' carrier, as `drift_of` gives it.
     double drift;
+    /// For Alamouti's code, as in `Echoes`.
+    Response paths{};
     /// What must be done to the samples first. All the above was measured after it.
     Corrections corrections{};
     /// The name of the attempt that read the header.
     std::string_view header_attempt{};
+    /// Those of the same packet that have failed.
+    Transmissions earlier{};
 
     /// The noise's share of the power, which the levels bring to 1.
     float training_noise() const { return dc.noise; }
@@ -58,11 +62,15 @@ public:
     SymbolReader equalising(Response response) const;
 
     /// With the header known there are more symbols to choose the combining by. `symbols` are what
-    /// `reader` gives at `sync`.
+    /// `reader` gives at `sync`. The burst's times count from its own start, also if these are its
+    /// midamble.
     Burst
     learn(const FramePlan& plan, const SymbolReader& reader, Sync sync, Symbols symbols) const;
 
 private:
+    Burst
+    learn_here(const FramePlan& plan, const SymbolReader& reader, Sync sync, Symbols symbols) const;
+    Burst learn_alamouti(const FramePlan& plan, const Samples& known, Sync sync) const;
     std::pair<Burst, bool> measure(const FramePlan& plan,
                                    const Samples& known,
                                    const SymbolReader& reader,

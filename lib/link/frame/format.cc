@@ -6,6 +6,12 @@
 
 namespace gr::noncoherent {
 
+Scheme Scheme::of(const Mode& mode, bool is_alamouti, bool is_extended)
+{
+    return {(is_alamouti ? mode.alamouti_modem : mode.modem).get(),
+            is_extended ? static_cast<const Codec*>(&mode.extended_codec) : &mode.codec, &mode};
+}
+
 double Scheme::least_snr_db() const
 {
     if (mode != nullptr)
@@ -22,9 +28,9 @@ double Scheme::least_snr_db() const
     return 10 * std::log10(std::exp2(bits_per_symbol) - 1) + gap_db;
 }
 
-HeaderOutcome FrameFormat::read_header(const Symbols& training, Gain gain) const
+HeaderOutcome FrameFormat::read_header(const Symbols& training, TxAntennas tx, Gain gain) const
 {
-    const std::vector<Samples> paths = unmodulated_paths(training, layout());
+    const std::vector<Samples> paths = unmodulated_paths(training, layout(), tx);
     if (gain == Gain::steady)
         return decode_header(header_llrs(paths, layout()));
     for (const Llrs& llrs : faded_header_llrs(paths.front(), layout()))

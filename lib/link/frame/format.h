@@ -5,6 +5,7 @@
 #include "link/frame/modes.h"
 #include "link/sync/preamble_correlator.h"
 #include "link/sync/symbols.h"
+#include "link/sync/tx_antennas.h"
 
 #include <variant>
 
@@ -21,6 +22,15 @@ struct Scheme {
     /// Null for the link's own modem.
     const Mode* mode = nullptr;
 
+    /// With `is_extended`, the header has an extension.
+    static Scheme of(const Mode& mode, bool is_alamouti = false, bool is_extended = false);
+
+    bool is_alamouti() const { return mode != nullptr && modem == mode->alamouti_modem.get(); }
+    bool is_extended() const { return mode != nullptr && codec == &mode->extended_codec; }
+    TxAntennas tx_antennas() const
+    {
+        return is_alamouti() ? TxAntennas::alamouti() : TxAntennas{modem->tx_antennas()};
+    }
     /// The Es/N0 at which about 2% of long packets are lost on a flat channel. Without a mode it is
     /// an estimate, and may be up to 5 dB too low.
     double least_snr_db() const;
@@ -40,10 +50,17 @@ struct FramePlan : Scheme {
     uint32_t header_word;
     /// The number of the modem's blocks in the payload.
     size_t blocks;
+    /// Those among them, if any, in whose place the training symbols come once more.
+    Range midamble{};
+    /// Whether this was read there. Nothing is then known of the burst's first symbols.
+    bool is_from_midamble = false;
 
     size_t payload_symbols() const { return blocks * modem->block_len(); }
     /// The number of the payload's first symbol in the burst.
     size_t payload_start() const;
+    size_t midamble_start() const { return payload_start() + midamble.first * modem->block_len(); }
+    /// That of the training symbols that this was read from.
+    size_t training_start() const { return is_from_midamble ? midamble_start() : 0; }
     /// From the first of the preamble to the last of the payload.
     size_t burst_symbols() const { return payload_start() + payload_symbols(); }
 };
@@ -65,8 +82,10 @@ public:
 
     /// None if this scheme is not sent in this format.
     virtual std::optional<FramePlan> plan(const Scheme& scheme, size_t payload_size) const = 0;
+    /// Those at `plan.training_start()`.
     virtual Samples training_symbols(const FramePlan& plan) const = 0;
-    /// Works on the modem's blocks from `first_block` on. `out` may be `in`.
+    /// Works on the modem's blocks from `first_block` on, and when it is applied puts the midamble
+    /// in place of its blocks. `out` may be `in`.
     virtual void scramble(const FramePlan& plan,
                           Scrambling direction,
                           size_t first_block,
@@ -77,7 +96,7 @@ public:
     /// What looks for its preamble, in so many receive antennas together.
     virtual Correlators detectors(size_t rx_antennas) const = 0;
     /// From the symbols of preamble and header. By default both are as the layout says.
-    virtual HeaderOutcome read_header(const Symbols& training, Gain gain) const;
+    virtual HeaderOutcome read_header(const Symbols& training, TxAntennas tx, Gain gain) const;
     /// From one LLR for each coded bit of the header. A plan that it returns is within every limit.
     virtual HeaderOutcome decode_header(const Llrs& llrs) const = 0;
     /// Whether the payload has known symbols that a receiver can go by.
@@ -97,6 +116,10 @@ inline size_t FramePlan::payload_start() const
 {
     return format->layout().blank.size() + modem->reference_len();
 }
+
+/// No more of a payload's symbols come before its midamble. Fades are then independent at both
+/// trainings even from a vehicle, and a receiver need keep no more of the past.
+constexpr size_t farthest_midamble = 2048;
 
 /// A burst ends in silence, so that a receiver can finish it with no samples after it: a few
 /// symbols, and more for a sample clock that is up to 250 ppm slow.

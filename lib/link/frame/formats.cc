@@ -1,6 +1,6 @@
 // The registry of frame formats.
+#include "link/frame/periodic.h"
 #include "link/frame/version1.h"
-#include "link/frame/version2.h"
 
 namespace gr::noncoherent {
 
@@ -8,7 +8,7 @@ FrameFormats frame_formats(const Modem::sptr& modem)
 {
     FrameFormats formats;
     version1::add_format(modem, formats);
-    version2::add_formats(modem, formats);
+    periodic::add_formats(modem, formats);
     return formats;
 }
 

@@ -49,7 +49,8 @@ Reading read_along(const gr_complex* symbols, size_t count, gr_complex first, gr
 
 } // namespace
 
-std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout)
+std::vector<Samples>
+unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout, TxAntennas tx)
 {
     // Noise passes 12 times its mean power once in 160,000 symbols, so more is an impulse, and
     // counts for nothing. A single live path may hold the power of all.
@@ -66,6 +67,15 @@ std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLay
                 value = received[n] * std::conj(blank[n]);
             n += antennas;
         }
+    }
+    for (size_t path = 0; tx.is_alamouti && path < symbols.antennas.size(); ++path) {
+        Samples twin = paths[path];
+        for (size_t n = 0; n < twin.size(); ++n)
+            twin[n] *= blank[n];
+        alamouti_twin(twin.data(), twin.size(), twin.data());
+        for (size_t n = 0; n < twin.size(); ++n)
+            twin[n] = -std::conj(twin[n]) * blank[n];
+        paths.push_back(std::move(twin));
     }
     return paths;
 }

@@ -3,12 +3,15 @@
 
 #include "link/sync/symbols.h"
 #include "link/sync/training_layout.h"
+#include "link/sync/tx_antennas.h"
 
 namespace gr::noncoherent {
 
 /// One sequence for each path from a transmit to a receive antenna, with the known modulation
-/// taken off. What is left is the path's gain, negated where a bit of the header is 1.
-std::vector<Samples> unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout);
+/// taken off. What is left is the path's gain, negated where a bit of the header is 1. In
+/// Alamouti's code the other antenna's symbols are left too, which cancel in a sum over both.
+std::vector<Samples>
+unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout, TxAntennas tx);
 
 /// One for each coded bit, of any scale.
 Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout);

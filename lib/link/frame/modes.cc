@@ -6,14 +6,32 @@
 
 namespace gr::noncoherent {
 
+Mode::Mode(int order, size_t numerator, size_t denominator, double least_snr_db)
+    : name(fmt::format("{}{}-{}/{}", order, order == 4 ? "psk" : "qam", numerator, denominator)),
+      full_name(name),
+      fec(fmt::format("ldpc:{}/{}", numerator, denominator)),
+      modem(make_tracked_qam(mode_block_len, order)),
+      alamouti_modem(make_twin_pilot_qam(mode_block_len, order)),
+      codec(numerator, denominator),
+      extended_codec(codec),
+      least_snr_db(least_snr_db)
+{
+}
+
 const std::vector<Mode>& modes()
 {
-    static const std::vector<Mode> list{
-        {"robust", make_tracked_qam(mode_block_len, 4), "ldpc:1/5", -4.0},
-        {"standard", make_tracked_qam(mode_block_len, 4), "ldpc:1/2", 0.8},
-        {"fast", make_tracked_qam(mode_block_len, 16), "ldpc:3/4", 10.0},
-        {"fastest", make_tracked_qam(mode_block_len, 64), "ldpc:3/4", 15.2},
-    };
+    static const std::vector<Mode> list = [] {
+        std::vector<Mode> all{
+            {4, 1, 5, -4.0},  {4, 1, 4, -3.0},  {4, 1, 3, -1.5},  {4, 1, 2, 0.8},  {4, 2, 3, 3.0},
+            {4, 3, 4, 4.1},   {16, 1, 2, 6.0},  {16, 3, 5, 7.6},  {16, 2, 3, 8.7}, {16, 3, 4, 10.0},
+            {16, 5, 6, 11.5}, {64, 2, 3, 13.5}, {64, 3, 4, 15.2}, {64, 5, 6, 17.0}};
+        for (const auto& [name, full_name] : {std::pair("robust", "4psk-1/5"),
+                                              {"standard", "4psk-1/2"},
+                                              {"fast", "16qam-3/4"},
+                                              {"fastest", "64qam-3/4"}})
+            all.emplace_back(checked_entry("mode", full_name, all)).name = name;
+        return all;
+    }();
     return list;
 }
 

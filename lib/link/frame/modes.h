@@ -1,7 +1,7 @@
 // The link's modes: a modem and a code that every receiver knows by name.
 #pragma once
 
-#include "fec/codec.h"
+#include "link/frame/extension.h"
 
 #include <gnuradio/noncoherent/modem.h>
 
@@ -11,14 +11,24 @@ namespace gr::noncoherent {
 constexpr int mode_block_len = 32;
 
 struct Mode {
-    std::string_view name;
+    /// Its name is that of the order and the code's rate.
+    Mode(int order, size_t numerator, size_t denominator, double least_snr_db);
+
+    std::string name;
+    /// The same, unless this is a mode of frame version 2, whose name is short.
+    std::string full_name;
+    std::string fec;
+    /// For one transmit antenna, and for two.
     Modem::sptr modem;
-    std::string_view fec;
+    Modem::sptr alamouti_modem;
+    LdpcCodec codec;
+    ExtendedCodec extended_codec;
     /// The Es/N0 at which 2% of packets of 1024 bytes are lost, from benchmarks/modes.py.
     double least_snr_db;
 };
 
-/// From the slowest to the fastest. Each frame format says which of them it carries, and how.
+/// Those that have their full names, from the slowest to the fastest, and then the short names in
+/// that order. Each frame format says which of them it carries, and how.
 NONCOHERENT_API const std::vector<Mode>& modes();
 
 /// Throws std::invalid_argument for an unknown name.

@@ -11,8 +11,12 @@ namespace {
 
 constexpr unsigned crc_bits = 32;
 
-/// The bits of a payload and its CRC.
-constexpr size_t info_bits(size_t payload_size) { return 8 * payload_size + crc_bits; }
+size_t extension_bits(const FramePlan& plan) { return plan.is_extended() ? Extension::bits : 0; }
+
+size_t info_bits(const FramePlan& plan)
+{
+    return extension_bits(plan) + 8 * plan.payload_size + crc_bits;
+}
 
 } // namespace
 
@@ -28,30 +32,37 @@ uint32_t crc_after(uint32_t word, const void* bytes, size_t size)
 
 BitChain bit_chain(const FramePlan& plan)
 {
-    return {*plan.codec, info_bits(plan.payload_size), plan.modem->bits_per_block()};
+    return {*plan.codec, info_bits(plan), plan.modem->bits_per_block()};
 }
 
-Bits encode_payload(const FramePlan& plan, const uint8_t* payload)
+uint32_t crc_of(const FramePlan& plan, const uint8_t* payload)
 {
-    const size_t size = plan.payload_size;
-    Bits bits(info_bits(size));
-    for (size_t byte = 0; byte < size; ++byte)
-        kernels::unpack_byte(payload[byte], &bits[8 * byte]);
-    kernels::write_field(crc_after(plan.header_word, payload, size), crc_bits, &bits[8 * size]);
-    return bit_chain(plan).encode(std::move(bits));
+    return crc_after(plan.header_word, payload, plan.payload_size);
+}
+
+Bits encode_payload(const FramePlan& plan, const uint8_t* payload, Extension extension)
+{
+    Bits bits(info_bits(plan));
+    kernels::write_field(extension.word, extension_bits(plan), bits.data());
+    uint8_t* next = &bits[extension_bits(plan)];
+    for (size_t byte = 0; byte < plan.payload_size; ++byte, next += 8)
+        kernels::unpack_byte(payload[byte], next);
+    kernels::write_field(crc_of(plan, payload), crc_bits, next);
+    return with_midamble(plan, bit_chain(plan).encode(std::move(bits)));
 }
 
 DecodedPayload check_payload(const FramePlan& plan, const Bits& info)
 {
-    Bytes payload(plan.payload_size);
-    const uint8_t* next = info.data();
-    for (uint8_t& byte : payload) {
+    DecodedPayload payload{Bytes(plan.payload_size)};
+    const uint8_t* next = &info[extension_bits(plan)];
+    for (uint8_t& byte : payload.bytes) {
         byte = kernels::pack_byte(next);
         next += 8;
     }
-    const bool crc_ok = kernels::read_field(next, crc_bits) ==
-                        crc_after(plan.header_word, payload.data(), payload.size());
-    return {std::move(payload), crc_ok};
+    payload.crc_ok = kernels::read_field(next, crc_bits) == crc_of(plan, payload.bytes.data());
+    if (plan.is_extended())
+        payload.extension = Extension::at_start_of(info);
+    return payload;
 }
 
 void flip_signs(

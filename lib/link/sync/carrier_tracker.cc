@@ -7,6 +7,12 @@
 #include <algorithm>
 
 namespace gr::noncoherent {
+namespace {
+
+/// That of a phase that may lie anywhere.
+constexpr double unknown_phase_variance = square(pi) / 3;
+
+} // namespace
 
 void CarrierTracker::observe(double time, Phase phase, unsigned ambiguity)
 {
@@ -35,8 +41,6 @@ void CarrierTracker::observe_known(double time, Phase phase)
     // Deep in noise, a filter that is too agile costs packets.
     if (!predict(time, phase, agility_cost))
         return;
-    // Where the two cancel the phase is anywhere, and this is the variance of that.
-    constexpr double most_variance = square(pi) / 3;
     // Keeps squares within a float.
     constexpr double least_variance = 1e-15;
     const auto concentration = [&](double variance) {
@@ -55,9 +59,20 @@ void CarrierTracker::observe_known(double time, Phase phase)
     kernels::CombinedPhases combined;
     kernels::combine_phases(predicted, filters.size(), concentration(phase.variance), combined);
     for (size_t i = 0; i < filters.size(); ++i) {
-        filters[i].revise(combined.shifts[i],
-                          1 / std::max<double>(combined.concentrations[i], 1 / most_variance));
+        filters[i].revise(combined.shifts[i], 1 / std::max<double>(combined.concentrations[i],
+                                                                   1 / unknown_phase_variance));
         prediction_errors_[i] += combined.costs[i];
+    }
+}
+
+void CarrierTracker::forget_phase()
+{
+    if (history_.empty())
+        return;
+    history_.erase(history_.begin(), history_.end() - 1);
+    for (KalmanFilter& filter : history_.back().filters) {
+        filter.value_var = unknown_phase_variance;
+        filter.covariance = 0;
     }
 }
 

@@ -30,6 +30,9 @@ public:
     /// that is far from the prediction makes the filters less sure, and never throws them off.
     void observe_known(double time, Phase phase);
 
+    /// Keeps only what it knows of the frequency.
+    void forget_phase();
+
     /// Makes room for so many more observations.
     void reserve(size_t count) { history_.reserve(history_.size() + count); }
 

@@ -45,6 +45,8 @@ struct Peak {
     Evidence evidence = Evidence::weak;
     /// It is found in any signal that reaches this far.
     int64_t visible_from = 0;
+    /// Whether a second antenna seems to send its twin.
+    bool is_alamouti = false;
     /// Other offsets that fit the same signal, the likelier first.
     std::vector<Peak> aliases{};
 };

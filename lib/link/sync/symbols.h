@@ -16,6 +16,12 @@ struct Range {
     size_t count;
 };
 
+inline Range overlap_of(Range a, Range b)
+{
+    const size_t first = std::max(a.first, b.first);
+    return {first, std::max(std::min(a.first + a.count, b.first + b.count), first) - first};
+}
+
 struct Symbols {
     /// An update interval: symbols that were read with one setting of timing and carrier.
     struct Interval {

@@ -12,6 +12,8 @@ Samples quarter_turn_bpsk(const Bits& bits);
 /// The preamble and the header are pi/2-BPSK, and the transmit antennas take turns in them.
 struct TrainingLayout {
     size_t antennas = 1;
+    /// Whether a second antenna may send the `alamouti_twin` of that one's symbols.
+    bool may_be_alamouti = false;
     /// In symbols of each antenna. Both are multiples of 16, and the preamble has at least 32.
     size_t preamble_len = 0;
     size_t header_len = 0;

@@ -2,6 +2,7 @@
 #include "link/sync/word_search.h"
 
 #include "dsp/statistics.h"
+#include "link/sync/tx_antennas.h"
 #include "numbers.h"
 
 #include <numeric>
@@ -41,6 +42,10 @@ WordSearch::WordSearch(const TrainingLayout& layout) : layout_(layout), fft_(lay
     for (const int steps : {0, 1, -1, 2, -2})
         trials_.emplace_back(steps * step, turn(-steps * step));
     taps_.resize(signs_.size());
+    if (layout.may_be_alamouti) {
+        twin_.resize(layout.period);
+        alamouti_twin(layout.blank.data(), twin_.size(), twin_.data());
+    }
 }
 
 std::optional<Peak> WordSearch::near(
@@ -56,36 +61,58 @@ std::optional<Peak> WordSearch::near(
         return std::nullopt;
 
     const size_t stride = round_up(indices.size(), kernels::tile_width);
-    const std::vector<float> all = powers(stride, angle);
-    const auto least = static_cast<float>(least_word_power(paths) *
-                                          static_cast<double>(paths * layout_.preamble_len));
-    if (evidence == Evidence::weak &&
-        !holds_for_any(all.data(), all.size(), [&](float power) { return power > least; }))
-        return std::nullopt;
-
-    std::vector<std::pair<float, Peak>> peaks;
-    for (const auto& [bin, frequency] : aliases(angle)) {
-        const std::vector<float> heights(&all[bin * stride], &all[bin * stride] + indices.size());
-        const auto top = std::max_element(heights.begin(), heights.end());
-        const bool has_sides = top != heights.begin() && top + 1 != heights.end();
-        const double shift =
-            has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1])) : 0;
-        peaks.emplace_back(*top, Peak{indices.begin + (top - heights.begin()), shift,
-                                      Carrier::seen_at(frequency), evidence});
-    }
-    std::stable_sort(peaks.begin(), peaks.end(),
-                     [](const auto& a, const auto& b) { return a.first > b.first; });
-
-    auto& [highest, best] = peaks.front();
-    if (evidence == Evidence::weak && highest <= least)
-        return std::nullopt;
+    std::vector<float> all = powers(layout_.blank, stride, angle);
+    const auto unit = static_cast<float>(paths * layout_.preamble_len);
+    std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);
+    if (evidence == Evidence::weak && peaks.front().power <= least_word_power(paths) * unit)
+        peaks.resize(0);
     // Echoes share the power out, and then a wrong alias may be as high as the right one.
     constexpr size_t most_aliases = 4;
     constexpr float alias_share = 0.5F;
-    for (size_t n = 1; n < peaks.size() && n <= most_aliases && evidence == Evidence::strong; ++n)
-        if (peaks[n].first > alias_share * highest)
-            best.aliases.push_back(peaks[n].second);
-    return std::move(best);
+    const float highest = peaks.empty() ? least_word_power(paths) * unit : peaks.front().power;
+    while (peaks.size() > 1 && (peaks.size() > 1 + most_aliases || evidence == Evidence::weak ||
+                                peaks.back().power <= alias_share * highest))
+        peaks.pop_back();
+
+    if (!twin_.empty()) {
+        const std::vector<float> more = powers(twin_, stride, angle);
+        std::transform(all.begin(), all.end(), more.begin(), all.begin(), std::plus<>());
+        RatedPeak both = peaks_in(all, indices, angle).front();
+        both.peak.is_alamouti = true;
+        const float gained = both.power - highest;
+        static const float k1 = getenv("K1") ? atof(getenv("K1")) : 0.5F; // KNOB
+        static const float k2 = getenv("K2") ? atof(getenv("K2")) : 0.1F; // KNOB
+        if (peaks.empty() ? both.power > 2 * least_word_power(2 * paths) * unit
+                          : gained > std::max(k2 * highest, 2 * unit))
+            peaks.insert(peaks.empty() || gained > k1 * highest ? peaks.begin() : peaks.begin() + 1,
+                         both);
+    }
+    if (peaks.empty())
+        return std::nullopt;
+    Peak best = peaks.front().peak;
+    best.evidence = evidence;
+    for (size_t n = 1; n < peaks.size(); ++n)
+        best.aliases.emplace_back(peaks[n].peak).evidence = evidence;
+    return best;
+}
+
+std::vector<WordSearch::RatedPeak>
+WordSearch::peaks_in(const std::vector<float>& powers, Span indices, double angle) const
+{
+    const size_t stride = powers.size() / layout_.period;
+    std::vector<RatedPeak> peaks;
+    for (const auto& [bin, frequency] : aliases(angle)) {
+        const float* first = &powers[bin * stride];
+        const float* top = std::max_element(first, first + indices.size());
+        const bool has_sides = top != first && top + 1 != first + indices.size();
+        const double shift =
+            has_sides ? parabola_top(std::sqrt(top[-1]), std::sqrt(top[0]), std::sqrt(top[1])) : 0;
+        peaks.push_back(
+            {*top, {indices.begin + (top - first), shift, Carrier::seen_at(frequency)}});
+    }
+    std::stable_sort(peaks.begin(), peaks.end(),
+                     [](const RatedPeak& a, const RatedPeak& b) { return a.power > b.power; });
+    return peaks;
 }
 
 /// The offsets that turn the signal by `angle` in a period, upright and mirrored, each with its
@@ -165,7 +192,7 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t index, double 
 
 /// The power of the correlation with the word, summed over all paths: `count` indices for each
 /// alias in turn.
-std::vector<float> WordSearch::powers(size_t count, double angle) const
+std::vector<float> WordSearch::powers(const Samples& preamble, size_t count, double angle) const
 {
     const size_t antennas = layout_.antennas;
     const gr_complex onward = turn(angle / static_cast<double>(layout_.period));
@@ -176,7 +203,7 @@ std::vector<float> WordSearch::powers(size_t count, double angle) const
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
         gr_complex carrier = 1;
         for (size_t k = 0; k < taps.size(); ++k, carrier *= onward)
-            taps[k] = std::conj(layout_.blank[k * antennas + antenna] * carrier);
+            taps[k] = std::conj(preamble[k * antennas + antenna] * carrier);
         for (const Samples& sums : sums_) {
             for (size_t first = 0; first < count; first += kernels::tile_width) {
                 kernels::load_weighted(&sums[first + 2 * antenna], 2 * antennas, taps, products);

@@ -27,15 +27,25 @@ public:
                              Evidence evidence);
 
 private:
+    struct RatedPeak {
+        float power;
+        Peak peak;
+    };
+
     std::vector<std::pair<size_t, double>> aliases(double angle) const;
     /// It lives until the next call.
     kernels::Folding folding(gr_complex turn_back);
     /// Leaves the sums in `sums_`, and returns their greatest energy in any one period.
     float fold(const SearchSignal& signal, int64_t first, size_t count, double angle);
     double best_angle(const SearchSignal& signal, int64_t index, double rough);
-    std::vector<float> powers(size_t count, double angle) const;
+    std::vector<float> powers(const Samples& preamble, size_t count, double angle) const;
+    /// One for each alias, the highest first.
+    std::vector<RatedPeak>
+    peaks_in(const std::vector<float>& powers, Span indices, double angle) const;
 
     const TrainingLayout& layout_;
+    /// Of the preamble, if a second antenna may send it.
+    Samples twin_;
     kernels::TileFft fft_;
     std::vector<float> signs_;
     /// The angles that are tried about the rough one, each with what turns it back.

@@ -34,13 +34,16 @@ std::optional<std::string> or_none(const std::string& mode)
     return mode.empty() ? std::nullopt : std::optional(mode);
 }
 
-py::array transmit(const Link& link, const py::object& payload)
+py::array
+transmit(const Link& link, const py::object& payload, std::optional<int> redundancy_version)
 {
     if (!py::isinstance<py::buffer>(payload) || py::buffer(payload).request().itemsize != 1)
         throw py::type_error(fmt::format("a payload must be bytes or an array of uint8, not {}",
                                          Py_TYPE(payload.ptr())->tp_name));
     const auto bytes = py::memoryview(payload).attr("tobytes")().cast<std::string>();
-    return to_array(link.transmit(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
+    const auto* data = reinterpret_cast<const uint8_t*>(bytes.data());
+    return to_array(redundancy_version ? link.transmit(data, bytes.size(), *redundancy_version)
+                                       : link.transmit(data, bytes.size()));
 }
 
 /// Each is scaled to the peak while it is in the cache. Other threads run all the while.
@@ -251,27 +254,34 @@ void bind_link(py::module_& module)
         module, "Link",
         R"(A packet link: bytes to bursts and back, with no knowledge of the channel.
 
-mode: "standard", or "robust", "fast" or "fastest". It sets the modem and the code, and every receiver hears it.
+mode: "standard", "robust", "fast" or "fastest", or a modulation and a code rate from "4psk-1/5" to "64qam-5/6". It sets the modem and the code, and every receiver hears it.
 modem: instead of a mode, any modem or its text. With neither, the link sends what release 1.0 sent.
 fec: with a modem, "ldpc:1/2" (or 1/5, 1/3, 2/3, 3/4, 5/6), "conv" or "none". A receiver follows each header.
 sps: samples per symbol, 2 to 16.
-single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.)");
+single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.
+tx_antennas: 2 sends any mode from two antennas. Receivers need not know.)");
     link.def(py::init([](const py::object& modem, const std::string& fec, int sps,
-                         bool single_antenna, const std::optional<std::string>& mode) {
+                         bool single_antenna, const std::optional<std::string>& mode,
+                         std::optional<int> tx_antennas) {
+                 if (tx_antennas == 0) // which the library takes for none
+                     refuse("tx_antennas must be at least 1, not 0");
                  if (mode)
                      mode_named(*mode); // refuses the empty name too
                  return Link::make({modem.is_none() ? nullptr : to_built_in_modem(modem), fec, sps,
-                                    single_antenna, mode.value_or("")});
+                                    single_antenna, mode.value_or(""), tx_antennas.value_or(0)});
              }),
              "modem"_a = py::none(), "fec"_a = defaults.fec, "sps"_a = defaults.sps,
-             "single_antenna"_a = defaults.single_antenna, "mode"_a = py::none())
+             "single_antenna"_a = defaults.single_antenna, "mode"_a = py::none(),
+             "tx_antennas"_a = py::none())
         .def_property_readonly("mode",
                                [](const Link& self) { return or_none(self.settings().mode); })
         .def_property_readonly("tx_antennas", &Link::tx_antennas)
         .def_readonly_static("max_payload", &Link::max_payload)
-        .def("transmit", &transmit, "payload"_a,
-             "Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between "
-             "its ramps.")
+        .def(
+            "transmit", &transmit, "payload"_a, "redundancy_version"_a = py::none(),
+            R"(Up to ``max_payload`` bytes to one burst of complex64 samples, of power 1 between its ramps.
+
+redundancy_version: for a packet that may be sent again, 0 at first and then best 2, 3 and 1. A receiver combines all such bursts of one payload.)")
         .def("_lead_in",
              [](const Link& self, int length) { return to_array(lead_in(self, length)); })
         .def("_transmit_all", &transmit_all, "payloads"_a, "peak"_a)
@@ -283,12 +293,13 @@ single_antenna: sends a space-time modem's waveform from one antenna. Receivers 
                  return py::make_tuple(py::type::of<Link>(),
                                        py::make_tuple(settings.modem, settings.fec, settings.sps,
                                                       settings.single_antenna,
-                                                      or_none(settings.mode)));
+                                                      or_none(settings.mode), self.tx_antennas()));
              })
         .def("__repr__", [](const Link& self) {
             const Settings& settings = self.settings();
             if (!settings.mode.empty())
-                return fmt::format("Link(mode='{}', sps={})", settings.mode, settings.sps);
+                return fmt::format("Link(mode='{}', sps={}{})", settings.mode, settings.sps,
+                                   self.tx_antennas() > 1 ? ", tx_antennas=2" : "");
             return fmt::format("Link(modem='{}', fec='{}', sps={}{})",
                                brief(settings.modem->text()), settings.fec, settings.sps,
                                settings.single_antenna ? ", single_antenna=True" : "");
