@@ -70,19 +70,19 @@ bool has_path_on_time(const Response& response)
 SweptHeader sweep_header(const SymbolReader& reader,
                          const Sync& sync,
                          const TrainingLayout& layout,
-                         TxAntennas tx)
+                         TxAntennas tx,
+                         const Response& start,
+                         Motion motion)
 {
     const size_t known = layout.preamble.size();
     const size_t count = layout.blank.size() - known;
     const size_t per_bit = symbols_per_bit(layout);
     const Symbols halves = reader.read_halves({{0, known + count + echo_reach, sync}});
-    // The levels have brought signal and noise to a power of 1, and no path is known yet.
-    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, tx,
-                          Response(reader.antennas() * tx.count, {{}, 1}), Motion::moving);
+    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, tx, start, motion);
     SoftSymbols posterior(count, Grounds::posterior);
     SoftSymbols beliefs(count, Grounds::extrinsic);
     std::fill(beliefs.variances.begin(), beliefs.variances.end(), 1);
-    paths.sweep(halves, beliefs, gain_step_symbols, [&](const Equalised& output, Range part) {
+    const auto believe = [&](const Equalised& output, Range part) {
         part.count -= part.count % per_bit;
         for (size_t n = part.first; n < part.first + part.count; ++n) {
             const float sign = -std::tanh(llr_of(n / per_bit, output, layout) / 2);
@@ -91,7 +91,9 @@ SweptHeader sweep_header(const SymbolReader& reader,
         }
         make_extrinsic(posterior, output, known, part, layout.antennas, beliefs);
         return part.first + part.count;
-    });
+    };
+    if (motion == Motion::moving)
+        paths.sweep(halves, beliefs, gain_step_symbols, believe);
     paths.equalise(halves, beliefs);
     if (!has_path_on_time(paths.typical_paths()))
         return {};
@@ -99,7 +101,8 @@ SweptHeader sweep_header(const SymbolReader& reader,
     Llrs llrs(count / per_bit);
     for (size_t bit = 0; bit < llrs.size(); ++bit)
         llrs[bit] = llr_of(bit, paths.output(), layout);
-    return {with_slips(llrs), paths.frequency()};
+    return {motion == Motion::moving ? with_slips(llrs) : std::vector<Llrs>{llrs},
+            paths.frequency()};
 }
 
 } // namespace gr::noncoherent

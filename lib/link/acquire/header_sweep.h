@@ -1,6 +1,7 @@
 // Reads a header through paths that move, or that come from several transmit antennas.
 #pragma once
 
+#include "link/estimate/moving_paths.h"
 #include "link/estimate/symbol_reader.h"
 #include "link/sync/training_layout.h"
 #include "link/sync/tx_antennas.h"
@@ -14,9 +15,12 @@ struct SweptHeader {
     double frequency = 0;
 };
 
+/// `start` may have no paths. If they move, they are followed along the header's own decisions.
 SweptHeader sweep_header(const SymbolReader& reader,
                          const Sync& sync,
                          const TrainingLayout& layout,
-                         TxAntennas tx);
+                         TxAntennas tx,
+                         const Response& start,
+                         Motion motion);
 
 } // namespace gr::noncoherent

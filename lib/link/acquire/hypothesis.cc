@@ -51,15 +51,14 @@ Outcome Hypothesis::read_flat()
 
 bool Hypothesis::may_have_echoes() const
 {
-    return candidate_.tx_antennas().count == 1 && !training_.is_silent() &&
+    return layout_.antennas == 1 && !training_.is_silent() &&
            (sync_ || candidate_.evidence != Evidence::weak);
 }
 
 Outcome Hypothesis::read_equalised()
 {
     Sync rough = sync();
-    Response response =
-        training_.fit_paths({layout_.blank.data(), &layout_.blank[layout_.preamble_len]}, rough);
+    Response response = training_.fit_paths(preamble(), rough);
     evidence_ = evidence_of(response);
     if (evidence_ < least_path_evidence)
         return FalseAlarm{};
@@ -86,15 +85,41 @@ bool Hypothesis::is_worth_a_sweep() const
     // Several transmit antennas have had no fit of paths that could speak for a preamble.
     return !training_.is_silent() &&
            (sync_ || evidence_ >= least_path_evidence ||
-            (candidate_.tx_antennas().count > 1 && candidate_.evidence == Evidence::strong));
+            (layout_.antennas > 1 && candidate_.evidence == Evidence::strong));
+}
+
+Outcome Hypothesis::read_alamouti()
+{
+    // That which the paths from a second antenna must add. Noise and echoes seldom give so much.
+    constexpr float least_second_evidence = 8;
+    Sync rough = sync();
+    Response paths = training_.fit_paths(preamble(), rough, TxAntennas::alamouti());
+    float of_second = 0;
+    for (size_t pair = 1; pair < paths.size(); pair += 2)
+        of_second += paths[pair].evidence;
+    if (evidence_of(paths) < least_path_evidence || of_second < least_second_evidence)
+        return FalseAlarm{};
+    if (evidence_of(paths) > evidence_)
+        alamouti_ = {paths, rough};
+    evidence_ = std::max(evidence_, evidence_of(paths));
+    return read_along(rough, TxAntennas::alamouti(), paths, Motion::still);
 }
 
 Outcome Hypothesis::read_swept()
 {
+    if (alamouti_)
+        return read_along(alamouti_->second, TxAntennas::alamouti(), alamouti_->first,
+                          Motion::moving);
+    // The levels have brought signal and noise to a power of 1, and no path is known yet.
+    const TxAntennas tx = candidate_.tx_antennas();
+    return read_along(sync(), tx, Response(training_.reader().antennas() * tx.count, {{}, 1}),
+                      Motion::moving);
+}
+
+Outcome Hypothesis::read_along(Sync start, TxAntennas tx, const Response& paths, Motion motion)
+{
     const SymbolReader& reader = training_.reader();
-    Sync start = sync();
-    const auto [guesses, frequency] =
-        sweep_header(reader, start, layout_, candidate_.tx_antennas());
+    const auto [guesses, frequency] = sweep_header(reader, start, layout_, tx, paths, motion);
     if (!sync_)
         start.frequency += frequency;
     for (const Llrs& llrs : guesses) {

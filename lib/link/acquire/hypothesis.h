@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/acquire/burst_detector.h"
+#include "link/estimate/moving_paths.h"
 #include "link/estimate/training.h"
 
 namespace gr::noncoherent {
@@ -27,10 +28,12 @@ public:
     Outcome read_equalised();
     /// Takes the symbols of the last of those again.
     Outcome read_fading();
+    Outcome read_alamouti();
     Outcome read_swept();
 
     /// Whether the header might be read so.
     bool may_have_echoes() const;
+    bool may_be_alamouti() const { return layout_.may_be_alamouti && may_have_echoes(); }
     bool is_worth_a_sweep() const;
     bool may_be_fading() const { return symbols_ && paths_ == 1; }
 
@@ -44,6 +47,11 @@ public:
 private:
     Outcome read_through(const SymbolReader& reader, const Sync& sync);
     Outcome read_header(Gain gain);
+    Outcome read_along(Sync start, TxAntennas tx, const Response& paths, Motion motion);
+    Samples preamble() const
+    {
+        return {layout_.blank.data(), &layout_.blank[layout_.preamble_len]};
+    }
     Burst burst_of(const FramePlan& plan, const SymbolReader& reader, Symbols symbols) const;
 
     const Candidate& candidate_;
@@ -55,6 +63,8 @@ private:
     /// None unless one path has shown a preamble.
     std::optional<Sync> sync_;
     float evidence_ = 0;
+    /// If the paths from two antennas explain the preamble better than those from one.
+    std::optional<std::pair<Response, Sync>> alamouti_;
     /// Of the latest reading.
     std::optional<SymbolReader> reader_;
     std::optional<Symbols> symbols_;

@@ -1,6 +1,7 @@
 // One round: the beliefs improve timing, paths, DC, carrier and levels, in that order.
 #include "link/decode/estimation.h"
 
+#include "link/estimate/clock_error.h"
 #include "link/estimate/feedback.h"
 #include "link/estimate/flat_channel.h"
 
@@ -191,11 +192,28 @@ MovingEqualiser Estimation::equaliser_from_training() const
             follows_paths() ? Motion::moving : Motion::still};
 }
 
+/// Paths could follow a wrong clock too, but only as if they moved fast.
+void Estimation::read_on_own_clock()
+{
+    const size_t count = plan_.burst_symbols() + echo_reach;
+    Sync sync = burst_.start;
+    halves_ = reader_.read_halves({{0, count, sync}});
+    const double stretch = clock_error_of(halves_) * sync.period;
+    if (stretch == 0)
+        return;
+    sync.period += stretch;
+    sync.frequency *= sync.period / burst_.start.period;
+    // The paths are known at the time of the training symbols.
+    const auto trained = static_cast<double>(plan_.training_start());
+    sync.time -= stretch * trained;
+    sync.phase -= (sync.frequency - burst_.start.frequency) * trained;
+    halves_ = reader_.read_halves({{0, count, sync}});
+}
+
 void Estimation::start_paths()
 {
     const size_t count = plan_.payload_symbols();
-    const Sync start = plan_.is_alamouti() ? on_its_clock(reader_, burst_) : burst_.start;
-    halves_ = reader_.read_halves({{0, plan_.burst_symbols() + echo_reach, start}});
+    read_on_own_clock();
     paths_.emplace(equaliser_from_training());
     SoftSymbols beliefs = prior_symbols(plan_, count);
     if (following_ == Following::paths_by_decisions) {
@@ -292,7 +310,7 @@ Findings Estimation::conclude(Bits sent)
                              CoherentDemodulator(plan_).beliefs(paths_->output(), llrs_, sure));
         }
         take_equalised();
-        frequency = burst_.start.frequency + paths_->frequency();
+        frequency = halves_.intervals.front().sync.frequency + paths_->frequency();
     }
     // Fitted DC can mimic any few symbols, and so hide that they were never received. And the turbo
     // equaliser evens out what has befallen a burst that failed.

@@ -24,7 +24,8 @@ struct Findings {
 enum class Following {
     /// In one clock, one carrier and one amplitude, which all paths share. That costs least.
     carrier,
-    /// In each path's gain. The clock and the carrier stay as the training symbols left them.
+    /// In each path's gain. The clock is steady, and the carrier stays as the training symbols left
+    /// it.
     paths_by_pilots,
     /// The same, but the first fit is a sweep along the modem's own soft decisions.
     paths_by_decisions
@@ -72,6 +73,7 @@ private:
     SoftSymbols extrinsic_beliefs() const;
 
     MovingEqualiser equaliser_from_training() const;
+    void read_on_own_clock();
     void start_paths();
     void equalise_first();
     double doppler_spread() const;

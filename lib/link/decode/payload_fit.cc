@@ -100,25 +100,6 @@ PayloadFit read_through(const SymbolReader& reader,
     return fit;
 }
 
-Sync on_its_clock(const SymbolReader& reader, const Burst& burst)
-{
-    const size_t total = burst.plan.burst_symbols();
-    const size_t longest = longest_interval(*burst.plan.modem, true);
-    TimingTracker timing(burst.start);
-    Symbols symbols(reader.antennas(), total);
-    Sync sync = burst.start;
-    for (size_t first = 0; first < total; first += longest) {
-        const size_t count = std::min(longest, total - first);
-        const double middle = static_cast<double>(count) / 2;
-        reader.append(sync, count, symbols);
-        timing.observe(static_cast<double>(first) + middle, sync.after(middle).time,
-                       gardner_error(reader, symbols, burst.training_noise()));
-        sync = timing.corrected(sync.after(2 * middle), static_cast<double>(first + count));
-    }
-    return timing.along(timing.smoothed_with(TimingTracker(burst.start)), burst.start, 0,
-                        static_cast<double>(total));
-}
-
 PayloadFit refitted(PayloadFit fit, const FramePlan& plan)
 {
     fit.channel = estimator_for(*plan.modem).fit(fit.symbols, fit.sent.means);

@@ -28,10 +28,6 @@ PayloadFit read_through(const SymbolReader& reader,
                         const Symbols& reference,
                         Tracker& tracker);
 
-/// For a burst that is read in one interval: the steady clock that its symbols show, whatever they
-/// are.
-Sync on_its_clock(const SymbolReader& reader, const Burst& burst);
-
 PayloadFit refitted(PayloadFit fit, const FramePlan& plan);
 PayloadFit with_bits(PayloadFit fit, Bits bits, const FramePlan& plan);
 

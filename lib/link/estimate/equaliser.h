@@ -8,7 +8,6 @@ namespace gr::noncoherent {
 
 /// What lay between the sent symbols and an equaliser's output.
 struct Echoes {
-    /// To each receive antenna, from each transmit antenna.
     Response response;
     /// That of the output's symbols.
     float amplitude;

@@ -15,7 +15,7 @@ class MovingEqualiser
 {
 public:
     /// The burst is the `known` symbols, and so many `unknown` ones. `start` held during the first,
-    /// as in `Echoes`, and may have no paths.
+    /// and may have no paths.
     MovingEqualiser(
         Samples known, size_t unknown, TxAntennas tx, const Response& start, Motion motion);
 

@@ -37,6 +37,9 @@ void judge(const HalfSymbols& residual, const PathBeliefs& beliefs, MovingPaths&
 {
     // Noise alone passes this in one pair of steps in 500.
     constexpr float chance = 1.6F;
+    // The power of unknown symbols scatters more, and at a high SNR one step that is distrusted by
+    // mistake spoils the equaliser's whole run.
+    constexpr float unsure_margin = 1.5F;
     constexpr int length = 2 * gain_step_symbols;
     float sum = 0;
     float weight = 0;
@@ -47,7 +50,8 @@ void judge(const HalfSymbols& residual, const PathBeliefs& beliefs, MovingPaths&
         const float unsure = through_pulse * moving.unsure_power(step, beliefs);
         const float expected = moving.noise + moving.misfits[step] + unsure;
         moving.arrived_shares[step] = std::min(chance * power / expected, 1.0F);
-        moving.interference[step] = power > chance * expected ? power - expected : 0;
+        const bool is_hit = power > chance * expected + unsure_margin * unsure;
+        moving.interference[step] = is_hit ? power - expected : 0;
         sum += (std::min(power, chance * expected) - unsure) / square(expected);
         weight += 1 / square(expected);
     }

@@ -32,37 +32,62 @@ Fir model_of(const Multipath& response, int phase)
     return model.trimmed(0);
 }
 
-/// The inner products of the sent waveform with itself at each delay, which make up the matrix
+/// What one transmit antenna sends, or two.
+using Senders = std::vector<Samples>;
+constexpr int most_senders = 2;
+
+/// For each delay of each sender.
+template <class Value>
+using ByPath = std::array<Value, size_t{most_senders} * delay_count>;
+using Correlations = ByPath<gr_complex>;
+
+/// The inner products of the sent waveforms with each other at each delay, which make up the matrix
 /// of the normal equations.
 class Gram
 {
 public:
-    explicit Gram(const Samples& sent)
+    explicit Gram(const Senders& sent) : senders_(static_cast<int>(sent.size()))
     {
         constexpr int reach = farthest_delay + pulse_reach;
-        const Samples lags = cross_correlation(sent.data(), sent.data(), sent.size(), reach);
-        for (int delay = 0; delay < delay_count; ++delay) {
-            gr_complex sum;
-            for (int lag = (delay - pulse_halves) / 2; lag <= (delay + pulse_halves) / 2; ++lag)
-                sum += lags[lag + reach] * raised_cosine(delay - 2 * lag);
-            values_[delay_count - 1 + delay] = sum;
-            values_[delay_count - 1 - delay] = std::conj(sum);
+        for (int own = 0; own < senders_; ++own) {
+            for (int other = 0; other < senders_; ++other) {
+                const Samples lags =
+                    cross_correlation(sent[own].data(), sent[other].data(), sent[0].size(), reach);
+                for (int delay = 0; delay < delay_count; ++delay) {
+                    gr_complex sum;
+                    for (int lag = (delay - pulse_halves) / 2; lag <= (delay + pulse_halves) / 2;
+                         ++lag)
+                        sum += lags[lag + reach] * raised_cosine(delay - 2 * lag);
+                    values_[own][other][delay_count - 1 + delay] = sum;
+                    values_[other][own][delay_count - 1 - delay] = std::conj(sum);
+                }
+            }
         }
     }
 
-    /// Rows and columns count delays from the earliest.
-    const gr_complex* column(int index) const { return &values_[delay_count - 1 - index]; }
-    float diagonal() const { return values_[delay_count - 1].real(); }
+    /// Rows and columns count each sender's delays from the earliest.
+    int size() const { return senders_ * delay_count; }
+    void add_column(int index, gr_complex factor, Correlations& sums) const
+    {
+        for (int other = 0; other < senders_; ++other) {
+            const gr_complex* column =
+                &values_[index / delay_count][other][delay_count - 1 - index % delay_count];
+            for (int row = 0; row < delay_count; ++row)
+                sums[other * delay_count + row] += factor * column[row];
+        }
+    }
+    float diagonal() const { return values_[0][0][delay_count - 1].real(); }
 
 private:
-    std::array<gr_complex, 2 * delay_count - 1> values_;
+    using ByLag = std::array<gr_complex, 2 * delay_count - 1>;
+
+    int senders_;
+    std::array<std::array<ByLag, most_senders>, most_senders> values_;
 };
 
 /// The least that is added to the diagonal. The pulse is cut off, which takes the matrix a little
 /// below zero outside the band.
 constexpr float least_ridge = 5e-3F;
-
-using Correlations = std::array<gr_complex, delay_count>;
 
 /// Orthogonal least squares: a Cholesky factorisation that pivots on the path that explains most.
 class PathChooser
@@ -80,30 +105,36 @@ public:
         costs_.fill(lone_cost);
     }
 
-    Multipath choose()
+    /// One for each sender.
+    Response choose()
     {
         constexpr size_t most_paths = 32;
-        Multipath found{{}, noise_};
+        Response found(gram_.size() / delay_count, {{}, noise_});
         while (chosen_.size() < most_paths) {
-            std::array<float, delay_count> merits{};
-            for (int index = 0; index < delay_count; ++index)
+            ByPath<float> merits;
+            for (int index = 0; index < gram_.size(); ++index)
                 merits[index] =
                     std::norm(left_[index]) / (energies_[index] * noise_) - costs_[index];
-            const auto* best = std::max_element(merits.begin(), merits.end());
+            const auto* best = std::max_element(merits.begin(), merits.begin() + gram_.size());
             if (!(*best > 0))
                 break;
-            found.evidence += *best;
-            found.echo_evidence += chosen_.empty() ? 0 : *best;
-            add(static_cast<int>(best - merits.begin()));
+            const auto index = static_cast<int>(best - merits.begin());
+            Multipath& sender = found[index / delay_count];
+            sender.echo_evidence += sender.evidence > 0 ? *best : 0;
+            sender.evidence += *best;
+            add(index);
         }
-        found.paths.resize(chosen_.size());
+        Samples gains(chosen_.size());
         for (size_t k = chosen_.size(); k-- > 0;) {
             const Chosen& path = chosen_[k];
             gr_complex rest = path.projection;
             for (size_t later = k + 1; later < chosen_.size(); ++later)
-                rest -= std::conj(path.column[chosen_[later].index]) * found.paths[later].gain;
-            found.paths[k] = {path.index - farthest_delay, rest / path.length};
+                rest -= std::conj(path.column[chosen_[later].index]) * gains[later];
+            gains[k] = rest / path.length;
         }
+        for (size_t k = 0; k < chosen_.size(); ++k)
+            found[chosen_[k].index / delay_count].paths.push_back(
+                {chosen_[k].index % delay_count - farthest_delay, gains[k]});
         return found;
     }
 
@@ -119,34 +150,37 @@ private:
     {
         const float length = std::sqrt(energies_[index]);
         Chosen path{index, length, left_[index] / length, {}};
-        std::copy_n(gram_.column(index), delay_count, path.column.begin());
+        const int rows = gram_.size();
+        gram_.add_column(index, 1, path.column);
         for (const Chosen& earlier : chosen_) {
             const gr_complex overlap = std::conj(earlier.column[index]);
-            for (int row = 0; row < delay_count; ++row)
+            for (int row = 0; row < rows; ++row)
                 path.column[row] -= earlier.column[row] * overlap;
         }
         const float least_energy = least_ridge * gram_.diagonal();
-        for (int row = 0; row < delay_count; ++row) {
+        for (int row = 0; row < rows; ++row) {
             path.column[row] /= length;
             left_[row] -= path.column[row] * path.projection;
             energies_[row] = std::max(energies_[row] - std::norm(path.column[row]), least_energy);
         }
         chosen_.push_back(path);
 
-        // Paths come in clusters, so one near another needs less proof.
+        // Paths come in clusters, so one near another, of either sender, needs less proof.
         constexpr int cluster_reach = 4;
         constexpr float neighbour_cost = 2;
-        for (int row = std::max(index - cluster_reach, 0);
-             row <= std::min(index + cluster_reach, delay_count - 1); ++row)
-            costs_[row] = costs_[row] == INFINITY ? INFINITY : neighbour_cost;
+        const int delay = index % delay_count;
+        for (int first = 0; first < rows; first += delay_count)
+            for (int row = first + std::max(delay - cluster_reach, 0);
+                 row <= first + std::min(delay + cluster_reach, delay_count - 1); ++row)
+                costs_[row] = costs_[row] == INFINITY ? INFINITY : neighbour_cost;
         costs_[index] = INFINITY;
     }
 
     const Gram& gram_;
     /// The correlation at each delay, beyond what the chosen paths explain.
     Correlations left_;
-    std::array<float, delay_count> energies_{};
-    std::array<float, delay_count> costs_{};
+    ByPath<float> energies_{};
+    ByPath<float> costs_{};
     float noise_;
     std::vector<Chosen> chosen_;
 };
@@ -155,17 +189,18 @@ private:
 class Misfit
 {
 public:
-    Misfit(const Multipath& response,
+    Misfit(const Response& response,
            const Symbols& halves,
            size_t antenna,
-           const Samples& sent,
+           const Senders& sent,
            size_t trusted)
-        : response_(response), sent_(sent), trusted_(trusted), errors_(silence(2, sent.size()))
+        : response_(response), sent_(sent), trusted_(trusted), errors_(silence(2, sent[0].size()))
     {
-        const size_t count = sent.size();
+        const size_t count = sent[0].size();
         for (const int phase : {1, 0}) {
             model_ = Samples(count, 0.0F);
-            model_of(response, phase).add_to(sent.data(), count, model_.data());
+            for (size_t tx = 0; tx < sent.size(); ++tx)
+                model_of(response[tx], phase).add_to(sent[tx].data(), count, model_.data());
             const gr_complex* received = halves.antennas[2 * antenna + phase].data();
             for (size_t n = 0; n < trusted; ++n)
                 errors_[phase][n] = received[n] - model_[n];
@@ -178,7 +213,9 @@ public:
         float energy = 0;
         for (size_t n = 0; n < trusted_; ++n)
             energy += (std::norm(errors_[0][n]) + std::norm(errors_[1][n])) / 2;
-        const auto count = static_cast<float>(trusted_ - response_.paths.size());
+        auto count = static_cast<float>(trusted_);
+        for (const Multipath& sender : response_)
+            count -= static_cast<float>(sender.paths.size());
         return std::max(energy / count, least_fit_noise);
     }
 
@@ -187,10 +224,10 @@ public:
     {
         Symbols errors(0, 0);
         errors.antennas = errors_;
-        errors.intervals = {{0, sent_.size(), halves.intervals.front().sync}};
+        errors.intervals = {{0, model_.size(), halves.intervals.front().sync}};
         const ResidualDc dc = dc_of_residual(std::move(errors), noise());
         for (const size_t phase : {0, 1}) {
-            for (size_t n = 0; n < sent_.size(); ++n)
+            for (size_t n = 0; n < model_.size(); ++n)
                 halves.antennas[2 * antenna + phase][n] -= dc.in_symbols[phase][n];
             for (size_t n = 0; n < trusted_; ++n)
                 errors_[phase][n] -= dc.in_symbols[phase][n];
@@ -202,31 +239,34 @@ public:
     {
         std::pair<double, double> sums;
         for (size_t n = 0; n < trusted_; ++n) {
-            const double time = static_cast<double>(n) - static_cast<double>(sent_.size()) / 2;
+            const double time = static_cast<double>(n) - static_cast<double>(model_.size()) / 2;
             sums.first += time * (errors_[0][n] * std::conj(model_[n])).imag();
             sums.second += square(time) * std::norm(model_[n]);
         }
         return sums;
     }
 
-    Multipath improved(const Gram& gram, float noise) const
+    Response improved(const Gram& gram, float noise) const
     {
         Correlations correlations;
-        for (const int phase : {0, 1}) {
-            const Samples lags =
-                cross_correlation(errors_[phase].data(), sent_.data(), sent_.size(), echo_reach);
-            for (int index = phase; index < delay_count; index += 2)
-                correlations[index] = lags[index / 2];
+        for (size_t tx = 0; tx < sent_.size(); ++tx) {
+            for (const int phase : {0, 1}) {
+                const Samples lags = cross_correlation(errors_[phase].data(), sent_[tx].data(),
+                                                       model_.size(), echo_reach);
+                for (int index = phase; index < delay_count; index += 2)
+                    correlations[tx * delay_count + index] = lags[index / 2];
+            }
         }
-        for (const auto [delay, gain] : response_.paths)
-            for (int index = 0; index < delay_count; ++index)
-                correlations[index] += gram.column(delay + farthest_delay)[index] * gain;
+        for (size_t tx = 0; tx < sent_.size(); ++tx)
+            for (const auto [delay, gain] : response_[tx].paths)
+                gram.add_column(static_cast<int>(tx) * delay_count + delay + farthest_delay, gain,
+                                correlations);
         return PathChooser(gram, correlations, noise).choose();
     }
 
 private:
-    const Multipath& response_;
-    const Samples& sent_;
+    const Response& response_;
+    const Senders& sent_;
     size_t trusted_;
     std::vector<Samples> errors_;
     Samples model_;
@@ -259,7 +299,7 @@ float evidence_of(const Response& response)
     return sum;
 }
 
-std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
+std::pair<Response, double> fit_response(Symbols halves, const Samples& known, TxAntennas tx)
 {
     // The first steps find the strong paths, which lowers the noise that the weak are judged by.
     constexpr int most_steps = 6;
@@ -267,21 +307,25 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
     // The unknown symbols reach so far back through the pulse alone.
     constexpr int pulse_guard = 3;
 
-    const Gram gram(known);
-    Response response(halves.antennas.size() / 2);
+    Senders sent = silence(tx.count, known.size());
+    for (size_t sender = 0; sender < tx.count; ++sender)
+        tx.share(sender, known.data(), known.size(), sent[sender].data());
+    const Gram gram(sent);
+    Response response;
     std::pair<double, double> slope;
-    for (size_t antenna = 0; antenna < response.size(); ++antenna) {
-        Multipath& found = response[antenna];
+    for (size_t antenna = 0; antenna < halves.antennas.size() / 2; ++antenna) {
+        Response found(tx.count);
         for (int step = 0; step < most_steps; ++step) {
             int earliest = 0;
-            for (const auto& path : found.paths)
-                earliest = std::min(earliest, path.delay);
-            Misfit misfit(found, halves, antenna, known, known.size() - pulse_guard + earliest / 2);
-            if (!found.paths.empty())
+            for (const Multipath& sender : found)
+                for (const auto& path : sender.paths)
+                    earliest = std::min(earliest, path.delay);
+            Misfit misfit(found, halves, antenna, sent, known.size() - pulse_guard + earliest / 2);
+            if (evidence_of(found) > 0)
                 misfit.cancel_dc(halves, antenna);
             const float noise = misfit.noise();
             const bool is_last =
-                step + 1 == most_steps || (step > 0 && noise > settled_ratio * found.noise);
+                step + 1 == most_steps || (step > 0 && noise > settled_ratio * found[0].noise);
             if (is_last) {
                 const auto [turning, weight] = misfit.frequency_error();
                 slope = {slope.first + turning / noise, slope.second + weight / noise};
@@ -290,6 +334,7 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known)
             if (is_last)
                 break;
         }
+        response.insert(response.end(), found.begin(), found.end());
     }
     return {std::move(response), slope.second > 0 ? slope.first / slope.second : 0};
 }

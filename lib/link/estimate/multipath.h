@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/sync/symbols.h"
+#include "link/sync/tx_antennas.h"
 
 namespace gr::noncoherent {
 
@@ -11,7 +12,7 @@ constexpr size_t echo_reach = 16;
 constexpr int farthest_delay = 2 * echo_reach;
 constexpr size_t searched_delays = 2 * farthest_delay + 1;
 
-/// To one receive antenna.
+/// From one transmit antenna to one receive antenna.
 struct Multipath {
     struct Path {
         /// In half symbols.
@@ -36,6 +37,7 @@ struct Multipath {
 /// With less `echo_evidence` a channel counts as flat. Noise passes it in one fit of some hundreds.
 constexpr float least_echo_evidence = 8;
 
+/// To each receive antenna, from each transmit antenna.
 using Response = std::vector<Multipath>;
 
 /// Over all antennas. Noise gives under 10, and a preamble that is of any use over 30.
@@ -45,8 +47,8 @@ constexpr float least_path_evidence = 22;
 /// `halves` are the matched filter's output twice a symbol, as `read_halves` gives it. The fit is
 /// to `known` symbols, which unknown ones may follow. Also gives what is left of the carrier
 /// offset, in radians per symbol. DC is fitted too: its first estimate took some of the signal
-/// along, which would pass for many faint echoes.
-std::pair<Response, double> fit_response(Symbols halves, const Samples& known);
+/// along, which would pass for many faint echoes. There may be one or two transmit antennas.
+std::pair<Response, double> fit_response(Symbols halves, const Samples& known, TxAntennas tx = {});
 
 /// Whether what one gain leaves of `known` symbols, whose noise is this share of their power,
 /// holds copies of them. It is far quicker than a fit.

@@ -5,7 +5,6 @@
 #include "dsp/pulse.h"
 #include "link/estimate/antenna_weights.h"
 #include "link/estimate/drift.h"
-#include "link/estimate/moving_equaliser.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -56,11 +55,11 @@ Training::Training(const SampleBuffer& samples, Span span, int64_t origin, size_
 {
 }
 
-Response Training::fit_paths(const Samples& known, Sync& sync) const
+Response Training::fit_paths(const Samples& known, Sync& sync, TxAntennas tx) const
 {
     for (int round = 0;; ++round) {
         auto [response, error] =
-            fit_response(reader_.read_halves({{0, known.size(), sync}}), known);
+            fit_response(reader_.read_halves({{0, known.size(), sync}}), known, tx);
         // The error turns the ends of the symbols by this angle, which acts as noise.
         const double angle = error * static_cast<double>(known.size()) / 2;
         // As a share of the true noise, that costs 0.2 dB.
@@ -68,10 +67,11 @@ Response Training::fit_paths(const Samples& known, Sync& sync) const
         // The estimate is linear only for small angles, so a large error takes several steps.
         constexpr double largest_step_radians = 1;
         constexpr int most_rounds = 3;
-        const Multipath& first = response.front();
+        float snr = 0;
+        for (size_t sender = 0; sender < tx.count; ++sender)
+            snr += response[sender].energy() / response[sender].noise;
         if (evidence_of(response) < least_path_evidence / 2 ||
-            square(angle) / 3 * first.energy() < negligible * first.noise ||
-            round + 1 == most_rounds)
+            square(angle) / 3 * snr < negligible || round + 1 == most_rounds)
             return std::move(response);
         sync.frequency += std::clamp(angle, -largest_step_radians, largest_step_radians) * 2 /
                           static_cast<double>(known.size());
@@ -125,24 +125,8 @@ Burst Training::learn_here(const FramePlan& plan,
 /// No gain can stand for two antennas that send at once, so their paths are always fitted.
 Burst Training::learn_alamouti(const FramePlan& plan, const Samples& known, Sync sync) const
 {
-    // Each lowers the error by some 10 dB.
-    constexpr int fits = 3;
     const TxAntennas tx = plan.tx_antennas();
-    // The unknown symbols that follow reach back into the known ones.
-    SoftSymbols unknown(gain_step_symbols, Grounds::extrinsic);
-    std::fill(unknown.variances.begin(), unknown.variances.end(), 1);
-    const auto fitted = [&](Motion motion) {
-        const Symbols halves =
-            reader_.read_halves({{0, known.size() + gain_step_symbols + echo_reach, sync}});
-        MovingEqualiser paths(known, gain_step_symbols, tx,
-                              Response(reader_.antennas() * tx.count, {{}, 1}), motion);
-        for (int fit = 0; fit < fits; ++fit)
-            paths.refit(halves, unknown);
-        return paths;
-    };
-    const Symbols symbols = reader_.read(sync, known.size());
-    const Response paths = fitted(Motion::still).typical_paths();
-
+    const Response paths = fit_paths(known, sync, tx);
     float signal = 0;
     float noise = 0;
     for (const Multipath& pair : paths) {
@@ -159,7 +143,7 @@ Burst Training::learn_alamouti(const FramePlan& plan, const Samples& known, Sync
             std::sqrt(1 - share),
             {{}, 0, share},
             reader_.combining(),
-            drift_of(symbols, known, tx),
+            drift_of(reader_.read(sync, known.size()), known, tx),
             paths};
 }
 

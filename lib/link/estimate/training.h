@@ -24,7 +24,7 @@ struct Burst {
     Combining combining;
     /// That of the training symbols' carrier, as `drift_of` gives it.
     double drift;
-    /// For Alamouti's code, as in `Echoes`.
+    /// Only for Alamouti's code.
     Response paths{};
     /// What must be done to the samples first. All the above was measured after it.
     Corrections corrections{};
@@ -58,7 +58,7 @@ public:
     gr_complex dc() const { return is_silent_ ? 0 : mean_dc(dc_.antennas.front()); }
 
     /// Corrects the frequency of `sync` too, which echoes have made rough.
-    Response fit_paths(const Samples& known, Sync& sync) const;
+    Response fit_paths(const Samples& known, Sync& sync, TxAntennas tx = {}) const;
     SymbolReader equalising(Response response) const;
 
     /// With the header known there are more symbols to choose the combining by. `symbols` are what

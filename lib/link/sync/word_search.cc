@@ -62,38 +62,37 @@ std::optional<Peak> WordSearch::near(
 
     const size_t stride = round_up(indices.size(), kernels::tile_width);
     std::vector<float> all = powers(layout_.blank, stride, angle);
-    const auto unit = static_cast<float>(paths * layout_.preamble_len);
     std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);
-    if (evidence == Evidence::weak && peaks.front().power <= least_word_power(paths) * unit)
-        peaks.resize(0);
+    size_t summed = paths;
+    if (!twin_.empty()) {
+        // With less from a second antenna, the header is read as well without it.
+        constexpr float least_growth = 1.3F;
+        const std::vector<float> more = powers(twin_, stride, angle);
+        std::transform(all.begin(), all.end(), more.begin(), all.begin(), std::plus<>());
+        if (auto both = peaks_in(all, indices, angle);
+            both.front().power >
+            least_growth * peaks.front().power + static_cast<float>(paths * layout_.preamble_len)) {
+            peaks = std::move(both);
+            summed *= 2;
+        }
+    }
+    const float highest = peaks.front().power;
+    if (evidence == Evidence::weak &&
+        highest <= least_word_power(summed) * static_cast<double>(summed * layout_.preamble_len))
+        return std::nullopt;
+    for (RatedPeak& one : peaks) {
+        one.peak.evidence = evidence;
+        one.peak.is_alamouti = summed > paths;
+    }
+
     // Echoes share the power out, and then a wrong alias may be as high as the right one.
     constexpr size_t most_aliases = 4;
     constexpr float alias_share = 0.5F;
-    const float highest = peaks.empty() ? least_word_power(paths) * unit : peaks.front().power;
-    while (peaks.size() > 1 && (peaks.size() > 1 + most_aliases || evidence == Evidence::weak ||
-                                peaks.back().power <= alias_share * highest))
-        peaks.pop_back();
-
-    if (!twin_.empty()) {
-        const std::vector<float> more = powers(twin_, stride, angle);
-        std::transform(all.begin(), all.end(), more.begin(), all.begin(), std::plus<>());
-        RatedPeak both = peaks_in(all, indices, angle).front();
-        both.peak.is_alamouti = true;
-        const float gained = both.power - highest;
-        static const float k1 = getenv("K1") ? atof(getenv("K1")) : 0.5F; // KNOB
-        static const float k2 = getenv("K2") ? atof(getenv("K2")) : 0.1F; // KNOB
-        if (peaks.empty() ? both.power > 2 * least_word_power(2 * paths) * unit
-                          : gained > std::max(k2 * highest, 2 * unit))
-            peaks.insert(peaks.empty() || gained > k1 * highest ? peaks.begin() : peaks.begin() + 1,
-                         both);
-    }
-    if (peaks.empty())
-        return std::nullopt;
-    Peak best = peaks.front().peak;
-    best.evidence = evidence;
-    for (size_t n = 1; n < peaks.size(); ++n)
-        best.aliases.emplace_back(peaks[n].peak).evidence = evidence;
-    return best;
+    Peak& best = peaks.front().peak;
+    for (size_t n = 1; n < peaks.size() && n <= most_aliases && evidence == Evidence::strong; ++n)
+        if (peaks[n].power > alias_share * highest)
+            best.aliases.push_back(peaks[n].peak);
+    return std::move(best);
 }
 
 std::vector<WordSearch::RatedPeak>
