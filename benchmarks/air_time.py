@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from gnuradio.noncoherent._native import mode_names
+from gnuradio.noncoherent._text.links import SHORT_MODE_NAMES
 
 from report import table
 
@@ -56,5 +56,5 @@ if __name__ == "__main__":
     table(
         "Time on the air",
         ["mode", *(f"{rate / 1e3:g} kBd" for rate in SYMBOL_RATES)],
-        ([mode, *(measured(mode, rate) for rate in SYMBOL_RATES)] for mode in mode_names),
+        ([mode, *(measured(mode, rate) for rate in SYMBOL_RATES)] for mode in SHORT_MODE_NAMES),
     )

@@ -12,7 +12,7 @@ from channel import Channel, Samples, packet_loss
 from codec2 import PAYLOAD_BYTES, Datac1
 from liquid import Flexframe
 from report import table
-from sensitivity import Loss, least_ebn0, loss_of, peaks_db
+from sensitivity import Loss, bits_per_symbol, least_ebn0, loss_of, peaks_db
 
 PACKETS = 2000
 PEER_PACKETS = 300
@@ -43,7 +43,7 @@ def mode_row(mode: str, size: int, channel: Channel) -> list[object]:
         size,
         f"{ebn0_db:.1f}",
         f"{loss(ebn0_db, PACKETS):.2%}",
-        f"{ebn0_db + 10 * np.log10(8 * size * link.sps / np.sum(abs(burst) ** 2)):.1f}",
+        f"{ebn0_db + 10 * np.log10(bits_per_symbol(link, size)):.1f}",
         f"{8 * size * link.sps / len(burst):.2f}",
         f"{np.median(peaks_db(link.transmit, size)):.1f}",
     ]

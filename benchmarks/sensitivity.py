@@ -46,6 +46,11 @@ def least_ebn0(
     return steps[least] * step_db if least < len(steps) else math.inf
 
 
+def bits_per_symbol(link: nc.Link, size: int) -> float:
+    """Of the payload, in all the symbols that hold energy. It turns an Eb/N0 into an Es/N0."""
+    return 8 * size * link.sps / float(np.sum(abs(link.transmit(bytes(size))) ** 2))
+
+
 def peaks_db(
     transmit: Callable[[bytes], Samples], size: int, bursts: int = 100, oversampling: int = 4
 ) -> list[float]:

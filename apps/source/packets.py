@@ -13,8 +13,9 @@ import pmt
 self.snr._post(pmt.intern("in"), pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [0])))"""
 
 _SCHEMES = {
-    "phasor": ("Phasor block", "None", 1),
-    "dustm": ("2x2 DUSTM", '"mdustm:tx_antennas=2,order=4"', 2),
+    "phasor": ("Phasor block", {"mode": "custom", "modem": "None"}, 1),
+    "dustm": ("2x2 DUSTM", {"mode": "custom", "modem": '"mdustm:tx_antennas=2,order=4"'}, 2),
+    "alamouti": ("2x2 Alamouti", {"mode": "4psk-1/2", "tx_antennas": "2"}, 2),
 }
 _ENDS = {
     "tx": ("transmitter", "Sends a packet four times a second."),
@@ -24,11 +25,11 @@ _ENDS = {
 
 
 def examples() -> Iterator[Flowgraph]:
-    for scheme, (title, modem, channels) in _SCHEMES.items():
+    for scheme, (title, link, channels) in _SCHEMES.items():
         for end, (role, description) in _ENDS.items():
             graph = Flowgraph(f"usrp_{scheme}_{end}", f"{title} {role}", description)
             parts.radio_settings(graph, sends=end != "rx")
-            graph.add("link", "noncoherent_link", (792, 12), mode="custom", modem=modem)
+            graph.add("link", "noncoherent_link", (792, 12), **link)
             if end == "tx":
                 _sender(graph, channels, "0,0,1,1")
                 title_sent = "Spectrum of the bursts that are sent"

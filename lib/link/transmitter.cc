@@ -25,6 +25,9 @@ Modem::sptr default_modem()
 /// With the modem and the code that are meant.
 Link::Settings completed(Link::Settings settings)
 {
+    if (settings.tx_antennas == 2 && settings.mode.empty() && !settings.modem &&
+        settings.fec == Link::Settings().fec)
+        settings.mode = "standard";
     if (settings.mode.empty()) {
         settings.modem = own_modem(settings);
         const size_t own = settings.single_antenna ? 1 : settings.modem->tx_antennas();

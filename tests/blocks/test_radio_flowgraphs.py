@@ -51,7 +51,10 @@ def test_every_flowgraph_has_a_test():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
-@pytest.mark.parametrize(("name", "channels"), [("usrp_phasor_loop", 1), ("usrp_dustm_loop", 2)])
+@pytest.mark.parametrize(
+    ("name", "channels"),
+    [("usrp_phasor_loop", 1), ("usrp_dustm_loop", 2), ("usrp_alamouti_loop", 2)],
+)
 def test_a_single_radio_hears_itself(request, tmp_path, kind, name, channels):
     arguments, frequency = any_loop(request, kind)
     if kind == "real" and request.config.getoption("--radio-channels") < channels:
@@ -63,7 +66,11 @@ def test_a_single_radio_hears_itself(request, tmp_path, kind, name, channels):
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 @pytest.mark.parametrize(
     ("transmitter", "receiver", "channels"),
-    [("usrp_phasor_tx", "usrp_phasor_rx", 1), ("usrp_dustm_tx", "usrp_dustm_rx", 2)],
+    [
+        ("usrp_phasor_tx", "usrp_phasor_rx", 1),
+        ("usrp_dustm_tx", "usrp_dustm_rx", 2),
+        ("usrp_alamouti_tx", "usrp_alamouti_rx", 2),
+    ],
 )
 def test_one_radio_hears_another(request, tmp_path, kind, transmitter, receiver, channels):
     pair = any_pair(request, "uhd", kind, tmp_path)

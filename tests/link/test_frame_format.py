@@ -81,6 +81,48 @@ def test_a_format_after_version_2_is_recognised_as_one(mode, fields):
         assert nc.Link().receive(frame.burst_of_mode(b"x", mode, 2, **fields)) == []
 
 
+STORED_V3 = [
+    *((mode, 1, None, mode.encode()) for mode in frame.LADDER[3::2]),
+    ("4psk-1/3", 1, None, b"long training"),
+    ("16qam-1/2", 2, None, b"two antennas, and a midamble" * 6),
+    ("4psk-3/4", 1, 0, b"may be sent again"),
+]
+
+
+def test_stored_bursts_of_version_3_decode_with_any_link():
+    samples = np.fromfile(ROOT / "tests/data/frame_v3.cf32", "<c8")
+    for link in (nc.Link(), nc.Link(mode="fast"), nc.Link("mdustm")):
+        heard = [(packet.mode, packet.payload) for packet in link.receive(samples)]
+        assert heard == [(mode, payload) for mode, _, _, payload in STORED_V3]
+    sent = [
+        np.atleast_2d(nc.Link(mode=mode, tx_antennas=antennas).transmit(payload, version)).sum(0)
+        for mode, antennas, version, payload in STORED_V3
+    ]
+    np.testing.assert_allclose(np.concatenate(sent), samples, atol=1e-5)
+
+
+@pytest.mark.parametrize("mode", frame.LADDER)
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_the_specification_gives_the_same_burst_of_version_3(rng, mode, antennas):
+    for size, sps, version in [(0, 2, None), (77, 7, 1), (400, 2, None), (600, 2, 3), (1500, 2, 2)]:
+        link, payload = nc.Link(mode=mode, sps=sps, tx_antennas=antennas), rng.bytes(size)
+        specified = frame.burst_v3(payload, mode, sps, antennas, version)
+        sent = np.atleast_2d(link.transmit(payload, version))
+        np.testing.assert_allclose(sent, specified, atol=1e-3)
+
+
+def test_the_spare_bits_of_the_extension_are_ignored():
+    burst = frame.burst_v3(b"later", "4psk-1/2", 2, redundancy_version=0, spare=0xA5)
+    [packet] = nc.Link().receive(burst)
+    assert (packet.payload, packet.snr_db > 30) == (b"later", True)
+
+
+@pytest.mark.parametrize("fields", [{"number": 14}, {"number": 15}, {"length": 4097}])
+def test_a_format_after_version_3_is_recognised_as_one(fields):
+    with pytest.warns(UserWarning, match="later frame format"):
+        assert nc.Link().receive(frame.burst_v3(b"x", "4psk-1/2", 2, **fields)) == []
+
+
 @pytest.mark.parametrize(("kind", "most_loss"), [(frame.SHORT, 1.4), (frame.LONG, 1.1)])
 def test_the_preambles_suit_echoes_of_sixteen_symbols(kind, most_loss):
     """Least squares on 21 taps is nearly as exact as with an ideal sequence of the same length."""

@@ -74,7 +74,7 @@ void fuzz_headers_of_every_format()
         const size_t stride = layout.header_repeats * layout.antennas;
         for (int round = 0; round < 200; ++round) {
             const Mode& mode = modes()[below(modes().size())];
-            const auto plan = format->plan({mode.modem.get(), &codec_named(mode.fec), &mode},
+            const auto plan = format->plan(Scheme::of(mode, below(2) == 0, below(2) == 0),
                                            below(size_t{2} * Link::max_payload));
             const Samples sent = plan ? format->training_symbols(*plan) : layout.blank;
             Llrs llrs;
@@ -225,8 +225,9 @@ Link::sptr random_link()
 {
     Link::Settings settings;
     settings.sps = 2 + below(2) * below(15);
-    if (below(4) == 0) {
+    if (below(3) == 0) {
         settings.mode = modes()[below(modes().size())].name;
+        settings.tx_antennas = 1 + below(2);
     } else {
         settings.modem = random_modem();
         settings.fec = below(2) == 0 ? "conv" : "none";
@@ -258,9 +259,13 @@ void fuzz_threads(const Link::sptr& link, const std::vector<gr_complex>& samples
 size_t fuzz_receiver()
 {
     const auto link = random_link();
-    Bytes payload(below(80));
+    const std::string& mode = link->settings().mode;
+    const bool is_version_3 = mode.find('-') != std::string::npos;
+    Bytes payload(below(is_version_3 ? 300 : 80)); // enough for a midamble
     std::generate(payload.begin(), payload.end(), [] { return below(256); });
-    const auto burst = link->transmit(payload.data(), payload.size());
+    const auto burst = is_version_3 && below(2) == 0
+                           ? link->transmit(payload.data(), payload.size(), below(4))
+                           : link->transmit(payload.data(), payload.size());
     Samples sent(3 * burst[0].size());
     for (const Samples& antenna : burst)
         for (size_t n = 0; n < sent.size(); ++n)

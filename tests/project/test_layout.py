@@ -119,7 +119,8 @@ def test_each_file_opens_with_its_job():
     ] == []
 
 
-def test_grc_offers_every_code():
+def test_grc_offers_every_code_and_mode():
     block = yaml.safe_load((ROOT / "grc/noncoherent_link.block.yml").read_text())
-    [fec] = [parameter for parameter in block["parameters"] if parameter["id"] == "fec"]
-    assert sorted(fec["options"]) == sorted(_native.codec_names)
+    offered = {each["id"]: sorted(each.get("options", [])) for each in block["parameters"]}
+    assert offered["fec"] == sorted(_native.codec_names)
+    assert offered["mode"] == sorted([*_native.mode_names, "custom"])

@@ -38,6 +38,11 @@ LONG = (
 # The order of the symbols, and the code's rate.
 MODES = {"robust": (4, "1/5"), "standard": (4, "1/2"), "fast": (16, "3/4"), "fastest": (64, "3/4")}
 RATES = ["1/5", "1/3", "1/2", "2/3", "3/4", "5/6"]
+LADDER = [
+    *(f"4psk-{rate}" for rate in ["1/5", "1/4", "1/3", "1/2", "2/3", "3/4"]),
+    *(f"16qam-{rate}" for rate in ["1/2", "3/5", "2/3", "3/4", "5/6"]),
+    *(f"64qam-{rate}" for rate in ["2/3", "3/4", "5/6"]),
+]
 
 
 def bits_of(value, count):
@@ -79,15 +84,23 @@ def conv(bits):
     return interleaved(convolved([*bits, *[0] * 6]))
 
 
-def ldpc_coded(bits, rate, block_bits):
-    total = math.ceil(len(bits) / rate / block_bits) * block_bits
+def tail_bitten(word):
+    bits = bits_of(word, 32)
+    return convolved(bits[-6:] + bits)[12:]
+
+
+def ldpc_coded(bits, rate, block_bits, before=(), redundancy_version=0):
+    """The coded bits `before` are interleaved with them."""
+    total = math.ceil((len(before) + len(bits) / rate) / block_bits) * block_bits - len(before)
     graph = ldpc.base_graph_number(len(bits), total)
     count = math.ceil(len(bits) / (8448 if graph == 1 else 3840))
     ends = np.cumsum([(len(bits) + i) // count for i in range(count - 1)], dtype=int)
     parts = enumerate(np.split(np.array(bits), ends))
-    return interleaved(
-        np.concatenate([ldpc.encode_block(part, (total + i) // count, graph) for i, part in parts])
-    )
+    blocks = [
+        ldpc.encode_block(part, (total + i) // count, graph, redundancy_version)
+        for i, part in parts
+    ]
+    return interleaved(np.concatenate([before, *blocks]))
 
 
 def pulse(sps):
@@ -152,8 +165,7 @@ def periodic_preambles(kind, antennas):
 def parts_v2(payload, modem, waveform, rate, scheme, *, version=2, length=None):
     fields = version << 17 | scheme << 13 | (len(payload) if length is None else length)
     word = fields << 12 | zlib.crc32(fields.to_bytes(4, "big") + waveform.encode()) % 4096
-    bits = bits_of(word, 32)
-    header = interleaved(convolved(bits[-6:] + bits)[12:])
+    header = interleaved(tail_bitten(word))
     rate = Fraction(rate)
     is_weak = rate * modem.bits_per_block * modem.tx_antennas / modem.block_len < Fraction(3, 4)
     kind = LONG if is_weak else SHORT
@@ -188,3 +200,64 @@ def burst_of_mode(payload, mode, sps, **fields):
     fields = {"scheme": list(MODES).index(mode), **fields}
     known, symbols = parts_v2(payload, PilotQam(order), "", rate, **fields)
     return shaped([known, symbols * np.exp(0.25j * np.pi * np.arange(symbols.shape[1]))], sps)
+
+
+class TwinPilotQam(PilotQam):
+    block_len = 64
+
+    def __init__(self, order):
+        super().__init__(order)
+        self.bits_per_block *= 2
+
+    def modulate(self, bits):
+        blocks = super().modulate(bits).reshape(-1, 64)
+        blocks[:, [1, 32]] = blocks[:, [32, 1]]
+        return blocks.ravel()
+
+
+def word_v3(number, length, flags):
+    fields = ((3 << 4 | number) << 13 | length) << 3 | flags
+    return fields << 9 | zlib.crc32(fields.to_bytes(4, "big")) % 512
+
+
+def payload_bits_v3(payload, word, rate, block_bits, redundancy_version, spare):
+    bits = with_crc(payload, word)
+    if redundancy_version is None:
+        return ldpc_coded(bits, rate, block_bits)
+    tag = zlib.crc32(word.to_bytes(4, "big") + payload) % 2**22
+    extension = tail_bitten((tag << 2 | redundancy_version) << 8 | spare) * math.ceil(2 / rate)
+    return ldpc_coded(bits, rate, block_bits, extension, redundancy_version)
+
+
+def burst_v3(payload, mode, sps, antennas=1, redundancy_version=None, *, spare=0, **fields):
+    """Of shape (antennas, time)."""
+    order, rate = int(mode.partition("-")[0][:-3]), Fraction(mode.partition("-")[2])
+    modem = PilotQam(order) if antennas == 1 else TwinPilotQam(order)
+    kind = LONG if rate * modem.bits_per_block / modem.block_len < Fraction(3, 4) else SHORT
+    fields = {"number": LADDER.index(mode), "length": len(payload), **fields}
+    flags = 4 * (antennas == 2) + 2 * (redundancy_version is not None)
+    words = [word_v3(**fields, flags=flags + is_midamble) for is_midamble in (0, 1)]
+    first, again = (
+        training(periodic_preambles(kind, 1), interleaved(tail_bitten(word)), kind[-1])[0]
+        for word in words
+    )
+
+    bits = payload_bits_v3(payload, words[0], rate, modem.bits_per_block, redundancy_version, spare)
+    data = modem.modulate(bits ^ scrambler(len(bits)))
+    has_midamble = len(data) >= 4 * len(first)
+    filling = -len(again) % modem.block_len
+    midamble = np.append(again, again[len(again) - filling :]) if has_midamble else []
+    place = min(len(data), 2048)
+    symbols = np.insert(data, place, np.zeros(len(midamble)))
+    index = np.arange(len(symbols))
+    block = index // modem.block_len
+    symbols *= (1 - 2 * scrambler(len(symbols))[block]) * np.exp(0.25j * np.pi * index)
+    symbols *= 1j ** (block % 2) if antennas == 2 else 1
+    symbols[place : place + len(midamble)] = midamble
+
+    sent = np.append(first, symbols)
+    if antennas == 1:
+        return shaped([sent[None]], sps)
+    pairs = sent.reshape(-1, 2)
+    twins = pairs[:, ::-1].conj() * [-1, 1] * (-1) ** np.arange(len(pairs))[:, None]
+    return shaped([np.array([sent, twins.ravel()]) / math.sqrt(2)], sps)

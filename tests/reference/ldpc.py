@@ -18,17 +18,17 @@ def base_matrix(graph, lifting):
     return np.where(shifts < 0, shifts, shifts % lifting)
 
 
-def encode_block(bits, code_bits, graph):
+def encode_block(bits, code_bits, graph, redundancy_version=0):
     """Not by py3gpp's `nrLDPCEncode`, which takes the wrong shifts for 640 bits or fewer."""
     shape = getCBSInfo(len(bits), graph)
     lifting = int(shape["Zc"])
     word = _encode_thangaraj(base_matrix(graph, lifting), lifting, np.pad(bits, (0, shape["F"])))
     word[len(bits) : shape["K"]] = FILLER
-    return rate_match(word[2 * lifting :, None], code_bits)
+    return rate_match(word[2 * lifting :, None], code_bits, redundancy_version)
 
 
-def rate_match(column, code_bits):
-    return nrRateMatchLDPC(column, code_bits, rv=0, mod="BPSK", nLayers=1)
+def rate_match(column, code_bits, redundancy_version=0):
+    return nrRateMatchLDPC(column, code_bits, rv=redundancy_version, mod="BPSK", nLayers=1)
 
 
 def layers(graph, lifting):

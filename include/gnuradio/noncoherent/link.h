@@ -27,7 +27,7 @@ public:
         /// must be left at their defaults.
         std::string mode{};
         /// 1 or 2 for a mode, or 0 for as many as the modem has. With 2, a short name stands for
-        /// its full name.
+        /// its full name, and the default is "4psk-1/2".
         int tx_antennas = 0;
     };
 

@@ -88,8 +88,16 @@ bool Hypothesis::is_worth_a_sweep() const
             (layout_.antennas > 1 && candidate_.evidence == Evidence::strong));
 }
 
+bool Hypothesis::may_be_alamouti() const
+{
+    return layout_.may_be_alamouti && may_have_echoes() &&
+           (candidate_.is_alamouti || sync_ || evidence_ >= least_path_evidence / 2);
+}
+
 Outcome Hypothesis::read_alamouti()
 {
+    // With twice the paths to choose from, noise gives more.
+    constexpr float least_evidence = 1.5F * least_path_evidence;
     // That which the paths from a second antenna must add. Noise and echoes seldom give so much.
     constexpr float least_second_evidence = 8;
     Sync rough = sync();
@@ -97,7 +105,7 @@ Outcome Hypothesis::read_alamouti()
     float of_second = 0;
     for (size_t pair = 1; pair < paths.size(); pair += 2)
         of_second += paths[pair].evidence;
-    if (evidence_of(paths) < least_path_evidence || of_second < least_second_evidence)
+    if (evidence_of(paths) < least_evidence || of_second < least_second_evidence)
         return FalseAlarm{};
     if (evidence_of(paths) > evidence_)
         alamouti_ = {paths, rough};

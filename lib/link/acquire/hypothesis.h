@@ -33,7 +33,7 @@ public:
 
     /// Whether the header might be read so.
     bool may_have_echoes() const;
-    bool may_be_alamouti() const { return layout_.may_be_alamouti && may_have_echoes(); }
+    bool may_be_alamouti() const;
     bool is_worth_a_sweep() const;
     bool may_be_fading() const { return symbols_ && paths_ == 1; }
 

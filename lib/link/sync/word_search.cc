@@ -5,6 +5,7 @@
 #include "link/sync/tx_antennas.h"
 #include "numbers.h"
 
+#include <cstring>
 #include <numeric>
 
 namespace gr::noncoherent {
@@ -28,6 +29,20 @@ double least_word_power(size_t paths)
 double least_folded_energy(size_t paths, Evidence evidence)
 {
     return 1 + (evidence == Evidence::weak ? 0.9 : 0.6) / std::sqrt(static_cast<double>(paths));
+}
+
+float highest_of(const std::vector<float>& powers)
+{
+    // Of numbers that are not negative, the bits sort alike, and that becomes vector code.
+    int32_t most = 0;
+    for (const float power : powers) {
+        int32_t bits = 0;
+        std::memcpy(&bits, &power, sizeof bits);
+        most = std::max(most, bits);
+    }
+    float highest = 0;
+    std::memcpy(&highest, &most, sizeof highest);
+    return highest;
 }
 
 } // namespace
@@ -61,28 +76,30 @@ std::optional<Peak> WordSearch::near(
         return std::nullopt;
 
     const size_t stride = round_up(indices.size(), kernels::tile_width);
+    const auto unit = static_cast<float>(paths * layout_.preamble_len);
     std::vector<float> all = powers(layout_.blank, stride, angle);
-    std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);
-    size_t summed = paths;
+    bool is_alamouti = false;
+    // With less from a second antenna, the header is read as well without it.
+    constexpr float least_growth = 1.3F;
     if (!twin_.empty()) {
-        // With less from a second antenna, the header is read as well without it.
-        constexpr float least_growth = 1.3F;
-        const std::vector<float> more = powers(twin_, stride, angle);
-        std::transform(all.begin(), all.end(), more.begin(), all.begin(), std::plus<>());
-        if (auto both = peaks_in(all, indices, angle);
-            both.front().power >
-            least_growth * peaks.front().power + static_cast<float>(paths * layout_.preamble_len)) {
-            peaks = std::move(both);
-            summed *= 2;
-        }
+        std::vector<float> both = powers(twin_, stride, angle);
+        std::transform(all.begin(), all.end(), both.begin(), both.begin(), std::plus<>());
+        is_alamouti = highest_of(both) > least_growth * highest_of(all) + unit;
+        if (is_alamouti)
+            all = std::move(both);
     }
+    const size_t senders = is_alamouti ? 2 : 1;
+    const double least = least_word_power(senders * paths) * static_cast<double>(senders) * unit;
+    if (evidence == Evidence::weak && highest_of(all) <= least) // at any offset, which is quicker
+        return std::nullopt;
+
+    std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);
     const float highest = peaks.front().power;
-    if (evidence == Evidence::weak &&
-        highest <= least_word_power(summed) * static_cast<double>(summed * layout_.preamble_len))
+    if (evidence == Evidence::weak && highest <= least)
         return std::nullopt;
     for (RatedPeak& one : peaks) {
         one.peak.evidence = evidence;
-        one.peak.is_alamouti = summed > paths;
+        one.peak.is_alamouti = is_alamouti;
     }
 
     // Echoes share the power out, and then a wrong alias may be as high as the right one.

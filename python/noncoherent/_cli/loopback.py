@@ -28,7 +28,7 @@ from .report import report
 @click.command()
 @click.argument("file", type=READABLE_FILE, required=False)
 @click.option("-o", "--output", type=OUTPUT, help="Where to write what arrives.")
-@link_options()
+@link_options(has_tx_antennas=True)
 @repair_option
 @click.option(
     "--ebn0",

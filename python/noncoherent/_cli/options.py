@@ -11,10 +11,10 @@ import click
 
 from .._io.output import Destination, check_file_name, check_writable, is_standard_output
 from .._io.plots import plot_format
-from .._native import codec_names, mode_names
+from .._native import codec_names
 from .._protocol.repair import DEFAULT_PERCENT
 from .._text.limits import LIMITS
-from .._text.links import LinkSettings
+from .._text.links import FULL_MODE_NAMES, SHORT_MODE_NAMES, LinkSettings
 from .._text.units import parse_quantity, without_unit
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -149,7 +149,10 @@ def check_outputs(*tables: Path | None, plot: Path | None) -> None:
 
 
 def link_options(
-    by_default: str | None = _AS_RELEASE_1_0, hide_senders: bool = False, modems_help: str = ""
+    by_default: str | None = _AS_RELEASE_1_0,
+    hide_senders: bool = False,
+    modems_help: str = "",
+    has_tx_antennas: bool = False,
 ) -> Callable[[Command], Command]:
     """Passes the command its `link_settings`.
 
@@ -161,10 +164,12 @@ def link_options(
     options = {
         "mode": click.option(
             "--mode",
-            type=click.Choice(mode_names, case_sensitive=False),
+            type=click.Choice([*SHORT_MODE_NAMES, *FULL_MODE_NAMES], case_sensitive=False),
+            metavar="MODE",
             hidden=hide_senders,
-            help="For sending: start with standard. robust reaches further, and the fast ones "
-            f"carry more. A receiver hears them all, and needs none.  [default: {by_default}]",
+            help="For sending: start with standard. robust reaches further, and fast and fastest "
+            f"carry more. In finer steps: {', '.join(FULL_MODE_NAMES)}. A receiver hears them all, "
+            f"and needs none.  [default: {by_default}]",
         ),
         "modem": click.option(
             "--modem",
@@ -193,6 +198,14 @@ def link_options(
     }
     if by_default is None:
         del options["mode"], options["fec"]
+    if has_tx_antennas:
+        options["tx_antennas"] = click.option(
+            "--tx-antennas",
+            type=whole_number("tx_antennas"),
+            metavar="N",
+            help="2 sends the mode from two channels of the radio, which helps where paths fade. "
+            "A receiver need not know.",
+        )
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -114,7 +114,7 @@ channels_option = click.option(
     type=whole_number("channels"),
     metavar="N",
     help="Of a radio or of raw samples. All are combined.  "
-    "[default: 1, or 2 for a radio with a space-time modem]",
+    "[default: 1, or 2 for a radio on a link of several transmit antennas]",
 )
 channel_option = click.option(
     "--channel",

@@ -94,6 +94,7 @@ def receive(
         progress_bar("receiving", is_wanted=destination != "-") as bar,
     ):
         options = {**vars(link_settings), **vars(radio), **listening, "format": format_name}
+        del options["tx_antennas"]
         result = receive_file(
             origin, destination, **options, progress=bar, status=bar.set_status, stop=stop
         )

@@ -44,7 +44,7 @@ class _Passes(click.IntRange):
 @click.option(
     "--to", "target", required=True, metavar="TARGET", help="A recording, uhd:ARGS or soapy:ARGS."
 )
-@link_options()
+@link_options(has_tx_antennas=True)
 @symbol_rate_option
 @radio_options
 @peak_option

@@ -25,6 +25,7 @@ from .native_output import native_output_to_stderr
 from .options import Command, Number, Quantity, json_option, link_options, to_target
 from .progress import live_display
 from .radio_options import (
+    channels_option,
     format_option,
     lead_option,
     peak_option,
@@ -79,12 +80,13 @@ def _options_of_one_side(command: Command) -> Command:
 @click.option(
     "--kiss", type=_AddressType(), metavar="[HOST:]PORT", help="Be a KISS TNC on this TCP port."
 )
-@link_options(by_default=DEFAULT_MODE)
+@link_options(by_default=DEFAULT_MODE, has_tx_antennas=True)
 @symbol_rate_option
 @radio_options
 @_options_of_one_side
 @tune_option
 @search_option
+@channels_option
 @peak_option
 @lead_option
 @tx_delay_option
@@ -104,6 +106,7 @@ def tunnel(
     radio: RadioOptions,
     tune: float | None,
     search: float | None,
+    channels: int | None,
     peak: float,
     lead: float,
     tx_delay: float,
@@ -156,7 +159,7 @@ def tunnel(
             inward,
             link_settings,
             Sending(peak, lead, tx_delay),
-            Listening(tune, search),
+            Listening(tune, search, channels),
             queue,
             lambda traffic, stats: show(lambda: _status(traffic, stats)),
             stop,

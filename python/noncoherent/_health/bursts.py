@@ -68,6 +68,8 @@ class Burst:
     mode: str | None = None
     bytes: int | None = None
     margin_db: float | None = None
+    tx_antennas: int | None = None
+    transmissions: int = 1
     header_attempt: str | None = None
     payload_attempt: str | None = None
     upset: str | None = None

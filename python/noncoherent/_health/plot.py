@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._base import Samples
 from .._io.plots import save_plot
 from .._native import least_snr_of_modes, rolloff
+from .._text.links import SHORT_MODE_NAMES
 from .._text.printable import printable
 from .bursts import Burst
 from .level_meter import spectra
@@ -120,10 +121,11 @@ class Page:
 
     def _draw_snr(self, axes: Any) -> None:
         axes.set(title="SNR of each burst", xlabel="time (s)", ylabel="Es/N0 (dB)")
-        for least in least_snr_of_modes.values():
+        levels = [least_snr_of_modes[mode] for mode in SHORT_MODE_NAMES]
+        for least in levels:
             axes.axhline(least, color="grey", linestyle=":", linewidth=0.8)
         needs = axes.secondary_yaxis("right", ylabel="least for each mode")
-        needs.set_yticks(list(least_snr_of_modes.values()), list(least_snr_of_modes))
+        needs.set_yticks(levels, SHORT_MODE_NAMES)
         for has_arrived, style, colour, name in (
             (True, "o", _ARRIVED, "arrived"),
             (False, "x", _LOST, "lost"),

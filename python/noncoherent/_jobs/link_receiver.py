@@ -17,7 +17,7 @@ from .._native import Counters, Link, Packet, Receiver, most_antennas, tuned_rea
 from .._protocol.formats import CHUNK_SIZE
 from .._protocol.timeout import Timeout
 from .._text.limits import check_limits
-from .._text.links import LinkSettings
+from .._text.links import FULL_MODE_NAMES, LinkSettings
 
 # Each channel's search for bursts has one thread, and is a quarter of the work.
 _MOST_THREADS = 4
@@ -55,8 +55,14 @@ class LinkReceiver:
         rate, self.symbol_rate = port.rates_of(source, sps, bool(options.tune or options.search))
         rates = RateChange(rate, self.symbol_rate)
         modem = source.modem if settings.modem is None else settings.modem
-        self.link = replace(settings, modem=modem).link(rates.sps)
-        used = _channels_to_use(source, self.link, options)
+        # Every link hears every mode, from any antennas.
+        self.link = replace(settings, mode=None, modem=modem, tx_antennas=None).link(rates.sps)
+        has_several = (
+            self.link.modem.tx_antennas > 1
+            or (settings.tx_antennas or 1) > 1
+            or source.fields.get("mode") in FULL_MODE_NAMES
+        )
+        used = _channels_to_use(source, has_several, options)
         offset = radio.signal_offset(source, options.tune)
         search = port.search(options.search, rate, self.symbol_rate)
         reach = max(search, tuned_reach) * self.symbol_rate
@@ -163,7 +169,6 @@ def link_receiver(
 ) -> Iterator[LinkReceiver]:
     """`output` is about to be written, and so must not be the recording."""
     usual_channels = max(min(settings.link().tx_antennas, 2), (options.channel or 0) + 1)
-    settings = replace(settings, mode=None)  # every link hears every mode
     highest_rate = port.options.highest_rate(settings.sps)
     opening = port.source(options.channels, usual_channels, highest_rate, limit)
     with ExitStack() as opened:
@@ -180,13 +185,14 @@ def _threads() -> int:
     return min(len(os.sched_getaffinity(0)), _MOST_THREADS)
 
 
-def _channels_to_use(source: Source, link: Link, options: Listening) -> list[int]:
+def _channels_to_use(source: Source, has_several: bool, options: Listening) -> list[int]:
+    """With `has_several`, the link is known to use whatever antennas there are."""
     source.warn_unless_channels(options.channels)
     if (channel := options.channel) is not None:
         if channel >= source.channels:
             raise ValueError(f"--channel must be from 0 to {source.channels - 1}, not {channel}")
         return [channel]
-    if link.modem.tx_antennas > 1 or options.channels:
+    if has_several or options.channels:
         return list(range(min(source.channels, most_antennas)))
     if source.channels > 1:
         log.warning(

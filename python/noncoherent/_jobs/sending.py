@@ -41,6 +41,7 @@ def send_file(
     fec: str | None = None,
     sps: int | None = None,
     single_antenna: bool | None = None,
+    tx_antennas: int | None = None,
     repair: float | None = None,
     repeat: int = 1,
     freq: float | None = None,
@@ -64,6 +65,7 @@ def send_file(
         path: A file. A pipe, or "-" for standard input, is sent as a live stream.
         to: A recording's name, "uhd:ARGS" or "soapy:ARGS".
         mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
+        tx_antennas: 2 sends the mode from two channels.
         repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
         repeat: Passes of the file, or 0 to go on until `stop` is set or a pipe's reader leaves.
         tx_delay: For so long a lead-in is sent before each burst that follows a pause.
@@ -84,7 +86,7 @@ def send_file(
     radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset)
     port, settings = (
         port_named(target, radio, format),
-        LinkSettings(mode, modem, fec, sps, single_antenna),
+        LinkSettings(mode, modem, fec, sps, single_antenna, tx_antennas),
     )
     if repeat == FOR_EVER and not port.is_endless():
         raise ValueError("a recording must end: give --repeat a number")

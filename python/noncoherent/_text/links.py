@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._native import Link, Modem
+from .._native import Link, Modem, mode_names
 from .limits import check_limits, check_text
+
+# From the slowest to the fastest: those of frame version 3, and those of version 2.
+FULL_MODE_NAMES = [name for name in mode_names if "-" in name]
+SHORT_MODE_NAMES = [name for name in mode_names if name not in FULL_MODE_NAMES]
 
 
 @dataclass(frozen=True)
@@ -17,10 +21,11 @@ class LinkSettings:
     fec: str | None = None
     sps: int | None = None
     single_antenna: bool | None = None
+    tx_antennas: int | None = None
 
     def __post_init__(self) -> None:
         check_text(mode=self.mode, fec=self.fec)
-        check_limits(sps=self.sps)
+        check_limits(sps=self.sps, tx_antennas=self.tx_antennas)
         if self.mode is not None and (self.modem, self.fec) != (None, None):
             raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
 
@@ -28,6 +33,10 @@ class LinkSettings:
         """A radio's or a recording's rate decides the link's own `sps`, so that is given here."""
         arguments = {**vars(self), "sps": sps}
         return Link(**{name: value for name, value in arguments.items() if value is not None})
+
+
+def frame_version(link: Link) -> int:
+    return 3 if link.mode in FULL_MODE_NAMES else 1 if link.fec in ("conv", "none") else 2
 
 
 def link_fields(link: Link) -> dict[str, str | None]:

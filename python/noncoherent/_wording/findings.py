@@ -9,6 +9,7 @@ from .._health.bursts import SAFE_MARGIN_DB
 from .._io.options import widest_search_at
 from .._native import echo_reach, least_snr_of_modes, most_link_sps
 from .._text.limits import LIMITS
+from .._text.links import FULL_MODE_NAMES, SHORT_MODE_NAMES
 from .._text.units import show_quantity
 from .figures import show_frequency, show_offset
 
@@ -188,7 +189,8 @@ def _cure_for_offset(offset: float, symbol_rate: float, setup: Setup) -> str:
 
 
 def _cure_for_weakness(snr_db: float, heard_mode: str | None, setup: Setup) -> str:
-    lacking = {mode: least + SAFE_MARGIN_DB - snr_db for mode, least in least_snr_of_modes.items()}
+    modes = FULL_MODE_NAMES if heard_mode in FULL_MODE_NAMES else SHORT_MODE_NAMES
+    lacking = {mode: least_snr_of_modes[mode] + SAFE_MARGIN_DB - snr_db for mode in modes}
     if enough := [mode for mode, lack in lacking.items() if lack <= 0]:
         return f"Send with --mode {enough[-1]}, or more gain"
     mode, lack = next(iter(lacking.items()))

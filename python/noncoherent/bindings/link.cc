@@ -259,7 +259,7 @@ modem: instead of a mode, any modem or its text. With neither, the link sends wh
 fec: with a modem, "ldpc:1/2" (or 1/5, 1/3, 2/3, 3/4, 5/6), "conv" or "none". A receiver follows each header.
 sps: samples per symbol, 2 to 16.
 single_antenna: sends a space-time modem's waveform from one antenna. Receivers need not know.
-tx_antennas: 2 sends any mode from two antennas. Receivers need not know.)");
+tx_antennas: 2 sends any mode from two antennas, by default "4psk-1/2". Receivers need not know.)");
     link.def(py::init([](const py::object& modem, const std::string& fec, int sps,
                          bool single_antenna, const std::optional<std::string>& mode,
                          std::optional<int> tx_antennas) {

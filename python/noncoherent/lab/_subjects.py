@@ -15,7 +15,14 @@ from .._text.settings import Kinds, check_name, parse_settings, plain, split_set
 from ._own import Own, as_number, with_setting_in_text
 
 _KINDS: dict[str, Kinds] = {
-    "link": {"mode": str, "fec": str, "sps": int, "single_antenna": bool, "payload": int},
+    "link": {
+        "mode": str,
+        "fec": str,
+        "sps": int,
+        "single_antenna": bool,
+        "tx_antennas": int,
+        "payload": int,
+    },
     "coded": {"fec": str, "payload": int, "rounds": int},
 }
 _DEFAULT_PAYLOAD = 256
@@ -35,7 +42,8 @@ class Packets:
     def __str__(self) -> str:
         link = self.link
         if link.mode:
-            return f"link:mode={link.mode},sps={link.sps},payload={self.payload}"
+            antennas = ",tx_antennas=2" if link.tx_antennas > 1 else ""
+            return f"link:mode={link.mode},sps={link.sps}{antennas},payload={self.payload}"
         alone = ",single_antenna=true" if link.single_antenna else ""
         return f"link:fec={link.fec},sps={link.sps}{alone},payload={self.payload}/{link.modem}"
 
@@ -143,8 +151,10 @@ def varied(given: str | Own, name: str, value: float) -> str | Own:
 def setting_names(given: str | Own) -> list[str]:
     """Those that a sweep can vary."""
     made, kind = subject(given), _parts(str(given))[0].partition(":")[0]
-    is_mode = isinstance(made, Packets) and made.link.mode
-    return [*_KINDS.get(kind, ()), *([] if is_mode else settings_to_vary(modem_of(made)))]
+    if isinstance(made, Packets) and made.link.mode:
+        return [*_KINDS[kind]]
+    own = [name for name in _KINDS.get(kind, ()) if name != "tx_antennas"]
+    return [*own, *settings_to_vary(modem_of(made))]
 
 
 def _changed(made: Modem | Coded, name: str, value: float) -> Modem | Coded:
@@ -157,7 +167,9 @@ def _changed(made: Modem | Coded, name: str, value: float) -> Modem | Coded:
 
 
 def _is_of_modem(setting: str, head: str, modem: str) -> bool:
-    return not head or (bool(modem) and setting not in _KINDS[head.partition(":")[0]])
+    # A link that has a modem has that modem's antennas.
+    is_of_head = setting in _KINDS.get(head.partition(":")[0], ()) and setting != "tx_antennas"
+    return not head or (bool(modem) and not is_of_head)
 
 
 def _least_text(text: str, kept: set[str]) -> str:

@@ -138,10 +138,7 @@ struct Frame {
         : Frame(payload_size, {own_modem({}).get(), &codec_named(fec)})
     {
     }
-    Frame(size_t payload_size, const Mode& mode)
-        : Frame(payload_size, {mode.modem.get(), &codec_named(mode.fec), &mode})
-    {
-    }
+    Frame(size_t payload_size, const Mode& mode) : Frame(payload_size, Scheme::of(mode)) {}
 
     FrameFormats formats = frame_formats(own_modem({}));
     Bytes payload;

@@ -22,7 +22,7 @@ from .samples import Datatype, decode, read_blocks
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 PACKED_ARCHIVES = tuple(ARCHIVE + packing for packing in (".gz", ".xz", ".zip"))
 NAMESPACE = "noncoherent"
-VERSION = 2
+VERSION = 3
 # The first annotation of what one USRP's measurement has saved.
 QUIET_LABEL = "quiet"
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..._base import Samples, log, never
 from ..._native import Link
-from ..._text.links import link_fields
+from ..._text.links import frame_version, link_fields
 from ..output import (
     check_file_name,
     check_writable,
@@ -36,7 +36,6 @@ from .sigmf_reader import (
     NAMESPACE,
     OUR_ANNOTATIONS,
     PACKED_ARCHIVES,
-    VERSION,
     sibling,
 )
 
@@ -51,8 +50,6 @@ _KINDS = {
     ARCHIVE: "archive",
     ".wav": "wav",
 }
-
-_CODES_OF_VERSION_1 = ("conv", "none")
 
 
 @dataclass(frozen=True)
@@ -281,7 +278,7 @@ def _pair(paths: list[Path], datatype: Datatype, description: Description) -> It
 def _header(datatype: Datatype, description: Description, sha512: str = "") -> dict[str, Any]:
     link = description.link
     # The oldest version whose readers can decode the bursts.
-    version = VERSION if link and link.fec not in _CODES_OF_VERSION_1 else 1
+    version = frame_version(link) if link else 1
     ours = {**(link_fields(link) if link else {}), **description.fields}
     tuned = {} if description.frequency is None else {"core:frequency": description.frequency}
     return {
