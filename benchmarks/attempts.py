@@ -58,6 +58,9 @@ CASES = {
     "`dustm`, a spread of 1": Case(
         9, _usual(paths=Paths.exponential(1)), nc.Link("dustm", "ldpc:1/2"), 64
     ),
+    "two antennas, a spread of 2": Case(
+        9, _usual(paths=Paths.exponential(2)), nc.Link(tx_antennas=2)
+    ),
     "`robust`, a drift of 3e-5": Case(6, _usual(cfo_drift=3e-5), nc.Link(mode="robust"), 32),
     "a settling oscillator": Case(3, _usual(settling=0.01)),
     "a collision": Case(4.2, _usual(collision=0.25)),

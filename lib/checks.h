@@ -58,7 +58,7 @@ checked_entry(std::string_view name, std::string_view value, const std::vector<E
             return entry;
     std::vector<std::string_view> names(entries.size());
     std::transform(entries.begin(), entries.end(), names.begin(),
-                   [](const Entry& entry) { return entry.name; });
+                   [](const Entry& entry) { return std::string_view(entry.name); });
     return entries[checked_choice<size_t>(name, value, names)];
 }
 

@@ -24,7 +24,7 @@ public:
     void add(size_t channel, std::vector<Event> events)
     {
         for (Event& event : events) {
-            const Key key{event.time, event.sighting.preamble.begin, channel, !!event.ended};
+            const Key key{event.time, event.sighting.preamble.begin, channel, stage_of(event)};
             items_.emplace(key, Item{channel, std::move(event)});
         }
     }
@@ -69,8 +69,14 @@ public:
     }
 
 private:
-    /// The time, the burst's start, the channel, and whether it is a burst's end.
-    using Key = std::tuple<int64_t, int64_t, size_t, bool>;
+    /// The time, the burst's start, the channel, and the stage.
+    using Key = std::tuple<int64_t, int64_t, size_t, int>;
+
+    /// A header, a burst's end, or the end of one that was found by its midamble.
+    static int stage_of(const Event& event)
+    {
+        return !event.ended ? 0 : event.ended->burst.plan.is_from_midamble ? 2 : 1;
+    }
 
     std::multimap<Key, Item> items_;
 };

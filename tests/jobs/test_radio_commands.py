@@ -41,6 +41,14 @@ def test_a_file_passes(request, make_file, tmp_path, driver, kind, size, options
 
 
 @DRIVERS
+def test_a_mode_is_sent_from_two_channels(make_file, tmp_path, driver):
+    virtual_pair(driver, tmp_path).send(make_file(3000), "--tx-antennas", 2, "--repair", 0)
+    air = read_air(tmp_path / "air")
+    for heard in (air.sum(axis=0), *air):
+        assert [packet.mode for packet in nc.Link().receive(heard)] == ["4psk-1/2"] * 3
+
+
+@DRIVERS
 def test_bursts_are_aligned_and_never_clip(make_file, tmp_path, driver):
     virtual_pair(driver, tmp_path).send(
         make_file(3000), "--modem", "mdustm", "--peak", 0.95, "--rate", "4M"

@@ -5,6 +5,7 @@ import pytest
 from gnuradio import noncoherent as nc
 
 from attempts import CASES, winners
+from links import VERSION_3
 from support import gaussian, payloads
 
 STANDARD = nc.Link(mode="standard")
@@ -21,8 +22,8 @@ def reports_of(receiver, samples):
 
 
 @pytest.mark.parametrize("settings", [{}, {"search": 0.3}, {"threads": 3}], ids=str)
-@pytest.mark.parametrize("near", [STANDARD, nc.Link(), nc.Link(mode="fast")], ids=repr)
-@pytest.mark.parametrize("far", [STANDARD, nc.Link()], ids=repr)
+@pytest.mark.parametrize("near", [STANDARD, nc.Link(), nc.Link(mode="fast"), *VERSION_3], ids=repr)
+@pytest.mark.parametrize("far", [STANDARD, nc.Link(), *VERSION_3], ids=repr)
 def test_a_strong_burst_inside_a_weak_one_arrives_and_so_does_that(rng, far, near, settings):
     sent = [rng.bytes(size) for _ in range(6) for size in (1024, 100)]
     parts = []
@@ -70,6 +71,7 @@ def test_a_good_burst_arrives_behind_a_flood_of_preambles(rng):
         ("motion", "a vehicle"),
         ("path sweep", "`fast`, a vehicle"),
         ("header sweep", "`dustm`, a spread of 1"),
+        ("two antennas", "two antennas, a spread of 2"),
         ("drift", "`robust`, a drift of 3e-5"),
         ("long turbo", "an echo of 0.9"),
     ],

@@ -1,12 +1,14 @@
 """Any two faults that docs/link.md tolerates, with any settings of the receiver."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
 from channel import Channel
+from links import Joined
 from support import payloads
 
 FAULTS = {
@@ -26,7 +28,12 @@ FAULTS = {
     "a collision": {"collision": 0.25},
     "a neighbour": {"neighbour_db": 20},
 }
-LINKS = {"standard": {"mode": "standard"}, "default": {}}
+LINKS = {
+    "standard": partial(nc.Link, mode="standard"),
+    "default": nc.Link,
+    "4psk-1/2": partial(nc.Link, mode="4psk-1/2"),
+    "two antennas": Joined,
+}
 AMPLE_DB = 25
 
 
@@ -66,7 +73,7 @@ def lost(rng, link, faults, settings, bursts, gap):
 
 
 def lost_by_chance(rng, name, pair, bursts):
-    link = nc.Link(**LINKS[name], sps=int(rng.choice([2, 4])))
+    link = LINKS[name](sps=int(rng.choice([2, 4])))
     faults, gap = {**FAULTS[pair[0]], **FAULTS[pair[1]]}, int(rng.choice([0, 3000]))
     return lost(rng, link, faults, random_settings(rng), bursts, gap)
 

@@ -10,6 +10,7 @@ from gnuradio.noncoherent._io.options import RadioOptions
 from gnuradio.noncoherent._io.ports import port_named
 from scipy import signal
 
+from links import VERSION_3
 from radios import VIRTUAL, virtual_pair
 from support import gaussian, noncoherent, payloads, stored_pdus
 
@@ -30,7 +31,9 @@ def search(samples, link=STANDARD, **settings):
 
 
 @pytest.mark.parametrize(
-    "link", [STANDARD, nc.Link(mode="robust"), nc.Link(), nc.Link(mode="fastest")], ids=repr
+    "link",
+    [STANDARD, nc.Link(mode="robust"), nc.Link(), nc.Link(mode="fastest"), *VERSION_3],
+    ids=repr,
 )
 @pytest.mark.parametrize("offset", [-5, -2.375, -0.5, 0, 0.125, 0.3, 1.01, 4.9])
 def test_a_burst_is_found_once_wherever_it_lies(rng, link, offset):

@@ -8,17 +8,22 @@ import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
+from links import Joined
 from modems import MODES
 from support import gaussian, payloads, peak_memory
 
 CODES = ["none", "conv", "ldpc:1/2"]
 
+VERSION_3 = ["4psk-1/5", "4psk-1/2", "64qam-5/6", "two 4psk-1/2", "two 16qam-3/4"]
+
 
 def link_of(name, **settings):
-    return nc.Link(**{"mode" if name in MODES else "fec": name}, **settings)
+    if name.startswith("two "):
+        return Joined(mode=name.removeprefix("two "), sps=settings.get("sps", 2))
+    return nc.Link(**{"fec" if name in CODES else "mode": name}, **settings)
 
 
-@pytest.fixture(params=[*CODES, *MODES])
+@pytest.fixture(params=[*CODES, *MODES, *VERSION_3])
 def link(request):
     return link_of(request.param)
 
@@ -81,6 +86,10 @@ def test_level_and_phase_make_no_difference(target, rng, link, gain):
         ("standard", 2),
         ("standard", 30),
         ("fastest", 18),
+        ("4psk-1/4", -1),
+        ("16qam-1/2", 9),
+        ("two 4psk-1/2", 3),
+        ("two 64qam-2/3", 25),
     ],
 )
 @pytest.mark.parametrize("sps", [2, 5])
@@ -138,7 +147,7 @@ def test_a_billion_samples_without_a_burst_give_no_packet(tone, impairments):
 def test_a_cut_burst_costs_only_itself(rng, link):
     later = [b"inside the announced length", b"this too"]
     whole = link.transmit(rng.bytes(2000))
-    beyond_repair = len(whole) // (5 if link.mode == "robust" else 2)
+    beyond_repair = len(whole) // (5 if link.fec == "ldpc:1/5" else 2)
     for keep in rng.integers(50, beyond_repair, 10 if "ldpc" in link.fec else 30):
         samples = np.concatenate([whole[:keep], whole[-200:], *map(link.transmit, later)])
         assert payloads(link.receive(impaired(samples))) == later
@@ -152,7 +161,7 @@ def test_a_cut_burst_costs_only_itself(rng, link):
         *itertools.product(
             [None, "phasor-block:block_len=256", "phasor-block:block_len=4", "mdustm"], CODES
         ),
-        *itertools.product([None], MODES),
+        *itertools.product([None], MODES + VERSION_3),
     ],
 )
 def test_a_cut_that_the_code_repairs_does_not_hide_the_next_burst(rng, modem, name):
@@ -186,7 +195,9 @@ def test_damaged_packets_of_a_mode_are_kept_on_request(rng):
     assert (packet.crc_ok, packet.mode, len(packet.payload)) == (False, "standard", 200)
 
 
-@pytest.mark.parametrize("original", [nc.Link("dustm", "none", 3, True), nc.Link(mode="fast")])
+@pytest.mark.parametrize(
+    "original", [nc.Link("dustm", "none", 3, True), nc.Link(mode="fast"), nc.Link(tx_antennas=2)]
+)
 def test_links_and_packets_can_be_pickled(original):
     link = pickle.loads(pickle.dumps(original))
     assert repr(link) == repr(original)
@@ -196,7 +207,9 @@ def test_links_and_packets_can_be_pickled(original):
 
 
 @pytest.mark.parametrize("piece", [1, 7, 100, 5001])
-@pytest.mark.parametrize(("name", "noise_var"), [("conv", 2), ("standard", 2.4), ("robust", 7.5)])
+@pytest.mark.parametrize(
+    ("name", "noise_var"), [("conv", 2), ("standard", 2.4), ("robust", 7.5), ("two 4psk-1/2", 2.4)]
+)
 def test_how_the_stream_is_cut_changes_nothing(rng, piece, name, noise_var):
     link = link_of(name, sps=3)
     parts = [
@@ -222,6 +235,7 @@ def test_how_the_stream_is_cut_changes_nothing(rng, piece, name, noise_var):
     [
         ("conv", slice(150, 330), slice(500, 1800)),
         ("standard", slice(175, 300), slice(500, 1800)),
+        ("16qam-1/2", slice(175, 300), slice(400, 1100)),
         ("robust", slice(590, 1100), slice(1200, 5200)),
     ],
 )

@@ -1,18 +1,23 @@
 """Packet loss over a channel that shares no code with the product."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
 
 from channel import Channel, packet_loss
+from links import Joined
 from modems import BLIND, MODES
 from support import payloads
 
 STEADY = Channel(max_cfo=0.1)
 STEPPING = Channel(max_cfo=0.01, dc_step_interval=500)
 
-BOTH_VERSIONS = pytest.mark.parametrize(
-    "settings", [{}, {"mode": "standard"}], ids=["conv", "standard"]
+ALL_VERSIONS = pytest.mark.parametrize(
+    "make_link",
+    [nc.Link, partial(nc.Link, mode="standard"), partial(nc.Link, mode="4psk-1/2"), Joined],
+    ids=["conv", "standard", "4psk-1/2", "two antennas"],
 )
 
 
@@ -83,10 +88,10 @@ def test_loss_is_no_better_than_coherent_detection_allows():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["wsp", "overshoot"])
-@BOTH_VERSIONS
-def test_over_recorded_receiver_noise(recordings, name, settings):
+@ALL_VERSIONS
+def test_over_recorded_receiver_noise(recordings, name, make_link):
     background = np.fromfile(recordings / "receiver-noise" / f"{name}.cf32", np.complex64)
-    assert loss(nc.Link(**settings), Channel(max_cfo=0.1, background=background), 10, 1000) <= 0.02
+    assert loss(make_link(), Channel(max_cfo=0.1, background=background), 10, 1000) <= 0.02
 
 
 @pytest.mark.slow
@@ -100,16 +105,16 @@ def test_over_recorded_receiver_noise(recordings, name, settings):
         Channel(max_cfo=0.1, phase_noise=0.04),
     ],
 )
-@BOTH_VERSIONS
-def test_restless_channels(channel, settings):
-    assert loss(nc.Link(**settings), channel, 7.5, 200) <= 0.02
+@ALL_VERSIONS
+def test_restless_channels(channel, make_link):
+    assert loss(make_link(), channel, 7.5, 200) <= 0.02
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("sps", range(2, 17))
-@BOTH_VERSIONS
-def test_every_sample_rate(sps, settings):
-    assert loss(nc.Link(sps=sps, **settings), STEADY, 7.5, 20) == 0
+@ALL_VERSIONS
+def test_every_sample_rate(sps, make_link):
+    assert loss(make_link(sps=sps), STEADY, 7.5, 20) == 0
 
 
 @pytest.mark.parametrize(
@@ -121,6 +126,8 @@ def test_every_sample_rate(sps, settings):
         ({"mode": "standard"}, 2.5),
         ({"mode": "fast"}, 7),
         ({"mode": "fastest"}, 12),
+        ({"mode": "4psk-1/5"}, 2),
+        ({"mode": "64qam-5/6"}, 13),
     ],
 )
 @pytest.mark.parametrize("ppm", [-100, 100])
@@ -142,10 +149,10 @@ def test_drift_is_followed_through_the_longest_packet(rng, settings, ebn0_db, pp
     assert payloads(link.receive(front_end(samples))) == sent
 
 
-@BOTH_VERSIONS
-def test_the_longest_packet_on_the_independent_channel(settings):
+@ALL_VERSIONS
+def test_the_longest_packet_on_the_independent_channel(make_link):
     channel = Channel(max_cfo=0.05, max_ppm=100, cfo_drift=1e-6, phase_noise=0.01)
-    assert loss(nc.Link(**settings), channel, 7, 10, nc.Link.max_payload) == 0
+    assert loss(make_link(), channel, 7, 10, nc.Link.max_payload) == 0
 
 
 @pytest.mark.slow
@@ -164,7 +171,7 @@ def test_the_ldpc_code_works_where_the_convolutional_one_does_not(text, ebn0_db)
     assert loss(nc.Link(text, "conv"), STEADY, ebn0_db, 50) > 0.4
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", [*MODES, "4psk-1/2"])
 @pytest.mark.parametrize("cfo", [0, 1 / 32, -1 / 16, 0.125])
 def test_no_offset_moves_a_modes_pilots_onto_dc(rng, mode, cfo):
     link, sent = nc.Link(mode=mode), [rng.bytes(256) for _ in range(10)]
@@ -187,9 +194,9 @@ def test_strong_dc_that_turns_needs_no_code(turn, size):
     assert loss(nc.Link(fec="none"), Channel(max_cfo=0.01, dc_drift=turn), 16, 30, size) == 0
 
 
-@BOTH_VERSIONS
-def test_a_cheap_converter(rng, settings):
-    link = nc.Link(**settings)
+@ALL_VERSIONS
+def test_a_cheap_converter(rng, make_link):
+    link = make_link()
     sent = [rng.bytes(256) for _ in range(50)]
     front_end = nc.FrontEnd(
         sps=2, cfo=0.03, iq_gain_db=1, iq_phase=0.1, dc=1, noise_var=0.2, clip=2.5, adc_bits=4
@@ -199,10 +206,10 @@ def test_a_cheap_converter(rng, settings):
     )
 
 
-@BOTH_VERSIONS
-def test_a_spoiled_stretch_is_erased(rng, settings):
+@ALL_VERSIONS
+def test_a_spoiled_stretch_is_erased(rng, make_link):
     """An eighth of the body lies under interference 20 dB above the signal."""
-    link = nc.Link(**settings)
+    link = make_link()
     for seed in range(30):
         payload = rng.bytes(256)
         samples = nc.FrontEnd(seed=seed, sps=2, cfo=0.02, dc=10, noise_var=0.2)(

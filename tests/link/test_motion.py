@@ -61,9 +61,12 @@ def test_few_packets_are_lost_to_motion(name, most):
     ids=lambda faults: "".join(faults) or "alone",
 )
 def test_motion_is_followed_beside_other_faults(rng, faults):
-    reports = received(STANDARD, Channel(**{"max_cfo": 0.1, "paths": VEHICLE, **faults}), rng)
-    assert len(reports) >= 11
-    assert any(report["payload_attempt"] == "motion" for report in reports)
+    channel = Channel(**{"max_cfo": 0.1, "paths": VEHICLE, **faults})
+    for link in (STANDARD, nc.Link(mode="4psk-1/2")):
+        reports = received(link, channel, rng)
+        assert len(reports) >= 11
+        assert any(report["payload_attempt"] == "motion" for report in reports)
+    assert len(received(nc.Link(tx_antennas=2), channel, rng)) >= 11
 
 
 def test_motion_is_followed_behind_an_interferer(rng):
@@ -106,7 +109,9 @@ def test_a_report_has_the_doppler_spread(rng, paths, rms):
     assert spread == pytest.approx(rms, rel=0.35)
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link(), nc.Link("dustm", "ldpc:1/2")], ids=repr)
+@pytest.mark.parametrize(
+    "link", [STANDARD, nc.Link(), nc.Link("dustm", "ldpc:1/2"), nc.Link(tx_antennas=2)], ids=repr
+)
 @pytest.mark.parametrize(
     "fault", [{"collision": 0.1}, {"gain_step_db": -6}, {"gain_step_db": 10}], ids=str
 )
@@ -124,6 +129,8 @@ def test_other_faults_do_not_pass_for_motion(rng, link, fault):
         (nc.Link(mode="robust"), {"echo": 0.5, "cfo_drift": -3e-5}),
         (nc.Link(mode="robust", sps=5), {"dc_db": 50}),
         (STANDARD, {}),
+        (nc.Link(mode="4psk-1/5"), {}),
+        (nc.Link(mode="4psk-1/5", tx_antennas=2), {}),
         (nc.Link("dustm", "ldpc:1/2"), {"rx_antennas": 2, "paths": Paths()}),
     ],
     ids=str,

@@ -8,6 +8,7 @@ from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent._health import LinkStatistics, Setup, diagnose
 
+from links import VERSION_3
 from support import payloads, stored_pdus
 
 LINKS = [nc.Link(mode="standard"), nc.Link(), nc.Link(mode="fast"), nc.Link(mode="robust")]
@@ -48,8 +49,9 @@ def outcome(samples, piece, **pace):
 )
 @pytest.mark.parametrize("piece", [20_000, 10**6])
 @pytest.mark.parametrize("search", [0, 0.3])
-def test_no_result_depends_on_the_number_of_threads(rng, faults, piece, search):
-    _, samples = traffic(rng, **faults)
+@pytest.mark.parametrize("links", [LINKS, VERSION_3], ids=["versions 1 and 2", "version 3"])
+def test_no_result_depends_on_the_number_of_threads(rng, links, faults, piece, search):
+    _, samples = traffic(rng, links, **faults)
     alone = outcome(samples, piece, search=search)
     assert sum(map(len, alone[0])) > 10
     assert [outcome(samples, piece, search=search, threads=n) for n in (2, 5)] == [alone, alone]

@@ -9,6 +9,7 @@ from gnuradio import noncoherent as nc
 
 from air import CHANNELS, apartment
 from channel import Channel
+from links import VERSION_3
 from sensitivity import loss_of
 from support import gaussian, noncoherent, payloads
 
@@ -38,6 +39,8 @@ def bursts(rng, link, count, size=256):
 )
 def test_standard_holds_its_figures(name, ebn0_db, most_loss):
     assert loss_of(STANDARD, CHANNELS[name])(ebn0_db, 1000) <= most_loss
+    midamble_db = 0.3
+    assert loss_of(VERSION_3[0], CHANNELS[name])(ebn0_db + midamble_db, 200) <= 1.5 * most_loss
 
 
 @pytest.mark.slow
@@ -49,8 +52,10 @@ def test_measured_responses(recordings, link, ebn0_db, most_loss):
 
 
 @pytest.mark.parametrize("name", [name for name in CHANNELS if name != "fading"])
-@pytest.mark.parametrize("link", [STANDARD, nc.Link(), nc.Link(mode="standard", sps=5)], ids=repr)
-def test_both_frame_versions_cross_each_channel(name, link):
+@pytest.mark.parametrize(
+    "link", [STANDARD, nc.Link(), nc.Link(mode="standard", sps=5), *VERSION_3], ids=repr
+)
+def test_all_frame_versions_cross_each_channel(name, link):
     assert loss_of(link, CHANNELS[name])(13, 15) == 0
 
 
@@ -68,38 +73,44 @@ def test_other_links_are_equalised_too(target, settings, ebn0_db):
     assert loss_of(nc.Link(**settings), Channel(max_cfo=0.1, echo=0.5))(ebn0_db, 15) == 0
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(), *VERSION_3], ids=repr)
 def test_more_signal_does_no_harm_behind_a_deep_null(link):
     assert loss_of(link, Channel(max_cfo=0.1, echo=0.9, echo_delays=(5, 8)))(40, 40) == 0
 
 
-def test_echoes_sixteen_symbols_late():
-    assert loss_of(STANDARD, Channel(max_cfo=0.1, echo=0.9, echo_delays=(8, 16)))(6, 50) == 0
+@pytest.mark.parametrize("link", [STANDARD, *VERSION_3], ids=repr)
+def test_echoes_sixteen_symbols_late(link):
+    assert loss_of(link, Channel(max_cfo=0.1, echo=0.9, echo_delays=(8, 16)))(6, 50) == 0
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(), *VERSION_3], ids=repr)
 def test_three_tones_at_once(link):
     assert loss_of(link, Channel(max_cfo=0.1, tones_db=(0, 10, 20)))(8, 100) <= 0.03
 
 
 @pytest.mark.parametrize("turn", [0.003, 0.01, 0.1])
-@pytest.mark.parametrize(("link", "ebn0_db"), [(STANDARD, 3), (nc.Link(), 7)], ids=repr)
+@pytest.mark.parametrize(
+    ("link", "ebn0_db"),
+    [(STANDARD, 3), (nc.Link(), 7), *((link, 3.3) for link in VERSION_3)],
+    ids=repr,
+)
 def test_dc_may_rotate_at_any_speed(link, ebn0_db, turn):
     assert loss_of(link, Channel(max_cfo=0.1, dc_drift=turn))(ebn0_db, 30) == 0
 
 
 @pytest.mark.parametrize("leak_db", [-10, 0, 10])
-def test_a_carrier_leak_that_comes_and_goes_with_each_burst(rng, leak_db):
+@pytest.mark.parametrize("link", [STANDARD, *VERSION_3], ids=repr)
+def test_a_carrier_leak_that_comes_and_goes_with_each_burst(rng, link, leak_db):
     sent = [rng.bytes(256) for _ in range(30)]
     parts = [
-        np.append(np.zeros(rng.integers(3000)), STANDARD.transmit(payload) + 10 ** (leak_db / 20))
+        np.append(np.zeros(rng.integers(3000)), link.transmit(payload) + 10 ** (leak_db / 20))
         for payload in sent
     ]
     heard = nc.FrontEnd(sps=2, cfo=0.07, dc=10, noise_var=0.5)(np.concatenate(parts))
     assert payloads(STANDARD.receive(heard)) == sent
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link(mode="robust")], ids=repr)
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(mode="robust"), *VERSION_3], ids=repr)
 def test_a_narrow_transmitter_over_most_of_a_burst_is_filtered_out(rng, link):
     for _ in range(10):
         [payload], burst = bursts(rng, link, 1)
@@ -117,7 +128,7 @@ def test_bursts_that_are_all_alike_are_not_taken_for_tones():
     assert np.mean([packet.snr_db for packet in packets]) == pytest.approx(20, abs=0.5)
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(), *VERSION_3], ids=repr)
 @pytest.mark.parametrize("place", [60, 140, 220, 280])
 @pytest.mark.parametrize("gain", [0.1, 10])
 def test_a_gain_step_in_the_preamble_or_the_header(link, place, gain):
@@ -132,6 +143,7 @@ def test_a_gain_step_in_the_preamble_or_the_header(link, place, gain):
         STANDARD,
         nc.Link(mode="robust"),
         nc.Link(),
+        *VERSION_3,
         *(
             nc.Link(f"mdustm:tx_antennas={n},order=8", fec, single_antenna=True)
             for n in (2, 3)
@@ -153,7 +165,7 @@ def test_a_mirror_is_decoded_and_reported(rng, link, mirror):
         assert packet.dc == pytest.approx(3j if mirror else 3, abs=0.1)
 
 
-@pytest.mark.parametrize("link", [STANDARD, nc.Link()], ids=repr)
+@pytest.mark.parametrize("link", [STANDARD, nc.Link(), *VERSION_3], ids=repr)
 def test_estimates_count_all_the_paths(rng, link):
     _, samples = bursts(rng, link, 10)
     packets = link.receive(
@@ -185,7 +197,11 @@ def antennas(rng, burst, noise_vars):
     return heard + 5 + np.sqrt(noise_vars)[:, None] * gaussian(rng, heard.shape)
 
 
-@pytest.mark.parametrize(("link", "noise_var"), [(STANDARD, 2.4), (nc.Link(), 1.45)], ids=repr)
+@pytest.mark.parametrize(
+    ("link", "noise_var"),
+    [(STANDARD, 2.4), (nc.Link(), 1.45), *((link, 2.4) for link in VERSION_3)],
+    ids=repr,
+)
 def test_two_antennas_hear_what_one_cannot(rng, link, noise_var):
     sent, samples = bursts(rng, link, 20)
     heard = antennas(rng, samples, [noise_var] * 2)
@@ -194,7 +210,14 @@ def test_two_antennas_hear_what_one_cannot(rng, link, noise_var):
 
 
 @pytest.mark.parametrize(
-    ("link", "noise_var"), [(STANDARD, 1), (nc.Link(), 0.4), (nc.Link("mdustm"), 0.08)], ids=repr
+    ("link", "noise_var"),
+    [
+        (STANDARD, 1),
+        (nc.Link(), 0.4),
+        (nc.Link("mdustm"), 0.08),
+        *((link, 1) for link in VERSION_3),
+    ],
+    ids=repr,
 )
 @pytest.mark.parametrize("worse", [10, 1000])
 def test_a_noisy_antenna_does_not_spoil_the_other(rng, link, noise_var, worse):

@@ -42,7 +42,7 @@ def test_silences_are_found_however_the_stream_is_cut(runs, cut):
 @pytest.mark.parametrize("fill", [0, 3 - 4j])
 @pytest.mark.parametrize("fault", [{"spur": 10}, {"dc": 10}, {"spur": 3, "dc": 10}], ids=str)
 @pytest.mark.parametrize("search", [0, 0.6])
-@pytest.mark.parametrize("mode", ["standard", None])
+@pytest.mark.parametrize("mode", ["standard", "4psk-1/2", None])
 def test_every_burst_arrives_and_no_other_is_found(rng, mode, search, fault, fill):
     receiver = nc.Receiver(nc.Link(), search=search)
     receiver.push(squelched(rng, fill=fill, mode=mode, **fault))

@@ -88,7 +88,7 @@ TEST_CASE("the equalisers' errors are those of theory, alone and with the symbol
             else
                 beliefs.variances.assign(count - known, 1);
             MovingEqualiser turbo({burst.sent.data(), &burst.sent[known]}, count - known,
-                                  tx_antennas, truth, Motion::still);
+                                  {tx_antennas}, Response(tx_antennas, truth[0]), Motion::still);
             turbo.equalise(burst.halves, beliefs);
             auto [symbols, amplitudes] = turbo.output();
             const float expected = square(amplitudes[count / 2]);

@@ -144,7 +144,7 @@ TEST_CASE("the header demodulator errs little more than coherent BPSK")
         Samples received = noisy(sent, 1 / snr, random);
         for (size_t n = 0; n < received.size(); ++n)
             received[n] *= turn(trial + 0.003 * static_cast<double>(n));
-        const Llrs llrs = header_llrs(unmodulated_paths(as_read(received), layout), layout);
+        const Llrs llrs = header_llrs(unmodulated_paths(as_read(received), layout, {}), layout);
         for (size_t k = 0, n = layout.preamble_len; k < llrs.size(); ++k, ++n)
             errors += (llrs[k] > 0) != (sent[n] != layout.blank[n]) ? 1 : 0;
     }
@@ -203,7 +203,7 @@ TEST_CASE("the first attempts give the payload and the channel's truth")
         CHECK(burst.plan.codec == frame.plan.codec);
         CHECK(burst.plan.blocks == frame.plan.blocks);
 
-        const auto [packet, unexplained, report, work] =
+        const auto [packet, unexplained, report, extension, transmission, work] =
             read_payload(samples, burst, INFINITY, options);
         CHECK(report->header_attempt == "flat");
         CHECK(report->payload_attempt == "first pass");
