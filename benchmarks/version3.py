@@ -37,7 +37,7 @@ POINTS = {
     "one path, Doppler 0.001": Point(_usual(paths=Paths(doppler=0.001)), 8),
     "vehicle": Point(_usual(paths=VEHICLE), 7.5, 1024),
     "short wave": Point(_usual(paths=SHORT_WAVE), 6.5, 510),
-    "Rayleigh, 2x1": Point(_usual(paths=Paths()), 11, tx_antennas=2),
+    "Rayleigh, 2x1": Point(_usual(paths=Paths()), 11.5, tx_antennas=2),
     "Rayleigh, 2x2": Point(_usual(paths=Paths(), rx_antennas=2), 5, tx_antennas=2),
     "the same, a spread of 1": Point(
         _usual(paths=Paths.exponential(1), rx_antennas=2), 3.5, tx_antennas=2
@@ -68,8 +68,8 @@ def combined_row(versions: tuple[int, ...]) -> list[object]:
 
 
 def diversity_row(rx_antennas: int) -> list[object]:
-    """The limit is what one steady path needs, and the fade of all paths that 2% of bursts meet."""
-    steady = least_ebn0(loss_of(nc.Link(mode=DENSE), _usual()), PACKETS)
+    """At the limit, 2% of bursts fade to where one antenna on a steady path loses half."""
+    steady = least_ebn0(loss_of(nc.Link(mode=DENSE), _usual()), PACKETS, most_loss=0.5)
     limit = steady - 10 * np.log10(stats.gamma.ppf(MOST_LOSS, 2 * rx_antennas) / 2)
     channel = _usual(paths=Paths(), rx_antennas=rx_antennas)
     ours = least_ebn0(loss_of(nc.Link(mode=DENSE, tx_antennas=2), channel), PACKETS, 0.25)

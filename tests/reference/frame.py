@@ -56,10 +56,10 @@ def scrambler(count):
     return np.array(bits[:count])
 
 
-def crc12(bits):
-    register = 0xFFF
+def short_crc(bits, width, polynomial):
+    register = 2**width - 1
     for bit in bits:
-        register = (register << 1 & 0xFFF) ^ (0x80F if register >> 11 != bit else 0)
+        register = (register << 1) % 2**width ^ (polynomial if register >> width - 1 != bit else 0)
     return register
 
 
@@ -146,7 +146,7 @@ def shaped(parts, sps):
 def burst(payload, modem, waveform, fec, sps, *, version=1, length=None):
     length = len(payload) if length is None else length
     word = version << 27 | fec << 25 | length << 12 | zlib.crc32(waveform.encode()) % 4096
-    header = conv(bits_of(word, 30) + bits_of(crc12(bits_of(word, 30)), 12))
+    header = conv(bits_of(word, 30) + bits_of(short_crc(bits_of(word, 30), 12, 0x80F), 12))
     preambles = [bits_of(bits, 64) for bits in PREAMBLES[: modem.tx_antennas]]
     bits = with_crc(payload, word)
     return shaped(
@@ -217,7 +217,7 @@ class TwinPilotQam(PilotQam):
 
 def word_v3(number, length, flags):
     fields = ((3 << 4 | number) << 13 | length) << 3 | flags
-    return fields << 9 | zlib.crc32(fields.to_bytes(4, "big")) % 512
+    return fields << 9 | short_crc(bits_of(fields, 23), 9, 0x04D)
 
 
 def payload_bits_v3(payload, word, rate, block_bits, redundancy_version, spare):
@@ -252,7 +252,8 @@ def burst_v3(payload, mode, sps, antennas=1, redundancy_version=None, *, spare=0
     index = np.arange(len(symbols))
     block = index // modem.block_len
     symbols *= (1 - 2 * scrambler(len(symbols))[block]) * np.exp(0.25j * np.pi * index)
-    symbols *= 1j ** (block % 2) if antennas == 2 else 1
+    if antennas == 2:
+        symbols *= np.where(block % 2, 1j * (-1) ** index, 1)
     symbols[place : place + len(midamble)] = midamble
 
     sent = np.append(first, symbols)

@@ -95,7 +95,7 @@ SweptHeader sweep_header(const SymbolReader& reader,
     if (motion == Motion::moving)
         paths.sweep(halves, beliefs, gain_step_symbols, believe);
     paths.equalise(halves, beliefs);
-    if (!has_path_on_time(paths.typical_paths()))
+    if (motion == Motion::moving && !has_path_on_time(paths.typical_paths()))
         return {};
 
     Llrs llrs(count / per_bit);

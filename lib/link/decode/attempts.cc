@@ -79,7 +79,7 @@ const std::vector<Attempt<Payload>> payload_attempts{
      [](const Payload& p) { return p.burst().plan.modem->tx_antennas() > 1; },
      [](Payload& p) { p.mirror(); }},
     {"drift", 0.5, once, unless_behind,
-     [](const Payload& p) { return p.has_drifted(); },
+     [](const Payload& p) { return p.may_have_drifted(); },
      [](Payload& p) { p.undo_drift(); }},
     {"motion", 2, once_a_reading, unless_behind,
      [](const Payload& p) { return p.may_have_moved(); },
@@ -190,7 +190,7 @@ DecodedBurst read_payload(const SampleBuffer& samples,
     DecodedBurst decoded = trial.outcome().conclude(options.inspecting, options.keep_damaged);
     decoded.work = cost * symbols;
     if (burst.plan.is_extended() && !decoded.packet.crc_ok) {
-        auto [extension, transmission] = trial.favourite().transmission();
+        auto [extension, transmission] = trial.most_trusted().transmission();
         decoded.extension = extension;
         decoded.transmission = std::make_shared<Transmission>(std::move(transmission));
     }

@@ -2,6 +2,7 @@
 #include "link/decode/estimation.h"
 
 #include "link/estimate/clock_error.h"
+#include "link/estimate/drift.h"
 #include "link/estimate/feedback.h"
 #include "link/estimate/flat_channel.h"
 
@@ -290,6 +291,17 @@ bool Estimation::refit_dc()
     if (!levels_.empty())
         fit_levels();
     return fit_.channel.mean_noise() < worthwhile_ratio * first_noise;
+}
+
+double Estimation::drift() const
+{
+    // Every block counts alike, so of a midamble only so much is taken.
+    const size_t block_len = plan_.modem->block_len();
+    const SoftSymbols prior = prior_symbols(plan_, plan_.payload_symbols());
+    Samples pilots(first_);
+    for (size_t n = 0; n < prior.means.size(); ++n)
+        pilots.push_back(prior.means[n % block_len] != 0.0F ? prior.means[n] : 0);
+    return drift_by_pilots(halves_, pilots, block_len, plan_.tx_antennas());
 }
 
 bool Estimation::shows_motion() const { return paths_->motion_evidence() > least_motion_evidence; }

@@ -59,6 +59,9 @@ public:
     /// spoiled. 0 if they have not moved, or if something else has befallen the burst.
     double first_doppler_spread() const { return first_doppler_spread_; }
 
+    /// As `drift_by_pilots` gives it. Only if it follows paths, and the format has pilots.
+    double drift() const;
+
     /// Fitted to the bits that were `sent`, or if those are empty to its own decisions.
     Findings conclude(Bits sent);
 

@@ -162,11 +162,13 @@ void PayloadReading::start_loop()
                       : plan.mode->extended_codec.decoder(chain.info_bits(), chain.coded_bits(),
                                                           burst_.earlier));
     payload_ = check_payload(burst_.plan, loop_->run_round(first_iterations));
+    if (plan.is_extended())
+        first_llrs_ = loop_->llrs();
 }
 
 std::pair<Extension, Transmission> PayloadReading::transmission() const
 {
-    return burst_.plan.mode->extended_codec.split(loop_->llrs());
+    return burst_.plan.mode->extended_codec.split(first_llrs_);
 }
 
 DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)

@@ -50,6 +50,7 @@ public:
     bool follows_paths() const { return estimation_.follows_paths(); }
     bool is_steady() const { return estimation_.is_steady(); }
     double first_doppler_spread() const { return estimation_.first_doppler_spread(); }
+    double drift() const { return estimation_.drift(); }
     bool has_passed() const { return payload_.crc_ok; }
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
@@ -72,6 +73,8 @@ private:
     /// None as long as the modem's hard decisions are all that has been tried.
     std::optional<TurboLoop> loop_;
     DecodedPayload payload_;
+    /// No wrong belief has spoiled them yet.
+    Llrs first_llrs_;
 };
 
 } // namespace gr::noncoherent

@@ -159,15 +159,22 @@ public:
             return one.corrections().disturbance == disturbance;
         });
     }
-    bool has_drifted() const { return burst_.drift != 0; }
+    /// A tracker follows a slow drift by itself, but paths do not.
+    bool may_have_drifted() const
+    {
+        return burst_.drift != 0 ||
+               (latest().follows_paths() && burst_.plan.format->has_pilots(burst_.plan));
+    }
     void undo_drift()
     {
+        const double drift = burst_.drift != 0 ? burst_.drift : latest().drift();
+        if (drift == 0)
+            return;
         // The burst's frequency is that in the middle of its preamble.
         Corrections corrections = burst_.corrections;
         const FramePlan& plan = burst_.plan;
-        corrections.drift = {
-            burst_.drift,
-            burst_.sample_of(plan.training_start() + plan.format->layout().preamble.size() / 2)};
+        corrections.drift = {drift, burst_.sample_of(plan.training_start() +
+                                                     plan.format->layout().preamble.size() / 2)};
         read_again(corrections);
     }
     void mirror() { read_again({!burst_.corrections.mirror, burst_.corrections.disturbance}); }
@@ -180,7 +187,16 @@ public:
         return first != readings_.end() ? first->first_doppler_spread() : 0;
     }
 
-    const PayloadReading& favourite() const { return readings_[best()]; }
+    /// The reading whose LLRs are worth keeping for a later transmission. Where paths move, those
+    /// of the others are surer than they should be.
+    const PayloadReading& most_trusted() const
+    {
+        const auto merit = [](const PayloadReading& one) {
+            return std::tuple(one.following() == Following::paths_by_pilots, one.sureness());
+        };
+        return *std::max_element(readings_.begin(), readings_.end(),
+                                 [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
+    }
     /// A burst that has failed is shown as it came.
     PayloadReading& outcome() { return readings_[is_done() ? best() : 0]; }
 

@@ -2,6 +2,7 @@
 // clock error turns it steadily, so it is found as the peak of a spectrum.
 #include "link/estimate/clock_error.h"
 
+#include "dsp/strongest_turn.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -38,31 +39,11 @@ double clock_error_of(const Symbols& halves)
     // What a burst's guard allows, and the RMS error of a clock that lies anywhere within 100 ppm.
     constexpr double greatest_error = 250e-6;
     constexpr double usual_error = 60e-6;
-    // In ln(likelihood), over no error.
     constexpr double least_proof = 3;
-    // Between one trial and the next, the burst's end moves by so many symbols.
-    constexpr double resolution = 0.04;
-
-    const Samples lines = lines_of(halves);
-    if (lines.empty())
-        return 0;
-    const auto count = static_cast<double>(lines.size());
-    const double energy = kernels::energy_of(lines.data(), lines.size());
-    const auto merit = [&](double error) {
-        const gr_complex step = turn(two_pi * error * line_symbols);
-        gr_complex sum;
-        for (auto line = lines.rbegin(); line != lines.rend(); ++line)
-            sum = sum * step + *line;
-        // What is left counts as noise, so paths that move the line about prove little.
-        const double left = std::max<double>(energy - std::norm(sum) / count, least_noise);
-        return -(count - 1) * std::log(left) - square(error / usual_error) / 2;
-    };
-    const double stride = resolution / static_cast<double>(halves.size());
-    const auto most_strides = static_cast<int>(greatest_error / stride);
-    std::pair best(merit(0) + least_proof, 0.0);
-    for (int strides = -most_strides; strides <= most_strides; ++strides)
-        best = std::max(best, {merit(strides * stride), strides * stride});
-    return best.second;
+    constexpr double radians = two_pi * line_symbols;
+    return strongest_turn(lines_of(halves),
+                          {greatest_error * radians, usual_error * radians, least_proof}) /
+           -radians;
 }
 
 } // namespace gr::noncoherent

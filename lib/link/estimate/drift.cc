@@ -1,6 +1,7 @@
-// Fits a parabola to the phase that all the paths share, window by window.
+// Follows the phase that all the paths share, window by window.
 #include "link/estimate/drift.h"
 
+#include "dsp/strongest_turn.h"
 #include "link/estimate/channel_estimator.h"
 #include "numbers.h"
 
@@ -9,9 +10,9 @@
 namespace gr::noncoherent {
 namespace {
 
-std::vector<double> phases_of(const Symbols& received, const Samples& known, TxAntennas tx)
+/// From each window to the next. Unknown symbols are 0.
+Samples turns_of(const Symbols& received, const Samples& known, size_t window_len, TxAntennas tx)
 {
-    const size_t window_len = training_estimator(tx.turns()).window_len();
     Samples turns(known.size() / window_len);
     Samples sent(known.size());
     for (size_t sender = 0; sender < tx.count; ++sender) {
@@ -26,6 +27,13 @@ std::vector<double> phases_of(const Symbols& received, const Samples& known, TxA
             }
         }
     }
+    return turns;
+}
+
+std::vector<double> phases_of(const Symbols& received, const Samples& known, TxAntennas tx)
+{
+    const Samples turns =
+        turns_of(received, known, training_estimator(tx.turns()).window_len(), tx);
     std::vector<double> phases(turns.size());
     for (size_t i = 1; i < phases.size(); ++i)
         phases[i] = phases[i - 1] + std::arg(turns[i]);
@@ -58,6 +66,19 @@ double drift_of(const Symbols& received, const Samples& known, TxAntennas tx)
     if (!(square(products[2]) / energies[2] > square(least_proof) * left / (count - 3)))
         return 0;
     return 2 * products[2] / energies[2] * square(count / static_cast<double>(known.size()));
+}
+
+double
+drift_by_pilots(const Symbols& received, const Samples& pilots, size_t block_len, TxAntennas tx)
+{
+    // In radians per symbol, in each symbol: three times what the link promises for a long burst.
+    constexpr double widest = two_pi * 3e-6;
+    // Fading turns the phase too, but seldom so steadily.
+    constexpr double least_proof = 10;
+    const auto each_block = static_cast<double>(square(block_len));
+    return strongest_turn(turns_of(received, pilots, block_len, tx),
+                          {widest * each_block, widest * each_block, least_proof}) /
+           each_block;
 }
 
 } // namespace gr::noncoherent

@@ -12,11 +12,18 @@ MovingEqualiser::MovingEqualiser(
 {
     for (size_t first = 0; first < start.size(); first += tx.count)
         antennas_.emplace_back(Response(&start[first], &start[first] + tx.count), motion);
-    const size_t room = symbols_ + filter().run_symbols();
+    const size_t room = symbols_ + RunFilter::of(tx_, Motion::still).run_symbols();
     output_ = {Samples(room, 0.0F), std::vector<float>(room)};
 }
 
-RunFilter& MovingEqualiser::filter() const { return RunFilter::of(tx_, antennas_.front().motion); }
+RunFilter& MovingEqualiser::filter() const
+{
+    // In steps. Paths that change so slowly count as constant through a long run.
+    constexpr double slow_spacing = 128;
+    const auto is_slow = [](const MovingPaths& one) { return one.band.spacing >= slow_spacing; };
+    const bool are_slow = std::all_of(antennas_.begin(), antennas_.end(), is_slow);
+    return RunFilter::of(tx_, are_slow ? Motion::still : Motion::moving);
+}
 
 void MovingEqualiser::refit(const Symbols& halves, const SoftSymbols& beliefs)
 {
@@ -38,9 +45,13 @@ void MovingEqualiser::equalise(const Symbols& halves,
                                const PathBeliefs& beliefs,
                                size_t first_wanted)
 {
+    std::vector<HalfSymbols> residuals;
+    residuals.reserve(antennas_.size());
+    for (size_t rx = 0; rx < antennas_.size(); ++rx)
+        residuals.push_back(antennas_[rx].refit({halves, rx, beliefs.symbols}, beliefs));
     Rake rake(beliefs, first_wanted, filter());
     for (size_t rx = 0; rx < antennas_.size(); ++rx)
-        rake.add(antennas_[rx], antennas_[rx].refit({halves, rx, beliefs.symbols}, beliefs));
+        rake.add(antennas_[rx], residuals[rx]);
     rake.equalise(antennas_, output_);
     matched_snr_ = rake.matched_snr();
 }
@@ -112,7 +123,10 @@ double MovingEqualiser::frequency() const
 
 double MovingEqualiser::doppler_spread() const
 {
+    // Fading changes the phases as much as the amplitudes. A radio's AGC changes only those.
+    constexpr double most_share_of_amplitude = 0.75;
     double changes = 0;
+    double of_amplitude = 0;
     double energy = least_noise;
     for (const MovingPaths& antenna : antennas_) {
         const gr_complex shared_turn = turn(antenna.shift);
@@ -123,10 +137,13 @@ double MovingEqualiser::doppler_spread() const
                 for (const auto& [delay, gains] : paths)
                     change.paths.push_back({delay, gains[step] - gains[step - 1] * shared_turn});
                 changes += change.energy();
+                of_amplitude += square(std::sqrt(energies[step]) - std::sqrt(energies[step - 1]));
                 energy += energies[step];
             }
         }
     }
+    if (of_amplitude > most_share_of_amplitude * changes)
+        return 0;
     return std::sqrt(changes / energy) / two_pi / gain_step_symbols;
 }
 

@@ -109,17 +109,17 @@ void cover(Range steps, MovingPaths& moving)
     moving.first_step = steps.first;
 }
 
-/// Takes the turn that the series share off them, and adds it to `shift`.
-void centre(std::vector<GainSeries>& all, size_t coherent_steps, double& shift)
+/// The mean product of each run's gain with the last one's conjugate, once `shift` is off. Their
+/// variances draw its angle to none where they say little.
+gr_complex turn_of_runs(const std::vector<GainSeries>& all, size_t run_steps, double shift)
 {
-    // Of sums over runs of those steps. Their variances draw the turn to none where they say
-    // little.
+    const size_t steps = all.front().weights.size();
     gr_complex products;
     for (const GainSeries& series : all) {
         const Samples weighted = rotated(series.weighted, -shift);
         gr_complex last;
-        for (size_t first = 0; first < weighted.size(); first += coherent_steps) {
-            const size_t count = std::min(coherent_steps, weighted.size() - first);
+        for (size_t first = 0; first < steps; first += run_steps) {
+            const size_t count = std::min(run_steps, steps - first);
             const gr_complex* values = &weighted[first];
             const float* weights = &series.weights[first];
             const float variance = 1 / std::reduce(weights, weights + count, 1 / series.power);
@@ -127,7 +127,24 @@ void centre(std::vector<GainSeries>& all, size_t coherent_steps, double& shift)
             products += gain * std::conj(std::exchange(last, gain)) + variance;
         }
     }
-    shift += std::arg(products) / static_cast<double>(coherent_steps);
+    return products / static_cast<float>(std::max<size_t>(divide_up(steps, run_steps), 2) - 1);
+}
+
+/// Takes the turn that the series share off them, and adds it to `shift`. Longer runs show it more
+/// finely, as long as the gains keep their phase through them.
+void centre(std::vector<GainSeries>& all, size_t coherent_steps, double& shift)
+{
+    constexpr size_t growth = 3;
+    constexpr float least_coherence = 0.7F;
+    const size_t steps = all.front().weights.size();
+    float highest = 0;
+    for (size_t run = coherent_steps; highest == 0 || 2 * run <= steps; run *= growth) {
+        const gr_complex turned = turn_of_runs(all, run, shift);
+        if (!(std::abs(turned) > least_coherence * highest))
+            break;
+        shift += std::arg(turned) / static_cast<double>(run);
+        highest = std::max(highest, std::abs(turned));
+    }
     for (GainSeries& series : all)
         series.weighted = rotated(std::move(series.weighted), -shift);
 }

@@ -33,9 +33,13 @@ HeaderOutcome FrameFormat::read_header(const Symbols& training, TxAntennas tx, G
     const std::vector<Samples> paths = unmodulated_paths(training, layout(), tx);
     if (gain == Gain::steady)
         return decode_header(header_llrs(paths, layout()));
-    for (const Llrs& llrs : faded_header_llrs(paths.front(), layout()))
-        if (auto guess = decode_header(llrs); std::holds_alternative<FramePlan>(guess))
+    for (const Llrs& llrs : faded_header_llrs(paths.front(), layout())) {
+        const HeaderOutcome guess = decode_header(llrs);
+        // Most guesses that pass by chance announce a midamble, and a true one is found there.
+        if (const auto* plan = std::get_if<FramePlan>(&guess);
+            plan != nullptr && plan->midamble.count == 0)
             return guess;
+    }
     return HeaderFault::damaged;
 }
 

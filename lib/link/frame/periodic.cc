@@ -65,9 +65,26 @@ bool is_clean(const Llrs& llrs, uint32_t word)
     return errors <= most_errors;
 }
 
+/// Version 3 has a short check, so its word must also fit. Of the LLRs' sum, this share speaks
+/// against three in four of the words that junk gives, and one in a hundred of the weakest true
+/// ones.
+bool is_plausible(const Llrs& llrs, uint32_t word)
+{
+    constexpr float most_dissent = 0.075F;
+    const Bits coded = coded_header(word);
+    float dissent = 0;
+    float all = 0;
+    for (size_t bit = 0; bit < coded.size(); ++bit) {
+        dissent += std::max(coded[bit] != 0 ? -llrs[bit] : llrs[bit], 0.0F);
+        all += std::abs(llrs[bit]);
+    }
+    return dissent < most_dissent * all;
+}
+
 /// For a mode. Beside flipping signs, it turns each symbol an eighth of a cycle further than the
-/// last, which lowers the peaks of 4-PSK by 0.6 dB. From two antennas every other block is turned
-/// by a quarter, or the twins of the pilots would pass for their echoes.
+/// last, which lowers the peaks of 4-PSK by 0.6 dB. From two antennas, the symbols of every other
+/// block are also turned by a quarter, to and fro. Or a pair of pilots would be half like its echo,
+/// and like its twin's.
 void flip_and_turn(const FramePlan& plan,
                    Scrambling direction,
                    Range blocks,
@@ -76,26 +93,31 @@ void flip_and_turn(const FramePlan& plan,
 {
     constexpr unsigned cycle = 8;
     static_assert(mode_block_len % cycle == 0);
-    constexpr size_t longest_block = size_t{2} * mode_block_len;
-    // What undoes the turning of a block that begins at any eighth of a cycle.
-    using Carrier = std::array<gr_complex, longest_block + cycle>;
+    // What undoes the turning of a block: by direction, by its quarters, and by its sign.
+    using Carrier = std::array<gr_complex, size_t{2} * mode_block_len>;
     static const auto carriers = [] {
-        std::array<Carrier, 2> both;
-        for (unsigned n = 0; n < both[0].size(); ++n) {
-            both[1][n] = kernels::root_of_unity(n % cycle, cycle);
-            both[0][n] = kernels::root_of_unity((cycle - n % cycle) % cycle, cycle);
+        std::array<std::array<std::array<Carrier, 2>, 2>, 2> all;
+        for (const unsigned has_quarters : {0, 1}) {
+            for (const unsigned is_flipped : {0, 1}) {
+                for (unsigned n = 0; n < Carrier().size(); ++n) {
+                    const unsigned eighths =
+                        (n + has_quarters * (2 + 4 * n) + 4 * is_flipped) % cycle;
+                    const gr_complex turned = kernels::root_of_unity(eighths, cycle);
+                    all[0][has_quarters][is_flipped][n] = std::conj(turned);
+                    all[1][has_quarters][is_flipped][n] = turned;
+                }
+            }
         }
-        return both;
+        return all;
     }();
-    const Carrier& carrier = carriers[direction == Scrambling::apply ? 0 : 1];
+    const auto& by_block = carriers[direction == Scrambling::apply ? 0 : 1];
     const size_t length = plan.modem->block_len();
-    const size_t odd_eighths = plan.is_alamouti() ? cycle / 4 : 0;
     const Bits& flips = scrambling_sequence();
-    for (size_t i = 0, block = blocks.first; i < blocks.count; ++i, ++block) {
-        const size_t eighths =
-            flips[block % scrambler_period] * cycle / 2 + block % 2 * odd_eighths;
-        kernels::over_carrier(in + i * length, length, 0, &carrier[eighths], out + i * length);
-    }
+    for (size_t i = 0, block = blocks.first; i < blocks.count; ++i, ++block)
+        kernels::over_carrier(
+            in + i * length, length, 0,
+            by_block[plan.is_alamouti() ? block % 2 : 0][flips[block % scrambler_period]].data(),
+            out + i * length);
 }
 
 class Format final : public FrameFormat
@@ -178,14 +200,14 @@ public:
         const Bits bits = convolutional::decode_tail_biting(deinterleave(llrs, coded_header_bits));
         const auto word = static_cast<uint32_t>(kernels::read_field(bits.data(), header_bits));
         const HeaderOutcome header = parse(word);
-        if (const auto* plan = std::get_if<FramePlan>(&header); plan != nullptr && fits(*plan))
-            return header;
+        if (std::holds_alternative<FramePlan>(header))
+            return version_of(word) == version2::version || is_plausible(llrs, word)
+                       ? header
+                       : HeaderFault::damaged;
         // A negated codeword is one too, and is what a fade leaves of a header of our own.
-        if (!is_clean(llrs, word) || version_of(~word) == version2::version ||
-            version_of(~word) == version3::version)
-            return HeaderFault::damaged;
-        const auto* fault = std::get_if<HeaderFault>(&header);
-        return fault != nullptr ? *fault : HeaderFault::other_modem;
+        const bool may_be_negated =
+            version_of(~word) == version2::version || version_of(~word) == version3::version;
+        return is_clean(llrs, word) && !may_be_negated ? header : HeaderFault::damaged;
     }
 
 private:
@@ -194,10 +216,15 @@ private:
     /// A fault is that of a word that has arrived undamaged.
     HeaderOutcome parse(uint32_t word) const
     {
-        if (version_of(word) == version2::version)
-            return version2_.parse(*this, word);
-        // Only with the training of its scheme, which nearly halves the words that noise can give.
-        if (auto plan = version3::parse(*this, word); plan && &training_for(*plan) == &training_)
+        if (version_of(word) == version2::version) {
+            const HeaderOutcome header = version2_.parse(*this, word);
+            const auto* plan = std::get_if<FramePlan>(&header);
+            if (plan == nullptr || fits(*plan))
+                return header;
+            return plan->mode == nullptr ? HeaderFault::other_modem : HeaderFault::other_format;
+        }
+        const auto plan = version3::parse(*this, word);
+        if (plan && fits(*plan) && &training_for(*plan) == &training_)
             return *plan;
         return HeaderFault::other_format;
     }

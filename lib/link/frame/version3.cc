@@ -2,9 +2,11 @@
 // change.
 #include "link/frame/version3.h"
 
-#include "link/frame/payload.h"
+#include "link/frame/periodic.h"
 
 #include <gnuradio/noncoherent/link.h>
+
+#include <boost/crc.hpp>
 
 #include <array>
 
@@ -30,7 +32,12 @@ constexpr size_t least_payload_trainings = 4;
 
 uint32_t with_check(uint32_t fields)
 {
-    return fields << check_bits | crc_after(fields, nullptr, 0) % (1U << check_bits);
+    // Found by search: it catches all of the code's likeliest errors.
+    constexpr unsigned polynomial = 0x04D;
+    boost::crc_basic<check_bits> crc(polynomial, (1U << check_bits) - 1);
+    for (unsigned bit = periodic::header_bits - check_bits; bit-- > 0;)
+        crc.process_bit((fields >> bit & 1U) != 0);
+    return fields << check_bits | crc.checksum();
 }
 
 } // namespace

@@ -80,7 +80,7 @@ std::optional<Peak> WordSearch::near(
     std::vector<float> all = powers(layout_.blank, stride, angle);
     bool is_alamouti = false;
     // With less from a second antenna, the header is read as well without it.
-    constexpr float least_growth = 1.3F;
+    constexpr float least_growth = 1.2F;
     if (!twin_.empty()) {
         std::vector<float> both = powers(twin_, stride, angle);
         std::transform(all.begin(), all.end(), both.begin(), both.begin(), std::plus<>());
