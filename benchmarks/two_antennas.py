@@ -13,6 +13,7 @@ from sensitivity import least_ebn0, loss_of
 PACKETS = 1000
 LINKS = {
     "`standard`": nc.Link(mode="standard"),
+    "`4psk-1/2`": nc.Link(mode="4psk-1/2", tx_antennas=2),
     **{f"`{modem}`": nc.Link(modem, "ldpc:1/2") for modem in ("dustm", "mdustm")},
 }
 # With so many receive antennas.

@@ -21,6 +21,11 @@ bool is_same_burst(const Sighting& a, const Sighting& b)
 {
     if (!overlap({a.preamble.begin, a.end}, {b.preamble.begin, b.end}))
         return false;
+    // A channel that hears a packet off its centre may misread its header.
+    const auto [worse, better] = std::minmax(a.fate, b.fate);
+    if (better == Fate::packet && worse != better && a.frequency != b.frequency &&
+        spacing_of(a, b) < least_spacing && overlap(a.preamble, b.preamble))
+        return true;
     // At any spacing: a receiver's I and Q are never quite balanced, which leaves a faint image.
     if (a.header != 0 && b.header != 0)
         return overlap(a.preamble, b.preamble) && a.header == b.header &&
@@ -31,7 +36,7 @@ bool is_same_burst(const Sighting& a, const Sighting& b)
     // A burst's edge can pass for a preamble this far away. One that is strong enough for its
     // header to be read may disturb every channel.
     constexpr double widest_splatter = 1.8;
-    if (std::min(a.fate, b.fate) == Fate::header_failure)
+    if (worse == Fate::header_failure)
         return a.header != 0 || b.header != 0 || spacing_of(a, b) < widest_splatter;
     return spacing_of(a, b) < least_spacing;
 }

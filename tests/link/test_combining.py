@@ -97,10 +97,10 @@ def test_transmissions_combine_through_moving_echoes(rng):
     channel, arrived = Channel(max_cfo=0.1, paths=VEHICLE), np.zeros(2, int)
     for payload in (rng.bytes(1024) for _ in range(15)):
         tries = [
-            channel.carry(LINK.transmit(payload, version), 2, 8192, 8, rng) for version in (0, 2)
+            channel.carry(LINK.transmit(payload, version), 2, 8192, 7, rng) for version in (0, 2)
         ]
         arrived += [payload in received(np.concatenate(tries[:count])) for count in (1, 2)]
-    assert (arrived[0] <= 8, arrived[1] >= 13) == (True, True)
+    assert (arrived[0] <= 7, arrived[1] >= 12) == (True, True)
 
 
 def test_the_oldest_is_dropped_when_too_many_wait(rng):

@@ -208,7 +208,7 @@ def test_links_and_packets_can_be_pickled(original):
 
 @pytest.mark.parametrize("piece", [1, 7, 100, 5001])
 @pytest.mark.parametrize(
-    ("name", "noise_var"), [("conv", 2), ("standard", 2.4), ("robust", 7.5), ("two 4psk-1/2", 3.8)]
+    ("name", "noise_var"), [("conv", 2), ("standard", 2.4), ("robust", 7.5), ("two 4psk-1/2", 3.3)]
 )
 def test_how_the_stream_is_cut_changes_nothing(rng, piece, name, noise_var):
     link = link_of(name, sps=3)

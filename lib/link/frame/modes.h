@@ -23,7 +23,7 @@ struct Mode {
     Modem::sptr alamouti_modem;
     LdpcCodec codec;
     ExtendedCodec extended_codec;
-    /// The Es/N0 at which 2% of packets of 1024 bytes are lost, from benchmarks/modes.py.
+    /// The Es/N0 at which 2% of packets of 1024 bytes are lost, from benchmarks/ladder.py.
     double least_snr_db;
 };
 
