@@ -17,6 +17,21 @@ double spacing_of(const Sighting& a, const Sighting& b)
     return std::abs(a.frequency - b.frequency);
 }
 
+/// Samples that are lost or added before a midamble move the start that is worked out from it.
+bool may_have_slipped(const Sighting& a, const Sighting& b)
+{
+    const int64_t to_midamble = a.trainings[1].begin - a.preamble.begin;
+    const bool is_same_packet = a.payload != 0 && a.payload == b.payload;
+    return a.is_from_midamble != b.is_from_midamble &&
+           (is_same_packet || 2 * std::abs(a.preamble.begin - b.preamble.begin) < to_midamble);
+}
+
+bool is_part_of(const Sighting& failed, const Sighting& burst)
+{
+    return std::any_of(burst.trainings.begin(), burst.trainings.end(),
+                       [&](Span training) { return overlap(failed.preamble, training); });
+}
+
 bool is_same_burst(const Sighting& a, const Sighting& b)
 {
     if (!overlap({a.preamble.begin, a.end}, {b.preamble.begin, b.end}))
@@ -28,11 +43,10 @@ bool is_same_burst(const Sighting& a, const Sighting& b)
         return true;
     // At any spacing: a receiver's I and Q are never quite balanced, which leaves a faint image.
     if (a.header != 0 && b.header != 0)
-        return overlap(a.preamble, b.preamble) && a.header == b.header &&
-               (a.payload == b.payload || a.payload == 0 || b.payload == 0);
+        return (overlap(a.preamble, b.preamble) || may_have_slipped(a, b)) &&
+               a.header == b.header && (a.payload == b.payload || a.payload == 0 || b.payload == 0);
     if (a.frequency == b.frequency)
-        return overlap(a.preamble, b.preamble) || overlap(a.preamble, b.midamble) ||
-               overlap(a.midamble, b.preamble);
+        return overlap(a.preamble, b.preamble) || is_part_of(a, b) || is_part_of(b, a);
     // A burst's edge can pass for a preamble this far away. One that is strong enough for its
     // header to be read may disturb every channel.
     constexpr double widest_splatter = 1.8;
@@ -61,6 +75,7 @@ void Arbiter::note(const Sighting& seen,
     for (Entry& entry : entries_) {
         if (entry.seen.fate < seen.fate || !is_same(entry))
             continue;
+        latest.last_end = entry.last_end = std::max(entry.last_end, seen.end);
         if (seen.fate == Fate::packet && entry.packet &&
             latest.packet->amplitude > entry.packet->amplitude) {
             latest.noted_at = entry.noted_at;
@@ -69,8 +84,10 @@ void Arbiter::note(const Sighting& seen,
         return;
     }
     for (const Entry& entry : entries_)
-        if (is_same(entry))
+        if (is_same(entry)) {
             count(entry.seen, -1);
+            latest.last_end = std::max(latest.last_end, entry.last_end);
+        }
     entries_.erase(std::remove_if(entries_.begin(), entries_.end(), is_same), entries_.end());
     count(seen, 1);
     const auto later = std::find_if(entries_.begin(), entries_.end(), [&](const Entry& entry) {
@@ -102,7 +119,7 @@ void Arbiter::advance(int64_t now)
     release(now);
     // Only from the front: a burst that has not ended may yet be searched for those inside it.
     while (!entries_.empty() &&
-           std::max(entries_.front().noted_at, entries_.front().seen.end) + copy_wait_ +
+           std::max(entries_.front().noted_at, entries_.front().last_end) + copy_wait_ +
                    rescue_wait_ <
                now &&
            !entries_.front().report && !entries_.front().packet)
@@ -115,7 +132,7 @@ void Arbiter::release(int64_t now)
     bool do_reports_wait = false;
     // What has failed inside a burst that is still open may yet be found again, and decoded.
     int64_t open_until = INT64_MIN;
-    for (auto& [seen, noted_at, report, packet] : entries_) {
+    for (auto& [seen, noted_at, report, packet, last_end] : entries_) {
         const bool is_held = seen.fate != Fate::packet && seen.preamble.end < open_until;
         const int64_t due = is_held ? INT64_MAX - rescue_wait_ : noted_at + copy_wait_;
         if (seen.fate == Fate::unfinished || noted_at + copy_wait_ > now)

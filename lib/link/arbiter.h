@@ -8,6 +8,7 @@
 
 #include <gnuradio/noncoherent/receiver.h>
 
+#include <array>
 #include <deque>
 #include <utility>
 
@@ -23,8 +24,10 @@ struct Sighting {
     /// The header's fields and a hash of the payload, or 0 where they are not known.
     uint32_t header = 0;
     uint32_t payload = 0;
-    /// The preamble in its midamble, if it has one.
-    Span midamble{};
+    /// Once its header is read: its training and its midamble, if it has one. For one that
+    /// `is_from_midamble`, the first reaches as far as that, since all of it has been searched.
+    std::array<Span, 2> trainings{};
+    bool is_from_midamble = false;
     /// Whether it failed with less than the full effort.
     bool is_shed = false;
 };
@@ -66,6 +69,8 @@ private:
         /// Until they are given out.
         std::optional<BurstReport> report;
         std::optional<Packet> packet;
+        /// The latest that any of its sightings has announced, and may yet report on.
+        int64_t last_end = seen.end;
     };
 
     void count(const Sighting& seen, int change);

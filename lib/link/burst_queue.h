@@ -69,13 +69,15 @@ public:
     }
 
 private:
+    enum class Stage { header, end, end_by_midamble };
     /// The time, the burst's start, the channel, and the stage.
-    using Key = std::tuple<int64_t, int64_t, size_t, int>;
+    using Key = std::tuple<int64_t, int64_t, size_t, Stage>;
 
-    /// A header, a burst's end, or the end of one that was found by its midamble.
-    static int stage_of(const Event& event)
+    static Stage stage_of(const Event& event)
     {
-        return !event.ended ? 0 : event.ended->burst.plan.is_from_midamble ? 2 : 1;
+        if (!event.ended)
+            return Stage::header;
+        return event.sighting.is_from_midamble ? Stage::end_by_midamble : Stage::end;
     }
 
     std::multimap<Key, Item> items_;

@@ -144,12 +144,15 @@ void Listener::announce(Scan& scan, Burst burst)
     Sighting seen = sighting(burst.origin, *burst.plan.format, Fate::unfinished);
     seen.header = burst.plan.header_word;
     seen.end = burst.sample_of(burst.plan.burst_symbols());
-    const auto preamble_at = [&](size_t symbol) {
-        return sighting(burst.sample_of(symbol), *burst.plan.format, seen.fate).preamble;
-    };
-    if (burst.plan.midamble.count > 0)
-        seen.midamble = preamble_at(burst.plan.midamble_start());
-    const Span found = preamble_at(burst.plan.training_start());
+    const FramePlan& plan = burst.plan;
+    const Span found =
+        sighting(burst.sample_of(plan.training_start()), *plan.format, seen.fate).preamble;
+    const size_t training = plan.format->layout().blank.size();
+    seen.is_from_midamble = plan.is_from_midamble;
+    seen.trainings[0] = {burst.origin, burst.sample_of(plan.training_start() + training)};
+    if (plan.midamble.count > 0)
+        seen.trainings[1] = {burst.sample_of(plan.midamble_start()),
+                             burst.sample_of(plan.midamble_start() + training)};
     last_end_ = std::max(last_end_, seen.end);
     suspects_tones_ |= scan.is_main() && is_likely_to_fail(burst);
     events_.push_back({scan.time, seen});

@@ -89,7 +89,9 @@ def test_random_pairs_decode(name, seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LINKS)
 def test_every_pair_decodes(rng, name):
-    assert [pair for pair in PAIRS * 3 if lost_by_chance(rng, name, pair, 1)] == []
+    # docs/link.md excepts those.
+    pairs = [pair for pair in PAIRS if name != "two antennas" or "settling" not in pair]
+    assert [pair for pair in pairs * 3 if lost_by_chance(rng, name, pair, 1)] == []
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_each_mode_needs_the_snr_that_it_states(mode):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "most"), [(name, 0.1 if name == "short wave" else 0.06) for name in POINTS]
+    ("name", "most"), [(name, 0.1 if "Doppler" in name else 0.05) for name in POINTS]
 )
 def test_few_packets_are_lost_at_the_stated_points(name, most):
     assert POINTS[name].loss(150) <= most
@@ -154,7 +154,8 @@ def spoiled(rng, burst, symbols, how):
 def test_a_burst_survives_the_loss_of_its_start(rng, link, size, lost, settings, how):
     payload = rng.bytes(size)
     [packet], [report] = reports_of(spoiled(rng, link.transmit(payload), lost, how), **settings)
-    assert (packet.payload, report["fate"]) == (payload, "packet")
+    assert (packet.payload, report["from_midamble"]) == (payload, True)
+    assert packet.amplitude == pytest.approx(1, abs=0.3)
     assert packet.start == pytest.approx(0 if how == "late stream" else 1000, abs=10)
     assert packet.cfo == pytest.approx(0.03, abs=1e-4)
 
@@ -205,6 +206,26 @@ def test_a_burst_with_a_midamble_is_counted_once(rng, link, parts, fate):
     assert [report["fate"] for report in reports_of(heard(burst))[1]] == [fate]
 
 
+@pytest.mark.parametrize("slip", [-700, -400, 400, 700, 2000])
+@pytest.mark.parametrize("mode", ["4psk-1/5", "4psk-1/2"])
+def test_samples_that_are_lost_or_added_before_the_midamble_leave_one_burst(rng, mode, slip):
+    burst = heard(np.pad(nc.Link(mode=mode).transmit(rng.bytes(300)), 1000))
+    samples = np.concatenate([burst[: 5000 + min(slip, 0)], np.full(max(slip, 0), 5), burst[5000:]])
+    packets, reports = reports_of(samples)
+    assert (len(reports), len(packets) <= 1) == (1, True)
+
+
+@pytest.mark.parametrize("antennas", [2, 4])
+@pytest.mark.parametrize("mode", ["4psk-1/4", "4psk-1/2"])
+def test_what_is_searched_before_a_midamble_gives_no_phantoms(rng, mode, antennas):
+    link = nc.Link(mode=mode)
+    stream = np.concatenate([np.pad(link.transmit(rng.bytes(300))[700:], 900) for _ in range(6)])
+    samples = np.array([heard(stream, seed=seed, phase=seed) for seed in range(antennas)])
+    assert [report["fate"] for report in reports_of(samples, rx_antennas=antennas)[1]] == [
+        "packet"
+    ] * 6
+
+
 def test_a_short_burst_has_no_midamble():
     for size in (0, 8, 32):
         lengths = {
@@ -228,6 +249,14 @@ def test_a_file_is_received_untold(tmp_path, make_file, antennas):
     done = noncoherent("receive", "--from", recording, "-o", got, "--json")
     assert (json.loads(done.stdout)["mode"], got.read_bytes()) == ("16qam-3/5", sent.read_bytes())
     assert "Warning" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"), [([3], "3"), ([2, "--fec", "conv"], "drop --fec")]
+)
+def test_the_commands_refuse_what_two_antennas_cannot_send(options, complaint):
+    done = noncoherent("loopback", "--tx-antennas", *options)
+    assert (done.returncode, complaint in done.stderr) == (2, True)
 
 
 def test_loopback_and_the_lab_take_two_antennas():

@@ -36,7 +36,7 @@ Hypothesis::Hypothesis(const SampleBuffer& samples,
       samples_(samples,
                corrections_,
                training_span(candidate, sps),
-               {candidate.sample, training_span(candidate, sps).end},
+               {{candidate.sample, training_span(candidate, sps).end}},
                sps),
       training_(samples_.samples(), training_span(candidate, sps), candidate.sample, sps)
 {

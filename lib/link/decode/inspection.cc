@@ -192,6 +192,7 @@ BurstReport inspect_training(const Burst& burst, const Packet& packet)
     report.amplitude = std::sqrt(signal / (signal + noise)) / burst.levels.scale();
     report.dc = packet.dc;
     report.tx_antennas = burst.plan.tx_antennas().count;
+    report.from_midamble = burst.plan.is_from_midamble;
     report.transmissions = 1 + burst.earlier.size();
     if (report.tx_antennas == 1U)
         inspect_echoes(equaliser != nullptr ? &equaliser->echoes() : nullptr, report);

@@ -21,6 +21,8 @@ struct BurstReport {
     uint64_t start = 0;
     uint64_t length = 0;
     bool mirrored = false;
+    /// Whether its first preamble or header was lost.
+    bool from_midamble = false;
     /// Only a header tells these. The mode is empty for the receiver's own modem too.
     std::string mode;
     std::optional<uint64_t> bytes;
@@ -84,6 +86,8 @@ struct BurstReport {
             visit("bytes", *bytes);
         if (tx_antennas)
             visit("tx_antennas", *tx_antennas);
+        if (from_midamble)
+            visit("from_midamble", true);
         if (transmissions > 1)
             visit("transmissions", transmissions);
         if (least_snr_db)

@@ -212,9 +212,8 @@ private:
 
     CorrectedSamples corrected(Corrections corrections) const
     {
-        const FramePlan& plan = burst_.plan;
-        const Span steady{burst_.sample_of(plan.is_from_midamble ? plan.payload_start() : 0),
-                          burst_.sample_of(plan.burst_symbols() - 1)};
+        const Steady steady{{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)},
+                            burst_.sample_of(burst_.plan.training_start())};
         return {samples_, corrections, span_of(burst_), steady, burst_.sps};
     }
 

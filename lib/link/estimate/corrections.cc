@@ -84,29 +84,35 @@ double kurtosis(const gr_complex* samples, size_t count, double power)
     return sum / static_cast<double>(count);
 }
 
-/// Brings all to the level at the start. Says whether it found a step.
-bool undo_gain_steps(gr_complex* samples, Span span, Span steady, size_t sps)
+/// Brings all to the level of the training symbols. Says whether it found a step.
+bool undo_gain_steps(gr_complex* samples, Span span, Steady steady, size_t sps)
 {
-    const size_t count = span.size();
-    const size_t offset = steady.begin - span.begin;
-    const PowerSteps steps(samples + offset, steady.size(), sps);
+    const size_t offset = steady.span.begin - span.begin;
+    const PowerSteps steps(samples + offset, steady.span.size(), sps);
     const std::vector<size_t>& bounds = steps.bounds();
-    const double first_power = steps.power(0, bounds[1]);
-    const double first_kurtosis = kurtosis(samples + offset, bounds[1], first_power);
-    for (size_t i = 1; i + 1 < bounds.size(); ++i) {
-        const size_t length = bounds[i + 1] - bounds[i];
-        const double power = steps.power(bounds[i], bounds[i + 1]);
+    const size_t pieces = bounds.size() - 1;
+    const auto power_of = [&](size_t i) { return steps.power(bounds[i], bounds[i + 1]); };
+    const auto kurtosis_of = [&](size_t i) {
+        return kurtosis(samples + offset + bounds[i], bounds[i + 1] - bounds[i], power_of(i));
+    };
+    const size_t trained = std::upper_bound(bounds.begin() + 1, bounds.end() - 1,
+                                            Span{steady.span.begin, steady.trained}.size()) -
+                           bounds.begin() - 1;
+    for (size_t i = 0; i < pieces; ++i) {
+        if (i == trained)
+            continue;
         // A collision raises the power too, and is blanked, unless no code could spare so much.
         constexpr double noise_like = 0.4;
-        const bool is_collision =
-            power > steps.power(bounds[i - 1], bounds[i]) && 3 * length < steady.size() &&
-            kurtosis(samples + offset + bounds[i], length, power) > first_kurtosis + noise_like;
-        const auto gain = static_cast<float>(is_collision ? 0 : std::sqrt(first_power / power));
-        const size_t end = i + 2 == bounds.size() ? count : offset + bounds[i + 1];
-        std::for_each(samples + offset + bounds[i], samples + end,
+        const bool is_collision = power_of(i) > power_of(i > trained ? i - 1 : i + 1) &&
+                                  3 * (bounds[i + 1] - bounds[i]) < steady.span.size() &&
+                                  kurtosis_of(i) > kurtosis_of(trained) + noise_like;
+        const auto gain =
+            static_cast<float>(is_collision ? 0 : std::sqrt(power_of(trained) / power_of(i)));
+        std::for_each(samples + (i == 0 ? 0 : offset + bounds[i]),
+                      samples + (i + 1 == pieces ? span.size() : offset + bounds[i + 1]),
                       [&](gr_complex& sample) { sample *= gain; });
     }
-    return bounds.size() > 2;
+    return pieces > 1;
 }
 
 void undo_drift(Drift drift, gr_complex* samples, Span span, size_t sps)
@@ -119,7 +125,7 @@ void undo_drift(Drift drift, gr_complex* samples, Span span, size_t sps)
 
 /// Undoes the drift and the disturbance, and leaves DC as it was at the start. False if the samples
 /// show nothing of the disturbance.
-bool undo(Corrections corrections, gr_complex* samples, Span span, Span steady, size_t sps)
+bool undo(Corrections corrections, gr_complex* samples, Span span, Steady steady, size_t sps)
 {
     const size_t count = span.size();
     const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
@@ -142,7 +148,7 @@ bool undo(Corrections corrections, gr_complex* samples, Span span, Span steady, 
 } // namespace
 
 CorrectedSamples::CorrectedSamples(
-    const SampleBuffer& samples, Corrections corrections, Span span, Span steady, size_t sps)
+    const SampleBuffer& samples, Corrections corrections, Span span, Steady steady, size_t sps)
     : original_(samples), were_needed_(corrections.disturbance == Disturbance::none)
 {
     const bool is_disturbed =
@@ -151,13 +157,13 @@ CorrectedSamples::CorrectedSamples(
         return;
     copy_ = samples.excerpt(span);
     span = copy_->held(span);
-    steady = copy_->held(steady);
+    steady.span = copy_->held(steady.span);
     for (size_t antenna = 0; antenna < samples.antennas(); ++antenna) {
         gr_complex* values = copy_->at(antenna, span.begin);
         if (corrections.mirror)
             std::transform(values, values + span.size(), values,
                            [](gr_complex x) { return std::conj(x); });
-        if (is_disturbed && steady.size() > 0)
+        if (is_disturbed && steady.span.size() > 0)
             were_needed_ |= undo(corrections, values, span, steady, sps);
     }
 }

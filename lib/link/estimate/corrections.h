@@ -30,14 +30,20 @@ struct Corrections {
     Drift drift{};
 };
 
+/// Where a burst's transmitted power is constant.
+struct Steady {
+    Span span;
+    /// The first sample of the training symbols that its channel is learnt from.
+    int64_t trained = span.begin;
+};
+
 /// One burst's samples with the corrections made.
 class CorrectedSamples
 {
 public:
-    /// `samples` must outlive it. Steps of the gain are looked for in `steady`, a part of `span`
-    /// in which the transmitted power is constant.
+    /// `samples` must outlive it. Steps of the gain are looked for in `steady`, a part of `span`.
     CorrectedSamples(
-        const SampleBuffer& samples, Corrections corrections, Span span, Span steady, size_t sps);
+        const SampleBuffer& samples, Corrections corrections, Span span, Steady steady, size_t sps);
 
     const SampleBuffer& samples() const { return copy_ ? *copy_ : original_; }
     /// False if the samples show nothing of the disturbance.

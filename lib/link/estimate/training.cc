@@ -21,6 +21,7 @@ Burst rewound(Burst burst)
 {
     const size_t symbols = burst.plan.midamble_start();
     burst.origin -= static_cast<int64_t>(symbols * burst.sps);
+    // Paths keep the phases that they were fitted with. A tracker finds its own from the pilots.
     burst.start.phase -= burst.start.frequency * static_cast<double>(symbols);
     burst.tracker.forget_phase();
     burst.dc.antennas.clear();

@@ -69,6 +69,7 @@ class Burst:
     bytes: int | None = None
     margin_db: float | None = None
     tx_antennas: int | None = None
+    from_midamble: bool = False
     transmissions: int = 1
     header_attempt: str | None = None
     payload_attempt: str | None = None

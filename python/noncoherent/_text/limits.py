@@ -28,7 +28,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "search": (0, 1e10),
     "channels": (1, most_antennas),
     "channel": (0, math.inf),
-    "tx_antennas": (1, most_antennas),
+    "tx_antennas": (1, 2),
     "timeout": (0, math.inf),
     "max_size": (0, 4e12),
     "queue": (5e3, 1e8),

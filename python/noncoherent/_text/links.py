@@ -28,6 +28,8 @@ class LinkSettings:
         check_limits(sps=self.sps, tx_antennas=self.tx_antennas)
         if self.mode is not None and (self.modem, self.fec) != (None, None):
             raise ValueError("a --mode has its own modem and code; drop --modem and --fec")
+        if self.tx_antennas == 2 and self.modem is None and self.fec is not None:
+            raise ValueError("--tx-antennas 2 sends a --mode, which has its own code; drop --fec")
 
     def link(self, sps: int | None = None) -> Link:
         """A radio's or a recording's rate decides the link's own `sps`, so that is given here."""
