@@ -15,7 +15,7 @@ SAMPLES = 1_000_000
 ROUNDS = 3
 # A receiver is always behind at this rate.
 TOO_FAST = 1e12
-STANDARD = nc.Link(mode="standard")
+STANDARD, TWO_ANTENNAS = nc.Link(mode="standard"), nc.Link(mode="4psk-1/2", tx_antennas=2)
 _rng = np.random.default_rng(0)
 
 
@@ -25,7 +25,8 @@ def repeated(burst: Samples, snr_db: float = 10, **faults: Any) -> Samples:
 
 
 def bursts(size: int, link: nc.Link = STANDARD, cut: int | None = None) -> Samples:
-    return np.concatenate([link.transmit(_rng.bytes(size))[:cut] for _ in range(20)])
+    sent = (np.atleast_2d(link.transmit(_rng.bytes(size))).sum(axis=0) for _ in range(20))
+    return np.concatenate([burst[:cut] for burst in sent])
 
 
 def inputs() -> Iterator[tuple[str, Samples]]:
@@ -33,8 +34,11 @@ def inputs() -> Iterator[tuple[str, Samples]]:
         yield f"bursts that fail at an Es/N0 of {snr_db} dB", repeated(bursts(256), snr_db)
     yield "bursts of 8 bytes at -1 dB", repeated(bursts(8), -1)
     yield "bursts that fail behind an echo", repeated(bursts(256), 1, echo=0.9)
+    yield "`4psk-1/2` that fails at 0 dB", repeated(bursts(256, nc.Link(mode="4psk-1/2")), 0)
+    yield "the same from two antennas", repeated(bursts(256, TWO_ANTENNAS), 0)
     yield "`fastest` that fails", repeated(bursts(256, nc.Link(mode="fastest")), 13)
     yield "a header that announces 4096 bytes every 400 samples", repeated(bursts(4096, cut=400))
+    yield "those from two antennas", repeated(bursts(4096, TWO_ANTENNAS, cut=400))
     yield "the same for 100 bytes", repeated(bursts(100, cut=400))
     yield "a preamble every 170 samples", repeated(bursts(0, cut=170))
     yield "those behind an echo", repeated(bursts(0, cut=170), echo=0.9)

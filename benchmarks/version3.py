@@ -69,7 +69,7 @@ def combined_row(versions: tuple[int, ...]) -> list[object]:
 
 def diversity_row(rx_antennas: int) -> list[object]:
     """At the limit, 2% of bursts fade to where one antenna on a steady path loses half."""
-    steady = least_ebn0(loss_of(nc.Link(mode=DENSE), _usual()), PACKETS, most_loss=0.5)
+    steady = least_ebn0(loss_of(nc.Link(mode=DENSE), _usual()), PACKETS // 10, most_loss=0.5)
     limit = steady - 10 * np.log10(stats.gamma.ppf(MOST_LOSS, 2 * rx_antennas) / 2)
     channel = _usual(paths=Paths(), rx_antennas=rx_antennas)
     ours = least_ebn0(loss_of(nc.Link(mode=DENSE, tx_antennas=2), channel), PACKETS, 0.25)

@@ -126,7 +126,7 @@ def test_one_program_sends_and_receives_at_once(make_file, tmp_path):
         (nc.receive_file, {"fec": 5}, "fec must be text"),
         (nc.receive_file, {"format": b"cs16"}, "format must be text"),
         (nc.receive_file, {"antenna": 2}, "antenna must be text"),
-        (nc.receive_file, {"mode": "slow"}, "one of robust"),
+        (nc.receive_file, {"mode": "slow"}, "robust, standard, fast, fastest, not .slow."),
         (nc.receive_file, {"channel": -1}, "channel must be"),
         (nc.receive_file, {"timeout": -1}, "timeout must be"),
     ],

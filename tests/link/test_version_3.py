@@ -259,6 +259,14 @@ def test_the_commands_refuse_what_two_antennas_cannot_send(options, complaint):
     assert (done.returncode, complaint in done.stderr) == (2, True)
 
 
+def test_the_monitor_names_a_late_start_that_the_midamble_hides(rng, tmp_path):
+    link = nc.Link(mode="4psk-1/2")
+    bursts = [np.pad(link.transmit(rng.bytes(256))[300:], 900) for _ in range(8)]
+    heard(np.concatenate(bursts)).tofile(tmp_path / "a.cf32")
+    done = noncoherent("monitor", tmp_path / "a.cf32", "--rate", "1M")
+    assert "--tx-delay" in done.stdout + done.stderr
+
+
 def test_loopback_and_the_lab_take_two_antennas():
     assert noncoherent("loopback", "--tx-antennas", 2, "--ebn0", 12).returncode == 0
     subject = "link:mode=4psk-1/2,sps=2,tx_antennas=2,payload=256"

@@ -2,7 +2,7 @@
 #include "link/acquire/hypothesis.h"
 
 #include "link/acquire/coherent_search.h"
-#include "link/acquire/header_sweep.h"
+#include "link/acquire/header_equaliser.h"
 #include "link/acquire/preamble_synchroniser.h"
 
 namespace gr::noncoherent {
@@ -110,26 +110,28 @@ Outcome Hypothesis::read_alamouti()
     if (evidence_of(paths) > evidence_)
         alamouti_ = {paths, rough};
     evidence_ = std::max(evidence_, evidence_of(paths));
-    return read_along(rough, TxAntennas::alamouti(), paths, Motion::still);
+    HeaderEqualiser equaliser(training_.reader(), rough, layout_, TxAntennas::alamouti(), paths,
+                              Motion::still);
+    return first_to_pass({equaliser.llrs()}, rough);
 }
 
 Outcome Hypothesis::read_swept()
 {
-    if (alamouti_)
-        return read_along(alamouti_->second, TxAntennas::alamouti(), alamouti_->first,
-                          Motion::moving);
-    // The levels have brought signal and noise to a power of 1, and no path is known yet.
-    const TxAntennas tx = candidate_.tx_antennas();
-    return read_along(sync(), tx, Response(training_.reader().antennas() * tx.count, {{}, 1}),
-                      Motion::moving);
+    const SymbolReader& reader = training_.reader();
+    const TxAntennas tx = alamouti_ ? TxAntennas::alamouti() : candidate_.tx_antennas();
+    // The levels have brought signal and noise to a power of 1.
+    const Response no_paths(reader.antennas() * tx.count, {{}, 1});
+    auto [paths, start] = alamouti_.value_or(std::pair(no_paths, sync()));
+    HeaderEqualiser equaliser(reader, start, layout_, tx, paths, Motion::moving);
+    const std::vector<Llrs> guesses = equaliser.sweep();
+    if (!sync_)
+        start.frequency += equaliser.frequency();
+    return first_to_pass(guesses, start);
 }
 
-Outcome Hypothesis::read_along(Sync start, TxAntennas tx, const Response& paths, Motion motion)
+Outcome Hypothesis::first_to_pass(const std::vector<Llrs>& guesses, const Sync& start) const
 {
     const SymbolReader& reader = training_.reader();
-    const auto [guesses, frequency] = sweep_header(reader, start, layout_, tx, paths, motion);
-    if (!sync_)
-        start.frequency += frequency;
     for (const Llrs& llrs : guesses) {
         const HeaderOutcome header = candidate_.format->decode_header(llrs);
         if (const auto* plan = std::get_if<FramePlan>(&header))

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "link/acquire/burst_detector.h"
-#include "link/estimate/moving_paths.h"
 #include "link/estimate/training.h"
 
 namespace gr::noncoherent {
@@ -47,7 +46,7 @@ public:
 private:
     Outcome read_through(const SymbolReader& reader, const Sync& sync);
     Outcome read_header(Gain gain);
-    Outcome read_along(Sync start, TxAntennas tx, const Response& paths, Motion motion);
+    Outcome first_to_pass(const std::vector<Llrs>& guesses, const Sync& start) const;
     Samples preamble() const
     {
         return {layout_.blank.data(), &layout_.blank[layout_.preamble_len]};

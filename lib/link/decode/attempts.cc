@@ -3,7 +3,8 @@
 // benchmarks/attempts.py measures what each one rescues.
 #include "link/decode/attempts.h"
 
-#include "link/decode/trials.h"
+#include "link/decode/header_trial.h"
+#include "link/decode/payload_trial.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -181,7 +182,10 @@ DecodedBurst read_payload(const SampleBuffer& samples,
                           double budget,
                           const DecodeOptions& options)
 {
-    const auto symbols = static_cast<double>(burst.plan.burst_symbols());
+    // Following the paths of two antennas makes every attempt so many times dearer.
+    constexpr double alamouti_factor = 5;
+    const double symbols = static_cast<double>(burst.plan.burst_symbols()) *
+                           (burst.plan.is_alamouti() ? alamouti_factor : 1);
     if (budget / symbols < payload_attempts.front().cost)
         return unread(burst, options.inspecting);
     PayloadTrial trial(samples, burst);

@@ -41,7 +41,7 @@ class LinkStatistics(BurstStatistics):
             pause = (burst.start - self.last_packet_end) / self.setup.rate
             self.longest_pause = max(self.longest_pause, pause)
         # A preamble that lacks its start passes for one with echoes.
-        if burst.bytes is not None and burst.delay_spread > 0:
+        if burst.bytes is not None and (burst.delay_spread > 0 or burst.from_midamble):
             self.late_starts += self._starts_late(burst)
         if burst.cause:
             self.clipped_losses += self.meter.is_clipped_at(burst.start, burst.length)

@@ -1,9 +1,8 @@
 // Fits paths to the preamble, and follows them along the header's own soft decisions.
-#include "link/acquire/header_sweep.h"
+#include "link/acquire/header_equaliser.h"
 
 #include "dsp/pulse.h"
 #include "link/estimate/feedback.h"
-#include "link/estimate/moving_equaliser.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -67,42 +66,50 @@ bool has_path_on_time(const Response& response)
 
 } // namespace
 
-SweptHeader sweep_header(const SymbolReader& reader,
-                         const Sync& sync,
-                         const TrainingLayout& layout,
-                         TxAntennas tx,
-                         const Response& start,
-                         Motion motion)
+HeaderEqualiser::HeaderEqualiser(const SymbolReader& reader,
+                                 const Sync& sync,
+                                 const TrainingLayout& layout,
+                                 TxAntennas tx,
+                                 const Response& start,
+                                 Motion motion)
+    : layout_(layout),
+      halves_(reader.read_halves({{0, layout.blank.size() + echo_reach, sync}})),
+      beliefs_(layout.blank.size() - layout.preamble.size(), Grounds::extrinsic),
+      paths_({layout.blank.data(), &layout.blank[layout.preamble.size()]},
+             beliefs_.means.size(),
+             tx,
+             start,
+             motion)
 {
-    const size_t known = layout.preamble.size();
-    const size_t count = layout.blank.size() - known;
-    const size_t per_bit = symbols_per_bit(layout);
-    const Symbols halves = reader.read_halves({{0, known + count + echo_reach, sync}});
-    MovingEqualiser paths({layout.blank.data(), &layout.blank[known]}, count, tx, start, motion);
-    SoftSymbols posterior(count, Grounds::posterior);
-    SoftSymbols beliefs(count, Grounds::extrinsic);
-    std::fill(beliefs.variances.begin(), beliefs.variances.end(), 1);
-    const auto believe = [&](const Equalised& output, Range part) {
+    std::fill(beliefs_.variances.begin(), beliefs_.variances.end(), 1);
+}
+
+Llrs HeaderEqualiser::llrs()
+{
+    paths_.equalise(halves_, beliefs_);
+    Llrs llrs(beliefs_.means.size() / symbols_per_bit(layout_));
+    for (size_t bit = 0; bit < llrs.size(); ++bit)
+        llrs[bit] = llr_of(bit, paths_.output(), layout_);
+    return llrs;
+}
+
+std::vector<Llrs> HeaderEqualiser::sweep()
+{
+    const size_t known = layout_.preamble.size();
+    const size_t per_bit = symbols_per_bit(layout_);
+    SoftSymbols posterior(beliefs_.means.size(), Grounds::posterior);
+    paths_.sweep(halves_, beliefs_, gain_step_symbols, [&](const Equalised& output, Range part) {
         part.count -= part.count % per_bit;
         for (size_t n = part.first; n < part.first + part.count; ++n) {
-            const float sign = -std::tanh(llr_of(n / per_bit, output, layout) / 2);
-            posterior.means[n] = sign * layout.blank[known + n];
+            const float sign = -std::tanh(llr_of(n / per_bit, output, layout_) / 2);
+            posterior.means[n] = sign * layout_.blank[known + n];
             posterior.variances[n] = 1 - square(sign);
         }
-        make_extrinsic(posterior, output, known, part, layout.antennas, beliefs);
+        make_extrinsic(posterior, output, known, part, layout_.antennas, beliefs_);
         return part.first + part.count;
-    };
-    if (motion == Motion::moving)
-        paths.sweep(halves, beliefs, gain_step_symbols, believe);
-    paths.equalise(halves, beliefs);
-    if (motion == Motion::moving && !has_path_on_time(paths.typical_paths()))
-        return {};
-
-    Llrs llrs(count / per_bit);
-    for (size_t bit = 0; bit < llrs.size(); ++bit)
-        llrs[bit] = llr_of(bit, paths.output(), layout);
-    return {motion == Motion::moving ? with_slips(llrs) : std::vector<Llrs>{llrs},
-            paths.frequency()};
+    });
+    const Llrs swept = llrs();
+    return has_path_on_time(paths_.typical_paths()) ? with_slips(swept) : std::vector<Llrs>();
 }
 
 } // namespace gr::noncoherent
