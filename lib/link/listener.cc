@@ -73,8 +73,9 @@ void Listener::cancel_found_tones()
     // The tones may have hidden bursts.
     const int64_t changed = tones_.first_needed(samples_);
     const int64_t skipped = std::max(scans_.front().span.begin, changed);
+    const Allowance left = scans_.front().allowance;
     scans_.clear();
-    add_scan({skipped, INT64_MAX}, INT64_MIN, samples_.end());
+    add_scan({skipped, INT64_MAX}, INT64_MIN, samples_.end()).allowance = left;
     add_scan({changed, skipped}, changed, samples_.end());
     run_scans();
 }

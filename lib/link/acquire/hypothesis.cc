@@ -88,10 +88,11 @@ bool Hypothesis::is_worth_a_sweep() const
             (layout_.antennas > 1 && candidate_.evidence == Evidence::strong));
 }
 
+/// Enough echoes of one antenna can mimic much of the other's preamble.
 bool Hypothesis::may_be_alamouti() const
 {
     return layout_.may_be_alamouti && may_have_echoes() &&
-           (candidate_.is_alamouti || sync_ || evidence_ >= least_path_evidence / 2);
+           (sync_ || evidence_ >= least_path_evidence / 2);
 }
 
 Outcome Hypothesis::read_alamouti()

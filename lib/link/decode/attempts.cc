@@ -39,7 +39,7 @@ const std::vector<Attempt<Header>> header_attempts{
     {"echoes", 4, once_a_reading, always,
      [](const Header& h) { return !h.is_onset() && h.latest().may_have_echoes(); },
      [](Header& h) { h.read(&Hypothesis::read_equalised); }},
-    {"two antennas", 8, once_a_reading, always,
+    {"two antennas", 16, once_a_reading, always,
      [](const Header& h) { return !h.is_onset() && h.latest().may_be_alamouti(); },
      [](Header& h) { h.read(&Hypothesis::read_alamouti); }},
     {"fade", 3, once, always,
