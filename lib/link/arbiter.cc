@@ -39,7 +39,7 @@ bool is_same_burst(const Sighting& a, const Sighting& b)
     // A channel that hears a packet off its centre may misread its header.
     const auto [worse, better] = std::minmax(a.fate, b.fate);
     if (better == Fate::packet && worse != better && a.frequency != b.frequency &&
-        spacing_of(a, b) < least_spacing && overlap(a.preamble, b.preamble))
+        spacing_of(a, b) < least_spacing && (a.fate == worse ? is_part_of(a, b) : is_part_of(b, a)))
         return true;
     // At any spacing: a receiver's I and Q are never quite balanced, which leaves a faint image.
     if (a.header != 0 && b.header != 0)
