@@ -24,7 +24,9 @@ public:
     void add(size_t channel, std::vector<Event> events)
     {
         for (Event& event : events) {
-            const Key key{event.time, event.sighting.preamble.begin, channel, stage_of(event)};
+            const Sighting& seen = event.sighting;
+            const Key key{event.time, !!event.ended, seen.preamble.begin, channel,
+                          seen.is_from_midamble};
             items_.emplace(key, Item{channel, std::move(event)});
         }
     }
@@ -64,21 +66,15 @@ public:
     {
         std::vector<int64_t> firsts(channels, INT64_MAX);
         for (const auto& [key, item] : items_)
-            firsts[item.channel] = std::min(firsts[item.channel], std::get<1>(key));
+            firsts[item.channel] =
+                std::min(firsts[item.channel], item.event.sighting.preamble.begin);
         return firsts;
     }
 
 private:
-    enum class Stage { header, end, end_by_midamble };
-    /// The time, the burst's start, the channel, and the stage.
-    using Key = std::tuple<int64_t, int64_t, size_t, Stage>;
-
-    static Stage stage_of(const Event& event)
-    {
-        if (!event.ended)
-            return Stage::header;
-        return event.sighting.is_from_midamble ? Stage::end_by_midamble : Stage::end;
-    }
+    /// The time, whether it is a burst's end, its start, the channel, and whether its midamble
+    /// showed it. Headers go first, since they tell which of the bursts that end were interrupted.
+    using Key = std::tuple<int64_t, bool, int64_t, size_t, bool>;
 
     std::multimap<Key, Item> items_;
 };
