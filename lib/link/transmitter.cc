@@ -133,7 +133,7 @@ private:
             antennas[n % antennas.size()][n] = training[n];
 
         Memory memory = modem.begin_transmission(outputs_at(antennas, training.size()));
-        const Outputs blocks = outputs_at(antennas, training.size() + modem.reference_len());
+        const Outputs blocks = outputs_at(antennas, plan.payload_start());
         modem.modulate(bits.data(), plan.blocks, blocks, memory);
         for (gr_complex* antenna : blocks)
             plan.format->scramble(plan, Scrambling::apply, 0, plan.blocks, antenna, antenna);

@@ -106,11 +106,13 @@ Outcome Hypothesis::read_alamouti()
     float of_second = 0;
     for (size_t pair = 1; pair < paths.size(); pair += 2)
         of_second += paths[pair].evidence;
-    if (evidence_of(paths) < least_evidence || of_second < least_second_evidence)
+    const float evidence = evidence_of(paths);
+    if (evidence < least_evidence || of_second < least_second_evidence)
         return FalseAlarm{};
-    if (evidence_of(paths) > evidence_)
+    if (evidence > evidence_) {
         alamouti_ = {paths, rough};
-    evidence_ = std::max(evidence_, evidence_of(paths));
+        evidence_ = evidence;
+    }
     HeaderEqualiser equaliser(training_.reader(), rough, layout_, TxAntennas::alamouti(), paths,
                               Motion::still);
     return first_to_pass({equaliser.llrs()}, rough);

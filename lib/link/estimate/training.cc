@@ -16,8 +16,8 @@ AntennaPowers scaled(AntennaPowers levels, float factor)
     return levels;
 }
 
-/// From one that has been learnt as if it began with its midamble.
-Burst rewound(Burst burst)
+/// For one that has been learnt as if it began with its midamble.
+void move_to_start(Burst& burst)
 {
     const size_t symbols = burst.plan.midamble_start();
     burst.origin -= static_cast<int64_t>(symbols * burst.sps);
@@ -25,7 +25,6 @@ Burst rewound(Burst burst)
     burst.start.phase -= burst.start.frequency * static_cast<double>(symbols);
     burst.tracker.forget_phase();
     burst.dc.antennas.clear();
-    return burst;
 }
 
 } // namespace
@@ -91,7 +90,9 @@ Burst Training::learn(const FramePlan& plan,
                       Symbols symbols) const
 {
     Burst burst = learn_here(plan, reader, sync, std::move(symbols));
-    return plan.is_from_midamble ? rewound(std::move(burst)) : burst;
+    if (plan.is_from_midamble)
+        move_to_start(burst);
+    return burst;
 }
 
 Burst Training::learn_here(const FramePlan& plan,
