@@ -138,3 +138,13 @@ assert receiver.counters().crc_failures >= int(sys.argv[1]) - 1
 def test_a_bad_redundancy_version_is_refused(link, version, complaint):
     with pytest.raises(ValueError, match=complaint):
         link.transmit(b"", version)
+
+
+def test_a_reading_that_was_never_decoded_is_not_kept():
+    # As when the budget ends between the attempt that makes a reading and its first pass.
+    receiver = nc.Receiver(nc.Link())
+    receiver._leave_out("first pass")
+    moving = {"delay_spread": 0.5, "doppler": 1.7e-4, "profile": "exponential"}
+    receiver.push(heard([LINK.transmit(bytes(2048), 0)] * 5, **moving))
+    receiver.flush()
+    assert receiver.counters().crc_failures >= 4

@@ -193,7 +193,7 @@ DecodedBurst read_payload(const SampleBuffer& samples,
         run(payload_attempts, trial, burst_budget, budget / symbols, options);
     DecodedBurst decoded = trial.outcome().conclude(options.inspecting, options.keep_damaged);
     decoded.work = cost * symbols;
-    if (burst.plan.is_extended() && !decoded.packet.crc_ok) {
+    if (!decoded.packet.crc_ok && trial.most_trusted().has_transmission()) {
         auto [extension, transmission] = trial.most_trusted().transmission();
         decoded.extension = extension;
         decoded.transmission = std::make_shared<Transmission>(std::move(transmission));

@@ -58,6 +58,8 @@ public:
 
     /// For a plan that `is_extended`, once it has been decoded.
     std::pair<Extension, Transmission> transmission() const;
+    /// The budget may end before a reading's first pass.
+    bool has_transmission() const { return !first_llrs_.empty(); }
 
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);
 

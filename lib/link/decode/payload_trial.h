@@ -107,7 +107,8 @@ public:
     const PayloadReading& most_trusted() const
     {
         const auto merit = [](const PayloadReading& one) {
-            return std::tuple(one.following() == Following::paths_by_pilots, one.sureness());
+            return std::tuple(one.has_transmission(), one.following() == Following::paths_by_pilots,
+                              one.sureness());
         };
         return *std::max_element(readings_.begin(), readings_.end(),
                                  [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
