@@ -9,6 +9,7 @@ dependencies:
   - gnuradio-uhd
   - click
   - matplotlib-base
+  - pynacl
   - pysoundfile
   - rich
   - scipy

@@ -25,9 +25,9 @@ while True:
 """
 
 
-def round_trips(near: Station) -> list[float]:
+def round_trips(near: Station, count: int = PINGS, interval: float = 0.21) -> list[float]:
     """In milliseconds, of the pings that came back."""
-    command = near.inside("ping", "-c", PINGS, "-i", 0.21, ADDRESSES[1])
+    command = near.inside("ping", "-c", count, "-i", interval, ADDRESSES[1])
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return [float(time) for time in re.findall(r"time=([\d.]+)", printed)]
 

@@ -26,8 +26,8 @@ if(NONCOHERENT_PYTHON)
     math(EXPR NEXT_MINOR "${PYTHON_VERSION_MINOR} + 1")
     set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio, python3 (>= 3.${PYTHON_VERSION_MINOR}), \
 python3 (<< 3.${NEXT_MINOR}), python3-numpy, python3-scipy, python3-click, python3-rich, python3-matplotlib, \
-python3-soundfile")
-    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-uhd, uhd-host, soapysdr-tools")
+python3-soundfile, python3-nacl")
+    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-soapysdr, python3-uhd, uhd-host, soapysdr-tools")
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, gnuradio-dev")
     set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/prerm)
     set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -63,10 +63,10 @@ if(NOT SKBUILD)
     install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/noncoherent.py DESTINATION ${CMAKE_INSTALL_BINDIR}
         RENAME noncoherent)
 
-    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import click, rich, scipy, matplotlib, soundfile"
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import click, rich, scipy, matplotlib, soundfile, nacl"
         RESULT_VARIABLE LACKING ERROR_QUIET)
     if(LACKING)
         message(WARNING "The noncoherent command will need Python's click, rich, scipy, "
-            "matplotlib and soundfile. The blocks do not.")
+            "matplotlib, soundfile and PyNaCl. The blocks do not.")
     endif()
 endif()

@@ -16,14 +16,13 @@ constexpr size_t most_earlier = 7;
 
 bool SoftBuffer::Entry::is_packet_of(const Burst& burst, Extension extension) const
 {
-    return header_word == burst.plan.header_word && tag == extension.tag();
+    return payload_size == burst.plan.payload_size && tag == extension.tag();
 }
 
 /// Another channel of a search may have heard it too, or its midamble may have been found later.
 bool SoftBuffer::Entry::is_reading_of(const Burst& burst) const
 {
-    return header_word == burst.plan.header_word &&
-           std::abs(origin - burst.origin) < burst.sample_of(echo_reach) - burst.origin;
+    return std::abs(origin - burst.origin) < burst.sample_of(echo_reach) - burst.origin;
 }
 
 template <class Test>
@@ -49,7 +48,7 @@ void SoftBuffer::keep(const Burst& burst,
     remove_if([&](const Entry& entry) {
         return entry.is_packet_of(burst, extension) && entry.is_reading_of(burst);
     });
-    entries_.push_back({burst.plan.header_word, extension.tag(), burst.origin, std::move(llrs)});
+    entries_.push_back({burst.plan.payload_size, extension.tag(), burst.origin, std::move(llrs)});
     const auto size_of = [](const Entry& entry) { return entry.transmission->llrs.size(); };
     while (entries_.size() > most_kept_bursts ||
            std::transform_reduce(entries_.begin(), entries_.end(), size_t{0}, std::plus<>(),

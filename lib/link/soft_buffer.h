@@ -10,7 +10,7 @@ namespace gr::noncoherent {
 class SoftBuffer
 {
 public:
-    /// The latest of those that had this burst's header and tag.
+    /// The latest of those that had this burst's length and tag.
     Transmissions earlier_than(const Burst& burst, Extension extension) const;
     /// In place of any other reading of the same burst.
     void keep(const Burst& burst, Extension extension, std::shared_ptr<const Transmission> llrs);
@@ -19,7 +19,7 @@ public:
 
 private:
     struct Entry {
-        uint32_t header_word;
+        size_t payload_size;
         uint32_t tag;
         int64_t origin;
         std::shared_ptr<const Transmission> transmission;

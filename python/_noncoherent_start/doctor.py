@@ -13,7 +13,7 @@ from .checks import BEFORE_IMPORT, Finding, probe
 from .companion import check_companion, link_companion
 from .packages import how_to_install
 
-_LIBRARIES = ("click", "rich", "scipy", "matplotlib", "soundfile")
+_LIBRARIES = ("click", "rich", "scipy", "matplotlib", "soundfile", "nacl")
 _LOOPBACK = """
 from gnuradio import noncoherent as nc
 link = nc.Link()

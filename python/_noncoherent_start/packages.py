@@ -14,6 +14,8 @@ _PACKAGES = {
     "uhd_find_devices": ("uhd-host", "uhd"),
     "SoapySDRUtil": ("soapysdr-tools", "soapysdr"),
     "pybind11": ("pybind11-dev", "pybind11 pybind11-abi"),
+    "nacl": ("python3-nacl", "pynacl"),
+    "SoapySDR for Python": ("python3-soapysdr", "soapysdr"),
     "soundfile": ("python3-soundfile", "pysoundfile"),
     **{
         name: (f"python3-{name}", name)

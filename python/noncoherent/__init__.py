@@ -17,6 +17,7 @@ from ._blocks.status import link_status
 from ._io.recordings.public import Recording, open_recording
 from ._jobs.receiving import receive_file
 from ._jobs.sending import send_file
+from ._jobs.station import Station
 from ._modems.alamouti import DifferentialAlamouti
 from ._modems.grass_lattice import GrassLattice
 from ._native import (
@@ -97,6 +98,7 @@ __all__ = [
     "Recording",
     "SendResult",
     "SpaceTimeModem",
+    "Station",
     "SymbolBurst",
     "SymbolLink",
     "TrainingPsk",

@@ -92,7 +92,7 @@ from gnuradio.noncoherent._io import bridge
 class Refusing(gr.sync_block):
     def start(self):
         raise RuntimeError("no stream")
-bridge._STALL_SECONDS, tap = 0.5, bridge.Tap(1)
+bridge.STALL_SECONDS, tap = 0.5, bridge.Tap(1)
 radio = Refusing("radio", None, [numpy.complex64])
 try:
     with bridge.running(bridge.connected(radio, tap, 1), tap):

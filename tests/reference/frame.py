@@ -221,10 +221,10 @@ def word_v3(number, length, flags):
 
 
 def payload_bits_v3(payload, word, rate, block_bits, redundancy_version, spare):
-    bits = with_crc(payload, word)
     if redundancy_version is None:
-        return ldpc_coded(bits, rate, block_bits)
-    tag = zlib.crc32(word.to_bytes(4, "big") + payload) % 2**22
+        return ldpc_coded(with_crc(payload, word), rate, block_bits)
+    bits = with_crc(payload, len(payload))
+    tag = zlib.crc32(len(payload).to_bytes(4, "big") + payload) % 2**22
     extension = tail_bitten((tag << 2 | redundancy_version) << 8 | spare) * math.ceil(2 / rate)
     return ldpc_coded(bits, rate, block_bits, extension, redundancy_version)
 

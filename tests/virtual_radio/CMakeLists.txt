@@ -4,7 +4,7 @@ project(virtual-radios LANGUAGES C CXX)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-O2 -Wall -Wextra)
+add_compile_options(-O3 -fcx-limited-range -fno-trapping-math -Wall -Wextra)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)

@@ -18,10 +18,21 @@ float amplitude(double decibels) { return static_cast<float>(std::pow(10, decibe
 Sample to_16_bits(Sample sample)
 {
     const auto level = [](float part) {
-        return std::round(std::clamp(part, -1.0F, 1.0F) * 32767) / 32767;
+        const float scaled = std::clamp(part, -1.0F, 1.0F) * 32767;
+        return static_cast<float>(static_cast<int>(scaled + std::copysign(0.5F, scaled))) / 32767;
     };
     return {level(sample.real()), level(sample.imag())};
 }
+
+/// Gaussian numbers to pick from, which is several times faster than drawing each.
+const std::array<float, 1 << 16> gaussians = [] {
+    std::array<float, 1 << 16> table{};
+    std::mt19937 engine(1);
+    std::normal_distribution<float> normal;
+    for (size_t n = 0; n < table.size(); n += 2)
+        table[n + 1] = -(table[n] = normal(engine));
+    return table;
+}();
 
 } // namespace
 
@@ -78,15 +89,21 @@ std::optional<Piece> Air::take()
     return piece;
 }
 
-Radio::Radio(const Arguments& given)
+Radio::Radio(const Arguments& given, bool is_always_half_duplex)
     : arguments(given),
       slack(given.number("slack", given.text("ether").empty() ? 2 : 0)),
+      is_half_duplex(is_always_half_duplex || given.text("duplex") == "half"),
+      switch_time(given.number("switch", 0.005)),
       air_(given.text("air")),
       path_(given.number("delay", 23.4), given.number("ppm", 20)),
       fails_at_(clock.to_host(0) + given.number("fails_after", never)),
       overflow_is_due_(!given.text("overflow_at").empty()),
-      engine_(static_cast<unsigned>(given.number("seed", 1)))
+      engine_(static_cast<unsigned>(given.number("seed", 1))),
+      wiping_(static_cast<unsigned>(given.number("seed", 1))),
+      wiped_share_(given.number("wipe", 0))
 {
+    if (given.text("duplex") == "half" && given.text("ether").empty())
+        throw std::runtime_error("duplex=half needs an ether");
     if (!given.text("ether").empty())
         ether_.emplace(given.text("ether"));
 }
@@ -108,6 +125,12 @@ void Radio::transmit(const std::vector<const Sample*>& buffers,
         air_.put(std::move(piece));
 }
 
+void Radio::stop_transmitting(double time)
+{
+    if (ether_)
+        ether_->cut(std::llround(clock.to_host(time) * tx.rate));
+}
+
 void Radio::start_receiving(double time, double buffer)
 {
     rx_buffer_ = arguments.number("rx_buffer", buffer);
@@ -126,7 +149,7 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
     const double gain = rx.gain - max_gain / 2;
     const double folded_db = 10 * std::log10(std::max(rx.bandwidth / rx.rate, 1.0));
     const bool dc_is_in_band = std::abs(rx.lo_offset) < rx.rate / 2;
-    levels_ = {amplitude(gain - arguments.number("loss", 20)),
+    levels_ = {amplitude(gain - path_loss(due)),
                amplitude(gain + arguments.number("noise", -50) - 3.0103 + folded_db),
                dc_is_in_band ? amplitude(arguments.number("dc", -20) - (rx.dc_correction ? 40 : 0))
                              : 0,
@@ -140,8 +163,13 @@ Radio::Reception Radio::receive(const std::vector<Sample*>& buffers, size_t coun
 
     if (path_.ready() < count)
         listen(count - path_.ready());
-    for (; reception.count < count && path_.ready() > 0; ++reception.count, ++converted_) {
-        const Frame frame = convert(path_.take());
+    const double lo_cycles = rx.lo_offset / rx.rate;
+    const auto turn = std::polar(1.0, two_pi * lo_cycles);
+    auto dc = std::polar<double>(
+        levels_.dc, two_pi * std::fmod(lo_cycles * static_cast<double>(converted_), 1) + 0.7);
+    for (; reception.count < count && path_.ready() > 0;
+         ++reception.count, ++converted_, dc *= turn) {
+        const Frame frame = convert(path_.take(), Sample(dc));
         for (size_t channel = 0; channel < buffers.size(); ++channel)
             buffers[channel][reception.count] = frame[channel];
     }
@@ -213,14 +241,31 @@ std::vector<Frame> Radio::from_ether(size_t count) const
         if (std::abs(mistuning) >= rate / 2)
             continue;
         const double cycles = (mistuning + levels_.cfo) / rate;
-        const auto step = std::polar(1.0, two_pi * cycles);
+        const auto turn = std::polar(1.0, two_pi * cycles);
         auto carrier =
             std::polar(1.0, two_pi * std::fmod(cycles * static_cast<double>(received_), 1));
-        for (size_t n = 0; n < count; ++n, carrier *= step)
+        for (size_t n = 0; n < count; ++n, carrier *= turn)
             for (size_t channel = 0; channel < channels; ++channel)
                 sum[n][channel] += frames[n][channel] * Sample(carrier);
     }
+    const auto switching = std::llround(switch_time * rate);
+    constexpr size_t step = 64;
+    for (size_t n = 0; is_half_duplex && n < count; n += step) {
+        const int64_t index = first + static_cast<int64_t>(n);
+        const int64_t last = index + static_cast<int64_t>(step);
+        if (ether_->is_sending(index - switching) || ether_->is_sending(index) ||
+            ether_->is_sending(last) || ether_->is_sending(last + switching))
+            std::fill_n(&sum[n], std::min(step, count - n), Frame{});
+    }
     return sum;
+}
+
+double Radio::path_loss(double seconds) const
+{
+    const double first = arguments.number("loss", 20);
+    const double there_and_back = std::fmod(seconds / arguments.number("loss_seconds", 60), 2);
+    return first +
+           (arguments.number("loss_to", first) - first) * (1 - std::abs(1 - there_and_back));
 }
 
 bool Radio::fetch()
@@ -255,21 +300,21 @@ Frame Radio::next_on_air()
     return {sent[0] * carrier, sent[1] * carrier};
 }
 
-Frame Radio::convert(const Frame& arriving)
+Frame Radio::convert(const Frame& arriving, Sample dc)
 {
-    const double lo_cycles = std::fmod(rx.lo_offset * static_cast<double>(converted_) / rx.rate, 1);
-    const Sample dc = std::polar(levels_.dc, static_cast<float>(two_pi * lo_cycles + 0.7));
+    uint64_t dice = engine_();
     Frame frame;
     for (size_t channel = 0; channel < channels; ++channel) {
         const Sample signal = paths[channel][0] * arriving[0] + paths[channel][1] * arriving[1];
-        const Sample noise{normal_(engine_), normal_(engine_)};
+        const Sample noise{gaussians[dice & 0xFFFF], gaussians[dice >> 16 & 0xFFFF]};
+        dice >>= 32;
         frame[channel] =
             to_16_bits(levels_.signal * signal + levels_.noise * noise + (channel == 0 ? dc : -dc));
     }
     return frame;
 }
 
-std::shared_ptr<Radio> open(const Arguments& arguments)
+std::shared_ptr<Radio> open(const Arguments& arguments, bool is_always_half_duplex)
 {
     static std::mutex mutex;
     static std::map<std::string, std::weak_ptr<Radio>> radios;
@@ -277,7 +322,7 @@ std::shared_ptr<Radio> open(const Arguments& arguments)
     auto& known = radios[arguments.text("air") + arguments.text("ether")];
     auto radio = known.lock();
     if (!radio)
-        known = radio = std::make_shared<Radio>(arguments);
+        known = radio = std::make_shared<Radio>(arguments, is_always_half_duplex);
     return radio;
 }
 

@@ -102,7 +102,7 @@ private:
 class Radio
 {
 public:
-    explicit Radio(const Arguments& given);
+    Radio(const Arguments& given, bool is_always_half_duplex);
 
     /// Clips, amplifies, and puts on the air. Channel 1 is `skew` samples late.
     void transmit(const std::vector<const Sample*>& buffers,
@@ -114,6 +114,11 @@ public:
     /// Samples for this time are being handed over. Its own receiver waits for them.
     void promise(double start) { promised_ = start; }
     void withdraw_promise() { promised_ = never; }
+
+    /// What it has handed to an ether for this time and later never leaves.
+    void stop_transmitting(double time);
+    /// Whether the next burst is one of those that are wiped out on their way.
+    bool wipes_burst() { return std::bernoulli_distribution(wiped_share_)(wiping_); }
 
     bool is_on_ether() const { return ether_.has_value(); }
 
@@ -133,6 +138,9 @@ public:
     const Arguments arguments;
     /// How far a busy host may fall behind before it counts. Real radios allow nothing.
     const double slack;
+    /// Whether it is deaf while it sends, and for `switch_time` before and after.
+    const bool is_half_duplex;
+    const double switch_time;
     Clock clock;
     Tuning tx;
     Tuning rx;
@@ -154,7 +162,9 @@ private:
     std::vector<Frame> from_ether(size_t count) const;
     bool fetch();
     Frame next_on_air();
-    Frame convert(const Frame& arriving);
+    /// In decibels, at this time since it was opened.
+    double path_loss(double seconds) const;
+    Frame convert(const Frame& arriving, Sample dc);
 
     Air air_;
     std::optional<Ether> ether_;
@@ -175,8 +185,9 @@ private:
     uint64_t heard_ = 0;
     bool overflow_is_due_;
     double carrier_phase_ = 0;
-    std::mt19937 engine_;
-    std::normal_distribution<float> normal_;
+    std::mt19937_64 engine_;
+    std::mt19937 wiping_;
+    double wiped_share_;
 
     /// Worked out once for each call of `receive`.
     struct Levels {
@@ -188,6 +199,6 @@ private:
 };
 
 /// Opening one device twice in a process gives the same radio.
-std::shared_ptr<Radio> open(const Arguments& arguments);
+std::shared_ptr<Radio> open(const Arguments& arguments, bool is_always_half_duplex = false);
 
 } // namespace virtual_radio

@@ -68,7 +68,7 @@ Ether::Lane& Ether::claim_lane()
         if (fcntl(file_, F_OFD_SETLK, &byte) == 0)
             own_ = &lanes_[lane];
     }
-    return *own_;
+    return *own_.load();
 }
 
 void Ether::put(int64_t index, const std::vector<Frame>& frames, double frequency)
@@ -84,6 +84,22 @@ void Ether::put(int64_t index, const std::vector<Frame>& frames, double frequenc
     }
     lane.frequency = frequency;
     lane.end = index;
+}
+
+void Ether::cut(int64_t index)
+{
+    Lane* lane = own_;
+    if (lane == nullptr || index >= lane->end)
+        return;
+    const int64_t end = lane->end.exchange(index);
+    for (int64_t page = index / page_frames + 1; page <= end / page_frames; ++page)
+        lane->pages[page % ring_pages] = 0;
+}
+
+bool Ether::is_sending(int64_t index) const
+{
+    const Lane* lane = own_;
+    return lane != nullptr && index < lane->end && lane->holds(index);
 }
 
 std::vector<Ether::Heard> Ether::listen(int64_t index, size_t count) const

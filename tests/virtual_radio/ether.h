@@ -3,6 +3,7 @@
 
 #include "frame.h"
 
+#include <atomic>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -20,6 +21,11 @@ public:
 
     void put(int64_t index, const std::vector<Frame>& frames, double frequency);
 
+    /// What it has put from this index on never leaves.
+    void cut(int64_t index);
+    /// Whether its own transmitter is on the air at this index, or within a page of it.
+    bool is_sending(int64_t index) const;
+
     struct Heard {
         double frequency;
         std::vector<Frame> frames;
@@ -34,7 +40,7 @@ private:
 
     int file_;
     Lane* lanes_;
-    Lane* own_ = nullptr;
+    std::atomic<Lane*> own_ = nullptr;
 };
 
 } // namespace virtual_radio

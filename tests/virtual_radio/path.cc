@@ -2,13 +2,17 @@
 #include "path.h"
 
 #include <cmath>
+#include <cstring>
 #include <stdexcept>
+#include <utility>
 
 namespace virtual_radio {
 namespace {
 
 constexpr size_t reach = 8;
 constexpr size_t phases = 1024;
+/// A frame as one vector, since two stations at 8 MS/s must keep up on two cores.
+using Parts = float __attribute__((vector_size(sizeof(Frame))));
 using Taps = std::array<float, 2 * reach>;
 
 const std::vector<Taps>& all_taps()
@@ -44,27 +48,23 @@ Path::Path(double delay, double ppm)
 void Path::put(const std::vector<Frame>& frames)
 {
     const std::vector<Taps>& table = all_taps();
+    ready_.erase(ready_.begin(), ready_.begin() + std::exchange(taken_, 0));
     recent_.insert(recent_.end(), frames.begin(), frames.end());
     for (; static_cast<size_t>(instant_) + reach < recent_.size(); instant_ += step_) {
         const auto whole = static_cast<size_t>(instant_);
         const Taps& taps = table[static_cast<size_t>((instant_ - whole) * phases)];
         const Frame* around = &recent_[whole + 1 - reach];
-        Frame sum{};
-        for (size_t tap = 0; tap < taps.size(); ++tap)
-            for (size_t channel = 0; channel < channels; ++channel)
-                sum[channel] += taps[tap] * around[tap][channel];
-        ready_.push_back(sum);
+        Parts sum{};
+        for (size_t tap = 0; tap < taps.size(); ++tap) {
+            Parts parts;
+            std::memcpy(&parts, &around[tap], sizeof parts);
+            sum += taps[tap] * parts;
+        }
+        ready_.push_back({{{sum[0], sum[1]}, {sum[2], sum[3]}}});
     }
     const size_t spent = static_cast<size_t>(instant_) + 1 - reach;
     recent_.erase(recent_.begin(), recent_.begin() + spent);
     instant_ -= spent;
-}
-
-Frame Path::take()
-{
-    const Frame frame = ready_.front();
-    ready_.pop_front();
-    return frame;
 }
 
 } // namespace virtual_radio

@@ -3,7 +3,6 @@
 
 #include "frame.h"
 
-#include <deque>
 #include <vector>
 
 namespace virtual_radio {
@@ -16,15 +15,16 @@ public:
     Path(double delay, double ppm);
 
     void put(const std::vector<Frame>& frames);
-    size_t ready() const { return ready_.size(); }
-    Frame take();
+    size_t ready() const { return ready_.size() - taken_; }
+    Frame take() { return ready_[taken_++]; }
 
 private:
     /// The air's samples that are still needed, and the next instant among them.
     std::vector<Frame> recent_;
     double instant_;
     double step_;
-    std::deque<Frame> ready_;
+    std::vector<Frame> ready_;
+    size_t taken_ = 0;
 };
 
 } // namespace virtual_radio

@@ -21,7 +21,8 @@ class Device final : public SoapySDR::Device
 public:
     Device(const Arguments& arguments, Habits habits)
         : habits_(std::move(habits)),
-          radio_(open(arguments)),
+          switches_(habits_.buffers_in_flight > 0 && !arguments.text("ether").empty()),
+          radio_(open(arguments, switches_)),
           underflow_is_due_(arguments.number("underflow", 0) > 0)
     {
         radio_->rx.bandwidth = habits_.bandwidth;
@@ -121,11 +122,20 @@ public:
         const auto setting = [&](const char* key, double fallback) {
             return static_cast<size_t>(radio_->arguments.number(key, fallback));
         };
-        if (is_receiver(stream))
-            radio_->start_receiving(radio_->clock.now(), receive_buffer);
-        else
+        if (switches_) {
+            queue_.reset();
+            std::this_thread::sleep_for(std::chrono::duration<double>(radio_->switch_time));
+            is_receiving_ = is_receiver(stream);
+        }
+        if (is_receiver(stream)) {
+            receiving_since_ = radio_->clock.now();
+            given_ = 0;
+            radio_->start_receiving(receiving_since_, receive_buffer);
+        } else {
             queue_.emplace(*radio_, streams_[SOAPY_SDR_TX].channels,
-                           setting("buffer", habits_.buffer), setting("queue", habits_.queue));
+                           setting("buffer", habits_.buffer), setting("queue", habits_.queue),
+                           switches_ ? habits_.buffers_in_flight : 0);
+        }
         return 0;
     }
 
@@ -138,7 +148,7 @@ public:
 
     void closeStream(SoapySDR::Stream* stream) override { deactivateStream(stream, 0, 0); }
 
-    int readStream(SoapySDR::Stream*,
+    int readStream(SoapySDR::Stream* stream,
                    void* const* buffers,
                    size_t count,
                    int& flags,
@@ -149,8 +159,11 @@ public:
         for (size_t channel = 0; channel < streams_[SOAPY_SDR_RX].channels; ++channel)
             samples.push_back(static_cast<Sample*>(buffers[channel]));
         flags = 0;
-        const auto reception =
-            radio_->receive(samples, count, static_cast<double>(timeout_us) * 1e-6);
+        const double timeout = static_cast<double>(timeout_us) * 1e-6;
+        if (switches_ && !wait_for_buffer(stream, count, timeout))
+            return SOAPY_SDR_TIMEOUT;
+        const auto reception = radio_->receive(samples, count, timeout);
+        given_ += reception.count;
         if (reception.overflowed && habits_.returns_overflows) {
             SoapySDR::log(SOAPY_SDR_SSI, habits_.overflow_mark);
             return SOAPY_SDR_OVERFLOW;
@@ -158,7 +171,7 @@ public:
         return reception.count > 0 ? static_cast<int>(reception.count) : SOAPY_SDR_TIMEOUT;
     }
 
-    int writeStream(SoapySDR::Stream*,
+    int writeStream(SoapySDR::Stream* stream,
                     const void* const* buffers,
                     size_t count,
                     int&,
@@ -171,6 +184,8 @@ public:
             std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
             return 0;
         }
+        if (switches_ && !queue_)
+            activateStream(stream, 0, 0, 0);
         const size_t taken = queue_->write(buffers, count, static_cast<double>(timeout_us) * 1e-6);
         return taken == 0 && habits_.returns_timeouts ? SOAPY_SDR_TIMEOUT : static_cast<int>(taken);
     }
@@ -191,6 +206,18 @@ private:
         return reinterpret_cast<const Stream*>(stream) == &streams_[SOAPY_SDR_RX];
     }
 
+    bool wait_for_buffer(SoapySDR::Stream* stream, size_t count, double timeout)
+    {
+        if (!is_receiving_) {
+            if (queue_ && !queue_->wait_until_handed_over(timeout))
+                return false;
+            activateStream(stream, 0, 0, 0);
+        }
+        const double buffers = std::ceil(static_cast<double>(given_ + count) / habits_.buffer);
+        return radio_->clock.wait_until(
+            receiving_since_ + buffers * habits_.buffer / radio_->rx.rate, timeout);
+    }
+
     bool has_stages(int direction) const
     {
         return habits_.has_hackrf_stages && direction == SOAPY_SDR_RX;
@@ -202,6 +229,11 @@ private:
     }
 
     Habits habits_;
+    bool switches_;
+    bool is_receiving_ = false;
+    /// When it began to receive, and the samples that it has given since.
+    double receiving_since_ = 0;
+    size_t given_ = 0;
     std::shared_ptr<Radio> radio_;
     bool underflow_is_due_;
     std::array<double, 2> told_frequencies_{};

@@ -24,6 +24,9 @@ struct Habits {
     bool gain_is_reduction = false;
     /// The receiver's, which round their gain down and do not say so.
     bool has_hackrf_stages = false;
+    /// If not 0, on an ether a write turns it to sending and a read back to receiving, which drops
+    /// so many buffers. It then gives its samples only in whole buffers too.
+    size_t buffers_in_flight = 0;
 };
 
 SoapySDR::Device* make_soapy_device(const SoapySDR::Kwargs& arguments, const Habits& habits);

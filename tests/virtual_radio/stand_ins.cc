@@ -20,6 +20,7 @@ struct Driver {
 Habits hackrf()
 {
     Habits habits{"O", true, false, true, 131072, 19 * 131072, {}};
+    habits.buffers_in_flight = 4;
     for (int megasamples = 1; megasamples <= 20; ++megasamples)
         habits.rates.emplace_back(megasamples * 1e6, megasamples * 1e6);
     return habits;

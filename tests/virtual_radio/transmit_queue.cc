@@ -11,13 +11,17 @@ using Seconds = std::chrono::duration<double>;
 /// Samples must be on an ether before their time, though this thread wakes late.
 constexpr double ether_delay = 0.01;
 
-TransmitQueue::TransmitQueue(Radio& radio, size_t channel_count, size_t buffer_len, size_t capacity)
+TransmitQueue::TransmitQueue(
+    Radio& radio, size_t channel_count, size_t buffer_len, size_t capacity, size_t in_flight)
     : radio_(radio),
       buffer_len_(std::max<size_t>(buffer_len, 1)),
       most_buffers_(std::max<size_t>(capacity / buffer_len_, 2)),
+      in_flight_(in_flight),
       filling_(channel_count),
-      drainer_([this] { drain(); })
+      sending_since_(radio.clock.now())
 {
+    fill_flight();
+    drainer_ = std::thread([this] { drain(); });
 }
 
 TransmitQueue::~TransmitQueue()
@@ -28,6 +32,7 @@ TransmitQueue::~TransmitQueue()
     }
     changed_.notify_all();
     drainer_.join();
+    radio_.stop_transmitting(radio_.clock.now() + ether_delay);
 }
 
 size_t TransmitQueue::write(const void* const* samples, size_t count, double timeout)
@@ -49,6 +54,18 @@ size_t TransmitQueue::write(const void* const* samples, size_t count, double tim
     return count;
 }
 
+bool TransmitQueue::wait_until_handed_over(double timeout)
+{
+    std::unique_lock lock(mutex_);
+    return changed_.wait_for(lock, Seconds(timeout), [&] { return full_.size() <= in_flight_; });
+}
+
+void TransmitQueue::fill_flight()
+{
+    while (full_.size() < in_flight_)
+        full_.emplace_back(filling_.size(), std::vector<Sample>(buffer_len_));
+}
+
 void TransmitQueue::drain()
 {
     std::unique_lock lock(mutex_);
@@ -65,6 +82,7 @@ void TransmitQueue::drain()
             return;
         const Buffer sent = std::move(full_.front());
         full_.pop_front();
+        fill_flight();
         sending_since_ = end;
         changed_.notify_all();
 

@@ -154,6 +154,9 @@ private:
         std::vector<const Sample*> samples;
         for (size_t channel = 0; channel < channel_count_; ++channel)
             samples.push_back(static_cast<const Sample*>(buffers[channel]) + first);
+        const std::vector<Sample> nothing(is_wiped_ ? count : 0);
+        if (is_wiped_)
+            samples = {nothing.data()};
         radio_->transmit(samples, count, next_time_, continues, skew_);
         next_time_ += static_cast<double>(count) / radio_->tx.rate;
         sent_in_burst_ += count;
@@ -179,6 +182,7 @@ private:
         // Without a time, each channel starts when its own data arrives.
         skew_ = metadata.has_time_spec ? 0 : 37;
         starve_ = is_chosen("underflow_burst");
+        is_wiped_ = radio_->wipes_burst();
         in_burst_ = true;
         sent_in_burst_ = 0;
         ++bursts_;
@@ -203,6 +207,7 @@ private:
     bool in_burst_ = false;
     bool late_ = false;
     bool starve_ = false;
+    bool is_wiped_ = false;
     size_t skew_ = 0;
     size_t sent_in_burst_ = 0;
     double next_time_ = 0;

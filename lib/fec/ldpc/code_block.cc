@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <numeric>
 
 namespace gr::noncoherent::ldpc {
 namespace {
@@ -51,15 +53,15 @@ size_t first_sent(const BaseGraph& graph, size_t lifting, unsigned version)
 
 /// Reads the standard's circular buffer, once for each transmission.
 std::vector<Run>
-rate_match(const BaseGraph& graph, const CodeBlock& block, const Versions& versions)
+rate_match(const BaseGraph& graph, const CodeBlock& block, const Excerpts& excerpts)
 {
     const size_t punctured =
         block.info_bits >= least_bits_to_puncture ? punctured_columns * block.lifting : 0;
     const size_t last = block.first_parity + graph.rows * block.lifting;
     std::vector<Run> runs;
     size_t sent = 0;
-    for (const unsigned version : versions) {
-        const size_t enough = sent + block.sent_bits / versions.size();
+    for (const auto [bits, version] : excerpts) {
+        const size_t enough = sent + bits;
         size_t start = version == 0 ? 0 : first_sent(graph, block.lifting, version);
         const auto send = [&](size_t first, size_t end) {
             first = std::max(first, start);
@@ -96,15 +98,13 @@ std::vector<Layer> lift(const BaseGraph& graph, const CodeBlock& block)
 
 } // namespace
 
-CodeBlock::CodeBlock(const BaseGraph& graph,
-                     size_t info_bits,
-                     size_t bits_each,
-                     const Versions& versions)
+CodeBlock::CodeBlock(const BaseGraph& graph, size_t info_bits, const Excerpts& excerpts)
     : info_bits(info_bits),
-      sent_bits(bits_each * versions.size()),
+      sent_bits(std::transform_reduce(
+          excerpts.begin(), excerpts.end(), size_t{0}, std::plus<>(), std::mem_fn(&Excerpt::bits))),
       lifting(least_lifting(columns_to_fill(graph, info_bits), info_bits)),
       first_parity(graph.info_columns * lifting),
-      runs(rate_match(graph, *this, versions)),
+      runs(rate_match(graph, *this, excerpts)),
       layers(lift(graph, *this))
 {
 }

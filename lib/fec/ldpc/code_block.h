@@ -25,17 +25,24 @@ struct Run {
 
 /// Each starts at another point of the codeword, so that a retransmission brings new parity.
 constexpr unsigned redundancy_versions = 4;
-/// That of each transmission of one message.
-using Versions = std::vector<unsigned>;
+
+/// What one transmission sends of a message, or of one of its blocks.
+struct Excerpt {
+    size_t bits;
+    unsigned redundancy_version = 0;
+
+    bool operator==(const Excerpt& other) const
+    {
+        return bits == other.bits && redundancy_version == other.redundancy_version;
+    }
+};
+using Excerpts = std::vector<Excerpt>;
 
 /// A codeword is the information, then zeros (the filler) up to `first_parity`, then parity.
 struct CodeBlock {
-    /// `info_bits` is at most the graph's `most_info_bits()`, and below `bits_each`, which each
-    /// transmission sends. The sent bits are those of one after those of another.
-    CodeBlock(const BaseGraph& graph,
-              size_t info_bits,
-              size_t bits_each,
-              const Versions& versions = {0});
+    /// `info_bits` is at most the graph's `most_info_bits()`, and below the bits of each
+    /// excerpt. The sent bits are those of one after those of another.
+    CodeBlock(const BaseGraph& graph, size_t info_bits, const Excerpts& excerpts);
 
     size_t codeword_bits() const { return first_parity + layers.size() * lifting; }
     /// False if the runs follow each other in the codeword.

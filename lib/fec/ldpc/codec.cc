@@ -5,6 +5,7 @@
 #include "fec/ldpc/segments.h"
 #include "numbers.h"
 
+#include <algorithm>
 #include <tuple>
 #include <utility>
 
@@ -12,24 +13,33 @@ namespace gr::noncoherent {
 namespace {
 
 /// Packets mostly come in runs of one size, so each thread keeps the blocks of its last.
-std::shared_ptr<const ldpc::Segments>
-segments_for(size_t info_bits, size_t coded_bits, const ldpc::Versions& versions)
+std::shared_ptr<const ldpc::Segments> segments_for(size_t info_bits, const ldpc::Excerpts& excerpts)
 {
-    thread_local std::tuple<size_t, size_t, ldpc::Versions> shape;
+    thread_local std::tuple<size_t, ldpc::Excerpts> shape;
     thread_local std::shared_ptr<const ldpc::Segments> blocks;
-    if (shape != std::tie(info_bits, coded_bits, versions)) {
-        blocks = std::make_shared<ldpc::Segments>(ldpc::segment(info_bits, coded_bits, versions));
-        shape = {info_bits, coded_bits, versions};
+    if (shape != std::tie(info_bits, excerpts)) {
+        blocks = std::make_shared<ldpc::Segments>(ldpc::segment(info_bits, excerpts));
+        shape = {info_bits, excerpts};
     }
     return blocks;
 }
 
-ldpc::Versions versions_of(unsigned latest, const Transmissions& earlier)
+Transmissions of_same_codeword(Transmissions earlier, size_t info_bits, size_t coded_bits)
 {
-    ldpc::Versions versions{latest};
+    const auto is_of_another = [&](const auto& one) {
+        return &ldpc::base_graph_for(info_bits, one->llrs.size()) !=
+               &ldpc::base_graph_for(info_bits, coded_bits);
+    };
+    earlier.erase(std::remove_if(earlier.begin(), earlier.end(), is_of_another), earlier.end());
+    return earlier;
+}
+
+ldpc::Excerpts excerpts_of(ldpc::Excerpt latest, const Transmissions& earlier)
+{
+    ldpc::Excerpts excerpts{latest};
     for (const auto& one : earlier)
-        versions.push_back(one->redundancy_version);
-    return versions;
+        excerpts.push_back({one->llrs.size(), one->redundancy_version});
+    return excerpts;
 }
 
 class MessageDecoder
@@ -38,8 +48,8 @@ public:
     MessageDecoder(size_t info_bits, size_t coded_bits, unsigned version, Transmissions earlier)
         : info_bits_(info_bits),
           coded_bits_(coded_bits),
-          earlier_(std::move(earlier)),
-          blocks_(segments_for(info_bits, coded_bits, versions_of(version, earlier_))),
+          earlier_(of_same_codeword(std::move(earlier), info_bits, coded_bits)),
+          blocks_(segments_for(info_bits, excerpts_of({coded_bits, version}, earlier_))),
           decoders_(blocks_->begin(), blocks_->end())
     {
     }
@@ -49,33 +59,43 @@ public:
         CodecOutput output{Bits(info_bits_), {}};
         bool has_converged = true;
         Llrs joined;
-        for_each_block([&](ldpc::LayeredDecoder& decoder, size_t info, size_t first, size_t end) {
-            joined.assign(llrs.data() + first, llrs.data() + end);
-            for (const auto& one : earlier_)
-                joined.insert(joined.end(), one->llrs.data() + first, one->llrs.data() + end);
-            has_converged &= decoder.decode(joined.data(), iterations);
-            decoder.write_info(&output.info[info]);
-        });
+        for (size_t block = 0, info = 0; block < decoders_.size(); ++block) {
+            const float* own = llrs.data() + start_of(block, coded_bits_);
+            if (!earlier_.empty()) {
+                joined.clear();
+                append_share(llrs, block, joined);
+                for (const auto& one : earlier_)
+                    append_share(one->llrs, block, joined);
+                own = joined.data();
+            }
+            has_converged &= decoders_[block].decode(own, iterations);
+            decoders_[block].write_info(&output.info[info]);
+            info += (*blocks_)[block].info_bits;
+        }
         if (has_converged)
             return output;
         // What is said of the earlier transmissions is overwritten by the next block, or cut off.
-        output.extrinsic.resize(coded_bits_ * (1 + earlier_.size()));
-        for_each_block([&](ldpc::LayeredDecoder& decoder, size_t, size_t first, size_t) {
-            decoder.write_extrinsic(&output.extrinsic[first]);
-        });
+        output.extrinsic.resize(coded_bits_ + blocks_->back().sent_bits);
+        for (size_t block = 0; block < decoders_.size(); ++block)
+            decoders_[block].write_extrinsic(&output.extrinsic[start_of(block, coded_bits_)]);
         output.extrinsic.resize(coded_bits_);
         return output;
     }
 
 private:
-    template <class Visit>
-    void for_each_block(Visit visit)
+    /// In a transmission of so many bits.
+    size_t start_of(size_t block, size_t bits) const
     {
-        for (size_t i = 0, info = 0, coded = 0; i < decoders_.size(); ++i) {
-            const size_t end = coded + (*blocks_)[i].sent_bits / (1 + earlier_.size());
-            visit(decoders_[i], info, std::exchange(coded, end), end);
-            info += (*blocks_)[i].info_bits;
-        }
+        size_t start = 0;
+        for (size_t before = 0; before < block; ++before)
+            start += ldpc::share_of(bits, before, decoders_.size());
+        return start;
+    }
+
+    void append_share(const Llrs& llrs, size_t block, Llrs& joined) const
+    {
+        joined.insert(joined.end(), llrs.data() + start_of(block, llrs.size()),
+                      llrs.data() + start_of(block + 1, llrs.size()));
     }
 
     size_t info_bits_;
@@ -102,7 +122,7 @@ Bits LdpcCodec::encode(Bits info, size_t coded_bits) const { return encode(info,
 Bits LdpcCodec::encode(const Bits& info, size_t coded_bits, unsigned version) const
 {
     Bits coded(coded_bits);
-    ldpc::encode(*segments_for(info.size(), coded_bits, {version}), info.data(), coded.data());
+    ldpc::encode(*segments_for(info.size(), {{coded_bits, version}}), info.data(), coded.data());
     return coded;
 }
 

@@ -23,7 +23,9 @@ class LdpcImpl final : public Ldpc
 {
 public:
     LdpcImpl(size_t info_bits, size_t code_bits)
-        : info_bits_(info_bits), code_bits_(code_bits), blocks_(ldpc::segment(info_bits, code_bits))
+        : info_bits_(info_bits),
+          code_bits_(code_bits),
+          blocks_(ldpc::segment(info_bits, {{code_bits}}))
     {
     }
 

@@ -6,7 +6,6 @@
 #include "fec/ldpc/encoder.h"
 
 namespace gr::noncoherent::ldpc {
-namespace {
 
 /// TS 38.212, 7.2.2.
 const BaseGraph& base_graph_for(size_t info_bits, size_t code_bits)
@@ -16,16 +15,17 @@ const BaseGraph& base_graph_for(size_t info_bits, size_t code_bits)
     return second ? base_graph_2() : base_graph_1();
 }
 
-} // namespace
-
-Segments segment(size_t info_bits, size_t code_bits, const Versions& versions)
+Segments segment(size_t info_bits, const Excerpts& excerpts)
 {
-    const BaseGraph& graph = base_graph_for(info_bits, code_bits);
+    const BaseGraph& graph = base_graph_for(info_bits, excerpts.front().bits);
     const size_t count = divide_up(info_bits, graph.most_info_bits());
     Segments blocks;
-    for (size_t block = 0; block < count; ++block)
-        blocks.emplace_back(graph, (info_bits + block) / count, (code_bits + block) / count,
-                            versions);
+    for (size_t block = 0; block < count; ++block) {
+        Excerpts own = excerpts;
+        for (Excerpt& excerpt : own)
+            excerpt.bits = share_of(excerpt.bits, block, count);
+        blocks.emplace_back(graph, share_of(info_bits, block, count), own);
+    }
     return blocks;
 }
 

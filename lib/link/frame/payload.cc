@@ -37,7 +37,10 @@ BitChain bit_chain(const FramePlan& plan)
 
 uint32_t crc_of(const FramePlan& plan, const uint8_t* payload)
 {
-    return crc_after(plan.header_word, payload, plan.payload_size);
+    // A packet that is sent again has the same bits in every mode, so that all its bursts combine.
+    const auto word =
+        plan.is_extended() ? static_cast<uint32_t>(plan.payload_size) : plan.header_word;
+    return crc_after(word, payload, plan.payload_size);
 }
 
 Bits encode_payload(const FramePlan& plan, const uint8_t* payload, Extension extension)

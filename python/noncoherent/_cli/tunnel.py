@@ -1,6 +1,7 @@
 """``noncoherent tunnel``."""
 
 import json
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -14,11 +15,13 @@ from .._io.options import RadioOptions
 from .._io.ports import Port, port_named
 from .._jobs.link_receiver import Listening
 from .._jobs.link_sender import Sending
+from .._jobs.station_tunnel import Sharing, run_station
 from .._jobs.tunnel import DEFAULT_MODE, run_tunnel
 from .._protocol.tunnel import DEFAULT_QUEUE_BYTES, Traffic
 from .._text.limits import LIMITS
 from .._text.links import LinkSettings, show_link
 from .._wording import live_line
+from . import station
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
@@ -80,7 +83,8 @@ def _options_of_one_side(command: Command) -> Command:
 @click.option(
     "--kiss", type=_AddressType(), metavar="[HOST:]PORT", help="Be a KISS TNC on this TCP port."
 )
-@link_options(by_default=DEFAULT_MODE, has_tx_antennas=True)
+@station.station_options
+@link_options(by_default=f"{DEFAULT_MODE}, or what a station chooses", has_tx_antennas=True)
 @symbol_rate_option
 @radio_options
 @_options_of_one_side
@@ -93,9 +97,9 @@ def _options_of_one_side(command: Command) -> Command:
 @click.option(
     "--queue",
     type=Quantity(*LIMITS["queue"]),
-    default=DEFAULT_QUEUE_BYTES,
     metavar="BYTES",
-    help=f"What may wait to be sent. More is dropped.  [default: {DEFAULT_QUEUE_BYTES / 1e3:g}k]",
+    help="What may wait to be sent. More is dropped. Not for a station.  "
+    f"[default: {DEFAULT_QUEUE_BYTES / 1e3:g}k]",
 )
 @format_option
 @json_option
@@ -110,7 +114,8 @@ def tunnel(
     peak: float,
     lead: float,
     tx_delay: float,
-    queue: float,
+    queue: float | None,
+    sharing: Sharing | None,
     format_name: str | None,
     as_json: bool,
     **options: Any,
@@ -118,16 +123,20 @@ def tunnel(
     """Carry IP packets, UDP datagrams or KISS frames over the link, until Ctrl-C.
 
     \b
-    For example, with the frequencies swapped at the other station:
-    noncoherent tunnel --to uhd: --from uhd: --tx-freq 915M --rx-freq 920M --kiss 8001
+    For example, with another number at each end:
+    noncoherent tunnel --station 1 --to uhd: --from uhd: --freq 915M --kiss 8001
 
-    Give only --to or --from for one way. The mode is standard by default, and a HOST is 127.0.0.1.
+    Stations share one frequency, and send again what is lost. A HOST is 127.0.0.1 by default.
 
-    Nothing is encrypted or authenticated. Nothing lost is sent again, and a station does not wait
-    for its turn, so each direction needs a frequency of its own.
+    Without --station nothing is encrypted, authenticated or sent again, and each direction needs a
+    frequency of its own. Give only --to or --from for one way.
     """
     if not (target or origin):
         raise click.UsageError("give --to, --from, or both")
+    if sharing and not (target and origin):
+        raise click.UsageError("a --station must answer, so give both --to and --from")
+    if sharing and queue:
+        raise click.UsageError("a --station bounds its queue in time, and takes no --queue")
     target = target and to_target(target)
 
     def direction(name: str | None, side: str) -> Port | None:
@@ -144,7 +153,8 @@ def tunnel(
     outward, inward = direction(target, "tx"), direction(origin, "rx")
 
     def report(result: dict[str, Any]) -> None:
-        click.echo(json.dumps(result) if as_json else _summary(result), err=target == "-")
+        summary = station.summary if sharing else _summary
+        click.echo(json.dumps(result) if as_json else summary(result), err=target == "-")
 
     with (
         reported_on_failure(report),
@@ -153,17 +163,23 @@ def tunnel(
         stop_on_signals() as stop,
         live_display() as show,
     ):
-        result = run_tunnel(
-            end,
-            outward,
-            inward,
-            link_settings,
-            Sending(peak, lead, tx_delay),
-            Listening(tune, search, channels),
-            queue,
-            lambda traffic, stats: show(lambda: _status(traffic, stats)),
-            stop,
-        )
+        ways = Sending(peak, lead, tx_delay), Listening(tune, search, channels)
+        if sharing and outward and inward:
+            lines = station.JsonLines() if as_json else None
+
+            def show_station(counts: Callable[[], dict[str, Any]], stats: LinkStatistics) -> None:
+                show(lambda: Text("\n".join([*station.peer_lines(counts()), live_line(stats)])))
+                if lines:
+                    lines.offer(counts)
+
+            ports = outward, inward
+            result = run_station(end, ports, link_settings, sharing, *ways, show_station, stop)
+        else:
+            result = run_tunnel(
+                *(end, outward, inward, link_settings, *ways, queue or DEFAULT_QUEUE_BYTES),
+                lambda traffic, stats: show(lambda: _status(traffic, stats)),
+                stop,
+            )
     report(result)
 
 

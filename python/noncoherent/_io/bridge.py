@@ -15,7 +15,7 @@ from gnuradio import gr
 from .._base import GRACE_SECONDS, POLL_SECONDS, Samples, never
 
 _POLL_SECONDS = 0.05
-_STALL_SECONDS = 10
+STALL_SECONDS = 10
 # What a feed holds rides out a busy host. It is counted in time, since bursts may be very short.
 _HELD_SECONDS, _WAKE_SECONDS = 0.2, 0.01
 # With the length of the tap's queue, this bounds its memory to 270 MB a channel.
@@ -25,6 +25,7 @@ _ENOUGH_JOINED = 1 << 17
 # Python's threads take turns every few milliseconds, and a radio must not wait for them.
 _BUFFER_SAMPLES = 1 << 18
 
+SOURCE_STALLED = f"the radio has given no samples for {STALL_SECONDS} s; check its cable"
 SINK_STALLED = "the radio has stopped taking samples; check its cable"
 _RADIO_STUCK = "the radio did not start streaming; try a lower --rate or one channel"
 
@@ -60,11 +61,9 @@ class Tap(gr.sync_block):
             items = [self._waiting.get(timeout=POLL_SECONDS)]
         except queue.Empty:
             self._waited += POLL_SECONDS
-            if self._waited < _STALL_SECONDS:
+            if self._waited < STALL_SECONDS:
                 return self._nothing, []
-            raise ConnectionError(
-                f"the radio has given no samples for {_STALL_SECONDS} s; check its cable"
-            ) from None
+            raise ConnectionError(SOURCE_STALLED) from None
         self._waited = 0.0
         count = items[0][0].shape[1]
         while count < _ENOUGH_JOINED and not self._waiting.empty():
@@ -138,7 +137,7 @@ class Feed(gr.sync_block):
         while (counted := count()) < goal:
             time.sleep(_WAKE_SECONDS)
             latest, waited = counted, waited + _WAKE_SECONDS if counted == latest else 0
-            patience = GRACE_SECONDS if self._is_stopped() else _STALL_SECONDS
+            patience = GRACE_SECONDS if self._is_stopped() else STALL_SECONDS
             if waited > patience + self._longest:
                 raise ConnectionError(SINK_STALLED)
 
@@ -153,7 +152,7 @@ def running(
     # If a block refuses to start, as a radio may, GNU Radio logs why and then waits for ever.
     starter = threading.Thread(target=graph.start, daemon=True)
     starter.start()
-    starter.join(_STALL_SECONDS)
+    starter.join(STALL_SECONDS)
     if starter.is_alive():
         raise ConnectionError(when_stuck)
     try:

@@ -1,7 +1,7 @@
 """One interface to radios and recordings: what each can do, and how it is opened."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -16,7 +16,7 @@ from .options import RadioOptions, widest_search_at
 from .radios.names import driver_errors, split_name
 from .radios.tuning import PASSBAND
 from .recordings import Description, create_recording, open_samples
-from .streams import Sink, Source, TimeLimit
+from .streams import RadioSink, Sink, Source, TimeLimit
 
 # By how much the crystals of two cheap radios may differ.
 CRYSTAL_PPM = 60
@@ -68,6 +68,10 @@ class Port:
 
     def check_duplex(self, origin: "Port") -> None:
         """Refuses to send if it is known that `origin` cannot then receive."""
+
+    def is_half_duplex_with(self, origin: "Port") -> bool:
+        """Whether both are one radio, which must take turns at sending and receiving."""
+        return False
 
     def rates_of(self, source: Source, sps: int | None, needs_hertz: bool) -> tuple[float, float]:
         """The rates of samples and of symbols. With `sps`, only their ratio may matter."""
@@ -135,8 +139,16 @@ class _Radio(Port):
             )
 
     def check_duplex(self, origin: Port) -> None:
-        if split_name(self.name)[0] == split_name(origin.name)[0] == "soapy":
+        if self._are_both_soapy(origin):
             self._driver().check_duplex(self.name, origin.name)
+
+    def is_half_duplex_with(self, origin: Port) -> bool:
+        return self._are_both_soapy(origin) and self._driver().is_half_duplex(
+            self.name, origin.name
+        )
+
+    def _are_both_soapy(self, origin: Port) -> bool:
+        return split_name(self.name)[0] == split_name(origin.name)[0] == "soapy"
 
     def _driver(self) -> ModuleType:
         """Imported only when it is asked for: gr-uhd and pyuhd cannot share a process."""
@@ -144,3 +156,38 @@ class _Radio(Port):
             return import_module(
                 f".radios.{_DRIVER_MODULES[split_name(self.name)[0]]}", __package__
             )
+
+
+@contextmanager
+def both_ways(
+    outward: Port,
+    inward: Port,
+    channels: tuple[int, int],
+    sps: int | None,
+    lead: float,
+    is_stopped: Callable[[], bool],
+) -> Iterator[tuple[Source, RadioSink]]:
+    """Opens the radio or the radios of a station, with so many `channels` out and in."""
+    if not (isinstance(outward, _Radio) and isinstance(inward, _Radio)):
+        raise ValueError(
+            "a --station must answer in real time, so --to and --from must both be radios; "
+            "scripts/try-tunnel --station has virtual ones"
+        )
+    sending, receiving = (
+        port.options.tuning(count, port.options.highest_rate(sps))
+        for port, count in zip((outward, inward), channels, strict=True)
+    )
+    there, back = (split_name(port.name)[1] for port in (outward, inward))
+    if outward.is_half_duplex_with(inward):
+        from .radios.half_duplex import transceiver
+
+        with transceiver(outward.name, there, receiving, sending, lead) as radio:
+            yield radio
+        return
+    outward.check_duplex(inward)
+    # A radio would overflow while the other is opened, so the receiver comes last.
+    with (
+        outward._driver().transmitter(outward.name, there, sending, lead, is_stopped) as sink,
+        inward._driver().receiver(inward.name, back, receiving) as source,
+    ):
+        yield source, sink

@@ -1,11 +1,12 @@
 """Between a stream's own rate and centre, and the whole samples per symbol of a link."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from .._base import Samples
 from .._native import (
+    Link,
     Mixer,
     Resampler,
     Silences,
@@ -61,6 +62,13 @@ class RateChange:
             return rows
         return np.array([self._interpolate(channel, row) for channel, row in enumerate(rows)])
 
+    def lead_in(self, link: Link, seconds: float) -> Samples:
+        """Filler for the start of a transmission, at the stream's rate and a burst's level."""
+        length = round(seconds * self._rate / self.step)
+        samples = np.atleast_2d(link._lead_in(length))
+        # A resampler pads with silence, in which a switch might fall back.
+        return self.resampled(samples)[:, : round(length * self.step)].copy() if length else samples
+
     def _interpolate(self, channel: int, samples: Samples) -> Samples:
         if channel not in self._interpolators:
             self._interpolators[channel] = Resampler(1 / self.step)
@@ -74,17 +82,18 @@ class RateChange:
 
     def centred(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         """The same at the stream's own rate."""
+        tuned = self.tuner(channels, tune)
+        return map(tuned, filter(np.size, chunks)) if tune else iter(chunks)
+
+    def tuner(self, channels: int, tune: float) -> Callable[[Samples], Samples]:
+        """It does that to one piece after another, none of them empty."""
         if abs(tune) > self._rate / 2:
             half = show_quantity(self._rate / 2, "Hz")
             raise ValueError(
                 f"the signal must lie within {half} of the centre, not {show_quantity(tune, 'Hz')}"
             )
-        return self._tuned(chunks, channels, tune) if tune else iter(chunks)
-
-    def _tuned(self, chunks: Iterable[Samples], channels: int, tune: float) -> Iterator[Samples]:
         tuners = [_Tuner(tune / self._rate, self._ratio) for _ in range(channels)]
-        for chunk in filter(np.size, chunks):
-            yield _stacked(list(map(_Tuner.process, tuners, chunk)))
+        return lambda chunk: _stacked(list(map(_Tuner.process, tuners, chunk))) if tune else chunk
 
     def _decimated(self, chunks: Iterable[Samples], channels: int) -> Iterator[Samples]:
         decimators = [_Decimator(self.step) for _ in range(channels)]

@@ -106,3 +106,11 @@ class Sink(Protocol):
 
         It may take silence, which goes in short pieces. True once the last burst is sure to leave.
         """
+
+
+class RadioSink(Sink, Protocol):
+    # The most that an idle radio takes from a burst's `write` to its start.
+    lead: float
+
+    def seconds_until_air(self) -> float:
+        """The least, for a burst that is written now."""

@@ -50,14 +50,9 @@ class LinkSender:
         self.link = settings.link(self._rates.sps)
         self.sent = 0
         self._is_all_out = True
-        self._lead_in = self._made_lead_in(round(options.tx_delay * symbol_rate * self.link.sps))
-
-    def _made_lead_in(self, length: int) -> Samples:
-        samples = np.atleast_2d(self.link._lead_in(length))
-        if not length:
-            return samples
-        # A resampler pads with silence, in which a switch might fall back.
-        return self._rates.to_stream(samples, self._peak)[:, : round(length * self._rates.step)]
+        self._lead_in = self._rates.lead_in(self.link, options.tx_delay)
+        if self._lead_in.size:
+            self._lead_in *= self._peak / np.abs(self._lead_in.view(np.float32)).max()
 
     def sending(self, payloads: Iterator[bytes]) -> Iterator[None]:
         """Each step sends a burst, while another thread makes the next few."""

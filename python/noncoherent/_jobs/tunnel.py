@@ -58,7 +58,7 @@ def run_tunnel(
     try:
         with ExitStack() as opened:
             # A radio would overflow while the other is opened, so it comes last. A recording comes
-            # first, or two stations on named pipes would each wait for the other to read.
+            # first, or two tunnels on named pipes would each wait for the other to read.
             if inward and not inward.has_clock:
                 receiver = opened.enter_context(listen(inward))
             if outward and to_open:
@@ -90,9 +90,19 @@ def _check_both_ways(outward: Port, inward: Port) -> None:
     outward.check_duplex(inward)
     if outward.has_clock and inward.has_clock and outward.options.freq == inward.options.freq:
         log.warning(
-            "both directions share one frequency, where bursts that overlap are lost: a station "
-            "neither waits for its turn nor sends again. --tx-freq and --rx-freq keep them apart"
+            "both directions share one frequency, where bursts that overlap are lost. With "
+            "--station the ends take turns and send again; --tx-freq and --rx-freq keep them apart"
         )
+
+
+def count_what_is_left(end: End, traffic: Traffic) -> None:
+    deadline = time.monotonic() + _LAST_READ_SECONDS
+    with suppress(ConnectionError):  # a device that has gone holds nothing
+        while time.monotonic() < deadline and (unread := end.read(0)):
+            traffic.dropped_unsent += len(unread)
+    losses = end.finish()
+    traffic.dropped_queue_full += losses.overruns
+    traffic.missed = losses.missed
 
 
 class _Driver:
@@ -121,13 +131,7 @@ class _Driver:
 
     def _count_what_is_left(self) -> None:
         self._tunnel.give_up()
-        deadline = time.monotonic() + _LAST_READ_SECONDS
-        with suppress(ConnectionError):  # a device that has gone holds nothing
-            while time.monotonic() < deadline and (unread := self._end.read(0)):
-                self._traffic.dropped_unsent += len(unread)
-        losses = self._end.finish()
-        self._traffic.dropped_queue_full += losses.overruns
-        self._traffic.missed = losses.missed
+        count_what_is_left(self._end, self._traffic)
 
     def _take_a_turn(self, sender: LinkSender | None) -> None:
         if sender is None:

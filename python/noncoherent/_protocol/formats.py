@@ -15,3 +15,8 @@ class Format(IntEnum):
     REPAIR = 2
     STREAM = 3
     TUNNEL = 4
+    # The three kinds of envelope.
+    OPEN = 5
+    AUTHENTICATED = 6
+    ENCRYPTED = 7
+    CALLSIGN = 8

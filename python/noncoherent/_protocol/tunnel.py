@@ -99,7 +99,7 @@ class Tunnel:
     def accept(self, heard: object, now: float, shortest_burst: float) -> bytes | None:
         """What is to be delivered of a parsed payload, if anything is."""
         if not isinstance(heard, Datagram):
-            self._warn_once("packets are arriving that are not from a tunnel")
+            self._warn_once("packets are arriving that are not from a tunnel, or need --station")
             self.traffic.not_of_a_tunnel += 1
             return None
         if heard.station == self._name:

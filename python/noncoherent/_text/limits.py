@@ -31,6 +31,10 @@ LIMITS: dict[str, tuple[float, float]] = {
     "tx_antennas": (1, 2),
     "timeout": (0, math.inf),
     "max_size": (0, 4e12),
+    "address": (1, 254),
+    "to": (1, 254),
+    "duty": (0.1, 100),
+    "rx_antennas": (1, most_antennas),
     "queue": (5e3, 1e8),
     "burst_bits": (1, 1 << 24),
     "bursts": (0, 1 << 32),
@@ -38,6 +42,9 @@ LIMITS: dict[str, tuple[float, float]] = {
     "window": (0, 10_000),
 }
 _WHOLE = {
+    "address",
+    "to",
+    "rx_antennas",
     "sps",
     "repeat",
     "channels",
@@ -58,11 +65,14 @@ def check_given(**settings: float) -> None:
     ValueError: peak must be a number from 0.0001 to 1, not 2
     """
     for name, value in settings.items():
-        low, high = LIMITS[name]
-        kind, words = (Integral, "a whole number") if name in _WHOLE else (Real, "a number")
-        if not (isinstance(value, kind) and low <= float(value) <= high):
-            span = f"of {low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
-            raise ValueError(f"{name} must be {words} {span}, not {value!r}")
+        check_within(name, value, *LIMITS[name])
+
+
+def check_within(name: str, value: float, low: float, high: float) -> None:
+    kind, words = (Integral, "a whole number") if name in _WHOLE else (Real, "a number")
+    if not (isinstance(value, kind) and low <= float(value) <= high):
+        span = f"of {low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} must be {words} {span}, not {value!r}")
 
 
 def check_limits(**settings: float | None) -> None:

@@ -10,15 +10,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ..._base import POLL_SECONDS, WarnOnce
-from ..._native import Link
 from .ends import Address, Losses, listen
 
 _FEND, _FESC = b"\xc0", b"\xdb"
 _ESCAPED_FEND, _ESCAPED_FESC = _FESC + b"\xdc", _FESC + b"\xdd"
 # A frame's first byte holds a port in its upper half, and a command in its lower.
 _DATA_FOR_PORT_0, _COMMAND_BITS = 0, 0x0F
-# Even if every byte of it is escaped, what is longer cannot be sent.
-_LONGEST_FRAME = 2 * (Link.max_payload + 2)
+# Even if every byte of it is escaped, what is longer cannot be sent, not even by a station.
+_LONGEST_FRAME = 2 * (65_535 + 2)
+# A client whose frames are not read waits, and so few are read at once.
+_READ_BYTES = 1 << 13
 _MOST_CLIENTS = 16
 # For a client that reads slowly, beyond what the kernel holds.
 _MOST_UNSENT_BYTES = 1 << 16
@@ -93,7 +94,7 @@ class KissEnd:
             self._push()
             for connection in [connection for connection in self._clients if connection in ready]:
                 frames += self._frames_from(connection)
-        # Commands set the timing of channel access, of which we have none.
+        # Commands set the timing of channel access, which is not left to a client.
         data = [frame for frame in frames if not frame[0] & _COMMAND_BITS]
         if any(frame[0] != _DATA_FOR_PORT_0 for frame in data):
             self._warn_once("frames for other KISS ports than 0 are ignored")
@@ -113,7 +114,7 @@ class KissEnd:
 
     def _frames_from(self, connection: socket.socket) -> list[bytes]:
         with suppress(OSError):
-            if piece := connection.recv(_LONGEST_FRAME):
+            if piece := connection.recv(_READ_BYTES):
                 return self._clients[connection].deframer.frames(piece)
         self._selector.unregister(connection)
         self._note_missed(self._clients.pop(connection).unsent_frames())

@@ -21,6 +21,8 @@ _NAME = re.compile(r"\w[\w.-]{0,14}", re.ASCII)
 _LARGEST_PACKET = 65535
 _SENT_DROPS_COLUMN = 11
 
+IpAddress = ipaddress.IPv4Address | ipaddress.IPv6Address
+
 
 class TunEnd:
     """Makes the device `name`, or opens it if it exists. With an `address` it is brought up."""
@@ -64,6 +66,21 @@ class TunEnd:
 
     def has_client(self) -> bool:
         return True
+
+    def addresses(self, of_device: bool) -> list[IpAddress]:
+        """This device's, or all of this computer's."""
+        shown = _addresses(f"dev {self._name}" if of_device else "")
+        return [ipaddress.ip_interface(each).ip for each in shown]
+
+    def next_hop(self, destination: IpAddress) -> IpAddress | None:
+        """None for the network's broadcast address."""
+        try:
+            [route] = json.loads(_ip(f"-json route get {destination} oif {self._name}"))
+        except ValueError:  # the route has gone, or the device is down
+            return destination
+        if route.get("type") == "broadcast":
+            return None
+        return ipaddress.ip_address(route.get("gateway", destination))
 
     def finish(self) -> Losses:
         return Losses(overruns=max(0, self._drops() - self._drops_before))
@@ -119,9 +136,14 @@ def _how_to_own(name: str, address: str | None) -> str:
 
 def _is_up_at(name: str, address: str) -> bool:
     """If so it needs no change, which only root could make."""
-    devices = json.loads(_ip(f"-json address show up dev {name}"))
+    return address in _addresses(f"dev {name}")
+
+
+def _addresses(selector: str) -> list[str]:
+    """Of the devices that are up, each with its prefix length."""
+    devices = json.loads(_ip(f"-json address show up {selector}"))
     held = (entry for device in devices for entry in device.get("addr_info", []))
-    return any(f"{entry['local']}/{entry['prefixlen']}" == address for entry in held)
+    return [f"{entry['local']}/{entry['prefixlen']}" for entry in held]
 
 
 def _steps_up(name: str, address: str) -> list[str]:
@@ -144,7 +166,7 @@ def _as_root(steps: list[str]) -> str:
 def _ip(arguments: str) -> str:
     program = shutil.which("ip") or shutil.which("ip", path="/usr/sbin:/sbin")
     if program is None:
-        raise ValueError("--address needs the program ip, from the package iproute2")
+        raise ValueError("--address and --station need the program ip, from the package iproute2")
     done = subprocess.run(
         [program, *arguments.split()], capture_output=True, text=True, check=False
     )

@@ -3,14 +3,12 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from gnuradio import soapy
 
-from ..._base import Samples, log
-from ..._native import Mixer
+from ..._base import Samples
 from ..bridge import Feed, Tap, connected, deepen_buffers, running
 from ..streams import Source
 from .events import report_overflow, report_shortfall, report_transmit_faults
@@ -18,7 +16,8 @@ from .marks import OVERFLOW, UNDERFLOW, listening_for
 from .names import driver_errors, split_name
 from .sample_clock import CLOCK_TOLERANCE, AirTime, Shortfall
 from .soapy_devices import Quirks, quirks_of, with_driver, would_open_one_radio
-from .tuning import PASSBAND, Tuning
+from .soapy_tuning import configure, shifted_for, source_of
+from .tuning import Tuning
 
 # Silence after the last burst. It pushes out a buffer that a driver holds until it is full, and
 # its air time covers the buffers on their way to the radio: six of 131,072 samples in a HackRF.
@@ -35,11 +34,6 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
     arguments = with_driver(name, arguments)
     with driver_errors(name):
         radio, rate = _open(soapy.source, arguments, tuning)
-        for channel in range(tuning.channels):
-            if tuning.dc_correction is not None and radio.has_dc_offset_mode(channel):
-                radio.set_dc_offset_mode(channel, tuning.dc_correction)
-            elif tuning.dc_correction:
-                log.warning("this radio has no DC correction of its own")
     shortfall = None if quirks_of(arguments).reports_overflows else Shortfall(rate)
     deepen_buffers(radio, tuning.channels)
     # Some drivers return only when they have all the samples that were asked for.
@@ -49,10 +43,7 @@ def receiver(name: str, arguments: str, tuning: Tuning) -> Iterator[Source]:
         listening_for(OVERFLOW, report_overflow),
         running(connected(radio, tap, tuning.channels), tap),
     ):
-        chunks = _chunks(tap, radio, shortfall)
-        yield Source(
-            name, chunks, tuning.channels, rate, tuning.frequency + tuning.lo_offset, full_scale=1
-        )
+        yield source_of(name, _chunks(tap, radio, shortfall), rate, tuning)
 
 
 def _chunks(tap: Tap, radio: Any, shortfall: Shortfall | None) -> Iterator[Samples]:
@@ -73,21 +64,20 @@ class _Transmitter:
         self._radio, self._feed, self._tuning = radio, feed, tuning
         self._driver_buffer = quirks.buffer_samples
         # Only whole buffers leave, so the next must be full before the last has gone out.
-        self._ahead = quirks.buffer_samples / rate + lead
+        self.lead = quirks.buffer_samples / rate + lead
         self._silence_owed = self.pauses = 0
         self._busy_until = 0.0
         self.air_time = AirTime(rate)
 
     def write(self, burst: Samples) -> None:
-        if offset := self._tuning.lo_offset:
-            # Mixing moves a peak from between the axes onto them.
-            rows = [Mixer(-offset / self.rate).process(row) for row in burst]
-            burst = np.array(rows) * np.float32(np.sqrt(0.5))
-        self._put(burst)
+        self._put(shifted_for(self._tuning, burst, self.rate))
         self._silence_owed = self._driver_buffer
 
     def seconds_until_ready(self) -> float:
-        return self._busy_until - self._ahead - time.monotonic()
+        return self._busy_until - self.lead - time.monotonic()
+
+    def seconds_until_air(self) -> float:
+        return max(self._busy_until - time.monotonic(), 0)
 
     def would_follow_pause(self) -> bool:
         """Silence has gone out since the last burst, or the radio has run dry."""
@@ -149,12 +139,19 @@ def transmitter(
     report_transmit_faults(max(0, underflows - sink.pauses))
 
 
-def check_duplex(target: str, origin: str) -> None:
+def is_half_duplex(target: str, origin: str) -> bool:
+    """Whether they are one radio, which cannot send and receive at once."""
     sending, receiving = (with_driver(name, split_name(name)[1]) for name in (target, origin))
-    if sending == receiving and not quirks_of(sending).is_full_duplex:
+    return sending == receiving and not quirks_of(sending).is_full_duplex
+
+
+def check_duplex(target: str, origin: str) -> None:
+    if is_half_duplex(target, origin):
         raise ValueError(
-            f"{target} cannot send and receive at once; use two radios, or only --to or --from"
+            f"{target} cannot send and receive at once; give --station, which takes turns, or use "
+            "two radios, or only --to or --from"
         )
+    sending, receiving = (with_driver(name, split_name(name)[1]) for name in (target, origin))
     if would_open_one_radio(sending, receiving):
         raise ValueError(
             f"the driver opens one radio in a process, so {target} and {origin} would be the same; "
@@ -167,57 +164,5 @@ def _piece(rate: float) -> int:
 
 
 def _open(make: Any, arguments: str, tuning: Tuning) -> tuple[Any, float]:
-    """Few drivers can offset their oscillator, so the radio is tuned off and we shift back."""
     radio = make(arguments, "fc32", tuning.channels, "", "", [""], [""])
-    quirks = quirks_of(arguments)
-    chosen = _rate_for(radio, tuning, quirks)
-    if tuning.rate_is_default and quirks.advised_rate:
-        tuning = replace(tuning, rate=chosen)
-    frequency = float(np.clip(tuning.frequency + tuning.lo_offset, *quirks.frequencies))
-    for channel in range(tuning.channels):
-        radio.set_sample_rate(channel, chosen)
-        if quirks.narrowest_filter:
-            radio.set_bandwidth(channel, _filter_for(radio, chosen, quirks))
-        radio.set_frequency(channel, frequency)
-        if make is soapy.source and radio.has_gain_mode(channel):
-            radio.set_gain_mode(channel, False)  # first, because it resets an RTL-SDR's gain
-        gain = _set_gain(radio, channel, tuning, quirks, make is soapy.source)
-        tuning.check_antenna(radio.list_antennas(channel))
-        if tuning.antenna is not None:
-            radio.set_antenna(channel, tuning.antenna)
-    rate = radio.get_sample_rate(0)
-    tuning.check_result(radio.get_frequency(0) - tuning.lo_offset, rate, gain)
-    return radio, rate
-
-
-def _filter_for(radio: Any, rate: float, quirks: Quirks) -> float:
-    """In hertz, across the whole band. It keeps out noise, and keeps a transmitter's images in."""
-    widest = max(span.maximum() for span in radio.get_bandwidth_range(0))
-    return float(np.clip(2 * PASSBAND * rate, quirks.narrowest_filter, widest))
-
-
-def _set_gain(radio: Any, channel: int, tuning: Tuning, quirks: Quirks, is_receiver: bool) -> float:
-    """Returns the gain that the radio has."""
-    gains = radio.get_gain_range(channel)
-    low, high = gains.minimum(), gains.maximum()
-
-    def upright(gain: float) -> float:
-        return low + high - gain if quirks.gain_is_reduction else gain
-
-    radio.set_gain(channel, upright(tuning.gain_within(low, high)))
-    steps = quirks.receive_gain_steps if is_receiver else {}
-    dropped = sum(radio.get_gain(channel, stage) % step for stage, step in steps.items())
-    return upright(radio.get_gain(channel) - dropped)
-
-
-def _rate_for(radio: Any, tuning: Tuning, quirks: Quirks) -> float:
-    """gr-soapy refuses a rate outside the radio's ranges, where UHD would take the nearest."""
-    preferred = max(quirks.lowest_rate, quirks.advised_rate if tuning.rate_is_default else 0)
-    wanted = max(tuning.rate, min(preferred, tuning.highest_rate))
-    offered = [
-        float(np.clip(wanted, span.minimum(), span.maximum()))
-        for span in radio.get_sample_rate_range(0)
-    ]
-    usable = [rate for rate in offered if tuning.rate <= rate <= tuning.highest_rate] or offered
-    faster = [rate for rate in usable if rate >= wanted]
-    return min(faster) if faster else max(usable, default=wanted)
+    return radio, configure(radio, arguments, tuning, make is soapy.source)

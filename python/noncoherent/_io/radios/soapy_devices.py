@@ -24,6 +24,8 @@ class Quirks:
     is_full_duplex: bool = True
     # The most samples that its driver gathers before it sends any.
     buffer_samples: int = 1 << 15
+    # So many more are with its library, which drops them when it turns to receiving.
+    buffers_in_flight: int = 0
     # The radio's range, where its driver echoes whatever it is asked for.
     frequencies: tuple[float, float] = (-math.inf, math.inf)
     # In hertz, where the filter does not follow the sample rate by itself.
@@ -43,6 +45,7 @@ _QUIRKS = {
         reports_underflows=False,
         is_full_duplex=False,
         buffer_samples=1 << 17,
+        buffers_in_flight=4,
         receive_gain_steps={"LNA": 8, "VGA": 2},
     ),
     "lime": Quirks(reports_underflows=False, reports_overflows=False),

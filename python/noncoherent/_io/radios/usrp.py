@@ -98,7 +98,7 @@ class _DeviceClock:
 
 class _Transmitter:
     def __init__(self, usrp: Any, feed: Feed, rate: float, lead: float) -> None:
-        self.rate = rate
+        self.rate, self.lead = rate, lead
         self._usrp, self._feed = usrp, feed
         gap = max(_GAP_SECONDS, _GAP_SAMPLES / rate)
         self._schedule = Schedule(_DeviceClock(usrp), rate, lead, gap)
@@ -117,7 +117,10 @@ class _Transmitter:
         self.bursts += 1
 
     def seconds_until_ready(self) -> float:
-        return self._schedule.booked_ahead() - _LEADS_BOOKED * self._schedule.lead
+        return self._schedule.booked_ahead() - _LEADS_BOOKED * self.lead
+
+    def seconds_until_air(self) -> float:
+        return max(self._schedule.booked_ahead(), self.lead)
 
     def would_follow_pause(self) -> bool:
         return True  # the radio switches its transmitter off after each burst

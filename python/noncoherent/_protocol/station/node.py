@@ -1,0 +1,278 @@
+"""One station's protocol: packets and the time go in, and bursts come out."""
+
+import math
+import random
+from collections import deque
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+from ..._base import WarnOnce, log
+from ..keys import SESSION_SIZE, Envelopes, KeyMismatchError, Letter
+from .callsign import Identification, callsign_in
+from .duty import Duty
+from .floor import Claim, Floor
+from .handshake import STAMPS_A_SECOND
+from .hearing import Heard, Hearing
+from .modes import MOST_ROBUST, control_symbols, modes_for
+from .packets import EVERYBODY, Control, Data, Poll, unpack
+from .peer import Peer
+from .sender import Burst, Chance, Sender
+
+# While so much has arrived and is not taken, no more is accepted. Each packet is charged extra.
+_MOST_UNTAKEN_BYTES, _PACKET_CHARGE = 1 << 24, 128
+# Reports beyond these wait for the next turn, so that a control packet stays short.
+_MOST_PEERS_A_CONTROL = 15
+_CALLSIGNS_REMEMBERED = 16
+
+
+@dataclass(frozen=True)
+class Settings:
+    address: int
+    symbol_rate: float
+    lead: float
+    key: bytes | None = None
+    encrypt: bool = True
+    duty: float = 100
+    callsign: str | None = None
+    mode: str | None = None
+    full_duplex: bool = False
+    is_peak_limited: bool = False
+
+
+@dataclass(frozen=True)
+class _Turn:
+    claim: Claim
+    data_until: float
+
+
+class Node:
+    """`draw` gives random bytes. With a key they must be unpredictable."""
+
+    def __init__(self, settings: Settings, draw: Callable[[int], bytes]) -> None:
+        self._settings, self._draw, self._address = settings, draw, settings.address
+        self._envelopes = Envelopes(settings.key, settings.encrypt)
+        self._identification = Identification(settings.callsign)
+        self._modes = modes_for(settings.mode, settings.is_peak_limited)
+        self._session, self._stamp = draw(SESSION_SIZE), 0
+        rate, dice = settings.symbol_rate, random.Random(self._session)
+        self._floor = Floor(self._address, rate, settings.lead, settings.full_duplex, dice)
+        self._duty, self._hearing = Duty(settings.duty, rate), Hearing()
+        self._peers: dict[int, Peer] = {}
+        self._broadcaster = Sender(self._address, EVERYBODY, self._modes)
+        self._turn: _Turn | None = None
+        # The burst that was last given out, until it is `sent`.
+        self._outgoing: tuple[Burst, tuple[Control, Claim] | None] | None = None
+        self._last_turn_end, self._last_served, self._is_calling = 0.0, 0, False
+        self._inbox: list[tuple[int, bytes]] = []
+        self._untaken = self._wrong_key = self._replays = 0
+        self._callsigns: deque[str] = deque(maxlen=_CALLSIGNS_REMEMBERED)
+        self._warn_once = WarnOnce()
+
+    @property
+    def is_in_turn(self) -> bool:
+        """Whether another burst follows the last without a pause."""
+        return self._turn is not None
+
+    @property
+    def longest_turn(self) -> float:
+        return self._floor.longest_turn
+
+    def known_peers(self) -> list[int]:
+        return [address for address, peer in self._peers.items() if peer.is_known()]
+
+    def call(self) -> None:
+        """Sends a control packet, so that all who do not know us yet greet us."""
+        self._is_calling = True
+
+    def send(self, packet: bytes, to: int | None, flow: Hashable) -> bool:
+        sender = self._broadcaster if to is None else self._peer(to).sender
+        turn = self._floor.fair_turn * self._settings.symbol_rate
+        return sender.offer(packet, flow, min(turn, self._duty.longest_symbols))
+
+    def take_received(self) -> list[tuple[int, bytes]]:
+        taken, self._inbox, self._untaken = self._inbox, [], 0
+        return taken
+
+    def sense_carrier(self, until: float) -> None:
+        self._floor.sense_carrier(until)
+
+    def note_burst(self, heard: Heard) -> None:
+        """Any that was found. Its `has_collided` may still be set afterwards."""
+        self._hearing.add(heard)
+
+    def hear(self, payload: bytes, start: float, snr_db: float) -> None:
+        if (callsign := callsign_in(payload)) and callsign not in self._callsigns:
+            self._callsigns.append(callsign)
+            log.info("heard the callsign %s", callsign)
+        try:
+            letter = self._envelopes.open(payload)
+        except KeyMismatchError as mismatch:
+            self._wrong_key += 1
+            self._warn_once(f"packets are arriving that {mismatch}; they are ignored")
+            return
+        if letter is None and not callsign:
+            self._warn_once("packets are arriving that are not from a station; they are ignored")
+        if letter is None or letter.session == self._session or not (packet := unpack(letter.body)):
+            return
+        if packet.source == self._address:
+            self._warn_once("another station has our address, or an earlier run is being replayed")
+        elif isinstance(packet, Control):
+            end = start + control_symbols(len(payload)) / self._settings.symbol_rate
+            self._hear_control(letter, packet, Heard(start, end, snr_db))
+        elif self._untaken < _MOST_UNTAKEN_BYTES:
+            self._hear_data(letter, packet, start)
+
+    def next_burst(self, now: float, start: float) -> Burst | None:
+        """If there is one to be on the air at `start`. `sent` must follow, with its times."""
+        self._turn = self._turn or self._claim(now, start)
+        if self._turn is None:
+            return None
+        turn, control = self._turn, None
+        burst: Burst | None
+        if self._identification.is_due(start) and turn.claim is not Claim.REQUEST:
+            burst = Burst(self._identification.payload, MOST_ROBUST)
+        elif not (burst := self._next_data(turn, start)):
+            self._turn, control = None, (self._control(turn.claim, now, start), turn.claim)
+            burst = Burst(self._sealed(control[0], start), MOST_ROBUST)
+        self._outgoing = burst, control
+        return burst
+
+    def sent(self, start: float, end: float) -> None:
+        assert self._outgoing is not None
+        (burst, ending), self._outgoing = self._outgoing, None
+        self._duty.spend(start, end)
+        self._identification.note_burst(burst.payload, start)
+        if ending:
+            self._floor.sent(*ending, start, end)
+            for address in _polled_in(ending[0].entries):
+                self._peers[address].note_poll(end, self._floor.answer_time, self.longest_turn)
+
+    def sign_off(self) -> Burst | None:
+        """Gives up what is unfinished. Returns the callsign, if it is owed."""
+        for peer in self._peers.values():
+            peer.sender.give_up()
+        is_owed = self._identification.is_owed
+        return Burst(self._identification.payload, MOST_ROBUST) if is_owed else None
+
+    def status(self, now: float) -> dict[str, Any]:
+        return {
+            "address": self._address,
+            "broadcasts": self._broadcaster.counts.sent,
+            "wrong_key": self._wrong_key,
+            "replays": self._replays,
+            "callsigns": list(self._callsigns),
+            "peers": {address: peer.figures(now) for address, peer in sorted(self._peers.items())},
+        }
+
+    def _peer(self, address: int) -> Peer:
+        if address not in self._peers:
+            self._peers[address] = Peer(self._address, address, self._modes, self._draw)
+        return self._peers[address]
+
+    def _hear_control(self, letter: Letter, control: Control, heard: Heard) -> None:
+        peer = self._peer(control.source)
+        if peer.is_replay(letter):
+            self._replays += 1
+            return
+        own = Letter(self._session, round(heard.start * STAMPS_A_SECOND), b"")
+        longest = self._floor.longest_turn + self._floor.longest_burst
+        turn_start = max(self._last_turn_end, heard.start - longest)
+        self._deliver(peer, peer.hear_control(letter, control, heard, turn_start, own))
+        self._floor.hear(control, heard.start, heard.end)
+        self._last_turn_end = (heard.start + heard.end) / 2
+
+    def _hear_data(self, letter: Letter, data: Data, now: float) -> None:
+        peer = self._peer(data.source)
+        if data.to == EVERYBODY:
+            self._deliver(peer, peer.hear_broadcast(letter, data, self._envelopes.has_key, now))
+        elif (data.to, data.session) == (self._address, self._session):
+            self._deliver(peer, peer.hear_data(letter, data, now))
+
+    def _deliver(self, peer: Peer, packets: list[bytes]) -> None:
+        self._inbox += [(peer.address, packet) for packet in packets]
+        self._untaken += sum(_PACKET_CHARGE + len(packet) for packet in packets)
+
+    def _claim(self, now: float, start: float) -> _Turn | None:
+        for peer in self._peers.values():
+            if peer.give_up_if_hopeless(now, self._floor.longest_turn):
+                self._warn_once(f"station {peer.address} does not answer; its packets are given up")
+        if not self._duty.allows_control(start):
+            return None
+        owes_callsign = self._identification.is_owed and self._identification.is_due(start)
+        claim = self._floor.claim(now, start, owes_callsign or self._has_business(now, start))
+        return claim and _Turn(claim, start + self._floor.seconds_of(claim))
+
+    def _has_business(self, now: float, start: float) -> bool:
+        return (
+            self._is_calling
+            or any(peer.is_owed_answer() or peer.is_due_poll(now) for peer in self._peers.values())
+            or bool(self._senders_with_data(start))
+        )
+
+    def _senders_with_data(self, start: float) -> dict[int, Sender]:
+        ready = {address: peer.sender for address, peer in self._peers.items() if peer.is_ready()}
+        return {
+            address: sender
+            for address, sender in (ready | {EVERYBODY: self._broadcaster}).items()
+            if (symbols := sender.symbols_waiting()) and self._duty.allows_data(start, symbols)
+        }
+
+    def _next_data(self, turn: _Turn, start: float) -> Burst | None:
+        """The destinations take turns."""
+        is_opening, senders = turn.claim is Claim.OPENING, self._senders_with_data(start)
+        if self._floor.runs_free and any(map(Peer.is_owed_answer, self._peers.values())):
+            return None
+        if is_opening:  # a broadcast that met another opening would be lost for good
+            senders.pop(EVERYBODY, None)
+        if start >= turn.data_until or not senders:
+            return None
+        to = self._last_served = min(senders, key=lambda to: (to <= self._last_served, to))
+        if to == EVERYBODY:
+            reported = (self._peers[each].sender.adaptation.snr_db for each in self.known_peers())
+            self._broadcaster.adaptation.follow_weakest(reported)
+        seconds = turn.data_until - start if is_opening else self._floor.longest_burst
+        chance = Chance(
+            self._new_stamp(start),
+            min(seconds * self._settings.symbol_rate, self._duty.longest_symbols),
+            is_opening,
+            lambda data: self._sealed(data, start),
+            self._envelopes.overhead + Data.LAYOUT.size,
+        )
+        burst = senders[to].next_burst(chance)
+        if burst and to != EVERYBODY:
+            self._peers[to].note_data_sent()
+        return burst
+
+    def _control(self, claim: Claim, now: float, start: float) -> Control:
+        self._is_calling = False
+        groups = filter(None, (peer.entries(now, self._hearing) for peer in self._peers.values()))
+        room = 0 if claim is Claim.REQUEST else _MOST_PEERS_A_CONTROL
+        entries = tuple(chain.from_iterable(islice(groups, room)))
+        has_more = (
+            claim is Claim.REQUEST
+            or bool(self._senders_with_data(start))
+            or any(map(Peer.is_being_met, self._peers.values()))
+        )
+        return Control(
+            self._address,
+            self._floor.next_speaker(claim, _polled_in(entries), has_more),
+            math.ceil(self._settings.lead * 1e3),
+            claim is Claim.TURN,
+            has_more,
+            self._floor.is_duplex,
+            entries,
+        )
+
+    def _sealed(self, packet: Control | Data, start: float) -> bytes:
+        return self._envelopes.seal(Letter(self._session, self._new_stamp(start), packet.pack()))
+
+    def _new_stamp(self, start: float) -> int:
+        """It is part of the nonce, so it must never repeat."""
+        self._stamp = max(self._stamp + 1, round(start * STAMPS_A_SECOND))
+        return self._stamp
+
+
+def _polled_in(entries: tuple[object, ...]) -> list[int]:
+    return [entry.to for entry in entries if isinstance(entry, Poll)]

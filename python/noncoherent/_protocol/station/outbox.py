@@ -1,0 +1,79 @@
+"""The packets that wait for one destination, and how they are cut into a burst's records."""
+
+from collections import Counter, deque
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+from .packets import Record
+
+# Pings, acknowledgements of TCP, keystrokes and voice are no longer than this.
+_SMALL_BYTES = 256
+# Small packets may exceed the queue's limit by this share, so that a transfer cannot lock them out.
+_SMALL_ROOM = 0.25
+
+
+@dataclass
+class Queued:
+    data: bytes
+    flow: Hashable
+    is_early: bool = False
+    # Bytes that have gone into bursts.
+    taken: int = 0
+
+
+class Outbox:
+    """Two lanes, of which the express one goes first. The packets of a flow keep their order."""
+
+    def __init__(self) -> None:
+        self._express: deque[Queued] = deque()
+        self._bulk: deque[Queued] = deque()
+        self._flows_in_bulk: Counter[Hashable] = Counter()
+        self._unacknowledged: Counter[Hashable] = Counter()
+        # What waits would take so many bytes as records.
+        self.size = 0
+
+    def offer(self, data: bytes, flow: Hashable, limit: float) -> bool:
+        is_small = len(data) <= _SMALL_BYTES
+        if self.size >= limit * (1 + _SMALL_ROOM * is_small):
+            return False
+        if is_small and not self._flows_in_bulk[flow]:
+            self._express.append(Queued(data, flow, is_early=not self._unacknowledged[flow]))
+        else:
+            self._bulk.append(Queued(data, flow))
+            self._flows_in_bulk[flow] += 1
+        self._unacknowledged[flow] += 1
+        self.size += Record.LAYOUT.size + len(data)
+        return True
+
+    def take(self, room: int, may_split: bool) -> tuple[tuple[Record, ...], list[Queued]]:
+        """Records of at most `room` bytes, and the packets that end in them."""
+        records, ended = [], []
+        while lane := self._express or self._bulk:
+            packet, room = lane[0], room - Record.LAYOUT.size
+            part = packet.data[packet.taken : packet.taken + room]
+            is_first, is_last = not packet.taken, packet.taken + len(part) == len(packet.data)
+            if room < 0 or not (is_last or (may_split and part and lane is self._bulk)):
+                break
+            records.append(Record(part, is_first, is_last, packet.is_early))
+            packet.taken += len(part)
+            room, self.size = room - len(part), self.size - len(part)
+            if is_last:
+                ended.append(self._pop(lane))
+        return tuple(records), ended
+
+    def release(self, packets: Iterable[Queued]) -> None:
+        """They are acknowledged, or given up."""
+        self._unacknowledged -= Counter(packet.flow for packet in packets)
+
+    def drop(self, only_begun: bool) -> list[Queued]:
+        """What waits, or of that only the packet whose start has left."""
+        if only_begun:
+            return [self._pop(self._bulk)] if self._bulk and self._bulk[0].taken else []
+        return [self._pop(lane) for lane in (self._express, self._bulk) for _ in range(len(lane))]
+
+    def _pop(self, lane: deque[Queued]) -> Queued:
+        packet = lane.popleft()
+        self.size -= Record.LAYOUT.size + len(packet.data) - packet.taken
+        if lane is self._bulk:
+            self._flows_in_bulk -= Counter([packet.flow])
+        return packet

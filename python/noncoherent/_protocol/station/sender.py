@@ -1,0 +1,148 @@
+"""A station's packets for one destination: they wait, go out in bursts, and are sent again."""
+
+import math
+import statistics
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from .counts import Counts
+from .modes import USUAL, Adaptation, Losses, Mode
+from .outbox import Outbox
+from .packets import TOKEN_SIZE, Data, Record, Report
+from .windows import Flight, SendWindow
+
+# A burst has room for at least so many bytes, which is any small packet.
+_LEAST_ROOM = 400
+# With so many, a burst has been tried in slower modes too, and the peer will never take it.
+_MOST_TRIES = 16
+
+
+@dataclass(frozen=True)
+class Burst:
+    """The arguments of ``Link`` and its ``transmit``."""
+
+    payload: bytes
+    mode: Mode
+    redundancy_version: int | None = None
+
+
+@dataclass(frozen=True)
+class Chance:
+    """To send one burst. Lengths are in symbols."""
+
+    stamp: int
+    longest: float
+    # In an opening it may not be longer even by a little, and leaves bulk for a whole turn.
+    is_opening: bool
+    # Puts it in its envelope, which adds `overhead` bytes to its records.
+    seal: Callable[[Data], bytes]
+    overhead: int
+
+
+class Sender:
+    """As it stands it broadcasts, and so sends each burst once."""
+
+    def __init__(self, source: int, to: int, modes: list[Mode]) -> None:
+        self._source, self._to, self._session = source, to, bytes(TOKEN_SIZE)
+        self._outbox, self._window = Outbox(), SendWindow()
+        self.adaptation, self.counts = Adaptation(modes), Counts()
+
+    def offer(self, packet: bytes, flow: Hashable, symbols: float) -> bool:
+        """The queue holds what fits in so many symbols."""
+        mode = self.adaptation.mode() if self.adaptation.is_informed() else USUAL
+        is_taken = self._outbox.offer(packet, flow, symbols / mode.symbols_a_byte)
+        self.counts.sent += is_taken
+        return is_taken
+
+    def symbols_waiting(self) -> float:
+        """Of the next burst, if there were no limit. 0 if there is nothing to send."""
+        if lost := self._window.first_lost():
+            return lost.mode.symbols(len(lost.payload))
+        if self._outbox.size and self._window.has_room():
+            return self.adaptation.mode(has_air_to_spare=True).symbols(self._outbox.size)
+        return 0
+
+    def next_burst(self, chance: Chance) -> Burst | None:
+        if not (flight := self._new_flight(chance)):
+            return None
+        self._outbox.release(self._window.abandon())
+        return Burst(flight.payload, flight.mode)
+
+    def _new_flight(self, chance: Chance) -> Flight | None:
+        mode = self.adaptation.mode(has_air_to_spare=True)
+        if self._outbox.size > self._room(mode, chance):
+            mode = self.adaptation.mode()
+        room = self._room(mode, chance)
+        records, ended = self._outbox.take(room, may_split=not chance.is_opening)
+        if not records:
+            return None
+        flight = Flight(chance.seal(self._data(records)), ended, mode)
+        self._window.flights.append(flight)
+        self.counts.bursts += 1
+        return flight
+
+    def _room(self, mode: Mode, chance: Chance) -> int:
+        symbols = min(chance.longest, self.adaptation.best_symbols(mode))
+        room = mode.size_within(symbols) - chance.overhead
+        return room if chance.is_opening else max(room, _LEAST_ROOM)
+
+    def _data(self, records: tuple[Record, ...]) -> Data:
+        number, behind = self._window.next_number, len(self._window.flights)
+        return Data(self._source, self._to, self._session, number, behind, records)
+
+
+class ReliableSender(Sender):
+    """Each packet ends as acknowledged or as given up."""
+
+    def is_unfinished(self) -> bool:
+        return bool(self._outbox.size or self._window.flights)
+
+    def is_hopeless(self) -> bool:
+        lost = self._window.first_lost()
+        return lost is not None and lost.tries >= _MOST_TRIES
+
+    def next_burst(self, chance: Chance) -> Burst | None:
+        version = 0
+        if flight := self._window.first_lost():
+            size = len(flight.payload)
+            mode, version = self.adaptation.mode_to_repeat(
+                flight.mode, size, flight.tries, flight.is_kept
+            )
+            if chance.is_opening and mode.symbols(size) > chance.longest:
+                return None
+            flight.mode = mode
+            self.counts.bursts += 1
+            self.counts.retries += 1
+        elif not (flight := self._new_flight(chance)):
+            return None
+        flight.sent_at, flight.is_lost = chance.stamp, False
+        flight.tries += 1
+        return Burst(flight.payload, flight.mode, version)
+
+    def hear_report(self, report: Report, polled_at: int, now: float) -> None:
+        outcome = self._window.settle(report.expected, report.held, polled_at)
+        self._outbox.release(outcome.acknowledged)
+        self.counts.acknowledged += len(outcome.acknowledged)
+        self.counts.tx_rate.add(sum(len(packet.data) for packet in outcome.acknowledged), now)
+        lost = len(outcome.lost)
+        weak = min(report.weak, lost)
+        # The peer cannot tell which bursts they were, so each is taken to be like most.
+        for flight in outcome.lost:
+            flight.is_kept = 2 * weak > lost
+        self.counts.collided += lost - weak
+        settled = outcome.arrived + outcome.lost
+        symbols = math.fsum(flight.mode.symbols(len(flight.payload)) for flight in settled)
+        first = [flight.is_lost for flight in settled if flight.tries == 1]
+        losses = Losses(symbols, lost - weak, len(first), sum(first) * weak / max(lost, 1))
+        backoffs = [flight.mode.backoff_db for flight in outcome.arrived]
+        self.adaptation.learn(report.snr_centibels / 10 + statistics.fmean(backoffs or [0]), losses)
+
+    def give_up(self, keeps_unsent: bool = False) -> None:
+        packets = self._window.abandon() + self._outbox.drop(only_begun=keeps_unsent)
+        self._outbox.release(packets)
+        self.counts.given_up += len(packets)
+
+    def begin_session(self, session: bytes) -> None:
+        """What went to an earlier session may have been delivered, so it cannot be sent again."""
+        self.give_up(keeps_unsent=True)
+        self._session = session
