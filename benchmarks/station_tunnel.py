@@ -9,7 +9,7 @@ from stations import HALF_DUPLEX, one_frequency
 from tunnel import PAYLOAD_RATES, round_trips, tcp_rate
 
 # The path loss in dB at which a virtual USRP hears 4-PSK at an Es/N0 of 3 dB.
-WEAK = ",loss=44.4"
+WEAK = ",loss=44.35"
 CASES = {
     "USRP": HALF_DUPLEX["uhd"],
     "USRP at 3 dB": HALF_DUPLEX["uhd"] + WEAK,

@@ -24,13 +24,16 @@ Sample to_16_bits(Sample sample)
     return {level(sample.real()), level(sample.imag())};
 }
 
-/// Gaussian numbers to pick from, which is several times faster than drawing each.
-const std::array<float, 1 << 16> gaussians = [] {
-    std::array<float, 1 << 16> table{};
-    std::mt19937 engine(1);
-    std::normal_distribution<float> normal;
-    for (size_t n = 0; n < table.size(); n += 2)
-        table[n + 1] = -(table[n] = normal(engine));
+/// The quantiles of a Gaussian, with a variance of 1. Picking from them is several times faster than
+/// drawing each number.
+const std::array<float, 1 << 12> gaussians = [] {
+    std::array<float, 1 << 12> table{};
+    double x = 0;
+    for (size_t n = 0; n < table.size() / 2; ++n) {
+        while (std::erf(x / std::sqrt(2)) * table.size() < 2 * n + 1)
+            x += 1e-4;
+        table[2 * n + 1] = -(table[2 * n] = static_cast<float>(x));
+    }
     return table;
 }();
 
@@ -306,7 +309,7 @@ Frame Radio::convert(const Frame& arriving, Sample dc)
     Frame frame;
     for (size_t channel = 0; channel < channels; ++channel) {
         const Sample signal = paths[channel][0] * arriving[0] + paths[channel][1] * arriving[1];
-        const Sample noise{gaussians[dice & 0xFFFF], gaussians[dice >> 16 & 0xFFFF]};
+        const Sample noise{gaussians[dice % gaussians.size()], gaussians[(dice >> 16) % gaussians.size()]};
         dice >>= 32;
         frame[channel] =
             to_16_bits(levels_.signal * signal + levels_.noise * noise + (channel == 0 ? dc : -dc));

@@ -26,6 +26,8 @@ from .tunnel import count_what_is_left
 
 # A station has its own counts of these.
 _NOT_COUNTED = ("lost", "own", "not_of_a_tunnel")
+# A station risks bursts for speed, and mends them. Only more losses than this need a diagnosis.
+_USUAL_LOSS = 0.25
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ class _Driver:
 
     def result(self) -> dict[str, Any]:
         stats, diagnosis = self.stats, None
-        if stats.causes() or not stats.fates["packet"]:
+        if stats.causes().total() >= _USUAL_LOSS * stats.fates.total():
             diagnosis = warn_of(diagnose(stats, self._station._receiver.counters()), stats.setup)
         return {**self.counts(), "diagnosis": diagnosis}
 

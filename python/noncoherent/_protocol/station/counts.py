@@ -30,7 +30,7 @@ class Counts:
     acknowledged: int = 0
     given_up: int = 0
     received: int = 0
-    # Of our bursts of data: all, those that were sent again, and those lost to other than noise.
+    # Of our bursts of data: all, those that were sent again, and those lost in a collision.
     bursts: int = 0
     retries: int = 0
     collided: int = 0

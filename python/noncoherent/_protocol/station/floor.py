@@ -18,7 +18,7 @@ _ROUND_SECONDS = 0.55
 _LEAST_TURN_LEADS, _LEAST_TURN_SYMBOLS = 8, 40_000
 # A burst may overrun its turn, and is at most this share of the longest.
 _BURST_SHARE = 0.25
-# Each turn is followed by slots for requests. One holds a control packet with a key and no entries.
+# Slots for requests follow a granted turn. Each holds a control packet with a key and no entries.
 _REQUEST_SLOTS, _SLOT_SYMBOLS = 2, 2000
 # An opening has room for a ping in the slowest mode.
 _LEAST_OPENING_SYMBOLS = 5000
@@ -117,7 +117,7 @@ class Floor:
             had_turn_at = known.had_turn_at if known and not control.is_granted else end
             self._neighbours[source].had_turn_at = had_turn_at
         self._unanswered = 0
-        if any(entry == Poll(self._address) for entry in control.entries):
+        if any(isinstance(entry, Poll) and entry.to == self._address for entry in control.entries):
             self._known_until = end + self._round()
         self._follow(control, start, end)
 
@@ -138,7 +138,7 @@ class Floor:
         if self._speaker == self._address:
             if self._carrier_until > start:  # another believes that the turn is its own
                 self._speaker = NOBODY
-            is_due = start >= first_slot + _REQUEST_SLOTS * self._slot
+            is_due = start >= first_slot + self._was_granted * _REQUEST_SLOTS * self._slot
             return Claim.TURN if is_due and self._speaker != NOBODY else None
         if not has_business:
             self._attempt_at = None
@@ -151,16 +151,19 @@ class Floor:
             return Claim.OPENING if start >= self._attempt_at else None
         self._attempt_at = None
         is_our_slot = self._own_slot <= (start - first_slot) / self._slot < _REQUEST_SLOTS - 0.5
-        is_needed = self._speaker != NOBODY and now > self._known_until
+        is_needed = self._was_granted and self._speaker != NOBODY and now > self._known_until
         return Claim.REQUEST if is_our_slot and is_needed else None
 
-    def next_speaker(self, claim: Claim, polled: list[int], has_more: bool) -> int:
-        """Of those that have something to say, the one whose last turn is longest ago."""
+    def next_speaker(self, claim: Claim, invited: list[int], has_more: bool) -> int:
+        """Of those that have something to say, the one whose last turn is longest ago.
+
+        The `invited` have, whether or not they have said so.
+        """
         if claim is Claim.REQUEST:
             return NOBODY
         known = self._neighbours
         waiting = [address for address, each in known.items() if each.has_more or each.is_asked]
-        if has_more and claim is Claim.OPENING and not waiting + polled:
+        if has_more and claim is Claim.OPENING and not waiting + invited:
             # It hands the turn back, which shows that no other opening has met ours.
             waiting = sorted(known, key=lambda address: known[address].heard_at)[-1:]
 
@@ -168,7 +171,7 @@ class Floor:
             return known[address].had_turn_at if address in known else -math.inf
 
         alone = self._address if has_more else NOBODY
-        return min(waiting + polled, key=had_turn_at, default=alone)
+        return min(waiting + invited, key=had_turn_at, default=alone)
 
     @property
     def _least_turn(self) -> float:

@@ -33,18 +33,14 @@ class Hearing:
     def add(self, burst: Heard) -> None:
         self._bursts.append(burst)
 
-    def of_turn(self, start: float, control: Heard) -> tuple[float, int]:
-        """Its mean SNR, and how many of its bursts were too weak."""
-        own = [
-            burst
-            for burst in self._bursts
-            if start <= burst.start < control.start and burst.has_header and not burst.has_collided
-        ]
+    def of_turn(self, start: float, control: Heard) -> tuple[float, int, int]:
+        """Its mean SNR, and how many of its bursts were lost as weak, and as collided."""
+        own = [each for each in self._bursts if start <= each.start < control.start and each.has_header]
+        clear = [control, *(each for each in own if not each.has_collided)]
         weights = [
-            (burst.end - burst.start) * (_DAMAGED_WEIGHT if burst.is_damaged else 1)
-            for burst in (*own, control)
+            (each.end - each.start) * (_DAMAGED_WEIGHT if each.is_damaged else 1) for each in clear
         ]
         # Of powers, since a mean of decibels would count short looks at a fading signal too low.
-        powers = [10 ** (burst.snr_db / 10) for burst in (*own, control)]
-        snr_db = 10 * math.log10(np.average(powers, weights=weights))
-        return snr_db, sum(burst.is_damaged for burst in own)
+        snr = np.average([10 ** (each.snr_db / 10) for each in clear], weights=weights)
+        weak = sum(each.is_damaged for each in clear)
+        return 10 * math.log10(snr), weak, sum(each.is_damaged for each in own) - weak

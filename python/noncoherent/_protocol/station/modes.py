@@ -23,8 +23,8 @@ _MARGIN_STEP_DB, _TURN_BURSTS = 2, 8
 _MOST_MARGIN_DB = 10
 # A report that differs from the last by more, beyond the margin, shows another channel.
 _JUMP_DB = 2
-# For a burst that is not full: short codes need more, and the air is not in demand.
-_SPARE_DB = 2.5
+# A mode's least SNR holds from this size on. The shortest codes need up to so much more.
+_RATED_SIZE, _SPARE_DB = 1024, 2.5
 # A burst that has missed by so little needs only a top-up: other parity bits, in a faster mode that
 # takes this share of the time. That mends nearly all on still paths, and 70% in a vehicle.
 _NEAR_DB, _TOP_UP_SHARE = 2.5, 0.48
@@ -107,7 +107,10 @@ class Losses:
 
 
 class Adaptation:
-    """A weak signal calls for a slower mode. Collisions do not, but call for shorter bursts."""
+    """A weak signal calls for a slower mode. Collisions do not, but call for shorter bursts.
+
+    Bursts that were not heard at all call for neither: a short one would have vanished as well.
+    """
 
     def __init__(self, modes: list[Mode]) -> None:
         self._modes, self._is_fixed = modes, len(modes) == 1
@@ -125,8 +128,8 @@ class Adaptation:
         known = [-math.inf if snr_db is None else snr_db for snr_db in reported]
         self.snr_db, self._margin_db = min(known, default=None), _SPARE_DB
 
-    def mode(self, has_air_to_spare: bool = False) -> Mode:
-        usable = self._usable_db() - _SPARE_DB * has_air_to_spare
+    def mode(self, size: int = _RATED_SIZE) -> Mode:
+        usable = self._usable_db() - _SPARE_DB * max(1 - size / _RATED_SIZE, 0)
         enough = (mode for mode in reversed(self._modes) if mode.least_snr_db <= usable)
         return next(enough, self._modes[0])
 
@@ -139,7 +142,7 @@ class Adaptation:
         if tries == 1 and is_kept and was_near and can_top_up:
             shortest = _TOP_UP_SHARE * used.symbols_a_byte
             return [m for m in self._modes if m.symbols_a_byte >= shortest][-1], _BEST_VERSIONS[1]
-        return self.mode(has_air_to_spare=tries >= _PLAIN_TRIES), 0
+        return self.mode(size if tries < _PLAIN_TRIES else 0), 0
 
     def best_symbols(self, mode: Mode) -> float:
         """The length at which a burst's overhead costs as much as its risk of a collision."""
@@ -149,7 +152,7 @@ class Adaptation:
 
     def learn(self, snr_db: float, losses: Losses) -> None:
         if self.snr_db is None or abs(snr_db - self.snr_db) > _JUMP_DB + self._margin_db:
-            # That explains the losses. Those whose header was too weak would pass for collided.
+            # That explains the losses.
             self.snr_db = snr_db
             return
         # A channel that needs a margin fades, so one report says less of it.

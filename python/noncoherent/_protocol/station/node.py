@@ -247,6 +247,7 @@ class Node:
 
     def _control(self, claim: Claim, now: float, start: float) -> Control:
         self._is_calling = False
+        repeating = [address for address, peer in self._peers.items() if peer.has_to_repeat()]
         groups = filter(None, (peer.entries(now, self._hearing) for peer in self._peers.values()))
         room = 0 if claim is Claim.REQUEST else _MOST_PEERS_A_CONTROL
         entries = tuple(chain.from_iterable(islice(groups, room)))
@@ -257,7 +258,7 @@ class Node:
         )
         return Control(
             self._address,
-            self._floor.next_speaker(claim, _polled_in(entries), has_more),
+            self._floor.next_speaker(claim, _polled_in(entries) + repeating, has_more),
             math.ceil(self._settings.lead * 1e3),
             claim is Claim.TURN,
             has_more,

@@ -23,8 +23,10 @@ class _Kind(IntEnum):
 class Poll:
     """Asks for a `Report` or, of a station that does not know our session, for a `Greeting`."""
 
-    LAYOUT: ClassVar = struct.Struct(">B")
+    LAYOUT: ClassVar = struct.Struct(">BI")
     to: int
+    # The last bytes of the number that our next new burst will have.
+    sent: int
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Greeting:
 class Report:
     """What has arrived of all that was sent before the poll, and how well."""
 
-    LAYOUT: ClassVar = struct.Struct(">B4sIIhB")
+    LAYOUT: ClassVar = struct.Struct(">B4sIIhBB")
     to: int
     # The first bytes of the other's session, and the last of its poll's stamp.
     session: bytes
@@ -52,8 +54,9 @@ class Report:
     # The last bytes of the number of the first burst that is missing.
     expected: int
     snr_centibels: int
-    # Bursts whose header was read, and that failed without a collision.
+    # Bursts whose header was read, and that failed: by themselves, and under another signal.
     weak: int
+    collided: int
     # Bit n is set if burst `expected` + n has arrived.
     held: int = 0
 

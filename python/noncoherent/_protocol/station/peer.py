@@ -19,13 +19,14 @@ _DOUBTFUL_POLLS = 3
 _HOPELESS_POLLS, _HOPELESS_TURNS = 8, 27
 # Polls of a silent peer come ever more rarely, down to one in so many of the longest turns.
 _RAREST_POLL_TURNS = 2
-_MOST_CENTIBELS, _MOST_WEAK = 1000, 255
+_MOST_CENTIBELS, _MOST_COUNTED = 1000, 255
 
 
 @dataclass(frozen=True)
 class _Polled:
     """The turn whose control packet has asked us for a report."""
 
+    sent: int
     stamp: int
     start: float
     control: Heard
@@ -78,6 +79,10 @@ class Peer:
     def is_owed_answer(self) -> bool:
         return self._handshake.owes_greeting or self._polled is not None
 
+    def has_to_repeat(self) -> bool:
+        """Whether the report that we owe it will show that bursts are missing."""
+        return self._polled is not None and self._polled.sent != self._window.expected % WRAP
+
     def is_due_poll(self, now: float) -> bool:
         is_unproven = self._handshake.has_stranger and self._unanswered < _DOUBTFUL_POLLS
         is_waiting = is_unproven or self.sender.is_unfinished()
@@ -95,7 +100,7 @@ class Peer:
         is_settled = self._handshake.is_settled()
         is_meeting = self._handshake.owes_greeting and not is_settled
         if is_polled := self.is_due_poll(now) or is_meeting:
-            entries.append(Poll(self.address))
+            entries.append(Poll(self.address, self.sender.next_number % WRAP))
         if self._handshake.owes_greeting or (is_polled and not (is_settled and self._has_reported)):
             entries.append(self._handshake.greeting(self.address))
         if self._polled:
@@ -136,8 +141,8 @@ class Peer:
             self._unanswered = min(self._unanswered, _DOUBTFUL_POLLS - 1)
             return []
         self.heard_at, self.snr_db, self._is_given_up = heard.end, heard.snr_db, False
-        if Poll in entries:
-            self._polled = _Polled(letter.stamp, turn_start, heard)
+        if isinstance(poll := entries.get(Poll), Poll):
+            self._polled = _Polled(poll.sent, letter.stamp, turn_start, heard)
         if isinstance(report, Report) and own.session.startswith(report.session):
             polled_at = own.stamp - (own.stamp - report.poll) % WRAP
             self.sender.hear_report(report, polled_at, heard.end)
@@ -176,14 +181,15 @@ class Peer:
         return packets
 
     def _report(self, polled: _Polled, hearing: Hearing) -> Report:
-        self.snr_db, weak = hearing.of_turn(polled.start, polled.control)
+        self.snr_db, weak, collided = hearing.of_turn(polled.start, polled.control)
         return Report(
             self.address,
             (self._handshake.session or b"")[:4],
             polled.stamp % WRAP,
             self._window.expected % WRAP,
             min(max(round(10 * self.snr_db), -_MOST_CENTIBELS), _MOST_CENTIBELS),
-            min(weak, _MOST_WEAK),
+            min(weak, _MOST_COUNTED),
+            min(collided, _MOST_COUNTED),
             self._window.held,
         )
 

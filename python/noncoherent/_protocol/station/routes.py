@@ -13,8 +13,8 @@ from .packets import LARGEST_PACKET
 
 IpAddress = ipaddress.IPv4Address | ipaddress.IPv6Address
 
-# A question is asked so many times, and each time its answer is awaited for so many turns.
-_ASKINGS, _WAITING_TURNS = 7, 4
+# A question is asked so many times, and its answer is awaited one longest turn longer each time.
+_ASKINGS = 7
 # What may wait for an answer: so many addresses, and so many bytes for each.
 _MOST_UNKNOWN, _MOST_HELD_BYTES, _PACKET_CHARGE = 16, 1 << 16, 40
 _MOST_REMEMBERED = 4096
@@ -147,7 +147,7 @@ class Router:
             return
         question.ask()
         question.askings += 1
-        question.ask_at = now + _WAITING_TURNS * self._radio.longest_turn
+        question.ask_at = now + question.askings * self._radio.longest_turn
 
 
 class IpRouter(Router):

@@ -59,7 +59,7 @@ class Sender:
         if lost := self._window.first_lost():
             return lost.mode.symbols(len(lost.payload))
         if self._outbox.size and self._window.has_room():
-            return self.adaptation.mode(has_air_to_spare=True).symbols(self._outbox.size)
+            return self.adaptation.mode(self._outbox.size).symbols(self._outbox.size)
         return 0
 
     def next_burst(self, chance: Chance) -> Burst | None:
@@ -69,9 +69,7 @@ class Sender:
         return Burst(flight.payload, flight.mode)
 
     def _new_flight(self, chance: Chance) -> Flight | None:
-        mode = self.adaptation.mode(has_air_to_spare=True)
-        if self._outbox.size > self._room(mode, chance):
-            mode = self.adaptation.mode()
+        mode = self.adaptation.mode(self._outbox.size)
         room = self._room(mode, chance)
         records, ended = self._outbox.take(room, may_split=not chance.is_opening)
         if not records:
@@ -93,6 +91,10 @@ class Sender:
 
 class ReliableSender(Sender):
     """Each packet ends as acknowledged or as given up."""
+
+    @property
+    def next_number(self) -> int:
+        return self._window.next_number
 
     def is_unfinished(self) -> bool:
         return bool(self._outbox.size or self._window.flights)
@@ -125,15 +127,16 @@ class ReliableSender(Sender):
         self.counts.acknowledged += len(outcome.acknowledged)
         self.counts.tx_rate.add(sum(len(packet.data) for packet in outcome.acknowledged), now)
         lost = len(outcome.lost)
-        weak = min(report.weak, lost)
+        collided = min(report.collided, lost)
+        weak = min(report.weak, lost - collided)
         # The peer cannot tell which bursts they were, so each is taken to be like most.
         for flight in outcome.lost:
-            flight.is_kept = 2 * weak > lost
-        self.counts.collided += lost - weak
+            flight.is_kept = 2 * (weak + collided) > lost
+        self.counts.collided += collided
         settled = outcome.arrived + outcome.lost
         symbols = math.fsum(flight.mode.symbols(len(flight.payload)) for flight in settled)
         first = [flight.is_lost for flight in settled if flight.tries == 1]
-        losses = Losses(symbols, lost - weak, len(first), sum(first) * weak / max(lost, 1))
+        losses = Losses(symbols, collided, len(first), sum(first) * weak / max(lost, 1))
         backoffs = [flight.mode.backoff_db for flight in outcome.arrived]
         self.adaptation.learn(report.snr_centibels / 10 + statistics.fmean(backoffs or [0]), losses)
 
