@@ -34,6 +34,7 @@ _STAND_INS = {
 # With a user namespace of its own, an ordinary user may make a network namespace.
 _IS_ROOT = os.geteuid() == 0
 _UNSHARE = ["unshare", "--net", *([] if _IS_ROOT else ["--map-root-user"])]
+_ISOLATED = [*_UNSHARE, "sh", "-c", 'PATH=$PATH:/usr/sbin; ip link set lo up; exec "$@"', "sh"]
 _NSENTER = ["nsenter", "--net", *([] if _IS_ROOT else ["--user", "--preserve-credentials"])]
 
 
@@ -43,7 +44,7 @@ class Station:
     def __init__(self, *options: object, is_isolated: bool = False) -> None:
         has_hackrf = any("driver=hackrf" in str(option) for option in options)
         self.process = subprocess.Popen(
-            [*(_UNSHARE if is_isolated else []), _COMMAND, "tunnel", "--json", *map(str, options)],
+            [*(_ISOLATED if is_isolated else []), _COMMAND, "tunnel", "--json", *map(str, options)],
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -95,7 +96,7 @@ class Station:
 
 @contextmanager
 def _networks(radio: str, options_of_each: list[tuple[object, ...]]) -> Iterator[list[Station]]:
-    """Each has one radio, and a TUN device at its one of `ADDRESSES`."""
+    """Each has one radio and, unless it serves KISS, a TUN device at its one of `ADDRESSES`."""
     in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     with tempfile.TemporaryDirectory(dir=in_memory) as folder, ExitStack() as running:
         radio += f",ether={folder}/ether"
@@ -103,7 +104,11 @@ def _networks(radio: str, options_of_each: list[tuple[object, ...]]) -> Iterator
             running.enter_context(
                 Station(
                     *("--to", f"{radio},seed={seed}", "--from", f"{radio},seed={seed}", *options),
-                    *("--tun", "radio0", "--address", f"{address}/24"),
+                    *(
+                        ()
+                        if "--kiss" in options
+                        else ("--tun", "radio0", "--address", f"{address}/24")
+                    ),
                     is_isolated=True,
                 )
             )

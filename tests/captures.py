@@ -43,6 +43,16 @@ def in_12_bits_of_16(samples):
     return (np.clip(np.round(samples.view("f4") * 16000), -2047, 2047) / 32768).view("c8")
 
 
+def two_senders(mode, snr_db, seed):
+    """Neither waits for the other."""
+    return sum(
+        capture(mode, snr_db + 3, size=1000, bursts=10, gap=gap, seed=10 * seed + gap, cfo=cfo)[
+            :180_000
+        ]
+        for gap, cfo in ((9000, 0.01), (12_000, -0.02))
+    )
+
+
 def with_click(samples):
     samples[100] = 1 + 1j
     return samples
@@ -162,6 +172,8 @@ FAULTS = {
         "interference",
         "something else",
     ),
+    "two senders": (lambda s: two_senders("standard", 3, s), "collisions", "--station"),
+    "two strong senders": (lambda s: two_senders("standard", 25, s), "collisions", "--station"),
     "a neighbour": (
         lambda s: with_neighbour(capture("fast", 25, size=1000, seed=s), 0, 0.15, 0.1, s),
         "interference",

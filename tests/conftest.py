@@ -1,5 +1,6 @@
 import os
 import signal
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,13 @@ def attach(monkeypatch, tmp_path):
     monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path / "nowhere"))
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(_VIRTUAL / "stand_ins"))
     return lambda *radios: monkeypatch.setenv("STAND_IN_RADIOS", ";".join(radios))
+
+
+@pytest.fixture
+def _namespaces():
+    probe = ["unshare", "--net", *["--map-root-user"] * bool(os.geteuid()), "true"]
+    if not os.access("/dev/net/tun", os.W_OK) or subprocess.call(probe, stderr=subprocess.DEVNULL):
+        pytest.skip("this system allows no network namespace with a TUN device")
 
 
 @pytest.fixture

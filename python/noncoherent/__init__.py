@@ -13,6 +13,7 @@ except (ImportError, AttributeError, ValueError) as _error:  # a wrong NumPy rai
 from . import _native, _wrong_types, codes
 from ._blocks.burst_times import burst_timer, tagged_burst_timer
 from ._blocks.error_counting import error_counter, known_bits
+from ._blocks.station import station
 from ._blocks.status import link_status
 from ._io.recordings.public import Recording, open_recording
 from ._jobs.receiving import receive_file
@@ -124,6 +125,7 @@ __all__ = [
     "packet_tx",
     "receive_file",
     "send_file",
+    "station",
     "symbol_rx",
     "symbol_tx",
     "tagged_burst_timer",

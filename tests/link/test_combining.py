@@ -60,14 +60,28 @@ def test_packets_that_are_nearly_alike_are_never_combined(rng):
     assert received(heard(bursts)) == []
 
 
-def test_only_bursts_of_one_mode_that_name_a_version_are_combined(rng):
+def test_only_bursts_that_name_a_version_are_combined(rng):
     payload = rng.bytes(500)
-    bursts = [
-        LINK.transmit(payload),
-        nc.Link(mode="16qam-5/6").transmit(payload, 0),
-        LINK.transmit(payload, 2),
-    ]
-    assert received(heard(bursts)) == []
+    assert received(heard([LINK.transmit(payload), LINK.transmit(payload, 2)])) == []
+
+
+@pytest.mark.parametrize("size", [480, 1055, 4096])
+@pytest.mark.parametrize(
+    ("first", "second", "snr_db"),
+    [("4psk-2/3", "16qam-2/3", 2), ("16qam-1/2", "64qam-2/3", 5), ("64qam-5/6", "4psk-3/4", 2.7)],
+)
+def test_bursts_of_different_modes_combine(rng, size, first, second, snr_db):
+    payload = rng.bytes(size)
+    bursts = [nc.Link(mode=first).transmit(payload, 0), nc.Link(mode=second).transmit(payload, 2)]
+    assert [received(heard([burst], snr_db)) for burst in bursts] == [[], []]
+    assert received(heard(bursts, snr_db)) == [payload]
+
+
+def test_a_burst_of_another_codeword_does_not_spoil_the_next(rng):
+    """So short a message has the second base graph at rate 1/2, and the first at 5/6."""
+    payload, slower = rng.bytes(200), nc.Link(mode="4psk-1/2")
+    bursts = [nc.Link(mode="64qam-5/6").transmit(payload, 0), slower.transmit(payload, 0)]
+    assert received(heard([bursts[0], *bursts], 2)) == [payload]
 
 
 @pytest.mark.parametrize("settings", [{}, {"search": 0.4}], ids=str)

@@ -94,7 +94,7 @@ def test_only_the_command_knows_its_libraries():
 
 
 def test_protocols_do_no_io_and_read_no_clock():
-    paths = (PACKAGE / "_protocol").glob("*.py")
+    paths = (PACKAGE / "_protocol").rglob("*.py")
     used = {name for path in paths for module in imported_modules(path) for name in module}
     assert "struct" in used
     assert (

@@ -76,13 +76,6 @@ def udp():
         yield make
 
 
-@pytest.fixture
-def _namespaces():
-    probe = ["unshare", "--net", *["--map-root-user"] * bool(os.geteuid()), "true"]
-    if not os.access("/dev/net/tun", os.W_OK) or subprocess.call(probe, stderr=subprocess.DEVNULL):
-        pytest.skip("this system allows no network namespace with a TUN device")
-
-
 def in_own_network(script, *command):
     """A shell runs `script` in a new network namespace, with `command` as its "$@"."""
     return ["unshare", "-rn", "sh", "-c", script, "sh", *map(str, command)]

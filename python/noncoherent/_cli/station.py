@@ -10,27 +10,15 @@ from typing import Any, cast
 
 import click
 
+from .._io.key_file import read_key
 from .._io.outlet import MessageOutlet
 from .._jobs.station_tunnel import Sharing
 from .._protocol.station.callsign import INTERVAL_SECONDS, check_callsign
-from .._text.keys import key_in
 from .._text.limits import LIMITS
 from .._text.units import show_quantity
 from .options import Command, Number, whole_number
 
 _JSON_SECONDS = 1
-# Far more than any form of a key, so that a wrong file is refused unread.
-_MOST_KEY_FILE_BYTES = 4096
-
-
-class KeyFile(click.Path):
-    def __init__(self) -> None:
-        super().__init__(exists=True, dir_okay=False, path_type=Path)
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        path = cast(Path, super().convert(value, param, ctx))
-        with path.open("rb") as file:
-            return key_in(file.read(_MOST_KEY_FILE_BYTES), str(path))
 
 
 def station_options(command: Command) -> Command:
@@ -51,7 +39,7 @@ def station_options(command: Command) -> Command:
     )
     @click.option(
         "--key",
-        type=KeyFile(),
+        type=click.Path(path_type=Path),
         metavar="FILE",
         help="32 bytes that all stations share. They authenticate and encrypt everything.",
     )
@@ -92,6 +80,8 @@ def _sharing(station: int | None, given: dict[str, Any]) -> Sharing | None:
     if not (encrypt or "key" in given):
         raise click.UsageError("--authenticate-only needs --key")
     check_callsign(given.get("callsign"))
+    if "key" in given:
+        given["key"] = read_key(given["key"])
     return Sharing(station, encrypt=encrypt, **given)
 
 

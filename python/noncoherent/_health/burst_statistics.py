@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from .bursts import Burst, Cause
+from .collisions import Collisions
 
 # Medians are taken over so many of the latest bursts.
 _REMEMBERED = 100
@@ -44,6 +45,7 @@ class BurstStatistics:
         self.fates: Counter[str] = Counter()
         # By cause and, for a burst without a header, by its slot in the band.
         self._losses: Counter[tuple[Cause, int | None]] = Counter()
+        self._collisions: Collisions[tuple[Cause, int | None] | None] = Collisions()
         self.failures: deque[Burst] = deque(maxlen=_FAILURES_REMEMBERED)
         self.latest: Burst | None = None
         self.failures_since_packet = self.packets_since_failure = self.last_packet_end = 0
@@ -63,12 +65,16 @@ class BurstStatistics:
             self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
             self.packets_since_failure += 1
             self._doppler_spreads.append(burst.doppler_spread)
+        loss = None
         if burst.cause:
             self.failures_since_packet += 1
             self.packets_since_failure = 0
-            slot = round(burst.cfo / _SLOT_WIDTH) if burst.bytes is None else None
-            self._losses[burst.cause, slot] += 1
+            loss = burst.cause, round(burst.cfo / _SLOT_WIDTH) if burst.bytes is None else None
+            self._losses[loss] += 1
             self.failures.append(burst)
+        for collided in filter(None, self._collisions.shown_by(burst, loss)):
+            self._losses -= Counter([collided])
+            self._losses[Cause.COLLISION, None] += 1
         figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
         self._figures.append(Typical(*figures, burst.echo_loss_db, burst.doppler_spread))
 
@@ -89,8 +95,9 @@ class BurstStatistics:
             elif home is None or abs(slot - home) <= 1:
                 headerless[cause] += count
         # On a preamble alone, another signal passes for noise or for echoes.
-        if 2 * causes[Cause.INTERFERENCE] > causes.total():
-            headerless = Counter({Cause.INTERFERENCE: headerless.total()})
+        for other in (Cause.INTERFERENCE, Cause.COLLISION):
+            if 2 * causes[other] > causes.total():
+                headerless = Counter({other: headerless.total()})
         causes += headerless
         # One deep fade passes for a dropout, but the bursts that arrive show the motion.
         if self.doppler_spread() > 0:

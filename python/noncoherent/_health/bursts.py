@@ -36,6 +36,7 @@ class Cause(str, Enum):
     WEAK = "too weak"
     ECHOES = "echoes"
     INTERFERENCE = "interference"
+    COLLISION = "collisions"
     DROPOUT = "dropouts"
     MOTION = "motion"
     UNKNOWN = "damaged"

@@ -48,9 +48,12 @@ def payload(pdu: Any) -> bytes:
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 
 
+def made(data: bytes, fields: dict[str, Any]) -> Any:
+    return pmt.cons(pmt.to_pmt(fields), pmt.init_u8vector(len(data), list(data)))
+
+
 def post(block: Any, data: bytes) -> None:
-    pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
-    block.to_basic_block()._post(pmt.intern(PORT), pdu)
+    block.to_basic_block()._post(pmt.intern(PORT), made(data, {}))
 
 
 def finish(block: Any) -> None:

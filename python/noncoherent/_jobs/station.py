@@ -2,7 +2,7 @@
 
 import secrets
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -125,33 +125,37 @@ class Station:
 
         They are bursts of mean power 1, with zeros between them.
         """
-        first, tx_antennas = self._now + self._lead, self._maker.antennas
-        self._unreturned += self._step_to_bursts(samples)
+        rows, first = self._rows(samples), self._now + self._lead
+        while rows.size:
+            if self._now >= self._next_decision:
+                self._next_decision = self._now + self._tick
+                self._unreturned += self._bursts_from(self._now + self._lead, self._tick, False)
+            count = self._next_decision - self._now
+            self._listen(rows[:, :count])
+            rows = rows[:, count:]
         end = self._now + self._lead
-        out = np.zeros((tx_antennas, end - first), np.complex64)
+        out = np.zeros((self._maker.antennas, end - first), np.complex64)
         for start, burst in self._unreturned:
             part = burst[:, max(first - start, 0) : max(end - start, 0)]
             out[:, max(start - first, 0) :][:, : part.shape[1]] = part
         while self._unreturned and self._unreturned[0][0] + self._unreturned[0][1].shape[1] <= end:
             self._unreturned.popleft()
-        return out[0] if tx_antennas == 1 else out
+        return out[0] if len(out) == 1 else out
 
-    def _step_to_bursts(self, samples: ArrayLike) -> list[tuple[int, Samples]]:
-        """For a radio that takes whole bursts, each with the time of its start."""
-        rows, bursts = self._rows(samples), []
-        while rows.size:
-            if self._now == self._next_decision:
-                self._next_decision += self._tick
-                while self._sending_until < self._next_decision + self._lead:
-                    start = max(self._sending_until, self._now + self._lead)
-                    burst = self._burst_at(start, self._maker, not self._node.is_in_turn)
-                    if burst is None:
-                        break
-                    bursts.append((start, burst))
-            count = self._next_decision - self._now
-            self._listen(rows[:, :count])
-            rows = rows[:, count:]
-        return bursts
+    def _bursts_for_radio(self, delay: float) -> Iterator[tuple[int, Samples]]:
+        """In place of `step`, for one that takes timed bursts: `delay` after a `_listen`."""
+        earliest = self._now + self._lead + round(delay * self._rate)
+        return self._bursts_from(earliest, max(self._lead // 2, self._tick), True)
+
+    def _bursts_from(
+        self, earliest: int, reach: int, are_apart: bool
+    ) -> Iterator[tuple[int, Samples]]:
+        """Those that start within `reach` of that time, each with its own."""
+        while (start := max(self._sending_until, earliest)) < earliest + reach:
+            burst = self._burst_at(start, self._maker, are_apart or not self._node.is_in_turn)
+            if burst is None:
+                return
+            yield start, burst
 
     def _rows(self, samples: ArrayLike) -> Samples:
         rows, antennas = np.asarray(samples), self._rx_antennas

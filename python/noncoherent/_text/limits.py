@@ -32,6 +32,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "timeout": (0, math.inf),
     "max_size": (0, 4e12),
     "address": (1, 254),
+    "peer": (1, 254),
     "to": (1, 254),
     "duty": (0.1, 100),
     "rx_antennas": (1, most_antennas),
@@ -43,6 +44,7 @@ LIMITS: dict[str, tuple[float, float]] = {
 }
 _WHOLE = {
     "address",
+    "peer",
     "to",
     "rx_antennas",
     "sps",

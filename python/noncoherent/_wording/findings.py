@@ -55,6 +55,10 @@ def _of_losses(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
         case "interference", _:
             elsewhere = "Use" if setup.is_simulated else "Change --freq at both ends, or use"
             return "while something else was on the air", f"{elsewhere} {_CURE_FOR_LOSS}"
+        case "collisions", _:
+            return "because they overlapped other bursts of ours", (
+                "Give each sender a --freq of its own, or let them take turns with tunnel --station"
+            )
         case "motion", _:
             cure = "Use a slower --mode, a higher --symbol-rate or a second receive antenna"
             return f"in the fades of paths that move, with {_motion(facts, setup)}", cure

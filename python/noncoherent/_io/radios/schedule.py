@@ -8,6 +8,12 @@ import pmt
 # Time for the host to deliver a burst. A desktop's scheduler and USB need a few milliseconds.
 # More helps only as far as the radio's buffer reaches, which in a B200 is 33,000 samples.
 DEFAULT_LEAD_SECONDS = 0.02
+# For the radio to end one burst before the next, which takes it a few samples.
+_GAP_SECONDS, _GAP_SAMPLES = 2e-5, 16
+
+
+def gap_between_bursts(rate: float) -> float:
+    return max(_GAP_SECONDS, _GAP_SAMPLES / rate)
 
 
 class Schedule:

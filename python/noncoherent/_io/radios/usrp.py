@@ -19,7 +19,7 @@ from ..bridge import Feed, Tap, connected, deepen_buffers, running, wait_until
 from ..streams import Source
 from .events import report_overflow, report_transmit_faults
 from .names import driver_errors
-from .schedule import Schedule
+from .schedule import Schedule, gap_between_bursts
 from .tuning import Tuning, check_one_usrp, wait_for_lock
 
 # With start and end tags instead, the sink would open an empty burst at once and underflow.
@@ -27,8 +27,6 @@ _LENGTH_TAG = "burst_len"
 # A burst gets its time when no more than this is booked. It follows the last without a gap if it
 # comes within the spare half, and with the default lead all fit a B200's buffer at 1 MS/s.
 _LEADS_BOOKED = 1.5
-# For the radio to end one burst before the next, which takes it a few samples.
-_GAP_SECONDS, _GAP_SAMPLES = 2e-5, 16
 # In so long, the clocks of the host and the radio part by less than 0.1 ms.
 _CLOCK_KEPT_SECONDS = 0.5
 
@@ -100,8 +98,7 @@ class _Transmitter:
     def __init__(self, usrp: Any, feed: Feed, rate: float, lead: float) -> None:
         self.rate, self.lead = rate, lead
         self._usrp, self._feed = usrp, feed
-        gap = max(_GAP_SECONDS, _GAP_SAMPLES / rate)
-        self._schedule = Schedule(_DeviceClock(usrp), rate, lead, gap)
+        self._schedule = Schedule(_DeviceClock(usrp), rate, lead, gap_between_bursts(rate))
         self.bursts = 0
 
     def write(self, burst: Samples) -> None:

@@ -7,32 +7,43 @@ _SAVING_SECONDS = 2
 # A shorter limit to a burst would leave no room beside its overhead.
 _LEAST_BURST_SYMBOLS = 10_000
 # Data leaves enough for a turn's control packet, and for an answer.
-_CONTROL_SYMBOLS = 2000
+_CONTROL_SYMBOLS = 3000
 _RESERVE_SYMBOLS = 2 * _CONTROL_SYMBOLS
+# Turns without data get at most this share, or polls and their answers would leave none for it.
+_BARE_SHARE = 0.4
+
+
+class _Bucket:
+    """Of symbols. It starts empty."""
+
+    def __init__(self, earning: float, most: float) -> None:
+        self._earning, self._most = earning, most
+        self._credit = self._credit_at = 0.0
+
+    def credit(self, time: float) -> float:
+        return min(self._credit + (time - self._credit_at) * self._earning, self._most)
+
+    def spend(self, symbols: float, time: float) -> None:
+        self._credit, self._credit_at = self.credit(time) - symbols, time
 
 
 class Duty:
-    """A token bucket that starts empty, so the share holds from the station's start on."""
+    """The share holds from the station's start on."""
 
     def __init__(self, percent: float, symbol_rate: float) -> None:
-        self._symbol_rate, self._earning = symbol_rate, percent / 100 * symbol_rate
-        self._is_limited = percent < 100
-        saved = max(_SAVING_SECONDS * self._earning, _LEAST_BURST_SYMBOLS)
-        self.longest_symbols = saved if self._is_limited else math.inf
-        self._credit = self._credit_at = 0.0
+        self._is_free, earning = percent >= 100, percent / 100 * symbol_rate
+        saved = max(_SAVING_SECONDS * earning, _LEAST_BURST_SYMBOLS)
+        self.longest_symbols = math.inf if self._is_free else saved
+        self._all, self._bare = _Bucket(earning, 2 * saved), _Bucket(_BARE_SHARE * earning, saved)
 
-    def allows_control(self, start: float) -> bool:
-        return self._credit_by(start) >= _CONTROL_SYMBOLS
+    def allows_bare_turn(self, start: float) -> bool:
+        credit = min(self._all.credit(start), self._bare.credit(start))
+        return self._is_free or credit >= _CONTROL_SYMBOLS
 
     def allows_data(self, start: float, symbols: float) -> bool:
-        return self._credit_by(start) >= min(symbols, self.longest_symbols) + _RESERVE_SYMBOLS
+        needed = min(symbols, self.longest_symbols) + _RESERVE_SYMBOLS
+        return self._is_free or self._all.credit(start) >= needed
 
-    def spend(self, start: float, end: float) -> None:
-        self._credit = self._credit_by(start) - (end - start) * self._symbol_rate
-        self._credit_at = start
-
-    def _credit_by(self, time: float) -> float:
-        if not self._is_limited:
-            return math.inf
-        earned = self._credit + (time - self._credit_at) * self._earning
-        return min(earned, 2 * self.longest_symbols)
+    def spend(self, start: float, symbols: float, is_bare: bool) -> None:
+        self._all.spend(symbols, start)
+        self._bare.spend(symbols * is_bare, start)

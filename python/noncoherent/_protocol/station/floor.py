@@ -6,10 +6,11 @@ it blind for that long. Only short bursts are risked so: openings and requests.
 
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from .packets import NOBODY, Control, Poll
+from .packets import NOBODY, Control
 
 # The longest turn. With less, handing over costs more than a tenth of the time; with more, a ping
 # beside a transfer takes a second. Stations that all have more to send share it.
@@ -24,8 +25,10 @@ _REQUEST_SLOTS, _SLOT_SYMBOLS = 2, 2000
 _LEAST_OPENING_SYMBOLS = 5000
 # A busy computer may answer so many leads late.
 _LATE_LEADS = 2
-# Openings are spread over so many slots, and over twice as many after each that got no answer.
-_OPENING_SLOTS, _MOST_DOUBLINGS = 6, 5
+# Openings are spread over so many slots and two for each neighbour, doubled after each unanswered.
+_OPENING_SLOTS, _MOST_DOUBLINGS = 6, 3
+# A station that has left so many turns unused gets no more, until it is heard again.
+_MOST_LAPSES = 2
 # A station that has been silent for so many of the longest turns is no longer reckoned with.
 _SILENT_TURNS = 100
 _LONGEST_LEAD_SECONDS = 2
@@ -45,9 +48,13 @@ class _Neighbour:
     lead: float
     is_duplex: bool
     has_more: bool
-    # Whether it has been polled, and has not spoken since.
-    is_asked: bool = False
-    had_turn_at: float = -math.inf
+    has_more_for_us: bool
+    # It has been polled since it last spoke, or it expects more, or its opening may have lost.
+    needs_turn: bool
+    had_turn_at: float
+
+    def is_waiting(self) -> bool:
+        return self.has_more or self.has_more_for_us or self.needs_turn
 
 
 class Floor:
@@ -63,11 +70,13 @@ class Floor:
         # The latest hand-over: to whom, when its burst began and ended, and in what kind of turn.
         self._speaker = NOBODY
         self._began = self._ended = -math.inf
-        self._was_granted = False
+        self._was_granted = self._was_ours = False
         # Until then, silence does not mean that the channel is idle.
         self._reserved_until = self._carrier_until = 0.0
         self._attempt_at: float | None = None
-        self._unanswered = self._own_slot = 0
+        # For each station, the turns that it has left unused since it was last heard.
+        self._lapses: Counter[int] = Counter()
+        self._unanswered = self._own_slot = self._copies = 0
         # Until then, the others know that we want a turn.
         self._known_until = 0.0
 
@@ -98,6 +107,17 @@ class Floor:
     def runs_free(self) -> bool:
         return self.is_duplex and any(each.is_duplex for each in self._neighbours.values())
 
+    @property
+    def expects_more(self) -> bool:
+        """The one who has more for us may be hidden from the others, who then cannot name it."""
+        known = self._neighbours.items()
+        return any(each.has_more_for_us and self._is_there(address) for address, each in known)
+
+    def takes_copy(self, claim: Claim) -> bool:
+        """Whether to send this turn's control packet twice."""
+        self._copies = max(self._copies - 1, 0)
+        return self._copies > 0 and claim is Claim.TURN
+
     def seconds_of(self, claim: Claim) -> float:
         """For how long data may be sent."""
         if claim is Claim.TURN:
@@ -110,14 +130,21 @@ class Floor:
         self._reserved_until = max(self._reserved_until, until + self.answer_time)
 
     def hear(self, control: Control, start: float, end: float) -> None:
-        source, known = control.source, self._neighbours.get(control.source)
-        lead = min(control.lead_ms / 1e3, _LONGEST_LEAD_SECONDS)
-        self._neighbours[source] = _Neighbour(end, lead, control.is_duplex, control.has_more)
-        if known or control.is_granted:
-            had_turn_at = known.had_turn_at if known and not control.is_granted else end
-            self._neighbours[source].had_turn_at = had_turn_at
-        self._unanswered = 0
-        if any(isinstance(entry, Poll) and entry.to == self._address for entry in control.entries):
+        known = self._neighbours.get(control.source)
+        polls = [each for each in control.polls if each.to == self._address]
+        self._neighbours[control.source] = _Neighbour(
+            heard_at=end,
+            lead=min(control.lead_ms / 1e3, _LONGEST_LEAD_SECONDS),
+            is_duplex=control.is_duplex,
+            has_more=control.has_more,
+            has_more_for_us=any(poll.has_more for poll in polls),
+            needs_turn=control.expects_more or (not control.is_granted and bool(control.polls)),
+            had_turn_at=end if control.is_granted else known.had_turn_at if known else -math.inf,
+        )
+        self._lapses.pop(control.source, None)
+        if control.is_granted:
+            self._unanswered = 0
+        if polls and control.is_granted:
             self._known_until = end + self._round()
         self._follow(control, start, end)
 
@@ -132,6 +159,7 @@ class Floor:
         """Whether to begin a turn that would be on the air at `start`."""
         if self.runs_free:
             return Claim.TURN if has_business else None
+        has_business |= self.expects_more
         if now > self._reserved_until and self._speaker != NOBODY:
             self._lapse()
         first_slot = self._ended + self.lead
@@ -146,7 +174,8 @@ class Floor:
         if now > self._reserved_until:
             if self._attempt_at is None:
                 self._forget_the_silent(now)
-                spread = _OPENING_SLOTS * 2 ** min(self._unanswered, _MOST_DOUBLINGS) * self._slot
+                slots = _OPENING_SLOTS + 2 * len(self._neighbours)
+                spread = slots * 2 ** min(self._unanswered, _MOST_DOUBLINGS) * self._slot
                 self._attempt_at = max(start, first_slot) + self._dice.uniform(0, spread)
             return Claim.OPENING if start >= self._attempt_at else None
         self._attempt_at = None
@@ -162,8 +191,10 @@ class Floor:
         if claim is Claim.REQUEST:
             return NOBODY
         known = self._neighbours
-        waiting = [address for address, each in known.items() if each.has_more or each.is_asked]
-        if has_more and claim is Claim.OPENING and not waiting + invited:
+        waiting = [address for address, each in known.items() if each.is_waiting()] + invited
+        if claim is Claim.TURN:
+            waiting = list(filter(self._is_there, waiting))
+        elif has_more and not waiting:
             # It hands the turn back, which shows that no other opening has met ours.
             waiting = sorted(known, key=lambda address: known[address].heard_at)[-1:]
 
@@ -171,11 +202,14 @@ class Floor:
             return known[address].had_turn_at if address in known else -math.inf
 
         alone = self._address if has_more else NOBODY
-        return min(waiting + invited, key=had_turn_at, default=alone)
+        return min(waiting, key=had_turn_at, default=alone)
 
     @property
     def _least_turn(self) -> float:
         return max(_LEAST_TURN_LEADS * self.lead, _LEAST_TURN_SYMBOLS / self._symbol_rate)
+
+    def _is_there(self, address: int) -> bool:
+        return self._lapses[address] < _MOST_LAPSES
 
     def _round(self) -> float:
         """By when all that have more to send will have had a turn. No two stations wait alike."""
@@ -186,9 +220,9 @@ class Floor:
     def _follow(self, control: Control, start: float, end: float, is_own: bool = False) -> None:
         """A granted turn outranks an opening, and of two openings the earlier counts."""
         self._forget_the_silent(end)
-        for entry in control.entries:
-            if isinstance(entry, Poll) and entry.to in self._neighbours:
-                self._neighbours[entry.to].is_asked = True
+        for poll in control.polls:
+            if polled := self._neighbours.get(poll.to):
+                polled.needs_turn = True
         is_earlier = start < self._began
         if control.is_granted:
             counts = not (self._was_granted and is_earlier)
@@ -199,8 +233,8 @@ class Floor:
             return
         self._own_slot = self._dice.randrange(_REQUEST_SLOTS)
         self._speaker, self._was_granted = control.next_speaker, control.is_granted
-        self._began, self._ended, self._attempt_at = start, end, None
-        self._reserved_until = end
+        self._began, self._ended = start, end + control.has_copy * (end - start)
+        self._reserved_until, self._attempt_at, self._was_ours = self._ended, None, is_own
         if self._speaker != NOBODY:
             self._reserved_until += self.answer_time
             if not (is_own or self._speaker in (self._address, *self._neighbours)):
@@ -209,8 +243,12 @@ class Floor:
     def _lapse(self) -> None:
         """The speaker is gone, or a control packet was lost. If it wants a turn it will ask."""
         if silent := self._neighbours.get(self._speaker):
-            silent.has_more = silent.is_asked = False
+            silent.has_more = silent.needs_turn = False
             silent.had_turn_at = self._reserved_until
+        self._lapses[self._speaker] += self._was_granted
+        if self._was_ours and self._was_granted:
+            # Until the copies have cost as much time as this loss has.
+            self._copies = round(2 * self.answer_time / self._slot)
         self._speaker = NOBODY
 
     def _forget_the_silent(self, now: float) -> None:

@@ -13,7 +13,8 @@ _LONGEST_UPTIME = round(10 * STAMPS_A_SECOND)
 class Handshake:
     def __init__(self, draw: Callable[[int], bytes]) -> None:
         self._draw, self._challenge = draw, draw(TOKEN_SIZE)
-        self._response, self._since = bytes(TOKEN_SIZE), 0
+        # From its latest greeting: the challenge, and a stamp of ours from when it was running.
+        self._response, self.running_since = bytes(TOKEN_SIZE), 0
         # The session that has answered our challenge, and its latest control packet's stamp.
         self.session: bytes | None = None
         self._stamp = 0
@@ -31,7 +32,7 @@ class Handshake:
         """A control packet that began at our own `stamp`. True if it has proved a new session."""
         if greeting:
             self._response = greeting.challenge
-            self._since = max(stamp - min(letter.stamp, _LONGEST_UPTIME), 0)
+            self.running_since = max(stamp - min(letter.stamp, _LONGEST_UPTIME), 0)
             self.owes_greeting |= greeting.wants_response
         is_new = letter.session != self.session
         if is_new and not (greeting and greeting.response == self._challenge):
@@ -47,4 +48,6 @@ class Handshake:
 
     def greeting(self, to: int) -> Greeting:
         self.owes_greeting = False
-        return Greeting(to, self._challenge, self._response, self._since, not self.is_settled())
+        return Greeting(
+            to, self._challenge, self._response, self.running_since, not self.is_settled()
+        )

@@ -35,7 +35,9 @@ class Hearing:
 
     def of_turn(self, start: float, control: Heard) -> tuple[float, int, int]:
         """Its mean SNR, and how many of its bursts were lost as weak, and as collided."""
-        own = [each for each in self._bursts if start <= each.start < control.start and each.has_header]
+        own = [
+            each for each in self._bursts if start <= each.start < control.start and each.has_header
+        ]
         clear = [control, *(each for each in own if not each.has_collided)]
         weights = [
             (each.end - each.start) * (_DAMAGED_WEIGHT if each.is_damaged else 1) for each in clear

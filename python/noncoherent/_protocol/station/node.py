@@ -4,7 +4,8 @@ import math
 import random
 from collections import deque
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -41,10 +42,13 @@ class Settings:
     is_peak_limited: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Turn:
     claim: Claim
     data_until: float
+    is_for_callsign: bool
+    has_data: bool = False
+    control: Control | None = None
 
 
 class Node:
@@ -62,8 +66,6 @@ class Node:
         self._peers: dict[int, Peer] = {}
         self._broadcaster = Sender(self._address, EVERYBODY, self._modes)
         self._turn: _Turn | None = None
-        # The burst that was last given out, until it is `sent`.
-        self._outgoing: tuple[Burst, tuple[Control, Claim] | None] | None = None
         self._last_turn_end, self._last_served, self._is_calling = 0.0, 0, False
         self._inbox: list[tuple[int, bytes]] = []
         self._untaken = self._wrong_key = self._replays = 0
@@ -126,35 +128,37 @@ class Node:
 
     def next_burst(self, now: float, start: float) -> Burst | None:
         """If there is one to be on the air at `start`. `sent` must follow, with its times."""
-        self._turn = self._turn or self._claim(now, start)
-        if self._turn is None:
+        self._turn = turn = self._turn or self._claim(now, start)
+        if turn is None:
             return None
-        turn, control = self._turn, None
-        burst: Burst | None
-        if self._identification.is_due(start) and turn.claim is not Claim.REQUEST:
-            burst = Burst(self._identification.payload, MOST_ROBUST)
-        elif not (burst := self._next_data(turn, start)):
-            self._turn, control = None, (self._control(turn.claim, now, start), turn.claim)
-            burst = Burst(self._sealed(control[0], start), MOST_ROBUST)
-        self._outgoing = burst, control
-        return burst
+        if turn.control:
+            turn.control = replace(turn.control, has_copy=False)
+        elif self._identification.is_due(start):
+            if turn.is_for_callsign:  # a control packet after it would call for another
+                self._turn = None
+            return self._identification.take(start)
+        elif burst := self._next_data(turn, start):
+            turn.has_data = True
+            return burst
+        else:
+            turn.control = self._control(turn.claim, now, start)
+        self._identification.note_other_burst()
+        return Burst(self._sealed(start, turn.control), MOST_ROBUST)
 
     def sent(self, start: float, end: float) -> None:
-        assert self._outgoing is not None
-        (burst, ending), self._outgoing = self._outgoing, None
-        self._duty.spend(start, end)
-        self._identification.note_burst(burst.payload, start)
-        if ending:
-            self._floor.sent(*ending, start, end)
-            for address in _polled_in(ending[0].entries):
-                self._peers[address].note_poll(end, self._floor.answer_time, self.longest_turn)
+        is_bare = not (self._turn and self._turn.has_data)
+        self._duty.spend(start, (end - start) * self._settings.symbol_rate, is_bare)
+        if self._turn and (control := self._turn.control) and not control.has_copy:
+            self._floor.sent(control, self._turn.claim, start, end)
+            for poll in control.polls:
+                self._peers[poll.to].note_poll(end, self._floor.answer_time, self.longest_turn)
+            self._turn = None
 
     def sign_off(self) -> Burst | None:
         """Gives up what is unfinished. Returns the callsign, if it is owed."""
         for peer in self._peers.values():
             peer.sender.give_up()
-        is_owed = self._identification.is_owed
-        return Burst(self._identification.payload, MOST_ROBUST) if is_owed else None
+        return self._identification.take(math.inf) if self._identification.is_owed() else None
 
     def status(self, now: float) -> dict[str, Any]:
         return {
@@ -181,7 +185,8 @@ class Node:
         turn_start = max(self._last_turn_end, heard.start - longest)
         self._deliver(peer, peer.hear_control(letter, control, heard, turn_start, own))
         self._floor.hear(control, heard.start, heard.end)
-        self._last_turn_end = (heard.start + heard.end) / 2
+        if not control.has_copy:
+            self._last_turn_end = (heard.start + heard.end) / 2
 
     def _hear_data(self, letter: Letter, data: Data, now: float) -> None:
         peer = self._peer(data.source)
@@ -198,82 +203,78 @@ class Node:
         for peer in self._peers.values():
             if peer.give_up_if_hopeless(now, self._floor.longest_turn):
                 self._warn_once(f"station {peer.address} does not answer; its packets are given up")
-        if not self._duty.allows_control(start):
+        if not (self._duty.allows_bare_turn(start) or self._destinations(start)):
             return None
-        owes_callsign = self._identification.is_owed and self._identification.is_due(start)
-        claim = self._floor.claim(now, start, owes_callsign or self._has_business(now, start))
-        return claim and _Turn(claim, start + self._floor.seconds_of(claim))
+        has_business = self._has_business(now, start)
+        claim = self._floor.claim(now, start, has_business or self._identification.is_owed(start))
+        if claim is None:
+            return None
+        is_for_callsign = claim is Claim.OPENING and not has_business
+        return _Turn(claim, start + self._floor.seconds_of(claim), is_for_callsign)
 
     def _has_business(self, now: float, start: float) -> bool:
         return (
             self._is_calling
             or any(peer.is_owed_answer() or peer.is_due_poll(now) for peer in self._peers.values())
-            or bool(self._senders_with_data(start))
+            or bool(self._destinations(start))
         )
 
-    def _senders_with_data(self, start: float) -> dict[int, Sender]:
+    def _destinations(self, start: float) -> list[int]:
+        """Those for which data could leave now."""
         ready = {address: peer.sender for address, peer in self._peers.items() if peer.is_ready()}
-        return {
-            address: sender
+        return [
+            address
             for address, sender in (ready | {EVERYBODY: self._broadcaster}).items()
             if (symbols := sender.symbols_waiting()) and self._duty.allows_data(start, symbols)
-        }
+        ]
 
     def _next_data(self, turn: _Turn, start: float) -> Burst | None:
         """The destinations take turns."""
-        is_opening, senders = turn.claim is Claim.OPENING, self._senders_with_data(start)
+        rate, overhead = self._settings.symbol_rate, self._envelopes.overhead + Data.LAYOUT.size
+        waiting = self._destinations(start) if start < turn.data_until else []
         if self._floor.runs_free and any(map(Peer.is_owed_answer, self._peers.values())):
             return None
-        if is_opening:  # a broadcast that met another opening would be lost for good
-            senders.pop(EVERYBODY, None)
-        if start >= turn.data_until or not senders:
+        if turn.claim is Claim.OPENING:
+            # It may meet another. A broadcast would be lost for good, and a transfer held up.
+            left = (turn.data_until - start) * rate
+            peers = [self._peers[to] for to in waiting if to != EVERYBODY]
+            waiting = [peer.address for peer in peers if peer.sender.fits_in(left, overhead)]
+        if not waiting:
             return None
-        to = self._last_served = min(senders, key=lambda to: (to <= self._last_served, to))
-        if to == EVERYBODY:
-            reported = (self._peers[each].sender.adaptation.snr_db for each in self.known_peers())
-            self._broadcaster.adaptation.follow_weakest(reported)
-        seconds = turn.data_until - start if is_opening else self._floor.longest_burst
-        chance = Chance(
-            self._new_stamp(start),
-            min(seconds * self._settings.symbol_rate, self._duty.longest_symbols),
-            is_opening,
-            lambda data: self._sealed(data, start),
-            self._envelopes.overhead + Data.LAYOUT.size,
-        )
-        burst = senders[to].next_burst(chance)
-        if burst and to != EVERYBODY:
-            self._peers[to].note_data_sent()
-        return burst
+        to = self._last_served = min(waiting, key=lambda to: (to <= self._last_served, to))
+        longest = min(self._floor.longest_burst * rate, self._duty.longest_symbols)
+        chance = Chance(self._new_stamp(start), longest, partial(self._sealed, start), overhead)
+        if to != EVERYBODY:
+            return self._peers[to].next_burst(chance)
+        reported = (self._peers[each].sender.adaptation.snr_db for each in self.known_peers())
+        self._broadcaster.adaptation.follow_weakest(reported)
+        return self._broadcaster.next_burst(chance)
 
     def _control(self, claim: Claim, now: float, start: float) -> Control:
-        self._is_calling = False
-        repeating = [address for address, peer in self._peers.items() if peer.has_to_repeat()]
-        groups = filter(None, (peer.entries(now, self._hearing) for peer in self._peers.values()))
+        self._is_calling, peers = False, self._peers.values()
+        invited = [peer.address for peer in peers if peer.has_to_repeat()]
+        may_go_on = self._duty.allows_data(start, math.inf)
+        groups = filter(None, (peer.entries(now, self._hearing, may_go_on) for peer in peers))
         room = 0 if claim is Claim.REQUEST else _MOST_PEERS_A_CONTROL
         entries = tuple(chain.from_iterable(islice(groups, room)))
-        has_more = (
-            claim is Claim.REQUEST
-            or bool(self._senders_with_data(start))
-            or any(map(Peer.is_being_met, self._peers.values()))
-        )
+        invited += [entry.to for entry in entries if isinstance(entry, Poll)]
+        has_more = claim is Claim.REQUEST or bool(self._destinations(start))
         return Control(
-            self._address,
-            self._floor.next_speaker(claim, _polled_in(entries) + repeating, has_more),
-            math.ceil(self._settings.lead * 1e3),
-            claim is Claim.TURN,
-            has_more,
-            self._floor.is_duplex,
-            entries,
+            source=self._address,
+            next_speaker=self._floor.next_speaker(claim, invited, has_more),
+            lead_ms=math.ceil(self._settings.lead * 1e3),
+            is_granted=claim is Claim.TURN,
+            has_more=has_more,
+            expects_more=self._floor.expects_more,
+            is_duplex=self._floor.is_duplex,
+            has_copy=self._floor.takes_copy(claim) and self._duty.allows_data(start, 0),
+            entries=entries,
         )
 
-    def _sealed(self, packet: Control | Data, start: float) -> bytes:
+    def _sealed(self, start: float, packet: Control | Data) -> bytes:
         return self._envelopes.seal(Letter(self._session, self._new_stamp(start), packet.pack()))
 
     def _new_stamp(self, start: float) -> int:
         """It is part of the nonce, so it must never repeat."""
         self._stamp = max(self._stamp + 1, round(start * STAMPS_A_SECOND))
         return self._stamp
-
-
-def _polled_in(entries: tuple[object, ...]) -> list[int]:
-    return [entry.to for entry in entries if isinstance(entry, Poll)]

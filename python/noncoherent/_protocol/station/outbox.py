@@ -45,14 +45,14 @@ class Outbox:
         self.size += Record.LAYOUT.size + len(data)
         return True
 
-    def take(self, room: int, may_split: bool) -> tuple[tuple[Record, ...], list[Queued]]:
+    def take(self, room: int) -> tuple[tuple[Record, ...], list[Queued]]:
         """Records of at most `room` bytes, and the packets that end in them."""
         records, ended = [], []
         while lane := self._express or self._bulk:
             packet, room = lane[0], room - Record.LAYOUT.size
             part = packet.data[packet.taken : packet.taken + room]
             is_first, is_last = not packet.taken, packet.taken + len(part) == len(packet.data)
-            if room < 0 or not (is_last or (may_split and part and lane is self._bulk)):
+            if room < 0 or not (is_last or (part and lane is self._bulk)):
                 break
             records.append(Record(part, is_first, is_last, packet.is_early))
             packet.taken += len(part)
@@ -62,14 +62,12 @@ class Outbox:
         return tuple(records), ended
 
     def release(self, packets: Iterable[Queued]) -> None:
-        """They are acknowledged, or given up."""
+        """They will not be sent again."""
         self._unacknowledged -= Counter(packet.flow for packet in packets)
 
-    def drop(self, only_begun: bool) -> list[Queued]:
-        """What waits, or of that only the packet whose start has left."""
-        if only_begun:
-            return [self._pop(self._bulk)] if self._bulk and self._bulk[0].taken else []
-        return [self._pop(lane) for lane in (self._express, self._bulk) for _ in range(len(lane))]
+    def waiting(self) -> list[Queued]:
+        """Each flow's are in their order."""
+        return [*self._express, *self._bulk]
 
     def _pop(self, lane: deque[Queued]) -> Queued:
         packet = lane.popleft()

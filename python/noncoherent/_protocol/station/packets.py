@@ -3,7 +3,7 @@
 import struct
 from dataclasses import astuple, dataclass
 from enum import IntEnum
-from typing import ClassVar
+from typing import Any, ClassVar
 
 ADDRESSES = range(1, 255)
 # In place of an address: as the next speaker, and as the destination of a broadcast.
@@ -23,10 +23,12 @@ class _Kind(IntEnum):
 class Poll:
     """Asks for a `Report` or, of a station that does not know our session, for a `Greeting`."""
 
-    LAYOUT: ClassVar = struct.Struct(">BI")
+    LAYOUT: ClassVar = struct.Struct(">BI?")
     to: int
     # The last bytes of the number that our next new burst will have.
     sent: int
+    # Whether we have more for it, and could send that now.
+    has_more: bool
 
 
 @dataclass(frozen=True)
@@ -76,20 +78,29 @@ class Control:
     # Whether this turn was handed to the source; else it is an opening or a request.
     is_granted: bool
     has_more: bool
+    # Whether another has more for the source, which must therefore go on getting turns.
+    expects_more: bool
     is_duplex: bool
+    # Whether a copy follows, with which the turn then ends.
+    has_copy: bool
     entries: tuple[Entry, ...] = ()
 
+    @property
+    def polls(self) -> list[Poll]:
+        return [entry for entry in self.entries if isinstance(entry, Poll)]
+
     def pack(self) -> bytes:
-        flags = self.is_granted | self.has_more << 1 | self.is_duplex << 2
+        bits = (self.is_granted, self.has_more, self.expects_more, self.is_duplex, self.has_copy)
+        flags = sum(is_set << bit for bit, is_set in enumerate(bits))
         head = self.LAYOUT.pack(_Kind.CONTROL, self.source, self.next_speaker, flags, self.lead_ms)
         return head + b"".join(map(_packed, self.entries))
 
     @classmethod
     def unpack(cls, body: bytes) -> "Control":
         _, source, next_speaker, flags, lead_ms = cls.LAYOUT.unpack_from(body)
-        is_granted, has_more, is_duplex = (bool(flags >> bit & 1) for bit in range(3))
+        bits: list[Any] = [bool(flags >> bit & 1) for bit in range(5)]
         entries = _entries(body[cls.LAYOUT.size :])
-        return cls(source, next_speaker, lead_ms, is_granted, has_more, is_duplex, entries)
+        return cls(source, next_speaker, lead_ms, *[*bits, entries])
 
 
 def _packed(entry: Entry) -> bytes:

@@ -10,15 +10,13 @@ from .handshake import Handshake
 from .hearing import Heard, Hearing
 from .modes import Mode
 from .packets import WINDOW, Control, Data, Entry, Greeting, Poll, Report
-from .sender import ReliableSender
+from .sender import Burst, Chance, ReliableSender
 from .windows import WRAP, ReceiveWindow
 
 # After so many polls in a row without an answer, data would only waste the air.
 _DOUBTFUL_POLLS = 3
 # A peer is given up after both so many such polls, and so many of the longest turns.
 _HOPELESS_POLLS, _HOPELESS_TURNS = 8, 27
-# Polls of a silent peer come ever more rarely, down to one in so many of the longest turns.
-_RAREST_POLL_TURNS = 2
 _MOST_CENTIBELS, _MOST_COUNTED = 1000, 255
 
 
@@ -68,13 +66,10 @@ class Peer:
 
     def is_ready(self) -> bool:
         """For data."""
-        is_answering = self._has_reported and self._unanswered < _DOUBTFUL_POLLS
-        return is_answering and self._handshake.is_settled()
+        return self._has_reported and self._is_answering() and self._handshake.is_settled()
 
-    def is_being_met(self) -> bool:
-        """Data will follow as soon as it has answered."""
-        is_answering = self._unanswered < _DOUBTFUL_POLLS
-        return is_answering and not self.is_ready() and self.sender.is_unfinished()
+    def _is_answering(self) -> bool:
+        return self._unanswered < _DOUBTFUL_POLLS
 
     def is_owed_answer(self) -> bool:
         return self._handshake.owes_greeting or self._polled is not None
@@ -84,23 +79,22 @@ class Peer:
         return self._polled is not None and self._polled.sent != self._window.expected % WRAP
 
     def is_due_poll(self, now: float) -> bool:
-        is_unproven = self._handshake.has_stranger and self._unanswered < _DOUBTFUL_POLLS
-        is_waiting = is_unproven or self.sender.is_unfinished()
-        is_informed = self.is_ready() and not self._unanswered
-        return self._has_sent_since_poll or (
-            is_waiting and not is_informed and now >= self._poll_at
-        )
+        is_unproven = self._handshake.has_stranger and self._is_answering()
+        is_unsure = self.sender.awaits_report() if self.is_ready() else self.sender.is_unfinished()
+        return self._has_sent_since_poll or ((is_unproven or is_unsure) and now >= self._poll_at)
 
-    def note_data_sent(self) -> None:
+    def next_burst(self, chance: Chance) -> Burst:
         self._has_sent_since_poll = True
+        return self.sender.next_burst(chance)
 
-    def entries(self, now: float, hearing: Hearing) -> list[Entry]:
+    def entries(self, now: float, hearing: Hearing, may_go_on: bool) -> list[Entry]:
         """For our control packet. If they hold a poll, `note_poll` must follow."""
         entries: list[Entry] = []
         is_settled = self._handshake.is_settled()
         is_meeting = self._handshake.owes_greeting and not is_settled
         if is_polled := self.is_due_poll(now) or is_meeting:
-            entries.append(Poll(self.address, self.sender.next_number % WRAP))
+            has_more = may_go_on and self.sender.symbols_waiting() > 0
+            entries.append(Poll(self.address, self.sender.next_number % WRAP, has_more))
         if self._handshake.owes_greeting or (is_polled and not (is_settled and self._has_reported)):
             entries.append(self._handshake.greeting(self.address))
         if self._polled:
@@ -112,7 +106,7 @@ class Peer:
         if not self._unanswered:
             self._unanswered_since = end
         wait = answer_time * 2 ** min(self._unanswered, _HOPELESS_POLLS)
-        self._poll_at = end + min(wait, _RAREST_POLL_TURNS * longest_turn)
+        self._poll_at = end + min(wait, longest_turn)
         self._unanswered += 1
         self._has_sent_since_poll = False
 
@@ -141,13 +135,14 @@ class Peer:
             self._unanswered = min(self._unanswered, _DOUBTFUL_POLLS - 1)
             return []
         self.heard_at, self.snr_db, self._is_given_up = heard.end, heard.snr_db, False
+        if control.next_speaker == self._own:  # so it hears us, and only our polls were unlucky
+            self._unanswered, self._poll_at = min(self._unanswered, 1), 0
         if isinstance(poll := entries.get(Poll), Poll):
             self._polled = _Polled(poll.sent, letter.stamp, turn_start, heard)
         if isinstance(report, Report) and own.session.startswith(report.session):
             polled_at = own.stamp - (own.stamp - report.poll) % WRAP
             self.sender.hear_report(report, polled_at, heard.end)
-            self._has_reported = True
-            self._unanswered, self._poll_at = 0, 0
+            self._has_reported, self._unanswered = True, 0
         return proven
 
     def hear_data(self, letter: Letter, data: Data, now: float) -> list[bytes]:
@@ -168,7 +163,7 @@ class Peer:
         return self._counted(self._broadcasts.accept(data), now)
 
     def _begin_session(self, session: bytes, since: int, now: float) -> list[bytes]:
-        self.sender.begin_session(session)
+        self.sender.begin_session(session, self._handshake.running_since)
         self._window, self._polled, self._broadcasts_since = ReceiveWindow(), None, since
         self._has_reported, self._unanswered, self._poll_at = False, 0, 0
         own = [(letter, data) for letter, data in self._unproven if letter.session == session]

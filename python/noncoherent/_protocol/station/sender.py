@@ -32,8 +32,6 @@ class Chance:
 
     stamp: int
     longest: float
-    # In an opening it may not be longer even by a little, and leaves bulk for a whole turn.
-    is_opening: bool
     # Puts it in its envelope, which adds `overhead` bytes to its records.
     seal: Callable[[Data], bytes]
     overhead: int
@@ -62,27 +60,24 @@ class Sender:
             return self.adaptation.mode(self._outbox.size).symbols(self._outbox.size)
         return 0
 
-    def next_burst(self, chance: Chance) -> Burst | None:
-        if not (flight := self._new_flight(chance)):
-            return None
+    def next_burst(self, chance: Chance) -> Burst:
+        """There must be `symbols_waiting`."""
+        flight = self._new_flight(chance)
         self._outbox.release(self._window.abandon())
         return Burst(flight.payload, flight.mode)
 
-    def _new_flight(self, chance: Chance) -> Flight | None:
+    def _new_flight(self, chance: Chance) -> Flight:
         mode = self.adaptation.mode(self._outbox.size)
         room = self._room(mode, chance)
-        records, ended = self._outbox.take(room, may_split=not chance.is_opening)
-        if not records:
-            return None
-        flight = Flight(chance.seal(self._data(records)), ended, mode)
+        records, ended = self._outbox.take(room)
+        flight = Flight(chance.seal(self._data(records)), ended, mode, chance.stamp)
         self._window.flights.append(flight)
         self.counts.bursts += 1
         return flight
 
     def _room(self, mode: Mode, chance: Chance) -> int:
         symbols = min(chance.longest, self.adaptation.best_symbols(mode))
-        room = mode.size_within(symbols) - chance.overhead
-        return room if chance.is_opening else max(room, _LEAST_ROOM)
+        return max(mode.size_within(symbols) - chance.overhead, _LEAST_ROOM)
 
     def _data(self, records: tuple[Record, ...]) -> Data:
         number, behind = self._window.next_number, len(self._window.flights)
@@ -99,24 +94,31 @@ class ReliableSender(Sender):
     def is_unfinished(self) -> bool:
         return bool(self._outbox.size or self._window.flights)
 
+    def awaits_report(self) -> bool:
+        return not all(flight.has_arrived or flight.is_lost for flight in self._window.flights)
+
+    def fits_in(self, symbols: float, overhead: int) -> bool:
+        """Whether all that is unfinished would go in one new burst of this length."""
+        size = self._outbox.size
+        is_short = self.adaptation.mode(size).symbols(size + overhead) <= symbols
+        return is_short and not self._window.flights
+
     def is_hopeless(self) -> bool:
         lost = self._window.first_lost()
         return lost is not None and lost.tries >= _MOST_TRIES
 
-    def next_burst(self, chance: Chance) -> Burst | None:
+    def next_burst(self, chance: Chance) -> Burst:
         version = 0
         if flight := self._window.first_lost():
             size = len(flight.payload)
             mode, version = self.adaptation.mode_to_repeat(
                 flight.mode, size, flight.tries, flight.is_kept
             )
-            if chance.is_opening and mode.symbols(size) > chance.longest:
-                return None
             flight.mode = mode
             self.counts.bursts += 1
             self.counts.retries += 1
-        elif not (flight := self._new_flight(chance)):
-            return None
+        else:
+            flight = self._new_flight(chance)
         flight.sent_at, flight.is_lost = chance.stamp, False
         flight.tries += 1
         return Burst(flight.payload, flight.mode, version)
@@ -140,12 +142,15 @@ class ReliableSender(Sender):
         backoffs = [flight.mode.backoff_db for flight in outcome.arrived]
         self.adaptation.learn(report.snr_centibels / 10 + statistics.fmean(backoffs or [0]), losses)
 
-    def give_up(self, keeps_unsent: bool = False) -> None:
-        packets = self._window.abandon() + self._outbox.drop(only_begun=keeps_unsent)
-        self._outbox.release(packets)
-        self.counts.given_up += len(packets)
+    def give_up(self) -> None:
+        self.counts.given_up += len(self._window.abandon()) + len(self._outbox.waiting())
+        self._outbox = Outbox()
 
-    def begin_session(self, session: bytes) -> None:
-        """What went to an earlier session may have been delivered, so it cannot be sent again."""
-        self.give_up(keeps_unsent=True)
-        self._session = session
+    def begin_session(self, session: bytes, running_since: int) -> None:
+        """What an earlier session may have delivered is given up. All else starts again."""
+        flights = [flight for flight in self._window.flights if flight.made_at >= running_since]
+        safe = [packet for flight in flights for packet in flight.packets]
+        self.counts.given_up += len(self._window.abandon()) - len(safe)
+        waiting, self._outbox, self._session = self._outbox.waiting(), Outbox(), session
+        for packet in safe + waiting:
+            self._outbox.offer(packet.data, packet.flow, math.inf)

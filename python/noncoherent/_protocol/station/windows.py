@@ -19,6 +19,8 @@ class Flight:
     # Those that end in it.
     packets: list[Queued]
     mode: Mode
+    # The stamps of its first try and of its latest.
+    made_at: int
     sent_at: int = 0
     tries: int = 0
     # Whether the receiver is thought to have kept the last try for combining.
