@@ -186,7 +186,7 @@ def test_reticulum_moves_a_file_with_its_default_mtu(make_file, tmp_path):
         (tmp_path / folder / "config").write_text(_RETICULUM)
     with one_frequency(HALF_DUPLEX["uhd"], *PATIENT, "--kiss", 8001) as (near, far):
         listen = far.inside(
-            rncp, "--config", tmp_path / "far", "-l", "-n", "-s", tmp_path / "inbox"
+            rncp, "--config", tmp_path / "far", "-v", "-l", "-n", "-s", tmp_path / "inbox"
         )
         quiet = {"env": {"PYTHONUNBUFFERED": "1", "HOME": str(tmp_path), "PATH": "/usr/bin"}}
         with subprocess.Popen(listen, stdout=subprocess.PIPE, text=True, **quiet) as listener:
@@ -214,7 +214,9 @@ def test_the_flowgraph_talks_to_the_command(rng, tmp_path):
         on_ether(tmp_path, (HALF_DUPLEX["uhd"], "--udp", 0)) as [command],
     ):
         try:
-            wait_until(lambda: f":{port:04X} " in Path("/proc/net/udp").read_text())
+            with udp_client(port_of(command)) as client:
+                client.send(b"are you there")
+                assert any('"acknowledged": 1' in line for line in command.process.stdout)
             there_and_back(port, port_of(command), [rng.bytes(9000)])
         finally:
             graph.kill()

@@ -75,9 +75,9 @@ def test_packets_for_nobody_are_counted_and_bounded_and_hold_up_no_other(caplog)
         network.routers[1].forward(udp("10.0.0.1", f"10.0.0.{100 + number % 50}", 9000))
     network.routers[1].forward(packet := udp("10.0.0.1", "10.0.0.2"))
     assert network.run(2) == [[], [packet]]
+    assert network.traffic.dropped_unsent + network.traffic.dropped_queue_full > 900
     network.run(20)
     assert network.traffic.dropped_unsent + network.traffic.dropped_queue_full == 1000
-    assert 0 < network.traffic.dropped_unsent < 200
     assert "no station has answered" in caplog.text
 
 

@@ -152,7 +152,7 @@ class Floor:
         expects_turn = control.has_more or control.next_speaker != NOBODY
         self._known_until = end + self._round() if expects_turn else 0
         if claim is not Claim.REQUEST:
-            self._unanswered += expects_turn and claim is Claim.OPENING
+            self._unanswered += claim is Claim.OPENING
             self._follow(control, start, end, is_own=True)
 
     def claim(self, now: float, start: float, has_business: bool) -> Claim | None:
@@ -174,9 +174,7 @@ class Floor:
         if now > self._reserved_until:
             if self._attempt_at is None:
                 self._forget_the_silent(now)
-                slots = _OPENING_SLOTS + 2 * len(self._neighbours)
-                spread = slots * 2 ** min(self._unanswered, _MOST_DOUBLINGS) * self._slot
-                self._attempt_at = max(start, first_slot) + self._dice.uniform(0, spread)
+                self._attempt_at = max(start, first_slot) + self._backoff()
             return Claim.OPENING if start >= self._attempt_at else None
         self._attempt_at = None
         is_our_slot = self._own_slot <= (start - first_slot) / self._slot < _REQUEST_SLOTS - 0.5
@@ -207,6 +205,12 @@ class Floor:
     @property
     def _least_turn(self) -> float:
         return max(_LEAST_TURN_LEADS * self.lead, _LEAST_TURN_SYMBOLS / self._symbol_rate)
+
+    def _backoff(self) -> float:
+        """Radios that are deaf for a whole lead hear each other only if they are that far apart."""
+        factor = 2 ** min(self._unanswered, _MOST_DOUBLINGS)
+        slots = _OPENING_SLOTS + 2 * len(self._neighbours)
+        return self._dice.uniform(0, factor * slots * self._slot + (factor - 1) * 2 * self.lead)
 
     def _is_there(self, address: int) -> bool:
         return self._lapses[address] < _MOST_LAPSES

@@ -85,7 +85,8 @@ class Router:
             if self._sent(packet, *to):
                 return
             if not self._may_wait:
-                return self._drop_for_want_of_room()
+                self._traffic.dropped_queue_full += 1
+                return
         self._hold(packet, key)
 
     def accept(self, source: int, payload: bytes) -> bytes | None:
@@ -128,16 +129,17 @@ class Router:
         return is_sent
 
     def _hold(self, packet: bytes, key: Hashable) -> None:
-        if key not in self._questions and len(self._questions) < _MOST_UNKNOWN:
+        if key not in self._questions:
+            if len(self._questions) == _MOST_UNKNOWN:  # the oldest has the least hope
+                oldest = self._questions.pop(next(iter(self._questions)))
+                self._traffic.dropped_unsent += len(oldest.packets)
             self._questions[key] = self._question(key)
-        question = self._questions.get(key)
-        if question is None or (question.held_bytes >= _MOST_HELD_BYTES and not self._may_wait):
-            return self._drop_for_want_of_room()
+        question = self._questions[key]
+        if question.held_bytes >= _MOST_HELD_BYTES and not self._may_wait:
+            self._traffic.dropped_queue_full += 1
+            return
         question.packets.append(packet)
         question.held_bytes += _PACKET_CHARGE + len(packet)
-
-    def _drop_for_want_of_room(self) -> None:
-        self._traffic.dropped_queue_full += 1
 
     def _ask(self, question: _Question, now: float) -> None:
         if question.askings == _ASKINGS:
