@@ -35,7 +35,7 @@ def stored(path: Path) -> Samples:
 
 def receive_rate(path: Path, **options: float) -> float:
     def receive() -> None:
-        if not nc.receive_file(path, path.with_name("received"), **options).hashes_match:  # type: ignore[arg-type]
+        if not nc.receive_file(path, path.with_name("received"), **options).hashes_match:
             raise RuntimeError("the file did not arrive, so the speed would mean nothing")
 
     return timing.clock_rate(receive, path.stat().st_size // 4)

@@ -65,10 +65,11 @@ from ._native import (
     symbol_rx,
     symbol_tx,
 )
-from ._protocol.results import ReceiveResult, SendResult
+from ._protocol.results import ArrivedFile, InboxResult, ReceiveResult, SendResult
 from ._text.modems import modem
 
 __all__ = [
+    "ArrivedFile",
     "BlockPam",
     "BlockPsk",
     "BlockQam",
@@ -84,6 +85,7 @@ __all__ = [
     "FrontEnd",
     "Fsk",
     "GrassLattice",
+    "InboxResult",
     "LatticeModem",
     "Ldpc",
     "Link",

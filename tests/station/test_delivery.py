@@ -259,7 +259,7 @@ def test_memory_stays_flat():
     assert sizes[1] - sizes[0] < 400e3
 
 
-@given(st.binary(max_size=200), st.sampled_from([b"", b"\1\2", b"\2\2", b"\1\2\1\0\0\0"]))
+@given(st.binary(max_size=200), st.sampled_from([b"", b"\x09\2", b"\x0a\2", b"\x09\2\1\0\0\0"]))
 def test_the_parser_takes_any_bytes(rest, start):
     packet = packets.unpack(start + rest)
     assert packet is None or packets.unpack(packet.pack()) == packet

@@ -288,7 +288,7 @@ RADIO = ("--to", "uhd:type=virtual_usrp", "--from", "uhd:type=virtual_usrp", "--
         (("--station", 0, *RADIO), "254"),
         (("--station", 1, *RADIO[:2]), "both --to and --from"),
         (("--station", 1, "--to", "a.cf32", "--from", "b.cf32"), "both be radios"),
-        (("--key", "key", *RADIO), "--key needs --station"),
+        (("--duty", 5, *RADIO), "--duty needs --station"),
         (("--station", 1, "--key", "missing", *RADIO), "cannot read the key missing"),
         (("--station", 1, "--key", "/dev/zero", *RADIO), "is no key"),
         (("--station", 1, "--authenticate-only", *RADIO), "needs --key"),

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
+from .._io.key_file import read_key
 from .._io.output import Destination, check_file_name, check_writable, is_standard_output
 from .._io.plots import plot_format
 from .._native import codec_names
@@ -244,5 +245,17 @@ repair_option = click.option(
     metavar="PERCENT",
     help="Add so many repair packets, each of which stands in for any lost one.  "
     f"[default: {DEFAULT_PERCENT} with a --mode, or else 0]",
+)
+key_option = click.option(
+    "--key",
+    type=click.Path(path_type=Path),
+    callback=lambda _context, _option, path: path and read_key(path),
+    metavar="FILE",
+    help="32 bytes that all ends share. They authenticate and encrypt every packet.",
+)
+authenticate_only_option = click.option(
+    "--authenticate-only",
+    is_flag=True,
+    help="With --key: hide nothing, for bands that forbid encryption.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

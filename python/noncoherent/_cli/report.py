@@ -1,14 +1,17 @@
 """Prints what became of a file or a stream."""
 
 import json
+import sys
 from typing import Any
 
 import click
 
 from .._protocol.formats import CHUNK_SIZE
+from .._protocol.results import ArrivedFile, InboxResult
 from .._text.links import show_link
 from .._text.printable import printable
 from .options import to_destination
+from .progress import say
 
 _RUNS_SHOWN = 20
 
@@ -22,6 +25,19 @@ def report(result: dict[str, Any], output: str | None, as_json: bool) -> None:
     click.echo(json.dumps(result) if as_json else text, err=data_is_on_stdout)
     if not result["hashes_match"]:
         raise click.exceptions.Exit(1)
+
+
+def report_file(file: ArrivedFile, as_json: bool) -> None:
+    line = f"{'stored' if file.is_new else 'had':<9}{printable(file.path)} ({file.bytes} bytes)"
+    # On a terminal it must make way for the live view.
+    write = say if sys.stdout.isatty() and sys.stderr.isatty() else click.echo
+    write(json.dumps(vars(file)) if as_json else line)
+
+
+def report_inbox(counts: InboxResult, as_json: bool) -> None:
+    """On standard error, so that standard output has only a line for each file."""
+    line = "inbox    {files} files ({bytes} bytes), {unfinished} unfinished".format(**vars(counts))
+    click.echo(json.dumps(vars(counts)) if as_json else line, err=True)
 
 
 def _lines(result: dict[str, Any]) -> list[tuple[str, str]]:

@@ -19,7 +19,14 @@ from .._text.units import show_quantity
 from .failures import reported_on_failure
 from .interrupt import stop_on_signals
 from .native_output import native_output_to_stderr
-from .options import INPUT, json_option, link_options, repair_option, to_target
+from .options import (
+    authenticate_only_option,
+    json_option,
+    key_option,
+    link_options,
+    repair_option,
+    to_target,
+)
 from .progress import progress_bar
 from .radio_options import (
     format_option,
@@ -40,7 +47,7 @@ class _Passes(click.IntRange):
 
 
 @click.command()
-@click.argument("file", type=INPUT)
+@click.argument("file", type=click.Path(exists=True, allow_dash=True), nargs=-1, required=True)
 @click.option(
     "--to", "target", required=True, metavar="TARGET", help="A recording, uhd:ARGS or soapy:ARGS."
 )
@@ -61,9 +68,12 @@ class _Passes(click.IntRange):
     metavar="[N]",
     help="Send N passes, or until Ctrl-C, so that a receiver can join late or fill its gaps.",
 )
+@click.option("--name", metavar="TEXT", help="Send this name with one file, for an inbox.")
+@key_option
+@authenticate_only_option
 @json_option
 def send(
-    file: str,
+    file: tuple[str, ...],
     target: str,
     link_settings: LinkSettings,
     radio: RadioOptions,
@@ -75,13 +85,18 @@ def send(
 
     For example: noncoherent send photo.jpg --mode standard --to photo.sigmf
 
+    Several files, or a folder, are sent with their names, for receive --inbox.
+
     A pipe, or - for standard input, is sent as a live stream: whatever is written goes out at once.
 
     Transmit only through a cable and an attenuator, or in a band that you may use.
     """
     target = to_target(target)
     tuning = {name: value for name, value in vars(radio).items() if name != "dc_correction"}
-    is_typed = file == "-" and sys.stdin is not None and sys.stdin.isatty()
+    if "-" in file and len(file) > 1:
+        raise click.UsageError("standard input is sent alone, as a stream")
+    given = file[0] if len(file) == 1 else file
+    is_typed = given == "-" and sys.stdin is not None and sys.stdin.isatty()
 
     def report(result: SendResult) -> None:
         click.echo(json.dumps(vars(result)) if as_json else _summary(result), err=target == "-")
@@ -94,7 +109,7 @@ def send(
     ):
         options = {**vars(link_settings), **tuning, **sending, "format": format_name}
         try:
-            result = send_file(file, target, **options, progress=progress, stop=stop)
+            result = send_file(given, target, **options, progress=progress, stop=stop)
         except BrokenPipeError:
             if target != "-":  # there, silence is the custom
                 log.warning("the reader of %s left before all was sent", target)
@@ -109,8 +124,9 @@ def send(
 
 def _summary(result: SendResult) -> str:
     repairs = result.repair_packets_sent
+    files = f" of {result.files} files" if result.files > 1 else ""
     return (
         f"link     {show_link(vars(result))}, {show_quantity(result.symbol_rate, 'Bd')}\n"
-        f"packets  {result.packets_sent} sent ({result.bytes} bytes in {result.packets}"
+        f"packets  {result.packets_sent} sent ({result.bytes} bytes{files} in {result.packets}"
         f"{f', and {repairs} for repair' if repairs else ''})"
     )

@@ -5,18 +5,16 @@ import json
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, cast
 
 import click
 
-from .._io.key_file import read_key
 from .._io.outlet import MessageOutlet
 from .._jobs.station_tunnel import Sharing
 from .._protocol.station.callsign import INTERVAL_SECONDS, check_callsign
 from .._text.limits import LIMITS
 from .._text.units import show_quantity
-from .options import Command, Number, whole_number
+from .options import Command, Number, authenticate_only_option, key_option, whole_number
 
 _JSON_SECONDS = 1
 
@@ -37,18 +35,8 @@ def station_options(command: Command) -> Command:
         metavar="N",
         help="The station for packets that name none.  [default: the only other, or else all]",
     )
-    @click.option(
-        "--key",
-        type=click.Path(path_type=Path),
-        metavar="FILE",
-        help="32 bytes that all stations share. They authenticate and encrypt everything.",
-    )
-    @click.option(
-        "--authenticate-only",
-        is_flag=True,
-        default=None,
-        help="With --key: hide nothing, for bands that forbid encryption.",
-    )
+    @key_option
+    @authenticate_only_option
     @click.option(
         "--duty",
         type=Number(*LIMITS["duty"], "%"),
@@ -63,7 +51,7 @@ def station_options(command: Command) -> Command:
     @functools.wraps(command)
     def with_station(station: int | None, **options: Any) -> Any:
         names = ("peer", "key", "authenticate_only", "duty", "callsign")
-        given = {name: value for name in names if (value := options.pop(name)) is not None}
+        given = {name: value for name in names if (value := options.pop(name)) not in (None, False)}
         return command(sharing=_sharing(station, given), **options)
 
     return cast(Command, with_station)
@@ -80,8 +68,6 @@ def _sharing(station: int | None, given: dict[str, Any]) -> Sharing | None:
     if not (encrypt or "key" in given):
         raise click.UsageError("--authenticate-only needs --key")
     check_callsign(given.get("callsign"))
-    if "key" in given:
-        given["key"] = read_key(given["key"])
     return Sharing(station, encrypt=encrypt, **given)
 
 

@@ -1,6 +1,6 @@
 """One interface to radios and recordings: what each can do, and how it is opened."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -58,9 +58,9 @@ class Port:
         highest_rate: float,
         lead: float,
         is_stopped: Callable[[], bool],
-        spare: Path | None = None,
+        spare: Sequence[Path] = (),
     ) -> AbstractContextManager[Sink]:
-        """A radio gets a burst `lead` seconds early. A recording never replaces `spare`."""
+        """A radio gets a burst `lead` seconds early. A recording never replaces a `spare`."""
         return create_recording(self.name, self.format_name, described, spare, is_stopped)
 
     def check_room(self, rate: float, symbol_rate: float) -> None:
@@ -123,7 +123,7 @@ class _Radio(Port):
         highest_rate: float,
         lead: float,
         is_stopped: Callable[[], bool],
-        spare: Path | None = None,
+        spare: Sequence[Path] = (),
     ) -> AbstractContextManager[Sink]:
         tuning = self.options.tuning(described.channels, highest_rate)
         arguments = split_name(self.name)[1]

@@ -1,7 +1,7 @@
 """Payloads as bursts, into a radio or a recording."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -34,6 +34,7 @@ class Sending:
     peak: float
     lead: float
     tx_delay: float
+    seal: Callable[[bytes], bytes] = bytes
 
     def __post_init__(self) -> None:
         check_given(peak=self.peak, lead=self.lead, tx_delay=self.tx_delay)
@@ -44,7 +45,7 @@ class LinkSender:
         self, sink: Sink, settings: LinkSettings, symbol_rate: float, options: Sending
     ) -> None:
         keep_large_arrays()
-        self._sink, self._peak = sink, options.peak
+        self._sink, self._peak, self._seal = sink, options.peak, options.seal
         self.rate, self.symbol_rate = sink.rate, symbol_rate
         self._rates = RateChange(sink.rate, symbol_rate)
         self.link = settings.link(self._rates.sps)
@@ -56,7 +57,7 @@ class LinkSender:
 
     def sending(self, payloads: Iterator[bytes]) -> Iterator[None]:
         """Each step sends a burst, while another thread makes the next few."""
-        for made in self._made_ahead(payloads):
+        for made in self._made_ahead(map(self._seal, payloads)):
             self._put(made)
             yield
 
@@ -75,7 +76,7 @@ class LinkSender:
             self._is_all_out = self._is_all_out or self._sink.push_out()
             payload = take(POLL_SECONDS if self._is_all_out else 0)
         if payload:
-            self._put(*self.link._transmit_all([payload], self._peak))
+            self._put(*self.link._transmit_all([self._seal(payload)], self._peak))
         return bool(payload)
 
     def _put(self, made: Samples) -> None:
@@ -113,9 +114,9 @@ def link_sender(
     settings: LinkSettings,
     options: Sending,
     is_stopped: Callable[[], bool],
-    spare: Path | None = None,
+    spare: Sequence[Path] = (),
 ) -> AbstractContextManager[LinkSender]:
-    """Checks the settings at once, and opens `port` when entered. `spare` is not replaced."""
+    """Checks the settings at once, and opens `port` when entered. No `spare` is replaced."""
     radio, link = port.options, settings.link()
     symbol_rate = radio.symbol_rate_at(radio.asked_rate(), settings.sps)
     RateChange(radio.asked_rate(), symbol_rate)

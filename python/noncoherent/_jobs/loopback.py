@@ -26,7 +26,7 @@ from .._text.links import link_fields
 from .._wording import LiveLine, warn_of
 from .file_store import FileStore
 from .outputs import Output
-from .sending import open_regular
+from .parcels import open_regular
 
 _MESSAGE = b"DC offset, carrier offset, unknown phase: and still it arrives.\n" * 64
 DEFAULT_DC_DB = 20

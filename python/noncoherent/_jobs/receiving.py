@@ -1,32 +1,51 @@
 """A file or a stream from a radio or a recording."""
 
 import os
+import shutil
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any, BinaryIO, overload
 
-from .._base import Progress, log, never
+from .._base import Progress, log
 from .._health import CUT_OFF
 from .._io.options import RadioOptions
 from .._io.output import check_file_name, check_writable, standard_bytes
 from .._io.ports import port_named
 from .._native import Modem, Packet
+from .._protocol.keys import Opener
 from .._protocol.reception import Reception
-from .._protocol.results import ReceiveResult
+from .._protocol.results import ArrivedFile, InboxResult, ReceiveResult
 from .._protocol.timeout import Timeout
 from .._text.limits import check_given, check_limits
 from .._text.links import LinkSettings
 from .._wording import LiveLine, warn_of
+from .inbox import DEFAULT_QUOTA, Inbox
 from .link_receiver import LinkReceiver, Listening, link_receiver
 from .outputs import Output
+from .parcels import FileName
+from .reopening import keep_open
 
 DEFAULT_MAX_SIZE = 1e9
 
 
+@overload
+def receive_file(source: FileName, *, inbox: FileName, **options: Any) -> InboxResult: ...
+
+
+@overload
 def receive_file(
-    source: str | os.PathLike[str],
-    path: str | os.PathLike[str],
+    source: FileName, path: FileName | BinaryIO | None = None, **options: Any
+) -> ReceiveResult: ...
+
+
+def receive_file(  # type: ignore[misc]
+    source: FileName,
+    path: FileName | BinaryIO | None = None,
     *,
     mode: str | None = None,
     modem: Modem | str | None = None,
@@ -47,10 +66,14 @@ def receive_file(
     format: str | None = None,
     timeout: float | None = None,
     max_size: float = DEFAULT_MAX_SIZE,
+    key: bytes | None = None,
+    inbox: FileName | None = None,
+    quota: float = DEFAULT_QUOTA,
+    on_file: Callable[[ArrivedFile], object] | None = None,
     progress: Progress | None = None,
     status: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
-) -> ReceiveResult:
+) -> ReceiveResult | InboxResult:
     """Receives one file or stream from a radio or a recording, as ``noncoherent receive`` does.
 
     The keywords are that command's options, in hertz, decibels, seconds and bytes. Loss raises
@@ -59,9 +82,13 @@ def receive_file(
 
     Args:
         source: A recording's name, "-" for samples on standard input, "uhd:ARGS" or "soapy:ARGS".
-        path: Where the data goes once it is whole. "-" is standard output.
+        path: Where the data goes once it is whole. "-" is standard output. It may be a file object,
+            and without one the result has the `data`.
         mode: Never needed, as every receiver hears all modes. A `modem` must be the sender's.
         timeout: Gives up after so long without a new packet.
+        key: The sender's 32 bytes. Packets without it are ignored.
+        inbox: In place of `path`, a folder for every file that arrives, until the samples end or
+            `stop` is set. `on_file` is called with each, and the result is an ``InboxResult``.
         progress: Called often with the count of useful packets, and the total or None.
         status: Called a few times a second with a line of live figures: level, SNR and counts.
         stop: Set it, from any thread, to end in good order.
@@ -71,28 +98,65 @@ def receive_file(
         OSError: The source cannot be opened, or the output cannot be written. A source that
             fails later only ends the reception, with a warning.
     """
-    check_file_name(os.fspath(path))
-    file = None if path == "-" else Path(path)
-    if file is None:
-        standard_bytes()
+    if inbox is not None and path is not None:
+        raise ValueError("give an output or an inbox, not both")
     check_limits(timeout=timeout)
-    check_given(max_size=max_size)
-    is_stopped = stop.is_set if stop else never
+    check_given(max_size=max_size, quota=quota)
+    stop, opener, show = stop or threading.Event(), Opener(key), progress or (lambda *_: None)
     radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset, dc_correction)
     port = port_named(os.fspath(source), radio, format)
     settings = LinkSettings(mode, modem, fec, sps, single_antenna)
-    time_limit = Timeout(timeout, port.has_clock, is_stopped)
     listening = Listening(tune, search, channels, channel)
-    opening = link_receiver(port, settings, listening, time_limit, file)
-    with closing(Reception(Output(file or "-", is_stopped), max_size)) as reception:
-        with opening as receiver:
-            if file:  # now, and not when the first packet has come
-                check_writable(file)
-            _gather(receiver, reception, time_limit, progress or (lambda *_: None), status)
-            waited = time_limit.seconds if time_limit.has_run_out() else None
-            _add(receiver.flush(), receiver, reception, time_limit)
-        reception.reconsider(is_sender_silent=False, have_samples_ended=not is_stopped())
-        return _settle(receiver, reception, waited)
+
+    def fill(folder: Inbox, note_open: Callable[[], None]) -> None:
+        time_limit = Timeout(timeout, is_stopped=stop.is_set)
+        with link_receiver(port, settings, listening, time_limit) as receiver:
+            note_open()
+            folder.listen(receiver, time_limit.restart, show, status)
+
+    def receive_into(file: Path | None) -> ReceiveResult:
+        time_limit = Timeout(timeout, port.has_clock, stop.is_set)
+        with closing(Reception(Output(file or "-", stop.is_set), max_size, opener)) as reception:
+            with link_receiver(port, settings, listening, time_limit, file) as receiver:
+                if file:  # now, and not when the first packet has come
+                    check_writable(file)
+                _gather(receiver, reception, time_limit, show, status)
+                waited = time_limit.seconds if time_limit.has_run_out() else None
+                _add(receiver.flush(), receiver, reception, time_limit)
+            reception.reconsider(is_sender_silent=False, have_samples_ended=not stop.is_set())
+            return _settle(receiver, reception, waited)
+
+    if inbox is not None:
+        with Inbox(Path(inbox), quota, max_size, opener, on_file) as folder:
+            if port.has_clock:
+                keep_open(partial(fill, folder), stop)
+            else:
+                fill(folder, lambda: None)
+            return folder.result()
+    if not isinstance(path, str | os.PathLike):
+        return _into_object(path, receive_into)
+    check_file_name(os.fspath(path))
+    if path == "-":
+        standard_bytes()
+    return receive_into(None if path == "-" else Path(path))
+
+
+def _into_object(
+    output: BinaryIO | None, receive_into: Callable[[Path], ReceiveResult]
+) -> ReceiveResult:
+    """Packets come in any order, so they gather in a file, and only the whole is handed on."""
+    if output is not None:
+        if not hasattr(output, "write"):
+            raise TypeError(f"path must be a name or a file object, not {type(output).__name__}")
+        output.write(b"")  # one that takes no bytes fails now
+    with tempfile.TemporaryDirectory() as folder:
+        result = replace(receive_into(file := Path(folder, "data")), output=None)
+        if result.hashes_match and output is None:
+            vars(result)["data"] = file.read_bytes()
+        elif result.hashes_match and output is not None:
+            with file.open("rb") as whole:
+                shutil.copyfileobj(whole, output)
+        return result
 
 
 def _gather(

@@ -1,15 +1,17 @@
 """A file or a stream to a radio or a recording."""
 
 import os
+import secrets
 import select
-import shlex
-import stat
 import sys
 import threading
 import time
-from contextlib import AbstractContextManager
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from dataclasses import replace
 from hashlib import sha256
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -20,20 +22,23 @@ from .._io.ports import port_named
 from .._io.radios.schedule import DEFAULT_LEAD_SECONDS
 from .._io.recordings.pipes import open_unbuffered
 from .._native import Link, Modem
-from .._protocol.files import Outgoing, changed_file
-from .._protocol.formats import CHUNK_SIZE
-from .._protocol.repair import Passes, repair_percent
+from .._protocol.files import Identity, Outgoing, changed_file
+from .._protocol.formats import CHUNK_SIZE, Format
+from .._protocol.keys import Sealer
+from .._protocol.names import RUN_SIZE, NamePacket, names_among
+from .._protocol.repair import Passes, repair_packets_for, repair_percent
 from .._protocol.results import SendResult
 from .._protocol.streams import OutgoingStream
-from .._text.limits import check_given, check_limits
+from .._text.limits import check_given, check_limits, check_text
 from .._text.links import LinkSettings
 from .link_sender import DEFAULT_PEAK, LinkSender, Sending, link_sender
+from .parcels import Parcel, Sendable, parcels_of
 
 FOR_EVER = 0
 
 
 def send_file(
-    path: str | os.PathLike[str],
+    path: Sendable,
     to: str | os.PathLike[str],
     *,
     mode: str | None = None,
@@ -54,6 +59,9 @@ def send_file(
     lead: float | None = None,
     tx_delay: float = 0,
     format: str | None = None,
+    name: str | None = None,
+    key: bytes | None = None,
+    authenticate_only: bool = False,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
 ) -> SendResult:
@@ -62,13 +70,17 @@ def send_file(
     The keywords are that command's options, in hertz, decibels and seconds.
 
     Args:
-        path: A file. A pipe, or "-" for standard input, is sent as a live stream.
+        path: A file; or a folder or a list of files, which are sent with their names; or bytes, or
+            a file object that is read to its end. A pipe, or "-" for standard input, is sent as a
+            live stream.
         to: A recording's name, "uhd:ARGS" or "soapy:ARGS".
         mode: Start with "standard". `modem` and `fec` go in its place, as in ``Link``.
         tx_antennas: 2 sends the mode from two channels.
         repair: Repair packets to add, in percent. The default is 10 with a mode, and else 0.
         repeat: Passes of the file, or 0 to go on until `stop` is set or a pipe's reader leaves.
         tx_delay: For so long a lead-in is sent before each burst that follows a pause.
+        name: Sent with one file, for an inbox.
+        key: 32 bytes that encrypt and authenticate every packet, or `authenticate_only`.
         progress: Called after each packet with the count so far, and the total or None.
         stop: Set it, from any thread, to end in good order after the current packet.
 
@@ -76,13 +88,16 @@ def send_file(
         ValueError: A setting is wrong, or the radio cannot meet it.
         OSError: A file or the radio has failed.
     """
-    name, target = os.fspath(path), os.fspath(to)
-    file = None if path == "-" else Path(name)
-    is_stream = file is None or file.is_fifo()
+    is_named_stream = isinstance(path, str | os.PathLike) and path != "-" and Path(path).is_fifo()
+    pipe = Path(str(path)) if is_named_stream else None
+    is_stream, target = is_named_stream or (isinstance(path, str) and path == "-"), os.fspath(to)
+    check_text(name=name)
     check_limits(repair=repair)
     check_given(repeat=repeat)
     if is_stream and (repair or repeat != 1):
         raise ValueError("a stream is sent as it comes; --repair and --repeat need a file")
+    if is_stream and name is not None:
+        raise ValueError("a stream has no name, and no inbox takes it; --name would need a file")
     radio = RadioOptions(freq, rate, symbol_rate, gain, antenna, lo_offset)
     port, settings = (
         port_named(target, radio, format),
@@ -91,12 +106,21 @@ def send_file(
     if repeat == FOR_EVER and not port.is_endless():
         raise ValueError("a recording must end: give --repeat a number")
     show, stop = progress or (lambda *_: None), stop or threading.Event()
-    options = Sending(peak, DEFAULT_LEAD_SECONDS if lead is None else lead, tx_delay)
-    opening = link_sender(port, settings, options, stop.is_set, spare=file or Path("/dev/stdin"))
+    seal = Sealer(key, not authenticate_only)
+    options = Sending(peak, DEFAULT_LEAD_SECONDS if lead is None else lead, tx_delay, seal)
     try:
-        if file is None or is_stream:
-            return _send_stream(file, opening, show, stop)
-        return _send_passes(file, repair, repeat, opening, show, stop)
+        if is_stream:
+            opening = link_sender(
+                port, settings, options, stop.is_set, [pipe or Path("/dev/stdin")]
+            )
+            return _send_stream(pipe, opening, show, stop)
+        with ExitStack() as kept_open:
+            parcels = parcels_of(path, name, kept_open)
+            spared = [parcel.path for parcel in parcels if parcel.path]
+            opening = link_sender(port, settings, options, stop.is_set, spared)
+            if parcels[0].name is None:
+                return _send_passes(parcels[0], repair, repeat, opening, show, stop)
+            return _send_named(parcels, repair, repeat, opening, show, stop)
     except InterruptedError as stopped:  # before the target was open
         rates = radio.asked_rate(), radio.symbol_rate_at(radio.asked_rate(), sps)
         nothing = _result(_Unopened(settings.link(), *rates), 0, 0, 0, sha256().digest(), False)
@@ -110,25 +134,15 @@ class _Unopened(NamedTuple):
     sent: int = 0
 
 
-def open_regular(file: Path) -> BinaryIO:
-    """A file to send is read twice, since its packets carry its hash."""
-    if not stat.S_ISREG(file.stat().st_mode):
-        raise ValueError(
-            f"{file} is not a regular file; save its data to one first, "
-            f"or send it as a stream: send - < {shlex.quote(str(file))}"
-        )
-    return file.open("rb")
-
-
 def _send_passes(
-    file: Path,
+    parcel: Parcel,
     repair: float | None,
     repeat: int,
     opening: AbstractContextManager[LinkSender],
     progress: Progress,
     stop: threading.Event,
 ) -> SendResult:
-    with open_regular(file) as source:
+    with parcel.open() as source:
         version, outgoing = _version_of(source), Outgoing(source, Overdue(stop.is_set))
         with _Ending() as ending, opening as sender:
             ending.is_open = True
@@ -141,7 +155,7 @@ def _send_passes(
                     sender.cut_short()
                     break
                 if _version_of(source) != version:
-                    raise changed_file(file)
+                    raise changed_file(parcel.path)
                 ending.reader_may_leave = sender.sent >= outgoing.identity.packets
                 next(steps)
                 progress(sender.sent, total)
@@ -149,6 +163,59 @@ def _send_passes(
     repairs = passes.repairs_among(sender.sent)
     is_whole = sender.sent >= packets and not ending.failure
     return ending.checked(_result(sender, size, packets, repairs, outgoing.sha256, is_whole))
+
+
+def _send_named(
+    parcels: list[Parcel],
+    repair: float | None,
+    repeat: int,
+    opening: AbstractContextManager[LinkSender],
+    progress: Progress,
+    stop: threading.Event,
+) -> SendResult:
+    """Each pass has every file, so that one outage cannot take all of a small one."""
+    run, repairs = secrets.token_bytes(RUN_SIZE), 0
+    digests: list[bytes] = []
+    # Of the packets that have been made, and are not yet sent.
+    kinds: deque[int] = deque()
+    sizes = [Identity(b"", parcel.size).packets for parcel in parcels]
+
+    def payloads(percent: float) -> Generator[bytes, None, None]:
+        for number in range(repeat) if repeat else count():
+            for parcel in parcels:
+                with parcel.open() as source:
+                    outgoing = Outgoing(source, Overdue(stop.is_set))
+                    if outgoing.identity.size != parcel.size:
+                        raise changed_file(parcel.path)
+                    digests.extend([outgoing.sha256] * (not number))
+                    named = NamePacket(outgoing.identity, run, parcel.name or b"")
+                    yield from named.among(Passes(outgoing, percent).one(number))
+
+    def counted(packets: Iterator[bytes]) -> Iterator[bytes]:
+        for packet in packets:
+            kinds.append(packet[0])
+            yield packet
+
+    with _Ending() as ending, opening as sender:
+        ending.is_open, percent = True, repair_percent(sender.link, repair)
+        counts = (size + repair_packets_for(size, percent) for size in sizes)
+        a_pass = sum(packets + names_among(packets) for packets in counts)
+        with closing(payloads(percent)) as made, suppress(InterruptedError):
+            for _ in sender.sending(counted(made)):
+                repairs += kinds.popleft() == Format.REPAIR
+                ending.reader_may_leave = sender.sent >= a_pass
+                progress(sender.sent, repeat * a_pass or None)
+                if stop.is_set():
+                    break
+        if sender.sent != repeat * a_pass:
+            sender.cut_short()
+    size, is_whole = (
+        sum(each.size for each in parcels),
+        sender.sent >= a_pass and not ending.failure,
+    )
+    digest = digests[0] if len(digests) == 1 else sha256(b"".join(digests)).digest()
+    result = _result(sender, size, sum(sizes), repairs, digest, is_whole)
+    return ending.checked(replace(result, files=len(parcels)))
 
 
 class _Ending(AbstractContextManager["_Ending"]):

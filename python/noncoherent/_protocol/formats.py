@@ -20,3 +20,7 @@ class Format(IntEnum):
     AUTHENTICATED = 6
     ENCRYPTED = 7
     CALLSIGN = 8
+    # These two go only in envelopes.
+    CONTROL = 9
+    DATA = 10
+    NAME = 11

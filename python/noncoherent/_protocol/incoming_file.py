@@ -42,8 +42,6 @@ class IncomingFile:
             if self._is_useful(entry.kind, entry.number):
                 self._note(entry)
         self._resumed = self.progress()[0]
-        if self._resumed:
-            log.info("going on from %d packets that an earlier run kept", self._resumed)
 
     def _begin(self) -> None:
         self._states: defaultdict[int, _Block] = defaultdict(_Block)

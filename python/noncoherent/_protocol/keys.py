@@ -1,15 +1,20 @@
 """The envelope of a packet that may have a key. All cryptography is libsodium's."""
 
+import itertools
+import secrets
 from dataclasses import dataclass
 
 from _noncoherent_start.packages import how_to_install
 
+from .._base import WarnOnce
 from .._text.keys import KEY_SIZE
 from .formats import Format
 
 SESSION_SIZE, _STAMP_SIZE = 8, 6
 _HEADER_SIZE = 1 + SESSION_SIZE + _STAMP_SIZE
 _TAG_SIZE, _NONCE_SIZE = 16, 24
+
+_WITHOUT_KEY = "were sent without a key"
 
 ENVELOPE_FORMATS = (Format.OPEN, Format.AUTHENTICATED, Format.ENCRYPTED)
 
@@ -72,7 +77,7 @@ class Envelopes:
                 raise KeyMismatchError("need a key, and none was given here")
             return payload[_HEADER_SIZE:]
         if payload[0] == Format.OPEN:
-            raise KeyMismatchError("were sent without a key")
+            raise KeyMismatchError(_WITHOUT_KEY)
         is_hidden = payload[0] == Format.ENCRYPTED
         split = _HEADER_SIZE if is_hidden else max(len(payload) - _TAG_SIZE, _HEADER_SIZE)
         try:
@@ -80,6 +85,39 @@ class Envelopes:
         except (self._forgery, ValueError, OverflowError):  # the others, if it is under a tag long
             raise KeyMismatchError("have the wrong key, or are forged") from None
         return payload[_HEADER_SIZE:split] + hidden
+
+
+class Sealer:
+    """For a one-way link, whose packets have an envelope only if there is a key."""
+
+    def __init__(self, key: bytes | None, encrypt: bool) -> None:
+        if key is None and not encrypt:
+            raise ValueError("--authenticate-only needs --key")
+        self._envelopes, self._stamps = Envelopes(key, encrypt), itertools.count()
+        self._session = secrets.token_bytes(SESSION_SIZE)
+
+    def __call__(self, payload: bytes) -> bytes:
+        if not self._envelopes.has_key:
+            return payload
+        return self._envelopes.seal(Letter(self._session, next(self._stamps), payload))
+
+
+class Opener:
+    """Undoes that. It gives None for a packet whose key is not ours, and says so once."""
+
+    def __init__(self, key: bytes | None = None) -> None:
+        self._envelopes, self._warn_once = Envelopes(key), WarnOnce()
+
+    def __call__(self, payload: bytes) -> bytes | None:
+        try:
+            if letter := self._envelopes.open(payload):
+                return letter.body
+            if self._envelopes.has_key:
+                raise KeyMismatchError(_WITHOUT_KEY)
+        except KeyMismatchError as mismatch:
+            self._warn_once(f"packets are arriving that {mismatch}; they are ignored")
+            return None
+        return payload
 
 
 def _nonce(header: bytes) -> bytes:

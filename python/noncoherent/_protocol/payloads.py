@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from .files import FilePacket
 from .formats import Format
+from .names import NamePacket
 from .streams import StreamPacket
 from .tunnel import Datagram
 
-Parsed = FilePacket | StreamPacket | Datagram | None
+Parsed = FilePacket | NamePacket | StreamPacket | Datagram | None
 
 _PARSERS: dict[int, Callable[[bytes], Parsed]] = {
     Format.FILE: FilePacket.parse,
     Format.REPAIR: FilePacket.parse,
+    Format.NAME: NamePacket.parse,
     Format.STREAM: StreamPacket.parse,
     Format.TUNNEL: Datagram.parse,
 }

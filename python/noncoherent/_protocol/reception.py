@@ -10,6 +10,8 @@ from .._native import Packet
 from .._text.units import decibels
 from .files import FilePacket, Identity
 from .incoming_file import IncomingFile
+from .keys import Opener
+from .names import NamePacket
 from .payloads import parse
 from .results import Outcome
 from .storage import Outputs, Store
@@ -86,8 +88,10 @@ class _Backlog:
 class Reception:
     """Gathers the first file or stream that it hears of, unless that dies and another lives."""
 
-    def __init__(self, output: Outputs | None, max_size: float = math.inf) -> None:
-        self._output, self._max_size = output, max_size
+    def __init__(
+        self, output: Outputs | None, max_size: float = math.inf, opener: Opener | None = None
+    ) -> None:
+        self._output, self._max_size, self._opener = output, max_size, opener or Opener()
         self._incoming: IncomingFile | IncomingStream | None = None
         self._backlogs: dict[_Sender, _Backlog] = {}
         self._estimates = _Estimates()
@@ -99,10 +103,14 @@ class Reception:
     def expect(self, store: Store) -> None:
         """Takes the file that `store` is for, whatever comes first."""
         self._incoming = IncomingFile(store)
+        if resumed := self._incoming.progress()[0]:
+            log.info("going on from %d packets that an earlier run kept", resumed)
 
     def add(self, packet: Packet) -> bool:
         """Says whether it was ours, new or repeated."""
-        piece = parse(packet.payload)
+        payload = self._opener(packet.payload)
+        if payload is None or isinstance(piece := parse(payload), NamePacket):
+            return False
         if not isinstance(piece, FilePacket | StreamPacket):
             return self._ignore("packets are arriving that are not parts of a file or a stream")
         sender = piece.stream if isinstance(piece, StreamPacket) else piece.identity
@@ -167,7 +175,7 @@ class Reception:
             return False
         sender, self._incoming, self._estimates = backlog.sender, None, _Estimates()
         if isinstance(sender, Identity):
-            self._incoming = IncomingFile(self._output.store_for(sender))
+            self.expect(self._output.store_for(sender))
         else:
             self._incoming = IncomingStream(sender, self._output.stream(), self._max_size)
         return self._take_backlog(backlog)

@@ -33,6 +33,10 @@ def repair_percent(link: Link, asked: float | None) -> float:
     return asked
 
 
+def repair_packets_for(packets: int, percent: float) -> int:
+    return math.ceil(packets * percent / 100)
+
+
 class Blocks(Sequence[range]):
     """The numbers of the packets in each block of a file."""
 
@@ -64,25 +68,35 @@ class Passes:
     def __init__(self, outgoing: Outgoing, percent: float) -> None:
         self._outgoing, self._blocks = outgoing, Blocks(outgoing.identity)
         packets = outgoing.identity.packets
-        self.repair_packets = math.ceil(packets * percent / 100)
+        self.repair_packets = repair_packets_for(packets, percent)
         self.packets_a_pass = packets + self.repair_packets
 
     def __iter__(self) -> Iterator[bytes]:
         if not self.repair_packets:
             return itertools.chain.from_iterable(itertools.repeat(self._outgoing))
-        blocks = range(len(self._blocks))
         return itertools.chain(
             _in_turns([map(self._outgoing.packet, numbers) for numbers in self._blocks]),
-            _in_turns([self._repairs_of(block) for block in blocks]),
+            self._repairs(0),
         )
+
+    def one(self, number: int) -> Iterator[bytes]:
+        """The pass of this number, from 0, without working through those before it."""
+        count = len(self._blocks)
+        used = -(-self.repair_packets // count) + (number - 1) * -(-self.packets_a_pass // count)
+        packets = self._repairs(used) if number and self.repair_packets else iter(self)
+        return itertools.islice(packets, self.packets_a_pass)
 
     def repairs_among(self, sent: int) -> int:
         return max(0, sent - self._outgoing.identity.packets) if self.repair_packets else 0
 
-    def _repairs_of(self, block: int) -> Iterator[bytes]:
+    def _repairs(self, used: int) -> Iterator[bytes]:
+        """After the first so many of each block."""
+        return _in_turns([self._repairs_of(block, used) for block in range(len(self._blocks))])
+
+    def _repairs_of(self, block: int, used: int) -> Iterator[bytes]:
         identity, count = self._outgoing.identity, len(self._blocks)
         batch = max(1, min(_LARGEST_BATCH, _MOST_PACKETS_HELD // count))
-        numbers = range(block, _NUMBERS, count)
+        numbers = range(block + used * count % (_NUMBERS // 2 // count * count), _NUMBERS, count)
         while True:
             for first in range(0, len(numbers), batch):
                 chosen = numbers[first : first + batch]

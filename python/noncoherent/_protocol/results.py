@@ -1,6 +1,8 @@
 """What became of a file or a stream. The commands print these as JSON."""
 
+import builtins
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,9 +21,11 @@ class SendResult:
     #: With repeats and repair packets.
     packets_sent: int
     repair_packets_sent: int
+    #: For several files, that of their hashes in a row.
     sha256_sent: str
     #: False if it was stopped before all the data had been sent once.
     is_whole: bool
+    files: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,4 +73,32 @@ class ReceiveResult(Outcome):
     #: Whether I and Q arrived swapped.
     mirrored: bool
     #: If data is missing, the likeliest fault, such as "too weak" or "off frequency".
+    diagnosis: str | None
+
+    #: From ``receive_file`` without a path: the data, if it is whole.
+    data: ClassVar[builtins.bytes | None] = None
+
+
+@dataclass(frozen=True)
+class ArrivedFile:
+    """One that an inbox has stored."""
+
+    #: Where it lies. That differs from its name if another file had that.
+    path: str
+    name: str
+    bytes: int
+    sha256: str
+    #: False if it lay there already, and was left alone.
+    is_new: bool
+
+
+@dataclass(frozen=True)
+class InboxResult:
+    """What one run of an inbox has stored."""
+
+    files: int
+    bytes: int
+    #: With those of earlier runs. A later one goes on with them.
+    unfinished: int
+    #: If files are unfinished or nothing was heard, the likeliest fault.
     diagnosis: str | None

@@ -36,6 +36,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "to": (1, 254),
     "duty": (0.1, 100),
     "rx_antennas": (1, most_antennas),
+    "quota": (0, 1e18),
     "queue": (5e3, 1e8),
     "burst_bits": (1, 1 << 24),
     "bursts": (0, 1 << 32),

@@ -8,7 +8,7 @@ import shutil
 import tarfile
 import tempfile
 import wave
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -113,10 +113,10 @@ def create_recording(
     name: str,
     format_name: str | None,
     description: Description,
-    spare: Path | None = None,
+    spare: Sequence[Path] = (),
     is_stopped: Callable[[], bool] = never,
 ) -> Iterator[Recorder]:
-    """The name's extension chooses the kind. `spare` must not be replaced.
+    """The name's extension chooses the kind. No `spare` may be replaced.
 
     No extension means SigMF, or raw samples for a pipe or a device. `is_stopped` ends the wait for
     a pipe's reader, with a StalledError.
@@ -133,7 +133,7 @@ def create_recording(
     files = [sibling(path, suffix) for suffix in (DATA, META)] if is_sigmf else [path]
     targets = files if kind == "pair" else [path]
     for target in targets:
-        if spare is not None and target.exists() and target.samefile(spare):
+        if target.exists() and any(map(target.samefile, spare)):
             raise ValueError(f"{target} is the file that is being sent; record to another name")
     if kind == "raw" and path.is_fifo():
         with open_stream(path, is_stopped) as file:

@@ -2,8 +2,9 @@
 
 import struct
 from dataclasses import astuple, dataclass
-from enum import IntEnum
-from typing import Any, ClassVar
+from typing import ClassVar
+
+from ..formats import Format
 
 ADDRESSES = range(1, 255)
 # In place of an address: as the next speaker, and as the destination of a broadcast.
@@ -12,11 +13,6 @@ LARGEST_PACKET = 65_535
 # Bursts of data that may be unacknowledged at once. A receiver keeps as many for soft combining.
 WINDOW = 256
 TOKEN_SIZE = 8
-
-
-class _Kind(IntEnum):
-    CONTROL = 1
-    DATA = 2
 
 
 @dataclass(frozen=True)
@@ -92,15 +88,17 @@ class Control:
     def pack(self) -> bytes:
         bits = (self.is_granted, self.has_more, self.expects_more, self.is_duplex, self.has_copy)
         flags = sum(is_set << bit for bit, is_set in enumerate(bits))
-        head = self.LAYOUT.pack(_Kind.CONTROL, self.source, self.next_speaker, flags, self.lead_ms)
+        head = self.LAYOUT.pack(Format.CONTROL, self.source, self.next_speaker, flags, self.lead_ms)
         return head + b"".join(map(_packed, self.entries))
 
     @classmethod
     def unpack(cls, body: bytes) -> "Control":
         _, source, next_speaker, flags, lead_ms = cls.LAYOUT.unpack_from(body)
-        bits: list[Any] = [bool(flags >> bit & 1) for bit in range(5)]
-        entries = _entries(body[cls.LAYOUT.size :])
-        return cls(source, next_speaker, lead_ms, *[*bits, entries])
+        is_granted, has_more, expects_more, is_duplex, has_copy = (
+            bool(flags >> bit & 1) for bit in range(5)
+        )
+        bits = is_granted, has_more, expects_more, is_duplex, has_copy
+        return cls(source, next_speaker, lead_ms, *bits, _entries(body[cls.LAYOUT.size :]))
 
 
 def _packed(entry: Entry) -> bytes:
@@ -167,7 +165,7 @@ class Data:
 
     def pack(self) -> bytes:
         fields = (self.source, self.to, self.session, self.number, self.behind)
-        return self.LAYOUT.pack(_Kind.DATA, *fields) + b"".join(map(Record.pack, self.records))
+        return self.LAYOUT.pack(Format.DATA, *fields) + b"".join(map(Record.pack, self.records))
 
     @classmethod
     def unpack(cls, body: bytes) -> "Data":
@@ -179,8 +177,8 @@ def unpack(body: bytes) -> Control | Data | None:
     """None if it is malformed, or of another kind."""
     try:
         kind, source = struct.unpack_from("BB", body)
-        if source not in ADDRESSES or kind not in (_Kind.CONTROL, _Kind.DATA):
+        if source not in ADDRESSES or kind not in (Format.CONTROL, Format.DATA):
             return None
-        return Control.unpack(body) if kind == _Kind.CONTROL else Data.unpack(body)
+        return Control.unpack(body) if kind == Format.CONTROL else Data.unpack(body)
     except struct.error:
         return None
