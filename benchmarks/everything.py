@@ -41,6 +41,8 @@ ERROR_RATES = [
     "ax25_repair",
     "file_repair",
     "tunnel",
+    "station_rates",
+    "station_tunnel",
     "air_time",
     "dc_figure",
     "air_figure",

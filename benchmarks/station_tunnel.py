@@ -25,12 +25,18 @@ def shown(trips: list[float]) -> str:
 
 def row(case: str, radio: str) -> list[object]:
     with one_frequency(radio) as (near, far), ThreadPoolExecutor(1) as pool:
-        idle = round_trips(near, 20, 0.7)
+        first, *idle = round_trips(near, 21, 0.7)
         beside = pool.submit(round_trips, near, 40, 0.7)
         rate, loaded = tcp_rate(near, far), beside.result()
         peer = near.stop()["peers"]["2"]
     return [
-        *(case, shown(idle), f"{rate / 1e3:.0f}", f"{rate / PAYLOAD_RATES['standard']:.0%}"),
+        *(
+            case,
+            f"{first:.0f}",
+            shown(idle),
+            f"{rate / 1e3:.0f}",
+            f"{rate / PAYLOAD_RATES['standard']:.0%}",
+        ),
         *(shown(loaded), f"{len(idle) + len(loaded)} of 60", f"{peer['reported_snr_db']:.1f}"),
         f"{peer['retries']} of {peer['bursts']}",
     ]
@@ -45,7 +51,7 @@ if __name__ == "__main__":
     table(
         "Two stations on one frequency",
         [
-            *("radios", f"idle ping: {pings}", "TCP, kbit/s", "of `standard`'s"),
+            *("radios", "first ping, ms", f"idle ping: {pings}", "TCP, kbit/s", "of `standard`'s"),
             *(f"ping beside it: {pings}", "pings back", "SNR, dB", "bursts sent again"),
         ],
         rows(),

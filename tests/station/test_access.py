@@ -4,6 +4,7 @@ import itertools
 import random
 
 import pytest
+from gnuradio.noncoherent._protocol.station import EVERYBODY
 from gnuradio.noncoherent._protocol.station.callsign import INTERVAL_SECONDS
 
 from packet_air import KEY, PacketAir, flooding
@@ -52,8 +53,10 @@ def test_stations_in_a_row_that_hear_only_their_neighbours_share(flows, seed):
     air = started(
         4, air=PacketAir(seed, hears=lambda source, listener: abs(source - listener) == 1)
     )
+    air.run(10, flooding(air, *flows))  # one that is drowned must first be lucky
+    air.received.clear()
     air.run(20, flooding(air, *flows))
-    counts = [air.peer(to, of=source)["acknowledged"] for source, to in flows]
+    counts = [sum(sender == source for sender, _ in air.received[to]) for source, to in flows]
     assert min(counts) > 0.25 * 20 * 1293e3 / 8192
 
 
@@ -106,6 +109,56 @@ def test_the_duty_holds_at_every_moment_and_is_used(duty):
         assert air_time(air, address) > 0.8 * min(duty, 45) / 100 * 60
         assert air.peer(3 - address, of=address)["given_up"] == 0
         assert air.received[address]
+
+
+@pytest.mark.parametrize(("duty", "lead"), [(0.5, 0.02), (1, 0.02), (2, 0.005), (10, 0.02)])
+def test_a_one_way_sender_spends_its_duty_on_data(duty, lead):
+    air = PacketAir()
+    air.start(1, lead, duty=duty), air.start(2, lead)
+    air.run(60, flooding(air, (1, 2)))
+    data = sum(sent.end - sent.start for sent in air.log if len(sent.payload) > 400)
+    assert data > 0.55 * duty / 100 * 60
+
+
+def test_the_duty_holds_when_repeats_are_far_slower():
+    air = PacketAir(snr_db=25)
+    air.start(1, duty=2), air.start(2)
+    air.run(6, flooding(air, (1, 2)))
+    air.snr_db, before = -2, len(air.received[2])
+    air.run(60, flooding(air, (1, 2)))
+    own = [sent for sent in air.log if sent.source == 1]
+    totals = itertools.accumulate(sent.end - sent.start for sent in own)
+    assert max(total / sent.end for total, sent in zip(totals, own, strict=True)) <= 0.02
+    assert len(air.received[2]) > before + 10
+
+
+def test_callsigns_do_not_keep_two_frequencies_busy():
+    air = started(2, full_duplex=True, callsign="N0CALL")
+    air[1].send(b"hello", 2, None)
+    air.run(130)
+    assert 60 < air.log[-1].end < 65
+
+
+def test_the_receiver_of_a_sender_that_has_vanished_falls_silent():
+    air = started(2)
+    air.run(3, flooding(air, (1, 2)))
+    del air.members[1]
+    air.run(10)
+    assert air.log[-1].end < 5
+
+
+@pytest.mark.parametrize(
+    "hears",
+    [lambda source, _: source != 1, lambda source, to: to == source % 3 + 1],
+    ids=["mute", "ring"],
+)
+def test_over_paths_that_go_one_way_packets_are_given_up_and_all_fall_silent(hears):
+    air = started(3, air=PacketAir(hears=hears))
+    air[1].send(b"never answered", 2, None)
+    air.run(20, lambda: air.now % 1 < 0.002 and air[2].send(b"chatter", EVERYBODY, None))
+    assert air.peer(2, of=1)["given_up"] == 1
+    air.run(20)
+    assert air.log[-1].end < 30
 
 
 def test_a_station_of_low_duty_still_sends_its_own_beside_one_that_polls_it_often():

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import pytest
 from gnuradio.noncoherent._protocol.keys import Envelopes, Letter
-from gnuradio.noncoherent._protocol.station import LARGEST_PACKET, MODES, packets
+from gnuradio.noncoherent._protocol.station import EVERYBODY, LARGEST_PACKET, MODES, packets
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -128,7 +128,7 @@ def test_loss_alone_gives_nothing_up():
         assert counts["sent"] == counts["acknowledged"] == len(air.received[address]) > 200
 
 
-@pytest.mark.parametrize("to", [2, None])
+@pytest.mark.parametrize("to", [2, EVERYBODY])
 @pytest.mark.parametrize("size", [0, 1, 256, 257, 4096, 9000, LARGEST_PACKET])
 def test_packets_of_any_size_are_split_and_joined(rng, to, size):
     air, sent = PacketAir(), [rng.bytes(size), b"small", rng.bytes(size)]
@@ -163,13 +163,43 @@ def test_a_packet_reaches_only_its_station_and_a_broadcast_all_without_a_repeat(
     air.start(1), air.start(2), air.start(3)
     air[1].send(b"for two", 2, None)
     air.run(1)
-    air[1].send(b"for all", None, None)
+    air[1].send(b"for all", EVERYBODY, None)
     air.run(1)
     assert (air.received[2], air.received[3]) == (
         [(1, b"for two"), (1, b"for all")],
         [(1, b"for all")],
     )
     assert sum(b"for all" in sent.payload for sent in air.log) == 1
+
+
+def test_broadcasts_follow_a_path_that_weakens_and_forget_a_peer_that_has_gone():
+    air = PacketAir(snr_db=20)
+    air.start(1).call(), air.start(2), air.start(3)
+
+    def broadcast(seconds):
+        air.received.clear()
+        for _ in range(seconds):
+            air[1].send(bytes(500), EVERYBODY, None)
+            air.run(1)
+        return len(air.received[2])
+
+    assert broadcast(5) == 5
+    assert any(sent.mode.name.startswith("64qam") for sent in air.log)
+    air.snr_db = 5
+    assert broadcast(15) >= 11
+    del air.members[3]
+    assert (broadcast(22), air[1].known_peers()) == (22, [2])
+
+
+def test_a_small_packet_passes_the_repeats_after_a_fade():
+    air = PacketAir(snr_db=25)
+    air.start(1), air.start(2)
+    air.run(3, flooding(air, (1, 2)))
+    air.snr_db = -2
+    air.run(0.7)
+    air[1].send(b"ping", 2, "own")
+    air.run(1)
+    assert (1, b"ping") in air.received[2]
 
 
 def test_a_station_that_starts_late_gets_what_has_waited():
@@ -248,7 +278,7 @@ def test_memory_stays_flat():
     air.start(1, key=KEY), air.start(2, key=KEY)
 
     def offer():
-        air[1].send(bytes(dice.choice([40, 1500])), dice.choice([2, 2, 3, None]), next(flows))
+        air[1].send(bytes(dice.choice([40, 1500])), dice.choice([2, 2, 3, EVERYBODY]), next(flows))
         air.log.clear(), air.received.clear()
 
     tracemalloc.start()
@@ -284,7 +314,7 @@ def test_stations_survive_altered_packets_of_a_live_session_and_recover(seed):
     air.start(1), air.start(2)
     for _ in range(60):
         air.inject(dice.choice([b"", b"\5", b"\6", b"\10"]) + dice.randbytes(40), MODES[0])
-        air.run(0.5, flooding(air, (1, 2), (2, 1), (2, None), size=300))
+        air.run(0.5, flooding(air, (1, 2), (2, 1), (2, EVERYBODY), size=300))
     air.harm = lambda sent, _: sent.payload
     air.start(1).send(b"after", 2, None)
     air.start(2)

@@ -5,6 +5,7 @@ import struct
 
 import pytest
 from gnuradio.noncoherent._protocol.keys import Envelopes, KeyMismatchError, Letter
+from gnuradio.noncoherent._protocol.station import EVERYBODY
 from gnuradio.noncoherent._text.keys import key_in
 from hypothesis import given
 from hypothesis import strategies as st
@@ -19,7 +20,7 @@ BOTH_FORMS = pytest.mark.parametrize("encrypt", [True, False])
 def talked(encrypt=True):
     air = PacketAir()
     air.start(1, key=KEY, encrypt=encrypt), air.start(2, key=KEY, encrypt=encrypt)
-    air[1].send(b"open the door", 2, None), air[1].send(b"to all", None, None)
+    air[1].send(b"open the door", 2, None), air[1].send(b"to all", EVERYBODY, None)
     air.run(1)
     assert sorted(air.received.pop(2)) == [(1, b"open the door"), (1, b"to all")]
     return air
@@ -110,7 +111,7 @@ def test_a_first_broadcast_arrives_once_its_sender_has_answered(seed):
     air = PacketAir(seed)
     for address in (1, 2, 3, 4):
         air.start(address, key=KEY)
-    air[1].send(b"to all", None, None)
+    air[1].send(b"to all", EVERYBODY, None)
     air.run(3)
     assert [air.received[address] for address in (2, 3, 4)] == [[(1, b"to all")]] * 3
 

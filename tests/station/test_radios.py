@@ -129,7 +129,7 @@ def test_a_wrong_key_is_named(tmp_path):
 
 @pytest.mark.slow
 def test_a_kiss_client_is_made_to_wait_and_loses_nothing(rng, tmp_path):
-    sent = [rng.bytes(size) for size in [8200, 20] * 20]
+    sent = [rng.bytes(size) for size in [9000, 20] * 20]
     with (
         on_ether(tmp_path, *[(HALF_DUPLEX["uhd"], "--kiss", 0)] * 2) as stations,
         ExitStack() as stack,
@@ -139,7 +139,7 @@ def test_a_kiss_client_is_made_to_wait_and_loses_nothing(rng, tmp_path):
             for each in stations
         )
         near.sendall(b"".join(map(kiss.encode, sent)))
-        deframer, frames = kiss.Deframer(), []
+        deframer, frames = kiss.Deframer(9000), []
         while len(frames) < len(sent):
             frames += deframer.frames(far.recv(1 << 16))
     assert [frame[1:] for frame in frames] == sent

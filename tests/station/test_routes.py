@@ -68,6 +68,16 @@ def test_even_the_first_packet_goes_only_where_it_is_for(source, destination, ta
     assert network.run(3) == [[packet] * (number in takers) for number in (1, 2, 3)]
 
 
+def test_with_a_peer_unknown_addresses_go_to_it_and_broadcasts_to_all():
+    network = Network(
+        3, lambda node, traffic, n: IpRouter(node, traffic, 2 if n == 1 else None, Host(n))
+    )
+    network.run(2)
+    unknown, to_all = udp("10.0.0.1", "198.51.100.1"), udp("10.0.0.1", "10.0.0.255")
+    network.routers[1].forward(unknown), network.routers[1].forward(to_all)
+    assert network.run(2) == [[], [unknown, to_all], [to_all]]
+
+
 def test_packets_for_nobody_are_counted_and_bounded_and_hold_up_no_other(caplog):
     network = ip_network(2)
     network.run(2)

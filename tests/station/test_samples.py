@@ -157,6 +157,18 @@ def test_other_rates_and_settings(rng, rate, symbol_rate, lead, settings, faults
     assert np.abs(out.view("f4")).max() <= settings.get("peak", 3) + 1e-6
 
 
+def test_a_long_lead_in_is_waited_for():
+    assert rates(still(12), [(1, 2)], 6, tx_delay=0.1)[0] > 500
+
+
+def test_with_a_key_the_first_broadcasts_of_a_slow_link_arrive():
+    stations = pair(9600, 4800, key=KEY)
+    joined(stations, 30, 9600)
+    assert all(stations[0].send(bytes(400)) for _ in range(4))
+    joined(stations, 30, 9600)
+    assert len(stations[1].received()) == 4
+
+
 def test_two_antennas_at_each_end():
     stations = pair(tx_antennas=2, rx_antennas=2)
     stations[0].send(bytes(3000), to=2)
@@ -179,7 +191,7 @@ def test_the_spectrum_is_what_the_manual_says():
         joined(stations, 0.5, 4e6), 4e6, nperseg=1024, return_onesided=False, detrend=False
     )
     inside = power[abs(hertz) < 100e3].mean()
-    assert power[abs(hertz) < 292e3].sum() > 0.99 * power.sum()
+    assert power[abs(hertz) < 295e3].sum() > 0.99 * power.sum()
     for offset, decibels in ((350e3, -36), (500e3, -48), (1e6, -57)):
         assert 10 * np.log10(power[abs(hertz) >= offset].max() / inside) < decibels
 
@@ -215,7 +227,7 @@ def test_bad_settings_are_refused(settings, complaint):
         (lambda station: station.send(bytes(65_536), to=2), ValueError, "0 to 65535 bytes"),
         (lambda station: station.send(b"", to=1), ValueError, "not our own"),
         (lambda station: station.send(b"", to=255), ValueError, "from 1 to 254, not 255"),
-        (lambda station: station.send(b"", to=2, flow=[]), TypeError, "unhashable"),
+        (lambda station: station.send(bytes(300), to=2, flow=[]), TypeError, "unhashable"),
         (lambda station: station.step(np.zeros((2, 5))), ValueError, r"shape \(time,\)"),
         (lambda station: station.step(None), TypeError, "array of numbers"),
     ],

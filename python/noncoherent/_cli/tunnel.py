@@ -15,6 +15,7 @@ from .._io.options import RadioOptions
 from .._io.ports import Port, port_named
 from .._jobs.link_receiver import Listening
 from .._jobs.link_sender import Sending
+from .._jobs.station import Station
 from .._jobs.station_tunnel import Sharing, run_station
 from .._jobs.tunnel import DEFAULT_MODE, run_tunnel
 from .._protocol.tunnel import DEFAULT_QUEUE_BYTES, Traffic
@@ -158,7 +159,7 @@ def tunnel(
 
     with (
         reported_on_failure(report),
-        closing(_open_end(options, bool(target), bool(origin))) as end,
+        closing(_open_end(options, bool(target), bool(origin), bool(sharing))) as end,
         native_output_to_stderr(),
         stop_on_signals() as stop,
         live_display() as show,
@@ -183,7 +184,7 @@ def tunnel(
     report(result)
 
 
-def _open_end(options: dict[str, Any], sends: bool, receives: bool) -> End:
+def _open_end(options: dict[str, Any], sends: bool, receives: bool, is_station: bool) -> End:
     tun, udp, udp_to, kiss = (options[name] for name in ("tun", "udp", "udp_to", "kiss"))
     if sum(end is not None for end in (tun, udp or udp_to, kiss)) != 1:
         raise click.UsageError("give exactly one of --tun, --udp and --kiss")
@@ -192,7 +193,7 @@ def _open_end(options: dict[str, Any], sends: bool, receives: bool) -> End:
     if tun is not None:
         return TunEnd(tun, options["address"])
     if kiss:
-        return KissEnd(kiss)
+        return KissEnd(kiss, Station.max_payload) if is_station else KissEnd(kiss)
     if sends and not udp:
         raise click.UsageError("to send, give --udp the port that takes the datagrams")
     if receives and not sends and not udp_to:

@@ -14,7 +14,7 @@ from .._health import Cause, Collisions
 from .._io.radios.schedule import DEFAULT_LEAD_SECONDS
 from .._io.rates import RateChange
 from .._native import Link, Receiver
-from .._protocol.station import LARGEST_PACKET, Heard, Node, Settings
+from .._protocol.station import EVERYBODY, LARGEST_PACKET, Heard, Node, Settings
 from .._text.limits import check_given, check_limits, check_text, check_within
 from .burst_maker import BurstMaker
 from .link_receiver import Observer
@@ -69,8 +69,17 @@ class Station:
         check_within("lead", lead, *_LEAD_SECONDS)
         check_limits(peak=peak)
         check_text(mode=mode)
-        settings = (symbol_rate, lead, key, encrypt, duty, callsign, mode, full_duplex, bool(peak))
-        self._node = Node(Settings(int(address), *settings), secrets.token_bytes)
+        settings = Settings(
+            *(int(address), symbol_rate, lead, key),
+            encrypt=encrypt,
+            duty=duty,
+            callsign=callsign,
+            mode=mode,
+            full_duplex=full_duplex,
+            is_peak_limited=peak is not None,
+            tx_delay=tx_delay,
+        )
+        self._node = Node(settings, secrets.token_bytes)
         self._address, self._rate, self._lead = address, rate, round(lead * rate)
         self._rx_antennas, self._is_deaf_while_sending = rx_antennas, not full_duplex
         self._maker = BurstMaker(rate, symbol_rate, tx_antennas, tx_delay, peak)
@@ -110,7 +119,7 @@ class Station:
         check_limits(to=to)
         if to == self._address:
             raise ValueError(f"to must be another station's address, not our own, {to}")
-        return self._node.send(view.tobytes(), None if to is None else int(to), flow)
+        return self._node.send(view.tobytes(), EVERYBODY if to is None else int(to), flow)
 
     def received(self) -> list[tuple[int, bytes]]:
         """Takes the packets that have arrived, each with the address of its sender."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .._base import log, with_result
+from .._base import Overdue, log, with_result
 from .._health import LinkStatistics, Setup, diagnose
 from .._io.network import End, TunEnd
 from .._io.ports import Port, both_ways
@@ -114,6 +114,7 @@ class _Driver:
             rx_antennas=source.channels,
             search=search if search > tuned_reach else 0,
             peak=sending.peak,
+            tx_delay=sending.tx_delay,
             live=True,
         )
         # The transmitter may be another radio, at another rate.
@@ -137,8 +138,10 @@ class _Driver:
     def run(self, show: Callable[[], None], stop: threading.Event) -> None:
         try:
             for _ in self._listening(stop):
-                self._exchange_packets()
+                self._exchange_packets(takes_more=not stop.is_set())
                 self._transmit()
+                if stop.is_set() and self._station._node.is_quiet():
+                    break
                 show()
         finally:
             self._router.give_up()
@@ -165,23 +168,24 @@ class _Driver:
         return {**self.counts(), "diagnosis": diagnosis}
 
     def _listening(self, stop: threading.Event) -> Iterator[None]:
+        """A stop leaves a moment for what is under way."""
         # Our own bursts may clip a radio that hears them, so that is left to the diagnosis.
         self._source.full_scale = None
         tune = self._rates.tuner(self._source.channels, self._offset)
-        for chunk in self._source.read(self._rate, Timeout(is_stopped=stop.is_set)):
+        for chunk in self._source.read(self._rate, Timeout(is_stopped=Overdue(stop.is_set))):
             if chunk.size:
                 self._heard_at = time.monotonic()
                 self._station._listen(tune(chunk))
             yield
 
-    def _exchange_packets(self) -> None:
+    def _exchange_packets(self, takes_more: bool) -> None:
         for source, payload in self._station.received():
             if (packet := self._router.accept(source, payload)) is not None:
                 is_taken = self._end.deliver(packet)
                 self._traffic.delivered += is_taken
                 self._traffic.undelivered += not is_taken
         self._router.keep_up(self._source.seconds)
-        if self._end.has_flow_control and self._router.is_full():
+        if not takes_more or (self._end.has_flow_control and self._router.is_full()):
             self._end.has_client()  # which also gives a slow one what it is owed
             return
         for packet in self._end.read(0):

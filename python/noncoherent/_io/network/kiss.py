@@ -10,14 +10,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ..._base import POLL_SECONDS, WarnOnce
+from ..._native import Link
 from .ends import Address, Losses, listen
 
 _FEND, _FESC = b"\xc0", b"\xdb"
 _ESCAPED_FEND, _ESCAPED_FESC = _FESC + b"\xdc", _FESC + b"\xdd"
 # A frame's first byte holds a port in its upper half, and a command in its lower.
 _DATA_FOR_PORT_0, _COMMAND_BITS = 0, 0x0F
-# Even if every byte of it is escaped, what is longer cannot be sent, not even by a station.
-_LONGEST_FRAME = 2 * (65_535 + 2)
 # A client whose frames are not read waits, and so few are read at once.
 _READ_BYTES = 1 << 13
 _MOST_CLIENTS = 16
@@ -37,12 +36,13 @@ def encode(packet: bytes) -> bytes:
 class Deframer:
     """Finds frames however the bytes are cut. One that is far too long is kept only in part."""
 
-    def __init__(self) -> None:
-        self._unfinished = b""
+    def __init__(self, largest: int = Link.max_payload) -> None:
+        # Even if every byte of it is escaped, what is longer cannot be sent.
+        self._unfinished, self._longest = b"", 2 * (largest + 2)
 
     def frames(self, piece: bytes) -> list[bytes]:
         *whole, rest = (self._unfinished + piece).split(_FEND)
-        self._unfinished = rest[:_LONGEST_FRAME]
+        self._unfinished = rest[: self._longest]
         return [
             frame.replace(_ESCAPED_FEND, _FEND).replace(_ESCAPED_FESC, _FESC)
             for frame in whole
@@ -52,7 +52,7 @@ class Deframer:
 
 @dataclass
 class _Client:
-    deframer: Deframer = field(default_factory=Deframer)
+    deframer: Deframer
     unsent: bytearray = field(default_factory=bytearray)
     took_at: float = field(default_factory=time.monotonic)
     has_gone: bool = False
@@ -73,7 +73,8 @@ class KissEnd:
 
     has_flow_control = True
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, largest: int = Link.max_payload) -> None:
+        self._largest = largest
         self._listener = listen(address, socket.SOCK_STREAM)
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._listener, selectors.EVENT_READ)
@@ -109,7 +110,7 @@ class KissEnd:
                 return
             connection.setblocking(False)
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._clients[connection] = _Client()
+            self._clients[connection] = _Client(Deframer(self._largest))
             self._selector.register(connection, selectors.EVENT_READ)
 
     def _frames_from(self, connection: socket.socket) -> list[bytes]:

@@ -7,8 +7,18 @@ other station. Times are in seconds since the station's start.
 from .hearing import Heard
 from .modes import MODES
 from .node import Node, Settings
-from .packets import LARGEST_PACKET
+from .packets import EVERYBODY, LARGEST_PACKET
 from .routes import IpRouter, Router
 from .sender import Burst
 
-__all__ = ["LARGEST_PACKET", "MODES", "Burst", "Heard", "IpRouter", "Node", "Router", "Settings"]
+__all__ = [
+    "EVERYBODY",
+    "LARGEST_PACKET",
+    "MODES",
+    "Burst",
+    "Heard",
+    "IpRouter",
+    "Node",
+    "Router",
+    "Settings",
+]

@@ -31,7 +31,7 @@ _OPENING_SLOTS, _MOST_DOUBLINGS = 6, 3
 _MOST_LAPSES = 2
 # A station that has been silent for so many of the longest turns is no longer reckoned with.
 _SILENT_TURNS = 100
-_LONGEST_LEAD_SECONDS = 2
+_LONGEST_LEAD_SECONDS = 3
 
 
 class Claim(Enum):
@@ -57,6 +57,18 @@ class _Neighbour:
         return self.has_more or self.has_more_for_us or self.needs_turn
 
 
+@dataclass(frozen=True)
+class _Handover:
+    """The control packet that has named the present speaker, or the last."""
+
+    began: float = -math.inf
+    ended: float = -math.inf
+    is_granted: bool = False
+    is_own: bool = False
+    # The one in which we would ask for a turn after it.
+    request_slot: int = 0
+
+
 class Floor:
     def __init__(
         self, address: int, symbol_rate: float, lead: float, is_duplex: bool, dice: random.Random
@@ -67,16 +79,14 @@ class Floor:
         self._neighbours: dict[int, _Neighbour] = {}
         # The longest of all the leads, since a slow radio is deaf for as long after it has sent.
         self.lead = lead
-        # The latest hand-over: to whom, when its burst began and ended, and in what kind of turn.
-        self._speaker = NOBODY
-        self._began = self._ended = -math.inf
-        self._was_granted = self._was_ours = False
+        self._speaker, self._handover = NOBODY, _Handover()
         # Until then, silence does not mean that the channel is idle.
         self._reserved_until = self._carrier_until = 0.0
         self._attempt_at: float | None = None
         # For each station, the turns that it has left unused since it was last heard.
         self._lapses: Counter[int] = Counter()
-        self._unanswered = self._own_slot = self._copies = 0
+        # Our openings since a granted turn was heard, and the turns that are still to end twice.
+        self._unanswered = self._copies = 0
         # Until then, the others know that we want a turn.
         self._known_until = 0.0
 
@@ -104,6 +114,11 @@ class Floor:
         return self._has_two_frequencies and len(self._neighbours) <= 1
 
     @property
+    def is_ours(self) -> bool:
+        """Whether we have been named, and so must answer."""
+        return self._speaker == self._address and not self.runs_free
+
+    @property
     def runs_free(self) -> bool:
         return self.is_duplex and any(each.is_duplex for each in self._neighbours.values())
 
@@ -113,8 +128,8 @@ class Floor:
         known = self._neighbours.items()
         return any(each.has_more_for_us and self._is_there(address) for address, each in known)
 
-    def takes_copy(self, claim: Claim) -> bool:
-        """Whether to send this turn's control packet twice."""
+    def spend_copy(self, claim: Claim) -> bool:
+        """Called once in each turn. Says whether to send its control packet twice."""
         self._copies = max(self._copies - 1, 0)
         return self._copies > 0 and claim is Claim.TURN
 
@@ -162,11 +177,11 @@ class Floor:
         has_business |= self.expects_more
         if now > self._reserved_until and self._speaker != NOBODY:
             self._lapse()
-        first_slot = self._ended + self.lead
-        if self._speaker == self._address:
+        first_slot = self._handover.ended + self.lead
+        if self.is_ours:
             if self._carrier_until > start:  # another believes that the turn is its own
                 self._speaker = NOBODY
-            is_due = start >= first_slot + self._was_granted * _REQUEST_SLOTS * self._slot
+            is_due = start >= first_slot + self._handover.is_granted * _REQUEST_SLOTS * self._slot
             return Claim.TURN if is_due and self._speaker != NOBODY else None
         if not has_business:
             self._attempt_at = None
@@ -177,8 +192,12 @@ class Floor:
                 self._attempt_at = max(start, first_slot) + self._backoff()
             return Claim.OPENING if start >= self._attempt_at else None
         self._attempt_at = None
-        is_our_slot = self._own_slot <= (start - first_slot) / self._slot < _REQUEST_SLOTS - 0.5
-        is_needed = self._was_granted and self._speaker != NOBODY and now > self._known_until
+        is_our_slot = (
+            self._handover.request_slot <= (start - first_slot) / self._slot < _REQUEST_SLOTS - 0.5
+        )
+        is_needed = (
+            self._handover.is_granted and self._speaker != NOBODY and now > self._known_until
+        )
         return Claim.REQUEST if is_our_slot and is_needed else None
 
     def next_speaker(self, claim: Claim, invited: list[int], has_more: bool) -> int:
@@ -189,12 +208,15 @@ class Floor:
         if claim is Claim.REQUEST:
             return NOBODY
         known = self._neighbours
-        waiting = [address for address, each in known.items() if each.is_waiting()] + invited
+        waiting = [n for n, each in known.items() if each.is_waiting() and self._is_there(n)]
         if claim is Claim.TURN:
-            waiting = list(filter(self._is_there, waiting))
+            waiting += filter(self._is_there, invited)
+        elif invited:
+            waiting += invited
         elif has_more and not waiting:
             # It hands the turn back, which shows that no other opening has met ours.
-            waiting = sorted(known, key=lambda address: known[address].heard_at)[-1:]
+            there = filter(self._is_there, known)
+            waiting = sorted(there, key=lambda address: known[address].heard_at)[-1:]
 
         def had_turn_at(address: int) -> float:
             return known[address].had_turn_at if address in known else -math.inf
@@ -227,18 +249,18 @@ class Floor:
         for poll in control.polls:
             if polled := self._neighbours.get(poll.to):
                 polled.needs_turn = True
-        is_earlier = start < self._began
+        is_earlier = start < self._handover.began
         if control.is_granted:
-            counts = not (self._was_granted and is_earlier)
+            counts = not (self._handover.is_granted and is_earlier)
         else:
             is_free = self._speaker in (NOBODY, control.source)
-            counts = is_free or (is_earlier and not self._was_granted)
+            counts = is_free or (is_earlier and not self._handover.is_granted)
         if not counts:
             return
-        self._own_slot = self._dice.randrange(_REQUEST_SLOTS)
-        self._speaker, self._was_granted = control.next_speaker, control.is_granted
-        self._began, self._ended = start, end + control.has_copy * (end - start)
-        self._reserved_until, self._attempt_at, self._was_ours = self._ended, None, is_own
+        end += control.has_copy * (end - start)
+        slot = self._dice.randrange(_REQUEST_SLOTS)
+        self._handover = _Handover(start, end, control.is_granted, is_own, slot)
+        self._speaker, self._reserved_until, self._attempt_at = control.next_speaker, end, None
         if self._speaker != NOBODY:
             self._reserved_until += self.answer_time
             if not (is_own or self._speaker in (self._address, *self._neighbours)):
@@ -249,8 +271,9 @@ class Floor:
         if silent := self._neighbours.get(self._speaker):
             silent.has_more = silent.needs_turn = False
             silent.had_turn_at = self._reserved_until
-        self._lapses[self._speaker] += self._was_granted
-        if self._was_ours and self._was_granted:
+        # An opening for a station that was never heard says nothing, as it may have met another.
+        self._lapses[self._speaker] += self._handover.is_granted or silent is not None
+        if self._handover.is_own and self._handover.is_granted:
             # Until the copies have cost as much time as this loss has.
             self._copies = round(2 * self.answer_time / self._slot)
         self._speaker = NOBODY

@@ -6,8 +6,9 @@ from ..keys import Letter
 from .packets import TOKEN_SIZE, Greeting
 
 STAMPS_A_SECOND = 1e6
-# We go back at most this far from a greeting, so that two clocks' drift cannot add up.
-_LONGEST_UPTIME = round(10 * STAMPS_A_SECOND)
+# A stranger that does not answer so many greetings cannot hear us, and greeting it would only make
+# others greet us for ever.
+_MOST_GREETINGS = 4
 
 
 class Handshake:
@@ -21,33 +22,38 @@ class Handshake:
         # Whether the latest that was heard from this address came from another session.
         self.has_stranger = False
         self.owes_greeting = False
+        self._greetings_left = _MOST_GREETINGS
 
     def is_replay(self, letter: Letter) -> bool:
         return letter.session == self.session and letter.stamp <= self._stamp
 
-    def meet_stranger(self) -> None:
-        self.has_stranger = self.owes_greeting = True
+    def is_meeting(self) -> bool:
+        return self.has_stranger and self._greetings_left > 0
 
-    def hear(self, letter: Letter, greeting: Greeting | None, stamp: int) -> bool:
-        """A control packet that began at our own `stamp`. True if it has proved a new session."""
-        if greeting:
-            self._response = greeting.challenge
-            self.running_since = max(stamp - min(letter.stamp, _LONGEST_UPTIME), 0)
-            self.owes_greeting |= greeting.wants_response
-        is_new = letter.session != self.session
-        if is_new and not (greeting and greeting.response == self._challenge):
-            self.meet_stranger()
-            return False
-        if is_new:
+    def meet_stranger(self, is_worth_another_try: bool) -> None:
+        if is_worth_another_try or not self.has_stranger:
+            self._greetings_left = _MOST_GREETINGS
+        self.has_stranger = True
+        self.owes_greeting |= self.is_meeting()
+
+    def hear_greeting(self, greeting: Greeting, running_since: int) -> None:
+        self._response, self.running_since = greeting.challenge, running_since
+        self.owes_greeting |= greeting.wants_response
+
+    def accept(self, letter: Letter, greeting: Greeting | None) -> bool:
+        """Of a control packet that is no replay. False unless its session is or was proved."""
+        if letter.session != self.session:
+            if not (greeting and greeting.response == self._challenge):
+                return False
             self._challenge = self._draw(TOKEN_SIZE)
         self.session, self._stamp, self.has_stranger = letter.session, letter.stamp, False
-        return is_new
+        return True
 
     def is_settled(self) -> bool:
         return self.session is not None and not self.has_stranger
 
     def greeting(self, to: int) -> Greeting:
-        self.owes_greeting = False
+        self.owes_greeting, self._greetings_left = False, self._greetings_left - 1
         return Greeting(
             to, self._challenge, self._response, self.running_since, not self.is_settled()
         )

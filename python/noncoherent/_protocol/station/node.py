@@ -12,13 +12,13 @@ from typing import Any
 from ..._base import WarnOnce, log
 from ..keys import SESSION_SIZE, Envelopes, KeyMismatchError, Letter
 from .callsign import Identification, callsign_in
-from .duty import Duty
+from .duty import CONTROLS_BEFORE, Duty
 from .floor import Claim, Floor
 from .handshake import STAMPS_A_SECOND
 from .hearing import Heard, Hearing
 from .modes import MOST_ROBUST, control_symbols, modes_for
 from .packets import EVERYBODY, Control, Data, Poll, unpack
-from .peer import Peer
+from .peer import Arrival, Peer
 from .sender import Burst, Chance, Sender
 
 # While so much has arrived and is not taken, no more is accepted. Each packet is charged extra.
@@ -40,6 +40,12 @@ class Settings:
     mode: str | None = None
     full_duplex: bool = False
     is_peak_limited: bool = False
+    tx_delay: float = 0
+
+    @property
+    def whole_lead(self) -> float:
+        """Others notice a burst only once its lead-in has passed."""
+        return self.lead + self.tx_delay
 
 
 @dataclass
@@ -61,8 +67,8 @@ class Node:
         self._modes = modes_for(settings.mode, settings.is_peak_limited)
         self._session, self._stamp = draw(SESSION_SIZE), 0
         rate, dice = settings.symbol_rate, random.Random(self._session)
-        self._floor = Floor(self._address, rate, settings.lead, settings.full_duplex, dice)
-        self._duty, self._hearing = Duty(settings.duty, rate), Hearing()
+        self._floor = Floor(self._address, rate, settings.whole_lead, settings.full_duplex, dice)
+        self._duty, self._hearing = Duty(settings.duty, rate, settings.tx_delay), Hearing()
         self._peers: dict[int, Peer] = {}
         self._broadcaster = Sender(self._address, EVERYBODY, self._modes)
         self._turn: _Turn | None = None
@@ -81,6 +87,13 @@ class Node:
     def longest_turn(self) -> float:
         return self._floor.longest_turn
 
+    def is_quiet(self) -> bool:
+        """Whether it has nothing to send, to wait for or to answer."""
+        is_busy = (
+            peer.sender.is_unfinished() or peer.is_owed_answer() for peer in self._peers.values()
+        )
+        return not (self._turn or self._broadcaster.has_data() or any(is_busy))
+
     def known_peers(self) -> list[int]:
         return [address for address, peer in self._peers.items() if peer.is_known()]
 
@@ -88,8 +101,8 @@ class Node:
         """Sends a control packet, so that all who do not know us yet greet us."""
         self._is_calling = True
 
-    def send(self, packet: bytes, to: int | None, flow: Hashable) -> bool:
-        sender = self._broadcaster if to is None else self._peer(to).sender
+    def send(self, packet: bytes, to: int, flow: Hashable) -> bool:
+        sender = self._broadcaster if to == EVERYBODY else self._peer(to).sender
         turn = self._floor.fair_turn * self._settings.symbol_rate
         return sender.offer(packet, flow, min(turn, self._duty.longest_symbols))
 
@@ -128,6 +141,10 @@ class Node:
 
     def next_burst(self, now: float, start: float) -> Burst | None:
         """If there is one to be on the air at `start`. `sent` must follow, with its times."""
+        if self._broadcaster.has_data():
+            known = (self._peers[address] for address in self.known_peers())
+            reported = [peer.check_for_broadcast(now, self.longest_turn) for peer in known]
+            self._broadcaster.adaptation.follow_weakest(reported)
         self._turn = turn = self._turn or self._claim(now, start)
         if turn is None:
             return None
@@ -180,10 +197,10 @@ class Node:
         if peer.is_replay(letter):
             self._replays += 1
             return
-        own = Letter(self._session, round(heard.start * STAMPS_A_SECOND), b"")
         longest = self._floor.longest_turn + self._floor.longest_burst
         turn_start = max(self._last_turn_end, heard.start - longest)
-        self._deliver(peer, peer.hear_control(letter, control, heard, turn_start, own))
+        arrival = Arrival(heard, turn_start, self._session, self.longest_turn)
+        self._deliver(peer, peer.hear_control(letter, control, arrival))
         self._floor.hear(control, heard.start, heard.end)
         if not control.has_copy:
             self._last_turn_end = (heard.start + heard.end) / 2
@@ -203,29 +220,29 @@ class Node:
         for peer in self._peers.values():
             if peer.give_up_if_hopeless(now, self._floor.longest_turn):
                 self._warn_once(f"station {peer.address} does not answer; its packets are given up")
-        if not (self._duty.allows_bare_turn(start) or self._destinations(start)):
+        is_named = self._floor.is_ours
+        has_data = bool(self._destinations(start, 0 if is_named else CONTROLS_BEFORE))
+        if not (has_data or self._duty.allows_bare_turn(start)):
             return None
-        has_business = self._has_business(now, start)
+        has_business = has_data or self._has_errands(now)
         claim = self._floor.claim(now, start, has_business or self._identification.is_owed(start))
         if claim is None:
             return None
-        is_for_callsign = claim is Claim.OPENING and not has_business
-        return _Turn(claim, start + self._floor.seconds_of(claim), is_for_callsign)
+        return _Turn(claim, start + self._floor.seconds_of(claim), not (has_business or is_named))
 
-    def _has_business(self, now: float, start: float) -> bool:
-        return (
-            self._is_calling
-            or any(peer.is_owed_answer() or peer.is_due_poll(now) for peer in self._peers.values())
-            or bool(self._destinations(start))
-        )
+    def _has_errands(self, now: float) -> bool:
+        peers = self._peers.values()
+        return self._is_calling or any(p.is_owed_answer() or p.is_due_poll(now) for p in peers)
 
-    def _destinations(self, start: float) -> list[int]:
-        """Those for which data could leave now."""
+    def _destinations(self, start: float, controls_before: int = 0) -> list[int]:
+        """Those for which data could leave, after so many control packets."""
         ready = {address: peer.sender for address, peer in self._peers.items() if peer.is_ready()}
+        longest = self._duty.longest_symbols
         return [
             address
             for address, sender in (ready | {EVERYBODY: self._broadcaster}).items()
-            if (symbols := sender.symbols_waiting()) and self._duty.allows_data(start, symbols)
+            if sender.has_data()
+            and self._duty.allows_data(start, sender.next_symbols(longest), controls_before)
         ]
 
     def _next_data(self, turn: _Turn, start: float) -> Burst | None:
@@ -246,28 +263,26 @@ class Node:
         chance = Chance(self._new_stamp(start), longest, partial(self._sealed, start), overhead)
         if to != EVERYBODY:
             return self._peers[to].next_burst(chance)
-        reported = (self._peers[each].sender.adaptation.snr_db for each in self.known_peers())
-        self._broadcaster.adaptation.follow_weakest(reported)
         return self._broadcaster.next_burst(chance)
 
     def _control(self, claim: Claim, now: float, start: float) -> Control:
         self._is_calling, peers = False, self._peers.values()
         invited = [peer.address for peer in peers if peer.has_to_repeat()]
-        may_go_on = self._duty.allows_data(start, math.inf)
+        may_go_on = self._duty.allows_data(start, self._duty.longest_symbols, 1)
         groups = filter(None, (peer.entries(now, self._hearing, may_go_on) for peer in peers))
         room = 0 if claim is Claim.REQUEST else _MOST_PEERS_A_CONTROL
         entries = tuple(chain.from_iterable(islice(groups, room)))
         invited += [entry.to for entry in entries if isinstance(entry, Poll)]
-        has_more = claim is Claim.REQUEST or bool(self._destinations(start))
+        has_more = claim is Claim.REQUEST or bool(self._destinations(start, 1))
         return Control(
             source=self._address,
             next_speaker=self._floor.next_speaker(claim, invited, has_more),
-            lead_ms=math.ceil(self._settings.lead * 1e3),
+            lead_ms=math.ceil(self._settings.whole_lead * 1e3),
             is_granted=claim is Claim.TURN,
             has_more=has_more,
             expects_more=self._floor.expects_more,
             is_duplex=self._floor.is_duplex,
-            has_copy=self._floor.takes_copy(claim) and self._duty.allows_data(start, 0),
+            has_copy=self._floor.spend_copy(claim) and self._duty.allows_data(start, 0),
             entries=entries,
         )
 

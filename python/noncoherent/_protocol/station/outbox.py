@@ -33,10 +33,10 @@ class Outbox:
         self.size = 0
 
     def offer(self, data: bytes, flow: Hashable, limit: float) -> bool:
-        is_small = len(data) <= _SMALL_BYTES
+        is_small, is_behind_bulk = len(data) <= _SMALL_BYTES, self._flows_in_bulk[flow] > 0
         if self.size >= limit * (1 + _SMALL_ROOM * is_small):
             return False
-        if is_small and not self._flows_in_bulk[flow]:
+        if is_small and not is_behind_bulk:
             self._express.append(Queued(data, flow, is_early=not self._unacknowledged[flow]))
         else:
             self._bulk.append(Queued(data, flow))
@@ -44,6 +44,12 @@ class Outbox:
         self._unacknowledged[flow] += 1
         self.size += Record.LAYOUT.size + len(data)
         return True
+
+    def has_early(self) -> bool:
+        return any(packet.is_early for packet in self._express)
+
+    def express_size(self) -> int:
+        return sum(Record.LAYOUT.size + len(packet.data) for packet in self._express)
 
     def take(self, room: int) -> tuple[tuple[Record, ...], list[Queued]]:
         """Records of at most `room` bytes, and the packets that end in them."""

@@ -1,12 +1,13 @@
 """All that a station knows of another, and owes it."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ..keys import Letter
-from .handshake import Handshake
+from .handshake import STAMPS_A_SECOND, Handshake
 from .hearing import Heard, Hearing
 from .modes import Mode
 from .packets import WINDOW, Control, Data, Entry, Greeting, Poll, Report
@@ -17,7 +18,23 @@ from .windows import WRAP, ReceiveWindow
 _DOUBTFUL_POLLS = 3
 # A peer is given up after both so many such polls, and so many of the longest turns.
 _HOPELESS_POLLS, _HOPELESS_TURNS = 8, 27
+# A greeting tells how long its sender has run. More is not believed, lest clocks' drift add up.
+_UPTIME_TURNS = 20
+# A stranger that has been silent for so long may have moved, and may hear us now.
+_AWAY_TURNS = 3
+# While we broadcast, a peer is asked for a new report after so long. It holds for twice as long.
+_CHECK_TURNS = 6
 _MOST_CENTIBELS, _MOST_COUNTED = 1000, 255
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """Of a control packet: its burst, and what our station knew then."""
+
+    burst: Heard
+    turn_start: float
+    own_session: bytes
+    longest_turn: float
 
 
 @dataclass(frozen=True)
@@ -41,6 +58,9 @@ class Peer:
         # Whether it has sent a report for our session, and so knows us.
         self._has_reported = self._has_sent_since_poll = self._is_given_up = False
         self._unanswered, self._unanswered_since, self._poll_at = 0, 0.0, 0.0
+        self._reported_at = self._last_control_at = -math.inf
+        # Whether we want a report though we have no data for it.
+        self._is_checked = False
         self._broadcasts, self._broadcast_session = ReceiveWindow(), b""
         self._broadcasts_since = 0
         self._unproven: deque[tuple[Letter, Data]] = deque(maxlen=WINDOW)
@@ -66,10 +86,14 @@ class Peer:
 
     def is_ready(self) -> bool:
         """For data."""
-        return self._has_reported and self._is_answering() and self._handshake.is_settled()
+        is_answering = self._has_reported and self._unanswered < _DOUBTFUL_POLLS
+        return is_answering and self._handshake.is_settled()
 
-    def _is_answering(self) -> bool:
-        return self._unanswered < _DOUBTFUL_POLLS
+    def check_for_broadcast(self, now: float, longest_turn: float) -> float | None:
+        """Returns the SNR at which it hears us, unless that is stale."""
+        age = (now - self._reported_at) / (_CHECK_TURNS * longest_turn)
+        self._is_checked |= age > 1
+        return self.sender.adaptation.snr_db if age < 2 else None
 
     def is_owed_answer(self) -> bool:
         return self._handshake.owes_greeting or self._polled is not None
@@ -79,9 +103,9 @@ class Peer:
         return self._polled is not None and self._polled.sent != self._window.expected % WRAP
 
     def is_due_poll(self, now: float) -> bool:
-        is_unproven = self._handshake.has_stranger and self._is_answering()
+        is_asked = self._is_checked or self._handshake.is_meeting()
         is_unsure = self.sender.awaits_report() if self.is_ready() else self.sender.is_unfinished()
-        return self._has_sent_since_poll or ((is_unproven or is_unsure) and now >= self._poll_at)
+        return self._has_sent_since_poll or ((is_asked or is_unsure) and now >= self._poll_at)
 
     def next_burst(self, chance: Chance) -> Burst:
         self._has_sent_since_poll = True
@@ -93,7 +117,7 @@ class Peer:
         is_settled = self._handshake.is_settled()
         is_meeting = self._handshake.owes_greeting and not is_settled
         if is_polled := self.is_due_poll(now) or is_meeting:
-            has_more = may_go_on and self.sender.symbols_waiting() > 0
+            has_more = may_go_on and self.sender.has_data()
             entries.append(Poll(self.address, self.sender.next_number % WRAP, has_more))
         if self._handshake.owes_greeting or (is_polled and not (is_settled and self._has_reported)):
             entries.append(self._handshake.greeting(self.address))
@@ -110,39 +134,46 @@ class Peer:
         self._unanswered += 1
         self._has_sent_since_poll = False
 
-    def give_up_if_hopeless(self, now: float, longest_turn: float) -> bool:
+    def give_up_if_hopeless(self, now: float, longest_turn: float) -> int:
+        """Returns how many packets that takes."""
         is_silent = (
             self._unanswered >= _HOPELESS_POLLS
             and now > self._unanswered_since + _HOPELESS_TURNS * longest_turn
         )
         if not (is_silent or self.sender.is_hopeless()):
-            return False
-        self.sender.give_up()
-        self._unanswered, self._has_reported, self._is_given_up = 0, False, True
-        return True
+            return 0
+        self._has_reported = self._is_checked = False
+        self._unanswered, self._is_given_up = 0, True
+        return self.sender.give_up()
 
-    def hear_control(
-        self, letter: Letter, control: Control, heard: Heard, turn_start: float, own: Letter
-    ) -> list[bytes]:
-        """`own` has our session, and our stamp at its start. Returns broadcasts that it proves."""
+    def hear_control(self, letter: Letter, control: Control, arrival: Arrival) -> list[bytes]:
+        """Returns the broadcasts that it proves."""
+        heard, handshake, earlier = arrival.burst, self._handshake, self._handshake.session
+        stamp = round(heard.start * STAMPS_A_SECOND)
         entries = {type(entry): entry for entry in control.entries if entry.to == self._own}
         greeting, report = entries.get(Greeting), entries.get(Report)
         greeting = greeting if isinstance(greeting, Greeting) else None
-        proven = []
-        if self._handshake.hear(letter, greeting, own.stamp) and greeting:
-            proven = self._begin_session(letter.session, greeting.since, heard.end)
-        if self._handshake.has_stranger:
-            self._unanswered = min(self._unanswered, _DOUBTFUL_POLLS - 1)
+        if greeting:
+            longest = round(_UPTIME_TURNS * arrival.longest_turn * STAMPS_A_SECOND)
+            handshake.hear_greeting(greeting, max(stamp - min(letter.stamp, longest), 0))
+        is_back = heard.start > self._last_control_at + _AWAY_TURNS * arrival.longest_turn
+        self._last_control_at = heard.start
+        if not handshake.accept(letter, greeting):
+            handshake.meet_stranger(is_worth_another_try=is_back or bool(entries))
             return []
+        proven = []
+        if greeting and letter.session != earlier:
+            proven = self._begin_session(letter.session, greeting.since, heard.end)
         self.heard_at, self.snr_db, self._is_given_up = heard.end, heard.snr_db, False
         if control.next_speaker == self._own:  # so it hears us, and only our polls were unlucky
             self._unanswered, self._poll_at = min(self._unanswered, 1), 0
         if isinstance(poll := entries.get(Poll), Poll):
-            self._polled = _Polled(poll.sent, letter.stamp, turn_start, heard)
-        if isinstance(report, Report) and own.session.startswith(report.session):
-            polled_at = own.stamp - (own.stamp - report.poll) % WRAP
+            self._polled = _Polled(poll.sent, letter.stamp, arrival.turn_start, heard)
+        if isinstance(report, Report) and arrival.own_session.startswith(report.session):
+            polled_at = stamp - (stamp - report.poll) % WRAP
             self.sender.hear_report(report, polled_at, heard.end)
-            self._has_reported, self._unanswered = True, 0
+            self._has_reported, self._is_checked, self._unanswered = True, False, 0
+            self._reported_at = heard.end
         return proven
 
     def hear_data(self, letter: Letter, data: Data, now: float) -> list[bytes]:
@@ -154,7 +185,7 @@ class Peer:
     ) -> list[bytes]:
         if needs_proof and letter.session != self._handshake.session:
             self._unproven.append((letter, data))
-            self._handshake.meet_stranger()
+            self._handshake.meet_stranger(is_worth_another_try=True)
             return []
         if needs_proof and letter.stamp < self._broadcasts_since:
             return []

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from ..._base import WarnOnce
 from ..tunnel import Traffic
-from .packets import LARGEST_PACKET
+from .packets import EVERYBODY, LARGEST_PACKET
 
 IpAddress = ipaddress.IPv4Address | ipaddress.IPv6Address
 
@@ -36,7 +36,7 @@ class Radio(Protocol):
     @property
     def longest_turn(self) -> float: ...
 
-    def send(self, packet: bytes, to: int | None, flow: Hashable) -> bool: ...
+    def send(self, packet: bytes, to: int, flow: Hashable) -> bool: ...
 
     def known_peers(self) -> list[int]: ...
 
@@ -82,7 +82,7 @@ class Router:
             return
         key = self._key_of(packet)
         if key not in self._questions and (to := self._destination(key)):
-            if self._sent(packet, *to):
+            if self._sent(packet, to):
                 return
             if not self._may_wait:
                 self._traffic.dropped_queue_full += 1
@@ -97,7 +97,7 @@ class Router:
         """Sends what can now be sent, and asks again about the rest."""
         for key, question in list(self._questions.items()):
             if to := self._destination(key):
-                while question.packets and self._sent(question.packets[0], *to):
+                while question.packets and self._sent(question.packets[0], to):
                     question.held_bytes -= _PACKET_CHARGE + len(question.packets.popleft())
             elif now >= question.ask_at:
                 self._ask(question, now)
@@ -112,10 +112,10 @@ class Router:
         """Packets that have the same one go to the same station."""
         return None
 
-    def _destination(self, key: Hashable) -> tuple[int | None] | None:
-        """The station, or None within it for all. None if that is not known."""
+    def _destination(self, key: Hashable) -> int | None:
+        """None if that is not known."""
         known = [self._peer] if self._peer else self._radio.known_peers()
-        return (known[0] if len(known) == 1 else None,) if known else None
+        return EVERYBODY if len(known) > 1 else next(iter(known), None)
 
     def _question(self, key: Hashable) -> _Question:
         return _Question(self._radio.call)
@@ -123,7 +123,7 @@ class Router:
     def _flow_of(self, packet: bytes) -> Hashable:
         return None
 
-    def _sent(self, packet: bytes, to: int | None) -> bool:
+    def _sent(self, packet: bytes, to: int) -> bool:
         is_sent = self._radio.send(packet, to, self._flow_of(packet))
         self._traffic.sent += is_sent
         return is_sent
@@ -160,7 +160,7 @@ class IpRouter(Router):
         self._host = host
         self._stations: dict[Hashable, int] = {}
         self._next_hops: dict[IpAddress, IpAddress | None] = {}
-        self._tell(_Notice.WE_ARE_NEW, host.addresses(of_device=True)[:1], None)
+        self._tell(_Notice.WE_ARE_NEW, host.addresses(of_device=True)[:1], EVERYBODY)
 
     def accept(self, source: int, payload: bytes) -> bytes | None:
         if ends := _ends_of(payload):
@@ -177,7 +177,7 @@ class IpRouter(Router):
             self._tell(_Notice.WE_HAVE, self._host.addresses(of_device=True)[:1], source)
         return None
 
-    def _tell(self, notice: _Notice, addresses: list[IpAddress], to: int | None) -> None:
+    def _tell(self, notice: _Notice, addresses: list[IpAddress], to: int) -> None:
         for address in addresses:
             self._radio.send(bytes([notice]) + address.packed, to, object())
 
@@ -186,22 +186,19 @@ class IpRouter(Router):
         ends = _ends_of(packet)
         if ends is None or ends[1].is_multicast:
             return None
-        if (to := ends[1]) in self._stations or self._peer:
+        if (to := ends[1]) in self._stations:
             return to
         if to not in self._next_hops:
             _remember(self._next_hops, to, self._host.next_hop(to))
         return self._next_hops[to]
 
-    def _destination(self, key: Hashable) -> tuple[int | None] | None:
-        if key is None:
-            return (None,)
-        station = self._stations.get(key, self._peer)
-        return (station,) if station else None
+    def _destination(self, key: Hashable) -> int | None:
+        return EVERYBODY if key is None else self._stations.get(key, self._peer)
 
     def _question(self, key: Hashable) -> _Question:
         assert isinstance(key, IpAddress)
         self._next_hops.clear()  # routes may have changed since
-        return _Question(lambda: self._tell(_Notice.WHO_HAS, [key], None))
+        return _Question(lambda: self._tell(_Notice.WHO_HAS, [key], EVERYBODY))
 
     def _flow_of(self, packet: bytes) -> Hashable:
         """Pings need no order. Fragments have no ports."""

@@ -43,6 +43,8 @@ class Sender:
     def __init__(self, source: int, to: int, modes: list[Mode]) -> None:
         self._source, self._to, self._session = source, to, bytes(TOKEN_SIZE)
         self._outbox, self._window = Outbox(), SendWindow()
+        # Whether the last burst has gone before a repeat.
+        self._has_passed = False
         self.adaptation, self.counts = Adaptation(modes), Counts()
 
     def offer(self, packet: bytes, flow: Hashable, symbols: float) -> bool:
@@ -52,25 +54,45 @@ class Sender:
         self.counts.sent += is_taken
         return is_taken
 
-    def symbols_waiting(self) -> float:
-        """Of the next burst, if there were no limit. 0 if there is nothing to send."""
-        if lost := self._window.first_lost():
-            return lost.mode.symbols(len(lost.payload))
-        if self._outbox.size and self._window.has_room():
-            return self.adaptation.mode(self._outbox.size).symbols(self._outbox.size)
-        return 0
+    def has_data(self) -> bool:
+        return self._has_new_data() or self._window.first_lost() is not None
+
+    def next_symbols(self, longest: float) -> float:
+        """At most so many will its next burst take. Only a repeat may exceed the `longest`."""
+        if lost := self._next_repeat():
+            return self._mode_to_repeat(lost)[0].symbols(len(lost.payload))
+        size = self._new_size()
+        return min(self.adaptation.mode(size).symbols(size), longest)
+
+    def _new_size(self) -> int:
+        """Bulk stays behind the repeats."""
+        return self._outbox.express_size() if self._window.first_lost() else self._outbox.size
+
+    def _has_new_data(self) -> bool:
+        return self._outbox.size > 0 and self._window.has_room()
+
+    def _next_repeat(self) -> Flight | None:
+        """After a fade there are seconds of them, so they take turns with pings."""
+        is_urgent = not self._has_passed and self._outbox.has_early() and self._window.has_room()
+        return None if is_urgent else self._window.first_lost()
+
+    def _mode_to_repeat(self, lost: Flight) -> tuple[Mode, int]:
+        size = len(lost.payload)
+        return self.adaptation.mode_to_repeat(lost.mode, size, lost.tries, lost.is_kept)
 
     def next_burst(self, chance: Chance) -> Burst:
-        """There must be `symbols_waiting`."""
+        """It must have data."""
         flight = self._new_flight(chance)
         self._outbox.release(self._window.abandon())
         return Burst(flight.payload, flight.mode)
 
     def _new_flight(self, chance: Chance) -> Flight:
-        mode = self.adaptation.mode(self._outbox.size)
-        room = self._room(mode, chance)
+        size = self._new_size()
+        mode = self.adaptation.mode(size)
+        room = min(size, self._room(mode, chance))
         records, ended = self._outbox.take(room)
         flight = Flight(chance.seal(self._data(records)), ended, mode, chance.stamp)
+        flight.has_early = any(record.is_early for record in records)
         self._window.flights.append(flight)
         self.counts.bursts += 1
         return flight
@@ -109,16 +131,13 @@ class ReliableSender(Sender):
 
     def next_burst(self, chance: Chance) -> Burst:
         version = 0
-        if flight := self._window.first_lost():
-            size = len(flight.payload)
-            mode, version = self.adaptation.mode_to_repeat(
-                flight.mode, size, flight.tries, flight.is_kept
-            )
-            flight.mode = mode
+        if flight := self._next_repeat():
+            flight.mode, version = self._mode_to_repeat(flight)
             self.counts.bursts += 1
             self.counts.retries += 1
         else:
             flight = self._new_flight(chance)
+        self._has_passed = not flight.is_lost and self._window.first_lost() is not None
         flight.sent_at, flight.is_lost = chance.stamp, False
         flight.tries += 1
         return Burst(flight.payload, flight.mode, version)
@@ -142,9 +161,11 @@ class ReliableSender(Sender):
         backoffs = [flight.mode.backoff_db for flight in outcome.arrived]
         self.adaptation.learn(report.snr_centibels / 10 + statistics.fmean(backoffs or [0]), losses)
 
-    def give_up(self) -> None:
-        self.counts.given_up += len(self._window.abandon()) + len(self._outbox.waiting())
+    def give_up(self) -> int:
+        count = len(self._window.abandon()) + len(self._outbox.waiting())
         self._outbox = Outbox()
+        self.counts.given_up += count
+        return count
 
     def begin_session(self, session: bytes, running_since: int) -> None:
         """What an earlier session may have delivered is given up. All else starts again."""

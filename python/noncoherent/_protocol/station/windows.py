@@ -22,6 +22,7 @@ class Flight:
     # The stamps of its first try and of its latest.
     made_at: int
     sent_at: int = 0
+    has_early: bool = False
     tries: int = 0
     # Whether the receiver is thought to have kept the last try for combining.
     is_kept: bool = False
@@ -51,7 +52,9 @@ class SendWindow:
         return len(self.flights) < WINDOW
 
     def first_lost(self) -> Flight | None:
-        return next((flight for flight in self.flights if flight.is_lost), None)
+        """Those that have an early packet come first."""
+        lost = (flight for flight in self.flights if flight.is_lost)
+        return min(lost, key=lambda flight: not flight.has_early, default=None)
 
     def settle(self, expected: int, held: int, polled_at: int) -> Outcome:
         """A burst that went before the poll, and has not arrived, is lost."""
