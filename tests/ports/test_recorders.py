@@ -5,18 +5,21 @@ import io
 import logging
 import re
 import struct
+import subprocess
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pmt
 import pytest
+import scipy.io
 import soundfile
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import noncoherent, payloads
+from support import COMMAND, noncoherent, payloads
 
 BURST = np.pad(0.3 * nc.Link().transmit(b"the same bytes"), 5000)
 PAIRS = BURST.view("f4").reshape(-1, 2)
@@ -298,3 +301,102 @@ def test_samples_that_start_like_mp3_are_still_advised_a_format(tmp_path, rng):
     (tmp_path / "a.bin").write_bytes(b"\xff\xfb\x94" + rng.bytes(999))
     with pytest.raises(ValueError, match="--format"):
         read(tmp_path / "a.bin")
+
+
+TWO = np.array([BURST, 1j * BURST])
+
+
+@pytest.mark.parametrize(
+    ("array", "expected"),
+    [
+        (BURST, BURST),
+        (BURST.astype(">c16"), BURST),
+        (BURST[None], BURST),
+        (BURST[:, None], BURST),
+        (BURST.real.copy(), BURST.real),
+        (PAIRS, BURST),
+        (PAIRS.T.copy(), BURST),
+        (np.round(PAIRS * 32768).astype("i2"), BURST),
+        (np.tile(TWO, 8), np.tile(TWO, 8)),
+        (TWO.T, TWO),
+        (TWO.T.copy(), TWO),
+        (np.asfortranarray(TWO), TWO),
+    ],
+    ids=lambda array: f"{array.dtype}{array.shape}",
+)
+def test_numpys_files_in_every_layout(tmp_path, array, expected):
+    np.save(tmp_path / "a.npy", array)
+    np.testing.assert_allclose(read(tmp_path / "a.npy")[2], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "array",
+    [np.array([None]), np.array(["text"]), np.zeros((20, 20)), np.zeros((2, 3, 99))],
+    ids=str,
+)
+def test_other_arrays_are_refused_and_never_unpickled(tmp_path, array):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(ValueError, match="save complex64 in the shape"):
+        read(tmp_path / "a.npy")
+
+
+@given(st.integers(0, 127), st.integers(0, 255), st.integers(0, 2000))
+def test_a_damaged_numpy_file_is_read_or_refused(tmp_path_factory, position, byte, size):
+    np.save(file := io.BytesIO(), TWO[:, :100])
+    content = bytearray(file.getvalue())
+    content[position] = byte
+    (path := tmp_path_factory.mktemp("npy") / "a.npy").write_bytes(content[:size])
+    try:
+        assert read(path)[2].size <= 400
+    except ValueError as error:
+        assert "a.npy" in str(error)  # noqa: PT017
+
+
+@pytest.mark.parametrize(("suffix", "kind"), [(".C16", "<i2"), (".C8", "i1")])
+@pytest.mark.parametrize(
+    "notes",
+    [
+        b"sample_rate=500000\r\ncenter_frequency=433920000\r\n",
+        b"\xef\xbb\xbfCenter_Frequency = 433.92M\n\nlatitude=1.5\nsample_rate = 500000",
+    ],
+)
+def test_a_portapacks_capture_has_its_notes(tmp_path, suffix, kind, notes):
+    np.round(PAIRS * np.iinfo(kind).max).astype(kind).tofile(tmp_path / f"BBD_0001{suffix}")
+    (tmp_path / "BBD_0001.TXT").write_bytes(notes)
+    for named in (suffix, ".TXT"):
+        assert_holds_the_burst(tmp_path / f"BBD_0001{named}", 500e3, 433.92e6)
+
+
+def test_notes_that_give_no_rate_are_named(tmp_path, caplog):
+    (tmp_path / "a.C16").write_bytes(bytes(400))
+    (tmp_path / "a.TXT").write_text("sample_rate=0\ncenter_frequency=1e6")
+    assert read(tmp_path / "a.C16")[:2] == (None, 1e6)
+    assert "a.TXT has no line sample_rate=NUMBER" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [("rtlsdr_868.625M_2M4_x.cu8", (2.4e6, 868.625e6)), ("a_868M95_62k5.cu8", (62.5e3, 868.95e6))],
+)
+def test_a_prefix_may_stand_for_the_decimal_point(tmp_path, name, told):
+    (tmp_path / name).write_bytes(bytes(100))
+    assert read(tmp_path / name)[:2] == pytest.approx(told)
+
+
+def test_the_advice_for_a_file_of_matlab_works(tmp_path, monkeypatch):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"x": BURST})
+    with pytest.raises(ValueError, match="MATLAB") as refusal:
+        read(path)
+    monkeypatch.chdir(tmp_path)
+    exec(str(refusal.value).rpartition("with ")[2], {"numpy": np, "scipy": scipy, "FILE": path})
+    assert_holds_the_burst(tmp_path / "x.npy", None)
+
+
+def test_the_advice_for_a_blue_file_works(tmp_path):
+    fixed = b"BLUEEEEIEEEI".ljust(32, b"\0") + struct.pack("<ddi2s", 512, BURST.nbytes, 1000, b"CF")
+    header = fixed.ljust(256, b"\0") + struct.pack("<ddi", 0, 1e-6, 1)
+    (path := tmp_path / "a.tmp").write_bytes(header.ljust(512, b"\0") + BURST.tobytes())
+    with pytest.raises(ValueError, match="sigmf_convert FILE NAME"):
+        read(path)
+    subprocess.run([Path(COMMAND).with_name("sigmf_convert"), path, tmp_path / "b"], check=True)
+    assert_holds_the_burst(tmp_path / "b", pytest.approx(1e6))

@@ -9,6 +9,8 @@ from ..._text.units import parse_quantity, show_quantity
 from ..streams import Source
 
 _NUMBER = r"\d+(?:\.\d+)?"
+# The prefix stands for the decimal point, as in 2M4.
+_INFIX = r"\d+[kM]\d+"
 _HERTZ = rf"(?P<frequency>{_NUMBER}[kMG]?Hz)"
 _TIME = r"\d\d-\d\d-\d\d"
 # Whole patterns, since a number with a unit in some other name may mean anything. A name of
@@ -16,8 +18,8 @@ _TIME = r"\d\d-\d\d-\d\d"
 _PATTERNS = {
     "gqrx": r"gqrx_\d{8}_\d{6}_(?P<frequency>\d+)_(?P<rate>\d+)_fc",
     "SatDump": rf"(?<![\d.])(?P<rate>{_NUMBER}[kM]?sps)_{_HERTZ}",
-    "rtl_433": rf"(?<![^_])(?P<frequency>{_NUMBER}(?:M|[kMG]?Hz))_"
-    rf"(?P<rate>{_NUMBER}(?:k|[kM]?sps))(?![a-z\d])",
+    "rtl_433": rf"(?<![^_])(?P<frequency>{_INFIX}|{_NUMBER}(?:M|[kMG]?Hz))_"
+    rf"(?P<rate>{_INFIX}|{_NUMBER}(?:k|[kM]?sps))(?![a-z\d])",
     "SDR#, HDSDR, SDRuno": rf"\d{{8}}_\d{{6}}Z?_{_HERTZ}(?!_AF)",
     "later SDR#": rf"^{_TIME}_{_HERTZ}(?!_AF)",
     "SDR++": rf"baseband_{_HERTZ}",
@@ -31,6 +33,10 @@ class Named:
     frequency: float | None = None
 
 
+def _quantity(text: str) -> float:
+    return parse_quantity(re.sub(r"^(\d+)([kKM])(\d+)$", r"\1.\3\2", text.replace("m", "M")))
+
+
 def read_name(name: str) -> Named:
     """
     >>> read_name("g001_433.92M_250k.cu8")
@@ -38,7 +44,7 @@ def read_name(name: str) -> Named:
     """
     for program, pattern in _PATTERNS.items():
         if found := re.search(pattern, name, re.IGNORECASE | re.ASCII):
-            values = {key: parse_quantity(text) for key, text in found.groupdict().items()}
+            values = {key: _quantity(text) for key, text in found.groupdict().items()}
             rate = values.get("rate", 0)
             is_rate = LIMITS["rate"][0] <= rate <= LIMITS["rate"][1]
             return Named(program, rate if is_rate else None, values["frequency"])

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from ..._base import log
 from ..streams import Source, TimeLimit
-from . import compressed, meta_sink, sdriq, sigmf_reader, unreadable, wav
+from . import compressed, meta_sink, npy, portapack, sdriq, sigmf_reader, unreadable, wav
 from .names import Named, completed_from_name, read_name
 from .pipes import open_input, peek
 from .samples import RAW_NAMES, Datatype, decode, read_blocks
@@ -19,8 +19,15 @@ _CONTAINERS = {
     **dict.fromkeys(["ogg", "oga", "opus"], "an Ogg file"),
     "flac": "a FLAC file",
     "sdriq": "a file of SDRangel",
+    "npy": "a file of NumPy",
 }
-_HEADER_TESTS = (wav.is_wav, compressed.is_compressed, sdriq.is_sdriq, meta_sink.is_meta)
+_HEADER_TESTS = (
+    wav.is_wav,
+    compressed.is_compressed,
+    sdriq.is_sdriq,
+    meta_sink.is_meta,
+    npy.is_npy,
+)
 
 
 @contextmanager
@@ -71,7 +78,8 @@ def _from_file(
     extension = path.suffix.lower()[1:]
     is_known = extension in RAW_NAMES or extension in _CONTAINERS
     by_name = extension if is_known else "cf32" if named.program == "gqrx" else None
-    return replace(_from_stream(file, name, wanted, by_name, channels, files), paths=[path])
+    source = replace(_from_stream(file, name, wanted, by_name, channels, files), paths=[path])
+    return portapack.with_notes(source, path) if source.is_raw else source
 
 
 def _data_path(path: Path) -> Path:
@@ -81,7 +89,7 @@ def _data_path(path: Path) -> Path:
     is_header = path.suffix == meta_sink.DETACHED and meta_sink.detached_header_of(
         path.with_suffix("")
     )
-    return path.with_suffix("") if is_header else path
+    return path.with_suffix("") if is_header else portapack.capture_of(path) or path
 
 
 def _from_stream(
@@ -105,6 +113,8 @@ def _from_stream(
         return compressed.read(file, name, files)
     if meta_sink.is_meta(start):
         return meta_sink.read_inline(file, name, channels)
+    if npy.is_npy(start):
+        return npy.read(file, name)
     if sdriq.is_sdriq(start) or (expected == "sdriq" and start):
         return sdriq.read(file, name)
     # Samples may start with any bytes, so a name that says they are raw is believed.

@@ -16,8 +16,8 @@ RAW_NAMES = {
     **dict.fromkeys(["cf32", "fc32", "f32", "cfile", "complex"], "cf32_le"),
     **dict.fromkeys(["cf64", "fc64"], "cf64_le"),
     **dict.fromkeys(["cs32", "s32"], "ci32_le"),
-    **dict.fromkeys(["cs16", "sc16", "ci16", "s16", "complex32s"], "ci16_le"),
-    **dict.fromkeys(["cs8", "sc8", "ci8", "s8", "complex16s"], "ci8"),
+    **dict.fromkeys(["cs16", "sc16", "ci16", "s16", "c16", "complex32s"], "ci16_le"),
+    **dict.fromkeys(["cs8", "sc8", "ci8", "s8", "c8", "complex16s"], "ci8"),
     **dict.fromkeys(["cu8", "uc8", "u8", "complex16u"], "cu8"),
 }
 

@@ -25,6 +25,11 @@ _MAGICS = {
     rb"....ftyp": f"MP4 or M4A; {_CONVERT}",
     rb"\x1a\x45\xdf\xa3": f"Matroska or WebM; {_CONVERT}",
     rb"\x30\x26\xb2\x75": f"WMA audio; {_CONVERT}",
+    rb"MATLAB ": "a file of MATLAB; convert its array x there, with f = fopen('x.cf32', 'w'); "
+    "fwrite(f, [real(x(:)) imag(x(:))].', 'float32'); fclose(f); or in Python, with "
+    "numpy.save('x.npy', scipy.io.loadmat(FILE)['x'])",
+    rb"BLUE(EEEI|IEEE)": "a BLUE file of X-Midas; convert it with sigmf_convert FILE NAME, from "
+    "the Python package sigmf",
     rb"RIFX": "a big-endian WAV file; convert it to little-endian WAV or FLAC first",
 }
 # The bit rates of layer III, indexed by the header's field.
