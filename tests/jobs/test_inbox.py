@@ -13,6 +13,7 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import noncoherent as nc
+from gnuradio.noncoherent._io.bridge import RadioError
 from gnuradio.noncoherent._jobs import inbox_folder, reopening
 from gnuradio.noncoherent._jobs.inbox_folder import InboxFolder
 from gnuradio.noncoherent._protocol.files import Identity, Outgoing
@@ -300,7 +301,7 @@ def test_a_radio_that_fails_is_opened_again(tmp_path):
 
 @pytest.mark.parametrize(
     ("runs", "raised"),
-    [("A", ValueError), ("FAAAAAFE", None), ("FFF", ConnectionError), ("FB", BrokenPipeError)],
+    [("A", ValueError), ("FAAAAAFE", None), ("FFF", RadioError), ("FB", BrokenPipeError)],
 )
 def test_a_radio_is_waited_for_unless_it_never_worked_or_is_broken(monkeypatch, runs, raised):
     """Each run finds it Absent, or it Fails, or the output Breaks, or the work Ends."""
@@ -311,7 +312,7 @@ def test_a_radio_is_waited_for_unless_it_never_worked_or_is_broken(monkeypatch, 
         if (kind := left.pop(0)) != "A":
             note_open()
         if kind != "E":
-            raise {"A": ValueError, "F": ConnectionError, "B": BrokenPipeError}[kind]
+            raise {"A": ValueError, "F": RadioError, "B": BrokenPipeError}[kind]
 
     try:
         reopening.keep_open(run, threading.Event())

@@ -442,3 +442,13 @@ def test_frames_that_wait_at_the_end_are_counted(tmp_path):
         client.sendall(kiss.encode(bytes(100)) * 300)
         counts = station.stop()
     assert (counts["sent"] + counts["dropped_unsent"], counts["sent"] < 300) == (300, True)
+
+
+@pytest.mark.slow
+def test_a_radio_that_fails_is_opened_again(tmp_path, udp):
+    radio = f"{RADIOS['uhd']},air={tmp_path / 'air'},fails_after=4"
+    with started(("--to", radio, "--from", radio, "--freq", "915M", "--udp", 0)) as [tunnel]:
+        assert any("opened again" in line for line in tunnel.process.stderr)
+        tunnel.wait_until_ready()
+        udp().sendto(b"after", (LOOPBACK, port_of(tunnel)))
+        wait_until((tmp_path / "air").exists, 3)

@@ -308,9 +308,10 @@ def test_bad_options_are_refused(tmp_path, options, complaint):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("radio", ["uhd", "hackrf"])
-def test_a_radio_that_fails_ends_the_station_with_its_counts(tmp_path, radio):
-    failing = (HALF_DUPLEX[radio] + ",fails_after=2", *SLOW_HACKRF, "--udp", 0)
-    with on_ether(tmp_path, failing) as [station]:
-        counts, warnings = station.process.communicate(timeout=60)
-    assert (station.process.returncode, "check its cable" in warnings) == (2, True)
-    assert "diagnosis" in json.loads(counts.splitlines()[-1])
+def test_a_radio_that_fails_is_opened_again_and_the_station_goes_on(tmp_path, radio):
+    options = (*SLOW_HACKRF, "--udp", 0)
+    each = (HALF_DUPLEX[radio] + ",fails_after=8", *options), (HALF_DUPLEX["uhd"], *options)
+    with on_ether(tmp_path, *each) as (near, far), udp_client(port_of(near)) as client:
+        assert any("opened again" in line for line in near.process.stderr)
+        client.send(b"while it is away")
+        assert any('"received": 1' in line for line in far.process.stdout)

@@ -30,6 +30,10 @@ SINK_STALLED = "the radio has stopped taking samples; check its cable"
 _RADIO_STUCK = "the radio did not start streaming; try a lower --rate or one channel"
 
 
+class RadioError(ConnectionError):
+    """A radio that was open has failed."""
+
+
 class Tap(gr.sync_block):
     """Hands over what a radio receives. If we fall behind it waits, and the radio overflows."""
 
@@ -63,7 +67,7 @@ class Tap(gr.sync_block):
             self._waited += POLL_SECONDS
             if self._waited < STALL_SECONDS:
                 return self._nothing, []
-            raise ConnectionError(SOURCE_STALLED) from None
+            raise RadioError(SOURCE_STALLED) from None
         self._waited = 0.0
         count = items[0][0].shape[1]
         while count < _ENOUGH_JOINED and not self._waiting.empty():
@@ -139,7 +143,7 @@ class Feed(gr.sync_block):
             latest, waited = counted, waited + _WAKE_SECONDS if counted == latest else 0
             patience = GRACE_SECONDS if self._is_stopped() else STALL_SECONDS
             if waited > patience + self._longest:
-                raise ConnectionError(SINK_STALLED)
+                raise RadioError(SINK_STALLED)
 
     def close(self) -> None:
         self._closed = True
@@ -154,7 +158,7 @@ def running(
     starter.start()
     starter.join(STALL_SECONDS)
     if starter.is_alive():
-        raise ConnectionError(when_stuck)
+        raise RadioError(when_stuck)
     try:
         yield
     finally:

@@ -1,10 +1,12 @@
 """Keeps a service on a radio that fails now and then."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable
 
 from .._base import log
+from .._io.bridge import RadioError
 
 # USB takes a moment to find a radio again.
 _PAUSE_SECONDS = 2
@@ -23,9 +25,9 @@ def keep_open(run: Callable[[Callable[[], None]], None], stop: threading.Event) 
         opened_before = len(openings)
         try:
             return run(lambda: openings.append(time.monotonic()))
-        except (ConnectionError, ValueError) as error:
+        except (RadioError, ValueError) as error:
             has_run = len(openings) > opened_before
-            if not openings or (has_run and not _is_of_radio(error)):
+            if not openings or (has_run and isinstance(error, ValueError)):
                 raise
             if has_run:
                 is_short = time.monotonic() - openings[-1] < _SHORT_SECONDS
@@ -33,9 +35,7 @@ def keep_open(run: Callable[[Callable[[], None]], None], stop: threading.Event) 
                 if short_runs == _MOST_SHORT_RUNS:
                     raise
                 log.warning("%s. It is opened again as soon as it answers", error)
+            # A driver lets go of its radio only when its block is freed, and these frames hold it.
+            error.__traceback__ = error.__context__ = None
+        gc.collect()
         stop.wait(_PAUSE_SECONDS)
-
-
-def _is_of_radio(error: Exception) -> bool:
-    """Not of a reader of our output that has left."""
-    return isinstance(error, ConnectionError) and not isinstance(error, BrokenPipeError)

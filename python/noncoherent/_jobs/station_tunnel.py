@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .._base import Overdue, log, with_result
@@ -21,6 +22,7 @@ from .._wording import warn_of
 from .burst_maker import BurstMaker
 from .link_receiver import Listening
 from .link_sender import Sending
+from .reopening import keep_open
 from .station import Station
 from .tunnel import count_what_is_left
 
@@ -58,19 +60,28 @@ def run_station(
         raise ValueError("a --station sends only modes; drop --modem, --fec and --single-antenna")
     tx_antennas = settings.tx_antennas or 1
     channels = (tx_antennas, listening.channels or tx_antennas)
-    driver, failure = None, None
-    try:
+    driver: _Driver | None = None
+    failure = None
+
+    def run(note_open: Callable[[], None]) -> None:
+        nonlocal driver
         with both_ways(
             outward, inward, channels, settings.sps, sending.lead, stop.is_set
         ) as radios:
-            driver = _Driver(end, ports, *radios, settings, sharing, sending, listening)
+            # The station outlives its radios, and takes their absence for a fade.
+            driver = driver or _Driver(end, ports, *radios, settings, sharing, sending, listening)
             log.info("%s. This is station %d. %s.", end, sharing.address, _protection(sharing))
-            driver.run(lambda: show(driver.counts, driver.stats), stop)
+            note_open()
+            driver.run(*radios, partial(show, driver.counts, driver.stats), stop)
+
+    try:
+        keep_open(run, stop)
     except OSError as error:
         if driver is None:
             raise
         failure = error
-    assert driver is not None
+    if driver is None:
+        raise InterruptedError("stopped before the radio was open")
     result = driver.result()
     if failure:
         raise with_result(failure, result)
@@ -97,7 +108,7 @@ class _Driver:
         sending: Sending,
         listening: Listening,
     ) -> None:
-        (outward, inward), self._end, self._source, self._sink = ports, end, source, sink
+        (outward, inward), self._end = ports, end
         self._rate, symbol_rate = inward.rates_of(source, settings.sps, needs_hertz=True)
         outward.check_room(sink.rate, symbol_rate)
         self._rates = RateChange(self._rate, symbol_rate)
@@ -135,44 +146,44 @@ class _Driver:
         # When the latest samples came, which is the present by the station's clock.
         self._heard_at = time.monotonic()
 
-    def run(self, show: Callable[[], None], stop: threading.Event) -> None:
-        try:
-            for _ in self._listening(stop):
-                self._exchange_packets(takes_more=not stop.is_set())
-                self._transmit()
-                if stop.is_set() and self._station._node.is_quiet():
-                    break
-                show()
-        finally:
-            self._router.give_up()
-            count_what_is_left(self._end, self._traffic)
-            callsign = self._station._node.sign_off()
-        if self._source.fault:
-            raise self._source.fault
-        if callsign:
-            self._sink.write(self._maker.samples_of(callsign, follows_pause=True))
+    def run(
+        self, source: Source, sink: RadioSink, show: Callable[[], None], stop: threading.Event
+    ) -> None:
+        for _ in self._listening(source, stop):
+            self._exchange_packets(takes_more=not stop.is_set())
+            self._transmit(sink)
+            if stop.is_set() and self._station._node.is_quiet():
+                break
+            show()
+        if source.fault:
+            raise source.fault
+        if callsign := self._station._node.last_callsign():
+            sink.write(self._maker.samples_of(callsign, follows_pause=True))
 
     def counts(self) -> dict[str, Any]:
         status = self._station.status()
         return {
-            "time": round(self._source.seconds, 3),
+            "time": round(self._station._now / self._rate, 3),
             **{name: n for name, n in vars(self._traffic).items() if name not in _NOT_COUNTED},
             "given_up": sum(peer["given_up"] for peer in status["peers"].values()),
             **status,
         }
 
     def result(self) -> dict[str, Any]:
+        self._router.give_up()
+        self._station._node.give_up()
+        count_what_is_left(self._end, self._traffic)
         stats, diagnosis = self.stats, None
         if stats.causes().total() >= _USUAL_LOSS * stats.fates.total():
             diagnosis = warn_of(diagnose(stats, self._station._receiver.counters()), stats.setup)
         return {**self.counts(), "diagnosis": diagnosis}
 
-    def _listening(self, stop: threading.Event) -> Iterator[None]:
+    def _listening(self, source: Source, stop: threading.Event) -> Iterator[None]:
         """A stop leaves a moment for what is under way."""
         # Our own bursts may clip a radio that hears them, so that is left to the diagnosis.
-        self._source.full_scale = None
-        tune = self._rates.tuner(self._source.channels, self._offset)
-        for chunk in self._source.read(self._rate, Timeout(is_stopped=Overdue(stop.is_set))):
+        source.full_scale = None
+        tune = self._rates.tuner(source.channels, self._offset)
+        for chunk in source.read(self._rate, Timeout(is_stopped=Overdue(stop.is_set))):
             if chunk.size:
                 self._heard_at = time.monotonic()
                 self._station._listen(tune(chunk))
@@ -184,21 +195,21 @@ class _Driver:
                 is_taken = self._end.deliver(packet)
                 self._traffic.delivered += is_taken
                 self._traffic.undelivered += not is_taken
-        self._router.keep_up(self._source.seconds)
+        self._router.keep_up(self._station._now / self._rate)
         if not takes_more or (self._end.has_flow_control and self._router.is_full()):
             self._end.has_client()  # which also gives a slow one what it is owed
             return
         for packet in self._end.read(0):
             self._router.forward(packet)
 
-    def _transmit(self) -> None:
-        while self._sink.seconds_until_ready() <= 0:
-            delay = time.monotonic() - self._heard_at + self._sink.seconds_until_air()
+    def _transmit(self, sink: RadioSink) -> None:
+        while sink.seconds_until_ready() <= 0:
+            delay = time.monotonic() - self._heard_at + sink.seconds_until_air()
             start = self._station._now + round(delay * self._rate)
-            burst = self._station._burst_at(start, self._maker, self._sink.would_follow_pause())
+            burst = self._station._burst_at(start, self._maker, sink.would_follow_pause())
             if burst is None:
                 break
-            self._sink.write(burst)
+            sink.write(burst)
             self._is_all_out = False
         while not (self._is_all_out or self._station._node.is_in_turn):
-            self._is_all_out = self._sink.push_out()
+            self._is_all_out = sink.push_out()

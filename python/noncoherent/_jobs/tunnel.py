@@ -22,6 +22,7 @@ from .._text.links import LinkSettings, link_fields
 from .._wording import warn_of
 from .link_receiver import LinkReceiver, Listening, link_receiver
 from .link_sender import LinkSender, Sending, link_sender
+from .reopening import keep_open
 
 DEFAULT_MODE = "standard"
 # At the end, what a program still pours in is counted for so long.
@@ -44,9 +45,11 @@ def run_tunnel(
         settings = replace(settings, mode=DEFAULT_MODE)
     if outward and inward:
         _check_both_ways(outward, inward)
-    tunnel, sender, receiver = Tunnel(queue_bytes), None, None
+    tunnel = Tunnel(queue_bytes)
     driver = _Driver(tunnel, end, stop)
-    to_open = outward and link_sender(outward, settings, sending, driver.is_stopped)
+    sent_in: dict[str, str | None] = {}
+    receiver: LinkReceiver | None = None
+    has_run, failure = False, None
 
     def listen(inward: Port) -> AbstractContextManager[LinkReceiver]:
         log.info("receiving from %s", inward.name)
@@ -54,8 +57,10 @@ def run_tunnel(
         written = Path(outward.name) if outward else None
         return link_receiver(inward, settings, listening, until, written)
 
-    is_running, failure = False, None
-    try:
+    def run(note_open: Callable[[], None]) -> None:
+        nonlocal receiver, has_run
+        driver.has_ended, sender, receiver = False, None, None
+        to_open = outward and link_sender(outward, settings, sending, driver.is_stopped)
         with ExitStack() as opened:
             # A radio would overflow while the other is opened, so it comes last. A recording comes
             # first, or two tunnels on named pipes would each wait for the other to read.
@@ -64,20 +69,31 @@ def run_tunnel(
             if outward and to_open:
                 log.info("sending to %s", outward.name)
                 sender = opened.enter_context(to_open)
+                sent_in.update(link_fields(sender.link))
             if inward and not receiver:
                 receiver = opened.enter_context(listen(inward))
             log.info("%s. Nothing is encrypted or authenticated.", end)
-            stats, is_running = receiver.stats if receiver else None, True
+            stats, has_run = receiver.stats if receiver else None, True
+            note_open()
             driver.run(sender, receiver, lambda: show(tunnel.traffic, stats))
+
+    try:
+        # A recording that was opened again would start again.
+        if all(port.has_clock for port in (outward, inward) if port):
+            keep_open(run, stop)
+        else:
+            run(lambda: None)
     except OSError as error:
-        if not is_running:
+        if not has_run:
             raise
         failure = None if isinstance(error, StalledError) else error
+    tunnel.give_up()
+    count_what_is_left(end, tunnel.traffic)
     diagnosis = None
     if receiver and (receiver.stats.causes() or not receiver.stats.fates["packet"]):
         diagnosis = warn_of(receiver.diagnose(), receiver.stats.setup)
     result = {
-        **(link_fields(sender.link) if sender else {}),
+        **sent_in,
         **vars(tunnel.traffic),
         "diagnosis": diagnosis,
     }
@@ -108,30 +124,24 @@ def count_what_is_left(end: End, traffic: Traffic) -> None:
 class _Driver:
     def __init__(self, tunnel: Tunnel, end: End, stop: threading.Event) -> None:
         self._tunnel, self._traffic, self._end, self._stop = tunnel, tunnel.traffic, end, stop
-        self._warn_once, self._has_ended = WarnOnce(), False
+        self._warn_once, self.has_ended = WarnOnce(), False
 
     def is_stopped(self) -> bool:
-        return self._has_ended or self._stop.is_set()
+        return self.has_ended or self._stop.is_set()
 
     def run(
         self, sender: LinkSender | None, receiver: LinkReceiver | None, show: Callable[[], None]
     ) -> None:
-        with ExitStack() as ending:
-            ending.callback(self._count_what_is_left)
-            pool = ending.enter_context(ThreadPoolExecutor(1))
+        with ThreadPoolExecutor(1) as pool:
             listening = receiver and pool.submit(self._listen, receiver)
             try:
                 while not self.is_stopped():
                     self._take_a_turn(sender)
                     show()
             finally:
-                self._has_ended = True
+                self.has_ended = True
         if listening:
             listening.result()
-
-    def _count_what_is_left(self) -> None:
-        self._tunnel.give_up()
-        count_what_is_left(self._end, self._traffic)
 
     def _take_a_turn(self, sender: LinkSender | None) -> None:
         if sender is None:
@@ -157,7 +167,7 @@ class _Driver:
                 self._deliver(packets, receiver, may_wait)
             self._deliver(receiver.flush(), receiver, may_wait)
         finally:
-            self._has_ended = True
+            self.has_ended = True
         if receiver.source.fault:
             raise receiver.source.fault
 

@@ -14,7 +14,7 @@ import numpy as np
 from _noncoherent_start.packages import how_to_install
 
 from ..._base import Samples
-from ..bridge import SINK_STALLED, SOURCE_STALLED, STALL_SECONDS
+from ..bridge import SINK_STALLED, SOURCE_STALLED, STALL_SECONDS, RadioError
 from ..streams import Source
 from .events import report_overflow
 from .names import driver_errors
@@ -83,7 +83,7 @@ class HalfDuplex:
             if heard:
                 self._is_deaf, self._heard_until, silent_since = self._is_sending, now, now
             elif now > max(silent_since, self._busy_until) + STALL_SECONDS:
-                raise ConnectionError(SOURCE_STALLED)
+                raise RadioError(SOURCE_STALLED)
             yield np.concatenate([np.zeros(0, np.complex64), *heard])[None]
 
     def write(self, burst: Samples) -> None:
@@ -130,7 +130,7 @@ class HalfDuplex:
             elif count in (0, SoapySDR.SOAPY_SDR_TIMEOUT):
                 break
             else:
-                raise ConnectionError(f"the radio fails to receive ({SoapySDR.errToStr(count)})")
+                raise RadioError(f"the radio fails to receive ({SoapySDR.errToStr(count)})")
         return buffers
 
     def _put(self, samples: Samples) -> None:
@@ -143,7 +143,7 @@ class HalfDuplex:
             if (
                 count := self._device.writeStream(self._tx, [rest], len(rest), 0, 0, timeout).ret
             ) <= 0:
-                raise ConnectionError(SINK_STALLED)
+                raise RadioError(SINK_STALLED)
             rest = rest[count:]
 
 

@@ -15,7 +15,7 @@ import pmt
 from gnuradio import gr, uhd
 
 from ..._base import Samples, log
-from ..bridge import Feed, Tap, connected, deepen_buffers, running, wait_until
+from ..bridge import Feed, RadioError, Tap, connected, deepen_buffers, running, wait_until
 from ..streams import Source
 from .events import report_overflow, report_transmit_faults
 from .names import driver_errors
@@ -88,9 +88,7 @@ class _DeviceClock:
             try:
                 self._asked_at, self._offset = now, self._usrp.get_time_now().get_real_secs() - now
             except RuntimeError as error:
-                raise ConnectionError(
-                    f"the radio does not answer ({error}); check its cable"
-                ) from error
+                raise RadioError(f"the radio does not answer ({error}); check its cable") from error
         return now + self._offset
 
 

@@ -171,10 +171,12 @@ class Node:
                 self._peers[poll.to].note_poll(end, self._floor.answer_time, self.longest_turn)
             self._turn = None
 
-    def sign_off(self) -> Burst | None:
-        """Gives up what is unfinished. Returns the callsign, if it is owed."""
+    def give_up(self) -> None:
         for peer in self._peers.values():
             peer.sender.give_up()
+
+    def last_callsign(self) -> Burst | None:
+        """If it is owed."""
         return self._identification.take(math.inf) if self._identification.is_owed() else None
 
     def status(self, now: float) -> dict[str, Any]:
