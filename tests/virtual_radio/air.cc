@@ -24,8 +24,8 @@ Sample to_16_bits(Sample sample)
     return {level(sample.real()), level(sample.imag())};
 }
 
-/// The quantiles of a Gaussian, with a variance of 1. Picking from them is several times faster than
-/// drawing each number.
+/// The quantiles of a Gaussian, with a variance of 1. Picking from them is several times faster
+/// than drawing each number.
 const std::array<float, 1 << 12> gaussians = [] {
     std::array<float, 1 << 12> table{};
     double x = 0;
@@ -309,7 +309,8 @@ Frame Radio::convert(const Frame& arriving, Sample dc)
     Frame frame;
     for (size_t channel = 0; channel < channels; ++channel) {
         const Sample signal = paths[channel][0] * arriving[0] + paths[channel][1] * arriving[1];
-        const Sample noise{gaussians[dice % gaussians.size()], gaussians[(dice >> 16) % gaussians.size()]};
+        const Sample noise{gaussians[dice % gaussians.size()],
+                           gaussians[(dice >> 16) % gaussians.size()]};
         dice >>= 32;
         frame[channel] =
             to_16_bits(levels_.signal * signal + levels_.noise * noise + (channel == 0 ? dc : -dc));
