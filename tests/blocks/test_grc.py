@@ -298,7 +298,11 @@ def test_the_tutorials_numbers():
 
 @pytest.mark.parametrize(
     "flowgraph",
-    sorted([*ROOT.glob("apps/usrp_*.grc"), *ROOT.glob("apps/soapy_*.grc")]),
+    # The station's example has no window.
+    sorted(
+        {*ROOT.glob("apps/usrp_*.grc"), *ROOT.glob("apps/soapy_*.grc")}
+        - {ROOT / "apps/usrp_station.grc"}
+    ),
     ids=lambda path: path.stem,
 )
 def test_radio_flowgraphs_show_bursts_beside_dc_and_warn_of_clipping(flowgraph):

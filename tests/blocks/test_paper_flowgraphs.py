@@ -109,7 +109,7 @@ def test_a_regression_notices_half_a_decibel(tmp_path, name, options, worse):
 def test_the_examples_are_those_that_their_source_writes(tmp_path):
     subprocess.run([sys.executable, APPS / "source", tmp_path], check=True)
     written = sorted(tmp_path.iterdir())
-    assert len(written) == 16
+    assert len(written) == 17
     assert [
         path.name for path in written if path.read_text() != (APPS / path.name).read_text()
     ] == []
