@@ -197,6 +197,42 @@ parameters:
     dtype: bool
     default: 'False'
     hide: part
+-   id: leak
+    label: Carrier Leak
+    category: Sender
+    dtype: complex
+    default: '0'
+    hide: part
+-   id: image
+    label: Image
+    category: Sender
+    dtype: complex
+    default: '0'
+    hide: part
+-   id: saturation
+    label: Saturation Amplitude
+    category: Sender
+    dtype: real
+    default: '0'
+    hide: part
+-   id: click_var
+    label: Click Variance
+    category: Interference
+    dtype: real
+    default: '1000'
+    hide: part
+-   id: click_interval
+    label: Click Interval (symbols)
+    category: Interference
+    dtype: real
+    default: '0'
+    hide: part
+-   id: retune_interval
+    label: Retune Interval (symbols)
+    category: Drift
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -251,7 +287,13 @@ templates:
             collision_len=${collision_len},
             gain_step_db=${gain_step_db},
             gain_step_interval=${gain_step_interval},
-            mirror=${mirror})
+            mirror=${mirror},
+            leak=${leak},
+            image=${image},
+            saturation=${saturation},
+            click_var=${click_var},
+            click_interval=${click_interval},
+            retune_interval=${retune_interval})
     callbacks:
     - set_sps(${sps})
     - set_gain(${gain})
@@ -286,12 +328,18 @@ templates:
     - set_gain_step_db(${gain_step_db})
     - set_gain_step_interval(${gain_step_interval})
     - set_mirror(${mirror})
+    - set_leak(${leak})
+    - set_image(${image})
+    - set_saturation(${saturation})
+    - set_click_var(${click_var})
+    - set_click_interval(${click_interval})
+    - set_retune_interval(${retune_interval})
 
 documentation: |-
-    Simulates a radio channel and a direct-conversion receiver. In order, it applies oscillator settling, echoes and fading, clock error, gain, phase and carrier offset, interfering tones and collisions, IQ imbalance, DC offset, noise, gain steps, swapped I and Q, clipping, quantisation and dropped samples. The defaults change nothing, and the same Seed gives the same output.
+    Simulates a radio channel and a direct-conversion receiver. In order, it applies the sender's image, carrier leak, saturation and oscillator settling, echoes and fading, clock error, gain, phase and carrier offset, interfering tones, collisions and clicks, IQ imbalance, DC offset, noise, gain steps, swapped I and Q, clipping, quantisation and dropped samples. The defaults change nothing, and the same Seed gives the same output.
 
     Times and frequencies are in symbols, so set Samples/Symbol to match your signal. A frequency in cycles/symbol is hertz divided by the symbol rate. Variances are those of one complex sample.
 
-    Echo is the complex gain of a second path, relative to the first. With a Profile, each path of the Delay Spread fades by itself, at the rate of Doppler; without one they keep the signal's power, and Doppler fades them together. A collision is a burst of noise. Each Interval is the mean time between random events. Full Scale is the level at which I and Q clip, and Bits is the converter's resolution. An Interval, Full Scale or Bits of 0 switches that effect off.
+    Echo is the complex gain of a second path, relative to the first. With a Profile, each path of the Delay Spread fades by itself, at the rate of Doppler; without one they keep the signal's power, and Doppler fades them together. Image is the complex gain of the signal's mirror image, and Carrier Leak is DC that the sender adds while its input is not silent. A collision is a burst of noise, and a click is one sample of it. After each Retune Interval, what Offset Drift has added is taken off again. Each other Interval is the mean time between random events. Full Scale is the level at which I and Q clip, and Bits is the converter's resolution. An Interval, Saturation Amplitude, Full Scale or Bits of 0 switches that effect off.
 
 file_format: 1

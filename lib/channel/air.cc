@@ -72,8 +72,6 @@ Samples taps_of(const std::vector<Ray>& paths, double sps)
 
 void Propagation::configure(const Impairments& settings)
 {
-    checked_range("settling", settings.settling, -0.5, 0.5);
-    checked_range("settling_time", settings.settling_time, 1.0, 1e9);
     Samples taps = taps_of(paths_of(settings, seed_), settings.sps);
     Fading fading;
     fading.sps = settings.sps;
@@ -98,11 +96,9 @@ size_t Propagation::tap_count() const
 
 const gr_complex* Propagation::process(const gr_complex* in, size_t count, gr_complex* taps)
 {
-    if (settings_.settling == 0 && taps_.empty() && !fades() && taps == nullptr)
+    if (taps_.empty() && !fades() && taps == nullptr)
         return in;
     samples_.assign(in, in + count);
-    if (settings_.settling != 0)
-        settle();
     if (!taps_.empty())
         disperse();
     Samples of_fading(taps != nullptr ? count * fading_tap_count() : 0, 1);
@@ -126,23 +122,6 @@ void Propagation::write_taps(const Samples& of_fading, gr_complex* taps) const
     }
 }
 
-void Propagation::settle()
-{
-    // 60 dB below a link's signal, for two symbols.
-    constexpr float silence = 1e-6F;
-    const double keying_samples = 2 * settings_.sps;
-    const double decay = std::exp(-1 / (settings_.settling_time * settings_.sps));
-    for (gr_complex& sample : samples_) {
-        if (silent_samples_ >= keying_samples)
-            extra_offset_ = settings_.settling / settings_.sps;
-        silent_samples_ = std::norm(sample) < silence ? silent_samples_ + 1 : 0;
-        sample *= turn(two_pi * extra_cycles_);
-        extra_cycles_ += extra_offset_;
-        extra_cycles_ -= nearest_whole(extra_cycles_);
-        extra_offset_ *= decay;
-    }
-}
-
 void Propagation::disperse()
 {
     const size_t count = samples_.size();
@@ -157,7 +136,10 @@ void Propagation::disperse()
 }
 
 Interference::Interference(uint64_t seed)
-    : collisions_(seed, RandomStream::collisions), noise_(seed, RandomStream::collision_noise)
+    : collisions_(seed, RandomStream::collisions),
+      noise_(seed, RandomStream::collision_noise),
+      clicks_(seed, RandomStream::clicks),
+      click_noise_(seed, RandomStream::click_noise)
 {
 }
 
@@ -172,6 +154,8 @@ void Interference::check(const Impairments& settings)
     checked_range("collision_var", settings.collision_var, 0.0, square(largest_sample));
     checked_range("collision_interval", settings.collision_interval, 0.0, largest_sample);
     checked_range("collision_len", settings.collision_len, 0.0, largest_sample);
+    checked_range("click_var", settings.click_var, 0.0, square(largest_sample));
+    checked_range("click_interval", settings.click_interval, 0.0, largest_sample);
 }
 
 void Interference::add_to(gr_complex* samples, size_t count, const Impairments& settings)
@@ -197,6 +181,10 @@ void Interference::add_to(gr_complex* samples, size_t count, const Impairments& 
             --colliding_samples_;
         }
     }
+    clicks_.set_mean_interval(settings.click_interval * settings.sps);
+    for (size_t n = 0; n < count && settings.click_interval > 0; ++n)
+        if (clicks_.strikes())
+            samples[n] += static_cast<float>(std::sqrt(settings.click_var)) * click_noise_.next();
 }
 
 } // namespace gr::noncoherent

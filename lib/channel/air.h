@@ -1,4 +1,4 @@
-// What happens to a signal before it reaches the receiver's mixer.
+// What happens to a signal between the antennas.
 #pragma once
 
 #include "antennas.h"
@@ -9,7 +9,7 @@
 
 namespace gr::noncoherent {
 
-/// The transmitter's settling, echoes and fading.
+/// Echoes and fading.
 class Propagation
 {
 public:
@@ -24,7 +24,6 @@ public:
     const gr_complex* process(const gr_complex* in, size_t count, gr_complex* taps);
 
 private:
-    void settle();
     void disperse();
     bool fades() const { return settings_.doppler != 0 || !settings_.profile.empty(); }
     size_t fading_tap_count() const { return fades() ? fading_->tap_count() : 1; }
@@ -34,10 +33,6 @@ private:
     Impairments settings_;
     Samples samples_;
 
-    double silent_samples_ = INFINITY;
-    double extra_offset_ = 0;
-    double extra_cycles_ = 0;
-
     /// The taps run from the longest delay to the shortest. `past_` holds the samples that they
     /// reach.
     Samples taps_;
@@ -45,7 +40,7 @@ private:
     std::unique_ptr<MimoChannel> fading_;
 };
 
-/// Tones, and other transmitters' bursts.
+/// Tones, clicks, and other transmitters' bursts.
 class Interference
 {
 public:
@@ -60,6 +55,8 @@ private:
     RandomEvents collisions_;
     Gaussian noise_;
     double colliding_samples_ = 0;
+    RandomEvents clicks_;
+    Gaussian click_noise_;
 };
 
 } // namespace gr::noncoherent

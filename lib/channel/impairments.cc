@@ -1,5 +1,6 @@
 // Simulates a front end's impairments, one after another.
 #include "channel/air.h"
+#include "channel/sender.h"
 #include "checks.h"
 #include "dsp/resampler.h"
 #include "numbers.h"
@@ -35,6 +36,8 @@ void check(const Impairments& settings)
     checked_range("drop_len", settings.drop_len, 1, 1'000'000'000);
     checked_range("gain_step_db", settings.gain_step_db, -100.0, 100.0);
     checked_range("gain_step_interval", settings.gain_step_interval, 0.0, huge);
+    checked_range("retune_interval", settings.retune_interval, 0.0, huge);
+    Sender::check(settings);
     Interference::check(settings);
     if (settings.adc_bits > 0 && settings.clip == 0)
         refuse("adc_bits={} needs a full scale: set clip above 0", settings.adc_bits);
@@ -78,8 +81,9 @@ public:
         for (size_t done = 0; done < count; done += slice_samples) {
             size_t run = std::min(slice_samples, count - done);
             gr_complex* samples = out + written;
-            const gr_complex* source = propagation_.process(
-                in + done, run, taps != nullptr ? taps + done * tap_count() : nullptr);
+            const gr_complex* source =
+                propagation_.process(sender_.process(in + done, run, settings_), run,
+                                     taps != nullptr ? taps + done * tap_count() : nullptr);
             if (settings_.clock_ppm != 0) {
                 if (!clock_)
                     clock_.emplace(1);
@@ -121,11 +125,14 @@ private:
                 std::transform(in, in + count, samples, [&](gr_complex x) { return x * steady; });
             return;
         }
+        const double retune_samples = settings_.retune_interval * settings_.sps;
         gr_complexd step = std::polar(1.0, two_pi * (cycles + drifted_));
         for (size_t n = 0; n < count; ++n) {
             samples[n] = gr_complex(gr_complexd(in[n]) * (gain * carrier_));
             if (drift != 0 || jitter != 0) {
                 drifted_ += drift;
+                if (retune_samples > 0 && ++since_retuning_ >= retune_samples)
+                    drifted_ = since_retuning_ = 0;
                 step = std::polar(1.0, two_pi * (cycles + drifted_) +
                                            jitter * phase_noise_.next().real());
             }
@@ -212,6 +219,7 @@ private:
     RandomEvents dc_steps_;
     RandomEvents drops_;
     RandomEvents gain_steps_;
+    Sender sender_;
     Propagation propagation_;
     Interference interference_;
     bool has_stepped_ = false;
@@ -220,6 +228,7 @@ private:
     gr_complexd dc_turn_ = 1;
     /// Cycles per sample that the drift has added.
     double drifted_ = 0;
+    double since_retuning_ = 0;
     int dropping_ = 0;
 };
 

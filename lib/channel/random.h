@@ -19,7 +19,9 @@ enum class RandomStream : uint32_t {
     echoes,
     collisions,
     collision_noise,
-    gain_steps
+    gain_steps,
+    clicks,
+    click_noise
 };
 
 std::mt19937_64 seeded_engine(uint64_t seed, RandomStream stream);

@@ -1,6 +1,7 @@
 // Compares hypotheses about the DC and the clock by the noise that each leaves.
 #include "continuous/hop_reader.h"
 
+#include "continuous/retuning.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -114,6 +115,13 @@ HopReading HopReader::read_at(const ChannelWindow& window,
         const gr_complex unchirp = turn(-pi * carrier.drift * square(time));
         reading.points[n] *= unchirp;
         tone[n] = unchirp * turn(-two_pi * carrier.frequency * time);
+    }
+    if (const auto step = is_clear(carrier) ? find_retuning(even_points(reading.points), reading.hop, lines_.order()) : std::nullopt) {
+        for (size_t n = 0; n < tone.size(); ++n) {
+            const gr_complex straighten = turn(-step->phase_at(static_cast<double>(n) / 2));
+            reading.points[n] *= straighten;
+            tone[n] *= straighten;
+        }
     }
     if (window.holds_dc())
         remove_tone(reading.points, tone, lines_.order());

@@ -37,6 +37,12 @@ SymbolStream::SymbolStream(unsigned order, double samp_rate, double baud, double
 void SymbolStream::push(const gr_complex* samples, size_t count, FoundSymbols& found)
 {
     const kernels::FlushDenormals flush;
+    clicks_.pass({samples}, count,
+                 [&](const Inputs& clean, size_t size) { take(clean.front(), size, found); });
+}
+
+void SymbolStream::take(const gr_complex* samples, size_t count, FoundSymbols& found)
+{
     // Keeps what waits in the channeliser small.
     constexpr size_t slice = 1 << 15;
     for (size_t done = 0; done < count; done += slice) {
@@ -49,6 +55,7 @@ void SymbolStream::push(const gr_complex* samples, size_t count, FoundSymbols& f
 void SymbolStream::flush(FoundSymbols& found)
 {
     const kernels::FlushDenormals flush;
+    clicks_.flush([&](const Inputs& clean, size_t size) { take(clean.front(), size, found); });
     while (2 * time_ < static_cast<double>(band_.input_end())) {
         band_.next_padded_block();
         take_block(found);

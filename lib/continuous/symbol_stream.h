@@ -4,6 +4,7 @@
 #include "continuous/blind_equaliser.h"
 #include "continuous/hop_joiner.h"
 #include "continuous/hop_reader.h"
+#include "dsp/click_blanker.h"
 
 namespace gr::noncoherent {
 
@@ -27,6 +28,7 @@ public:
     void flush(FoundSymbols& found);
 
 private:
+    void take(const gr_complex* samples, size_t count, FoundSymbols& found);
     void take_block(FoundSymbols& found);
     void hop(FoundSymbols& found);
     bool is_own_mirror(double frequency) const;
@@ -38,6 +40,7 @@ private:
     SignalChoice choice_;
     LineSearch lines_;
     int64_t hop_symbols_;
+    ClickBlanker clicks_{1};
     RecentBand band_;
     std::vector<SpectralPeak> peaks_;
     SignalSearch search_{band_, lines_, is_real_};

@@ -33,7 +33,23 @@ SampleBuffer SampleBuffer::excerpt(Span span) const
         buffer.assign(at(antenna, span.begin), at(antenna, span.end));
         buffer.resize(span.size() + kernels::overhang);
     }
+    std::copy_if(cancelled_.begin(), cancelled_.end(), std::back_inserter(copy.cancelled_),
+                 [&](const Cancelled& one) { return copy.held(one.span).size() > 0; });
     return copy;
+}
+
+void SampleBuffer::restore_tones(double frequency, double reach)
+{
+    for (const auto& [antenna, whole, origin, tone] : cancelled_) {
+        const Span span = held(whole);
+        if (span.size() == 0 || std::abs(std::remainder(tone.frequency - frequency, two_pi)) > reach)
+            continue;
+        // From its origin, so that no cut of the stream changes the rounding.
+        Samples negated(span.end - origin + kernels::overhang);
+        kernels::mix(negated.data(), span.end - origin,
+                     {tone.amplitude, tone.slope, 1, tone.frequency}, negated.data());
+        kernels::subtract(&negated[span.begin - origin], span.size(), at(antenna, span.begin));
+    }
 }
 
 void SampleBuffer::append(const Inputs& samples, size_t count)
@@ -57,6 +73,9 @@ void SampleBuffer::forget_before(int64_t index)
     first_ += static_cast<int64_t>(dead);
     for (Samples& buffer : buffers_)
         std::copy_n(&buffer[dead], size_, buffer.data());
+    cancelled_.erase(std::remove_if(cancelled_.begin(), cancelled_.end(),
+                                    [&](const Cancelled& one) { return one.span.end <= first_; }),
+                     cancelled_.end());
 }
 
 } // namespace gr::noncoherent

@@ -13,6 +13,13 @@ struct Span {
     size_t size() const { return end > begin ? static_cast<size_t>(end - begin) : 0; }
 };
 
+/// (amplitude + n slope) exp(j n frequency), where n counts samples from some origin.
+struct ToneRamp {
+    gr_complex amplitude;
+    gr_complex slope;
+    double frequency = 0;
+};
+
 /// Samples are addressed by their index in the stream, and are all finite.
 class SampleBuffer
 {
@@ -43,7 +50,23 @@ public:
     void append(const Inputs& samples, size_t count);
     void forget_before(int64_t index);
 
+    /// Notes what a tone canceller has taken off `span`.
+    void note_cancelled(size_t antenna, Span span, int64_t origin, const ToneRamp& tone)
+    {
+        cancelled_.push_back({antenna, span, origin, tone});
+    }
+    /// Puts back those within `reach` of `frequency`, in radians per sample.
+    void restore_tones(double frequency, double reach);
+
 private:
+    struct Cancelled {
+        size_t antenna;
+        Span span;
+        int64_t origin;
+        ToneRamp tone;
+    };
+
+    std::vector<Cancelled> cancelled_;
     std::vector<Samples> buffers_;
     int64_t first_;
     size_t size_;

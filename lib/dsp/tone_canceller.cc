@@ -41,22 +41,20 @@ void ToneCanceller::cancel(SampleBuffer& samples)
         for (int64_t chunk = done_ - done_ % chunk_len_; chunk < samples.end() && !tones.empty();
              chunk += chunk_len_) {
             const Span fresh{std::max(chunk, done_), std::min(chunk + chunk_len_, samples.end())};
-            gr_complex* values = samples.at(antenna, chunk);
             for (const ToneTracker& tone : tones)
-                subtract(tone.prediction(), antenna, chunk, fresh, values);
+                subtract(tone.prediction(), antenna, chunk, fresh, samples);
             if (fresh.end == chunk + chunk_len_)
-                advance_all(antenna, chunk, values);
+                advance_all(antenna, chunk, samples);
         }
     }
     done_ = samples.end();
 }
 
-/// Both `values` and `to` start with the chunk.
-void ToneCanceller::subtract(
-    const Samples& values, size_t antenna, int64_t chunk, Span part, gr_complex* to) const
+void ToneCanceller::subtract(const ToneTracker::Drawn& tone, size_t antenna, int64_t chunk, Span part, SampleBuffer& samples) const
 {
     silences_[antenna].for_each_live(part, [&](Span live) {
-        kernels::subtract(&values[live.begin - chunk], live.size(), to + (live.begin - chunk));
+        kernels::subtract(&tone.values[live.begin - chunk], live.size(), samples.at(antenna, live.begin));
+        samples.note_cancelled(antenna, live, chunk, tone.ramp);
     });
 }
 
@@ -80,26 +78,25 @@ std::optional<ToneTracker::Correction> ToneCanceller::advance(
     return tone.advance(filled.data(), true, count / static_cast<double>(chunk_len_));
 }
 
-void ToneCanceller::advance_all(size_t antenna, int64_t chunk, const gr_complex* residual)
+void ToneCanceller::advance_all(size_t antenna, int64_t chunk, const SampleBuffer& samples)
 {
     // Tones that lie close must not both take the same jump for theirs.
-    Samples amended;
+    std::optional<SampleBuffer> amended;
     for (ToneTracker& tone : antennas_[antenna]) {
+        const gr_complex* residual = (amended ? *amended : samples).at(antenna, chunk);
         if (auto correction = advance(tone, antenna, chunk, residual, false)) {
-            amended = Samples(residual, residual + chunk_len_);
-            amend({antenna, chunk, *correction}, amended.data());
-            amended.resize(amended.size() + kernels::overhang);
-            residual = amended.data();
-            amendments_.push_back({antenna, chunk, std::move(*correction)});
+            if (!amended)
+                amended = samples.excerpt({chunk, chunk + chunk_len_});
+            amend(amendments_.emplace_back(Amendment{antenna, chunk, std::move(*correction)}), *amended);
         }
     }
 }
 
-void ToneCanceller::amend(const Amendment& amendment, gr_complex* values) const
+void ToneCanceller::amend(const Amendment& amendment, SampleBuffer& samples) const
 {
     const auto& [antenna, chunk, correction] = amendment;
     const Span part{chunk + static_cast<int64_t>(correction.first), chunk + chunk_len_};
-    subtract(correction.values, antenna, chunk, part, values);
+    subtract(correction.tone, antenna, chunk, part, samples);
 }
 
 bool ToneCanceller::is_near_silence(Span span) const
@@ -154,7 +151,7 @@ bool ToneCanceller::correct(SampleBuffer& samples)
 {
     bool has_changed = !amendments_.empty();
     for (const Amendment& amendment : std::exchange(amendments_, {}))
-        amend(amendment, samples.at(amendment.antenna, amendment.chunk));
+        amend(amendment, samples);
     for (size_t antenna = 0; antenna < antennas_.size(); ++antenna) {
         const Span window = windows_[antenna];
         // A strong tone may have hidden a weak one.
@@ -188,13 +185,22 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, Span window
 
     // Here each chunk is at hand, so it gains from its own correction.
     for (int64_t chunk = first_needed(samples); chunk < samples.end(); chunk += chunk_len_) {
-        gr_complex* values = samples.at(antenna, chunk);
+        const gr_complex* values = samples.at(antenna, chunk);
         const Span held{chunk, std::min(chunk + chunk_len_, samples.end())};
         for (const ToneTracker& tone : found)
-            subtract(tone.prediction(), antenna, chunk, held, values);
+            subtract(tone.prediction(), antenna, chunk, held, samples);
         for (size_t n = 0; n < found.size() && held.end == chunk + chunk_len_; ++n)
             if (auto correction = advance(found[n], antenna, chunk, values, true))
-                amend({antenna, chunk, std::move(*correction)}, values);
+                amend({antenna, chunk, std::move(*correction)}, samples);
+    }
+    // Two that follow the same tone would each correct all of its error, and so swing ever wider.
+    const double resolution = two_pi / static_cast<double>(window.size());
+    for (ToneTracker& tone : found) {
+        const auto same = std::stable_partition(tones.begin(), tones.end(), [&](const ToneTracker& old) {
+            return std::abs(old.frequency() - tone.frequency()) > resolution;
+        });
+        std::for_each(same, tones.end(), [&](const ToneTracker& old) { tone.absorb(old); });
+        tones.erase(same, tones.end());
     }
     tones.insert(tones.end(), found.begin(), found.end());
     return true;

@@ -43,15 +43,14 @@ private:
         ToneTracker::Correction correction;
     };
 
-    void
-    subtract(const Samples& values, size_t antenna, int64_t chunk, Span part, gr_complex* to) const;
+    void subtract(const ToneTracker::Drawn& tone, size_t antenna, int64_t chunk, Span part, SampleBuffer& samples) const;
     std::optional<ToneTracker::Correction> advance(ToneTracker& tone,
                                                    size_t antenna,
                                                    int64_t chunk,
                                                    const gr_complex* residual,
                                                    bool wanted) const;
-    void advance_all(size_t antenna, int64_t chunk, const gr_complex* residual);
-    void amend(const Amendment& amendment, gr_complex* values) const;
+    void advance_all(size_t antenna, int64_t chunk, const SampleBuffer& samples);
+    void amend(const Amendment& amendment, SampleBuffer& samples) const;
     bool add_tones(SampleBuffer& samples, size_t antenna, Span window);
 
     size_t sps_;

@@ -16,7 +16,7 @@ ToneTracker::ToneTracker(const Tone& tone, size_t sps)
       first_frequency_var_(square(tone.frequency_error * static_cast<double>(length_))),
       found_power_(tone.power),
       carrier_(length_ + kernels::overhang),
-      prediction_(carrier_),
+      prediction_{{}, carrier_},
       derotated_(carrier_)
 {
     for (KalmanFilter& part : parts_)
@@ -56,6 +56,18 @@ void ToneTracker::coast()
     for (KalmanFilter& part : parts_)
         part.rate = 0;
     draw({parts_[0].value, parts_[1].value}, 0, prediction_);
+}
+
+void ToneTracker::absorb(const ToneTracker& other)
+{
+    const gr_complexd added = gr_complexd(other.parts_[0].value, other.parts_[1].value) *
+                              other.phasor_ * std::conj(phasor_);
+    parts_[0].value += added.real();
+    parts_[1].value += added.imag();
+    found_power_ = std::max(found_power_, other.found_power_);
+    before_last_ = {parts_, frequency_};
+    draw({parts_[0].value, parts_[1].value},
+         gr_complexd(parts_[0].rate, parts_[1].rate) / static_cast<double>(length_), prediction_);
 }
 
 std::optional<ToneTracker::Correction>
@@ -102,7 +114,7 @@ ToneTracker::advance(const gr_complex* residual, bool wanted, double live_share)
     std::optional<Correction> correction;
     if (has_jumped || is_unsettled || wanted) {
         correction = {first, {}};
-        draw(gr_complexd(parts_[0].value, parts_[1].value) - before, 0, correction->values);
+        draw(gr_complexd(parts_[0].value, parts_[1].value) - before, 0, correction->tone);
     }
     predict();
     return correction;
@@ -191,13 +203,14 @@ void ToneTracker::predict()
     draw({parts_[0].value, parts_[1].value}, slope / length, prediction_);
 }
 
-void ToneTracker::draw(gr_complexd amplitude, gr_complexd slope, Samples& values) const
+void ToneTracker::draw(gr_complexd amplitude, gr_complexd slope, Drawn& tone) const
 {
     const double middle = static_cast<double>(length_ - 1) / 2;
-    values.resize(carrier_.size());
-    kernels::times_ramp(carrier_.data(), length_,
-                        gr_complex((amplitude - slope * middle) * phasor_),
-                        gr_complex(slope * phasor_), values.data());
+    const gr_complex first((amplitude - slope * middle) * phasor_);
+    const gr_complex step(slope * phasor_);
+    tone.ramp = {first * carrier_.front(), step * carrier_.front(), frequency_};
+    tone.values.resize(carrier_.size());
+    kernels::times_ramp(carrier_.data(), length_, first, step, tone.values.data());
 }
 
 } // namespace gr::noncoherent

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/kalman.h"
+#include "dsp/sample_buffer.h"
 #include "dsp/tone_finder.h"
 
 #include <optional>
@@ -17,17 +18,25 @@ public:
     /// After a silence. The first may have had only a few samples to learn the new phase from.
     static constexpr int settling_chunks = 2;
 
+    /// Over one chunk.
+    struct Drawn {
+        ToneRamp ramp;
+        Samples values;
+    };
+
     /// What its prediction lacked, from some sample of the chunk to the end.
     struct Correction {
         size_t first;
-        Samples values;
+        Drawn tone;
     };
 
     ToneTracker(const Tone& tone, size_t sps);
 
     /// For the present chunk.
-    const Samples& prediction() const { return prediction_; }
+    const Drawn& prediction() const { return prediction_; }
     double power() const { return square(parts_[0].value) + square(parts_[1].value); }
+    /// In radians per sample.
+    double frequency() const { return frequency_; }
     /// Whether it has been gone for so long that it will hardly come back.
     bool has_ended() const;
 
@@ -37,6 +46,8 @@ public:
     std::optional<Correction> advance(const gr_complex* residual, bool wanted, double live_share);
     /// Moves on over a chunk that says nothing of the tone.
     void coast();
+    /// Takes over what another has been following of the same tone.
+    void absorb(const ToneTracker& other);
 
 private:
     struct Innovation {
@@ -49,7 +60,7 @@ private:
     double dc_step_energy(const gr_complex* residual) const;
     size_t locate_jump(Innovation& innovation) const;
     void predict();
-    void draw(gr_complexd amplitude, gr_complexd slope, Samples& values) const;
+    void draw(gr_complexd amplitude, gr_complexd slope, Drawn& tone) const;
 
     size_t sps_;
     size_t length_;
@@ -73,7 +84,7 @@ private:
 
     /// Over one chunk, with a phase of 0 in its middle.
     Samples carrier_;
-    Samples prediction_;
+    Drawn prediction_;
     /// The last residual with that off.
     Samples derotated_;
 };

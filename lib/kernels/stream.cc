@@ -340,6 +340,31 @@ void filter_at(const FilterBank& bank,
         filter_stream(windows, two_samples_a_symbol, first, step, count, out);
 }
 
+Spread spread_about(const gr_complex& centre, const gr_complex* in, size_t count)
+{
+    const Complex middle = splat(centre);
+    Complex sum = complex_zero();
+    Real energy = splat(0);
+    Real peak = splat(0);
+    const auto add = [&](Complex deviation) INLINE_LAMBDA {
+        const Real power = norm(deviation);
+        sum = sum + deviation;
+        energy = energy + power;
+        peak = hn::Max(peak, power);
+    };
+    size_t n = 0;
+    for (; n + width <= count; n += width) {
+        // The samples are often in another core's cache, where the block upstream wrote them.
+        constexpr size_t ahead = 256;
+        __builtin_prefetch(in + n + ahead);
+        add(load_shuffled(in + n) - middle);
+    }
+    if (n < count)
+        add(select(hn::FirstN(floats, count - n), load_up_to(in + n, count - n) - middle,
+                   complex_zero()));
+    return {sum_of(sum), sum_of(energy), hn::GetLane(hn::MaxOfLanes(floats, peak))};
+}
+
 Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len)
 {
     if (2 * run_len > std::min<size_t>(width, 4)) {
@@ -437,6 +462,12 @@ HWY_EXPORT(moments_of_runs);
 Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len)
 {
     return HWY_DYNAMIC_DISPATCH(moments_of_runs)(in, runs, run_len);
+}
+
+HWY_EXPORT(spread_about);
+Spread spread_about(const gr_complex& centre, const gr_complex* in, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(spread_about)(centre, in, count);
 }
 
 HWY_EXPORT(times_ramp);

@@ -68,6 +68,14 @@ struct Moments {
 };
 Moments moments_of_runs(const gr_complex* in, size_t runs, size_t run_len);
 
+/// Of exactly `count` samples less `centre`: their sum, their energy, and the largest power.
+struct Spread {
+    gr_complex sum;
+    float energy;
+    float peak;
+};
+Spread spread_about(const gr_complex& centre, const gr_complex* in, size_t count);
+
 /// A real filter, sampled at `phases` fractions of an input sample.
 class FilterBank
 {

@@ -1,5 +1,6 @@
 // The receiver as users see it: its settings, its pace, and the band that it searches.
 #include "checks.h"
+#include "dsp/click_blanker.h"
 #include "link/backlog.h"
 #include "link/band.h"
 #include "link/busy_clock.h"
@@ -36,6 +37,7 @@ public:
                    double sps,
                    const Pace& pace)
         : antennas_(antennas),
+          clicks_(antennas),
           control_(modem,
                    antennas,
                    {side ? Band::channel_sps : static_cast<size_t>(sps), keep_damaged},
@@ -76,10 +78,10 @@ public:
         const kernels::FlushDenormals flush;
         control_.options().is_behind = false;
         Workers alone(1);
-        if (band_) {
+        clicks_.flush([&](const Inputs& clean, size_t count) { take(clean, count, alone); });
+        if (band_)
             band_->flush([&](const auto& all, size_t count) { control_.take(all, count, alone); });
-            control_.catch_up(alone);
-        }
+        control_.catch_up(alone);
         control_.flush(alone);
         return take_packets();
     }
@@ -110,14 +112,20 @@ private:
         const bool is_shared =
             static_cast<double>(count) * work_each_sample_ >= least_shared_samples;
         Workers workers(is_shared ? pace_.threads : 1);
-        const auto take = [&](const std::vector<Inputs>& channels, size_t size) {
+        clicks_.pass(samples, count,
+                     [&](const Inputs& clean, size_t size) { take(clean, size, workers); });
+        control_.catch_up(workers);
+    }
+
+    void take(const Inputs& samples, size_t count, Workers& workers)
+    {
+        const auto listen = [&](const std::vector<Inputs>& channels, size_t size) {
             control_.take(channels, size, workers);
         };
         if (band_)
-            band_->split(samples, count, take);
+            band_->split(samples, count, listen);
         else
-            take({samples}, count);
-        control_.catch_up(workers);
+            listen({samples}, count);
     }
 
     /// Long batches keep threads busy, as they wait for each other at the end of one. Short ones
@@ -149,6 +157,7 @@ private:
     }
 
     size_t antennas_;
+    ClickBlanker clicks_;
     std::optional<Band> band_;
     Control control_;
     /// The listeners' samples for each of the input.

@@ -351,6 +351,12 @@ class _Impairments(TypedDict, total=False):
     gain_step_db: float
     gain_step_interval: float
     mirror: bool
+    leak: complex
+    image: complex
+    saturation: float
+    click_var: float
+    click_interval: float
+    retune_interval: float
 
 class FrontEnd:
     def __init__(self, *, seed: int = 0, **impairments: Unpack[_Impairments]) -> None: ...

@@ -79,6 +79,18 @@ struct Impairments {
     bool mirror = false;
     /// Paths that each fade by themselves, as in `Fading`.
     std::string profile{};
+
+    /// The sender's DC offset, which is there only while the input is not silent, and the gain of
+    /// its mirror image.
+    gr_complexd leak = 0;
+    gr_complexd image = 0;
+    /// The amplitude that the sender's amplifier cannot exceed; 0 for no limit.
+    double saturation = 0;
+    /// Noise of this variance strikes one sample, at this mean interval; 0 for never.
+    double click_var = 1000;
+    double click_interval = 0;
+    /// A Doppler tracker takes off what `cfo_drift` has added, at this interval; 0 for never.
+    double retune_interval = 0;
 };
 
 /// A simulated direct-conversion front end. The seed fixes the output, however the input is cut.

@@ -19,7 +19,7 @@ struct DecodeOptions {
 
 /// The most that one burst may cost, for each of its symbols, and the most that each of up to two
 /// sweeps may cost after that, with the rounds that follow it.
-constexpr double burst_budget = 18.5;
+constexpr double burst_budget = 19;
 constexpr double sweep_budget = 24;
 
 struct Acquired {

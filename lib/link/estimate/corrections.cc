@@ -1,6 +1,7 @@
 // Conjugates a mirrored burst, and finds steps of its power by binary segmentation.
 #include "link/estimate/corrections.h"
 
+#include "dsp/click_blanker.h"
 #include "dsp/excision.h"
 #include "numbers.h"
 
@@ -135,10 +136,13 @@ bool undo(Corrections corrections, gr_complex* samples, Span span, Steady steady
     if (corrections.drift.rate != 0)
         undo_drift(corrections.drift, samples, span, sps);
     bool was_there = true;
-    if (corrections.disturbance == Disturbance::gain_steps)
-        was_there = undo_gain_steps(samples, span, steady, sps);
-    else if (corrections.disturbance == Disturbance::interferer)
+    if (corrections.disturbance == Disturbance::gain_steps) {
+        // Those that a tone has hidden from the stream's own blanker, or that were too long for it.
+        was_there = blank_clicks(samples, count);
+        was_there |= undo_gain_steps(samples, span, steady, sps);
+    } else if (corrections.disturbance == Disturbance::interferer) {
         was_there = excise_narrowband(samples, count, sps);
+    }
     std::for_each(samples, samples + count,
                   [&](gr_complex& sample) { sample += dc.front().offset; });
     kernels::copy_finite(samples, count, static_cast<float>(largest_sample), samples);
@@ -163,9 +167,11 @@ CorrectedSamples::CorrectedSamples(
         if (corrections.mirror)
             std::transform(values, values + span.size(), values,
                            [](gr_complex x) { return std::conj(x); });
-        if (is_disturbed && steady.span.size() > 0)
+        if (is_disturbed && steady.span.size() > 0 && corrections.disturbance != Disturbance::leak_and_images)
             were_needed_ |= undo(corrections, values, span, steady, sps);
     }
+    if (corrections.disturbance == Disturbance::leak_and_images && steady.span.size() > 0)
+        were_needed_ = undo_leak_and_images(*copy_, span, steady.keyed, sps);
 }
 
 } // namespace gr::noncoherent

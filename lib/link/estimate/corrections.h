@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/estimate/dc_estimator.h"
+#include "link/estimate/leak_and_images.h"
 
 #include <optional>
 
@@ -12,7 +13,8 @@ enum class Disturbance {
     /// As when a radio's AGC acts.
     gain_steps,
     /// Another transmitter, beside our band or in a part of it.
-    interferer
+    interferer,
+    leak_and_images
 };
 
 /// A steady rise of the carrier's frequency.
@@ -35,6 +37,7 @@ struct Steady {
     Span span;
     /// The first sample of the training symbols that its channel is learnt from.
     int64_t trained = span.begin;
+    Keyed keyed{};
 };
 
 /// One burst's samples with the corrections made.

@@ -57,6 +57,12 @@ const Keywords<Impairments>& bind_settings(Class& binding)
         {"gain_step_db", &Impairments::gain_step_db},
         {"gain_step_interval", &Impairments::gain_step_interval},
         {"mirror", &Impairments::mirror},
+        {"leak", &Impairments::leak},
+        {"image", &Impairments::image},
+        {"saturation", &Impairments::saturation},
+        {"click_var", &Impairments::click_var},
+        {"click_interval", &Impairments::click_interval},
+        {"retune_interval", &Impairments::retune_interval},
     };
     binding.def(py::init([](int64_t seed, const py::kwargs& settings) {
                     return Class::type::make(keywords.read(settings), checked_seed(seed));
@@ -76,12 +82,17 @@ void bind_front_end(py::module_& module)
 
 Times are in symbols of ``sps`` samples (default 1), and frequencies in cycles per symbol.
 
-The air: settling, an offset after each silence, and settling_time; echo, complex, and echo_delay;
+The sender: image, the complex gain of its mirror image; leak, its complex DC while it sends;
+saturation, its amplifier's largest amplitude; settling, an offset after each silence, and
+settling_time.
+
+The air: echo, complex, and echo_delay;
 delay_spread, RMS; response, gains 1/8 of a symbol apart; doppler; profile, for paths that each fade
 as in ``MimoChannel``; tones, their amplitudes, and tone_freqs;
-collision_var, collision_interval and collision_len.
+collision_var, collision_interval and collision_len; click_var and click_interval.
 
-The radio: clock_ppm; gain; phase, radians; cfo; cfo_drift, its change in a symbol; phase_noise, RMS
+The radio: clock_ppm; gain; phase, radians; cfo; cfo_drift, its change in a symbol;
+retune_interval, the time after which that is taken off again; phase_noise, RMS
 radians in a symbol; iq_gain_db and iq_phase; dc, complex; dc_drift; dc_step_interval, mean time
 between jumps to a new phase; noise_var, in one sample; gain_step_db and gain_step_interval; mirror;
 clip, full scale; adc_bits; drop_interval, mean time between losses of drop_len samples.

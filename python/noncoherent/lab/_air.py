@@ -31,7 +31,7 @@ class Air:
     def carry(self, sent: Samples, noise_var: float) -> Samples:
         """From the shape (tx antennas, time) to (rx antennas, time)."""
         channel, rng = self.channel, self.rng
-        paths = self._dispersed(self._paths(sent))
+        paths = self._dispersed(self._paths(self._distorted(sent)))
         if channel.has_carrier or channel.dc_moves:
             draws = self._in_draws(paths)
             draws = draws * self._carrier(draws.shape[1], len(sent))
@@ -46,6 +46,19 @@ class Air:
             radio["tones"] = 10 ** (channel.tone / 20) * _phasors(rng.random(1))
         heard = [FrontEnd(seed=self._seed(), **radio)(antenna) for antenna in paths]
         return heard[0][None] if len(heard) == 1 else np.array(heard)
+
+    def _distorted(self, sent: Samples) -> Samples:
+        """Each antenna has a transmitter of its own."""
+        channel = self.channel
+        sizes = 10 ** (np.array([channel.leak, channel.image]) / 20)
+        if not (sizes.any() or channel.saturation):
+            return sent
+        radiated = []
+        for antenna in sent:
+            leak, image = sizes * _phasors(self.rng.random(2))
+            sender = FrontEnd(sps=self.sps, leak=leak, image=image, saturation=channel.saturation)
+            radiated.append(sender(antenna))
+        return np.array(radiated)
 
     def _in_draws(self, samples: Samples) -> Samples:
         """Of the shape (antenna, draw, time). A modem's tail starts one more draw."""

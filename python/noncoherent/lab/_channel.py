@@ -22,6 +22,9 @@ _RANGES = {
     "dc": (-math.inf, 100),
     "tone": (-math.inf, 100),
     "collision": (-math.inf, 100),
+    "click": (-math.inf, 100),
+    "leak": (-math.inf, 100),
+    "image": (-math.inf, -1),
     "mirror": (0, 1),
     "response_len": (1, 512),
     "cfo": (-1, 1),
@@ -36,12 +39,14 @@ _PATHS = ("settling", "settling_time", "echo", "echo_delay", "delay_spread")
 _DISTURBANCES = (
     "collision_interval",
     "collision_len",
+    "click_interval",
     "gain_step_db",
     "gain_step_interval",
     "mirror",
 )
 # A bare modem has nothing that could deal with these.
 _LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_DISTURBANCES)
+_LINKS_ONLY += ("click", "leak", "image", "saturation")
 # Each of these only shapes a fault that the other turns on.
 _NEEDS = {
     "settling_time": "settling",
@@ -51,6 +56,7 @@ _NEEDS = {
     "tone_freq": "tone",
     "collision": "collision_interval",
     "collision_len": "collision_interval",
+    "click": "click_interval",
     "gain_step_db": "gain_step_interval",
 }
 
@@ -97,6 +103,11 @@ class Channel:
     gain_step_interval: float = 0.0
     mirror: int = 0
     profile: str = ""
+    leak: float = -math.inf
+    image: float = -math.inf
+    saturation: float = 0.0
+    click: float = 30.0
+    click_interval: float = 0.0
     function: Own | None = None
 
     @classmethod
@@ -160,7 +171,9 @@ class Channel:
             FrontEnd(response=first, **self.echoes)
         MimoChannel(1, self.rx_antennas, **self.paths)
         FrontEnd(
-            **self.radio_faults, **self.echoes, **self._settings("dc_drift", "dc_step_interval")
+            **self.radio_faults,
+            **self.echoes,
+            **self._settings("dc_drift", "dc_step_interval", "saturation"),
         )
 
     def __str__(self) -> str:
@@ -213,7 +226,10 @@ class Channel:
             *(name for name in self.changed() if name in _FRONT_END + _DISTURBANCES)
         )
         phase = 0 if isinstance(self.phase, str) else self.phase
-        return faults | {"collision_var": 10 ** (self.collision / 10), "phase": phase}
+        levels = {
+            f"{name}_var": 10 ** (getattr(self, name) / 10) for name in ("collision", "click")
+        }
+        return faults | levels | {"phase": phase}
 
     @property
     def echoes(self) -> dict[str, Any]:

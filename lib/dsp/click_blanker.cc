@@ -1,0 +1,165 @@
+// One pass finds the blocks that may hold a click, and only those are copied and sorted.
+#include "dsp/click_blanker.h"
+
+#include "kernels/stream.h"
+#include "numbers.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::noncoherent {
+namespace {
+
+/// A click fills the band, and so lasts a few samples at any rate. Anything longer than a block's
+/// share for clicks may be a symbol, or a neighbour that a filter will remove.
+constexpr size_t block_len = 128;
+constexpr size_t samples_for_each_click = 16;
+
+/// Times the mean power of the block before. Noise passes that in one block of 130.
+constexpr float suspect_power = 10;
+/// Times the power that all of a block but its share for clicks stay within. Noise passes that and
+/// the limit above in one sample of 10 million.
+constexpr float click_power = 6;
+
+/// Where most of a block's samples lie.
+class Bulk
+{
+public:
+    Bulk(const gr_complex* samples, size_t count)
+    {
+        if (count == 0)
+            return;
+        dc_ = std::reduce(samples, samples + count) / static_cast<float>(count);
+        // A strong click pulls the mean along.
+        measure(samples, count);
+        gr_complex sum;
+        float inside = 0;
+        for (size_t n = 0; n < count; ++n) {
+            if (!stands_out(samples[n])) {
+                sum += samples[n] - dc_;
+                ++inside;
+            }
+        }
+        dc_ += sum / inside;
+        measure(samples, count);
+    }
+
+    gr_complex dc() const { return dc_; }
+    bool stands_out(gr_complex sample) const { return std::norm(sample - dc_) > limit_; }
+
+private:
+    void measure(const gr_complex* samples, size_t count)
+    {
+        std::array<float, block_len> powers{};
+        std::transform(samples, samples + count, powers.begin(),
+                       [&](gr_complex sample) { return std::norm(sample - dc_); });
+        float* edge = &powers.at(count - 1 - count / samples_for_each_click);
+        std::nth_element(powers.data(), edge, powers.data() + count);
+        limit_ = click_power * *edge;
+    }
+
+    gr_complex dc_;
+    float limit_ = -1;
+};
+
+} // namespace
+
+bool ClickBlanker::is_calm(const Inputs& samples, size_t count)
+{
+    bool is_calm = true;
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+        const auto [dc, power] = before_[antenna];
+        const auto [sum, energy, peak] = kernels::spread_about(dc, samples[antenna], count);
+        latest_[antenna] = {dc + sum / float{block_len}, energy / block_len};
+        is_calm &= peak <= suspect_power * power && std::isfinite(energy);
+    }
+    return is_calm;
+}
+
+void ClickBlanker::pass(const Inputs& samples, size_t count, const Take& take)
+{
+    for (size_t done = 0; done < count;) {
+        const Inputs first = advanced(samples, done);
+        Inputs block = first;
+        size_t calm = 0;
+        for (; held() == 0 && done + calm + block_len <= count && is_calm(block, block_len);
+             calm += block_len) {
+            before_.swap(latest_);
+            block = advanced(std::move(block), block_len);
+        }
+        if (calm > 0)
+            take(first, calm);
+
+        const size_t old = held();
+        const size_t fresh = std::min(count - done - calm, block_len - old % block_len);
+        for (size_t antenna = 0; antenna < held_.size(); ++antenna) {
+            held_[antenna].resize(old + fresh);
+            kernels::copy_finite(block[antenna], fresh, static_cast<float>(largest_sample),
+                                 held_[antenna].data() + old);
+        }
+        done += calm + fresh;
+        if (held() == 2 * block_len)
+            finish_block(take);
+        if (held() <= block_len && is_calm(inputs_at(held_, 0), held()))
+            release(held(), take);
+        if (released_ == block_len)
+            finish_block(take);
+    }
+}
+
+void ClickBlanker::flush(const Take& take)
+{
+    while (held() > 0)
+        finish_block(take);
+    std::fill(before_.begin(), before_.end(), Level());
+}
+
+void ClickBlanker::release(size_t end, const Take& take)
+{
+    if (end > released_)
+        take(inputs_at(held_, released_), end - released_);
+    released_ = end;
+}
+
+void ClickBlanker::finish_block(const Take& take)
+{
+    const size_t count = std::min(held(), block_len);
+    for (size_t antenna = 0; antenna < held_.size() && released_ < count; ++antenna)
+        blank(antenna);
+    release(count, take);
+    is_calm(inputs_at(held_, 0), count);
+    before_.swap(latest_);
+    for (Samples& samples : held_)
+        samples.erase(samples.begin(), samples.begin() + static_cast<ptrdiff_t>(count));
+    released_ = 0;
+}
+
+void ClickBlanker::blank(size_t antenna)
+{
+    gr_complex* samples = held_[antenna].data();
+    const size_t count = std::min(held(), block_len);
+    const Bulk own(samples, count);
+    const Bulk next(samples + count, held() - count);
+    const auto [dc, power] = before_[antenna];
+    for (size_t n = released_; n < count; ++n) {
+        if (own.stands_out(samples[n]) && next.stands_out(samples[n]) &&
+            kernels::spread_about(dc, &samples[n], 1).peak > suspect_power * power) {
+            samples[n] = own.dc();
+            ++blanked_;
+        }
+    }
+}
+
+bool blank_clicks(gr_complex* samples, size_t count)
+{
+    ClickBlanker blanker(1);
+    gr_complex* next = samples;
+    const auto keep = [&](const Inputs& clean, size_t size) {
+        next = clean.front() == next ? next + size : std::copy_n(clean.front(), size, next);
+    };
+    blanker.pass({samples}, count, keep);
+    blanker.flush(keep);
+    return blanker.blanked() > 0;
+}
+
+} // namespace gr::noncoherent
