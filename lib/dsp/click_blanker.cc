@@ -21,6 +21,10 @@ constexpr float suspect_power = 10;
 /// the limit above in one sample of 10 million.
 constexpr float click_power = 6;
 
+/// Clicks come in trains. For so many blocks after one, both limits are lower by this factor.
+constexpr int wary_blocks = 16;
+constexpr float wary_share = 0.45F;
+
 /// Where most of a block's samples lie.
 class Bulk
 {
@@ -45,7 +49,7 @@ public:
     }
 
     gr_complex dc() const { return dc_; }
-    bool stands_out(gr_complex sample) const { return std::norm(sample - dc_) > limit_; }
+    bool stands_out(gr_complex sample, float share = 1) const { return std::norm(sample - dc_) > share * limit_; }
 
 private:
     void measure(const gr_complex* samples, size_t count)
@@ -68,10 +72,10 @@ bool ClickBlanker::is_calm(const Inputs& samples, size_t count)
 {
     bool is_calm = true;
     for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
-        const auto [dc, power] = before_[antenna];
+        const auto [dc, power, wariness] = before_[antenna];
         const auto [sum, energy, peak] = kernels::spread_about(dc, samples[antenna], count);
-        latest_[antenna] = {dc + sum / float{block_len}, energy / block_len};
-        is_calm &= peak <= suspect_power * power && std::isfinite(energy);
+        latest_[antenna] = {dc + sum / float{block_len}, energy / block_len, std::max(wariness - 1, 0)};
+        is_calm &= peak <= (wariness > 0 ? wary_share : 1) * suspect_power * power && std::isfinite(energy);
     }
     return is_calm;
 }
@@ -140,11 +144,16 @@ void ClickBlanker::blank(size_t antenna)
     const size_t count = std::min(held(), block_len);
     const Bulk own(samples, count);
     const Bulk next(samples + count, held() - count);
-    const auto [dc, power] = before_[antenna];
-    for (size_t n = released_; n < count; ++n) {
-        if (own.stands_out(samples[n]) && next.stands_out(samples[n]) &&
-            kernels::spread_about(dc, &samples[n], 1).peak > suspect_power * power) {
-            samples[n] = own.dc();
+    Level& before = before_[antenna];
+    const auto is_click = [&](gr_complex sample, float share) {
+        return own.stands_out(sample, share) && next.stands_out(sample, share) &&
+               kernels::spread_about(before.dc, &sample, 1).peak > share * suspect_power * before.power;
+    };
+    const float share = before.wariness > 0 ? wary_share : 1;
+    for (gr_complex* sample = samples + released_; sample < samples + count; ++sample) {
+        if (is_click(*sample, share)) {
+            before.wariness = is_click(*sample, 1) ? wary_blocks : before.wariness;
+            *sample = own.dc();
             ++blanked_;
         }
     }

@@ -28,6 +28,8 @@ private:
     struct Level {
         gr_complex dc;
         float power = 0;
+        /// For so many more blocks, fainter clicks are taken too.
+        int wariness = 0;
     };
 
     bool is_calm(const Inputs& samples, size_t count);
