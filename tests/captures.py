@@ -46,11 +46,31 @@ def in_12_bits_of_16(samples):
 def two_senders(mode, snr_db, seed):
     """Neither waits for the other."""
     return sum(
-        capture(mode, snr_db + 3, size=1000, bursts=10, gap=gap, seed=10 * seed + gap, cfo=cfo)[
+        capture(mode, snr_db + 3, size=1000, bursts=14, gap=gap, seed=10 * seed + gap, cfo=cfo)[
             :180_000
         ]
         for gap, cfo in ((9000, 0.01), (12_000, -0.02))
     )
+
+
+def skewed(samples, lag=1):
+    return samples.real + 1j * np.roll(samples.imag, lag)
+
+
+def remote_control(seed):
+    rng = np.random.default_rng(seed)
+    keyed = np.concatenate([np.arange(800) < width for width in rng.choice([200, 600], 300)])
+    return nc.FrontEnd(gain=0.3, cfo=rng.uniform(-0.05, -0.02), noise_var=1e-5, seed=seed)(
+        1.0 * keyed
+    )
+
+
+def radiosonde(seed):
+    """FSK with smooth edges, which passes for a preamble dozens of times."""
+    bits = np.repeat(np.random.default_rng(seed).choice([-1, 1], 60_000), 10)
+    phase = np.cumsum(np.convolve(bits, np.ones(5) / 5, "same")) * np.pi / 10
+    front_end = nc.FrontEnd(gain=AMPLITUDE, cfo=0.016, noise_var=AMPLITUDE**2 / 100, seed=seed)
+    return front_end(np.exp(1j * phase))
 
 
 def with_click(samples):
@@ -143,6 +163,17 @@ FAULTS = {
     "weak for fastest": (lambda s: capture("fastest", 13, seed=s), "too weak", "--mode fast,"),
     "weak for version 1": (lambda s: capture(None, 1.5, seed=s), "too weak", "--mode robust"),
     "weak for all": (lambda s: capture("robust", -6.5, seed=s), "too weak", "--symbol-rate"),
+    "Q a sample late": (lambda s: skewed(capture("fast", 30, seed=s)), "damaged", "I and Q"),
+    "a saturated amplifier": (
+        lambda s: capture("fastest", 35, size=1000, saturation=0.5, seed=s),
+        "damaged",
+        "lower the sender's gain",
+    ),
+    "an image too strong to undo": (
+        lambda s: capture("fastest", 35, image=0.85j, seed=s),
+        "damaged",
+        "mirror image",
+    ),
     "fading": (
         lambda s: capture("fastest", 30, size=2000, doppler=0.002, seed=s),
         "motion",
@@ -173,7 +204,7 @@ FAULTS = {
         "something else",
     ),
     "two senders": (lambda s: two_senders("standard", 3, s), "collisions", "--station"),
-    "two strong senders": (lambda s: two_senders("standard", 25, s), "collisions", "--station"),
+    "two strong senders": (lambda s: two_senders("fast", 25, s), "collisions", "--station"),
     "a neighbour": (
         lambda s: with_neighbour(capture("fast", 25, size=1000, seed=s), 0, 0.15, 0.1, s),
         "interference",

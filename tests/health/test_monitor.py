@@ -25,7 +25,17 @@ from gnuradio.noncoherent._text.links import LinkSettings
 from gnuradio.noncoherent._wording import worded
 from scipy import signal as scipy_signal
 
-from captures import AMPLITUDE, FAULTS, RATE, capture, with_click
+from captures import (
+    AMPLITUDE,
+    FAULTS,
+    RATE,
+    capture,
+    narrowly_filtered,
+    radiosonde,
+    remote_control,
+    skewed,
+    with_click,
+)
 from radios import FREQUENCY, VIRTUAL, virtual_pair
 from support import COMMAND, noncoherent, peak_memory, wait_until
 
@@ -91,12 +101,54 @@ def test_the_first_line_tells_how_the_link_does_now(tmp_path, weak, first, words
     assert words in findings[0].text
 
 
-def test_a_false_preamble_in_a_long_silence_is_no_weak_link(tmp_path):
-    _, watched, _ = watch(tmp_path, capture(gain=0, bursts=1, gap=1_200_000))
-    assert watched.fates == {"header_failure": 1}
-    for _ in range(80):
-        watched.add_samples(np.zeros((1, 100_000), np.complex64))
-    assert [f.name for f in diagnose(watched, nc.Receiver(nc.Link()).counters())] == ["no signal"]
+def test_a_false_preamble_in_noise_is_not_counted(tmp_path):
+    samples = capture(gain=0, bursts=1, gap=1_200_000)
+    (receiver := nc.Receiver(nc.Link())).push(samples)
+    rows, watched, findings = watch(tmp_path, samples)
+    assert receiver.counters().header_failures == 1
+    assert (rows, watched.fates, [f.name for f in findings]) == ([], {}, ["no signal"])
+
+
+def test_a_burst_without_a_header_counts_beside_those_that_have_one(tmp_path):
+    rows, watched, [finding] = watch(tmp_path, capture(snr_db=-3.5, bursts=60))
+    assert watched.fates["header_failure"] > 0
+    assert (finding.name, finding.facts["lost"]) == ("too weak", len(rows))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("stranger", [remote_control, radiosonde])
+def test_a_strangers_signal_holds_no_burst_of_ours(tmp_path, stranger, seed):
+    rows, _, findings = watch(tmp_path, stranger(seed))
+    assert (rows, [f.name for f in findings if f.is_fault]) == ([], ["interference"])
+    assert findings[0].text.startswith("no burst was found")
+
+
+def test_a_stranger_between_our_bursts_costs_none(tmp_path):
+    samples = np.concatenate([capture(), radiosonde(0), capture()])
+    rows, _, findings = watch(tmp_path, samples)
+    assert ([row["crc_ok"] for row in rows], findings[0].name) == ([True] * 16, "works")
+
+
+@pytest.mark.parametrize("gap", [0, 3000])
+@pytest.mark.parametrize("sps", [2, 5])
+def test_the_noise_beside_the_bursts_tells_weak_from_distorted(tmp_path, gap, sps):
+    def findings(samples):
+        return [f for f in watch(tmp_path, samples, rate=sps * 500e3)[2] if f.name != "cut off"]
+
+    weak = capture("fastest", 11, sps, gap=gap)
+    for samples in (weak, narrowly_filtered(weak)):
+        assert [finding.name for finding in findings(samples)] == ["too weak"]
+    [distorted] = findings(skewed(capture("fastest", 35, sps, gap=gap), sps // 2))
+    assert distorted.name == "damaged"
+    assert distorted.facts["snr_db"] + distorted.facts["distortion_db"] == pytest.approx(35, abs=4)
+
+
+def test_a_file_that_starts_one_byte_late_is_not_clipped(tmp_path):
+    data = (capture().view("f4") * 32767).astype("<i2").tobytes()
+    (tmp_path / "a.cs16").write_bytes(data[1:])
+    done = noncoherent("monitor", tmp_path / "a.cs16", "--rate", "1M")
+    said = " ".join((done.stdout + done.stderr).lower().split())
+    assert ("clipped" in said, "middle of a sample" in said) == (False, True)
 
 
 def test_a_slow_link_has_not_stopped_while_its_burst_lasts(tmp_path):

@@ -69,6 +69,31 @@ def test_it_tolerates_the_stated_errors(rng, baud_error, offset, doppler, real):
     assert bits[16:-16].tobytes() in decode(rng, signal, 13 + 3 * real, real)
 
 
+@pytest.mark.parametrize("step", [80, 150, -150, 250])
+@pytest.mark.parametrize(("carrier", "dc"), [(CARRIER, 0), (70, 3)])
+def test_a_tracker_may_retune_in_steps(rng, step, carrier, dc):
+    sent, signal = pass_of(rng, carrier=carrier, count=20)
+    drift = -np.sign(step) * min(abs(step), 150) / BAUD**2
+    interval = abs(step / drift / BAUD)
+    tracker = nc.FrontEnd(sps=RATE / BAUD, cfo_drift=drift, retune_interval=interval, dc=dc)
+    assert payloads_in(noisy(rng, tracker(signal))) == sent
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("click_db", [20, 50])
+def test_clicks_from_the_mains_cost_no_frame(rng, click_db, real):
+    sent, signal = pass_of(rng, count=20)
+    signal[:: RATE // 100] += gaussian(rng, len(signal[:: RATE // 100]), 10 ** (click_db / 10))
+    assert payloads_in(noisy(rng, signal, 15), real=real) == sent
+
+
+@pytest.mark.parametrize("sps", [2, 4, 8])
+def test_a_lone_symbol_among_equal_ones_is_no_click(rng, sps):
+    sent = [bytes([0xFF, 0x7E] * 30)] * 3
+    levels = np.repeat(ax25_levels(sent, False, flags=40), sps)
+    assert payloads_in(noisy(rng, levels, 50, sps), rate=sps * BAUD) == sent
+
+
 def test_bursts_between_long_silences(rng):
     messages = rng.integers(2, size=(4, 400), dtype=np.uint8)
     parts = []

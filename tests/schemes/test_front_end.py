@@ -34,6 +34,11 @@ EVERYTHING = {
     "collision_len": 50,
     "gain_step_interval": 700,
     "mirror": True,
+    "leak": 0.1j,
+    "image": 0.1,
+    "saturation": 2,
+    "click_interval": 400,
+    "retune_interval": 300,
 }
 ONES = np.ones(200_000, np.complex64)
 TIME = np.arange(len(ONES))
@@ -42,6 +47,33 @@ TIME = np.arange(len(ONES))
 def test_the_defaults_change_nothing(rng):
     samples = gaussian(rng, 1000).astype(np.complex64)
     assert np.array_equal(nc.FrontEnd()(samples), samples)
+
+
+def test_the_sender_adds_its_image_and_leaks_only_while_it_sends(rng):
+    sent = np.pad(gaussian(rng, 1000) + 3, 100)
+    heard = nc.FrontEnd(leak=0.5j, image=0.1 - 0.2j, phase=1)(sent) * np.exp(-1j)
+    expected = sent + (0.1 - 0.2j) * sent.conj() + 0.5j
+    np.testing.assert_allclose(heard[100:1100], expected[100:1100], atol=1e-5)
+    assert not heard[:100].any()
+    assert not heard[1102:].any()
+
+
+def test_the_amplifier_follows_rapps_curve():
+    sent = np.geomspace(0.01, 1000, 50) * 1j
+    expected = sent / (1 + abs(sent / 2) ** 4) ** 0.25
+    np.testing.assert_allclose(nc.FrontEnd(saturation=2)(sent), expected, rtol=1e-5)
+
+
+def test_clicks_strike_single_samples():
+    heard = nc.FrontEnd(sps=4, click_interval=25, click_var=9)(0 * ONES)
+    assert np.count_nonzero(heard) == pytest.approx(len(ONES) / 100, rel=0.1)
+    assert np.mean(abs(heard[heard != 0]) ** 2) == pytest.approx(9, rel=0.1)
+
+
+def test_a_tracker_takes_the_drift_off_in_steps():
+    heard = nc.FrontEnd(sps=2, cfo=0.1, cfo_drift=1e-4, retune_interval=500)(ONES[:5000])
+    cycles = 2 * np.angle(heard[1:] / heard[:-1]) / 2 / np.pi
+    np.testing.assert_allclose(cycles, 0.1 + 1e-4 * (TIME[1:5000] % 1000) / 2, atol=1e-5)
 
 
 def test_dc_is_added_after_the_rotation():

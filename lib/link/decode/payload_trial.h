@@ -129,20 +129,24 @@ private:
     CorrectedSamples corrected(Corrections corrections) const
     {
         const Steady steady{{burst_.origin, burst_.sample_of(burst_.plan.burst_symbols() - 1)},
-                            burst_.sample_of(burst_.plan.training_start()), keyed()};
+                            burst_.sample_of(burst_.plan.training_start()),
+                            keyed()};
         return {samples_, corrections, span_of(burst_), steady, burst_.sps};
     }
 
     Keyed keyed() const
     {
         const FramePlan& plan = burst_.plan;
-        Keyed keyed{burst_.start.frequency / burst_.start.period, burst_.training_noise()};
+        Keyed keyed{burst_.start.frequency / burst_.start.period,
+                    1 / (1 + std::pow(10, plan.least_snr_db() / 10))};
         // Two bits a symbol tolerate any image, and one bit cannot be told from one.
         if (plan.modem->bits_per_block() <= 2 * plan.modem->block_len())
             return keyed;
-        keyed.dense = {{burst_.sample_of(plan.payload_start()), burst_.sample_of(plan.burst_symbols())}};
+        keyed.dense = {
+            {burst_.sample_of(plan.payload_start()), burst_.sample_of(plan.burst_symbols())}};
         if (const size_t midamble = plan.midamble.count * plan.modem->block_len(); midamble > 0) {
-            keyed.dense.push_back({burst_.sample_of(plan.midamble_start() + midamble), keyed.dense[0].end});
+            keyed.dense.push_back(
+                {burst_.sample_of(plan.midamble_start() + midamble), keyed.dense[0].end});
             keyed.dense[0].end = burst_.sample_of(plan.midamble_start());
         }
         return keyed;

@@ -41,7 +41,6 @@ std::string_view upset_of(const ChannelEstimate& estimate)
     constexpr float vanished_power = 0.1F;
     const size_t group = divide_up(2 * least_window_symbols, estimate.window_len);
     bool is_covered = false;
-    bool has_risen = false;
     for (size_t first = 0; first + group <= estimate.whole_windows(); first += group) {
         float power = 0;
         float noise = 0;
@@ -52,11 +51,10 @@ std::string_view upset_of(const ChannelEstimate& estimate)
         }
         if (power < vanished_power)
             return "faded";
-        has_risen |= power > raised_power;
         // Decisions explain our own signal, however it has grown.
         is_covered |= power > raised_power && noise > 1;
     }
-    return is_covered ? "covered" : has_risen ? "faded" : "";
+    return is_covered ? "covered" : "";
 }
 
 bool dc_would_pass_for_noise(const ChannelEstimate& estimate, size_t burst_symbols)

@@ -15,8 +15,8 @@ namespace {
 /// In radians per symbol. Under a leak, the training symbols and the tone canceller each give the
 /// carrier to well within that.
 constexpr double frequency_doubt = 0.01;
-/// Of the noise. A weaker fault costs under 0.8 dB, and is not worth another reading.
-constexpr double least_harm = 0.2;
+/// Of the noise that a burst tolerates. A weaker fault costs under half a decibel.
+constexpr double least_harm = 0.1;
 
 Samples mixed(Samples values, double frequency)
 {
@@ -74,8 +74,11 @@ class Parts
 {
 public:
     Parts(Samples received, const Keyed& keyed, size_t sps)
-        : keyed_(keyed), sps_(sps), received_(std::move(received)),
-          dc_(received_.size(), average_of(received_)), leak_(received_.size())
+        : keyed_(keyed),
+          sps_(sps),
+          received_(std::move(received)),
+          dc_(received_.size(), average_of(received_)),
+          leak_(received_.size())
     {
         // A fit of moving DC would take a slow leak along, so steady DC comes first.
         fit_leak();
@@ -86,13 +89,15 @@ public:
 
     bool has_leak() const { return has_leak_; }
 
-    /// `first` is the index of its first sample. Says whether there was one.
+    /// That which is mirrored about the frequency `axis`, give or take `reach`. `first` is the
+    /// index of its first sample. Says whether there was one.
     bool undo_image(int64_t first, double axis, double reach)
     {
         Samples squares(signal_.size());
         double energy = 0;
         for (const Span span : keyed_.dense) {
-            for (size_t n = span.begin - first; n < std::min<size_t>(span.end - first, squares.size()); ++n) {
+            for (size_t n = span.begin - first;
+                 n < std::min<size_t>(span.end - first, squares.size()); ++n) {
                 squares[n] = signal_[n] * signal_[n];
                 energy += std::norm(signal_[n]);
             }
@@ -103,11 +108,12 @@ public:
         // An image of the gain g gives this the value 2 g / (1 + |g|^2).
         const gr_complexd ratio = line * count / energy;
         const gr_complex gain(ratio / (1 + std::sqrt(std::max(1 - std::norm(ratio), 0.0))));
-        if (!matters(std::norm(gain)))
+        if (!matters(std::norm(gain), energy / power_of(signal_)))
             return false;
         Samples image(signal_.size());
-        std::transform(signal_.begin(), signal_.end(), image.begin(),
-                       [&](gr_complex value) { return gain * std::conj(value); });
+        // The sender's image of its own leak is a part of that.
+        for (size_t n = 0; n < image.size(); ++n)
+            image[n] = gain * std::conj(reach > 0 ? signal_[n] : signal_[n] + leak_[n]);
         signal_ = less(std::move(signal_), mixed(std::move(image), frequency));
         return true;
     }
@@ -119,7 +125,14 @@ public:
     }
 
 private:
-    bool matters(double share) const { return share > least_harm * keyed_.noise; }
+    /// For a fault with this `share` of the power, as measured in so many samples.
+    bool matters(double share, double samples) const
+    {
+        // Times the symbols. Data alone seldom make an image of that much, and a leak now and then.
+        constexpr double chance = 1.5;
+        return share > least_harm * keyed_.tolerated_noise &&
+               share * samples > chance * static_cast<double>(sps_);
+    }
 
     void fit_leak()
     {
@@ -127,7 +140,8 @@ private:
         const double frequency =
             line_near(rest, keyed_.frequency, frequency_doubt / static_cast<double>(sps_), sps_);
         const Samples steady = mixed(rest, -frequency);
-        has_leak_ = matters(std::norm(average_of(steady)) / power_of(steady));
+        has_leak_ = matters(std::norm(average_of(steady)) / power_of(steady),
+                            static_cast<double>(steady.size()));
         leak_ = has_leak_ ? mixed(dc_of(steady, sps_), frequency) : Samples(rest.size());
     }
 
@@ -147,6 +161,9 @@ bool undo_leak_and_images(SampleBuffer& samples, Span burst, const Keyed& keyed,
     // The tone canceller knows only the past, and so lags behind a leak that has just begun.
     const double reach = frequency_doubt / static_cast<double>(sps);
     samples.restore_tones(keyed.frequency, reach);
+    // The receiver's image of the leak is a tone too.
+    if (!keyed.dense.empty() && std::abs(keyed.frequency) > reach)
+        samples.restore_tones(-keyed.frequency, reach);
     bool has_found = false;
     for (size_t antenna = 0; antenna < samples.antennas(); ++antenna) {
         gr_complex* first = samples.at(antenna, burst.begin);

@@ -1,5 +1,6 @@
 // What a cheap radio's mixer adds to a burst: the sender's DC offset, which leaks its carrier while
-// it sends, and a mirror image at either end, where I and Q differ in gain or are not at right angles.
+// it sends, and a mirror image at either end, where I and Q differ in gain or are not at right
+// angles.
 #pragma once
 
 #include "dsp/sample_buffer.h"
@@ -10,8 +11,8 @@ namespace gr::noncoherent {
 struct Keyed {
     /// Its carrier, in radians per sample.
     double frequency = 0;
-    /// The share of its training symbols' power that their fit has left.
-    double noise = 0;
+    /// As a share of all its power.
+    double tolerated_noise = 0;
     /// Its payload but for a midamble, if the modem is dense enough to mind an image.
     std::vector<Span> dense{};
 };

@@ -40,7 +40,7 @@ class link_status(gr.basic_block):
         super().__init__("link_status", in_sig=None, out_sig=None)
         self._timeout, self._heard_at = timeout, time.monotonic()
         self._full_scale = full_scale
-        self._arrived = self._lost = 0
+        self._all = BurstStatistics()
         self._bursts: deque[Burst] = deque(maxlen=_BURSTS_JUDGED)
         # It is told no rates, so frequencies stay in cycles per symbol.
         self._setup = Setup(Link(), 1, 1, 0, 0, 0, None, is_simulated=True)
@@ -60,10 +60,9 @@ class link_status(gr.basic_block):
     def _note_burst(self, message: Any) -> None:
         if not pmt.is_pdu(message) or "fate" not in (report := pdus.metadata(message) or {}):
             return
-        burst, self._heard_at = Burst.of(report), time.monotonic()
-        self._bursts.append(burst)
-        self._arrived += burst.crc_ok
-        self._lost += not burst.crc_ok
+        if burst := self._all.add_burst(Burst.of(report)):
+            self._heard_at = time.monotonic()
+            self._bursts.append(burst)
 
     def _note_payload(self, message: Any) -> None:
         if pmt.is_pdu(message) and pmt.is_u8vector(pmt.cdr(message)):
@@ -78,7 +77,7 @@ class link_status(gr.basic_block):
         stats = BurstStatistics()
         for burst in list(self._bursts):
             stats.add_burst(burst)
-        return next(losses(stats, stats.causes(), stats.fates.total()), None)
+        return next(losses(stats), None)
 
     def _verdict(self) -> tuple[str, str]:
         fates = [burst.crc_ok for burst in list(self._bursts)]
@@ -93,7 +92,9 @@ class link_status(gr.basic_block):
     def _details(self) -> list[str]:
         names = ["SNR", "offset", "DC", "echoes", *["level"] * bool(self._full_scale)]
         figures = self._figures(burst) if (burst := self._latest()) else {}
-        rows = [("packets", f"{self._arrived} arrived, {self._lost} lost")]
+        fates = self._all.fates.copy()
+        arrived = fates.pop("packet", 0)
+        rows = [("packets", f"{arrived} arrived, {fates.total()} lost")]
         rows += [(name, figures.get(name, "-")) for name in names]
         payloads = [*self._payloads, *[""] * _PAYLOADS_SHOWN][:_PAYLOADS_SHOWN]
         rows += [("" if n else "payloads", text) for n, text in enumerate(payloads)]

@@ -13,8 +13,8 @@ from .collisions import Collisions
 _REMEMBERED = 100
 # A failed burst holds its symbols, so fewer of those are kept.
 _FAILURES_REMEMBERED = 8
-# In cycles per symbol. A link wanders by less.
-_SLOT_WIDTH = 0.2
+# In cycles per symbol. A preamble gives its carrier to well within that.
+_SAME_CARRIER = 0.01
 
 
 @dataclass(frozen=True)
@@ -43,40 +43,55 @@ class Typical:
 class BurstStatistics:
     def __init__(self) -> None:
         self.fates: Counter[str] = Counter()
-        # By cause and, for a burst without a header, by its slot in the band.
-        self._losses: Counter[tuple[Cause, int | None]] = Counter()
-        self._collisions: Collisions[tuple[Cause, int | None] | None] = Collisions()
+        self._losses: Counter[Cause] = Counter()
+        self._collisions: Collisions[Cause | None] = Collisions()
         self.failures: deque[Burst] = deque(maxlen=_FAILURES_REMEMBERED)
         self.latest: Burst | None = None
-        self.failures_since_packet = self.packets_since_failure = self.last_packet_end = 0
+        # What only resembled a burst is a miss too.
+        self.misses_since_packet = self.packets_since_failure = self.last_packet_end = 0
         # The mode of the latest burst whose header was read.
         self.mode: str | None = None
         self.strongest_amplitude = 0.0
         self._figures: deque[Typical] = deque(maxlen=_REMEMBERED)
         self._doppler_spreads: deque[float] = deque(maxlen=_REMEMBERED)
 
-    def add_burst(self, burst: Burst) -> None:
+    def add_burst(self, burst: Burst) -> Burst | None:
+        """Returns it as it was counted, or None if it may not be ours."""
+        self.misses_since_packet = 0 if burst.crc_ok else self.misses_since_packet + 1
+        return self._count(burst) if self._is_ours(burst) else None
+
+    def _is_ours(self, burst: Burst) -> bool:
+        """Noise and foreign signals pass for a preamble, at any offset and with many echoes. So a
+        burst without a header counts only if it is like one that had a header."""
+        if burst.bytes is not None or burst.fate in ("other_modem", "other_format"):
+            return True
+        return any(
+            known.margin_db is not None
+            and abs(known.cfo - burst.cfo) < _SAME_CARRIER
+            and (known.delay_spread > 0 or burst.delay_spread == 0)
+            for known in self._figures
+        )
+
+    def _count(self, burst: Burst) -> Burst:
         self.latest = burst
         self.fates[burst.fate] += 1
         if burst.bytes is not None:
             self.mode = burst.mode
             self.strongest_amplitude = max(self.strongest_amplitude, burst.amplitude)
         if burst.crc_ok:
-            self.failures_since_packet, self.last_packet_end = 0, burst.start + burst.length
+            self.last_packet_end = burst.start + burst.length
             self.packets_since_failure += 1
             self._doppler_spreads.append(burst.doppler_spread)
-        loss = None
         if burst.cause:
-            self.failures_since_packet += 1
             self.packets_since_failure = 0
-            loss = burst.cause, round(burst.cfo / _SLOT_WIDTH) if burst.bytes is None else None
-            self._losses[loss] += 1
+            self._losses[burst.cause] += 1
             self.failures.append(burst)
-        for collided in filter(None, self._collisions.shown_by(burst, loss)):
-            self._losses -= Counter([collided])
-            self._losses[Cause.COLLISION, None] += 1
+        for collided in filter(None, self._collisions.shown_by(burst, burst.cause)):
+            self._losses[collided] -= 1
+            self._losses[Cause.COLLISION] += 1
         figures = (burst.snr_db, burst.margin_db, burst.cfo, burst.dc_db, burst.delay_spread)
         self._figures.append(Typical(*figures, burst.echo_loss_db, burst.doppler_spread))
+        return burst
 
     def typical(self, bursts: int = _REMEMBERED) -> Typical | None:
         return Typical.of(list(self._figures)[-bursts:]) if self._figures else None
@@ -86,20 +101,11 @@ class BurstStatistics:
         return statistics.median(self._doppler_spreads or [0])
 
     def causes(self) -> Counter[Cause]:
-        """Without the false preambles that a search meets far from the link."""
-        typical, causes, headerless = self.typical(), Counter[Cause](), Counter[Cause]()
-        home = typical.cfo / _SLOT_WIDTH if typical and typical.margin_db is not None else None
-        for (cause, slot), count in self._losses.items():
-            if slot is None:
-                causes[cause] += count
-            elif home is None or abs(slot - home) <= 1:
-                headerless[cause] += count
-        # On a preamble alone, another signal passes for noise or for echoes.
-        for other in (Cause.INTERFERENCE, Cause.COLLISION):
-            if 2 * causes[other] > causes.total():
-                headerless = Counter({other: headerless.total()})
-        causes += headerless
+        causes = self._losses.copy()
         # One deep fade passes for a dropout, but the bursts that arrive show the motion.
         if self.doppler_spread() > 0:
             causes[Cause.MOTION] += causes.pop(Cause.DROPOUT, 0)
+        # A cause shows only in some of the bursts that it costs.
+        for commonest, _ in causes.most_common(1):
+            causes.update({commonest: causes.pop(Cause.UNKNOWN, 0)})
         return +causes

@@ -19,6 +19,8 @@ SAFE_MARGIN_DB = 1.5
 _OWN_MODEM_DOUBT_DB = 5
 # With this much, any header can be read.
 _HEADER_SNR_DB = 1
+# Each of the two noises is measured to about 1 dB.
+_LEAST_DISTORTION_DB = 4
 # Less than this is the equaliser's own error.
 NOTABLE_ECHO_LOSS_DB = 0.5
 
@@ -75,6 +77,8 @@ class Burst:
     header_attempt: str | None = None
     payload_attempt: str | None = None
     upset: str | None = None
+    # As `noise_db`, but of the samples beside it. Only one who has those can tell.
+    noise_beside_db: float | None = None
 
     @classmethod
     def of(cls, metadata: Mapping[str, Any]) -> "Burst":
@@ -95,6 +99,12 @@ class Burst:
     def noise_db(self) -> float:
         """In a band as wide as the symbol rate, against a full scale of 1."""
         return decibels(self.amplitude**2) - self.snr_db
+
+    @property
+    def distortion_db(self) -> float:
+        """How far the error within it lies above the noise beside it, if that is no chance."""
+        excess = 0 if self.noise_beside_db is None else self.noise_db - self.noise_beside_db
+        return excess if excess > _LEAST_DISTORTION_DB else 0
 
     def may_clip(self, full_scale: float) -> bool:
         """For one who has only this report, and not the samples."""
@@ -118,11 +128,11 @@ class Burst:
             return Cause.INTERFERENCE
         # Whichever costs more is blamed.
         if SAFE_MARGIN_DB - margin > (self.echo_loss_db if has_echoes else 0):
-            return Cause.WEAK
+            return Cause.WEAK if margin + self.distortion_db < SAFE_MARGIN_DB else Cause.UNKNOWN
         if has_echoes:
             return Cause.ECHOES
         is_doubtful = self.bytes is not None and self.mode is None
-        is_weak = is_doubtful and margin < SAFE_MARGIN_DB + _OWN_MODEM_DOUBT_DB
+        is_weak = is_doubtful and margin + self.distortion_db < SAFE_MARGIN_DB + _OWN_MODEM_DOUBT_DB
         return Cause.WEAK if is_weak else Cause.UNKNOWN
 
     @cached_property

@@ -1,8 +1,6 @@
 """Why a link fails, as far as its bursts and its samples tell."""
 
 import math
-import statistics
-from collections import Counter
 from collections.abc import Iterator
 
 from .._native import Counters, mismatch
@@ -52,7 +50,7 @@ def _findings(stats: LinkStatistics, counters: Counters) -> list[Finding]:
 
 
 def _faults(stats: LinkStatistics, counters: Counters, levels: Levels) -> Iterator[Finding]:
-    setup, fates = stats.setup, stats.fates - Counter(header_failure=stats.false_alarms())
+    setup, fates = stats.setup, stats.fates
     signal, mistuned = _search_elsewhere(stats)
     if mistuned:
         yield from mistuned
@@ -64,24 +62,12 @@ def _faults(stats: LinkStatistics, counters: Counters, levels: Levels) -> Iterat
     are_most_clipped = 2 * stats.clipped_losses > stats.causes().total() > 0
     if are_most_clipped or (levels.is_clipped and not fates):
         yield Finding("clipped")
-    elif not fates or (signal and _is_all_foreign(stats, levels, signal)):
+    elif not fates:
         yield _without_bursts(signal, levels, stats)
     else:
-        yield from losses(stats, _causes(stats, levels), fates.total())
+        yield from losses(stats)
     if fates["cut_off"]:
         yield CUT_OFF
-
-
-def _causes(stats: LinkStatistics, levels: Levels) -> Counter[Cause]:
-    """A low SNR is no sign of a weak signal if its noise is far above that of the samples."""
-    causes, setup = stats.causes(), stats.setup
-    floor_db = levels.noise_in_band - decibels(setup.rate / setup.symbol_rate)
-    noises = [burst.noise_db for burst in stats.failures if burst.cause == Cause.WEAK]
-    if causes[Cause.WEAK] and noises and statistics.median(noises) > floor_db + _FOREIGN_SIGNAL_DB:
-        causes[Cause.INTERFERENCE] += causes.pop(Cause.WEAK)
-    if causes[Cause.UNKNOWN] and _stronger_signal_db(stats, levels):
-        causes[Cause.INTERFERENCE] += causes.pop(Cause.UNKNOWN)
-    return causes
 
 
 def _stronger_signal_db(stats: LinkStatistics, levels: Levels) -> float | None:
@@ -91,23 +77,11 @@ def _stronger_signal_db(stats: LinkStatistics, levels: Levels) -> float | None:
     return levels.loudest - ours if is_foreign and not levels.spurs else None
 
 
-def _is_all_foreign(stats: LinkStatistics, levels: Levels, signal: SpectralPeak) -> bool:
-    """Another transmitter's signal passes for a preamble now and then, but never for a header."""
-    has_no_header = stats.fates["header_failure"] == stats.fates.total() - stats.fates["cut_off"]
-    are_most_disturbed = (
-        2 * _causes(stats, levels)[Cause.INTERFERENCE] > stats.fates["header_failure"]
-    )
-    is_narrow = signal.width * stats.setup.rate < stats.setup.symbol_rate / 2
-    return (
-        has_no_header and (are_most_disturbed or is_narrow) and signal.snr_db >= _FOREIGN_SIGNAL_DB
-    )
-
-
 def _search_elsewhere(stats: LinkStatistics) -> tuple[SpectralPeak | None, list[Finding]]:
     """The strongest signal in the spectrum, and the settings that keep its bursts from us."""
     excerpts = stats.meter.excerpts()
     if stats.fates["packet"]:
-        if stats.failures_since_packet < _LOST_FOR_GOOD:
+        if stats.misses_since_packet < _LOST_FOR_GOOD:
             return None, []
         excerpts = iter([stats.meter.since(stats.last_packet_end)])
     search, strongest = BurstSearch(stats.setup), None
@@ -136,7 +110,7 @@ def _has_our_rate(signal: SpectralPeak, setup: Setup) -> bool:
 
 def _mistuning(seen: Heard | None, stats: LinkStatistics) -> Iterator[Finding]:
     setup = stats.setup
-    has_read_headers = stats.fates.total() > stats.fates["header_failure"]
+    has_read_headers = bool(stats.fates)
     if seen is None or (has_read_headers and not seen.packets):
         return
     if seen.symbol_rate != setup.symbol_rate:
@@ -152,8 +126,8 @@ def _without_bursts(signal: SpectralPeak | None, levels: Levels, stats: LinkStat
         return Finding(_INTERFERENCE, "foreign", vars(signal))
     if signal and _has_our_rate(signal, stats.setup):
         return Finding(Cause.WEAK.value, "unfound", {"snr_db": signal.snr_db, "mode": stats.mode})
-    if stats.meter.has_non_numbers:
-        return Finding("no signal", "not numbers")
+    if levels.is_garbled:
+        return Finding("no signal", "garbled")
     rise = levels.loudest - levels.noise
     if signal and not signal.is_steady and not levels.spurs and rise > _FOREIGN_SIGNAL_DB:
         return Finding(_INTERFERENCE, "wide", {"rise_db": rise})

@@ -1,6 +1,6 @@
 """What can be found of a link, and what its lost bursts alone show. ``_wording`` has the words."""
 
-from collections import Counter
+import statistics
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -32,8 +32,9 @@ class Finding:
 CUT_OFF = Finding("cut off", is_fault=False)
 
 
-def losses(stats: BurstStatistics, causes: Counter[Cause], found: int) -> Iterator[Finding]:
-    """One for each of the `causes` that matters among so many bursts, the commonest first."""
+def losses(stats: BurstStatistics) -> Iterator[Finding]:
+    """One for each cause that matters, the commonest first."""
+    causes, found = stats.causes(), stats.fates.total()
     for cause, count in causes.most_common():
         if count < _LEAST_CAUSE_SHARE * causes.total() or not (typical := stats.typical()):
             return
@@ -47,6 +48,7 @@ def losses(stats: BurstStatistics, causes: Counter[Cause], found: int) -> Iterat
         }.get(cause)
         figures = Typical.of(lost) if lost and is_hidden else typical
         facts = {"lost": count, "found": found, "lag": lag, "mode": stats.mode, **vars(figures)}
+        facts["distortion_db"] = statistics.median([burst.distortion_db for burst in lost] or [0])
         facts["doppler_spread"] = stats.doppler_spread() or figures.doppler_spread
         yield Finding(
             cause.value, "late" if cause == Cause.ECHOES and lag > echo_reach else "", facts

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Samples, whole_rows
-from .._io.radios.events import is_clipped
+from .._io.radios.events import is_clipped, is_garbled
 from .._io.radios.tuning import PASSBAND
 from .._native import Silences, find_tones, totals_of
 from .._text.units import decibels
@@ -45,6 +45,8 @@ class Levels:
     # Signal and noise in the loudest millisecond or so, whatever DC does.
     loudest: float
     is_clipped: bool
+    # Not numbers, or such as bytes give that are read in the wrong format.
+    is_garbled: bool
     # Cycles per sample, and level. The strongest first.
     spurs: list[tuple[float, float]]
 
@@ -57,12 +59,12 @@ class LevelMeter:
 
     def __init__(self, sps: float, centre: float, full_scale: float | None) -> None:
         self._length = int(np.clip(_EXCERPT_SYMBOLS * sps, *_EXCERPT_SAMPLES))
-        self._sps, self._centre, self._full_scale = sps, centre, full_scale
+        self.sps, self._centre, self._full_scale = sps, centre, full_scale
         self._latest, self._loudest = SampleRing(self._length), SampleRing(self._length)
         self.dc = 0j
         self._piece_count, self._piece_sum, self._piece_energy = 0, 0j, 0.0
         self.most_power = 0.0
-        self.has_non_numbers = False
+        self._has_non_numbers = False
         # When the loudest piece will lie in the middle of the latest excerpt.
         self._keep_at: int | None = None
 
@@ -94,7 +96,7 @@ class LevelMeter:
             if power > _LOUDER * self.most_power:
                 self.most_power, self._keep_at = power, self.count + self._length // 2
         else:
-            self.has_non_numbers = True
+            self._has_non_numbers = True
         self._piece_count, self._piece_sum, self._piece_energy = 0, 0j, 0.0
 
     def excerpts(self) -> Iterator[Samples]:
@@ -123,12 +125,12 @@ class LevelMeter:
         return self._levels(rings[0].newest(self._length)) if rings else None
 
     def _levels(self, samples: Samples) -> Levels:
-        runs = live_runs(samples, self._sps) or [samples]
+        runs = live_runs(samples, self.sps) or [samples]
         samples = np.concatenate(runs) if len(runs) > 1 else runs[0]
         total, energy, peak = totals_of(samples)
         dc = total / len(samples)
-        patches, frequencies = _patches(samples - np.complex64(dc), self._sps)
-        distances = np.abs((frequencies - self._centre + 0.5) % 1 - 0.5) * self._sps
+        patches, frequencies = _patches(samples - np.complex64(dc), self.sps)
+        distances = np.abs((frequencies - self._centre + 0.5) % 1 - 0.5) * self.sps
         noise, noise_in_band = (
             decibels(_quietest(patches[:, distances <= max(reach, distances.min())]))
             for reach in (_BESIDE_SIGNAL, _INSIDE_SIGNAL)
@@ -141,6 +143,7 @@ class LevelMeter:
             noise_in_band=noise_in_band,
             loudest=decibels(_loudest_power(samples)),
             is_clipped=self._is_clipped(samples),
+            is_garbled=self._has_non_numbers or is_garbled(samples, self._full_scale or 1),
             spurs=_spurs(max(runs, key=len)),
         )
 

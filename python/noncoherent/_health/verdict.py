@@ -24,7 +24,6 @@ def with_verdict(stats: LinkStatistics, findings: list[Finding]) -> list[Finding
         "arrived": bursts,
         "found": arrived + stats.causes().total(),
         "margin_db": typical and typical.margin_db,
-        "has_strays": bool(stats.fates["header_failure"]),
     }
     silence = stats.seconds_since(stats.last_packet_end)
     is_in_mid_burst = stats.latest is not None and stats.latest.fate == "cut_off"

@@ -81,8 +81,8 @@ class LinkReceiver:
             ),
             len(used),
         )
-        # They are told of the samples, and of each burst.
-        self.observers: list[Observer] = [self.stats]
+        # They are told of the samples, and of each burst that is ours.
+        self.observers: list[Observer] = []
         duration = math.inf if options.duration is None else options.duration
         chunks = self._observed(source.read(rate, limit, duration), used)
         live_rate = rate if port.has_clock else 0
@@ -146,14 +146,15 @@ class LinkReceiver:
                 report[key] = round(report[key] * self._step)
             if not self.sees_dc:
                 report["dc"] = self.stats.meter.dc
-            burst = Burst(**report)
-            for observer in self.observers:
-                observer.add_burst(burst)
+            if burst := self.stats.add_burst(Burst(**report)):
+                for observer in self.observers:
+                    observer.add_burst(burst)
         return packets
 
     def _observed(self, chunks: Iterator[Samples], used: list[int]) -> Iterator[Samples]:
         for chunk in chunks:
             chosen = chunk[used[0] : used[-1] + 1]
+            self.stats.add_samples(chosen)
             for observer in self.observers:
                 observer.add_samples(chosen)
             yield chosen

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 
 from .._base import Samples
 from .._health import Burst as Report
-from .._health import Cause, Collisions
+from .._health import Cause, Collisions, LinkStatistics
 from .._io.radios.schedule import DEFAULT_LEAD_SECONDS
 from .._io.rates import RateChange
 from .._native import Link, Receiver
 from .._protocol.station import EVERYBODY, LARGEST_PACKET, Heard, Node, Settings
 from .._text.limits import check_given, check_limits, check_text, check_within
 from .burst_maker import BurstMaker
-from .link_receiver import Observer
 
 # A station decides once in so many symbols, however its samples are cut. A slot holds several.
 _TICK_SYMBOLS = 500
@@ -95,7 +94,7 @@ class Station:
         self._tick = round(_TICK_SYMBOLS * rate / symbol_rate)
         self._collisions: Collisions[Heard] = Collisions()
         # They are told of the samples, and of each burst.
-        self._observers: list[Observer] = []
+        self._stats: LinkStatistics | None = None
         # Times are counts of the samples that were given. Those of our bursts are times on the air.
         self._now = self._next_decision = self._sending_until = 0
         self._sendings: deque[tuple[int, int]] = deque()
@@ -178,8 +177,8 @@ class Station:
     def _listen(self, rows: Samples) -> None:
         rows = self._without_own_bursts(rows)
         self._now += rows.shape[1]
-        for observer in self._observers:
-            observer.add_samples(rows)
+        if self._stats:
+            self._stats.add_samples(rows)
         packets = self._receiver.push(rows)
         for fields in self._receiver._take_reports():
             self._note(Report(**fields))
@@ -187,8 +186,8 @@ class Station:
             self._node.hear(packet.payload, packet.start / self._rate, packet.snr_db)
 
     def _note(self, report: Report) -> None:
-        for observer in self._observers:
-            observer.add_burst(report)
+        if self._stats:
+            self._stats.add_burst(report)
         heard = Heard(
             report.start / self._rate,
             (report.start + report.length) / self._rate,

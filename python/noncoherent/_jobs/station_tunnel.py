@@ -135,7 +135,7 @@ class _Driver:
         link = Link(sps=self._rates.sps)
         setup = Setup(link, self._rate, symbol_rate, 0, tune, reach, source.full_scale)
         self.stats = LinkStatistics(setup, source.channels)
-        self._station._observers.append(self.stats)
+        self._station._stats = self.stats
         self._traffic, node = Traffic(), self._station._node
         self._router = (
             IpRouter(node, self._traffic, sharing.peer, end)

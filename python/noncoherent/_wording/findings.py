@@ -65,9 +65,16 @@ def _of_losses(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
         case "dropouts", _:
             cure = f"Look for underflows at the sender, or use {_CURE_FOR_LOSS}"
             return "because the signal faded or vanished in mid-burst", cure
-    return f"though the SNR is {facts.snr_db:.0f} dB", (
-        "Look for lost samples, fading, late echoes or an unsteady oscillator, or send a file "
-        "with --repair"
+    seen = f"though the SNR is {facts.snr_db:.0f} dB"
+    if excess := facts.distortion_db:
+        seen = (
+            f"to distortion: their SNR is {facts.snr_db:.0f} dB, where the noise beside them "
+            f"would allow {facts.snr_db + excess:.0f} dB. More signal will not help"
+        )
+    return seen, (
+        "The likely causes are an amplifier that is driven too hard (lower the sender's gain), I "
+        "and Q that are out of step or make a strong mirror image, an unsteady oscillator, lost "
+        "samples, or another sender. A slower --mode tolerates more"
     )
 
 
@@ -115,8 +122,10 @@ def _of_faults(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
             )
         case "no signal", "no samples":
             return "no samples arrived", ""
-        case "no signal", "not numbers":
-            return "some samples are huge or not numbers", "Check --format"
+        case "no signal", "garbled":
+            return "the samples are huge, not numbers, or as random as misread bytes", (
+                "Check --format, and that the file does not begin in the middle of a sample"
+            )
         case "no signal", _:
             return (
                 f"{_UNFOUND}, and nothing like one stands above the noise of "
@@ -168,8 +177,7 @@ def _how_it_works(case: str, facts: SimpleNamespace) -> str:
         return f"the last {facts.arrived} bursts have arrived, {spare}. What follows was earlier"
     if case == "most":
         return f"{facts.arrived} of {facts.found} bursts have arrived, {spare}"
-    strays = ". What had no header only resembled a burst" if facts.has_strays else ""
-    return f"every burst that was found has arrived, {spare}{strays}"
+    return f"every burst that was found has arrived, {spare}"
 
 
 def _echoes(facts: SimpleNamespace) -> str:

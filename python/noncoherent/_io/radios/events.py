@@ -11,6 +11,8 @@ _BUSY = "lower --rate and --symbol-rate, or give the computer less to do"
 # A converter's last codes lie within 1% of its full scale. A few samples there do no harm.
 _CLIPPING_LEVEL = 0.99
 _CLIPPED_SHARE, _HARMLESS_CLIPS = 1e-3, 2
+# A thousand random numbers are spread over so many parts of the range more evenly than that.
+_RANGE_PARTS, _UNEVENNESS = 8, 0.3
 
 
 class _Overflows:
@@ -66,4 +68,12 @@ def is_clipped(samples: Samples, full_scale: float) -> bool:
         return False
     parts = np.abs(samples.view(np.float32))
     clipped = np.count_nonzero(parts >= _CLIPPING_LEVEL * full_scale)
-    return clipped > max(_HARMLESS_CLIPS, _CLIPPED_SHARE * parts.size)
+    is_piled_up = clipped > max(_HARMLESS_CLIPS, _CLIPPED_SHARE * parts.size)
+    return is_piled_up and not is_garbled(samples, full_scale)
+
+
+def is_garbled(samples: Samples, full_scale: float) -> bool:
+    """Low bytes that are read as high ones fill the whole range evenly, as no signal does."""
+    parts = np.abs(samples.view(np.float32))
+    counts, _ = np.histogram(parts, _RANGE_PARTS, (0, full_scale))
+    return bool(np.all(np.abs(counts * _RANGE_PARTS - parts.size) < _UNEVENNESS * parts.size))
