@@ -69,6 +69,8 @@ CASES = {
     "no code, DC that steps": Case(12, _usual(dc_step_interval=500), _UNCODED),
     "no code, DC that rotates": Case(12, _usual(dc_drift=0.003), _UNCODED),
     "a settling oscillator behind an echo": Case(8, _usual(settling=0.01, echo=0.9)),
+    "`fastest`, a keyed leak": Case(15, _usual(leak=0.3), nc.Link(mode="fastest")),
+    "`fastest`, an image": Case(15, _usual(image=0.18), nc.Link(mode="fastest")),
     "a narrow transmitter": Case(10, then=with_narrow_signal),
     "`mdustm`, mirrored": Case(18, _usual(mirror=True), nc.Link("mdustm", single_antenna=True)),
     "`fast`, an echo and a neighbour": Case(

@@ -31,7 +31,8 @@ class Channel:
     neighbour of our own symbol rate and pulse, `neighbour_db` above us, lies just outside our band.
 
     `paths` are drawn for each pair of antennas, and keep the energy only on average. The first
-    `missing_symbols` never leave the transmitter, but are charged.
+    `missing_symbols` never leave the transmitter, but are charged. Its `leak` and `image` are
+    amplitudes against the signal's, and are not.
     """
 
     dc_db: float = 20
@@ -57,6 +58,8 @@ class Channel:
     paths: Paths | None = None
     rx_antennas: int = 1
     missing_symbols: int = 0
+    leak: float = 0
+    image: float = 0
 
     def carry(
         self, burst: Samples, sps: int, bits: int, ebn0_db: float, rng: np.random.Generator
@@ -67,6 +70,9 @@ class Channel:
         delay = rng.uniform(*_QUIET_SYMBOLS) * sps
         ppm = rng.uniform(-self.max_ppm, self.max_ppm)
         rows = np.atleast_2d(burst).copy()
+        if self.leak or self.image:
+            leak, image = [self.leak, self.image] * np.exp(2j * np.pi * rng.random(2))
+            rows = (rows + leak + image * rows.conj()).astype(np.complex64)
         if self.missing_symbols:
             rows[:, : (_RAMP_SYMBOLS + self.missing_symbols) * sps] = 0
         length = rows.shape[1] + 2 * _QUIET_SYMBOLS[1] * sps

@@ -170,7 +170,7 @@ FAULTS = {
         "lower the sender's gain",
     ),
     "an image too strong to undo": (
-        lambda s: capture("fastest", 35, image=0.85j, seed=s),
+        lambda s: capture("fastest", 35, image=0.75j, seed=s),
         "damaged",
         "mirror image",
     ),

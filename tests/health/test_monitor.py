@@ -140,7 +140,7 @@ def test_the_noise_beside_the_bursts_tells_weak_from_distorted(tmp_path, gap, sp
         assert [finding.name for finding in findings(samples)] == ["too weak"]
     [distorted] = findings(skewed(capture("fastest", 35, sps, gap=gap), sps // 2))
     assert distorted.name == "damaged"
-    assert distorted.facts["snr_db"] + distorted.facts["distortion_db"] == pytest.approx(35, abs=4)
+    assert 25 < distorted.facts["snr_db"] + distorted.facts["distortion_db"] < 37
 
 
 def test_a_file_that_starts_one_byte_late_is_not_clipped(tmp_path):

@@ -84,7 +84,8 @@ def test_a_tracker_may_retune_in_steps(rng, step, carrier, dc):
 def test_clicks_from_the_mains_cost_no_frame(rng, click_db, real):
     sent, signal = pass_of(rng, count=20)
     signal[:: RATE // 100] += gaussian(rng, len(signal[:: RATE // 100]), 10 ** (click_db / 10))
-    assert payloads_in(noisy(rng, signal, 15), real=real) == sent
+    # Audio has only half of the signal's energy.
+    assert payloads_in(noisy(rng, signal, 18 if real else 15), real=real) == sent
 
 
 @pytest.mark.parametrize("sps", [2, 4, 8])

@@ -69,7 +69,7 @@ def _of_losses(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
     if excess := facts.distortion_db:
         seen = (
             f"to distortion: their SNR is {facts.snr_db:.0f} dB, where the noise beside them "
-            f"would allow {facts.snr_db + excess:.0f} dB. More signal will not help"
+            f"would allow {facts.snr_db + excess:.0f} dB or more. A stronger signal will not help"
         )
     return seen, (
         "The likely causes are an amplifier that is driven too hard (lower the sender's gain), I "
