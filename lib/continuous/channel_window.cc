@@ -54,7 +54,8 @@ Samples ChannelWindow::filtered(
     const Sync sync{middle_sample_ + first * channel_sps, step * channel_sps, 0,
                     two_pi * (frequency - origin_) * step};
     Samples points(count + kernels::overhang);
-    downconvert(samples_.data(), dc, sync, filter, 1, count, points.data());
+    const Branch only{samples_.data(), &dc, 1};
+    downconvert(&only, 1, sync, filter, count, points.data());
     points.resize(count);
     return points;
 }

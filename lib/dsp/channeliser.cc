@@ -59,10 +59,15 @@ void Channeliser::append(const gr_complex* samples, size_t count)
 {
     waiting_.erase(waiting_.begin(),
                    waiting_.begin() + static_cast<ptrdiff_t>(std::exchange(used_, 0)));
-    Samples finite(count);
-    kernels::copy_finite(samples, count, static_cast<float>(largest_sample), finite.data());
-    silences_.scan(finite.data(), count);
-    const Samples& fresh = resampler_ ? resampler_->process(finite.data(), count, step_) : finite;
+    const size_t old = waiting_.size();
+    waiting_.resize(old + count);
+    gr_complex* finite = waiting_.data() + old;
+    kernels::copy_finite(samples, count, static_cast<float>(largest_sample), finite);
+    silences_.scan(finite, count);
+    if (!resampler_)
+        return;
+    const Samples& fresh = resampler_->process(finite, count, step_);
+    waiting_.resize(old);
     const size_t dropped = std::min(surplus_, fresh.size());
     surplus_ -= dropped;
     waiting_.insert(waiting_.end(), fresh.begin() + static_cast<ptrdiff_t>(dropped), fresh.end());
@@ -115,11 +120,15 @@ const gr_complex* Channeliser::channel(ptrdiff_t index, const gr_complex* spectr
     const auto wide = static_cast<ptrdiff_t>(forward_.size());
     const auto narrow = static_cast<ptrdiff_t>(inverse_.size());
     const auto centre = index * static_cast<ptrdiff_t>(spacing * transform_symbols);
-    ptrdiff_t source = ((centre - narrow / 2) % wide + wide) % wide;
-    for (ptrdiff_t n = 0; n < narrow; ++n) {
-        const ptrdiff_t bin = n < narrow / 2 ? n + narrow / 2 : n - narrow / 2;
-        inverse_.in()[bin] = spectrum[source] * response_[bin];
-        source = source + 1 < wide ? source + 1 : 0;
+    // The upper half of the channel and then the lower, either of which may go round the band's
+    // end.
+    for (ptrdiff_t bin = 0; bin < narrow;) {
+        const bool is_upper = bin < narrow / 2;
+        const ptrdiff_t source = ((centre + bin - (is_upper ? 0 : narrow)) % wide + wide) % wide;
+        const ptrdiff_t run = std::min((is_upper ? narrow / 2 : narrow) - bin, wide - source);
+        std::transform(spectrum + source, spectrum + source + run, &response_[bin],
+                       &inverse_.in()[bin], std::multiplies<>());
+        bin += run;
     }
     return &inverse_.transform()[2 * guard_symbols];
 }

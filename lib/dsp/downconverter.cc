@@ -5,11 +5,37 @@
 
 namespace gr::noncoherent {
 
-void downconvert(const gr_complex* samples,
-                 const DcProfile& dc,
+namespace {
+
+void mix_into(const Branch& branch, const Sync& sync, Span needed, Samples& mixed)
+{
+    const double radians_per_sample = sync.frequency / sync.period;
+    mixed.resize(std::max(mixed.size(), needed.size() + 2 * kernels::overhang));
+    size_t filled = 0;
+    for (const DcPiece& piece : *branch.dc) {
+        const Span part = overlap_of(
+            needed, {static_cast<int64_t>(piece.begin), static_cast<int64_t>(piece.end)});
+        if (part.size() == 0)
+            continue;
+        const size_t position = part.begin - needed.begin;
+        const double phase =
+            sync.phase + (static_cast<double>(part.begin) - sync.time) * radians_per_sample;
+        std::fill(&mixed[filled], &mixed[position], 0);
+        kernels::mix(
+            branch.samples + part.begin, part.size(),
+            {piece.at(part.begin), piece.slope, turn(-phase) * branch.gain, -radians_per_sample},
+            &mixed[position]);
+        filled = position + part.size();
+    }
+    std::fill(&mixed[filled], &mixed[needed.size() + kernels::overhang], 0);
+}
+
+} // namespace
+
+void downconvert(const Branch* branches,
+                 size_t branch_count,
                  const Sync& sync,
                  const kernels::FilterBank& filter,
-                 float gain,
                  size_t count,
                  gr_complex* symbols)
 {
@@ -18,27 +44,14 @@ void downconvert(const gr_complex* samples,
     const double end_time = std::floor(sync.after(static_cast<double>(count)).time);
     const Span needed{static_cast<int64_t>(whole_time) - reach,
                       static_cast<int64_t>(end_time) + reach + 1};
-    const double radians_per_sample = sync.frequency / sync.period;
-
-    thread_local Samples mixed;
-    mixed.resize(std::max(mixed.size(), needed.size() + 2 * kernels::overhang));
-    size_t filled = 0;
-    for (const DcPiece& piece : dc) {
-        const Span part{std::max(needed.begin, static_cast<int64_t>(piece.begin)),
-                        std::min(needed.end, static_cast<int64_t>(piece.end))};
-        if (part.size() == 0)
-            continue;
-        const size_t position = part.begin - needed.begin;
-        const double phase =
-            sync.phase + (static_cast<double>(part.begin) - sync.time) * radians_per_sample;
-        std::fill(&mixed[filled], &mixed[position], 0);
-        kernels::mix(samples + part.begin, part.size(),
-                     {piece.at(part.begin), piece.slope, turn(-phase) * gain, -radians_per_sample},
-                     &mixed[position]);
-        filled = position + part.size();
+    thread_local Samples sum;
+    thread_local Samples negated;
+    mix_into(branches[0], sync, needed, sum);
+    for (const Branch* branch = branches + 1; branch < branches + branch_count; ++branch) {
+        mix_into({branch->samples, branch->dc, -branch->gain}, sync, needed, negated);
+        kernels::subtract(negated.data(), needed.size(), sum.data());
     }
-    std::fill(&mixed[filled], &mixed[needed.size() + kernels::overhang], 0);
-    kernels::filter_at(filter, mixed.data() + reach, kernels::to_fine(sync.time - whole_time),
+    kernels::filter_at(filter, sum.data() + reach, kernels::to_fine(sync.time - whole_time),
                        kernels::to_fine(sync.period), count, symbols);
 }
 

@@ -22,15 +22,22 @@ struct Sync {
     }
 };
 
-/// Writes `count` symbols, times `gain`, and the kernels' overhang. The pieces of `dc` and the time
-/// in `sync` count from `samples`, and whatever no piece covers reads as silence.
+/// One antenna's samples. The pieces of `dc` count from the first, and whatever no piece covers
+/// reads as silence.
+struct Branch {
+    const gr_complex* samples;
+    const DcProfile* dc;
+    gr_complex gain;
+};
+
+/// Writes `count` symbols of the sum of so many `branches`, and the kernels' overhang. The time in
+/// `sync` counts from their first samples.
 ///
 /// DC comes off first: after the carrier it would be a tone, which no modem removes.
-void downconvert(const gr_complex* samples,
-                 const DcProfile& dc,
+void downconvert(const Branch* branches,
+                 size_t branch_count,
                  const Sync& sync,
                  const kernels::FilterBank& filter,
-                 float gain,
                  size_t count,
                  gr_complex* symbols);
 

@@ -3,6 +3,8 @@
 
 #include "antennas.h"
 
+#include <algorithm>
+
 namespace gr::noncoherent {
 
 /// A range of sample indices in the stream.
@@ -12,6 +14,11 @@ struct Span {
 
     size_t size() const { return end > begin ? static_cast<size_t>(end - begin) : 0; }
 };
+
+inline Span overlap_of(Span a, Span b)
+{
+    return {std::max(a.begin, b.begin), std::min(a.end, b.end)};
+}
 
 /// (amplitude + n slope) exp(j n frequency), where n counts samples from some origin.
 struct ToneRamp {

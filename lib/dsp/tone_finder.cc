@@ -64,11 +64,11 @@ bool is_top(const float* bin) { return bin[0] > bin[-1] && bin[0] >= bin[1]; }
 
 bool stands_out(const float* bin)
 {
-    for (const float* first : {bin - lobe - side, bin + lobe + 1}) {
-        std::vector<float> neighbours(first, first + side);
-        if (*bin <= least_prominence * median(neighbours) / median_of_exponential)
+    const auto highest_median = static_cast<float>(*bin * median_of_exponential / least_prominence);
+    const auto is_below = [&](float power) { return power < highest_median; };
+    for (const float* first : {bin - lobe - side, bin + lobe + 1})
+        if (std::count_if(first, first + side, is_below) <= side / 2)
             return false;
-    }
     // A burst that is sent again and again leaves a comb of lines.
     constexpr float line_share = 0.15F;
     constexpr int most_other_lines = 3;

@@ -60,6 +60,8 @@ void Control::catch_up(Workers& workers)
 void Control::flush(Workers& workers)
 {
     workers.for_each(listeners_, std::mem_fn(&Listener::flush));
+    share_claims(INT64_MAX, workers);
+    std::for_each(listeners_.begin(), listeners_.end(), std::mem_fn(&Listener::forget_bursts));
     collect_events();
     judge(INT64_MAX, true, workers);
     arbiter_.flush();
@@ -68,15 +70,56 @@ void Control::flush(Workers& workers)
 void Control::listen(Workers& workers)
 {
     workers.for_each(listeners_, std::mem_fn(&Listener::listen));
+    share_claims(now(), workers);
     collect_events();
     if (std::any_of(listeners_.begin(), listeners_.end(),
                     std::mem_fn(&Listener::has_found_tones))) {
         judge(now(), true, workers);
         workers.for_each(listeners_, std::mem_fn(&Listener::cancel_found_tones));
+        share_claims(now(), workers);
         collect_events();
     }
     if (workers.has_helpers())
         queue_.decode_ahead(now(), listeners_, options_, workers);
+}
+
+Range Control::around(size_t channel) const
+{
+    // No claim reaches further.
+    constexpr size_t reach = 3;
+    const size_t first = channel - std::min(channel, reach);
+    return {first, std::min(channel + reach + 1, listeners_.size()) - first};
+}
+
+/// A listener goes on once none beside it can still make an earlier claim, so no result depends on
+/// how far each has come.
+void Control::share_claims(int64_t until, Workers& workers)
+{
+    const auto turn_of = [&](size_t channel) {
+        return std::pair(listeners_[channel].waits_until().value_or(INT64_MAX), channel);
+    };
+    for (;;) {
+        std::vector<size_t> due;
+        for (size_t channel = 0; channel < listeners_.size(); ++channel) {
+            const auto [first, count] = around(channel);
+            bool is_due = listeners_[channel].waits_until() && turn_of(channel).first <= until;
+            for (size_t other = first; is_due && other < first + count; ++other)
+                is_due = turn_of(channel) <= turn_of(other);
+            if (is_due)
+                due.push_back(channel);
+        }
+        if (due.empty())
+            return;
+        for (const size_t channel : due) {
+            const auto [first, count] = around(channel);
+            for (size_t other = first; other < first + count; ++other)
+                for (const Claim& claim : listeners_[other].claims())
+                    if (other != channel)
+                        listeners_[channel].consider(claim);
+            listeners_[channel].stop_waiting();
+        }
+        workers.for_each(due, [&](size_t channel) { listeners_[channel].go_on(); });
+    }
 }
 
 void Control::collect_events()
@@ -106,7 +149,7 @@ void Control::end_burst(BurstQueue::Item item, Workers& workers)
 {
     Listener& listener = listeners_[item.channel];
     Sighting& seen = item.event.sighting;
-    const auto& [burst, skipped, is_inner] = *item.event.ended;
+    const auto& [burst, skipped, is_inner, claim] = *item.event.ended;
     if (skipped.size() == 0 && arbiter_.has_packet(seen))
         return;
     DecodedBurst decoded =
@@ -124,11 +167,12 @@ void Control::end_burst(BurstQueue::Item item, Workers& workers)
     arbiter_.note(seen, std::move(report),
                   is_wanted ? std::optional(std::move(packet)) : std::nullopt);
 
-    const Span unsearched{std::max(skipped.begin, decoded.unexplained.begin),
-                          std::min(skipped.end, decoded.unexplained.end)};
-    if (unsearched.size() > 0) {
-        listener.search_again(unsearched, burst.origin, item.event.time);
-        queue_.add(item.channel, listener.take_events());
+    listener.search_again(overlap_of(skipped, decoded.unexplained), burst.origin, item.event.time);
+    const auto [first, count] = around(item.channel);
+    for (size_t channel = first; channel < first + count; ++channel) {
+        if (claim)
+            listeners_[channel].settle(*claim, decoded.unexplained);
+        queue_.add(channel, listeners_[channel].take_events());
     }
 }
 

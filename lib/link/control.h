@@ -34,6 +34,8 @@ public:
 private:
     int64_t now() const { return listeners_.front().samples().end(); }
     void listen(Workers& workers);
+    Range around(size_t channel) const;
+    void share_claims(int64_t until, Workers& workers);
     void collect_events();
     void judge(int64_t until, bool may_wait, Workers& workers);
     void end_burst(BurstQueue::Item item, Workers& workers);

@@ -13,6 +13,9 @@ constexpr size_t lookback_symbols = BurstDetector::lookback_symbols;
 constexpr double header_work_each_symbol = 6;
 constexpr double most_header_work = 2e5;
 
+/// Channels see the same preamble at times that differ by less.
+constexpr size_t claim_wait_symbols = 32;
+
 /// A weak tone would show as noise in the training symbols.
 bool is_likely_to_fail(const Burst& burst)
 {
@@ -63,7 +66,6 @@ void Listener::flush()
     cancel_found_tones();
     has_ended_ = true;
     run_scans();
-    last_end_ = outer_end_ = 0;
 }
 
 void Listener::cancel_found_tones()
@@ -82,7 +84,8 @@ void Listener::cancel_found_tones()
 
 void Listener::search_again(Span span, int64_t origin, int64_t time)
 {
-    run(add_scan(span, origin, time));
+    if (span.size() > 0)
+        run(add_scan(span, origin, time));
 }
 
 Listener::Scan& Listener::add_scan(Span span, int64_t earning_since, int64_t time)
@@ -110,14 +113,76 @@ void Listener::run_scans()
 
 void Listener::run(Scan& scan)
 {
-    while (scan.candidate || (scan.candidate = scan.detector.next(samples_, scan.span.end))) {
+    while (!scan.waits_until &&
+           (scan.candidate || (scan.candidate = scan.detector.next(samples_, scan.span.end)))) {
         const int64_t needed = header_end(*scan.candidate, options_.sps);
         if (needed > samples_.end() && !has_ended_)
             return;
         scan.time =
             std::min(std::max({scan.time, scan.candidate->visible_from, needed}), samples_.end());
-        acquire(scan, *std::exchange(scan.candidate, std::nullopt));
+        if (!scan.is_main() || !channel_ || channel_->lag == 0 ||
+            std::exchange(scan.has_waited, false))
+            acquire(scan, *std::exchange(scan.candidate, std::nullopt));
+        else if (!read_at_first_try(scan))
+            scan.waits_until = scan.time + static_cast<int64_t>(claim_wait_symbols * options_.sps);
     }
+}
+
+bool Listener::read_at_first_try(Scan& scan)
+{
+    // A burst half a symbol rate away looks like a mirrored one.
+    if (scan.candidate->carrier.is_mirrored ||
+        !is_within_reach(scan.candidate->rough_sync(options_.sps)))
+        return false;
+    Outcome outcome = read_flat_header(samples_, *scan.candidate, options_.sps);
+    auto* burst = std::get_if<Burst>(&outcome);
+    if (burst == nullptr || !is_within_reach(burst->start))
+        return false;
+    scan.candidate.reset();
+    announce(scan, std::move(*burst));
+    return true;
+}
+
+void Listener::consider(const Claim& claim)
+{
+    // In cycles per symbol. From further away, a burst of the same strength leaves this channel
+    // enough to decode another.
+    constexpr double widest_claim = 0.65;
+    Scan& scan = scans_.front();
+    if (!scan.candidate || std::abs(claim.frequency - channel_->centre) > widest_claim ||
+        claim.valid.begin > *scan.waits_until || *scan.waits_until >= claim.valid.end)
+        return;
+    const int64_t start = scan.candidate->sample;
+    const auto margin = static_cast<int64_t>(claim_wait_symbols * options_.sps);
+    if (start < claim.span.begin - margin || start >= claim.span.end)
+        return;
+    passed_over_.emplace_back(claim,
+                              Span{std::max(start - margin, scan.span.begin), claim.span.end});
+    scan.candidate.reset();
+    scan.skip_to(claim.span.end);
+}
+
+void Listener::stop_waiting()
+{
+    Scan& scan = scans_.front();
+    scan.time = std::min(*std::exchange(scan.waits_until, std::nullopt), samples_.end());
+    scan.has_waited = scan.candidate.has_value();
+}
+
+void Listener::settle(const Claim& claim, Span unexplained)
+{
+    const auto found = std::find_if(passed_over_.begin(), passed_over_.end(),
+                                    [&](const auto& one) { return one.first == claim; });
+    if (found == passed_over_.end())
+        return;
+    const Span span = overlap_of(found->second, unexplained);
+    passed_over_.erase(found);
+    search_again(span, claim.span.begin, claim.valid.end);
+}
+
+bool Listener::is_within_reach(const Sync& sync) const
+{
+    return !channel_ || std::abs(sync.frequency) <= two_pi * channel_->reach;
 }
 
 void Listener::acquire(Scan& scan, const Candidate& candidate)
@@ -126,7 +191,7 @@ void Listener::acquire(Scan& scan, const Candidate& candidate)
         read_header(samples_, candidate, scan.allowance.at(candidate.sample), options_);
     scan.allowance.spend(work);
     if (auto* burst = std::get_if<Burst>(&outcome)) {
-        if (!channel_ || std::abs(burst->start.frequency) <= two_pi * channel_->reach)
+        if (is_within_reach(burst->start))
             announce(scan, std::move(*burst));
     } else if (const auto* fault = std::get_if<HeaderFault>(&outcome)) {
         suspects_tones_ |= scan.is_main();
@@ -168,8 +233,14 @@ void Listener::announce(Scan& scan, Burst burst)
     const Span skipped{found.end,
                        scan.is_main() && !may_be_adjacent ? planned_end(burst) : found.end};
     scan.skip_to(skipped.end);
-    auto ended = std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped, is_inner});
-    events_.push_back({std::max(scan.time, end), seen, std::nullopt, std::move(ended)});
+    const Span times{scan.time, std::max(scan.time, end)};
+    std::optional<Claim> claim;
+    if (channel_ && skipped.size() > 0)
+        claim = claims_.emplace_back(Claim{
+            channel_->centre + burst.start.frequency / two_pi, {burst.origin, skipped.end}, times});
+    auto ended =
+        std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped, is_inner, claim});
+    events_.push_back({times.end, seen, std::nullopt, std::move(ended)});
 }
 
 /// What is left of a tone without noise is regular enough to pass for a preamble. And at the edge
@@ -201,7 +272,13 @@ void Listener::forget_before(int64_t sample)
     scans_.remove_if([](const Scan& scan) {
         return !scan.candidate && scan.detector.position() >= scan.span.end;
     });
+    claims_.erase(
+        std::remove_if(claims_.begin(), claims_.end(),
+                       [&](const Claim& claim) { return claim.valid.end < samples_.end(); }),
+        claims_.end());
     sample = std::min(sample, tones_.first_needed(samples_));
+    for (const auto& [claim, span] : passed_over_)
+        sample = std::min(sample, span.begin);
     for (const Scan& scan : scans_)
         sample = std::min(
             {sample, scan.detector.position(), scan.candidate ? scan.candidate->sample : sample});

@@ -21,6 +21,21 @@ struct Channel {
     int64_t lag;
 };
 
+/// A burst that one channel has found, and that those beside it need not read.
+struct Claim {
+    /// In cycles per symbol, as `Channel::centre`.
+    double frequency;
+    /// What may be passed over for it.
+    Span span;
+    /// The times of its header's event and of its end's.
+    Span valid;
+
+    bool operator==(const Claim& other) const
+    {
+        return frequency == other.frequency && valid.begin == other.valid.begin;
+    }
+};
+
 struct EndedBurst {
     Burst burst;
     /// What the search has passed over for it. Empty if the search went on, which it does for an
@@ -28,6 +43,7 @@ struct EndedBurst {
     Span skipped;
     /// It lies in samples that are decoded for another burst too, or were searched before.
     bool is_inner;
+    std::optional<Claim> claim{};
 };
 
 struct Event {
@@ -55,6 +71,7 @@ public:
     void listen();
     /// Listens as if the stream had ended.
     void flush();
+    void forget_bursts() { last_end_ = outer_end_ = 0; }
 
     /// New tones come off earlier samples too, so all that still needs those must be done first.
     bool has_found_tones() const { return has_found_tones_; }
@@ -62,6 +79,17 @@ public:
 
     /// Searches what was passed over for the burst that began at `origin` and ended at `time`.
     void search_again(Span span, int64_t origin, int64_t time);
+
+    /// A header that has failed its first try may be the edge of a burst in another channel. The
+    /// search then waits until this time, and until it is told of the claims so far.
+    std::optional<int64_t> waits_until() const { return scans_.front().waits_until; }
+    const std::vector<Claim>& claims() const { return claims_; }
+    /// Passes over the claimed burst, if the candidate that waits may be a part of it.
+    void consider(const Claim& claim);
+    void stop_waiting();
+    void go_on() { run_scans(); }
+    /// Searches as much of what it has passed over for a claim as that burst has not explained.
+    void settle(const Claim& claim, Span unexplained);
 
     /// A burst's end is among them as soon as its header has announced it.
     std::vector<Event> take_events() { return std::exchange(events_, {}); }
@@ -81,6 +109,8 @@ private:
         int64_t time;
         /// It waits for its header.
         std::optional<Candidate> candidate{};
+        std::optional<int64_t> waits_until{};
+        bool has_waited = false;
 
         bool is_main() const { return span.end == INT64_MAX; }
         void skip_to(int64_t sample);
@@ -89,7 +119,9 @@ private:
     Scan& add_scan(Span span, int64_t earning_since, int64_t time);
     void run_scans();
     void run(Scan& scan);
+    bool read_at_first_try(Scan& scan);
     void acquire(Scan& scan, const Candidate& candidate);
+    bool is_within_reach(const Sync& sync) const;
     void announce(Scan& scan, Burst burst);
     bool is_artefact(Span preamble) const;
     Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
@@ -101,6 +133,9 @@ private:
     ToneCanceller tones_;
     std::list<Scan> scans_;
     std::vector<Event> events_;
+    std::vector<Claim> claims_;
+    /// For the claims of others.
+    std::vector<std::pair<Claim, Span>> passed_over_;
     int64_t last_end_ = 0;
     /// Of the last burst that was not inner.
     int64_t outer_end_ = 0;

@@ -158,6 +158,17 @@ void blame(const PayloadTrial& trial, BurstReport& report)
 
 } // namespace
 
+Outcome read_flat_header(const SampleBuffer& samples, const Candidate& candidate, size_t sps)
+{
+    const Attempt<Header>& flat = header_attempts.front();
+    HeaderTrial trial(samples, candidate, sps);
+    if (flat.applies(trial))
+        flat.make(trial);
+    if (auto* burst = std::get_if<Burst>(&trial.outcome()))
+        burst->header_attempt = flat.name;
+    return std::move(trial.outcome());
+}
+
 Acquired read_header(const SampleBuffer& samples,
                      const Candidate& candidate,
                      double budget,

@@ -29,6 +29,9 @@ struct Acquired {
     double work;
 };
 
+/// With the first attempt alone.
+Outcome read_flat_header(const SampleBuffer& samples, const Candidate& candidate, size_t sps);
+
 /// The `flat` attempt is made whatever the `budget`.
 Acquired read_header(const SampleBuffer& samples,
                      const Candidate& candidate,

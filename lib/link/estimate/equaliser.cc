@@ -118,9 +118,11 @@ float overlap(const std::array<Spectrum, 2>& snr, const Spectrum& filter)
 
 } // namespace
 
-Equaliser::Equaliser(Response response)
-    : echoes_{std::move(response), 0, 1}, matched_(matched_filters(echoes_.response))
+Equaliser::Equaliser(Response response) : echoes_{std::move(response), 0, 1}
 {
+    if (combine_flat())
+        return;
+    matched_ = matched_filters(echoes_.response);
     const std::array<Spectrum, 2> aliases = snr_spectra(echoes_.response);
     Spectrum snr;
     std::transform(aliases[0].begin(), aliases[0].end(), aliases[1].begin(), snr.begin(),
@@ -149,6 +151,23 @@ Equaliser::Equaliser(Response response)
     filter_ = taps.trimmed(negligible * error / input_power);
     for (gr_complex& tap : filter_.taps)
         tap *= echoes_.amplitude;
+}
+
+/// Maximal-ratio combining.
+bool Equaliser::combine_flat()
+{
+    float snr = 0;
+    for (const Multipath& antenna : echoes_.response) {
+        if (antenna.paths.size() > 1 || (!antenna.paths.empty() && antenna.paths[0].delay != 0))
+            return false;
+        snr += antenna.energy() / antenna.noise;
+    }
+    snr = std::max(snr, least_gain);
+    echoes_.amplitude = std::sqrt(snr / (1 + snr));
+    for (const auto& [paths, noise, evidence, echo_evidence] : echoes_.response)
+        flat_gains_.push_back(
+            paths.empty() ? 0 : std::conj(paths[0].gain) * (echoes_.amplitude / snr / noise));
+    return true;
 }
 
 Symbols Equaliser::apply(const Symbols& halves) const

@@ -31,14 +31,20 @@ public:
     /// Symbols that an output depends on, either way.
     size_t reach() const { return echo_reach + 1 + filter_.reach(); }
 
-    /// One antenna, with the intervals of `halves`.
+    /// If there are no echoes, all that it does is to add the antennas up with these.
+    const Samples& flat_gains() const { return flat_gains_; }
+
+    /// Otherwise: one antenna, with the intervals of `halves`.
     Symbols apply(const Symbols& halves) const;
 
 private:
+    bool combine_flat();
+
     Echoes echoes_;
     /// One for each row of the halves.
     std::vector<Fir> matched_;
     Fir filter_;
+    Samples flat_gains_;
     float timing_slope_ = 1;
 };
 

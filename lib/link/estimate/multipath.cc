@@ -339,7 +339,7 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known, T
     return {std::move(response), slope.second > 0 ? slope.first / slope.second : 0};
 }
 
-bool shows_echoes(const Symbols& residual, const Samples& known, float noise_share)
+bool shows_echoes(const gr_complex* residual, const Samples& known, float noise_share)
 {
     // Each lag counts by how many times the noise it is above 3. Noise passes 9 once in 1000.
     constexpr float chance = 3;
@@ -348,10 +348,29 @@ bool shows_echoes(const Symbols& residual, const Samples& known, float noise_sha
     constexpr float least_noise_share = 0.02F;
     const float unit = std::max(noise_share, least_noise_share) * static_cast<float>(known.size());
     float sum = 0;
-    for (const gr_complex lag :
-         cross_correlation(residual.antennas[0].data(), known.data(), known.size(), echo_reach))
+    for (const gr_complex lag : cross_correlation(residual, known.data(), known.size(), echo_reach))
         sum += std::max(std::norm(lag) / unit - chance, 0.0F);
     return sum > least_sum;
+}
+
+std::optional<Response> flat_response(Symbols symbols, const Samples& known)
+{
+    const auto count = static_cast<float>(known.size());
+    Response response;
+    for (Samples& rest : symbols.antennas) {
+        gr_complex gain;
+        for (size_t n = 0; n < known.size(); ++n)
+            gain += rest[n] * std::conj(known[n]);
+        gain /= kernels::energy_of(known.data(), known.size());
+        for (size_t n = 0; n < known.size(); ++n)
+            rest[n] -= gain * known[n];
+        const float noise =
+            std::max(kernels::energy_of(rest.data(), known.size()) / (count - 1), least_fit_noise);
+        if (shows_echoes(rest.data(), known, noise))
+            return std::nullopt;
+        response.push_back({{{0, gain}}, noise, count * std::log1p(std::norm(gain) / noise)});
+    }
+    return response;
 }
 
 } // namespace gr::noncoherent

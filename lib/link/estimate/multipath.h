@@ -4,6 +4,8 @@
 #include "link/sync/symbols.h"
 #include "link/sync/tx_antennas.h"
 
+#include <optional>
+
 namespace gr::noncoherent {
 
 /// Paths are looked for so many symbols to either side of the one that was acquired.
@@ -52,6 +54,9 @@ std::pair<Response, double> fit_response(Symbols halves, const Samples& known, T
 
 /// Whether what one gain leaves of `known` symbols, whose noise is this share of their power,
 /// holds copies of them. It is far quicker than a fit.
-bool shows_echoes(const Symbols& residual, const Samples& known, float noise_share);
+bool shows_echoes(const gr_complex* residual, const Samples& known, float noise_share);
+
+/// One path to each antenna, unless that test finds echoes on any.
+std::optional<Response> flat_response(Symbols symbols, const Samples& known);
 
 } // namespace gr::noncoherent

@@ -2,6 +2,12 @@
 #include "link/estimate/symbol_reader.h"
 
 namespace gr::noncoherent {
+namespace {
+
+/// 80 dB above the burst's level. The fits of paths square powers, which more could overflow.
+constexpr float largest_symbol = 1e4F;
+
+} // namespace
 
 Symbols SymbolReader::read(const Sync& sync, size_t count) const
 {
@@ -14,7 +20,16 @@ Symbols SymbolReader::read(const Sync& sync, size_t count) const
 void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols) const
 {
     const size_t first = symbols.size();
-    if (const Equaliser* equaliser = combining_.equaliser.get()) {
+    const Equaliser* equaliser = combining_.equaliser.get();
+    if (equaliser != nullptr && !equaliser->flat_gains().empty()) {
+        // Added up first, all antennas share one filter.
+        std::array<Branch, Modem::max_antennas> branches{};
+        for (size_t antenna = 0; antenna < samples_.antennas(); ++antenna)
+            branches.at(antenna) = branch(antenna, equaliser->flat_gains()[antenna]);
+        gr_complex* out = &symbols.antennas[0][first];
+        read_sum(branches.data(), samples_.antennas(), sync, count, out);
+        kernels::copy_finite(out, count, largest_symbol, out);
+    } else if (equaliser != nullptr) {
         const size_t margin = equaliser->reach();
         const Symbols equalised = equaliser->apply(
             read_halves({{0, count + 2 * margin, sync.after(-static_cast<double>(margin))}}));
@@ -28,8 +43,6 @@ void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols) cons
 
 Symbols SymbolReader::read_halves(const std::vector<Symbols::Interval>& intervals) const
 {
-    // 80 dB above the burst's level. The fits of paths square powers, which more could overflow.
-    constexpr float largest_symbol = 1e4F;
     Symbols halves(2 * samples_.antennas(), intervals.back().first + intervals.back().count);
     for (const auto& [first, count, sync] : intervals)
         for (size_t row = 0; row < halves.antennas.size(); ++row)
@@ -41,12 +54,27 @@ Symbols SymbolReader::read_halves(const std::vector<Symbols::Interval>& interval
     return halves;
 }
 
-void SymbolReader::read_antenna(size_t antenna, Sync sync, size_t count, gr_complex* out) const
+Branch SymbolReader::branch(size_t antenna, gr_complex gain) const
+{
+    return {samples_.at(antenna, dc_.span.begin), &dc_.antennas[antenna],
+            gain * (combining_.weight(antenna) * static_cast<float>(scale_))};
+}
+
+void SymbolReader::read_sum(
+    const Branch* branches, size_t branch_count, Sync sync, size_t count, gr_complex* out) const
 {
     sync.time -= static_cast<double>(dc_.span.begin - origin_);
-    downconvert(samples_.at(antenna, dc_.span.begin), dc_.antennas[antenna], sync, filter_,
-                combining_.weight(antenna) * static_cast<float>(scale_), count, out);
+    downconvert(branches, branch_count, sync, filter_, count, out);
     std::fill_n(out + count, kernels::overhang, 0);
+}
+
+void SymbolReader::read_antenna(size_t antenna,
+                                const Sync& sync,
+                                size_t count,
+                                gr_complex* out) const
+{
+    const Branch only = branch(antenna);
+    read_sum(&only, 1, sync, count, out);
 }
 
 } // namespace gr::noncoherent

@@ -53,7 +53,13 @@ public:
     Symbols read_halves(const std::vector<Symbols::Interval>& intervals) const;
 
 private:
-    void read_antenna(size_t antenna, Sync sync, size_t count, gr_complex* out) const;
+    Branch branch(size_t antenna, gr_complex gain = 1) const;
+    void read_sum(const Branch* branches,
+                  size_t branch_count,
+                  Sync sync,
+                  size_t count,
+                  gr_complex* out) const;
+    void read_antenna(size_t antenna, const Sync& sync, size_t count, gr_complex* out) const;
 
     const SampleBuffer& samples_;
     const kernels::FilterBank& filter_;

@@ -113,6 +113,9 @@ Burst Training::learn_here(const FramePlan& plan,
         if (weights != reader.combining().weights)
             return measured(reader.with({std::move(weights), nullptr}));
     }
+    if (tx_antennas == 1 && reader.antennas() > 1)
+        if (auto flat = flat_response(symbols, known))
+            return measured(equalising(std::move(*flat)));
     if (tx_antennas == 1 && (reader.antennas() > 1 || reader.combining().equaliser))
         return measured(equalising(fit_paths(known, sync)));
 
@@ -166,7 +169,8 @@ std::pair<Burst, bool> Training::measure(const FramePlan& plan,
     // An equaliser has set the level, and holds only for the scale that it was fitted at.
     const float power = combining.equaliser ? 1 : signal + noise;
     const bool is_plain = !combining.equaliser && combining.weights.empty();
-    const bool has_echoes = is_plain && tx_antennas == 1 && shows_echoes(residual, known, noise);
+    const bool has_echoes =
+        is_plain && tx_antennas == 1 && shows_echoes(residual.antennas[0].data(), known, noise);
 
     Tracker tracker(sync, *plan.modem, reader.antennas());
     tracker.reserve(estimate.windows.size());
