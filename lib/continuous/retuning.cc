@@ -12,7 +12,9 @@ namespace {
 
 /// A step that lies further from the hop than half of this does it little harm.
 constexpr int64_t flank_symbols = 48;
-/// Noise, as beside a burst, passes that in about one flank of 3000.
+/// The other carrier is looked for in so many, which a burst's last flags must fill enough of.
+constexpr int64_t probed_symbols = 32;
+/// Noise, as beside a burst, passes that in about one search of 3000.
 constexpr TurnSearch any_turn{pi, pi, 12};
 
 Samples part_of(const Samples& values, Span span)
@@ -23,6 +25,18 @@ Samples part_of(const Samples& values, Span span)
 float line_power(const Samples& values, Span span)
 {
     return std::norm(std::reduce(values.begin() + span.begin, values.begin() + span.end));
+}
+
+/// Where in `span` the line ends that comes from its start, or else begins that goes to its end.
+int64_t edge_of_line(const Samples& raised, Span span, bool from_start)
+{
+    gr_complex sum;
+    std::pair<float, int64_t> best;
+    for (int64_t count = 1; count <= span.end - span.begin; ++count) {
+        sum += raised[from_start ? span.begin + count - 1 : span.end - count];
+        best = std::max(best, {std::norm(sum) / static_cast<float>(count), count});
+    }
+    return from_start ? span.begin + best.second : span.end - best.second;
 }
 
 /// The time in `span` at which the step lines those symbols up best.
@@ -60,22 +74,22 @@ std::optional<Retuning> find_retuning(const Samples& symbols, Span hop, unsigned
     const int64_t flank = std::min(flank_symbols, hop.begin);
     const Span early{hop.begin - flank, hop.begin};
     const Span late{hop.end, hop.end + flank};
-    const auto [weaker, stronger] = std::minmax({line_power(raised, early), line_power(raised, late)});
+    const auto [weaker, stronger] =
+        std::minmax({line_power(raised, early), line_power(raised, late)});
     // Spares the search where both show the same line.
     constexpr float same_line = 0.5F;
     if (weaker >= same_line * stronger)
         return std::nullopt;
     Retuning step{0, 0, line_power(raised, late) == weaker};
-    step.offset = strongest_turn(part_of(raised, step.is_after ? late : early), any_turn);
+    const int64_t edge = edge_of_line(raised, {early.begin, late.end}, step.is_after);
+    const auto around = [&](int64_t from, int64_t to) {
+        return overlap_of({edge + from, edge + to}, {0, static_cast<int64_t>(raised.size())});
+    };
+    const Span beyond = step.is_after ? around(0, probed_symbols) : around(-probed_symbols, 0);
+    step.offset = strongest_turn(part_of(raised, beyond), any_turn);
     if (step.offset == 0)
         return std::nullopt;
-    const auto rough = static_cast<int64_t>(time_of(step, raised, {early.begin, late.end}));
-
     // The phases meet again every few symbols, and only those nearby can tell which time is true.
-    const auto around = [&](int64_t from, int64_t to) {
-        return Span{std::max<int64_t>(rough + from, 0),
-                    std::min(rough + to, static_cast<int64_t>(raised.size()))};
-    };
     step.time = time_of(step, raised, around(-flank_symbols / 2, flank_symbols / 2));
     step.offset /= order;
     return step;

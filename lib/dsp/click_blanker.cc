@@ -14,6 +14,8 @@ namespace {
 /// share for clicks may be a symbol, or a neighbour that a filter will remove.
 constexpr size_t block_len = 128;
 constexpr size_t samples_for_each_click = 16;
+/// To either side of a sample, for the shape of its pulse.
+constexpr size_t pulse_samples = 10;
 
 /// Times the mean power of the block before. Noise passes that in one block of 130.
 constexpr float suspect_power = 10;
@@ -24,6 +26,22 @@ constexpr float click_power = 6;
 /// Clicks come in trains. For so many blocks after one, both limits are lower by this factor.
 constexpr int wary_blocks = 16;
 constexpr float wary_share = 0.45F;
+
+/// Whether the samples around `index` are a pulse too wide for a click, whose spectrum is therefore
+/// narrow. With its top cut off, it would fill the band. Powers below `floor` are no part of it.
+bool is_in_wide_pulse(const Samples& samples, size_t index, gr_complex dc, float floor)
+{
+    // A click behind a filter of half the sample rate has four within 10 dB of its peak.
+    constexpr float near_peak = 0.1F;
+    constexpr ptrdiff_t widest_click = 5;
+    const size_t first = index - std::min(index, pulse_samples);
+    const size_t count = std::min(index + pulse_samples + 1, samples.size()) - first;
+    const float least =
+        std::max(near_peak * kernels::spread_about(dc, &samples[first], count).peak, floor);
+    return std::count_if(&samples[first], &samples[first] + count, [&](gr_complex sample) {
+               return std::norm(sample - dc) > least;
+           }) > widest_click;
+}
 
 /// Where most of a block's samples lie.
 class Bulk
@@ -49,7 +67,10 @@ public:
     }
 
     gr_complex dc() const { return dc_; }
-    bool stands_out(gr_complex sample, float share = 1) const { return std::norm(sample - dc_) > share * limit_; }
+    bool stands_out(gr_complex sample, float share = 1) const
+    {
+        return std::norm(sample - dc_) > share * limit_;
+    }
 
 private:
     void measure(const gr_complex* samples, size_t count)
@@ -72,10 +93,12 @@ bool ClickBlanker::is_calm(const Inputs& samples, size_t count)
 {
     bool is_calm = true;
     for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
-        const auto [dc, power, wariness] = before_[antenna];
+        const auto [dc, power, wariness, ends_in_pulse] = before_[antenna];
         const auto [sum, energy, peak] = kernels::spread_about(dc, samples[antenna], count);
-        latest_[antenna] = {dc + sum / float{block_len}, energy / block_len, std::max(wariness - 1, 0)};
-        is_calm &= peak <= (wariness > 0 ? wary_share : 1) * suspect_power * power && std::isfinite(energy);
+        latest_[antenna] = {dc + sum / float{block_len}, energy / block_len,
+                            std::max(wariness - 1, 0)};
+        is_calm &= peak <= (wariness > 0 ? wary_share : 1) * suspect_power * power &&
+                   std::isfinite(energy);
     }
     return is_calm;
 }
@@ -128,17 +151,21 @@ void ClickBlanker::release(size_t end, const Take& take)
 void ClickBlanker::finish_block(const Take& take)
 {
     const size_t count = std::min(held(), block_len);
+    std::array<bool, Modem::max_antennas> ends_in_pulse{};
     for (size_t antenna = 0; antenna < held_.size() && released_ < count; ++antenna)
-        blank(antenna);
+        ends_in_pulse.at(antenna) = blank(antenna);
     release(count, take);
     is_calm(inputs_at(held_, 0), count);
     before_.swap(latest_);
-    for (Samples& samples : held_)
+    for (size_t antenna = 0; antenna < held_.size(); ++antenna) {
+        Samples& samples = held_[antenna];
         samples.erase(samples.begin(), samples.begin() + static_cast<ptrdiff_t>(count));
+        before_[antenna].ends_in_pulse = ends_in_pulse.at(antenna);
+    }
     released_ = 0;
 }
 
-void ClickBlanker::blank(size_t antenna)
+bool ClickBlanker::blank(size_t antenna)
 {
     gr_complex* samples = held_[antenna].data();
     const size_t count = std::min(held(), block_len);
@@ -147,16 +174,21 @@ void ClickBlanker::blank(size_t antenna)
     Level& before = before_[antenna];
     const auto is_click = [&](gr_complex sample, float share) {
         return own.stands_out(sample, share) && next.stands_out(sample, share) &&
-               kernels::spread_about(before.dc, &sample, 1).peak > share * suspect_power * before.power;
+               kernels::spread_about(before.dc, &sample, 1).peak >
+                   share * suspect_power * before.power;
     };
     const float share = before.wariness > 0 ? wary_share : 1;
-    for (gr_complex* sample = samples + released_; sample < samples + count; ++sample) {
-        if (is_click(*sample, share)) {
-            before.wariness = is_click(*sample, 1) ? wary_blocks : before.wariness;
-            *sample = own.dc();
+    const float floor = wary_share * suspect_power * before.power;
+    const Samples received = held_[antenna];
+    for (size_t n = std::max(released_, before.ends_in_pulse ? pulse_samples : 0); n < count; ++n) {
+        if (is_click(samples[n], share) && !is_in_wide_pulse(received, n, own.dc(), floor)) {
+            before.wariness = is_click(samples[n], 1) ? wary_blocks : before.wariness;
+            samples[n] = own.dc();
             ++blanked_;
         }
     }
+    return std::norm(received[count - 1] - before.dc) > suspect_power * before.power &&
+           is_in_wide_pulse(received, count - 1, own.dc(), floor);
 }
 
 bool blank_clicks(gr_complex* samples, size_t count)

@@ -30,13 +30,15 @@ private:
         float power = 0;
         /// For so many more blocks, fainter clicks are taken too.
         int wariness = 0;
+        bool ends_in_pulse = false;
     };
 
     bool is_calm(const Inputs& samples, size_t count);
     size_t held() const { return held_.front().size(); }
     void release(size_t end, const Take& take);
     void finish_block(const Take& take);
-    void blank(size_t antenna);
+    /// Returns the block's `ends_in_pulse`.
+    bool blank(size_t antenna);
 
     /// The present block, and the next if that must be waited for.
     std::vector<Samples> held_;

@@ -38,11 +38,21 @@ SampleBuffer SampleBuffer::excerpt(Span span) const
     return copy;
 }
 
+void SampleBuffer::conjugate()
+{
+    for (Samples& buffer : buffers_)
+        for (gr_complex& sample : buffer)
+            sample = std::conj(sample);
+    for (Cancelled& one : cancelled_)
+        one.tone = {std::conj(one.tone.amplitude), std::conj(one.tone.slope), -one.tone.frequency};
+}
+
 void SampleBuffer::restore_tones(double frequency, double reach)
 {
     for (const auto& [antenna, whole, origin, tone] : cancelled_) {
         const Span span = held(whole);
-        if (span.size() == 0 || std::abs(std::remainder(tone.frequency - frequency, two_pi)) > reach)
+        if (span.size() == 0 ||
+            std::abs(std::remainder(tone.frequency - frequency, two_pi)) > reach)
             continue;
         // From its origin, so that no cut of the stream changes the rounding.
         Samples negated(span.end - origin + kernels::overhang);

@@ -57,6 +57,9 @@ public:
     void append(const Inputs& samples, size_t count);
     void forget_before(int64_t index);
 
+    /// Mirrors the spectrum, with the tones that have been cancelled.
+    void conjugate();
+
     /// Notes what a tone canceller has taken off `span`.
     void note_cancelled(size_t antenna, Span span, int64_t origin, const ToneRamp& tone)
     {

@@ -373,6 +373,8 @@ def test_python_sends_and_receives_without_files(rng, tmp_path, make):
         ("receive --from one", "either -o"),
         ("receive --from one -o out --inbox empty", "either -o"),
         ("receive --from one --inbox two", "is a file"),
+        ("receive --from one --inbox=", "has no name"),
+        ("receive --from one -o out --quota 1M", "needs an inbox"),
     ],
 )
 def test_bad_usage_is_refused(tmp_path, arguments, complaint):
@@ -383,8 +385,43 @@ def test_bad_usage_is_refused(tmp_path, arguments, complaint):
     assert contents(tmp_path) == files
 
 
+def test_the_highest_number_of_a_name_is_its_latest_file(tmp_path):
+    states = [b"on", b"off", b"off", *[b"on", b"off"] * 20]
+    for run, state in enumerate(states):
+        sort(tmp_path, named(state, b"s.txt", run=bytes([run]) * 8))
+    names = ["s.txt", *(f"s.{n}.txt" for n in range(2, len(states)))]
+    assert contents(tmp_path) == dict(zip(names, states[:2] + states[3:], strict=True))
+
+
+def test_a_folder_that_cannot_be_written_to_gets_a_number(tmp_path, monkeypatch):
+    (tmp_path / "sub").mkdir()
+    # Root may write anywhere.
+    access = os.access
+    monkeypatch.setattr(os, "access", lambda name, *a, **k: name != "sub" and access(name, *a, **k))
+    sort(tmp_path, named(b"1", b"sub/a"))
+    assert contents(tmp_path) == {"sub.2/a": b"1"}
+
+
+def test_a_run_that_fails_as_it_tells_of_a_file_has_stored_it_once(tmp_path):
+    nc.send_file(b"data", air := tmp_path / "a.sigmf-meta", name="a")
+    with pytest.raises(ZeroDivisionError):
+        nc.receive_file(air, inbox=tmp_path / "in", on_file=lambda _: 1 / 0)
+    assert nc.receive_file(air, inbox=tmp_path / "in").unfinished == 0
+    assert contents(tmp_path / "in") == {"a": b"data"}
+
+
+@pytest.mark.parametrize("option", ["--quota=0", "--max-size=1", "--key=key"])
+def test_an_inbox_that_ignores_what_it_hears_has_failed(tmp_path, option):
+    nc.send_file(b"data", tmp_path / "a.sigmf-meta", name="a")
+    (tmp_path / "key").write_text("ab" * 32)
+    done = noncoherent("receive", "--from", "a.sigmf-meta", "--inbox", "in", option, cwd=tmp_path)
+    assert (done.returncode, "packets ignored" in done.stderr) == (1, True)
+
+
 def test_a_text_file_object_is_refused(tmp_path):
     with pytest.raises(TypeError, match="binary mode"):
         nc.send_file(io.StringIO("text"), tmp_path / "a.cf32")
+    with pytest.raises(TypeError, match="must be paths"):
+        nc.send_file([b"a", b"b"], tmp_path / "a.cf32")
     with pytest.raises(TypeError):
         nc.receive_file(tmp_path / "a.cf32", io.StringIO())

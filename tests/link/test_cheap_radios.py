@@ -96,6 +96,19 @@ def test_a_bursts_own_start_is_no_click(rng, lead):
     assert packet.snr_db > 35
 
 
+@pytest.mark.parametrize("width", [14, 30])
+def test_a_neighbours_short_pulses_are_left_to_the_filter(rng, width):
+    link = nc.Link(mode="fastest", sps=16)
+    sent, heard = through(link, count=6)
+    pulses = np.convolve(rng.random(len(heard)) < 1 / 500, np.hanning(width), "same")
+    heard += 100 * pulses * np.exp(2j * np.pi * 0.35 * np.arange(len(heard)))
+    assert payloads(link.receive(heard)) == sent
+
+
+def test_a_leak_that_comes_again_with_i_and_q_swapped():
+    assert lost(nc.Link(mode="fastest"), count=30, leak=0.5, mirror=True) == 0
+
+
 def test_clicks_on_one_of_two_antennas():
     link = nc.Link(mode="fast")
     sent, heard = through(link, spare_db=100)

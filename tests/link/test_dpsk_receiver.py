@@ -79,6 +79,14 @@ def test_a_tracker_may_retune_in_steps(rng, step, carrier, dc):
     assert payloads_in(noisy(rng, tracker(signal))) == sent
 
 
+@pytest.mark.parametrize("symbol", [*range(-100, -16, 9), *range(40, 130, 9)])
+def test_a_step_near_either_end_of_a_burst(rng, symbol):
+    sent, signal = pass_of(rng, count=1)
+    time = np.arange(len(signal)) - symbol * RATE // BAUD % len(signal)
+    retuned = signal * np.exp(2j * np.pi * 150 / RATE * np.maximum(time, 0))
+    assert payloads_in(noisy(rng, np.pad(retuned, 5000))) == sent
+
+
 @pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("click_db", [20, 50])
 def test_clicks_from_the_mains_cost_no_frame(rng, click_db, real):

@@ -162,16 +162,15 @@ CorrectedSamples::CorrectedSamples(
     copy_ = samples.excerpt(span);
     span = copy_->held(span);
     steady.span = copy_->held(steady.span);
-    for (size_t antenna = 0; antenna < samples.antennas(); ++antenna) {
-        gr_complex* values = copy_->at(antenna, span.begin);
-        if (corrections.mirror)
-            std::transform(values, values + span.size(), values,
-                           [](gr_complex x) { return std::conj(x); });
-        if (is_disturbed && steady.span.size() > 0 && corrections.disturbance != Disturbance::leak_and_images)
-            were_needed_ |= undo(corrections, values, span, steady, sps);
-    }
-    if (corrections.disturbance == Disturbance::leak_and_images && steady.span.size() > 0)
+    if (corrections.mirror)
+        copy_->conjugate();
+    if (!is_disturbed || steady.span.size() == 0)
+        return;
+    if (corrections.disturbance == Disturbance::leak_and_images)
         were_needed_ = undo_leak_and_images(*copy_, span, steady.keyed, sps);
+    else
+        for (size_t antenna = 0; antenna < samples.antennas(); ++antenna)
+            were_needed_ |= undo(corrections, copy_->at(antenna, span.begin), span, steady, sps);
 }
 
 } // namespace gr::noncoherent

@@ -126,5 +126,5 @@ def receive(
         return report(vars(result), output, as_json)
     report_inbox(counts, as_json)
     # A service that is stopped has not failed.
-    if not stop.is_set() and (counts.unfinished or counts.diagnosis):
+    if not stop.is_set() and (counts.unfinished or counts.packets_ignored or counts.diagnosis):
         raise click.exceptions.Exit(1)

@@ -37,6 +37,7 @@ def report_file(file: ArrivedFile, as_json: bool) -> None:
 def report_inbox(counts: InboxResult, as_json: bool) -> None:
     """On standard error, so that standard output has only a line for each file."""
     line = "inbox    {files} files ({bytes} bytes), {unfinished} unfinished".format(**vars(counts))
+    line += f", {counts.packets_ignored} packets ignored" * bool(counts.packets_ignored)
     click.echo(json.dumps(vars(counts)) if as_json else line, err=True)
 
 

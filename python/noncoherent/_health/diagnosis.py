@@ -62,6 +62,8 @@ def _faults(stats: LinkStatistics, counters: Counters, levels: Levels) -> Iterat
     are_most_clipped = 2 * stats.clipped_losses > stats.causes().total() > 0
     if are_most_clipped or (levels.is_clipped and not fates):
         yield Finding("clipped")
+        # Clipping passes for any other cause, but a weak signal is measured against the noise.
+        yield from (loss for loss in losses(stats) if loss.name == Cause.WEAK.value)
     elif not fates:
         yield _without_bursts(signal, levels, stats)
     else:

@@ -33,7 +33,7 @@ class Inbox(AbstractContextManager["Inbox"]):
         on_file: Callable[[ArrivedFile], object] | None,
     ) -> None:
         self._opener, self._on_file = opener, on_file
-        self._files = self._bytes = 0
+        self._files = self._bytes = self._refused = 0
         self._folder = InboxFolder(path, quota, self._note_file)
         self._sorter = Sorter(self._folder, max_size)
         self._receiver: LinkReceiver | None = None
@@ -66,13 +66,14 @@ class Inbox(AbstractContextManager["Inbox"]):
         """Warns of the likely causes if files are missing."""
         diagnosis, unfinished = None, self._folder.unfinished()
         if unfinished:
-            log.warning("%d files are unfinished; a later run goes on with them", unfinished)
+            log.warning("unfinished files: %d. A later run goes on with them", unfinished)
         if (receiver := self._receiver) and (unfinished or not receiver.stats.fates["packet"]):
             diagnosis = warn_of(receiver.diagnose(), receiver.stats.setup)
         return self._counts(diagnosis)
 
     def _counts(self, diagnosis: str | None) -> InboxResult:
-        return InboxResult(self._files, self._bytes, self._folder.unfinished(), diagnosis)
+        ignored = self._sorter.ignored + self._refused
+        return InboxResult(self._files, self._bytes, self._folder.unfinished(), ignored, diagnosis)
 
     def _add(
         self, packets: list[Packet], receiver: LinkReceiver, heard: Callable[[], None]
@@ -84,6 +85,8 @@ class Inbox(AbstractContextManager["Inbox"]):
                 seconds = _PATIENT_BURSTS * receiver.burst_seconds(packet.mode)
                 self._patience = max(self._patience, seconds)
                 heard()
+            else:
+                self._refused += 1
         self._sorter.keep_up(now, self._patience)
 
     def _note_file(self, file: ArrivedFile) -> None:

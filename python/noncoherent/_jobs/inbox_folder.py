@@ -61,7 +61,10 @@ class InboxFolder:
 
     def store_for(self, identity: Identity) -> FileStore | None:
         if identity not in self._unfinished and not self._make_room(identity):
-            self._warn_once("files are ignored for want of room; empty the inbox, or raise --quota")
+            self._warn_once(
+                "files are ignored for want of room, as each needs twice its size while it "
+                "arrives; empty the inbox, or raise --quota"
+            )
             return None
         self._unfinished.pop(identity, None)
         self._unfinished[identity] = None
@@ -91,6 +94,8 @@ class InboxFolder:
                 digest.update(piece)
         place, is_new = link_into(self._path, path, source)
         self._stored_bytes += charge * is_new
+        # Or a run that ended here would leave the file to be stored again, without its name.
+        self._remember(mark_of(identity))
         self._remember(mark)
         self._tell(
             ArrivedFile(str(place), "/".join(path), identity.size, digest.hexdigest(), is_new)

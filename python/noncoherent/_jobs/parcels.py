@@ -48,6 +48,10 @@ def parcels_of(given: Sendable, name: str | None, kept_open: ExitStack) -> list[
     if name is not None:
         raise ValueError("--name is for one file; several keep their own names")
     paths = [given] if isinstance(given, str | os.PathLike) else list(given)
+    if wrong := [type(path).__name__ for path in paths if not isinstance(path, str | os.PathLike)]:
+        raise TypeError(
+            f"several files must be paths, not {wrong[0]}; send data as one bytes object"
+        )
     parcels = [parcel for path in paths for parcel in _of_path(Path(path))]
     if not parcels:
         raise ValueError(f"there is no file to send in {', '.join(map(str, paths)) or 'the list'}")

@@ -100,6 +100,10 @@ def receive_file(  # type: ignore[misc]
     """
     if inbox is not None and path is not None:
         raise ValueError("give an output or an inbox, not both")
+    if inbox == "":
+        raise ValueError("the inbox has no name; give . for the current folder")
+    if inbox is None and (on_file or quota != DEFAULT_QUOTA):
+        raise ValueError(f"{'on_file' if on_file else '--quota'} needs an inbox")
     check_limits(timeout=timeout)
     check_given(max_size=max_size, quota=quota)
     stop, opener, show = stop or threading.Event(), Opener(key), progress or (lambda *_: None)

@@ -17,6 +17,8 @@ LONGEST_NAME = 1024
 NAME_INTERVAL = 16
 # File systems allow 255 bytes, and a number may have to be added.
 _LONGEST_PART, _MOST_PARTS = 240, 16
+# Invisible, but a part of the spelling in Persian and in the scripts of India.
+_JOINERS = "\u200c\u200d"
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,10 @@ def harmless_path(name: bytes, identity: Identity) -> tuple[str, ...]:
     ('a', '_ssh', '_b__.txt')
     """
     text = name.decode(errors="surrogateescape").replace("\\", "/")
-    plain = "".join("_" if unicodedata.category(each)[0] == "C" else each for each in text)
+    plain = "".join(
+        "_" if unicodedata.category(each)[0] == "C" and each not in _JOINERS else each
+        for each in text
+    )
     parts = [part for part in plain.split("/") if part.strip(". ")][-_MOST_PARTS:]
     return tuple(map(_harmless_part, parts)) or (identity.hash_start.hex(),)
 

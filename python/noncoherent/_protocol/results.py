@@ -100,5 +100,7 @@ class InboxResult:
     bytes: int
     #: With those of earlier runs. A later one goes on with them.
     unfinished: int
+    #: Packets with the wrong key, or of files that were too large or had no room.
+    packets_ignored: int
     #: If files are unfinished or nothing was heard, the likeliest fault.
     diagnosis: str | None

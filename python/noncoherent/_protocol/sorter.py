@@ -45,6 +45,8 @@ class Sorter:
         self._open: OrderedDict[Identity, tuple[IncomingFile, float]] = OrderedDict()
         self._names: OrderedDict[NamePacket, None] = OrderedDict()
         self._named: dict[Identity, list[NamePacket]] = {}
+        # Packets of files that are too large, or that there is no room for.
+        self.ignored = 0
         # Since when each has been whole, and has waited for a name.
         self._whole = dict.fromkeys(folder.unpublished(), 0.0)
 
@@ -52,7 +54,7 @@ class Sorter:
         if not isinstance(piece, FilePacket | NamePacket):
             self._warn_once("packets are arriving that are not parts of a file")
         elif piece.identity.size > self._max_size:
-            size = piece.identity.size
+            size, self.ignored = piece.identity.size, self.ignored + 1
             self._warn_once("a file of %d bytes is arriving; raise --max-size to take it", size)
         elif isinstance(piece, NamePacket):
             self._add_name(piece)
@@ -94,6 +96,7 @@ class Sorter:
             if len(self._open) == _MOST_OPEN:
                 self._close(next(iter(self._open)))
             if (store := self._folder.store_for(identity)) is None:
+                self.ignored += 1
                 return
             incoming = IncomingFile(store)
         self._open[identity] = incoming, now

@@ -66,15 +66,17 @@ def _of_losses(finding: Finding, facts: SimpleNamespace, setup: Setup) -> tuple[
             cure = f"Look for underflows at the sender, or use {_CURE_FOR_LOSS}"
             return "because the signal faded or vanished in mid-burst", cure
     seen = f"though the SNR is {facts.snr_db:.0f} dB"
+    doubt = ""
     if excess := facts.distortion_db:
+        doubt = ". Behind a narrow filter or a squelch, which hide the noise, more gain may do too"
         seen = (
             f"to distortion: their SNR is {facts.snr_db:.0f} dB, where the noise beside them "
-            f"would allow {facts.snr_db + excess:.0f} dB or more. A stronger signal will not help"
+            f"would allow {facts.snr_db + excess:.0f} dB or more"
         )
     return seen, (
         "The likely causes are an amplifier that is driven too hard (lower the sender's gain), I "
         "and Q that are out of step or make a strong mirror image, an unsteady oscillator, lost "
-        "samples, or another sender. A slower --mode tolerates more"
+        "samples, or another sender. A slower --mode tolerates more" + doubt
     )
 
 
