@@ -74,21 +74,26 @@ std::vector<std::vector<float>> rises_of(const std::vector<Samples>& spectra)
     constexpr size_t half_band = frame_symbols / 2 - 1;
     const size_t length = spectra.front().size();
     std::vector<std::vector<float>> rises(spectra.size(), std::vector<float>(length));
-    std::vector<float> powers(length);
+    // In double precision, since a strong frame must leave nothing behind in the moving sum.
+    std::vector<double> sums(length);
+    const auto add = [&](size_t frame, double sign) {
+        for (size_t bin = 0; bin < length && frame < spectra.size(); ++bin)
+            sums[bin] += sign * std::norm(spectra[frame][bin]);
+    };
+    for (size_t frame = 0; frame < reach_frames; ++frame)
+        add(frame, 1);
+    std::vector<float> band;
     for (size_t frame = 0; frame < spectra.size(); ++frame) {
-        std::transform(spectra[frame].begin(), spectra[frame].end(), powers.begin(),
-                       [](gr_complex bin) { return std::norm(bin); });
-        for (size_t near = frame - std::min(frame, reach_frames);
-             near < std::min(frame + reach_frames + 1, spectra.size()); ++near)
-            std::transform(powers.begin(), powers.end(), rises[near].begin(), rises[near].begin(),
-                           std::plus<>());
-    }
-    for (std::vector<float>& frame : rises) {
-        std::vector<float> band(frame.begin(), frame.begin() + half_band);
-        band.insert(band.end(), frame.end() - half_band, frame.end());
-        const float median_power = median(band);
-        for (float& power : frame)
-            power /= median_power;
+        add(frame + reach_frames, 1);
+        std::vector<float>& powers = rises[frame];
+        std::copy(sums.begin(), sums.end(), powers.begin());
+        if (frame >= reach_frames)
+            add(frame - reach_frames, -1);
+        band.assign(powers.begin(), powers.begin() + half_band);
+        band.insert(band.end(), powers.end() - half_band, powers.end());
+        const float scale = 1 / median(band);
+        for (float& power : powers)
+            power *= scale;
     }
     return rises;
 }

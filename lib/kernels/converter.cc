@@ -67,8 +67,10 @@ void scale(const float* parts, size_t count, float gain, float* scaled)
 bool has_nan(const float* parts, size_t count)
 {
     Mask found = hn::FirstN(floats, 0);
-    for (size_t n = 0; n < count; n += width)
-        found = hn::Or(found, hn::IsNaN(load_up_to(parts + n, count - n)));
+    size_t n = 0;
+    for (; n + width <= count; n += width)
+        found = hn::Or(found, hn::IsNaN(hn::LoadU(floats, parts + n)));
+    found = hn::Or(found, hn::IsNaN(load_up_to(parts + n, count - n)));
     return !hn::AllFalse(floats, found);
 }
 

@@ -96,10 +96,12 @@ HWY_INLINE void sum_product(CheckNodes& nodes, size_t degree)
     /// The box-plus sum of all bits up to this one.
     std::array<Magnitudes, most_bits_in_a_check> forward;
     forward[0] = nodes.from_bit(0);
+#pragma GCC unroll 10
     for (size_t bit = 1; bit + 1 < degree; ++bit)
         forward[bit] = box_plus(forward[bit - 1], nodes.from_bit(bit));
     Magnitudes backward = nodes.from_bit(degree - 1);
     nodes.to_bit(degree - 1, capped(forward[degree - 2]));
+#pragma GCC unroll 10
     for (size_t bit = degree - 2; bit > 0; --bit) {
         nodes.to_bit(bit, capped(box_plus(forward[bit - 1], backward)));
         backward = box_plus(backward, nodes.incoming_size(bit));
@@ -113,6 +115,7 @@ HWY_INLINE void offset_min_sum(CheckNodes& nodes, size_t degree)
     const Magnitudes offset = hn::Set(unsigned_lanes, llr_steps * 3 / 8);
     Magnitudes least = nodes.from_bit(0);
     Magnitudes second = hn::Set(unsigned_lanes, INT16_MAX);
+#pragma GCC unroll 10
     for (size_t bit = 1; bit < degree; ++bit) {
         const Magnitudes size = nodes.from_bit(bit);
         second = hn::Min(second, hn::Max(least, size));
@@ -120,15 +123,22 @@ HWY_INLINE void offset_min_sum(CheckNodes& nodes, size_t degree)
     }
     const FixedLlrs for_others = capped(hn::SaturatedSub(least, offset));
     const FixedLlrs for_least = capped(hn::SaturatedSub(second, offset));
+#pragma GCC unroll 10
     for (size_t bit = 0; bit < degree; ++bit)
         nodes.to_bit(bit,
                      hn::IfThenElse(hn::RebindMask(signed_lanes, nodes.incoming_size(bit) == least),
                                     for_least, for_others));
 }
 
-void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
+/// With the degree known at compile time, the loops unroll and the messages stay in registers.
+template <class Degree>
+HWY_INLINE void update_all(const CheckLayer& shared, CheckRule rule, Degree degree, FixedLlr* messages)
 {
-    const size_t degree = layer.degree;
+    // A copy that no store can change, so that its pointers are not loaded again after each.
+    CheckLayer layer;
+    layer.checks = shared.checks;
+    std::copy_n(shared.beliefs.begin(), size_t{degree}, layer.beliefs.begin());
+    std::copy_n(shared.updated.begin(), size_t{degree}, layer.updated.begin());
     for (size_t first = 0; first < layer.checks; first += checks_in_vector) {
         CheckNodes nodes(layer, first, messages + first * degree);
         if (rule == CheckRule::sum_product)
@@ -136,6 +146,24 @@ void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
         else
             offset_min_sum(nodes, degree);
     }
+}
+
+template <size_t Degree>
+HWY_INLINE void update_of_degree(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
+{
+    // All rows but four of the first graph have no more.
+    constexpr size_t most_unrolled = 10;
+    if constexpr (Degree > most_unrolled)
+        update_all(layer, rule, layer.degree, messages);
+    else if (layer.degree == Degree)
+        update_all(layer, rule, std::integral_constant<size_t, Degree>(), messages);
+    else
+        update_of_degree<Degree + 1>(layer, rule, messages);
+}
+
+void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
+{
+    update_of_degree<3>(layer, rule, messages);
 }
 
 bool do_checks_hold(const CheckLayer& layer)
@@ -148,6 +176,15 @@ bool do_checks_hold(const CheckLayer& layer)
         broken = hn::Or(broken, parity);
     }
     return hn::AllFalse(signed_lanes, broken < hn::Zero(signed_lanes));
+}
+
+int32_t sum_of_sizes(const FixedLlr* llrs, size_t count, FixedLlr limit)
+{
+    // Compiled for each target, this becomes its vector code.
+    int32_t sum = 0;
+    for (size_t n = 0; n < count; ++n)
+        sum += std::min(std::max(llrs[n], static_cast<FixedLlr>(-llrs[n])), limit);
+    return sum;
 }
 
 HWY_INLINE Real limited(Real llrs)
@@ -187,6 +224,12 @@ void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages)
 
 HWY_EXPORT(do_checks_hold);
 bool do_checks_hold(const CheckLayer& layer) { return HWY_DYNAMIC_DISPATCH(do_checks_hold)(layer); }
+
+HWY_EXPORT(sum_of_sizes);
+int32_t sum_of_sizes(const FixedLlr* llrs, size_t count, FixedLlr limit)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_of_sizes)(llrs, count, limit);
+}
 
 HWY_EXPORT(add_limited);
 void add_limited(const float* llrs, size_t count, float* sums)

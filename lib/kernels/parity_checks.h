@@ -50,6 +50,9 @@ constexpr size_t ring_size(size_t checks) { return checks + padded_checks(checks
 void update_checks(const CheckLayer& layer, CheckRule rule, FixedLlr* messages);
 bool do_checks_hold(const CheckLayer& layer);
 
+/// The sum of min(|llrs[n]|, limit).
+int32_t sum_of_sizes(const FixedLlr* llrs, size_t count, FixedLlr limit);
+
 /// sums[n] += llrs[n], limited so that the checks can overrule it. NaN counts as 0.
 void add_limited(const float* llrs, size_t count, float* sums);
 

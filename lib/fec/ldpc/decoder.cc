@@ -85,9 +85,7 @@ bool LayeredDecoder::is_easy() const
     constexpr FixedLlr sure = 46 * kernels::llr_steps / 10;
     // For each sent bit. At rate 1/2 that is 1.2 dB above the threshold.
     constexpr double spare_information = 0.15;
-    int32_t sum = 0;
-    for (const FixedLlr belief : channel_)
-        sum += std::min(std::max(belief, static_cast<FixedLlr>(-belief)), sure);
+    const int32_t sum = kernels::sum_of_sizes(channel_.data(), channel_.size(), sure);
     const auto parity = static_cast<double>(block_.sent_bits - block_.info_bits);
     // The filler's zeros count on both sides.
     return static_cast<double>(sum) / sure >

@@ -25,9 +25,6 @@ struct Attempt {
     double own_budget = 0;
 };
 
-/// Of 2500 bursts at their threshold, none that had less after the first rounds was ever decoded.
-constexpr float least_sureness = 0.2F;
-
 using Header = HeaderTrial;
 using Payload = PayloadTrial;
 
@@ -94,10 +91,8 @@ const std::vector<Attempt<Payload>> payload_attempts{
     {"interferer", 1, once, unless_behind,
      [](const Payload& p) { return p.may_have_interferer(); },
      [](Payload& p) { p.undo(Disturbance::interferer); }},
-    // Moving paths are learnt along with the bits, so a slow start says little of the end.
     {"long turbo", 1.2, while_it_applies, unless_behind,
-     [](const Payload& p) { return p.may_iterate() &&
-                                   (p.sureness() > least_sureness || p.follows_paths()); },
+     [](const Payload& p) { return p.may_iterate() && p.is_promising(); },
      [](Payload& p) { p.iterate(); }},
     {"path sweep", 16, while_it_applies, unless_behind,
      [](const Payload& p) { return p.may_sweep(); },

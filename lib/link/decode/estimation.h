@@ -51,6 +51,7 @@ public:
     bool learns() const { return follows_paths() || has_pilots_; }
     Following following() const { return following_; }
     bool follows_paths() const { return following_ != Following::carrier; }
+    bool is_equalised() const { return paths_.has_value(); }
     /// Only if it follows paths.
     bool shows_motion() const;
     /// Whether it has seen the gain stand still.

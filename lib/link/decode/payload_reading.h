@@ -54,6 +54,8 @@ public:
     bool has_passed() const { return payload_.crc_ok; }
     bool may_iterate() const { return loop_ && loop_->may_improve(); }
     float sureness() const { return loop_ ? loop_->sureness() : 0; }
+    /// Whether the decoder has come far enough, for the rounds that it has had, to be worth more.
+    bool is_promising() const;
     bool learns() const { return estimation_.learns(); }
 
     /// For a plan that `is_extended`, once it has been decoded.
@@ -74,6 +76,7 @@ private:
     Estimation estimation_;
     /// None as long as the modem's hard decisions are all that has been tried.
     std::optional<TurboLoop> loop_;
+    int later_rounds_ = 0;
     DecodedPayload payload_;
     /// No wrong belief has spoiled them yet.
     Llrs first_llrs_;

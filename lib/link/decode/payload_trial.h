@@ -40,6 +40,7 @@ public:
     bool may_iterate() const { return readings_[best()].may_iterate(); }
     float sureness() const { return readings_[best()].sureness(); }
     bool follows_paths() const { return readings_[best()].follows_paths(); }
+    bool is_promising() const { return readings_[best()].is_promising(); }
     void iterate() { readings_[best()].iterate(); }
 
     /// Whether the latest reading calls for it. Fading passes for steps of the gain, so a reading

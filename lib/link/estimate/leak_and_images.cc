@@ -82,8 +82,10 @@ public:
     {
         // A fit of moving DC would take a slow leak along, so steady DC comes first.
         fit_leak();
-        dc_ = dc_of(less(received_, leak_), sps_);
-        fit_leak();
+        if (has_leak_ || !keyed.dense.empty()) {
+            dc_ = dc_of(less(received_, leak_), sps_);
+            fit_leak();
+        }
         signal_ = less(less(received_, dc_), leak_);
     }
 
