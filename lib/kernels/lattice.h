@@ -61,22 +61,28 @@ struct LatticeBlock {
     float noise_var;
     /// Null, or the prior chance of each level of each entry, lowest first.
     const float* priors;
+    /// The most that they favour one word over another, in nepers.
+    float prior_spread;
 };
 
-/// Adds to each of `log_weights` the log-likelihood of that scale's nearest word, checks and priors
-/// aside. `count` is a multiple of `tile_width`.
-void lattice_fits(const LatticeBlock& block,
-                  const gr_complex* scales,
-                  size_t count,
-                  float* log_weights);
+/// The scales that take a block to the levels, in one sector of the code's symmetry.
+struct ScaleGrid {
+    /// A row of phases for each amplitude.
+    const gr_complex* scales;
+    size_t rows;
+    size_t phases;
+    /// 2 or 4.
+    size_t sectors;
+    /// A scale's prior is the real part of this times its direction, in nepers.
+    gr_complex phase_prior;
+    /// The level of a pilot, or 0, and what was received of it.
+    float pilot;
+    gr_complex lead;
+};
 
-/// Sums over all words and over the scales, whose weights are those that `lattice_fits` left.
-/// Writes the relative probability of each level of each entry, lowest first.
-void lattice_posteriors(const LatticeBlock& block,
-                        const gr_complex* scales,
-                        const float* log_weights,
-                        size_t count,
-                        double* probabilities);
+/// Sums over all words, and over the likely scales of all sectors. Writes the relative probability
+/// of each level of each entry, lowest first.
+void lattice_posteriors(const LatticeBlock& block, const ScaleGrid& grid, double* probabilities);
 
 /// Extrinsic LLRs of Gray-labelled QAM whose gain is known. `scale` takes a block to the odd
 /// levels, and `precision` is 1 over the noise variance there. `priors` may be empty.

@@ -15,6 +15,7 @@ namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t states = 4;
+constexpr float impossible = -1e36F;
 
 HWY_INLINE float top_level(const LatticeBlock& block)
 {
@@ -40,7 +41,10 @@ HWY_INLINE Real likelihood_of(Real level, Real nearest, Real value, Real precisi
 }
 
 /// Writes each entry's probabilities. Returns ln(likelihood of all words / that of the nearest).
-HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<float>* rows)
+HWY_INLINE Real weigh_levels(const LatticeBlock& block,
+                             size_t levels,
+                             Complex scale,
+                             Lanes<float>* rows)
 {
     // So many sums fit a float. Each is from 1 to 16, or with priors from `least_label_chance`
     // to 1.
@@ -48,121 +52,249 @@ HWY_INLINE Real weigh_levels(const LatticeBlock& block, Complex scale, Lanes<flo
     const Real precision = precision_at(block, scale);
     Real log_total = splat(0);
     Real product = splat(1);
-    for (size_t i = 0; i < block.size; ++i, rows += block.levels) {
+    for (size_t i = 0; i < block.size; ++i, rows += levels) {
         const Real value = real_product(scale, splat(block.coordinates[i]));
         const Real nearest = nearest_entry(block, i, value);
         Real sum = splat(0);
-        for (size_t l = 0; l < block.levels; ++l) {
-            const Real level = splat(2 * static_cast<float>(l) - top_level(block));
-            const bool allowed = i >= block.positive || 2 * l >= block.levels;
+        for (size_t l = 0; l < levels; ++l) {
+            const Real level = splat(2 * static_cast<float>(l) + 1 - static_cast<float>(levels));
+            const bool allowed = i >= block.positive || 2 * l >= levels;
             Real weight = allowed ? likelihood_of(level, nearest, value, precision) : splat(0);
             if (block.priors != nullptr)
-                weight = weight * splat(block.priors[i * block.levels + l]);
+                weight = weight * splat(block.priors[i * levels + l]);
             store(weight, rows[l], 0);
             sum = sum + weight;
         }
         const Real share = splat(1) / sum;
-        for (size_t l = 0; l < block.levels; ++l)
+        for (size_t l = 0; l < levels; ++l)
             store(load(rows[l], 0) * share, rows[l], 0);
         product = product * sum;
         if ((i + 1) % sums_in_product == 0 || i + 1 == block.size) {
-            log_total = log_total + hn::Log(floats, product);
+            log_total = log_total + quick_log(product);
             product = splat(1);
         }
     }
     return log_total;
 }
 
-/// Conditions the probabilities on the checks. Returns ln(the chance that they hold).
-HWY_NOINLINE Real apply_checks(const LatticeBlock& block, Lanes<float>* rows)
-{
-    // before[i][s]: the chance that the checks of the entries before i xor to s.
-    thread_local RealTile before;
-    before.resize(states * (block.size + 1));
-    for (size_t state = 0; state < states; ++state)
-        store(splat(state == 0 ? 1 : 0), before[state], 0);
-    for (size_t i = 0; i < states * block.size; i += states) {
-        for (size_t state = 0; state < states; ++state) {
-            Real sum = splat(0);
-            for (size_t l = 0; l < states; ++l)
-                sum = hn::MulAdd(load(rows[i + l], 0),
-                                 load(before[i + (state ^ block.checks[i + l])], 0), sum);
-            store(sum, before[i + states + state], 0);
-        }
-    }
-    const Real chance = nonzero(load(before[states * block.size + 1], 0));
+/// The chances of the four values of a xor.
+using Xor = std::array<Real, states>;
 
-    // after[s]: the chance that the entries to come take s to 1, over `chance`.
-    std::array<Real, states> after{splat(0), splat(1) / chance, splat(0), splat(0)};
-    for (size_t i = states * block.size; i > 0;) {
-        i -= states;
-        std::array<Real, states> earlier{splat(0), splat(0), splat(0), splat(0)};
-        for (size_t l = 0; l < states; ++l) {
-            const Real own = load(rows[i + l], 0);
-            Real others = splat(0);
-            for (size_t state = 0; state < states; ++state) {
-                const Real rest = after[state ^ block.checks[i + l]];
-                others = hn::MulAdd(load(before[i + state], 0), rest, others);
-                earlier[state] = hn::MulAdd(own, rest, earlier[state]);
-            }
-            store(own * others, rows[i + l], 0);
-        }
-        after = earlier;
-    }
-    return hn::Log(floats, chance);
+HWY_INLINE Xor xor_of(const Xor& a, const Xor& b)
+{
+    const auto chance_of = [&](size_t value) INLINE_LAMBDA {
+        return hn::MulAdd(a[0], b[value], a[1] * b[value ^ 1U]) +
+               hn::MulAdd(a[2], b[value ^ 2U], a[3] * b[value ^ 3U]);
+    };
+    return {chance_of(0), chance_of(1), chance_of(2), chance_of(3)};
 }
+
+HWY_INLINE Xor gather(const Lanes<float>* rows, const size_t* indices)
+{
+    return {load(rows[indices[0]], 0), load(rows[indices[1]], 0), load(rows[indices[2]], 0),
+            load(rows[indices[3]], 0)};
+}
+
+/// For each entry and value of its check, the index of that level's row. A value that no allowed
+/// level has gets the lowest, whose chance is then 0.
+void index_by_check(const LatticeBlock& block, std::vector<size_t>& indices)
+{
+    indices.resize(states * block.size);
+    for (size_t i = 0; i < indices.size(); i += states) {
+        std::fill_n(&indices[i], states, i);
+        for (size_t l = 0; l < states; ++l)
+            indices[i + block.checks[i + l]] = i + l;
+    }
+}
+
+/// Conditions the probabilities on the checks. Returns ln(the chance that they hold).
+HWY_NOINLINE Real apply_checks(const std::vector<size_t>& by_check, Lanes<float>* rows)
+{
+    // The checks of the entries before each one.
+    thread_local RealTile tile;
+    tile.resize(by_check.size());
+    Lanes<float>* const before = tile.data();
+    Xor sum{splat(1), splat(0), splat(0), splat(0)};
+    for (size_t i = 0; i < by_check.size(); i += states) {
+        for (size_t state = 0; state < states; ++state)
+            store(sum[state], before[i + state], 0);
+        sum = xor_of(sum, gather(rows, &by_check[i]));
+    }
+    const Real chance = nonzero(sum[1]);
+
+    // Those of the entries after it, and the 1 that all must make, over `chance`.
+    constexpr std::array<size_t, states> in_order{0, 1, 2, 3};
+    Xor after{splat(0), splat(1) / chance, splat(0), splat(0)};
+    for (size_t i = by_check.size(); i > 0;) {
+        i -= states;
+        const Xor own = gather(rows, &by_check[i]);
+        const Xor others = xor_of(gather(&before[i], in_order.data()), after);
+        for (size_t state = 0; state < states; ++state)
+            store(own[state] * others[state], rows[by_check[i + state]], 0);
+        after = xor_of(after, own);
+    }
+    return quick_log(chance);
+}
+
+/// The squares of some entries' distances from the nearest level that is `lowest` or more.
+HWY_INLINE Real
+distances(const LatticeBlock& block, Complex scale, size_t first, size_t end, float lowest)
+{
+    // In these units the levels are whole numbers.
+    const Complex half = scale * splat(0.5F);
+    const Real bottom = splat((lowest + 1) / 2);
+    const Real top = splat((top_level(block) + 1) / 2);
+    Real sum = splat(0);
+    for (size_t i = first; i < end; ++i) {
+        const Complex received = splat(block.coordinates[i]);
+        const Real value =
+            hn::NegMulAdd(half.im, received.im, hn::MulAdd(half.re, received.re, splat(0.5F)));
+        const Real error = value - hn::Min(hn::Max(hn::Round(value), bottom), top);
+        sum = hn::MulAdd(error, error, sum);
+    }
+    sum = sum * splat(4);
+    // In QAM the imaginary part is the next coordinate's business.
+    for (size_t i = first; i < end && block.form != LatticeForm::qam; ++i) {
+        const Real error = (scale * splat(block.coordinates[i])).im;
+        sum = hn::MulAdd(error, error, sum);
+    }
+    return sum;
+}
+
+HWY_INLINE Complex in_next_sector(const ScaleGrid& grid, Complex scale)
+{
+    return grid.sectors == 2 ? scale * splat(-1.0F) : Complex{hn::Neg(scale.im), scale.re};
+}
+
+/// The log-likelihood of each scale's nearest word, checks and priors aside.
+class Fits
+{
+public:
+    /// Returns the best. It takes copies, which can stay in registers.
+    HWY_NOINLINE float measure(const LatticeBlock block, const ScaleGrid grid)
+    {
+        const size_t count = grid.rows * grid.phases;
+        // A row of impossible scales lies before and after each sector, as neighbours.
+        first_ = grid.phases;
+        stride_ = round_up(count, width) + grid.phases;
+        values_.assign(first_ + grid.sectors * stride_, impossible);
+        Real best = splat(impossible);
+        for (size_t n = 0; n < count; n += width) {
+            Complex scale = load_up_to(grid.scales + n, count - n);
+            const Real precision = precision_at(block, scale);
+            const Real to_direction =
+                grid.phase_prior == 0.0F ? splat(0) : splat(1) / hn::Sqrt(nonzero(norm(scale)));
+            // Only a pilot and the entries that must be positive can tell the sectors apart.
+            const Real shared =
+                distances(block, scale, block.positive, block.size, -top_level(block));
+            for (size_t sector = 0; sector < grid.sectors; ++sector) {
+                Real distance = shared + distances(block, scale, 0, block.positive, 1);
+                if (grid.pilot != 0)
+                    distance =
+                        distance + norm(scale * splat(grid.lead) - splat(gr_complex(grid.pilot)));
+                const Real prior = real_product(scale, splat(grid.phase_prior)) * to_direction;
+                const Real fit =
+                    hn::IfThenElse(hn::FirstN(floats, count - n),
+                                   hn::NegMulAdd(distance, precision, prior), splat(impossible));
+                hn::StoreU(fit, floats, at(sector, n));
+                best = hn::Max(best, fit);
+                scale = in_next_sector(grid, scale);
+            }
+        }
+        return hn::GetLane(hn::MaxOfLanes(floats, best));
+    }
+
+    float* at(size_t sector, size_t n) { return &values_[first_ + sector * stride_ + n]; }
+
+private:
+    std::vector<float> values_;
+    size_t first_ = 0;
+    size_t stride_ = 0;
+};
+
+/// The scales that are worth a sum over all words, in whole vectors.
+struct LikelyScales {
+    std::vector<gr_complex> scales;
+    std::vector<float> log_weights;
+
+    void choose(const LatticeBlock& block, const ScaleGrid& grid, Fits& fits)
+    {
+        // What is dropped cannot move an LLR that is well below this, in nepers.
+        constexpr float margin = 36;
+        // Beyond this a scale only moves an LLR that is sure anyway, unless priors favour it. The
+        // top of each peak then stands for all of it, which is `whole_peak` more.
+        constexpr float close_margin = 14;
+        constexpr float whole_peak = 1;
+        const float best = fits.measure(block, grid);
+        const float least_on_slope =
+            best - (grid.rows == 1 ? margin : std::min(margin, close_margin + block.prior_spread));
+        const size_t count = grid.rows * grid.phases;
+        scales.clear();
+        log_weights.clear();
+        gr_complex turn = 1;
+        for (size_t sector = 0; sector < grid.sectors; ++sector) {
+            const float* own = fits.at(sector, 0);
+            for (size_t first = 0; first < count; first += width) {
+                const auto around = [here = own + first](size_t step) INLINE_LAMBDA {
+                    return hn::Max(hn::LoadU(floats, here - step), hn::LoadU(floats, here + step));
+                };
+                const Real peak =
+                    hn::Max(splat(best - margin), hn::Max(around(1), around(grid.phases)));
+                std::array<uint8_t, 8> bytes{};
+                hn::StoreMaskBits(
+                    floats, hn::LoadU(floats, own + first) >= hn::Min(peak, splat(least_on_slope)),
+                    bytes.data());
+                for (uint32_t bits = bytes[0] | bytes[1] << 8U; bits != 0; bits &= bits - 1) {
+                    const size_t n = first + hwy::Num0BitsBelowLS1Bit_Nonzero32(bits);
+                    if (n >= count)
+                        break;
+                    scales.push_back(grid.scales[n] * turn);
+                    log_weights.push_back(own[n] + (own[n] < least_on_slope ? whole_peak : 0));
+                }
+            }
+            turn *= grid.sectors == 2 ? gr_complex(-1) : gr_complex(0, 1);
+        }
+        scales.resize(round_up(scales.size(), width), 1);
+        log_weights.resize(scales.size(), impossible);
+    }
+};
 
 } // namespace
 
-void lattice_fits(const LatticeBlock& block,
-                  const gr_complex* scales,
-                  size_t count,
-                  float* log_weights)
-{
-    for (size_t first = 0; first < count; first += width) {
-        const Complex scale = load_samples(scales + first);
-        Real distance = splat(0);
-        for (size_t i = 0; i < block.size; ++i) {
-            Complex error = scale * splat(block.coordinates[i]);
-            error.re = error.re - nearest_entry(block, i, error.re);
-            // In QAM the imaginary part is the next coordinate's business.
-            distance = block.form == LatticeForm::qam ? hn::MulAdd(error.re, error.re, distance)
-                                                      : distance + norm(error);
-        }
-        const Real prior = hn::LoadU(floats, log_weights + first);
-        hn::StoreU(hn::NegMulAdd(distance, precision_at(block, scale), prior), floats,
-                   log_weights + first);
-    }
-}
-
-void lattice_posteriors(const LatticeBlock& block,
-                        const gr_complex* scales,
-                        const float* log_weights,
-                        size_t count,
-                        double* probabilities)
+void lattice_posteriors(const LatticeBlock& block, const ScaleGrid& grid, double* probabilities)
 {
     const FlushDenormals flush;
-    thread_local RealTile rows;
-    thread_local RealTile sums;
-    rows.resize(block.size * block.levels);
-    sums.assign(rows.size(), {});
+    thread_local Fits fits;
+    thread_local LikelyScales likely;
+    thread_local RealTile tile;
+    thread_local std::vector<size_t> by_check;
+    likely.choose(block, grid, fits);
+    const size_t cells = block.size * block.levels;
+    tile.assign(2 * cells, {});
+    Lanes<float>* const rows = tile.data();
+    Lanes<float>* const sums = rows + cells;
+    if (block.checks != nullptr)
+        index_by_check(block, by_check);
     // Each lane's sums are relative to its own greatest weight so far.
     Real top = splat(std::numeric_limits<float>::lowest());
-    for (size_t first = 0; first < count; first += width) {
-        Real log_weight = hn::LoadU(floats, log_weights + first) +
-                          weigh_levels(block, load_samples(scales + first), rows.data());
+    for (size_t first = 0; first < likely.scales.size(); first += width) {
+        const Complex scale = load_samples(&likely.scales[first]);
+        // The loops unroll for the usual number of levels.
+        Real log_weight = hn::LoadU(floats, &likely.log_weights[first]) +
+                          (block.levels == 4 ? weigh_levels(block, 4, scale, rows)
+                                             : weigh_levels(block, block.levels, scale, rows));
         if (block.checks != nullptr)
-            log_weight = log_weight + apply_checks(block, rows.data());
+            log_weight = log_weight + apply_checks(by_check, rows);
         const Real new_top = hn::Max(top, log_weight);
         const Real kept = quick_exp(top - new_top);
         const Real weight = quick_exp(log_weight - new_top);
         top = new_top;
-        for (size_t i = 0; i < rows.size(); ++i)
+        for (size_t i = 0; i < cells; ++i)
             store(hn::MulAdd(load(rows[i], 0), weight, load(sums[i], 0) * kept), sums[i], 0);
     }
     const Real weight = quick_exp(top - hn::MaxOfLanes(floats, top));
-    for (size_t i = 0; i < rows.size(); ++i)
-        probabilities[i] = hn::GetLane(hn::SumOfLanes(floats, load(sums[i], 0) * weight));
+    for (size_t i = 0; i < cells; ++i)
+        probabilities[i] = sum_of(load(sums[i], 0) * weight);
 }
 
 void mean_signs(const float* llrs, size_t count, float* signs)
@@ -233,23 +365,10 @@ void mean_signs(const float* llrs, size_t count, float* signs)
     HWY_DYNAMIC_DISPATCH(mean_signs)(llrs, count, signs);
 }
 
-HWY_EXPORT(lattice_fits);
-void lattice_fits(const LatticeBlock& block,
-                  const gr_complex* scales,
-                  size_t count,
-                  float* log_weights)
-{
-    HWY_DYNAMIC_DISPATCH(lattice_fits)(block, scales, count, log_weights);
-}
-
 HWY_EXPORT(lattice_posteriors);
-void lattice_posteriors(const LatticeBlock& block,
-                        const gr_complex* scales,
-                        const float* log_weights,
-                        size_t count,
-                        double* probabilities)
+void lattice_posteriors(const LatticeBlock& block, const ScaleGrid& grid, double* probabilities)
 {
-    HWY_DYNAMIC_DISPATCH(lattice_posteriors)(block, scales, log_weights, count, probabilities);
+    HWY_DYNAMIC_DISPATCH(lattice_posteriors)(block, grid, probabilities);
 }
 
 } // namespace gr::noncoherent::kernels

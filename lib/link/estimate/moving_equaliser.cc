@@ -1,10 +1,31 @@
 // Refits each receive antenna's paths, over the whole burst or a stretch of it, and rakes them.
 #include "link/estimate/moving_equaliser.h"
 
+#include "dsp/pulse.h"
 #include "dsp/statistics.h"
 #include "link/estimate/rake.h"
 
 namespace gr::noncoherent {
+namespace {
+
+/// From each step to the next, beyond a turn that all paths share.
+double energy_of_changes(const std::vector<MovingPaths::Path>& paths, gr_complex shared_turn)
+{
+    std::vector<Samples> changes;
+    double sum = 0;
+    for (const auto& [delay, gains] : paths) {
+        Samples& own = changes.emplace_back(gains.size() - 1);
+        for (size_t step = 0; step < own.size(); ++step)
+            own[step] = gains[step + 1] - gains[step] * shared_turn;
+        sum += kernels::energy_of(own.data(), own.size());
+        for (size_t other = 0; other + 1 < changes.size(); ++other)
+            sum += 2 * raised_cosine(delay - paths[other].delay) *
+                   kernels::real_dot(own.data(), changes[other].data(), own.size());
+    }
+    return std::max(sum, 0.0);
+}
+
+} // namespace
 
 MovingEqualiser::MovingEqualiser(
     Samples known, size_t unknown, TxAntennas tx, const Response& start, Motion motion)
@@ -131,12 +152,8 @@ double MovingEqualiser::doppler_spread() const
     for (const MovingPaths& antenna : antennas_) {
         const gr_complex shared_turn = turn(antenna.shift);
         for (const auto& [paths, energies] : antenna.senders) {
-            Multipath change;
+            changes += energy_of_changes(paths, shared_turn);
             for (size_t step = 1; step < energies.size(); ++step) {
-                change.paths.clear();
-                for (const auto& [delay, gains] : paths)
-                    change.paths.push_back({delay, gains[step] - gains[step - 1] * shared_turn});
-                changes += change.energy();
                 of_amplitude += square(std::sqrt(energies[step]) - std::sqrt(energies[step - 1]));
                 energy += energies[step];
             }

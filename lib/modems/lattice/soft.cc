@@ -7,9 +7,9 @@ namespace gr::noncoherent::lattice {
 namespace {
 
 /// Steps of the grid in standard errors of the gain. An even grid sums a Gaussian to 3e-4 at the
-/// first, and to 1.5% at the second.
-constexpr double phase_step = 1.5;
-constexpr double amplitude_step = 2;
+/// first, and to 1.5% at the second, which is for an unknown amplitude.
+constexpr double fine_step = 1.5;
+constexpr double coarse_step = 2;
 /// In a sector. Given the amplitude they span it, and a higher SNR counts as the one that they
 /// suit. Without it they lie around the decision, as the amplitudes do.
 constexpr int most_phases = 1024;
@@ -37,7 +37,7 @@ void SoftDetector::llrs(const Decision& decision,
     Knowledge known{std::clamp(channel.noise_var / square(size), least_noise, 1 / least_noise),
                     told > 0 ? std::clamp(told, least_gain, 1 / least_gain) : 0,
                     gr_complexd(channel.phase) * std::conj(decision.unit) / size};
-    const double sharpest = square(most_phases * phase_step * code_.phase_symmetry() / two_pi);
+    const double sharpest = square(most_phases * fine_step * code_.phase_symmetry() / two_pi);
     if (known.amplitude > 0)
         known.noise_var *= std::max(1.0, curvature_of(decision.coordinates, known) / sharpest);
     lay_grid(decision.coordinates, std::norm(gain) > square(least_gain) ? gain : least_gain, known);
@@ -46,6 +46,9 @@ void SoftDetector::llrs(const Decision& decision,
     const size_t levels = code_.levels();
     const float* priors = channel.priors;
     lay_level_priors(priors);
+    float prior_spread = 0;
+    for (size_t bit = 0; bit < code_.bits() && priors != nullptr; ++bit)
+        prior_spread += std::abs(limited_prior(priors[bit]));
     const kernels::LatticeBlock block{decision.coordinates.data() + skipped,
                                       code_.size() - skipped,
                                       code_.form(),
@@ -54,12 +57,15 @@ void SoftDetector::llrs(const Decision& decision,
                                       code_.checks().empty() ? nullptr : code_.checks().data(),
                                       static_cast<float>(known.noise_var),
                                       priors != nullptr ? &level_priors_[skipped * levels]
-                                                        : nullptr};
-    kernels::lattice_fits(block, scales_.data(), scales_.size(), log_weights_.data());
-    drop_unlikely();
+                                                        : nullptr,
+                                      prior_spread};
+    const kernels::ScaleGrid grid{
+        scales_.data(),          scales_.size() / turns_.size(),
+        turns_.size(),           code_.phase_symmetry(),
+        gr_complex(known.phase), skipped > 0 ? static_cast<float>(code_.pilot()) : 0,
+        decision.coordinates[0]};
     probabilities_.resize(code_.size() * levels);
-    kernels::lattice_posteriors(block, scales_.data(), log_weights_.data(), scales_.size(),
-                                &probabilities_[skipped * levels]);
+    kernels::lattice_posteriors(block, grid, &probabilities_[skipped * levels]);
 
     std::array<double, Code::most_levels> by_label{};
     for (size_t i = 0, bit = 0; i < code_.size(); bit += code_.bits_in(i++)) {
@@ -95,72 +101,35 @@ void SoftDetector::lay_grid(const Coordinates& coordinates,
                             const Knowledge& known)
 {
     const double curvature = curvature_of(coordinates, known);
-    lay_turns(-std::arg(gain), curvature + std::abs(known.phase),
-              known.amplitude > 0 ? most_phases : most_phases_around);
+    lay_turns(-std::arg(gain), curvature + std::abs(known.phase), known.amplitude > 0);
 
     const int each_way = known.amplitude > 0 ? 0 : amplitudes_each_way;
-    const double spacing = std::min(amplitude_step / std::sqrt(curvature), widest_amplitude_step);
+    const double spacing = std::min(coarse_step / std::sqrt(curvature), widest_amplitude_step);
     const double middle = known.amplitude > 0 ? known.amplitude : std::abs(gain);
+    const double onward = std::exp(spacing);
+    double size = std::exp(-each_way * spacing) / middle;
     scales_.resize((2 * each_way + 1) * turns_.size());
-    log_weights_.resize(scales_.size());
-    const gr_complex prior(known.phase);
-    for (int k = -each_way; k <= each_way; ++k) {
-        const auto size = static_cast<float>(std::exp(k * spacing) / middle);
-        const size_t first = (k + each_way) * turns_.size();
-        for (size_t i = 0; i < turns_.size(); ++i) {
-            scales_[first + i] = turns_[i] * size;
-            log_weights_[first + i] = (prior * turns_[i]).real();
-        }
-    }
-    if (code_.lead() == Lead::pilot) {
-        const auto pilot = static_cast<float>(code_.pilot());
-        for (size_t i = 0; i < scales_.size(); ++i)
-            log_weights_[i] -=
-                std::norm(coordinates[0] - pilot * std::conj(scales_[i]) / std::norm(scales_[i])) /
-                static_cast<float>(known.noise_var);
-    }
-    pad();
+    for (auto row = scales_.begin(); row != scales_.end(); size *= onward)
+        row =
+            std::transform(turns_.begin(), turns_.end(), row,
+                           [by = static_cast<float>(size)](gr_complex turn) { return turn * by; });
 }
 
-void SoftDetector::lay_turns(double middle, double curvature, int most)
+void SoftDetector::lay_turns(double middle, double curvature, bool is_exact)
 {
+    const int most = is_exact ? most_phases : most_phases_around;
+    const double step = is_exact ? fine_step : coarse_step;
     const double sector = two_pi / code_.phase_symmetry();
     const double needed = code_.form() == LatticeForm::real_pam
                               ? 1
-                              : std::ceil(sector * std::sqrt(curvature) / phase_step) + 2;
+                              : std::ceil(sector * std::sqrt(curvature) / step) + 2;
     const int count = needed < most ? static_cast<int>(needed) : most;
     const int before = count / 2;
     const gr_complexd onward = std::polar(1.0, sector / needed);
-    const gr_complex next_sector = code_.parts() == 2 ? gr_complex(0, 1) : -1;
     gr_complexd turn = std::polar(1.0, middle - sector / needed * before);
-    turns_.resize(size_t{code_.phase_symmetry()} * count);
+    turns_.resize(count);
     for (int i = 0; i < count; ++i, turn *= onward)
         turns_[i] = gr_complex(turn);
-    for (size_t i = count; i < turns_.size(); ++i)
-        turns_[i] = turns_[i - count] * next_sector;
-}
-
-void SoftDetector::drop_unlikely()
-{
-    // What is dropped cannot move an LLR that is well below this.
-    constexpr float margin = 36;
-    const float least = *std::max_element(log_weights_.begin(), log_weights_.end()) - margin;
-    size_t kept = 0;
-    for (size_t i = 0; i < scales_.size(); ++i) {
-        scales_[kept] = scales_[i];
-        log_weights_[kept] = log_weights_[i];
-        kept += log_weights_[i] >= least ? 1 : 0;
-    }
-    scales_.resize(kept);
-    log_weights_.resize(kept);
-    pad();
-}
-
-void SoftDetector::pad()
-{
-    constexpr float impossible = -1e36F;
-    scales_.resize(round_up(scales_.size(), kernels::tile_width), 1);
-    log_weights_.resize(scales_.size(), impossible);
 }
 
 } // namespace gr::noncoherent::lattice

@@ -28,15 +28,14 @@ private:
     double curvature_of(const Coordinates& coordinates, const Knowledge& known) const;
     void lay_level_priors(const float* priors);
     void lay_grid(const Coordinates& coordinates, gr_complexd gain, const Knowledge& known);
-    void lay_turns(double middle, double curvature, int most);
-    void drop_unlikely();
-    void pad();
+    void lay_turns(double middle, double curvature, bool is_exact);
 
     const Code& code_;
     double amplitude_;
+    /// The phases of one sector.
     std::vector<gr_complex> turns_;
+    /// A row of those for each amplitude.
     std::vector<gr_complex> scales_;
-    std::vector<float> log_weights_;
     std::vector<float> level_priors_;
     std::vector<double> probabilities_;
 };
