@@ -26,7 +26,7 @@ def noise_beside(meter: LevelMeter, quiet_from: int, burst: Burst, carrier: floa
         if len(samples) / sps * 2 * (high - low) >= _FEWEST_BINS:
             window = np.hanning(len(samples))
             spectrum = np.fft.fft((samples - samples.mean()) * window) / np.linalg.norm(window)
-            distances = np.abs((np.fft.fftfreq(len(samples)) - carrier + 0.5) % 1 - 0.5) * sps
+            distances = np.abs((np.fft.fftfreq(len(samples), 1) - carrier + 0.5) % 1 - 0.5) * sps
             powers = np.abs(spectrum[(distances >= low) & (distances < high)]) ** 2
             # The median leaves spurs out. That of an exponential distribution is ln 2 of its mean.
             return decibels(float(np.median(powers)) / math.log(2) / sps)

@@ -3,6 +3,7 @@
 import secrets
 from collections import deque
 from collections.abc import Hashable, Iterator
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -136,14 +137,17 @@ class Station:
         rows, first = self._rows(samples), self._now + self._lead
         while rows.size:
             if self._now >= self._next_decision:
-                self._next_decision = self._now + self._tick
                 self._unreturned += self._bursts_from(self._now + self._lead, self._tick, False)
+                # There is nothing to decide until its own burst is about to end, or another's has.
+                due = max(self._sending_until - self._lead, self._node.waits_until * self._rate)
+                ticks = max(int(due - self._now) // self._tick, 1)
+                self._next_decision = self._now + ticks * self._tick
             count = self._next_decision - self._now
             self._listen(rows[:, :count])
             rows = rows[:, count:]
         end = self._now + self._lead
         out = np.zeros((self._maker.antennas, end - first), np.complex64)
-        for start, burst in self._unreturned:
+        for start, burst in takewhile(lambda each: each[0] < end, self._unreturned):
             part = burst[:, max(first - start, 0) : max(end - start, 0)]
             out[:, max(start - first, 0) :][:, : part.shape[1]] = part
         while self._unreturned and self._unreturned[0][0] + self._unreturned[0][1].shape[1] <= end:
@@ -205,9 +209,10 @@ class Station:
         while self._sendings and self._sendings[0][1] <= self._now:
             self._sendings.popleft()
         for start, end in self._sendings:
-            if start < self._now + rows.shape[1]:
-                rows = rows.copy()
-                rows[:, max(start - self._now, 0) : end - self._now] = 0
+            if start >= self._now + rows.shape[1]:
+                break
+            rows = rows.copy()
+            rows[:, max(start - self._now, 0) : end - self._now] = 0
         return rows
 
     def _burst_at(self, start: int, maker: BurstMaker, follows_pause: bool) -> Samples | None:

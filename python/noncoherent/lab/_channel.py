@@ -44,9 +44,10 @@ _DISTURBANCES = (
     "gain_step_interval",
     "mirror",
 )
+_INTERFERENCE = ("tone", "tone_freq", "collision", "click")
+_TRANSMITTER = ("leak", "image", "saturation")
 # A bare modem has nothing that could deal with these.
-_LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", "tone", "tone_freq", "collision", *_DISTURBANCES)
-_LINKS_ONLY += ("click", "leak", "image", "saturation")
+_LINKS_ONLY = ("clock_ppm", *_PATHS, "responses", *_INTERFERENCE, *_DISTURBANCES, *_TRANSMITTER)
 # Each of these only shapes a fault that the other turns on.
 _NEEDS = {
     "settling_time": "settling",

@@ -144,6 +144,11 @@ class Floor:
         self._carrier_until = until
         self._reserved_until = max(self._reserved_until, until + self.answer_time)
 
+    @property
+    def waits_until(self) -> float:
+        """No turn is claimed before this time."""
+        return 0 if self.runs_free or self.is_ours else self._carrier_until
+
     def hear(self, control: Control, start: float, end: float) -> None:
         known = self._neighbours.get(control.source)
         polls = [each for each in control.polls if each.to == self._address]
@@ -171,7 +176,7 @@ class Floor:
             self._follow(control, start, end, is_own=True)
 
     def claim(self, now: float, start: float, has_business: bool) -> Claim | None:
-        """Whether to begin a turn that would be on the air at `start`."""
+        """Whether to begin a turn that would be on the air at `start`, unless it `must_listen`."""
         if self.runs_free:
             return Claim.TURN if has_business else None
         has_business |= self.expects_more
@@ -191,14 +196,20 @@ class Floor:
                 self._forget_the_silent(now)
                 self._attempt_at = max(start, first_slot) + self._backoff()
             return Claim.OPENING if start >= self._attempt_at else None
+        return Claim.REQUEST if self._may_request(now, start) else None
+
+    def must_listen(self, now: float, start: float) -> bool:
+        """Whatever the station has to send. That ends any backoff."""
+        if self.runs_free or self.is_ours or now > self._reserved_until:
+            return False
         self._attempt_at = None
-        is_our_slot = (
-            self._handover.request_slot <= (start - first_slot) / self._slot < _REQUEST_SLOTS - 0.5
-        )
-        is_needed = (
-            self._handover.is_granted and self._speaker != NOBODY and now > self._known_until
-        )
-        return Claim.REQUEST if is_our_slot and is_needed else None
+        return not self._may_request(now, start)
+
+    def _may_request(self, now: float, start: float) -> bool:
+        handover = self._handover
+        slot = (start - (handover.ended + self.lead)) / self._slot
+        is_needed = handover.is_granted and self._speaker != NOBODY and now > self._known_until
+        return is_needed and handover.request_slot <= slot < _REQUEST_SLOTS - 0.5
 
     def next_speaker(self, claim: Claim, invited: list[int], has_more: bool) -> int:
         """Of those that have something to say, the one whose last turn is longest ago.

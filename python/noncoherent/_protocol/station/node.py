@@ -139,6 +139,11 @@ class Node:
         elif self._untaken < _MOST_UNTAKEN_BYTES:
             self._hear_data(letter, packet, start)
 
+    @property
+    def waits_until(self) -> float:
+        """It need not be asked for a burst before this time."""
+        return 0 if self._turn else self._floor.waits_until
+
     def next_burst(self, now: float, start: float) -> Burst | None:
         """If there is one to be on the air at `start`. `sent` must follow, with its times."""
         if self._broadcaster.has_data():
@@ -222,6 +227,8 @@ class Node:
         for peer in self._peers.values():
             if peer.give_up_if_hopeless(now, self._floor.longest_turn):
                 self._warn_once(f"station {peer.address} does not answer; its packets are given up")
+        if self._floor.must_listen(now, start):
+            return None
         is_named = self._floor.is_ours
         has_data = bool(self._destinations(start, 0 if is_named else CONTROLS_BEFORE))
         if not (has_data or self._duty.allows_bare_turn(start)):
