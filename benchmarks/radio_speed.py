@@ -40,7 +40,7 @@ def receiving(samples: Samples, **settings: Any) -> Rate:
 def receiver_rows() -> Iterator[list[str]]:
     stock = partial(timing.work_rate, timing.stock_receiver, timing.qpsk(65536, sps=2), 5e5)
     tuned, two = receiving(bursts(5)), np.array([bursts(5), bursts(5, 1, phase=1)])
-    peers = {"the stock receiver": stock, "tuned": tuned}
+    peers: dict[str, Rate] = {"the stock receiver": stock, "tuned": tuned}
     jobs = {
         "tuned, Es/N0 5 dB": (tuned, "the stock receiver"),
         **{

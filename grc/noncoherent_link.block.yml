@@ -7,6 +7,7 @@ parameters:
 -   id: mode
     label: Mode
     dtype: string
+    # Flowgraphs of release 1.0 have no mode, and GRC gives them this one.
     default: 'custom'
     options: ['standard', 'robust', 'fast', 'fastest', '4psk-1/5', '4psk-1/4', '4psk-1/3',
         '4psk-1/2', '4psk-2/3', '4psk-3/4', '16qam-1/2', '16qam-3/5', '16qam-2/3', '16qam-3/4',

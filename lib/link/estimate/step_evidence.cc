@@ -7,7 +7,10 @@ namespace {
 /// All but the earliest, so that they fill whole vectors.
 constexpr size_t correlated_delays = searched_delays - 1;
 
-size_t place_of(size_t index) { return (index - 1) / 2 + (index - 1) % 2 * correlated_delays / 2; }
+size_t position_of(size_t index)
+{
+    return (index - 1) / 2 + (index - 1) % 2 * correlated_delays / 2;
+}
 
 size_t index_of(const MovingPaths::Path& path) { return path.delay + farthest_delay; }
 
@@ -32,7 +35,7 @@ StepEvidence::StepEvidence(const MovingPaths& last,
         std::copy_n(&beliefs_.matched[step * gain_step_symbols], taps.size(), taps.begin());
         for (const int index : {1, 2})
             kernels::correlate(residual.at(step, index - farthest_delay), correlated_delays / 2,
-                               taps, &correlations_[step * correlated_delays + place_of(index)]);
+                               taps, &correlations_[step * correlated_delays + position_of(index)]);
     }
 }
 
@@ -60,7 +63,7 @@ std::vector<PathSnapshot> StepEvidence::snapshots(size_t steps) const
             continue;
         const float scale = 1 / std::sqrt(snapshot.weight);
         for (size_t index = 1; index < searched_delays; ++index)
-            snapshot.sums[index] = scale * sums[place_of(index)];
+            snapshot.sums[index] = scale * sums[position_of(index)];
         for (size_t k = 0; k < gains.size(); ++k) {
             const float* overlaps = pulse_overlaps(index_of(sender_.paths[k]));
             for (size_t index = 1; index < searched_delays; ++index)
@@ -81,7 +84,7 @@ std::vector<GainSeries> StepEvidence::series(const std::vector<PathComponent>& c
         for (const MovingPaths::Path& path : sender_.paths)
             add_times(pulse_overlaps(index_of(path))[index], path.gains, before[i]);
         for (size_t step = 0; step < steps; ++step)
-            errors[i][step] = correlations_[step * correlated_delays + place_of(index)];
+            errors[i][step] = correlations_[step * correlated_delays + position_of(index)];
     }
     to_components(components, before);
     to_components(components, errors);
