@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-noncoherent VERSION 1.1.0 LANGUAGES C CXX
+project(gr-noncoherent VERSION 1.2.0 LANGUAGES C CXX
     DESCRIPTION "GNU Radio modems that tolerate DC offset, carrier offset and unknown phase")
 
 option(NONCOHERENT_PYTHON "Build the Python package" ON)
