@@ -8,7 +8,7 @@ from gnuradio import noncoherent as nc
 
 from support import ROOT, noncoherent
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 SESSIONS = [
     pytest.param(session, page, id=page.name)
     for page in PAGES
