@@ -131,6 +131,7 @@ def test_bad_settings_are_refused(make, error, message):
         make()
 
 
+@pytest.mark.slow
 def test_tags_that_wait_for_a_whole_block_have_a_limit():
     """Alignment tags cut 110 blocks short; the last block is whole, and takes the tags held."""
     script = """

@@ -115,6 +115,7 @@ def test_a_burst_without_a_header_counts_beside_those_that_have_one(tmp_path):
     assert (finding.name, finding.facts["lost"]) == ("too weak", len(rows))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("stranger", [remote_control, radiosonde])
 def test_a_strangers_signal_holds_no_burst_of_ours(tmp_path, stranger, seed):
@@ -129,6 +130,7 @@ def test_a_stranger_between_our_bursts_costs_none(tmp_path):
     assert ([row["crc_ok"] for row in rows], findings[0].name) == ([True] * 16, "works")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [0, 3000])
 @pytest.mark.parametrize("sps", [2, 5])
 def test_the_noise_beside_the_bursts_tells_weak_from_distorted(tmp_path, gap, sps):
@@ -199,6 +201,7 @@ def test_the_advice_works_when_it_is_followed(tmp_path, samples):
     assert [row["crc_ok"] for row in watch(tmp_path, samples, **settings)[0]] == [True] * 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("samples", "advice"),
     [
@@ -334,6 +337,7 @@ def test_json_has_a_line_for_each_burst_and_nothing_else(tmp_path):
     assert (done.returncode, "2 arrived, 1 lost" in done.stderr) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "samples",
     [capture(echo=0.5), capture(snr_db=-1), capture(gain=0), np.zeros(3), np.full(9999, np.nan)],
@@ -386,6 +390,7 @@ def test_receive_gives_live_figures_and_the_diagnosis(tmp_path):
     assert (result.diagnosis, lines[0].startswith("level -16 dBFS")) == ("off frequency", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "diagnosis"),
     [

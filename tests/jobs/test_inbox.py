@@ -360,6 +360,7 @@ def test_python_sends_and_receives_without_files(rng, tmp_path, make):
     assert (out.getvalue(), list(tmp_path.iterdir())) == (data, [air])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [

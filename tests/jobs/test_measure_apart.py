@@ -13,6 +13,8 @@ from gnuradio.noncoherent._jobs.measure.scoring import _Attendance
 from radios import FREQUENCY, any_pair, read_air, virtual_pair
 from support import COMMAND, noncoherent
 
+pytestmark = pytest.mark.slow
+
 GLRT, ITERATIVE = "phasor-block", "phasor-block:detector=iterative"
 DPSK = "dpsk:window=2"
 
@@ -157,7 +159,6 @@ def test_a_late_start_an_early_end_or_a_restart_loses_nothing(heard, last_round,
     assert (attendance.lost("a"), attendance.lost("b")) == lost
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 @pytest.mark.parametrize("driver", ["uhd", "soapy"])
 def test_two_radios_give_the_papers_curve(request, tmp_path, driver, kind):

@@ -12,12 +12,13 @@ from channel import Channel, packet_loss
 from radios import FREQUENCY, VIRTUAL, any_loop
 from support import noncoherent, payloads
 
+pytestmark = pytest.mark.slow
+
 
 def measure(*options, faults=""):
     return noncoherent("measure", f"uhd:{VIRTUAL['uhd']}{faults}", "--freq", FREQUENCY, *options)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["virtual", "real"])
 def test_the_curve_lies_within_1_db_of_the_simulated_link(request, kind):
     arguments, frequency = any_loop(request, kind)

@@ -59,7 +59,6 @@ def test_bursts_are_aligned_and_never_clip(make_file, tmp_path, driver):
     assert [packet.snr_db > 35 for packet in packets] == [True] * 3
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("driver", "asked", "given"),
     [("uhd", "1.3M", "1.33333333 MS/s"), ("soapy", "1234567", "1.235 MS/s")],
@@ -89,6 +88,8 @@ def test_a_block_that_will_not_start_is_reported():
 import numpy, sys
 from gnuradio import gr
 from gnuradio.noncoherent._io import bridge
+
+pytestmark = pytest.mark.slow
 class Refusing(gr.sync_block):
     def start(self):
         raise RuntimeError("no stream")
@@ -106,7 +107,6 @@ except ConnectionError as error:
     assert (done.returncode, "did not start streaming" in done.stderr) == (1, True)
 
 
-@pytest.mark.slow
 @DRIVERS
 def test_an_overflow_costs_only_the_burst_that_it_hit(make_file, tmp_path, driver):
     """A burst takes 18276 samples."""
@@ -131,7 +131,6 @@ def test_a_repeat_fills_the_gap(make_file, tmp_path):
     assert (tmp_path / "out").read_bytes() == sent.read_bytes()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("driver", "faults", "message", "lost"),
     [
@@ -148,7 +147,6 @@ def test_faults_of_the_transmitter_are_reported(make_file, tmp_path, driver, fau
     assert result["lost"] == lost
 
 
-@pytest.mark.slow
 @DRIVERS
 def test_a_clipped_input_is_reported(make_file, tmp_path, driver):
     _, _, warnings = replay(
@@ -157,7 +155,6 @@ def test_a_clipped_input_is_reported(make_file, tmp_path, driver):
     assert warnings.count("the input is clipped") == 1
 
 
-@pytest.mark.slow
 @DRIVERS
 @pytest.mark.parametrize(
     ("option", "dc_db"), [("--dc-correction", -30), ("--no-dc-correction", 10)]
@@ -169,7 +166,6 @@ def test_the_radios_own_dc_correction(make_file, tmp_path, driver, option, dc_db
     assert result["dc_db"] == pytest.approx(dc_db, abs=2)
 
 
-@pytest.mark.slow
 @DRIVERS
 def test_ctrl_c_stops_both_ends_and_keeps_what_arrived(make_file, tmp_path, driver):
     pair, sent, partial = (

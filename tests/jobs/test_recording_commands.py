@@ -55,6 +55,7 @@ def test_a_stored_recording_of_version_1(tmp_path):
     assert (done.returncode, (tmp_path / "out").read_bytes()) == (0, b"version 1\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"), [("a.wav", []), ("a.CU8", ["--rate", "1 MHz"]), ("a.cs16", ["--sps", 2])]
 )
@@ -169,6 +170,7 @@ def test_a_receiver_with_other_settings_says_what_to_check(make_file, tmp_path, 
     assert message in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

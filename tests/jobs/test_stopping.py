@@ -70,6 +70,7 @@ def test_a_signal_ends_a_command_on_a_radio(tmp_path, command, status, said, kin
         assert said.encode() in process.stdout.read() + process.stderr.read()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "status", "said"),
     [

@@ -70,6 +70,7 @@ def test_a_usrp_pauses_after_each_burst_and_other_radios_do_not(
     assert starts == pytest.approx([2000, 2000 + spacing, 2000 + 2 * spacing], abs=50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "delay"), [("1M", "100us"), ("1.3M", "100 \N{MICRO SIGN}s")])
 def test_a_recording_starts_with_the_lead_in(rng, make_file, tmp_path, rate, delay):
     path = tmp_path / "a.cf32"

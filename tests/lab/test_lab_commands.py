@@ -57,6 +57,7 @@ def wait_for_progress(path):
     wait_until(has_begun)
 
 
+@pytest.mark.slow
 def test_every_output_says_the_same(tmp_path):
     result, table, plot = (tmp_path / name for name in ("[a] b.json", "a.csv", "a.png"))
     arguments = ["ber", "dpsk:window=2", "link", "--ebn0", "3,30", "--max-bits", "100k"]
@@ -252,6 +253,7 @@ def test_a_worker_of_another_release_is_refused(tmp_path):
     assert (done.returncode, "release 1.0.0" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

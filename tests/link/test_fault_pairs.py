@@ -78,6 +78,7 @@ def lost_by_chance(rng, name, pair, bursts):
     return lost(rng, link, faults, random_settings(rng), bursts, gap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("name", LINKS)
 def test_random_pairs_decode(name, seed):
@@ -108,6 +109,7 @@ def test_the_hardest_pairs_decode(rng, link, faults):
     assert lost(rng, link, faults, {"rx_antennas": 1}, 25, 0) == 0
 
 
+@pytest.mark.slow
 def test_a_collision_with_a_gain_step_costs_what_the_manual_says(rng):
     """Where the two meet at one power, the edge between them does not show."""
     link, faults = nc.Link(mode="standard"), {"gain_step_db": 20, "collision": 0.25}

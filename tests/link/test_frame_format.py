@@ -101,6 +101,7 @@ def test_stored_bursts_of_version_3_decode_with_any_link():
     np.testing.assert_allclose(np.concatenate(sent), samples, atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", frame.LADDER)
 @pytest.mark.parametrize("antennas", [1, 2])
 def test_the_specification_gives_the_same_burst_of_version_3(rng, mode, antennas):

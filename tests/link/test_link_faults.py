@@ -42,6 +42,7 @@ def test_every_length_back_to_back_from_first_sample_to_last(rng, link):
     assert [packet.start for packet in packets] == list(np.cumsum([0, *map(len, bursts[:-1])]))
 
 
+@pytest.mark.slow
 def test_every_length_alone_without_noise(rng, link):
     for size in range(301):
         payload = rng.bytes(size)
@@ -155,6 +156,7 @@ def test_a_cut_burst_costs_only_itself(rng, link):
         assert payloads(endless) == later
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("modem", "name"),
     [

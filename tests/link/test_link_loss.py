@@ -162,6 +162,7 @@ def test_any_modem(text, fec):
     assert loss(nc.Link(text, fec), STEADY, 24, 20) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "ebn0_db"),
     [(None, 2.5), ("dpsk", 4), ("block-qam:block_len=32,basis=householder", 5), ("dustm", 4)],

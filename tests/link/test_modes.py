@@ -54,6 +54,7 @@ def test_bad_modes_are_refused():
     assert (done.returncode, "drop --modem and --fec" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", MODES)
 def test_a_file_is_received_without_naming_its_mode(tmp_path, make_file, mode):
     sent, recording, got = make_file(3000), tmp_path / "air.sigmf-meta", tmp_path / "got"
@@ -90,6 +91,7 @@ def test_iterating_gains_on_bare_phasor_blocks():
     assert iterated <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("modem", BLIND + INFORMED)
 def test_the_lab_puts_a_code_before_any_modem(modem):
     subjects = [f"coded:fec={fec},payload=16/{modem}" for fec in ("ldpc:2/3", "conv")]

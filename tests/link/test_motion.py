@@ -45,6 +45,7 @@ def test_few_packets_are_lost_to_motion(name, most):
     assert POINTS[name].loss(packets=100) <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "faults",
     [
@@ -162,6 +163,7 @@ def test_space_time_links_come_near_their_limit(link, ebn0_db, channel):
     assert loss(link, channel, ebn0_db, 100) <= 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("modem", "fec", "faults"),
     [

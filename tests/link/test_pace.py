@@ -35,6 +35,7 @@ def outcome(samples, piece, **pace):
     return packets, reports, repr(receiver.counters())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "faults",
     [

@@ -50,6 +50,7 @@ def test_every_burst_arrives_and_no_other_is_found(rng, mode, search, fault, fil
     assert (receiver.counters().packets, receiver.counters().bursts) == (BURSTS, BURSTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fill", [0, 3 - 4j])
 @pytest.mark.parametrize(
     ("signal", "options"),

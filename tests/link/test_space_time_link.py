@@ -99,6 +99,7 @@ def test_noise_on_several_antennas_gives_nothing(rng):
     assert receiver.counters().bursts == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--rx-antennas", 4, "--seed", 1], ["--single-antenna"]])
 def test_a_file_crosses_a_rayleigh_channel(rng, tmp_path, options):
     sent, out = tmp_path / "sent", tmp_path / "out"

@@ -43,6 +43,7 @@ def test_the_ladder_climbs_in_small_steps():
     assert (np.diff(rates).min() > 0, steps.min() > 0, steps.max() < 2.51) == (True, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", LADDER)
 def test_each_mode_needs_the_snr_that_it_states(mode):
     link = nc.Link(mode=mode)

@@ -56,6 +56,7 @@ def sparse_pair(path):
         file.truncate(HUGE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "make", "message"),
     [

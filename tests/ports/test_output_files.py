@@ -198,6 +198,7 @@ def test_a_named_pipes_reader_that_leaves_early_is_reported(make_file, tmp_path)
     assert (done.returncode, "left before all was sent" in done.stderr) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [5000, 60_000])
 @pytest.mark.parametrize("room", [0, 10**5])
 def test_what_a_failed_write_leaves_is_described_truly(make_file, tmp_path, size, room):
@@ -224,6 +225,7 @@ def test_wav_into_a_pipe_is_refused(tmp_path):
         record(tmp_path / "a.wav", 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", ["send a.cf32 --to", "receive --from a.cf32 --sps 2 -o", "monitor a.cf32 --plot"]
 )

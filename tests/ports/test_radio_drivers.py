@@ -23,6 +23,8 @@ from pmt import to_python
 from radios import FREQUENCY, VIRTUAL, Pair, read_air, replay, virtual_pair
 from support import COMMAND, noncoherent, payloads, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def packets_of(file):
     return list(Outgoing(io.BytesIO(file.read_bytes())))
@@ -70,7 +72,6 @@ def test_the_virtual_queue_takes_samples_at_once_and_drops_them_on_close(tmp_pat
     assert not (tmp_path / "air").exists() or read_air(tmp_path / "air").shape[1] < 2_000_000
 
 
-@pytest.mark.slow
 def test_after_ctrl_c_all_that_is_called_sent_has_gone_out(make_file, tmp_path):
     target = f"soapy:{virtual_pair('soapy', tmp_path).tx},queue=2000000"
     command = [COMMAND, "send", make_file(10**6), "--to", target, "--freq", FREQUENCY, "--json"]
@@ -173,7 +174,6 @@ def test_marks_are_found_however_the_text_is_cut():
         assert text == b"[INFO] Open sO\nOpening\n0 found\n"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["lime", "plutosdr"])
 def test_a_radio_that_loses_samples_in_silence_is_noticed(attach, tmp_path, driver):
     pair = stand_in(attach, driver, tmp_path)
@@ -184,7 +184,6 @@ def test_a_radio_that_loses_samples_in_silence_is_noticed(attach, tmp_path, driv
         assert "samples behind the clock" in receiver.communicate(timeout=60)[1]
 
 
-@pytest.mark.slow
 def test_an_underflow_that_the_driver_keeps_quiet_is_noticed(attach, make_file, tmp_path):
     target = f"soapy:{stand_in(attach, 'plutosdr', tmp_path).tx}"
     command = [COMMAND, "send", make_file(100_000), "--to", target, "--freq", FREQUENCY]
@@ -263,7 +262,6 @@ def test_a_frequency_that_an_airspy_only_echoes_is_refused(attach):
 
 
 @pytest.mark.parametrize("driver", VIRTUAL)
-@pytest.mark.slow
 def test_a_receiver_that_stalls_overflows(tmp_path, driver):
     pair = virtual_pair(driver, tmp_path)
     with pair.receive(tmp_path / "out", "--timeout", 1, faults=",slack=0,rx_buffer=33000") as rx:

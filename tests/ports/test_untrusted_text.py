@@ -24,6 +24,7 @@ def assert_escaped(done):
     assert ("\x1b" in said, "\x07" in said, r"\x1b[2J" in said) == (False, False, True)
 
 
+@pytest.mark.slow
 def test_escapes_in_a_name(recording, tmp_path):
     assert_escaped(noncoherent("monitor", tmp_path / f"missing{ESCAPE}.cf32"))
     assert_escaped(noncoherent("send", tmp_path / f"missing{ESCAPE}", "--to", tmp_path / "a.cf32"))
@@ -31,6 +32,7 @@ def test_escapes_in_a_name(recording, tmp_path):
     assert_escaped(noncoherent("receive", "--from", recording("a.wav"), "-o", tmp_path / ESCAPE))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", ["core:datatype", "noncoherent:modem"])
 def test_escapes_in_a_field(recording, field):
     path = recording("a.sigmf-meta")
@@ -48,6 +50,7 @@ def test_a_plot_of_a_name_in_latin_1(recording, tmp_path):
     assert (done.returncode, (tmp_path / "a.png").read_bytes()[:4]) == (0, b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["U.SIGMF-META", "U.Sigmf-Data", "U.SIGMF"])
 def test_a_recording_is_found_under_the_name_that_it_was_given(recording, tmp_path, name):
     assert noncoherent("receive", "--from", recording(name), "-o", tmp_path / "out").returncode == 0

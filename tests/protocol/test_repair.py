@@ -158,6 +158,7 @@ def test_no_packet_is_sent_twice(rng):
     assert len(set(packets)) == 600
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "formats"),
     [

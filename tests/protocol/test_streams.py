@@ -44,6 +44,7 @@ def chat(sender, receiver):
         receiver.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("both", "receiving"),
     [(["--rate", "1M"], []), (["--rate", "1.3M"], []), (["--rate", "4M"], ["--search", "1M"])],
@@ -58,6 +59,7 @@ def test_lines_cross_a_pipe_of_samples_as_they_are_written(both, receiving):
         chat(sender, out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", VIRTUAL)
 def test_lines_cross_radios_as_they_are_written(tmp_path, driver):
     radio = [f"{driver}:{VIRTUAL[driver]},air={tmp_path / 'air'}", "--freq", FREQUENCY]
@@ -103,6 +105,7 @@ def test_gaps_are_named_and_the_rest_stays_in_order(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rest", "options", "said"),
     [

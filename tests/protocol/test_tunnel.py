@@ -326,6 +326,7 @@ def test_a_recording_waits_for_a_kiss_client(tmp_path):
         assert station.process.wait(60) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -108,6 +108,7 @@ def degenerate_blocks(draw, symbols, words):
     return np.array(block, complex) * turn * 10.0 ** draw(st.sampled_from([0, 0, -36, -9, 19, 36]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", CODES, ids=str)
 @given(data=st.data())
 def test_the_searches_are_exact_on_degenerate_blocks(code, data):

@@ -127,6 +127,7 @@ def test_it_loses_the_words_that_an_exact_decoder_loses(info_bits, rate, ebn0_db
     assert (lost != exact_lost).sum() <= exact_lost.sum() / 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("info_bits", "rate"), SUM_PRODUCT_DB)
 def test_it_is_within_0_15_db_of_the_exact_decoder(info_bits, rate):
     blocks = 4000

@@ -57,6 +57,7 @@ def test_a_tapped_delay_line_decorrelates_as_its_table_does(profile):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", PROFILES)
 @pytest.mark.parametrize("doppler", [0.0005, 0.02])
 def test_paths_decorrelate_in_time_as_defined(profile, doppler):

@@ -45,6 +45,7 @@ def test_sweep_reaches_the_brute_force_metric(target, rng, basis, order, length)
     assert_reaches_brute_force(modem, block_channel(rng, modem, sent, 1.0, dc_db=0)[0], 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [2, 4, 8, 64])
 @pytest.mark.parametrize("length", [3, 9, 10, 16, 17, 18, 33, 34, 100, 256, 1024])
 def test_sweep_is_exact_on_long_blocks(target, rng, order, length):

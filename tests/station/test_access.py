@@ -36,6 +36,7 @@ def test_an_idle_channel_is_silent():
     assert air.log[-1].end < 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "seed"), [(2, 1), (3, 2), (5, 3), (16, 4)])
 def test_stations_that_start_together_find_a_fair_order(count, seed):
     air = started(count, seed)
@@ -47,6 +48,7 @@ def test_stations_that_start_together_find_a_fair_order(count, seed):
     assert len(overlapped(air, since=4)) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flows", [[(1, 2), (3, 2)], [(1, 2), (4, 3)], [(1, 2), (3, 4)]], ids=str)
 @pytest.mark.parametrize("seed", range(3))
 def test_stations_in_a_row_that_hear_only_their_neighbours_share(flows, seed):

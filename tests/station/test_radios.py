@@ -282,6 +282,7 @@ def test_the_block_ends_with_its_input_one_lead_ahead():
 RADIO = ("--to", "uhd:type=virtual_usrp", "--from", "uhd:type=virtual_usrp", "--freq", "915M")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [

@@ -51,12 +51,14 @@ def test_the_mode_follows_a_falling_snr():
     assert rates(SharedAir(lambda time, *_: 20 - time / 3), [(1, 2)], 60)[0] > 1.05 * 1079
 
 
+@pytest.mark.slow
 def test_the_mode_follows_jumps_of_the_snr_and_nothing_is_given_up():
     air = SharedAir(lambda time, *_: 20 if time % 4 < 2 else -2)
     assert rates(air, [(1, 2)], 8)[0] > 600
     assert air.stations[1].status()["peers"][2]["given_up"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("air", "flows", "least"),
     [
@@ -96,6 +98,7 @@ def test_collisions_shorten_the_bursts_and_leave_the_mode(rng):
     assert peer["acknowledged"] * 1024 / (peer["bursts"] - peer["retries"]) < 3000
 
 
+@pytest.mark.slow
 def test_a_weak_signal_is_no_collision():
     air = SharedAir(lambda time, *_: 12 - 2 * time)
     rates(air, [(1, 2)], 5)
