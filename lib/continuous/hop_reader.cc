@@ -116,7 +116,9 @@ HopReading HopReader::read_at(const ChannelWindow& window,
         reading.points[n] *= unchirp;
         tone[n] = unchirp * turn(-two_pi * carrier.frequency * time);
     }
-    if (const auto step = is_clear(carrier) ? find_retuning(even_points(reading.points), reading.hop, lines_.order()) : std::nullopt) {
+    if (const auto step = is_clear(carrier) ? find_retuning(even_points(reading.points),
+                                                            reading.hop, lines_.order())
+                                            : std::nullopt) {
         for (size_t n = 0; n < tone.size(); ++n) {
             const gr_complex straighten = turn(-step->phase_at(static_cast<double>(n) / 2));
             reading.points[n] *= straighten;

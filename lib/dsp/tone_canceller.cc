@@ -50,10 +50,15 @@ void ToneCanceller::cancel(SampleBuffer& samples)
     done_ = samples.end();
 }
 
-void ToneCanceller::subtract(const ToneTracker::Drawn& tone, size_t antenna, int64_t chunk, Span part, SampleBuffer& samples) const
+void ToneCanceller::subtract(const ToneTracker::Drawn& tone,
+                             size_t antenna,
+                             int64_t chunk,
+                             Span part,
+                             SampleBuffer& samples) const
 {
     silences_[antenna].for_each_live(part, [&](Span live) {
-        kernels::subtract(&tone.values[live.begin - chunk], live.size(), samples.at(antenna, live.begin));
+        kernels::subtract(&tone.values[live.begin - chunk], live.size(),
+                          samples.at(antenna, live.begin));
         samples.note_cancelled(antenna, live, chunk, tone.ramp);
     });
 }
@@ -87,7 +92,8 @@ void ToneCanceller::advance_all(size_t antenna, int64_t chunk, const SampleBuffe
         if (auto correction = advance(tone, antenna, chunk, residual, false)) {
             if (!amended)
                 amended = samples.excerpt({chunk, chunk + chunk_len_});
-            amend(amendments_.emplace_back(Amendment{antenna, chunk, std::move(*correction)}), *amended);
+            amend(amendments_.emplace_back(Amendment{antenna, chunk, std::move(*correction)}),
+                  *amended);
         }
     }
 }
@@ -196,9 +202,10 @@ bool ToneCanceller::add_tones(SampleBuffer& samples, size_t antenna, Span window
     // Two that follow the same tone would each correct all of its error, and so swing ever wider.
     const double resolution = two_pi / static_cast<double>(window.size());
     for (ToneTracker& tone : found) {
-        const auto same = std::stable_partition(tones.begin(), tones.end(), [&](const ToneTracker& old) {
-            return std::abs(old.frequency() - tone.frequency()) > resolution;
-        });
+        const auto same =
+            std::stable_partition(tones.begin(), tones.end(), [&](const ToneTracker& old) {
+                return std::abs(old.frequency() - tone.frequency()) > resolution;
+            });
         std::for_each(same, tones.end(), [&](const ToneTracker& old) { tone.absorb(old); });
         tones.erase(same, tones.end());
     }

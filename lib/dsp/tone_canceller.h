@@ -43,7 +43,11 @@ private:
         ToneTracker::Correction correction;
     };
 
-    void subtract(const ToneTracker::Drawn& tone, size_t antenna, int64_t chunk, Span part, SampleBuffer& samples) const;
+    void subtract(const ToneTracker::Drawn& tone,
+                  size_t antenna,
+                  int64_t chunk,
+                  Span part,
+                  SampleBuffer& samples) const;
     std::optional<ToneTracker::Correction> advance(ToneTracker& tone,
                                                    size_t antenna,
                                                    int64_t chunk,

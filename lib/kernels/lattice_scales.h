@@ -61,9 +61,12 @@ HWY_INLINE Complex in_next_sector(const ScaleGrid& grid, Complex scale)
 class Fits
 {
 public:
-    /// Returns the best. It takes copies, which can stay in registers.
-    HWY_NOINLINE float measure(const LatticeBlock block, const ScaleGrid grid)
+    /// Returns the best.
+    HWY_NOINLINE float measure(const LatticeBlock& shared_block, const ScaleGrid& shared_grid)
     {
+        // No store can change these, so they stay in registers.
+        const LatticeBlock block = shared_block;
+        const ScaleGrid grid = shared_grid;
         const size_t count = grid.rows * grid.phases;
         // A row of impossible scales lies before and after each sector, as neighbours.
         first_ = grid.phases;

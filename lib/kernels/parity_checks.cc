@@ -132,7 +132,8 @@ HWY_INLINE void offset_min_sum(CheckNodes& nodes, size_t degree)
 
 /// With the degree known at compile time, the loops unroll and the messages stay in registers.
 template <class Degree>
-HWY_INLINE void update_all(const CheckLayer& shared, CheckRule rule, Degree degree, FixedLlr* messages)
+HWY_INLINE void
+update_all(const CheckLayer& shared, CheckRule rule, Degree degree, FixedLlr* messages)
 {
     // A copy that no store can change, so that its pointers are not loaded again after each.
     CheckLayer layer;

@@ -1,6 +1,8 @@
 // Takes each event from the listeners to the arbiter, and sends them back to what is unexplained.
 #include "link/control.h"
 
+#include "dsp/channeliser.h"
+
 namespace gr::noncoherent {
 namespace {
 
@@ -71,6 +73,8 @@ void Control::listen(Workers& workers)
 {
     workers.for_each(listeners_, std::mem_fn(&Listener::listen));
     share_claims(now(), workers);
+    if (listeners_.front().room() == 0)
+        workers.for_each(listeners_, std::mem_fn(&Listener::look_for_tones));
     collect_events();
     if (std::any_of(listeners_.begin(), listeners_.end(),
                     std::mem_fn(&Listener::has_found_tones))) {
@@ -85,8 +89,7 @@ void Control::listen(Workers& workers)
 
 Range Control::around(size_t channel) const
 {
-    // No claim reaches further.
-    constexpr size_t reach = 3;
+    const auto reach = static_cast<size_t>(std::ceil(Claim::reach / Channeliser::spacing));
     const size_t first = channel - std::min(channel, reach);
     return {first, std::min(channel + reach + 1, listeners_.size()) - first};
 }

@@ -14,7 +14,7 @@ constexpr double header_work_each_symbol = 6;
 constexpr double most_header_work = 2e5;
 
 /// Channels see the same preamble at times that differ by less.
-constexpr size_t claim_wait_symbols = 32;
+constexpr size_t channel_skew_symbols = 32;
 
 /// A weak tone would show as noise in the training symbols.
 bool is_likely_to_fail(const Burst& burst)
@@ -56,8 +56,11 @@ void Listener::listen()
 {
     tones_.cancel(samples_);
     run_scans();
-    if (room() == 0)
-        has_found_tones_ = tones_.look(samples_, std::exchange(suspects_tones_, false));
+}
+
+void Listener::look_for_tones()
+{
+    has_found_tones_ = tones_.look(samples_, std::exchange(suspects_tones_, false));
 }
 
 void Listener::flush()
@@ -124,7 +127,8 @@ void Listener::run(Scan& scan)
             std::exchange(scan.has_waited, false))
             acquire(scan, *std::exchange(scan.candidate, std::nullopt));
         else if (!read_at_first_try(scan))
-            scan.waits_until = scan.time + static_cast<int64_t>(claim_wait_symbols * options_.sps);
+            scan.waits_until =
+                scan.time + static_cast<int64_t>(channel_skew_symbols * options_.sps);
     }
 }
 
@@ -139,27 +143,25 @@ bool Listener::read_at_first_try(Scan& scan)
     if (burst == nullptr || !is_within_reach(burst->start))
         return false;
     scan.candidate.reset();
-    announce(scan, std::move(*burst));
+    announce(scan, std::move(*burst), true);
     return true;
 }
 
 void Listener::consider(const Claim& claim)
 {
-    // In cycles per symbol. From further away, a burst of the same strength leaves this channel
-    // enough to decode another.
-    constexpr double widest_claim = 0.65;
     Scan& scan = scans_.front();
-    if (!scan.candidate || std::abs(claim.frequency - channel_->centre) > widest_claim ||
-        claim.valid.begin > *scan.waits_until || *scan.waits_until >= claim.valid.end)
+    const double distance = std::abs(claim.frequency - channel_->centre);
+    if (!scan.candidate || distance > Claim::reach || claim.valid.begin > *scan.waits_until ||
+        *scan.waits_until >= claim.valid.end)
         return;
     const int64_t start = scan.candidate->sample;
-    const auto margin = static_cast<int64_t>(claim_wait_symbols * options_.sps);
+    const auto margin = static_cast<int64_t>(channel_skew_symbols * options_.sps);
     if (start < claim.span.begin - margin || start >= claim.span.end)
         return;
-    passed_over_.emplace_back(claim,
-                              Span{std::max(start - margin, scan.span.begin), claim.span.end});
+    claims_.pass_over({std::max(start - margin, scan.span.begin), claim.span.end}, claim);
     scan.candidate.reset();
-    scan.skip_to(claim.span.end);
+    if (distance < Claim::deaf_reach)
+        scan.skip_to(claim.span.end);
 }
 
 void Listener::stop_waiting()
@@ -171,13 +173,9 @@ void Listener::stop_waiting()
 
 void Listener::settle(const Claim& claim, Span unexplained)
 {
-    const auto found = std::find_if(passed_over_.begin(), passed_over_.end(),
-                                    [&](const auto& one) { return one.first == claim; });
-    if (found == passed_over_.end())
-        return;
-    const Span span = overlap_of(found->second, unexplained);
-    passed_over_.erase(found);
-    search_again(span, claim.span.begin, claim.valid.end);
+    // The header that is most likely there is the first, so the scan is paid in advance.
+    const Span span = overlap_of(claims_.settle(claim), unexplained);
+    search_again(span, claim.span.begin - static_cast<int64_t>(claim.span.size()), claim.valid.end);
 }
 
 bool Listener::is_within_reach(const Sync& sync) const
@@ -191,8 +189,9 @@ void Listener::acquire(Scan& scan, const Candidate& candidate)
         read_header(samples_, candidate, scan.allowance.at(candidate.sample), options_);
     scan.allowance.spend(work);
     if (auto* burst = std::get_if<Burst>(&outcome)) {
+        // Later attempts can read another channel's header too, at an alias of its frequency.
         if (is_within_reach(burst->start))
-            announce(scan, std::move(*burst));
+            announce(scan, std::move(*burst), false);
     } else if (const auto* fault = std::get_if<HeaderFault>(&outcome)) {
         suspects_tones_ |= scan.is_main();
         const Sighting seen = sighting(candidate.sample, *candidate.format, fate_of(*fault));
@@ -205,7 +204,7 @@ void Listener::acquire(Scan& scan, const Candidate& candidate)
     }
 }
 
-void Listener::announce(Scan& scan, Burst burst)
+void Listener::announce(Scan& scan, Burst burst, bool may_claim)
 {
     Sighting seen = sighting(burst.origin, *burst.plan.format, Fate::unfinished);
     seen.header = burst.plan.header_word;
@@ -235,9 +234,10 @@ void Listener::announce(Scan& scan, Burst burst)
     scan.skip_to(skipped.end);
     const Span times{scan.time, std::max(scan.time, end)};
     std::optional<Claim> claim;
-    if (channel_ && skipped.size() > 0)
-        claim = claims_.emplace_back(Claim{
-            channel_->centre + burst.start.frequency / two_pi, {burst.origin, skipped.end}, times});
+    if (may_claim && skipped.size() > 0)
+        claim = claims_.add({channel_->centre + burst.start.frequency / two_pi,
+                             {burst.origin, skipped.end},
+                             times});
     auto ended =
         std::make_unique<EndedBurst>(EndedBurst{std::move(burst), skipped, is_inner, claim});
     events_.push_back({times.end, seen, std::nullopt, std::move(ended)});
@@ -272,13 +272,8 @@ void Listener::forget_before(int64_t sample)
     scans_.remove_if([](const Scan& scan) {
         return !scan.candidate && scan.detector.position() >= scan.span.end;
     });
-    claims_.erase(
-        std::remove_if(claims_.begin(), claims_.end(),
-                       [&](const Claim& claim) { return claim.valid.end < samples_.end(); }),
-        claims_.end());
-    sample = std::min(sample, tones_.first_needed(samples_));
-    for (const auto& [claim, span] : passed_over_)
-        sample = std::min(sample, span.begin);
+    claims_.forget_ended(samples_.end());
+    sample = std::min({sample, tones_.first_needed(samples_), claims_.first_needed()});
     for (const Scan& scan : scans_)
         sample = std::min(
             {sample, scan.detector.position(), scan.candidate ? scan.candidate->sample : sample});

@@ -6,6 +6,7 @@
 #include "dsp/tone_canceller.h"
 #include "link/allowance.h"
 #include "link/arbiter.h"
+#include "link/claims.h"
 #include "link/decode/attempts.h"
 
 #include <list>
@@ -19,21 +20,6 @@ struct Channel {
     double reach;
     /// Samples that the others may be behind in finding the same burst, or 0 if there are none.
     int64_t lag;
-};
-
-/// A burst that one channel has found, and that those beside it need not read.
-struct Claim {
-    /// In cycles per symbol, as `Channel::centre`.
-    double frequency;
-    /// What may be passed over for it.
-    Span span;
-    /// The times of its header's event and of its end's.
-    Span valid;
-
-    bool operator==(const Claim& other) const
-    {
-        return frequency == other.frequency && valid.begin == other.valid.begin;
-    }
 };
 
 struct EndedBurst {
@@ -69,6 +55,8 @@ public:
     size_t room() const { return Span{samples_.end(), tones_.next_look()}.size(); }
     void append(const Inputs& samples, size_t count);
     void listen();
+    /// Whenever it has no room left, once the headers so far have been read.
+    void look_for_tones();
     /// Listens as if the stream had ended.
     void flush();
     void forget_bursts() { last_end_ = outer_end_ = 0; }
@@ -83,7 +71,7 @@ public:
     /// A header that has failed its first try may be the edge of a burst in another channel. The
     /// search then waits until this time, and until it is told of the claims so far.
     std::optional<int64_t> waits_until() const { return scans_.front().waits_until; }
-    const std::vector<Claim>& claims() const { return claims_; }
+    const std::vector<Claim>& claims() const { return claims_.own(); }
     /// Passes over the claimed burst, if the candidate that waits may be a part of it.
     void consider(const Claim& claim);
     void stop_waiting();
@@ -122,7 +110,7 @@ private:
     bool read_at_first_try(Scan& scan);
     void acquire(Scan& scan, const Candidate& candidate);
     bool is_within_reach(const Sync& sync) const;
-    void announce(Scan& scan, Burst burst);
+    void announce(Scan& scan, Burst burst, bool may_claim);
     bool is_artefact(Span preamble) const;
     Sighting sighting(int64_t origin, const FrameFormat& format, Fate fate) const;
 
@@ -133,9 +121,7 @@ private:
     ToneCanceller tones_;
     std::list<Scan> scans_;
     std::vector<Event> events_;
-    std::vector<Claim> claims_;
-    /// For the claims of others.
-    std::vector<std::pair<Claim, Span>> passed_over_;
+    Claims claims_;
     int64_t last_end_ = 0;
     /// Of the last burst that was not inner.
     int64_t outer_end_ = 0;

@@ -213,3 +213,34 @@ def test_no_search_is_advised_that_would_be_refused(rng, tmp_path):
     np.tile(wide, 4).astype(np.complex64).tofile(tmp_path / "a.cf32")
     said = noncoherent("monitor", tmp_path / "a.cf32", "--rate", "1M", "--symbol-rate", "2k").stdout
     assert ("--tune 300" in said, "--search" in said) == (True, False)
+
+
+@pytest.mark.parametrize("antennas", [2, 4])
+@pytest.mark.parametrize("offset", [0, 0.125, -0.27])
+def test_a_neighbour_that_reads_the_header_at_an_alias_takes_no_burst_away(rng, antennas, offset):
+    sent = [rng.bytes(200) for _ in range(30)]
+    samples = np.concatenate([np.pad(STANDARD.transmit(payload), 200) for payload in sent])
+    radio = {"sps": 2, "cfo": offset, "dc": 3, "noise_var": 0.3}
+    heard = [nc.FrontEnd(seed=n, phase=n, **radio)(samples) for n in range(antennas)]
+    packets, _ = search(np.array(heard), search=0.3, sps=2, rx_antennas=antennas)
+    assert payloads(packets) == sent
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_senders_and_a_new_tone_are_measured_alike_however_the_stream_is_cut(seed):
+    rng, link, time = (
+        np.random.default_rng(seed),
+        nc.Link(mode="standard", sps=4),
+        np.arange(60_000),
+    )
+    samples = gaussian(rng, len(time), 4) + 3 * np.exp(0.5j * time) * (time > 15_000)
+    for offset in (-0.3, 0.3):
+        bursts = [np.pad(link.transmit(rng.bytes(60)), rng.integers(1500)) for _ in range(30)]
+        samples += 6 * np.concatenate(bursts)[: len(time)] * np.exp(2j * np.pi * offset / 4 * time)
+
+    def heard_in(pieces):
+        receiver = nc.Receiver(link, search=1)
+        found = [one for piece in np.array_split(samples, pieces) for one in receiver.push(piece)]
+        return [(one.payload, one.snr_db) for one in found + receiver.flush()]
+
+    assert heard_in(199) == heard_in(1) != []

@@ -136,15 +136,17 @@ bool PayloadReading::is_promising() const
     // Moving paths are learnt along with the bits, so a slow start says little of the end.
     if (follows_paths())
         return true;
-    // Of 2500 bursts at their threshold, none that had less after the first rounds was ever decoded.
+    // Of 2500 bursts at their threshold, none that had less after the first rounds was ever
+    // decoded.
     constexpr float least_sureness = 0.2F;
     // With no echoes to learn, under 1% of those that are decoded fall behind that pace. It spares
     // those that fail a third of their rounds.
     constexpr float least_growth = 0.12F;
     constexpr float free_rounds = 1.5F;
     const bool is_plain = is_steady() && !estimation_.is_equalised();
-    const float behind = is_plain ? std::max(static_cast<float>(later_rounds_) - free_rounds, 0.0F) : 0;
-    return sureness() > least_sureness + least_growth * behind;
+    const float rounds =
+        is_plain ? std::max(static_cast<float>(later_rounds_) - free_rounds, 0.0F) : 0;
+    return sureness() > least_sureness + least_growth * rounds;
 }
 
 void PayloadReading::iterate()

@@ -111,7 +111,7 @@ public:
         constexpr size_t most_paths = 32;
         Response found(gram_.size() / delay_count, {{}, noise_});
         while (chosen_.size() < most_paths) {
-            ByPath<float> merits;
+            ByPath<float> merits{};
             for (int index = 0; index < gram_.size(); ++index)
                 merits[index] =
                     std::norm(left_[index]) / (energies_[index] * noise_) - costs_[index];
