@@ -81,7 +81,7 @@ def station_row() -> list[str]:
     air, first = SharedAir(lambda *_: 5), Busy(1)
     air.start(1), air.start(2)
     air.stations |= {1: first, 2: Busy(2)}
-    maker = first._station._maker
+    maker = first._station._transceiver.maker
     with mock.patch.object(maker, "samples_of", wraps=maker.samples_of) as transmit:
         air.run(2)
 

@@ -311,7 +311,7 @@ def test_bad_settings_are_named(settings, message):
 def test_points_without_errors_are_not_drawn_as_part_of_the_curve():
     sweep = nc.lab.ber("dpsk", ebn0=[4, 30, 40], max_bits=20_000, workers=1)
     axes = sweep.plot().axes[0]
-    [marks] = [line for line in axes.lines if line.get_gid() == "error-free"]
+    [marks] = [line for line in axes.lines if line.get_marker() == "v"]
     heights = marks.get_transform().transform(marks.get_xydata())[:, 1]
     measured = axes.transData.transform([(4, sweep.points[0].bit.value)])[0, 1]
     assert (list(marks.get_xdata()), max(heights) < measured) == ([30, 40], True)

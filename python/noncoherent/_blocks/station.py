@@ -50,6 +50,7 @@ class station(gr.basic_block):
             raise ValueError(f"peer must be another station's address, not our own, {peer}")
         key = read_key(Path(key_file).expanduser()) if key_file else None
         self._station = Station(address, rate, symbol_rate, lead, key, **settings)
+        self._transceiver = self._station._transceiver
         inputs, outputs = (settings.get(f"{side}_antennas", 1) for side in ("rx", "tx"))
         super().__init__("station", [np.complex64] * inputs, [np.complex64] * outputs)
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -57,7 +58,7 @@ class station(gr.basic_block):
             size = np.clip((_BUFFER_SECONDS + lead) * rate, *_BUFFER_SAMPLES)
             self.set_min_output_buffer(port, int(size))
         self._rate, self._length_tag, self._traffic = rate, length_tag, Traffic()
-        self._router = Router(self._station._node, self._traffic, peer, may_wait=False)
+        self._router = Router(self._transceiver.node, self._traffic, peer, may_wait=False)
         self._waiting: deque[tuple[Samples, dict[str, Any]]] = deque()
         if not length_tag:
             self._waiting.append((np.zeros((outputs, round(lead * rate)), np.complex64), {}))
@@ -104,7 +105,7 @@ class station(gr.basic_block):
             self._hear_and_time_bursts(rows)
         else:
             self._waiting.append((np.atleast_2d(self._station.step(rows)), {}))
-        self._router.keep_up(self._station._now / self._rate)
+        self._router.keep_up(self._transceiver.seconds)
         for source, payload in self._station.received():
             self.message_port_pub(pmt.intern(pdus.PORT), pdus.made(payload, {"source": source}))
 
@@ -112,9 +113,9 @@ class station(gr.basic_block):
         for tag in self.get_tags_in_window(0, 0, rows.shape[1], pmt.intern("rx_time")):
             self._first_time = sum(pmt.to_python(tag.value)) - tag.offset / self._rate
         began = time.monotonic()
-        self._station._listen(rows)
+        self._transceiver.listen(rows)
         # A burst that is late is not sent at all, so the time that decoding took is added.
-        for start, burst in self._station._bursts_for_radio(time.monotonic() - began):
+        for start, burst in self._transceiver.bursts_for_radio(time.monotonic() - began):
             tags = {self._length_tag: pmt.from_long(burst.shape[1])}
             if self._first_time is not None:
                 self._burst_time = self._first_time + start / self._rate

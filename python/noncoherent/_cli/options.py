@@ -37,7 +37,6 @@ class _NewFile(click.Path):
 READABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 WRITABLE_FILE = _NewFile(path_type=Path)
 # A name of either kind, or - for a standard stream.
-INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
 OUTPUT = _NewFile(allow_dash=True)
 
 _AS_RELEASE_1_0 = "none: phasor blocks with --fec conv, which release 1.0 hears too"

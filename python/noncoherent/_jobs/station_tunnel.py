@@ -128,6 +128,7 @@ class _Driver:
             tx_delay=sending.tx_delay,
             live=True,
         )
+        self._transceiver = self._station._transceiver
         # The transmitter may be another radio, at another rate.
         antennas = settings.tx_antennas or 1
         self._maker = BurstMaker(sink.rate, symbol_rate, antennas, sending.tx_delay, sending.peak)
@@ -135,8 +136,8 @@ class _Driver:
         link = Link(sps=self._rates.sps)
         setup = Setup(link, self._rate, symbol_rate, 0, tune, reach, source.full_scale)
         self.stats = LinkStatistics(setup, source.channels)
-        self._station._stats = self.stats
-        self._traffic, node = Traffic(), self._station._node
+        self._transceiver.stats = self.stats
+        self._traffic, node = Traffic(), self._transceiver.node
         self._router = (
             IpRouter(node, self._traffic, sharing.peer, end)
             if isinstance(end, TunEnd)
@@ -152,18 +153,18 @@ class _Driver:
         for _ in self._listening(source, stop):
             self._exchange_packets(takes_more=not stop.is_set())
             self._transmit(sink)
-            if stop.is_set() and self._station._node.is_quiet():
+            if stop.is_set() and self._transceiver.node.is_quiet():
                 break
             show()
         if source.fault:
             raise source.fault
-        if callsign := self._station._node.last_callsign():
+        if callsign := self._transceiver.node.last_callsign():
             sink.write(self._maker.samples_of(callsign, follows_pause=True))
 
     def counts(self) -> dict[str, Any]:
         status = self._station.status()
         return {
-            "time": round(self._station._now / self._rate, 3),
+            "time": round(self._transceiver.seconds, 3),
             **{name: n for name, n in vars(self._traffic).items() if name not in _NOT_COUNTED},
             "given_up": sum(peer["given_up"] for peer in status["peers"].values()),
             **status,
@@ -171,11 +172,11 @@ class _Driver:
 
     def result(self) -> dict[str, Any]:
         self._router.give_up()
-        self._station._node.give_up()
+        self._transceiver.node.give_up()
         count_what_is_left(self._end, self._traffic)
         stats, diagnosis = self.stats, None
         if stats.causes().total() >= _USUAL_LOSS * stats.fates.total():
-            diagnosis = warn_of(diagnose(stats, self._station._receiver.counters()), stats.setup)
+            diagnosis = warn_of(diagnose(stats, self._transceiver.receiver.counters()), stats.setup)
         return {**self.counts(), "diagnosis": diagnosis}
 
     def _listening(self, source: Source, stop: threading.Event) -> Iterator[None]:
@@ -186,7 +187,7 @@ class _Driver:
         for chunk in source.read(self._rate, Timeout(is_stopped=Overdue(stop.is_set))):
             if chunk.size:
                 self._heard_at = time.monotonic()
-                self._station._listen(tune(chunk))
+                self._transceiver.listen(tune(chunk))
             yield
 
     def _exchange_packets(self, takes_more: bool) -> None:
@@ -195,7 +196,7 @@ class _Driver:
                 is_taken = self._end.deliver(packet)
                 self._traffic.delivered += is_taken
                 self._traffic.undelivered += not is_taken
-        self._router.keep_up(self._station._now / self._rate)
+        self._router.keep_up(self._transceiver.seconds)
         if not takes_more or (self._end.has_flow_control and self._router.is_full()):
             self._end.has_client()  # which also gives a slow one what it is owed
             return
@@ -205,11 +206,11 @@ class _Driver:
     def _transmit(self, sink: RadioSink) -> None:
         while sink.seconds_until_ready() <= 0:
             delay = time.monotonic() - self._heard_at + sink.seconds_until_air()
-            start = self._station._now + round(delay * self._rate)
-            burst = self._station._burst_at(start, self._maker, sink.would_follow_pause())
+            start = self._transceiver.now + round(delay * self._rate)
+            burst = self._transceiver.burst_at(start, self._maker, sink.would_follow_pause())
             if burst is None:
                 break
             sink.write(burst)
             self._is_all_out = False
-        while not (self._is_all_out or self._station._node.is_in_turn):
+        while not (self._is_all_out or self._transceiver.node.is_in_turn):
             self._is_all_out = sink.push_out()

@@ -73,9 +73,11 @@ class Chart:
         return axes.figure.figure  # the whole one, if the axes are in a part
 
     def finish_rates(self, rates: Sequence[Rate], x_name: str, measure: str, title: str) -> Figure:
-        if any(rate.trials and not rate.errors for rate in rates):
-            hollow = {"marker": "v", "markerfacecolor": "none", "linestyle": ""}
-            self.add_guide("no errors seen (the height means nothing)", **hollow)
+        label = "no errors seen (the height means nothing)"
+        is_known = label in self.axes.get_legend_handles_labels()[1]
+        if any(rate.trials and not rate.errors for rate in rates) and not is_known:
+            hollow = {"marker": "v", "facecolor": "none", "edgecolor": "grey"}
+            self.axes.scatter([], [], label=label, gid=_GUIDE, **hollow)
         # With room below the curves for the points that have no errors.
         lowest = min([0.1, *(rate.value for rate in rates if rate.value)])
         bottom = lowest / (4 if all(rate.value for rate in rates) else 20)

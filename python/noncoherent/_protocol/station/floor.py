@@ -176,7 +176,7 @@ class Floor:
             self._follow(control, start, end, is_own=True)
 
     def claim(self, now: float, start: float, has_business: bool) -> Claim | None:
-        """Whether to begin a turn that would be on the air at `start`, unless it `must_listen`."""
+        """Whether to begin a turn that would be on the air at `start`, unless it `defers`."""
         if self.runs_free:
             return Claim.TURN if has_business else None
         has_business |= self.expects_more
@@ -198,8 +198,8 @@ class Floor:
             return Claim.OPENING if start >= self._attempt_at else None
         return Claim.REQUEST if self._may_request(now, start) else None
 
-    def must_listen(self, now: float, start: float) -> bool:
-        """Whatever the station has to send. That ends any backoff."""
+    def defers(self, now: float, start: float) -> bool:
+        """Whether it must keep quiet, whatever it has to send. That ends any backoff."""
         if self.runs_free or self.is_ours or now > self._reserved_until:
             return False
         self._attempt_at = None

@@ -227,7 +227,7 @@ class Node:
         for peer in self._peers.values():
             if peer.give_up_if_hopeless(now, self._floor.longest_turn):
                 self._warn_once(f"station {peer.address} does not answer; its packets are given up")
-        if self._floor.must_listen(now, start):
+        if self._floor.defers(now, start):
             return None
         is_named = self._floor.is_ours
         has_data = bool(self._destinations(start, 0 if is_named else CONTROLS_BEFORE))
