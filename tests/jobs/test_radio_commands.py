@@ -12,6 +12,8 @@ from gnuradio import noncoherent as nc
 from radios import FREQUENCY, VIRTUAL, any_pair, read_air, replay, transfer, virtual_pair
 from support import COMMAND, noncoherent, wait_until
 
+pytestmark = pytest.mark.slow
+
 SIZE = 10 * 1024
 DRIVERS = pytest.mark.parametrize("driver", VIRTUAL)
 
@@ -88,8 +90,6 @@ def test_a_block_that_will_not_start_is_reported():
 import numpy, sys
 from gnuradio import gr
 from gnuradio.noncoherent._io import bridge
-
-pytestmark = pytest.mark.slow
 class Refusing(gr.sync_block):
     def start(self):
         raise RuntimeError("no stream")

@@ -305,3 +305,7 @@ def test_a_cure_fits_the_system(monkeypatch, tmp_path, folder, program, cure):
     monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
     monkeypatch.setenv("PATH", str(tmp_path))
     assert cure in how_to_install("soundfile", "scipy")
+
+
+def test_the_conda_recipe_has_our_version():
+    assert f'version: "{nc.__version__}"' in (ROOT / "recipe/recipe.yaml").read_text()
