@@ -60,7 +60,8 @@ struct SymbolBurst {
 };
 
 /// The radio's faults that a receiver takes out of the symbols. All others stay in.
-struct Removal {
+/// Aligned, so that Clang needs no library to make it atomic.
+struct alignas(2) Removal {
     bool dc = false;
     /// DC then stays at 0 Hz, as if the radio had been retuned.
     bool cfo = false;

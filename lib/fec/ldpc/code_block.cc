@@ -70,9 +70,10 @@ rate_match(const BaseGraph& graph, const CodeBlock& block, const Excerpts& excer
                 sent += runs.back().length;
             }
         };
-        for (; sent < enough; start = 0) {
+        while (sent < enough) {
             send(punctured, block.info_bits);
             send(block.first_parity, last);
+            start = 0;
         }
     }
     return runs;
