@@ -25,10 +25,12 @@ def viterbi_rate() -> float:
 
 
 def rows() -> Iterator[list[str]]:
-    viterbi, code = viterbi_rate(), nc.Ldpc(BITS, 2 * BITS)
-    yield rate_row("gr-fec's Viterbi, K=7", viterbi, viterbi)
+    code = nc.Ldpc(BITS, 2 * BITS)
     words = [llrs for _, llrs in noisy_words(code, EBN0_DB, WORDS)]
-    ours = timing.call_rate(lambda: list(map(code.decode, words)), BITS * WORDS)
+    viterbi, ours = timing.best_in_turns(
+        viterbi_rate, lambda: timing.call_rate(lambda: list(map(code.decode, words)), BITS * WORDS)
+    )
+    yield rate_row("gr-fec's Viterbi, K=7", viterbi, viterbi)
     yield rate_row(f"LDPC, Eb/N0 {EBN0_DB} dB", ours, viterbi)
 
 
