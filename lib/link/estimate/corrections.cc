@@ -86,7 +86,7 @@ double kurtosis(const gr_complex* samples, size_t count, double power)
 }
 
 /// Brings all to the level of the training symbols. Says whether it found a step.
-bool undo_gain_steps(gr_complex* samples, Span span, Steady steady, size_t sps)
+bool undo_gain_steps(gr_complex* samples, Span span, const Steady& steady, size_t sps)
 {
     const size_t offset = steady.span.begin - span.begin;
     const PowerSteps steps(samples + offset, steady.span.size(), sps);
@@ -126,7 +126,7 @@ void undo_drift(Drift drift, gr_complex* samples, Span span, size_t sps)
 
 /// Undoes the drift and the disturbance, and leaves DC as it was at the start. False if the samples
 /// show nothing of the disturbance.
-bool undo(Corrections corrections, gr_complex* samples, Span span, Steady steady, size_t sps)
+bool undo(Corrections corrections, gr_complex* samples, Span span, const Steady& steady, size_t sps)
 {
     const size_t count = span.size();
     const DcProfile dc = fit_dc(samples, count, sps, power_beside_dc(samples, count, sps));
