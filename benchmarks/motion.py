@@ -1,4 +1,4 @@
-"""Paths that move: the packets that each link loses, and the receiver's speed."""
+"""Paths that move: the packets that each link loses."""
 
 import dataclasses
 from concurrent.futures import ProcessPoolExecutor
@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from gnuradio import noncoherent as nc
 
-import timing
 from channel import Channel, packet_loss
 from codec2 import PAYLOAD_BYTES, Datac1
 from fading_paths import SHORT_WAVE, VEHICLE, WALKING, Paths
-from report import processor, rate_rows, table
+from report import table
 from sensitivity import loss_of
 
 PACKETS = 1000
@@ -59,20 +58,7 @@ def codec2_row(ebn0_db: float) -> list[object]:
     return [ebn0_db, f"{ours:.1%}", f"{peer_loss:.1%}"]
 
 
-def speed_rows() -> list[list[str]]:
-    rng, channel = np.random.default_rng(1), Channel(max_cfo=0.1, paths=VEHICLE)
-    jobs: dict[str, timing.Job] = {
-        "stock receiver": (timing.stock_receiver, timing.qpsk(65536, sps=2), 2e6)
-    }
-    for ebn0_db in (11, 14):
-        sent = (_STANDARD.transmit(rng.bytes(1024)) for _ in range(100))
-        heard = np.concatenate([channel.carry(each, 2, 8 * 1024, ebn0_db, rng) for each in sent])
-        jobs[f"vehicle, Eb/N0 {ebn0_db} dB"] = (lambda: [nc.packet_rx(_STANDARD)], heard, 2e6)
-    return rate_rows(timing.work_rates(jobs))
-
-
 if __name__ == "__main__":
-    table(f"`standard`, on {processor()}", ["input", "Msample/s", "ratio"], speed_rows())
     with ProcessPoolExecutor() as pool:
         table(
             f"The loss of {PACKETS} packets",
