@@ -150,6 +150,8 @@ void streams()
     show("peak_of", peak_of(parts, 2 * count));
     scale(parts, count, 0.3F, floats.data());
     show("scale", floats);
+    const Spread spread = spread_about({0.5F, -1}, in.data(), count);
+    show("spread_about", spread.sum, spread.energy, spread.peak);
     const bool had_nan = has_nan(parts, 2 * count);
     in[5] = {NAN, INFINITY};
     show("has_nan", had_nan, has_nan(parts, 2 * count));
@@ -335,12 +337,11 @@ void lattices(LatticeForm form)
 
     const Samples one = random_samples(size);
     const Samples scales = random_samples(2 * tile_width, 3);
-    const LatticeBlock block{one.data(), size, form, levels, 1, nullptr, 0.1F, nullptr};
-    Floats weights(scales.size());
-    lattice_fits(block, scales.data(), scales.size(), weights.data());
-    show("lattice_fits", weights);
+    const LatticeBlock block{one.data(), size, form, levels, 1, nullptr, 0.1F, nullptr, 0};
+    const size_t sectors = form == LatticeForm::qam ? 4 : 2;
+    const ScaleGrid grid{scales.data(), 2, tile_width, sectors, {0.5F, 1}, 0, 0};
     std::vector<double> chances(size * levels);
-    lattice_posteriors(block, scales.data(), weights.data(), scales.size(), chances.data());
+    lattice_posteriors(block, grid, chances.data());
     show("lattice_posteriors", chances);
 
     Lanes<float> precision;
@@ -363,6 +364,7 @@ void parity_checks()
     std::vector<FixedLlr> beliefs(count);
     to_fixed_llrs(llrs.data(), count, beliefs.data());
     show("to_fixed_llrs", beliefs);
+    show("sum_of_sizes", sum_of_sizes(beliefs.data(), count, 100));
 
     constexpr size_t checks = checks_at_once;
     constexpr size_t degree = 7;
