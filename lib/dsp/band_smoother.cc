@@ -3,7 +3,6 @@
 // heights and the likelihood.
 #include "dsp/band_smoother.h"
 
-#include "kernels/stream.h"
 #include "numbers.h"
 
 namespace gr::noncoherent {
@@ -161,15 +160,6 @@ Samples BandSmoother::gains(const GainSeries& series) const
         }
     }
     return gains;
-}
-
-Samples rotated(Samples values, double radians_per_step)
-{
-    const size_t count = values.size();
-    values.resize(count + kernels::overhang);
-    kernels::mix(values.data(), count, {0, 0, 1, radians_per_step}, values.data());
-    values.resize(count);
-    return values;
 }
 
 } // namespace gr::noncoherent

@@ -60,7 +60,4 @@ private:
     std::vector<size_t> ends_;
 };
 
-/// Each value turned by so much more than the last.
-Samples rotated(Samples values, double radians_per_step);
-
 } // namespace gr::noncoherent

@@ -36,4 +36,13 @@ void Mixer::process(const gr_complex* in, size_t count, gr_complex dc, gr_comple
     }
 }
 
+Samples rotated(Samples values, double radians_per_step)
+{
+    const size_t count = values.size();
+    values.resize(count + kernels::overhang);
+    kernels::mix(values.data(), count, {0, 0, 1, radians_per_step}, values.data());
+    values.resize(count);
+    return values;
+}
+
 } // namespace gr::noncoherent

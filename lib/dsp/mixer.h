@@ -22,4 +22,7 @@ private:
     Samples mixed_;
 };
 
+/// Each value turned by so much more than the last.
+Samples rotated(Samples values, double radians_per_step);
+
 } // namespace gr::noncoherent

@@ -3,6 +3,7 @@
 #include "link/estimate/leak_and_images.h"
 
 #include "dsp/dc_profile.h"
+#include "dsp/mixer.h"
 #include "dsp/strongest_turn.h"
 #include "kernels/stream.h"
 #include "numbers.h"
@@ -18,15 +19,6 @@ constexpr double frequency_doubt = 0.01;
 /// Of the noise that a burst tolerates. A weaker fault costs under half a decibel.
 constexpr double least_harm = 0.1;
 
-Samples mixed(Samples values, double frequency)
-{
-    const size_t count = values.size();
-    values.resize(count + kernels::overhang);
-    kernels::mix(values.data(), count, {0, 0, 1, frequency}, values.data());
-    values.resize(count);
-    return values;
-}
-
 /// The frequency of the line within `reach` of `rough`, in radians per sample.
 double line_near(const Samples& values, double rough, double reach, size_t sps)
 {
@@ -34,7 +26,7 @@ double line_near(const Samples& values, double rough, double reach, size_t sps)
     constexpr size_t longest_run = 32;
     constexpr size_t fewest_runs = 16;
     const size_t run = std::clamp(values.size() / fewest_runs, sps, longest_run * sps);
-    const Samples near_dc = mixed(values, -rough);
+    const Samples near_dc = rotated(values, -rough);
     Samples sums(values.size() / run);
     for (size_t n = 0; n < sums.size(); ++n)
         sums[n] = std::reduce(&near_dc[n * run], near_dc.data() + (n + 1) * run);
@@ -106,7 +98,7 @@ public:
         }
         const double frequency = line_near(squares, 2 * axis, 2 * reach, sps_);
         const auto count = static_cast<double>(squares.size());
-        const gr_complexd line = average_of(mixed(squares, -frequency));
+        const gr_complexd line = average_of(rotated(squares, -frequency));
         // An image of the gain g gives this the value 2 g / (1 + |g|^2).
         const gr_complexd ratio = line * count / energy;
         const gr_complex gain(ratio / (1 + std::sqrt(std::max(1 - std::norm(ratio), 0.0))));
@@ -116,7 +108,7 @@ public:
         // The sender's image of its own leak is a part of that.
         for (size_t n = 0; n < image.size(); ++n)
             image[n] = gain * std::conj(reach > 0 ? signal_[n] : signal_[n] + leak_[n]);
-        signal_ = less(std::move(signal_), mixed(std::move(image), frequency));
+        signal_ = less(std::move(signal_), rotated(std::move(image), frequency));
         return true;
     }
 
@@ -141,10 +133,10 @@ private:
         const Samples rest = less(received_, dc_);
         const double frequency =
             line_near(rest, keyed_.frequency, frequency_doubt / static_cast<double>(sps_), sps_);
-        const Samples steady = mixed(rest, -frequency);
+        const Samples steady = rotated(rest, -frequency);
         has_leak_ = matters(std::norm(average_of(steady)) / power_of(steady),
                             static_cast<double>(steady.size()));
-        leak_ = has_leak_ ? mixed(dc_of(steady, sps_), frequency) : Samples(rest.size());
+        leak_ = has_leak_ ? rotated(dc_of(steady, sps_), frequency) : Samples(rest.size());
     }
 
     const Keyed& keyed_;

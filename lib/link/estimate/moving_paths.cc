@@ -2,6 +2,7 @@
 // by itself.
 #include "link/estimate/moving_paths.h"
 
+#include "dsp/mixer.h"
 #include "dsp/pulse.h"
 #include "dsp/statistics.h"
 #include "link/estimate/step_evidence.h"

@@ -1,6 +1,8 @@
 // Adds the subtracted paths back to the correlations, as if the symbols were orthogonal.
 #include "link/estimate/step_evidence.h"
 
+#include "dsp/mixer.h"
+
 namespace gr::noncoherent {
 namespace {
 
