@@ -46,18 +46,24 @@ GainBand likeliest_band(std::vector<GainSeries> series, double least_spacing)
     double joined = 1;
     // What joining has taken from the evidence, as it hides some of the change.
     double lost = 0;
-    for (double spacing = std::max(least_spacing, narrowest_spacing);
-         spacing < widest_spacing * length;
+    const auto joins_at = [&](double spacing) {
+        if (std::min(spacing / joined, static_cast<double>(series.front().weights.size())) <
+            2 * least_steps)
+            return false;
+        std::for_each(series.begin(), series.end(), join_pairs);
+        joined *= 2;
+        return true;
+    };
+    const double first_spacing = std::max(least_spacing, narrowest_spacing);
+    while (joins_at(first_spacing)) {
+    }
+    for (double spacing = first_spacing; spacing < widest_spacing * length;
          spacing *= spacing < long_spacing * length ? std::sqrt(2) : 3) {
         const double evidence = evidence_at(spacing / joined) + lost;
         if (evidence > best.evidence)
             best = {spacing, evidence};
-        if (std::min(spacing / joined, static_cast<double>(series.front().weights.size())) >=
-            2 * least_steps) {
-            std::for_each(series.begin(), series.end(), join_pairs);
-            joined *= 2;
+        if (joins_at(spacing))
             lost = evidence - evidence_at(spacing / joined);
-        }
     }
     best.evidence -= evidence_at(still_spacing) + lost;
     return best.evidence > 0 ? best : GainBand{still_spacing, 0};

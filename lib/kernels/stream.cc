@@ -275,12 +275,24 @@ void over_carrier(const gr_complex* in,
 
 void add_in_steps(const gr_complex* in, const gr_complex* gains, size_t steps, gr_complex* out)
 {
-    static_assert(step_len % width == 0);
+#if HWY_TARGET == HWY_SCALAR // one lane cannot hold both parts
+    for (size_t n = 0; n < steps * step_len; ++n)
+        out[n] += gains[n / step_len] * in[n];
+#else
+    static_assert(2 * step_len % width == 0);
+    const auto* from = reinterpret_cast<const float*>(in);
+    auto* to = reinterpret_cast<float*>(out);
+    const Real signs = hn::OddEven(splat(1), splat(-1));
     for (size_t step = 0; step < steps; ++step) {
-        const Complex gain = splat(gains[step]);
-        for (size_t n = step * step_len; n < (step + 1) * step_len; n += width)
-            store_shuffled(load_shuffled(out + n) + load_shuffled(in + n) * gain, out + n);
+        const Real straight = splat(gains[step].real());
+        const Real crossed = splat(gains[step].imag()) * signs;
+        for (size_t i = 0; i < 2 * step_len; i += width, from += width, to += width) {
+            const Real parts = hn::LoadU(floats, from);
+            const Real sum = hn::MulAdd(parts, straight, hn::LoadU(floats, to));
+            hn::StoreU(hn::MulAdd(hn::Reverse2(floats, parts), crossed, sum), floats, to);
+        }
     }
+#endif
 }
 
 void correlate(const gr_complex* in,

@@ -47,7 +47,7 @@ std::optional<Candidate> BurstDetector::next(const SampleBuffer& samples, int64_
             if (end != INT64_MAX) // all that lies before it is to be searched anyway
                 stride_ =
                     std::clamp(signal_.index_of(end) - horizon_, 2 * first_stride, longest_stride);
-            horizon_ += stride_;
+            horizon_ = std::min(horizon_ + stride_, available);
             stride_ = std::min(stride_ + stride_ / 2, longest_stride);
         } else {
             break;

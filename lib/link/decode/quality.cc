@@ -27,7 +27,11 @@ Range misfit_symbols(const ChannelEstimate& estimate, float training_noise)
     const double faint = faint_share * estimate.mean_signal();
     const double noisy =
         raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise);
-    const auto misfits = [&](const Window& one) { return one.signal < faint || one.noise > noisy; };
+    // A fade that leaves the burst 4 dB above all else leaves no room for another, in any mode.
+    constexpr double drowning_ratio = 2.5;
+    const auto misfits = [&](const Window& one) {
+        return one.signal < std::min(faint, drowning_ratio * one.noise) || one.noise > noisy;
+    };
     const auto& windows = estimate.windows;
     const auto end = std::find_if(windows.rbegin(), windows.rend(), misfits).base();
     const auto first = std::find_if(windows.begin(), end, misfits);

@@ -150,7 +150,7 @@ void centre(std::vector<GainSeries>& all, size_t coherent_steps, double& shift)
         series.weighted = rotated(std::move(series.weighted), -shift);
 }
 
-GainBand band_of(const std::vector<GainSeries>& all)
+GainBand band_of(const std::vector<GainSeries>& all, GainBand last)
 {
     // The weaker ones cost as much, and say little.
     constexpr size_t telling_components = 2;
@@ -160,8 +160,14 @@ GainBand band_of(const std::vector<GainSeries>& all)
     std::vector<GainSeries> strongest(std::min(all.size(), telling_components));
     std::partial_sort_copy(all.begin(), all.end(), strongest.begin(), strongest.end(),
                            [](const auto& a, const auto& b) { return a.power > b.power; });
-    return likeliest_band(std::move(strongest),
-                          steps_per_component * static_cast<double>(all.size()));
+    // Wide bands cost most to try, so one that has shown itself widens by only so much in a fit.
+    constexpr double most_widening = 4;
+    constexpr double cheap_spacing = 48;
+    const double near_last =
+        last.evidence > 0 ? std::min(last.spacing / most_widening, cheap_spacing) : 0;
+    return likeliest_band(
+        std::move(strongest),
+        std::max(steps_per_component * static_cast<double>(all.size()), near_last));
 }
 
 /// Adds a `share` of the smoothed gain's variance in each step, from the weights around it.
@@ -226,7 +232,7 @@ HalfSymbols MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& b
     }
     if (motion == Motion::moving) {
         centre(series, coherent, shift);
-        band = band_of(series);
+        band = band_of(series, band);
     }
 
     echo_evidence = 0;

@@ -28,13 +28,18 @@ StepEvidence::StepEvidence(const MovingPaths& last,
       correlations_(residual.steps() * correlated_delays + kernels::overhang, 0.0F),
       spreads_(residual.steps())
 {
-    Samples taps(gain_step_symbols);
+    Samples taps;
     for (size_t step = 0; step < spreads_.size(); ++step) {
         spreads_[step] = last.noise + last.interference[step] +
                          last.arrived_shares[step] * last.unsure_power(step, beliefs);
         if (beliefs_.steps[step].energy == 0)
             continue;
-        std::copy_n(&beliefs_.matched[step * gain_step_symbols], taps.size(), taps.begin());
+        // At first only a pilot is known of a step.
+        const gr_complex* matched = &beliefs_.matched[step * gain_step_symbols];
+        const gr_complex* end = matched + gain_step_symbols;
+        while (end[-1] == 0.0F)
+            --end;
+        taps.assign(matched, end);
         for (const int index : {1, 2})
             kernels::correlate(residual.at(step, index - farthest_delay), correlated_delays / 2,
                                taps, &correlations_[step * correlated_delays + position_of(index)]);
