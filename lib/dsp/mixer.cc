@@ -38,10 +38,16 @@ void Mixer::process(const gr_complex* in, size_t count, gr_complex dc, gr_comple
 
 Samples rotated(Samples values, double radians_per_step)
 {
-    const size_t count = values.size();
-    values.resize(count + kernels::overhang);
-    kernels::mix(values.data(), count, {0, 0, 1, radians_per_step}, values.data());
-    values.resize(count);
+    // The last few are turned apart, since room for the kernel's overhang would move them all.
+    const size_t whole = values.size() / kernels::overhang * kernels::overhang;
+    kernels::mix(values.data(), whole, {0, 0, 1, radians_per_step}, values.data());
+    std::array<gr_complex, kernels::overhang> last{};
+    const size_t rest = values.size() - whole;
+    std::copy_n(values.data() + whole, rest, last.data());
+    kernels::mix(last.data(), rest,
+                 {0, 0, turn(radians_per_step * static_cast<double>(whole)), radians_per_step},
+                 last.data());
+    std::copy_n(last.data(), rest, values.data() + whole);
     return values;
 }
 

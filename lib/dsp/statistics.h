@@ -10,15 +10,8 @@ namespace gr::noncoherent {
 /// The power of Gaussian noise is exponential, and its median this share of its mean: ln 2.
 constexpr double median_of_exponential = 0.6931471805599453;
 
-/// The upper middle value, or 0 of none. Reorders `values`.
-inline float median(std::vector<float>& values)
-{
-    if (values.empty())
-        return 0;
-    const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
+/// The upper middle value, or 0 of none.
+float median(const std::vector<float>& values);
 
 /// Where the parabola through three evenly spaced heights peaks, from -0.5 to 0.5 about the middle.
 inline double parabola_top(double before, double middle, double after)

@@ -174,8 +174,7 @@ Levels levels_by_decisions(const ChannelEstimate& estimate, bool is_differential
                        const float gain = gain_power(window, estimate.window_len);
                        return std::max(gain + typical - shared, 0.0F);
                    });
-    std::vector<float> sorted = powers;
-    const float usual = median(sorted);
+    const float usual = median(powers);
     std::vector<Measurement> amplitudes;
     amplitudes.reserve(powers.size());
     for (size_t i = 0; i < powers.size(); ++i)

@@ -61,13 +61,18 @@ void judge(const HalfSymbols& residual, const PathBeliefs& beliefs, MovingPaths&
     moving.noise = std::max({sum / weight, least_ratio * moving.noise, least_noise});
 }
 
+float power_of(const HalfSymbols& received, Range steps)
+{
+    const size_t count = steps.count * gain_step_symbols;
+    return (kernels::energy_of(received.at(steps.first, 0), count) +
+            kernels::energy_of(received.at(steps.first, 1), count)) /
+           static_cast<float>(2 * count);
+}
+
 /// Beliefs that are too modest drive the gains up, but no paths bring more than has arrived.
 void limit_to(const HalfSymbols& received, size_t turns, MovingPaths& moving)
 {
-    const size_t count = received.steps() * gain_step_symbols;
-    const float power = (kernels::energy_of(received.at(0, 0), count) +
-                         kernels::energy_of(received.at(0, 1), count)) /
-                        static_cast<float>(2 * count);
+    const float power = power_of(received, {0, received.steps()});
     float energy = 0;
     for (const MovingPaths::Sender& sender : moving.senders)
         energy += mean_of(sender.energies.data(), received.steps());
@@ -83,6 +88,24 @@ void limit_to(const HalfSymbols& received, size_t turns, MovingPaths& moving)
         for (MovingPaths::Path& path : paths)
             for (gr_complex& gain : path.gains)
                 gain *= std::sqrt(most / energy);
+    }
+}
+
+/// The paths of the training symbols say nothing of a signal that has grown since. Its unknown
+/// symbols would disturb the pilots more than expected, and that would pass for fast motion.
+void grow_with(const HalfSymbols& received, size_t turns, MovingPaths& moving)
+{
+    // In steps. The power of a run is then known to a tenth.
+    constexpr size_t run = 8;
+    float energy = least_noise;
+    for (const MovingPaths::Sender& sender : moving.senders)
+        energy += sender.energies.front() * through_pulse / static_cast<float>(turns);
+    for (size_t first = 0; first < received.steps(); first += run) {
+        const size_t count = std::min(run, received.steps() - first);
+        const float growth = (power_of(received, {first, count}) - moving.noise) / energy;
+        for (MovingPaths::Sender& sender : moving.senders)
+            for (size_t step = first; step < first + count; ++step)
+                sender.energies[step] *= std::max(growth, 1.0F);
     }
 }
 
@@ -210,10 +233,13 @@ float MovingPaths::unsure_power(size_t step, const PathBeliefs& beliefs) const
     return sum;
 }
 
-HalfSymbols MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& beliefs)
+HalfSymbols MovingPaths::refit(HalfSymbols received, const PathBeliefs& beliefs)
 {
     const size_t steps = received.steps();
+    const bool is_first = interference.size() == 1;
     cover({beliefs.symbols.first / gain_step_symbols, steps}, *this);
+    if (is_first && motion == Motion::moving)
+        grow_with(received, beliefs.tx.turns(), *this);
     const HalfSymbols left = residual_of(received, *this, beliefs);
     judge(left, beliefs, *this);
     // A gain keeps its phase for about so many steps. Its turn shows only in two runs or more.
@@ -255,7 +281,7 @@ HalfSymbols MovingPaths::refit(const HalfSymbols& received, const PathBeliefs& b
                 {static_cast<int>(components[tx][i].index) - farthest_delay, std::move(gains[i])});
     }
     limit_to(received, beliefs.tx.turns(), *this);
-    HalfSymbols now_left = residual_of(received, *this, beliefs);
+    HalfSymbols now_left = residual_of(std::move(received), *this, beliefs);
     judge(now_left, beliefs, *this);
     return now_left;
 }

@@ -27,7 +27,7 @@ struct MovingPaths {
 
     /// One step towards the best fit, which also chooses the delays and the band anew. The
     /// paths then cover the stretch of the `beliefs`. Returns what they leave of `received`.
-    HalfSymbols refit(const HalfSymbols& received, const PathBeliefs& beliefs);
+    HalfSymbols refit(HalfSymbols received, const PathBeliefs& beliefs);
 
     /// What arrives of the symbols' variances.
     float unsure_power(size_t step, const PathBeliefs& beliefs) const;

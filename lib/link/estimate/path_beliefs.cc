@@ -32,7 +32,7 @@ PathBeliefs::PathBeliefs(const Samples& known,
     const size_t count = divide_up(stretch.count, gain_step_symbols);
     const Range first = overlap_of(stretch, {0, known.size()});
     const size_t from_rest = std::max(stretch.first, known.size()) - known.size();
-    Samples all(stretch.count);
+    Samples all(stretch.count, 0.0F);
     std::vector<float> variances(stretch.count);
     for (size_t n = 0; n < first.count; ++n) {
         all[n] = known[first.first + n];
@@ -47,12 +47,16 @@ PathBeliefs::PathBeliefs(const Samples& known,
         gr_complex* means = sender.waveform.at(0, 0);
         tx.share(antenna, all.data(), all.size(), means);
         // A twin's variances are swapped within each pair, which leaves their sum in a step.
-        for (size_t n = antenna % tx.turns(); n < stretch.count; n += tx.turns()) {
-            SenderBeliefs::Step& step = sender.steps[n / gain_step_symbols];
-            sender.matched[n] = std::conj(means[n]);
-            step.energy += std::norm(means[n]);
-            step.variance += variances[n] / gain_step_symbols;
+        for (size_t step = 0, n = antenna % tx.turns(); step < count; ++step) {
+            float variance = 0;
+            for (; n < std::min((step + 1) * gain_step_symbols, stretch.count); n += tx.turns())
+                variance += variances[n];
+            sender.steps[step] = {
+                variance / gain_step_symbols,
+                kernels::energy_of(means + step * gain_step_symbols, gain_step_symbols)};
         }
+        std::transform(means, means + stretch.count, sender.matched.begin(),
+                       [](gr_complex mean) { return std::conj(mean); });
         halfway.add_to(means, stretch.count, sender.waveform.at(0, 1));
         senders.push_back(std::move(sender));
     }
