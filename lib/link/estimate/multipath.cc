@@ -13,7 +13,6 @@ namespace gr::noncoherent {
 namespace {
 
 constexpr int delay_count = searched_delays;
-constexpr int pulse_halves = 2 * pulse_reach;
 
 /// 50 dB below the symbols' power, where the pulse's own errors lie.
 constexpr float least_fit_noise = 1e-5F;
@@ -54,10 +53,11 @@ public:
                 const Samples lags =
                     cross_correlation(sent[own].data(), sent[other].data(), sent[0].size(), reach);
                 for (int delay = 0; delay < delay_count; ++delay) {
-                    gr_complex sum;
-                    for (int lag = (delay - pulse_halves) / 2; lag <= (delay + pulse_halves) / 2;
-                         ++lag)
-                        sum += lags[lag + reach] * raised_cosine(delay - 2 * lag);
+                    const gr_complex* lag = &lags[delay / 2 + reach];
+                    // The pulse is 0 at other whole symbols, and even about its peak.
+                    gr_complex sum = delay % 2 == 0 ? *lag : 0;
+                    for (int n = 0; n < int{pulse_reach} && delay % 2 == 1; ++n)
+                        sum += (lag[-n] + lag[n + 1]) * raised_cosine(2 * n + 1);
                     values_[own][other][delay_count - 1 + delay] = sum;
                     values_[other][own][delay_count - 1 - delay] = std::conj(sum);
                 }

@@ -93,17 +93,30 @@ private:
     {
         const size_t period = one_period_.size();
         const size_t groups = points - 1 + sign_changes_.size() * period;
-        for (Samples* buffer : {&products_, &sums_})
+        for (Samples* buffer : {&products_, &periods_, &sums_})
             buffer->resize(std::max(buffer->size(), groups + 2 * kernels::overhang));
-        kernels::lag_products(signal.at(0, index_), groups, lag_, sums_.data());
+        cover_products(signal, groups);
+        kernels::add_weighted(products_.data(), groups - period + 1, one_period_, 1,
+                              periods_.data());
+        kernels::add_weighted(periods_.data(), points, sign_changes_, period, sums_.data());
+        return sums_;
+    }
+
+    /// For so many groups from the index on. The last call's look ahead has given the first.
+    void cover_products(const SearchSignal& signal, size_t groups)
+    {
+        const size_t kept = std::min(Span{index_, covered_.end}.size() / grid, groups);
+        if (kept > 0 && index_ > covered_.begin)
+            std::copy_n(&products_[(index_ - covered_.begin) / grid], kept, products_.data());
+        covered_ = {index_, index_ + static_cast<int64_t>(groups * grid)};
+        const int64_t fresh = index_ + static_cast<int64_t>(kept * grid);
+        gr_complex* products = &products_[kept];
+        kernels::lag_products(signal.at(0, fresh), groups - kept, lag_, products);
         for (size_t antenna = 1; antenna < signal.antennas(); ++antenna) {
-            kernels::lag_products(signal.at(antenna, index_), groups, lag_, products_.data());
-            std::transform(sums_.data(), sums_.data() + groups, products_.data(), sums_.data(),
+            kernels::lag_products(signal.at(antenna, fresh), groups - kept, lag_, sums_.data());
+            std::transform(products, products + groups - kept, sums_.data(), products,
                            std::plus<>());
         }
-        kernels::add_weighted(sums_.data(), groups - period + 1, one_period_, 1, products_.data());
-        kernels::add_weighted(products_.data(), points, sign_changes_, period, sums_.data());
-        return sums_;
     }
 
     WordSearch words_;
@@ -120,7 +133,10 @@ private:
     /// No preamble to come starts before the floor. The search goes on from the index.
     int64_t floor_ = 0;
     int64_t index_ = 0;
+    /// Of each group of these indices.
+    Span covered_;
     Samples products_;
+    Samples periods_;
     Samples sums_;
     std::vector<float> powers_;
 };
