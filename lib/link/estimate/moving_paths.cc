@@ -15,6 +15,10 @@ namespace {
 /// In steps. The first search for delays then sums runs of 128 symbols, which hold a few pilots.
 constexpr double first_spacing = 16;
 
+/// Of the training symbols' gains, later in a burst. Had they been flat and were they trusted
+/// wholly, the echoes that arise later would spoil the pilots, and pass for fast motion.
+constexpr float first_kept_share = 0.8F;
+
 /// What the matched filter leaves of a symbol's power, over both phases.
 constexpr auto through_pulse = static_cast<float>(1 - rolloff / 4);
 
@@ -61,18 +65,13 @@ void judge(const HalfSymbols& residual, const PathBeliefs& beliefs, MovingPaths&
     moving.noise = std::max({sum / weight, least_ratio * moving.noise, least_noise});
 }
 
-float power_of(const HalfSymbols& received, Range steps)
-{
-    const size_t count = steps.count * gain_step_symbols;
-    return (kernels::energy_of(received.at(steps.first, 0), count) +
-            kernels::energy_of(received.at(steps.first, 1), count)) /
-           static_cast<float>(2 * count);
-}
-
 /// Beliefs that are too modest drive the gains up, but no paths bring more than has arrived.
 void limit_to(const HalfSymbols& received, size_t turns, MovingPaths& moving)
 {
-    const float power = power_of(received, {0, received.steps()});
+    const size_t count = received.steps() * gain_step_symbols;
+    const float power = (kernels::energy_of(received.at(0, 0), count) +
+                         kernels::energy_of(received.at(0, 1), count)) /
+                        static_cast<float>(2 * count);
     float energy = 0;
     for (const MovingPaths::Sender& sender : moving.senders)
         energy += mean_of(sender.energies.data(), received.steps());
@@ -88,24 +87,6 @@ void limit_to(const HalfSymbols& received, size_t turns, MovingPaths& moving)
         for (MovingPaths::Path& path : paths)
             for (gr_complex& gain : path.gains)
                 gain *= std::sqrt(most / energy);
-    }
-}
-
-/// The paths of the training symbols say nothing of a signal that has grown since. Its unknown
-/// symbols would disturb the pilots more than expected, and that would pass for fast motion.
-void grow_with(const HalfSymbols& received, size_t turns, MovingPaths& moving)
-{
-    // In steps. The power of a run is then known to a tenth.
-    constexpr size_t run = 8;
-    float energy = least_noise;
-    for (const MovingPaths::Sender& sender : moving.senders)
-        energy += sender.energies.front() * through_pulse / static_cast<float>(turns);
-    for (size_t first = 0; first < received.steps(); first += run) {
-        const size_t count = std::min(run, received.steps() - first);
-        const float growth = (power_of(received, {first, count}) - moving.noise) / energy;
-        for (MovingPaths::Sender& sender : moving.senders)
-            for (size_t step = first; step < first + count; ++step)
-                sender.energies[step] *= std::max(growth, 1.0F);
     }
 }
 
@@ -216,7 +197,8 @@ MovingPaths::MovingPaths(const Response& start, Motion motion)
       noise(start.front().noise),
       arrived_shares(1),
       band{motion == Motion::moving ? first_spacing : still_spacing, 0},
-      motion(motion)
+      motion(motion),
+      kept_share(motion == Motion::moving ? first_kept_share : 1)
 {
     for (const Multipath& from_one : start) {
         senders.push_back({{}, {from_one.energy()}});
@@ -236,10 +218,7 @@ float MovingPaths::unsure_power(size_t step, const PathBeliefs& beliefs) const
 HalfSymbols MovingPaths::refit(HalfSymbols received, const PathBeliefs& beliefs)
 {
     const size_t steps = received.steps();
-    const bool is_first = interference.size() == 1;
     cover({beliefs.symbols.first / gain_step_symbols, steps}, *this);
-    if (is_first && motion == Motion::moving)
-        grow_with(received, beliefs.tx.turns(), *this);
     const HalfSymbols left = residual_of(received, *this, beliefs);
     judge(left, beliefs, *this);
     // A gain keeps its phase for about so many steps. Its turn shows only in two runs or more.
@@ -261,6 +240,7 @@ HalfSymbols MovingPaths::refit(HalfSymbols received, const PathBeliefs& beliefs)
         band = band_of(series, band);
     }
 
+    kept_share = 1;
     echo_evidence = 0;
     misfits.assign(steps, 0);
     const BandSmoother smoother(steps, band.spacing);

@@ -103,7 +103,8 @@ std::vector<GainSeries> StepEvidence::series(const std::vector<PathComponent>& c
         for (size_t step = 0; step < steps; ++step) {
             const auto [variance, energy] = beliefs_.steps[step];
             // Unsure symbols disturb a component through all the paths but itself.
-            const float own = std::min(std::norm(before[i][step]), sender_.energies[step]);
+            const float own =
+                last_.kept_share * std::min(std::norm(before[i][step]), sender_.energies[step]);
             const float trust = 1 / (spreads_[step] - last_.arrived_shares[step] * variance * own);
             series.weights[step] = trust * energy;
             series.weighted[step] = trust * (series.weighted[step] + before[i][step] * energy);
