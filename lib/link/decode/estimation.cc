@@ -16,9 +16,6 @@ constexpr float least_motion_evidence = 10;
 /// Far more than the training symbols need, as beliefs are not quite free of the noise.
 constexpr float least_faint_echo_evidence = 4 * least_echo_evidence;
 
-/// A chance of error of 2e-9.
-constexpr float certain_llr = 20;
-
 } // namespace
 
 Estimation::Estimation(const SymbolReader& reader, const Burst& burst, Following following)
@@ -315,11 +312,9 @@ Findings Estimation::conclude(Bits sent)
     if (follows_paths()) {
         equalise_first();
         if (!sent.empty()) { // or the paths' errors would pass for noise
-            Llrs sure(sent.size());
-            std::transform(sent.begin(), sent.end(), sure.begin(),
-                           [](uint8_t bit) { return bit != 0 ? certain_llr : -certain_llr; });
-            paths_->equalise(halves_,
-                             CoherentDemodulator(plan_).beliefs(paths_->output(), llrs_, sure));
+            SoftSymbols known(capacity_for(plan_), Grounds::decided);
+            Remodulator(plan_).modulate(sent, known.means);
+            paths_->equalise(halves_, known);
         }
         take_equalised();
         frequency = halves_.intervals.front().sync.frequency + paths_->frequency();

@@ -63,8 +63,11 @@ void RunFilter::add_snrs(const MovingPaths& antenna, size_t step, float scale)
             for (size_t alias = 0; alias < size; alias += bins_) {
                 const gr_complex* own = &spectra_[row * size + alias];
                 const gr_complex* other = &spectra_[column * size + alias];
+                const float* pulse = &pulse_[alias];
                 for (size_t bin = 0; bin < bins_; ++bin)
-                    snr[bin] += trust * pulse_[alias + bin] * std::conj(own[bin]) * other[bin];
+                    snr[bin] += trust * pulse[bin] *
+                                (row == column ? gr_complex(std::norm(own[bin]))
+                                               : std::conj(own[bin]) * other[bin]);
             }
         }
     }
