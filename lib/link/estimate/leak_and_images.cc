@@ -19,24 +19,37 @@ constexpr double frequency_doubt = 0.01;
 /// Of the noise that a burst tolerates. A weaker fault costs under half a decibel.
 constexpr double least_harm = 0.1;
 
-/// The frequency of the line within `reach` of `rough`, in radians per sample.
-double line_near(const Samples& values, double rough, double reach, size_t sps)
+struct Line {
+    /// In radians per sample.
+    double frequency;
+    /// At the first sample.
+    gr_complex gain;
+};
+
+/// The strongest within `reach` of the frequency `rough`.
+Line line_near(Samples values, double rough, double reach, size_t sps)
 {
     // The line turns by under a radian in one, and a short burst still has several.
     constexpr size_t longest_run = 32;
     constexpr size_t fewest_runs = 16;
-    const size_t run = std::clamp(values.size() / fewest_runs, sps, longest_run * sps);
-    const Samples near_dc = rotated(values, -rough);
-    Samples sums(values.size() / run);
+    const size_t count = values.size();
+    const size_t run = std::clamp(count / fewest_runs, sps, longest_run * sps);
+    const Samples near_dc = rotated(std::move(values), -rough);
+    Samples sums(divide_up(count, run));
     for (size_t n = 0; n < sums.size(); ++n)
-        sums[n] = std::reduce(&near_dc[n * run], near_dc.data() + (n + 1) * run);
-    const double widest = reach * static_cast<double>(run);
-    return rough + strongest_turn(sums, {widest, widest / 2, 0}) / static_cast<double>(run);
+        sums[n] = kernels::spread_about(0, &near_dc[n * run], std::min(run, count - n * run)).sum;
+    const auto length = static_cast<double>(run);
+    const double step = strongest_turn(sums, {reach * length, reach * length / 2, 0});
+    sums = rotated(std::move(sums), -step);
+    return {rough + step / length, std::reduce(sums.begin(), sums.end()) *
+                                       turn(-step * (length - 1) / (2 * length)) /
+                                       static_cast<float>(count)};
 }
 
 gr_complex average_of(const Samples& values)
 {
-    return std::reduce(values.begin(), values.end()) / static_cast<float>(values.size());
+    return kernels::spread_about(0, values.data(), values.size()).sum /
+           static_cast<float>(values.size());
 }
 
 double power_of(const Samples& values)
@@ -69,8 +82,7 @@ public:
         : keyed_(keyed),
           sps_(sps),
           received_(std::move(received)),
-          dc_(received_.size(), average_of(received_)),
-          leak_(received_.size())
+          dc_(received_.size(), average_of(received_))
     {
         // A fit of moving DC would take a slow leak along, so steady DC comes first.
         fit_leak();
@@ -96,11 +108,10 @@ public:
                 energy += std::norm(signal_[n]);
             }
         }
-        const double frequency = line_near(squares, 2 * axis, 2 * reach, sps_);
         const auto count = static_cast<double>(squares.size());
-        const gr_complexd line = average_of(rotated(squares, -frequency));
+        const auto [frequency, line] = line_near(std::move(squares), 2 * axis, 2 * reach, sps_);
         // An image of the gain g gives this the value 2 g / (1 + |g|^2).
-        const gr_complexd ratio = line * count / energy;
+        const gr_complexd ratio = gr_complexd(line) * count / energy;
         const gr_complex gain(ratio / (1 + std::sqrt(std::max(1 - std::norm(ratio), 0.0))));
         if (!matters(std::norm(gain), energy / power_of(signal_)))
             return false;
@@ -130,13 +141,14 @@ private:
 
     void fit_leak()
     {
-        const Samples rest = less(received_, dc_);
-        const double frequency =
-            line_near(rest, keyed_.frequency, frequency_doubt / static_cast<double>(sps_), sps_);
-        const Samples steady = rotated(rest, -frequency);
-        has_leak_ = matters(std::norm(average_of(steady)) / power_of(steady),
-                            static_cast<double>(steady.size()));
-        leak_ = has_leak_ ? rotated(dc_of(steady, sps_), frequency) : Samples(rest.size());
+        Samples rest = less(received_, dc_);
+        const double power = power_of(rest);
+        const auto [frequency, gain] = line_near(std::move(rest), keyed_.frequency,
+                                                 frequency_doubt / static_cast<double>(sps_), sps_);
+        has_leak_ = matters(std::norm(gain) / power, static_cast<double>(received_.size()));
+        leak_ = has_leak_
+                    ? rotated(dc_of(rotated(less(received_, dc_), -frequency), sps_), frequency)
+                    : Samples(received_.size(), 0.0F);
     }
 
     const Keyed& keyed_;

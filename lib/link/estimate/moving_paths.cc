@@ -25,7 +25,7 @@ constexpr auto through_pulse = static_cast<float>(1 - rolloff / 4);
 /// The received symbols less what is believed to be in them.
 HalfSymbols residual_of(HalfSymbols received, const MovingPaths& moving, const PathBeliefs& beliefs)
 {
-    Samples negated(received.steps());
+    Samples negated(received.steps(), 0.0F);
     for (size_t tx = 0; tx < moving.senders.size(); ++tx) {
         for (const auto& [delay, gains] : moving.senders[tx].paths) {
             std::transform(gains.begin(), gains.end(), negated.begin(), std::negate<>());
