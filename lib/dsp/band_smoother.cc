@@ -46,24 +46,26 @@ GainBand likeliest_band(std::vector<GainSeries> series, double least_spacing)
     double joined = 1;
     // What joining has taken from the evidence, as it hides some of the change.
     double lost = 0;
-    const auto joins_at = [&](double spacing) {
-        if (std::min(spacing / joined, static_cast<double>(series.front().weights.size())) <
-            2 * least_steps)
-            return false;
+    const auto may_join = [&](double spacing) {
+        const auto steps = static_cast<double>(series.front().weights.size());
+        return std::min(spacing / joined, steps) >= 2 * least_steps;
+    };
+    const auto join = [&] {
         std::for_each(series.begin(), series.end(), join_pairs);
         joined *= 2;
-        return true;
     };
     const double first_spacing = std::max(least_spacing, narrowest_spacing);
-    while (joins_at(first_spacing)) {
-    }
+    while (may_join(first_spacing))
+        join();
     for (double spacing = first_spacing; spacing < widest_spacing * length;
          spacing *= spacing < long_spacing * length ? std::sqrt(2) : 3) {
         const double evidence = evidence_at(spacing / joined) + lost;
         if (evidence > best.evidence)
             best = {spacing, evidence};
-        if (joins_at(spacing))
+        if (may_join(spacing)) {
+            join();
             lost = evidence - evidence_at(spacing / joined);
+        }
     }
     best.evidence -= evidence_at(still_spacing) + lost;
     return best.evidence > 0 ? best : GainBand{still_spacing, 0};

@@ -48,6 +48,9 @@ void lattice_rays(const Tile& coordinates,
 /// The nearest word of 1 / gain.
 void lattice_slice(const Tile& coordinates, const Row& gain, unsigned levels, IndexTile& words);
 
+/// Those of 256-QAM, on each axis.
+constexpr size_t most_levels = 16;
+
 /// One block, for the soft detector, which gives each lane a scale to try.
 struct LatticeBlock {
     const gr_complex* coordinates;

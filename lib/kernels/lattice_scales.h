@@ -71,7 +71,9 @@ public:
         // A row of impossible scales lies before and after each sector, as neighbours.
         first_ = grid.phases;
         stride_ = round_up(count, width) + grid.phases;
-        values_.assign(first_ + grid.sectors * stride_, impossible);
+        values_.resize(first_ + grid.sectors * stride_);
+        for (size_t sector = 0; sector <= grid.sectors; ++sector)
+            std::fill_n(&values_[sector * stride_], grid.phases, impossible);
         Real best = splat(impossible);
         for (size_t n = 0; n < count; n += width) {
             Complex scale = load_up_to(grid.scales + n, count - n);
@@ -123,31 +125,41 @@ struct LikelyScales {
         const float least_on_slope =
             best - (grid.rows == 1 ? margin : std::min(margin, close_margin + block.prior_spread));
         const size_t count = grid.rows * grid.phases;
+        const auto likely_from = [&](const float* here) INLINE_LAMBDA {
+            const auto around = [here](size_t step) INLINE_LAMBDA {
+                return hn::Max(hn::LoadU(floats, here - step), hn::LoadU(floats, here + step));
+            };
+            const Real peak =
+                hn::Max(splat(best - margin), hn::Max(around(1), around(grid.phases)));
+            std::array<uint8_t, 8> bytes{};
+            hn::StoreMaskBits(floats,
+                              hn::LoadU(floats, here) >= hn::Min(peak, splat(least_on_slope)),
+                              bytes.data());
+            return uint64_t{bytes[0]} | uint64_t{bytes[1]} << 8U;
+        };
         scales.clear();
         log_weights.clear();
         gr_complex turn = 1;
         for (size_t sector = 0; sector < grid.sectors; ++sector) {
             const float* own = fits.at(sector, 0);
-            for (size_t first = 0; first < count; first += width) {
-                const auto around = [here = own + first](size_t step) INLINE_LAMBDA {
-                    return hn::Max(hn::LoadU(floats, here - step), hn::LoadU(floats, here + step));
-                };
-                const Real peak =
-                    hn::Max(splat(best - margin), hn::Max(around(1), around(grid.phases)));
-                std::array<uint8_t, 8> bytes{};
-                hn::StoreMaskBits(
-                    floats, hn::LoadU(floats, own + first) >= hn::Min(peak, splat(least_on_slope)),
-                    bytes.data());
-                for (uint32_t bits = bytes[0] | bytes[1] << 8U; bits != 0; bits &= bits - 1) {
-                    const size_t n = first + hwy::Num0BitsBelowLS1Bit_Nonzero32(bits);
+            // A word of bits at a time, since the end of each loop over them is mispredicted.
+            constexpr size_t word_len = 64;
+            for (size_t first = 0; first < count; first += word_len) {
+                uint64_t bits = 0;
+                for (size_t n = 0; n < std::min(word_len, count - first); n += width)
+                    bits |= likely_from(own + first + n) << n;
+                for (; bits != 0; bits &= bits - 1) {
+                    const size_t n = first + hwy::Num0BitsBelowLS1Bit_Nonzero64(bits);
                     if (n >= count)
                         break;
                     scales.push_back(grid.scales[n] * turn);
-                    log_weights.push_back(own[n] + (own[n] < least_on_slope ? whole_peak : 0));
+                    log_weights.push_back(own[n]);
                 }
             }
             turn *= grid.sectors == 2 ? gr_complex(-1) : gr_complex(0, 1);
         }
+        for (float& weight : log_weights)
+            weight += weight < least_on_slope ? whole_peak : 0;
         scales.resize(round_up(scales.size(), width), 1);
         log_weights.resize(scales.size(), impossible);
     }

@@ -28,6 +28,21 @@ HWY_INLINE Real likelihood_of(Real level, Real nearest, Real value, Real precisi
     return quick_exp(hn::Neg(hn::Abs(excess) * precision));
 }
 
+/// The same for all of four levels, from two exponentials, as they lie in pairs about 0.
+HWY_INLINE std::array<Real, 4> likelihoods_of_four(Real value, Real precision)
+{
+    const Real size = hn::Abs(value);
+    const Real slope = splat(-4) * precision;
+    const Real across_zero = quick_exp(slope * size);
+    const Real across_two = quick_exp(slope * hn::Abs(size - splat(2)));
+    const Real inner = hn::IfThenElse(size < splat(2), splat(1), across_two);
+    const Real outer = hn::IfThenElse(size < splat(2), across_two, splat(1));
+    const Real below = hn::IfThenElse(value < splat(0), splat(1), across_zero);
+    const Real above = hn::IfThenElse(value < splat(0), across_zero, splat(1));
+    return {outer * below * (below * below), inner * below, inner * above,
+            outer * above * (above * above)};
+}
+
 /// Writes each entry's probabilities. Returns ln(likelihood of all words / that of the nearest).
 HWY_INLINE Real weigh_levels(const LatticeBlock& block,
                              size_t levels,
@@ -43,19 +58,25 @@ HWY_INLINE Real weigh_levels(const LatticeBlock& block,
     for (size_t i = 0; i < block.size; ++i, rows += levels) {
         const Real value = real_product(scale, splat(block.coordinates[i]));
         const Real nearest = nearest_entry(block, i, value);
+        std::array<Real, most_levels> weights;
+        if (levels == 4 && i >= block.positive) {
+            std::copy_n(likelihoods_of_four(value, precision).begin(), 4, weights.begin());
+        } else {
+            for (size_t l = 0; l < levels; ++l) {
+                const Real level = splat(2 * static_cast<float>(l) - top_level(block));
+                const bool allowed = i >= block.positive || 2 * l >= levels;
+                weights[l] = allowed ? likelihood_of(level, nearest, value, precision) : splat(0);
+            }
+        }
         Real sum = splat(0);
         for (size_t l = 0; l < levels; ++l) {
-            const Real level = splat(2 * static_cast<float>(l) + 1 - static_cast<float>(levels));
-            const bool allowed = i >= block.positive || 2 * l >= levels;
-            Real weight = allowed ? likelihood_of(level, nearest, value, precision) : splat(0);
             if (block.priors != nullptr)
-                weight = weight * splat(block.priors[i * levels + l]);
-            store(weight, rows[l], 0);
-            sum = sum + weight;
+                weights[l] = weights[l] * splat(block.priors[i * levels + l]);
+            sum = sum + weights[l];
         }
         const Real share = splat(1) / sum;
         for (size_t l = 0; l < levels; ++l)
-            store(load(rows[l], 0) * share, rows[l], 0);
+            store(weights[l] * share, rows[l], 0);
         product = product * sum;
         if ((i + 1) % sums_in_product == 0 || i + 1 == block.size) {
             log_total = log_total + quick_log(product);
@@ -135,9 +156,11 @@ void lattice_posteriors(const LatticeBlock& block, const ScaleGrid& grid, double
     thread_local std::vector<size_t> by_check;
     likely.choose(block, grid, fits);
     const size_t cells = block.size * block.levels;
-    tile.assign(2 * cells, {});
+    tile.resize(2 * cells);
     Lanes<float>* const rows = tile.data();
     Lanes<float>* const sums = rows + cells;
+    for (size_t i = 0; i < cells; ++i)
+        store(splat(0), sums[i], 0);
     if (block.checks != nullptr)
         index_by_check(block, by_check);
     // Each lane's sums are relative to its own greatest weight so far.

@@ -66,7 +66,7 @@ void label_llrs(const double* likelihoods, unsigned bits, float* llrs, const flo
         for (size_t label = 0; label < labels; ++label)
             sums[label >> (bits - 1 - bit) & 1U] += likelihoods[label];
         const double own = priors != nullptr ? limited_prior(priors[bit]) : 0;
-        const double llr = sums[0] + sums[1] == 0 ? 0 : std::log(sums[1]) - std::log(sums[0]) - own;
+        const double llr = sums[0] + sums[1] == 0 ? 0 : std::log(sums[1] / sums[0]) - own;
         llrs[bit] =
             static_cast<float>(std::clamp<double>(llr, -kernels::max_llr, kernels::max_llr));
     }

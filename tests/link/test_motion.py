@@ -92,6 +92,16 @@ def test_the_estimates_are_means_over_the_burst(rng):
     assert amplitude == pytest.approx(1, abs=0.15)
 
 
+def test_echoes_that_arise_after_a_flat_preamble_do_not_pass_for_fast_motion(rng):
+    def with_growing_echo(samples, rng):
+        signal = samples - samples.mean()
+        turned = np.exp(2j * np.pi * np.linspace(0, 1, len(signal)))
+        return signal + 0.6 * (1 - turned) * np.roll(signal, 2)
+
+    reports = received(STANDARD, Channel(), rng, 25, then=with_growing_echo)
+    assert [report["payload_attempt"] for report in reports] == ["motion"] * 12
+
+
 def test_still_paths_are_not_followed(rng):
     reports = received(STANDARD, Channel(delay_spread=1), rng, 3.5, 256)
     assert len(reports) >= 8

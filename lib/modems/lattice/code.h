@@ -43,8 +43,7 @@ struct Fit {
 class Code
 {
 public:
-    static constexpr size_t most_levels = 16;
-    using LevelChances = std::array<double, most_levels>;
+    using LevelChances = std::array<double, kernels::most_levels>;
 
     Code(LatticeForm form, size_t symbols, unsigned levels, Lead lead);
 

@@ -32,6 +32,16 @@ std::optional<Basis> basis_of(const Settings& settings)
     return Basis(settings.block_len, *settings.basis);
 }
 
+/// LLRs need a decision only as the middle of their grid of gains, for which lines are enough.
+Settings for_centring(Settings settings)
+{
+    if (settings.detector == "glrt") {
+        settings.detector = "lines";
+        settings.phases = 0;
+    }
+    return settings;
+}
+
 /// All but the names of the three modems.
 template <class Interface>
 class LatticeImpl : public Interface, public PilotedModem, public BasisOwner
@@ -42,7 +52,8 @@ public:
           basis_(basis_of(settings)),
           code_(form, basis_ ? basis_->dimensions() : settings.block_len, levels, lead),
           amplitude_(std::sqrt(settings.block_len / static_cast<double>(code_.symbols()))),
-          detector_(code_, settings, amplitude_)
+          detector_(code_, settings, amplitude_),
+          centring_(code_, for_centring(settings), amplitude_)
     {
     }
 
@@ -71,7 +82,7 @@ public:
 
     void demodulate(const Inputs& samples, size_t blocks, uint8_t* bits, Memory&) const final
     {
-        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+        for_each_decision(detector_, samples, blocks, [&](size_t block, const Decision& decision) {
             code_.decode(decision.word, bits + block * code_.bits());
         });
     }
@@ -83,8 +94,8 @@ public:
                          Memory&) const override
     {
         SoftDetector soft(code_, amplitude_);
-        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
-            soft.llrs(decision, detector_.gain_of(decision), channel[block],
+        for_each_decision(centring_, samples, blocks, [&](size_t block, const Decision& decision) {
+            soft.llrs(decision, centring_.gain_of(decision), channel[block],
                       llrs + block * code_.bits());
         });
     }
@@ -103,14 +114,14 @@ public:
     void
     estimate(const Inputs& samples, size_t blocks, gr_complex* gains, const Memory&) const final
     {
-        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+        for_each_decision(detector_, samples, blocks, [&](size_t block, const Decision& decision) {
             gains[block] = gr_complex(detector_.gain_of(decision) * decision.unit / level_size());
         });
     }
 
     void count_candidates(const Inputs& samples, size_t blocks, int32_t* counts) const final
     {
-        for_each_decision(samples, blocks, [&](size_t block, const Decision& decision) {
+        for_each_decision(detector_, samples, blocks, [&](size_t block, const Decision& decision) {
             counts[block] = static_cast<int32_t>(decision.candidates);
         });
     }
@@ -155,7 +166,8 @@ private:
     }
 
     template <class Use>
-    void for_each_decision(const Inputs& samples, size_t blocks, Use use) const
+    void
+    for_each_decision(const Detector& detector, const Inputs& samples, size_t blocks, Use use) const
     {
         Tile received(block_len());
         Tile projected(code_.symbols());
@@ -163,7 +175,7 @@ private:
             load_tile(samples[0] + first * block_len(), count, received);
             if (basis_)
                 basis_->project(received, projected);
-            detector_.decide(
+            detector.decide(
                 basis_ ? projected : received, count,
                 [&](size_t lane, const Decision& decision) { use(first + lane, decision); });
         });
@@ -175,6 +187,7 @@ private:
     /// The amplitude of a symbol of mean energy.
     double amplitude_;
     Detector detector_;
+    Detector centring_;
 };
 
 class BlockQamImpl final : public LatticeImpl<BlockQam>

@@ -67,7 +67,7 @@ void SoftDetector::llrs(const Decision& decision,
     probabilities_.resize(code_.size() * levels);
     kernels::lattice_posteriors(block, grid, &probabilities_[skipped * levels]);
 
-    std::array<double, Code::most_levels> by_label{};
+    Code::LevelChances by_label{};
     for (size_t i = 0, bit = 0; i < code_.size(); bit += code_.bits_in(i++)) {
         for (size_t position = i * levels, index = 0; index < levels; ++position, ++index)
             by_label.at(to_gray(index)) = probabilities_[position] / level_priors_[position];

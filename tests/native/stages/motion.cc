@@ -37,6 +37,8 @@ TEST_CASE("the band smoother finds the band at any SNR, and leaves only the nois
                 value /= static_cast<float>(noise);
             const GainBand band = likeliest_band({series}, 0);
             CHECK((0.4 < 2 * edge * band.spacing && 2 * edge * band.spacing < 1.2));
+            CHECK(likeliest_band({series}, band.spacing / 4).spacing ==
+                  doctest::Approx(band.spacing).epsilon(0.3));
             CHECK(mean_square_difference(BandSmoother(steps, band.spacing).gains(series), truth) <
                   4 * 2 * edge * noise);
         }

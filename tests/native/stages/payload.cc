@@ -187,6 +187,10 @@ TEST_CASE("a payload is judged by the windows that have lost their signal")
     hit.windows[7].noise = hit.windows[9].noise = 2;
     CHECK(misfits(hit) == std::pair(7, 3));
     CHECK(upset_of(hit) == "covered");
+    ChannelEstimate fading = ending_after(30);
+    fading.windows[4].signal = 0.3F;
+    fading.windows[12].signal = 0.2F;
+    CHECK(misfits(fading) == std::pair(12, 1));
 }
 
 TEST_CASE("the first attempts give the payload and the channel's truth")
