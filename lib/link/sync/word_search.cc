@@ -78,19 +78,23 @@ std::optional<Peak> WordSearch::near(
     const size_t stride = round_up(indices.size(), kernels::tile_width);
     const auto unit = static_cast<float>(paths * layout_.preamble_len);
     std::vector<float> all = powers(layout_.blank, stride, angle);
+    float at_any_offset = highest_of(all);
     bool is_alamouti = false;
     // With less from a second antenna, the header is read as well without it.
     constexpr float least_growth = 1.2F;
     if (!twin_.empty()) {
         std::vector<float> both = powers(twin_, stride, angle);
         std::transform(all.begin(), all.end(), both.begin(), both.begin(), std::plus<>());
-        is_alamouti = highest_of(both) > least_growth * highest_of(all) + unit;
-        if (is_alamouti)
+        const float of_both = highest_of(both);
+        is_alamouti = of_both > least_growth * at_any_offset + unit;
+        if (is_alamouti) {
             all = std::move(both);
+            at_any_offset = of_both;
+        }
     }
     const size_t senders = is_alamouti ? 2 : 1;
     const double least = least_word_power(senders * paths) * static_cast<double>(senders) * unit;
-    if (evidence == Evidence::weak && highest_of(all) <= least) // at any offset, which is quicker
+    if (evidence == Evidence::weak && at_any_offset <= least) // which is quicker
         return std::nullopt;
 
     std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);
@@ -192,7 +196,7 @@ double WordSearch::best_angle(const SearchSignal& signal, int64_t index, double 
     for (const auto& [change, change_back] : trials_) {
         // The outer trials can win only next to a winner.
         const double steps_from_best = std::abs(rough + change - best) / trials_[1].first;
-        if (std::round(steps_from_best) > 1)
+        if (nearest_whole(steps_from_best) > 1)
             continue;
         const kernels::Folding by = folding(rough_back * change_back);
         float energy = 0;
@@ -226,8 +230,8 @@ std::vector<float> WordSearch::powers(const Samples& preamble, size_t count, dou
                 fft_.powers(products, spectra);
                 for (size_t bin = 0; bin < spectra.size(); ++bin) {
                     float* row = &total[bin * count + first];
-                    std::transform(spectra[bin].begin(), spectra[bin].end(), row, row,
-                                   std::plus<>());
+                    const kernels::Lanes<float> own = spectra[bin]; // which `row` cannot alias
+                    std::transform(own.begin(), own.end(), row, row, std::plus<>());
                 }
             }
         }
