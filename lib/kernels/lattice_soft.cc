@@ -28,7 +28,7 @@ HWY_INLINE Real likelihood_of(Real level, Real nearest, Real value, Real precisi
     return quick_exp(hn::Neg(hn::Abs(excess) * precision));
 }
 
-/// The same for all of four levels, from two exponentials, as they lie in pairs about 0.
+/// The same for the levels -3, -1, 1 and 3 at once, which two exponentials give.
 HWY_INLINE std::array<Real, 4> likelihoods_of_four(Real value, Real precision)
 {
     const Real size = hn::Abs(value);

@@ -5,6 +5,7 @@ import pytest
 from gnuradio import noncoherent as nc
 
 from attempts import CASES, winners
+from fading_paths import VEHICLE
 from links import VERSION_3
 from support import gaussian, payloads
 
@@ -36,6 +37,19 @@ def test_a_strong_burst_inside_a_weak_one_arrives_and_so_does_that(rng, far, nea
     packets, reports = reports_of(receiver, heard(np.concatenate(parts), 0.2))
     assert sorted(payloads(packets)) == sorted(sent)
     assert (receiver.counters().bursts, len(reports)) == (12, 12)
+
+
+@pytest.mark.parametrize("settings", [{}, {"search": 0.3}, {"threads": 3}], ids=str)
+def test_a_burst_that_one_antenna_hears_inside_a_moving_one_arrives(rng, settings):
+    for _ in range(10):
+        sent = [rng.bytes(1024), rng.bytes(20)]
+        far, near = np.pad(STANDARD.transmit(sent[0]), 600), 3 * STANDARD.transmit(sent[1])
+        antennas = np.array([VEHICLE.apply(far, 2, rng) for _ in range(2)])
+        start = rng.integers(2000, len(far) - len(near) - 1200)
+        antennas[0, start : start + len(near)] += near
+        receiver = nc.Receiver(STANDARD, 2, **settings)
+        packets, _ = reports_of(receiver, antennas + gaussian(rng, antennas.shape, 0.02))
+        assert sorted(payloads(packets)) == sorted(sent)
 
 
 @pytest.mark.parametrize("size", [10, 4096])

@@ -187,6 +187,16 @@ def test_llrs_weigh_rival_words_far_from_the_decision(rng, code, noise_var):
     assert np.clip(found, -25, 25) == pytest.approx(np.clip(exact, -25, 25), abs=0.05, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    "modem",
+    [nc.BlockQam(3), nc.BlockQam(), nc.BlockQam(4, 16, "quadrant"), nc.BlockPam(8, 4)],
+    ids=str,
+)
+def test_clear_llrs_agree_with_the_decisions_even_where_words_tie(rng, modem):
+    received, _ = block_channel(rng, modem, modem.modulate(random_bits(rng, modem, 2000)), 1e-3)
+    assert np.array_equal(modem.soft_demodulate(received, 1e-3) > 0, modem.demodulate(received))
+
+
 def test_llrs_for_a_real_gain(rng):
     bits, words = lattice.codebook("pam", 4, 8)
     blocks = -words[::100] + gaussian(rng, words[::100].shape, 0.1)

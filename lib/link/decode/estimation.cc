@@ -337,8 +337,10 @@ Findings Estimation::conclude(Bits sent)
     else if (burst_.combining.equaliser)
         echoes = burst_.combining.equaliser->echoes();
     const Sync end = fit_.symbols.sync_at(fit_.symbols.size());
-    return {std::move(fit_), frequency, end, std::move(echoes),
-            follows_paths() ? std::optional(doppler_spread()) : std::nullopt};
+    if (!follows_paths())
+        return {std::move(fit_), frequency, end, std::move(echoes), std::nullopt};
+    return {std::move(fit_),   frequency,        end,
+            std::move(echoes), doppler_spread(), paths_->covered()};
 }
 
 } // namespace gr::noncoherent

@@ -18,6 +18,8 @@ struct Findings {
     std::optional<Echoes> echoes;
     /// If paths were followed: RMS, in cycles per symbol.
     std::optional<double> doppler_spread;
+    /// If paths were followed: the symbols of the burst that something else has covered.
+    Range covered{0, 0};
 };
 
 /// Where the changes of the channel are looked for.

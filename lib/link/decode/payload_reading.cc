@@ -221,7 +221,10 @@ Span PayloadReading::unexplained(const Findings& findings) const
         return burst_.origin +
                static_cast<int64_t>(findings.end.after(-static_cast<double>(symbols)).time);
     };
-    const auto [first, count] = misfit_symbols(channel, burst_.training_noise());
+    const size_t start = burst_.plan.payload_start();
+    Range covered = overlap_of(findings.covered, {start, channel.symbols});
+    covered.first -= start;
+    const auto [first, count] = hull_of(misfit_symbols(channel, burst_.training_noise()), covered);
     if (count == 0)
         return {};
     // The window before may hold too little of the other burst to show.

@@ -27,7 +27,7 @@ Range misfit_symbols(const ChannelEstimate& estimate, float training_noise)
     const double faint = faint_share * estimate.mean_signal();
     const double noisy =
         raised_noise * std::min(estimate.mean_noise(), most_noise_growth * training_noise);
-    // A fade that leaves the burst 4 dB above all else leaves no room for another, in any mode.
+    // In a fade that leaves the burst 4 dB above the noise, another would have raised that noise.
     constexpr double drowning_ratio = 2.5;
     const auto misfits = [&](const Window& one) {
         return one.signal < std::min(faint, drowning_ratio * one.noise) || one.noise > noisy;

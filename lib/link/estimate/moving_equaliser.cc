@@ -183,6 +183,26 @@ bool MovingEqualiser::explain_burst() const
     return foreign < most_foreign_share * whole && late > least_late_share * whole;
 }
 
+Range MovingEqualiser::covered() const
+{
+    // Noise raises a step or two now and then, and the shortest burst lasts for ten.
+    constexpr size_t least_steps = 4;
+    // Of this burst's power. The errors of its paths are weaker, and no burst could be read there.
+    constexpr float least_share = 0.05F;
+    Range steps{0, 0};
+    for (const MovingPaths& antenna : antennas_) {
+        for (size_t step = 0, run = 0; step < antenna.interference.size(); ++step) {
+            float own = 0;
+            for (const MovingPaths::Sender& sender : antenna.senders)
+                own += sender.energies[step];
+            run = antenna.interference[step] > least_share * own ? run + 1 : 0;
+            if (run >= least_steps)
+                steps = hull_of(steps, {step + 1 - run, run});
+        }
+    }
+    return {steps.first * gain_step_symbols, steps.count * gain_step_symbols};
+}
+
 float MovingEqualiser::mean_snr() const
 {
     const float* amplitudes = output_.amplitudes.data();

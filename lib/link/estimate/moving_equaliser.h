@@ -50,6 +50,9 @@ public:
     /// Whether they account for the power to the burst's end, as after a collision or a dropout
     /// they do not.
     bool explain_burst() const;
+    /// From the first to the last of the burst's symbols that something else has covered, on any
+    /// antenna. The output does not show that, as such an antenna is trusted less.
+    Range covered() const;
     /// Each pair of antennas', at a time when it has its mean power.
     Response typical_paths() const;
     /// `scale` is what the output has been multiplied by.

@@ -15,8 +15,8 @@ namespace {
 /// In steps. The first search for delays then sums runs of 128 symbols, which hold a few pilots.
 constexpr double first_spacing = 16;
 
-/// Of the training symbols' gains, later in a burst. Had they been flat and were they trusted
-/// wholly, the echoes that arise later would spoil the pilots, and pass for fast motion.
+/// The first fit assumes that only so much of each trained path's power still arrives at its delay.
+/// Otherwise echoes that arise after a flat preamble spoil the pilots, and pass for fast motion.
 constexpr float first_kept_share = 0.8F;
 
 /// What the matched filter leaves of a symbol's power, over both phases.
@@ -164,8 +164,9 @@ GainBand band_of(const std::vector<GainSeries>& all, GainBand last)
     std::vector<GainSeries> strongest(std::min(all.size(), telling_components));
     std::partial_sort_copy(all.begin(), all.end(), strongest.begin(), strongest.end(),
                            [](const auto& a, const auto& b) { return a.power > b.power; });
-    // Wide bands cost most to try, so one that has shown itself widens by only so much in a fit.
+    // Wide bands cost most to try, so a band that has been found widens by only so much in a fit.
     constexpr double most_widening = 4;
+    // In steps. From this spacing up a trial costs little, so all are made.
     constexpr double cheap_spacing = 48;
     const double near_last =
         last.evidence > 0 ? std::min(last.spacing / most_widening, cheap_spacing) : 0;

@@ -46,7 +46,7 @@ struct MovingPaths {
     float echo_evidence = 0;
     GainBand band;
     Motion motion;
-    /// The share of each gain's power that is still thought to arrive at its delay.
+    /// The share of each gain's power that is still thought to arrive at its delay. 1 after a fit.
     float kept_share;
     /// The centre of the Doppler spectrum, in radians per step.
     double shift = 0;

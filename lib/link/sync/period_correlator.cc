@@ -102,7 +102,7 @@ private:
         return sums_;
     }
 
-    /// For so many groups from the index on. The last call's look ahead has given the first.
+    /// For so many groups from the index on. Those that the last call has made are kept.
     void cover_products(const SearchSignal& signal, size_t groups)
     {
         const size_t kept = std::min(Span{index_, covered_.end}.size() / grid, groups);
@@ -133,7 +133,7 @@ private:
     /// No preamble to come starts before the floor. The search goes on from the index.
     int64_t floor_ = 0;
     int64_t index_ = 0;
-    /// Of each group of these indices.
+    /// The indices that `products_` has, one for each group.
     Span covered_;
     Samples products_;
     Samples periods_;

@@ -22,6 +22,15 @@ inline Range overlap_of(Range a, Range b)
     return {first, std::max(std::min(a.first + a.count, b.first + b.count), first) - first};
 }
 
+/// The shortest that holds both. An empty one lies nowhere.
+inline Range hull_of(Range a, Range b)
+{
+    if (a.count == 0 || b.count == 0)
+        return a.count == 0 ? b : a;
+    const size_t first = std::min(a.first, b.first);
+    return {first, std::max(a.first + a.count, b.first + b.count) - first};
+}
+
 struct Symbols {
     /// An update interval: symbols that were read with one setting of timing and carrier.
     struct Interval {

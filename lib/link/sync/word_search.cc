@@ -94,7 +94,7 @@ std::optional<Peak> WordSearch::near(
     }
     const size_t senders = is_alamouti ? 2 : 1;
     const double least = least_word_power(senders * paths) * static_cast<double>(senders) * unit;
-    if (evidence == Evidence::weak && at_any_offset <= least) // which is quicker
+    if (evidence == Evidence::weak && at_any_offset <= least) // spares the sorting of peaks
         return std::nullopt;
 
     std::vector<RatedPeak> peaks = peaks_in(all, indices, angle);

@@ -32,10 +32,11 @@ std::optional<Basis> basis_of(const Settings& settings)
     return Basis(settings.block_len, *settings.basis);
 }
 
-/// LLRs need a decision only as the middle of their grid of gains, for which lines are enough.
-Settings for_centring(Settings settings)
+/// LLRs need a decision only as the middle of their grid of gains, and the quick detector `lines`
+/// gives that. But without parity, words can tie at different gains, and it might choose another.
+Settings for_centring(Settings settings, Lead lead)
 {
-    if (settings.detector == "glrt") {
+    if (settings.detector == "glrt" && lead == Lead::parity) {
         settings.detector = "lines";
         settings.phases = 0;
     }
@@ -53,7 +54,7 @@ public:
           code_(form, basis_ ? basis_->dimensions() : settings.block_len, levels, lead),
           amplitude_(std::sqrt(settings.block_len / static_cast<double>(code_.symbols()))),
           detector_(code_, settings, amplitude_),
-          centring_(code_, for_centring(settings), amplitude_)
+          centring_(code_, for_centring(settings, lead), amplitude_)
     {
     }
 
