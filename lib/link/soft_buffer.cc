@@ -20,7 +20,7 @@ bool SoftBuffer::Entry::is_packet_of(const Burst& burst, Extension extension) co
 }
 
 /// Another channel of a search may have heard it too, or its midamble may have been found later.
-bool SoftBuffer::Entry::is_reading_of(const Burst& burst) const
+bool SoftBuffer::Entry::is_sighting_of(const Burst& burst) const
 {
     return std::abs(origin - burst.origin) < burst.sample_of(echo_reach) - burst.origin;
 }
@@ -35,7 +35,7 @@ Transmissions SoftBuffer::earlier_than(const Burst& burst, Extension extension) 
 {
     Transmissions found;
     for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry)
-        if (entry->is_packet_of(burst, extension) && !entry->is_reading_of(burst) &&
+        if (entry->is_packet_of(burst, extension) && !entry->is_sighting_of(burst) &&
             found.size() < most_earlier)
             found.push_back(entry->transmission);
     return found;
@@ -46,7 +46,7 @@ void SoftBuffer::keep(const Burst& burst,
                       std::shared_ptr<const Transmission> llrs)
 {
     remove_if([&](const Entry& entry) {
-        return entry.is_packet_of(burst, extension) && entry.is_reading_of(burst);
+        return entry.is_packet_of(burst, extension) && entry.is_sighting_of(burst);
     });
     entries_.push_back({burst.plan.payload_size, extension.tag(), burst.origin, std::move(llrs)});
     const auto size_of = [](const Entry& entry) { return entry.transmission->llrs.size(); };

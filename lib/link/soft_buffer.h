@@ -12,7 +12,7 @@ class SoftBuffer
 public:
     /// The latest of those that had this burst's length and tag.
     Transmissions earlier_than(const Burst& burst, Extension extension) const;
-    /// In place of any other reading of the same burst.
+    /// In place of any other sighting of the same burst.
     void keep(const Burst& burst, Extension extension, std::shared_ptr<const Transmission> llrs);
     /// For a packet that has arrived.
     void forget(const Burst& burst, Extension extension);
@@ -25,7 +25,7 @@ private:
         std::shared_ptr<const Transmission> transmission;
 
         bool is_packet_of(const Burst& burst, Extension extension) const;
-        bool is_reading_of(const Burst& burst) const;
+        bool is_sighting_of(const Burst& burst) const;
     };
 
     template <class Test>

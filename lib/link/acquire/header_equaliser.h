@@ -21,7 +21,7 @@ public:
 
     /// Of the coded bits.
     Llrs llrs();
-    /// Follows the paths along the header's own decisions first. Gives readings of the coded bits,
+    /// Follows the paths along the header's own decisions first. Gives guesses at the coded bits,
     /// the likeliest first, or none if no preamble starts at the sync.
     std::vector<Llrs> sweep();
 

@@ -1,5 +1,5 @@
 // The table of attempts. The next to be made is always the first that applies and can be afforded.
-// Some make a new reading of the samples, on which those above them then apply again.
+// Some add a hypothesis about the burst, to which those above them then apply again.
 // benchmarks/attempts.py measures what each one rescues.
 #include "link/decode/attempts.h"
 
@@ -9,7 +9,7 @@
 namespace gr::noncoherent {
 namespace {
 
-enum Repeats { once, once_a_reading, while_it_applies };
+enum Repeats { once, once_a_hypothesis, while_it_applies };
 enum Urgency { always, unless_behind };
 
 template <class Trial>
@@ -30,18 +30,18 @@ using Payload = PayloadTrial;
 
 // clang-format off
 const std::vector<Attempt<Header>> header_attempts{
-    {"flat", 1, once_a_reading, always,
+    {"flat", 1, once_a_hypothesis, always,
      [](const Header& h) { return !h.is_onset(); },
-     [](Header& h) { h.read(&Hypothesis::read_flat); }},
-    {"echoes", 4, once_a_reading, always,
+     [](Header& h) { h.read(&HeaderHypothesis::read_flat); }},
+    {"echoes", 4, once_a_hypothesis, always,
      [](const Header& h) { return !h.is_onset() && h.latest().may_have_echoes(); },
-     [](Header& h) { h.read(&Hypothesis::read_equalised); }},
-    {"two antennas", 16, once_a_reading, always,
+     [](Header& h) { h.read(&HeaderHypothesis::read_equalised); }},
+    {"two antennas", 16, once_a_hypothesis, always,
      [](const Header& h) { return !h.is_onset() && h.latest().may_be_alamouti(); },
-     [](Header& h) { h.read(&Hypothesis::read_alamouti); }},
+     [](Header& h) { h.read(&HeaderHypothesis::read_alamouti); }},
     {"fade", 3, once, always,
-     [](const Header& h) { return h.readings() == 1 && h.latest().may_be_fading(); },
-     [](Header& h) { h.read(&Hypothesis::read_fading); }},
+     [](const Header& h) { return h.hypotheses() == 1 && h.latest().may_be_fading(); },
+     [](Header& h) { h.read(&HeaderHypothesis::read_fading); }},
     {"onset", 4, once, always,
      [](const Header& h) { return h.is_onset(); },
      [](Header& h) { h.search_near_onset(); }},
@@ -52,24 +52,24 @@ const std::vector<Attempt<Header>> header_attempts{
      [](const Header& h) { return h.candidate().evidence == Evidence::strong; },
      [](Header& h) { h.undo_gain_steps(); }},
     {"header sweep", 20, once, unless_behind,
-     [](const Header& h) { return h.readings() > 0 && h.likeliest().is_worth_a_sweep(); },
+     [](const Header& h) { return h.hypotheses() > 0 && h.likeliest().is_worth_a_sweep(); },
      [](Header& h) { h.sweep(); }},
 };
 
 const std::vector<Attempt<Payload>> payload_attempts{
-    {"first pass", 2, once_a_reading, always,
+    {"first pass", 2, once_a_hypothesis, always,
      [](const Payload&) { return true; },
      [](Payload& p) { p.latest().decode(); }},
     // Most bursts that need the turbo loop need a round or two, and are spared the corrections.
-    {"turbo", 1.2, once_a_reading, unless_behind,
+    {"turbo", 1.2, once_a_hypothesis, unless_behind,
      [](const Payload& p) { return p.latest().may_iterate() && (p.latest().follows_paths() ||
-                                   (p.readings() == 1 && p.latest().is_steady())); },
+                                   (p.hypotheses() == 1 && p.latest().is_steady())); },
      [](Payload& p) { p.latest().iterate(); }},
     {"faint echoes", 1.5, once, unless_behind,
-     [](const Payload& p) { return p.may_iterate() && p.best() + 1 == p.readings() &&
+     [](const Payload& p) { return p.may_iterate() && p.best() + 1 == p.hypotheses() &&
                                    p.latest().learns() && p.latest().is_steady(); },
      [](Payload& p) { p.latest().iterate_looking_for_echoes(); }},
-    {"DC refit", 2, once_a_reading, unless_behind,
+    {"DC refit", 2, once_a_hypothesis, unless_behind,
      [](const Payload& p) { return !p.latest().learns(); },
      [](Payload& p) { p.latest().refit_dc(); }},
     // From several antennas a mirror does not show in the preamble, and would cost every burst.
@@ -82,7 +82,7 @@ const std::vector<Attempt<Payload>> payload_attempts{
     {"drift", 0.5, once, unless_behind,
      [](const Payload& p) { return p.may_have_drifted(); },
      [](Payload& p) { p.undo_drift(); }},
-    {"motion", 2, once_a_reading, unless_behind,
+    {"motion", 2, once_a_hypothesis, unless_behind,
      [](const Payload& p) { return p.may_have_moved(); },
      [](Payload& p) { p.follow_pilots(); }},
     {"gain step", 0.3, once, unless_behind,
@@ -102,7 +102,7 @@ const std::vector<Attempt<Payload>> payload_attempts{
 
 struct Effort {
     double cost = 0;
-    /// What a success is owed to: that which made the reading, or else the last.
+    /// What a success is owed to: that which made the hypothesis, or else the last.
     std::string_view winner;
 };
 
@@ -113,35 +113,36 @@ Effort run(const std::vector<Attempt<Trial>>& table,
            double allowed,
            const DecodeOptions& options)
 {
-    // The reading that each was last made on.
+    // The hypothesis that each was last made on.
     std::vector<std::optional<size_t>> made_on(table.size());
     const auto is_due = [&](size_t row) {
         const Attempt<Trial>& attempt = table[row];
-        const bool is_new = !made_on[row] || attempt.repeats == while_it_applies ||
-                            (attempt.repeats == once_a_reading && made_on[row] != trial.readings());
+        const bool is_new =
+            !made_on[row] || attempt.repeats == while_it_applies ||
+            (attempt.repeats == once_a_hypothesis && made_on[row] != trial.hypotheses());
         return is_new && (attempt.urgency == always || !options.is_behind) &&
                attempt.name != options.left_out && attempt.applies(trial);
     };
     double cost = 0;
     std::string_view last;
-    std::vector<std::string_view> makers(trial.readings());
+    std::vector<std::string_view> makers(trial.hypotheses());
     for (size_t row = 0; row < table.size() && !trial.is_done();) {
         if (cost + table[row].cost > std::min(budget + table[row].own_budget, allowed) ||
             !is_due(row)) {
             ++row;
             continue;
         }
-        made_on[row] = trial.readings();
+        made_on[row] = trial.hypotheses();
         table[row].make(trial);
         budget = table[row].own_budget > 0 ? cost + table[row].own_budget : budget;
         cost += table[row].cost;
         last = table[std::exchange(row, 0)].name;
-        makers.resize(trial.readings(), last);
+        makers.resize(trial.hypotheses(), last);
     }
     return {cost, trial.is_done() && !makers[trial.best()].empty() ? makers[trial.best()] : last};
 }
 
-/// Adds what the later readings of a burst that has failed have found.
+/// Adds what the later hypotheses of a burst that has failed have found.
 void blame(const PayloadTrial& trial, BurstReport& report)
 {
     report.doppler_spread = notable_spread(trial.doppler_spread(), trial.burst().plan);

@@ -4,7 +4,7 @@
 // symbol of an easy burst costs the whole receiver.
 #pragma once
 
-#include "link/decode/payload_reading.h"
+#include "link/decode/payload_hypothesis.h"
 
 namespace gr::noncoherent {
 

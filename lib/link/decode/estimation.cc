@@ -226,7 +226,7 @@ void Estimation::start_paths()
     first_beliefs_ = std::move(beliefs);
 }
 
-/// Not with the first fit, since a reading whose paths stand still is dropped before it is used.
+/// Not with the first fit, since a hypothesis whose paths stand still is dropped before it is used.
 void Estimation::equalise_first()
 {
     if (!first_beliefs_)

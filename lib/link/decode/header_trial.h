@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/acquire/coherent_search.h"
-#include "link/acquire/hypothesis.h"
+#include "link/acquire/header_hypothesis.h"
 
 #include <deque>
 
@@ -21,14 +21,14 @@ public:
     const Candidate& candidate() const { return candidate_; }
     bool is_onset() const { return candidate_.evidence == Evidence::onset; }
     bool has_more_aliases() const { return aliases_tried_ < candidate_.aliases.size(); }
-    size_t readings() const { return hypotheses_.size(); }
-    const Hypothesis& latest() const { return hypotheses_.back(); }
-    /// The reading that the outcome has come of.
-    size_t best() const { return best_reading_; }
+    size_t hypotheses() const { return hypotheses_.size(); }
+    const HeaderHypothesis& latest() const { return hypotheses_.back(); }
+    /// The hypothesis that the outcome has come of.
+    size_t best() const { return best_hypothesis_; }
     bool is_done() const { return rank(best_) > rank(HeaderFault::damaged); }
 
-    void read(Outcome (Hypothesis::*way)()) { read(readings() - 1, way); }
-    void sweep() { read(likeliest_index(), &Hypothesis::read_swept); }
+    void read(Outcome (HeaderHypothesis::*way)()) { read(hypotheses() - 1, way); }
+    void sweep() { read(likeliest_index(), &HeaderHypothesis::read_swept); }
 
     void search_near_onset()
     {
@@ -54,20 +54,20 @@ public:
     Outcome& outcome() { return best_; }
 
     /// If it can be, one that shows the samples as they came.
-    const Hypothesis& likeliest() const { return hypotheses_[likeliest_index()]; }
+    const HeaderHypothesis& likeliest() const { return hypotheses_[likeliest_index()]; }
 
 private:
-    void read(size_t reading, Outcome (Hypothesis::*way)())
+    void read(size_t hypothesis, Outcome (HeaderHypothesis::*way)())
     {
-        if (Outcome outcome = (hypotheses_[reading].*way)(); rank(outcome) > rank(best_)) {
+        if (Outcome outcome = (hypotheses_[hypothesis].*way)(); rank(outcome) > rank(best_)) {
             best_ = std::move(outcome);
-            best_reading_ = reading;
+            best_hypothesis_ = hypothesis;
         }
     }
 
     size_t likeliest_index() const
     {
-        const auto merit = [](const Hypothesis& one) {
+        const auto merit = [](const HeaderHypothesis& one) {
             return std::tuple(!one.training().is_silent(),
                               one.corrections().disturbance == Disturbance::none, one.evidence());
         };
@@ -76,7 +76,7 @@ private:
                hypotheses_.begin();
     }
 
-    /// A reading that got further says more.
+    /// A hypothesis that got further says more.
     static size_t rank(const Outcome& outcome)
     {
         const auto* fault = std::get_if<HeaderFault>(&outcome);
@@ -87,8 +87,8 @@ private:
     Candidate candidate_;
     size_t sps_;
     size_t aliases_tried_ = 0;
-    size_t best_reading_ = 0;
-    std::deque<Hypothesis> hypotheses_;
+    size_t best_hypothesis_ = 0;
+    std::deque<HeaderHypothesis> hypotheses_;
     Outcome best_;
 };
 

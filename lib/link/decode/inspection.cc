@@ -120,7 +120,8 @@ Samples constellation(const PayloadFit& decided, const FramePlan& plan)
 
 } // namespace
 
-BurstReport inspect_preamble(const Hypothesis& hypothesis, const Candidate& candidate, size_t sps)
+BurstReport
+inspect_preamble(const HeaderHypothesis& hypothesis, const Candidate& candidate, size_t sps)
 {
     const TrainingLayout& layout = candidate.format->layout();
     const Training& training = hypothesis.training();

@@ -1,7 +1,7 @@
 // What a burst has shown of the channel, for people to look at. Decoding needs none of it.
 #pragma once
 
-#include "link/acquire/hypothesis.h"
+#include "link/acquire/header_hypothesis.h"
 #include "link/decode/estimation.h"
 #include "link/decode/report.h"
 
@@ -10,7 +10,8 @@
 namespace gr::noncoherent {
 
 /// For a burst whose header is unknown. Its symbols are those of the preamble and the header.
-BurstReport inspect_preamble(const Hypothesis& hypothesis, const Candidate& candidate, size_t sps);
+BurstReport
+inspect_preamble(const HeaderHypothesis& hypothesis, const Candidate& candidate, size_t sps);
 
 /// 0 if the paths hardly change in one burst.
 double notable_spread(double doppler_spread, const FramePlan& plan);

@@ -1,7 +1,7 @@
 // What has been tried on one payload so far. attempts.cc chooses the next step.
 #pragma once
 
-#include "link/decode/payload_reading.h"
+#include "link/decode/payload_hypothesis.h"
 
 #include <deque>
 
@@ -12,7 +12,7 @@ class PayloadTrial
 public:
     PayloadTrial(const SampleBuffer& samples, const Burst& burst) : samples_(samples), burst_(burst)
     {
-        readings_.emplace_back(corrected(burst.corrections), burst, first_following());
+        hypotheses_.emplace_back(corrected(burst.corrections), burst, first_following());
     }
 
     const Burst& burst() const { return burst_; }
@@ -21,30 +21,30 @@ public:
     bool may_have_interferer() const
     {
         return is_uncorrected() && !(follows_paths() && may_iterate() &&
-                                     sureness() > clearly * readings_.front().sureness());
+                                     sureness() > clearly * hypotheses_.front().sureness());
     }
-    size_t readings() const { return readings_.size(); }
-    PayloadReading& latest() { return readings_.back(); }
-    const PayloadReading& latest() const { return readings_.back(); }
-    /// Its index among the readings: that which has passed, or else the decoder's favourite.
+    size_t hypotheses() const { return hypotheses_.size(); }
+    PayloadHypothesis& latest() { return hypotheses_.back(); }
+    const PayloadHypothesis& latest() const { return hypotheses_.back(); }
+    /// Its index among the hypotheses: that which has passed, or else the decoder's favourite.
     size_t best() const
     {
-        const auto merit = [](const PayloadReading& one) {
+        const auto merit = [](const PayloadHypothesis& one) {
             return std::tuple(one.has_passed(), one.may_iterate(), one.sureness());
         };
-        return std::max_element(readings_.begin(), readings_.end(),
+        return std::max_element(hypotheses_.begin(), hypotheses_.end(),
                                 [&](const auto& a, const auto& b) { return merit(a) < merit(b); }) -
-               readings_.begin();
+               hypotheses_.begin();
     }
-    bool is_done() const { return readings_[best()].has_passed(); }
-    bool may_iterate() const { return readings_[best()].may_iterate(); }
-    float sureness() const { return readings_[best()].sureness(); }
-    bool follows_paths() const { return readings_[best()].follows_paths(); }
-    bool is_promising() const { return readings_[best()].is_promising(); }
-    void iterate() { readings_[best()].iterate(); }
+    bool is_done() const { return hypotheses_[best()].has_passed(); }
+    bool may_iterate() const { return hypotheses_[best()].may_iterate(); }
+    float sureness() const { return hypotheses_[best()].sureness(); }
+    bool follows_paths() const { return hypotheses_[best()].follows_paths(); }
+    bool is_promising() const { return hypotheses_[best()].is_promising(); }
+    void iterate() { hypotheses_[best()].iterate(); }
 
-    /// Whether the latest reading calls for it. Fading passes for steps of the gain, so a reading
-    /// that has had those undone never does.
+    /// Whether the latest hypothesis calls for it. Fading passes for steps of the gain, so a
+    /// hypothesis that has had those undone never does.
     bool may_have_moved() const
     {
         return piloted(*burst_.plan.modem) != nullptr && !latest().follows_paths() &&
@@ -53,27 +53,31 @@ public:
     void follow_pilots()
     {
         const Burst& burst = latest().burst();
-        if (!readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_pilots)
+        if (!hypotheses_
+                 .emplace_back(corrected(burst.corrections), burst, Following::paths_by_pilots)
                  .shows_motion())
-            readings_.pop_back();
+            hypotheses_.pop_back();
     }
 
     bool may_sweep() const { return next_to_sweep() != nullptr; }
     void sweep()
     {
         const Burst& burst = next_to_sweep()->burst();
-        readings_.emplace_back(corrected(burst.corrections), burst, Following::paths_by_decisions);
+        hypotheses_.emplace_back(corrected(burst.corrections), burst,
+                                 Following::paths_by_decisions);
     }
 
     void undo(Disturbance disturbance)
     {
-        read_again({burst_.corrections.mirror, disturbance, readings_[best()].corrections().drift});
+        read_again(
+            {burst_.corrections.mirror, disturbance, hypotheses_[best()].corrections().drift});
     }
     bool has_found(Disturbance disturbance) const
     {
-        return std::any_of(readings_.begin(), readings_.end(), [&](const PayloadReading& one) {
-            return one.corrections().disturbance == disturbance;
-        });
+        return std::any_of(hypotheses_.begin(), hypotheses_.end(),
+                           [&](const PayloadHypothesis& one) {
+                               return one.corrections().disturbance == disturbance;
+                           });
     }
     /// A tracker follows a slow drift by itself, but paths do not.
     bool may_have_drifted() const
@@ -95,30 +99,30 @@ public:
     }
     void mirror() { read_again({!burst_.corrections.mirror, burst_.corrections.disturbance}); }
 
-    /// Of the first reading that has followed the paths, or 0.
+    /// Of the first hypothesis that has followed the paths, or 0.
     double doppler_spread() const
     {
-        const auto first = std::find_if(readings_.begin(), readings_.end(),
+        const auto first = std::find_if(hypotheses_.begin(), hypotheses_.end(),
                                         [](const auto& one) { return one.follows_paths(); });
-        return first != readings_.end() ? first->first_doppler_spread() : 0;
+        return first != hypotheses_.end() ? first->first_doppler_spread() : 0;
     }
 
-    /// The reading whose LLRs are worth keeping for a later transmission. Where paths move, those
-    /// of the others are surer than they should be.
-    const PayloadReading& most_trusted() const
+    /// The hypothesis whose LLRs are worth keeping for a later transmission. Where paths move,
+    /// those of the others are surer than they should be.
+    const PayloadHypothesis& most_trusted() const
     {
-        const auto merit = [](const PayloadReading& one) {
+        const auto merit = [](const PayloadHypothesis& one) {
             return std::tuple(one.has_transmission(), one.following() == Following::paths_by_pilots,
                               one.sureness());
         };
-        return *std::max_element(readings_.begin(), readings_.end(),
+        return *std::max_element(hypotheses_.begin(), hypotheses_.end(),
                                  [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
     }
     /// A burst that has failed is shown as it came.
-    PayloadReading& outcome() { return readings_[is_done() ? best() : 0]; }
+    PayloadHypothesis& outcome() { return hypotheses_[is_done() ? best() : 0]; }
 
 private:
-    /// By this factor one reading's sureness must pass another's to be no chance.
+    /// By this factor one hypothesis's sureness must pass another's to be no chance.
     static constexpr float clearly = 2;
 
     /// No one carrier and amplitude can stand for two antennas that send at once.
@@ -153,24 +157,24 @@ private:
         return keyed;
     }
 
-    bool is_levelled(const PayloadReading& reading) const
+    bool is_levelled(const PayloadHypothesis& hypothesis) const
     {
-        return reading.corrections().disturbance == Disturbance::gain_steps &&
+        return hypothesis.corrections().disturbance == Disturbance::gain_steps &&
                burst_.corrections.disturbance != Disturbance::gain_steps;
     }
 
     /// One for each way round that I and Q may be: the first, unless another is clearly better. A
     /// differential modem gains by a known phase even on a steady channel.
-    const PayloadReading* next_to_sweep() const
+    const PayloadHypothesis* next_to_sweep() const
     {
         const Modem& modem = *burst_.plan.modem;
         if (!can_be_believed(modem) || burst_.plan.is_from_midamble ||
-            (readings_.front().is_steady() && !modem.is_differential()))
+            (hypotheses_.front().is_steady() && !modem.is_differential()))
             return nullptr;
-        const PayloadReading* next = nullptr;
-        for (const PayloadReading& one : readings_) {
-            const bool is_new =
-                std::none_of(readings_.begin(), readings_.end(), [&](const PayloadReading& other) {
+        const PayloadHypothesis* next = nullptr;
+        for (const PayloadHypothesis& one : hypotheses_) {
+            const bool is_new = std::none_of(
+                hypotheses_.begin(), hypotheses_.end(), [&](const PayloadHypothesis& other) {
                     return other.following() == Following::paths_by_decisions &&
                            other.corrections().mirror == one.corrections().mirror;
                 });
@@ -185,12 +189,12 @@ private:
     {
         if (CorrectedSamples samples = corrected(corrections); samples.were_needed())
             if (auto burst = retrained(burst_, samples.samples(), corrections))
-                readings_.emplace_back(std::move(samples), std::move(*burst), first_following());
+                hypotheses_.emplace_back(std::move(samples), std::move(*burst), first_following());
     }
 
     const SampleBuffer& samples_;
     const Burst& burst_;
-    std::deque<PayloadReading> readings_;
+    std::deque<PayloadHypothesis> hypotheses_;
 };
 
 } // namespace gr::noncoherent

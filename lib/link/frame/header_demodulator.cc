@@ -20,13 +20,14 @@ std::vector<Samples> summed(std::vector<Samples> paths, size_t repeats)
     return paths;
 }
 
-struct Reading {
+struct FadeHypothesis {
     float fit = 0;
     Llrs llrs;
 };
 
 /// If the gain goes straight from `first` to `last`, both turned by whatever phase suits BPSK best.
-Reading read_along(const gr_complex* symbols, size_t count, gr_complex first, gr_complex last)
+FadeHypothesis
+read_along(const gr_complex* symbols, size_t count, gr_complex first, gr_complex last)
 {
     Samples matched(count);
     gr_complex squares;
@@ -39,12 +40,12 @@ Reading read_along(const gr_complex* symbols, size_t count, gr_complex first, gr
         energy += std::norm(gain);
     }
     const gr_complex back = turn(-std::arg(squares) / 2);
-    Reading reading;
+    FadeHypothesis hypothesis;
     for (const gr_complex value : matched) {
-        reading.llrs.push_back((value * back).real());
-        reading.fit += std::abs(reading.llrs.back()) / std::sqrt(energy);
+        hypothesis.llrs.push_back((value * back).real());
+        hypothesis.fit += std::abs(hypothesis.llrs.back()) / std::sqrt(energy);
     }
-    return reading;
+    return hypothesis;
 }
 
 } // namespace
@@ -120,24 +121,25 @@ Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout)
 
 std::vector<Llrs> faded_header_llrs(const Samples& path, const TrainingLayout& layout)
 {
-    // Each reading lets noise pass for a header once in some 50,000 times.
+    // Each hypothesis lets noise pass for a header once in some 50,000 times.
     constexpr size_t most_courses = 4;
     // The gain at the header's end, over that at its start: from a fade's onset to its recovery.
     constexpr std::array growths{0.1F, 0.4F, 1.0F, 2.5F, 10.0F};
     constexpr int angles = 8;
     const Samples symbols = summed({path}, layout.header_repeats).front();
     const size_t count = layout.header_len / layout.header_repeats;
-    std::vector<Reading> readings;
+    std::vector<FadeHypothesis> hypotheses;
     for (const float growth : growths)
         for (int angle = 0; angle < angles; ++angle)
-            readings.push_back(read_along(&symbols[symbols.size() - count], count, 1,
-                                          growth * turn(two_pi * angle / angles)));
-    std::stable_sort(readings.begin(), readings.end(),
-                     [](const Reading& a, const Reading& b) { return a.fit > b.fit; });
+            hypotheses.push_back(read_along(&symbols[symbols.size() - count], count, 1,
+                                            growth * turn(two_pi * angle / angles)));
+    std::stable_sort(
+        hypotheses.begin(), hypotheses.end(),
+        [](const FadeHypothesis& a, const FadeHypothesis& b) { return a.fit > b.fit; });
 
     std::vector<Llrs> guesses;
     for (size_t course = 0; course < most_courses; ++course) {
-        Llrs& llrs = readings[course].llrs;
+        Llrs& llrs = hypotheses[course].llrs;
         guesses.push_back(llrs);
         std::transform(llrs.begin(), llrs.end(), llrs.begin(), std::negate<>());
         guesses.push_back(llrs);

@@ -16,8 +16,8 @@ unmodulated_paths(const Symbols& symbols, const TrainingLayout& layout, TxAntenn
 /// One for each coded bit, of any scale.
 Llrs header_llrs(std::vector<Samples> paths, const TrainingLayout& layout);
 
-/// Other readings of a header that failed, the likeliest first, for one path that passes through a
-/// fade. There its phase swings faster than decisions can follow.
+/// Other guesses at a header that failed, the likeliest first, for one path that passes through
+/// a fade. There its phase swings faster than decisions can follow.
 std::vector<Llrs> faded_header_llrs(const Samples& path, const TrainingLayout& layout);
 
 } // namespace gr::noncoherent

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/pulse.h"
-#include "link/acquire/hypothesis.h"
+#include "link/acquire/header_hypothesis.h"
 #include "link/ends.h"
 #include "link/frame/payload.h"
 

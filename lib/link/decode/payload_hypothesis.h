@@ -1,5 +1,5 @@
-// One reading of a burst's payload, with one set of corrections. What the modem and the codec come
-// to believe goes back to the modem and to the estimation of the channel.
+// A payload as it is read under one hypothesis: one set of corrections. What the modem and the
+// codec come to believe goes back to the modem and to the estimation of the channel.
 #pragma once
 
 #include "link/decode/inspection.h"
@@ -30,11 +30,11 @@ int64_t planned_end(const Burst& burst);
 /// What is known of a burst whose payload has not been read.
 DecodedBurst unread(const Burst& burst, Inspecting detail);
 
-class PayloadReading
+class PayloadHypothesis
 {
 public:
-    PayloadReading(CorrectedSamples samples, Burst burst, Following following);
-    PayloadReading(const PayloadReading&) = delete;
+    PayloadHypothesis(CorrectedSamples samples, Burst burst, Following following);
+    PayloadHypothesis(const PayloadHypothesis&) = delete;
 
     void decode();
     /// One more round with the decoder's beliefs.
@@ -60,7 +60,7 @@ public:
 
     /// For a plan that `is_extended`, once it has been decoded.
     std::pair<Extension, Transmission> transmission() const;
-    /// The budget may end before a reading's first pass.
+    /// The budget may end before a hypothesis's first pass.
     bool has_transmission() const { return !first_llrs_.empty(); }
 
     DecodedBurst conclude(Inspecting detail, bool keep_damaged);

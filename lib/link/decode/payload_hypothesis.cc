@@ -1,5 +1,5 @@
 // Runs the turbo loop on an estimation, and measures the channel after it.
-#include "link/decode/payload_reading.h"
+#include "link/decode/payload_hypothesis.h"
 
 #include "dsp/pulse.h"
 #include "link/decode/quality.h"
@@ -107,7 +107,7 @@ DecodedBurst unread(const Burst& burst, Inspecting detail)
     return decoded;
 }
 
-PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst, Following following)
+PayloadHypothesis::PayloadHypothesis(CorrectedSamples samples, Burst burst, Following following)
     : samples_(std::move(samples)),
       burst_(std::move(burst)),
       dc_(dc_of_burst(samples_.samples(), burst_, following)),
@@ -122,7 +122,7 @@ PayloadReading::PayloadReading(CorrectedSamples samples, Burst burst, Following 
 {
 }
 
-void PayloadReading::decode()
+void PayloadHypothesis::decode()
 {
     const FramePlan& plan = burst_.plan;
     if (!plan.codec->corrects_errors())
@@ -131,7 +131,7 @@ void PayloadReading::decode()
         start_loop();
 }
 
-bool PayloadReading::is_promising() const
+bool PayloadHypothesis::is_promising() const
 {
     // Moving paths are learnt along with the bits, so a slow start says little of the end.
     if (follows_paths())
@@ -149,26 +149,26 @@ bool PayloadReading::is_promising() const
     return sureness() > least_sureness + least_growth * rounds;
 }
 
-void PayloadReading::iterate()
+void PayloadHypothesis::iterate()
 {
     ++later_rounds_;
     payload_ = check_payload(burst_.plan, loop_->run_round(later_iterations));
 }
 
-void PayloadReading::iterate_looking_for_echoes()
+void PayloadHypothesis::iterate_looking_for_echoes()
 {
     estimation_.look_for_echoes();
     iterate();
 }
 
-void PayloadReading::refit_dc()
+void PayloadHypothesis::refit_dc()
 {
     // Without a code, LLRs may succeed where decisions failed, even if nothing else has changed.
     if (estimation_.refit_dc() || !loop_)
         start_loop();
 }
 
-void PayloadReading::start_loop()
+void PayloadHypothesis::start_loop()
 {
     const FramePlan& plan = burst_.plan;
     const BitChain chain = bit_chain(plan);
@@ -185,12 +185,12 @@ void PayloadReading::start_loop()
         first_llrs_ = loop_->llrs();
 }
 
-std::pair<Extension, Transmission> PayloadReading::transmission() const
+std::pair<Extension, Transmission> PayloadHypothesis::transmission() const
 {
     return burst_.plan.mode->extended_codec.split(first_llrs_);
 }
 
-DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
+DecodedBurst PayloadHypothesis::conclude(Inspecting detail, bool keep_damaged)
 {
     DecodedBurst decoded = unread(burst_, Inspecting::nothing);
     Packet& packet = decoded.packet;
@@ -214,7 +214,7 @@ DecodedBurst PayloadReading::conclude(Inspecting detail, bool keep_damaged)
     return decoded;
 }
 
-Span PayloadReading::unexplained(const Findings& findings) const
+Span PayloadHypothesis::unexplained(const Findings& findings) const
 {
     const ChannelEstimate& channel = findings.decided.channel;
     const auto before_end = [&](size_t symbols) {

@@ -1,5 +1,5 @@
 // Hands a candidate through the stages that need only the preamble and the header.
-#include "link/acquire/hypothesis.h"
+#include "link/acquire/header_hypothesis.h"
 
 #include "link/acquire/coherent_search.h"
 #include "link/acquire/header_equaliser.h"
@@ -25,10 +25,10 @@ int64_t header_end(const Candidate& candidate, size_t sps)
     return end;
 }
 
-Hypothesis::Hypothesis(const SampleBuffer& samples,
-                       const Candidate& candidate,
-                       Disturbance disturbance,
-                       size_t sps)
+HeaderHypothesis::HeaderHypothesis(const SampleBuffer& samples,
+                                   const Candidate& candidate,
+                                   Disturbance disturbance,
+                                   size_t sps)
     : candidate_(candidate),
       layout_(candidate.format->layout()),
       sps_(sps),
@@ -44,18 +44,18 @@ Hypothesis::Hypothesis(const SampleBuffer& samples,
         sync_ = synchronise(training_.reader(), candidate, sps);
 }
 
-Outcome Hypothesis::read_flat()
+Outcome HeaderHypothesis::read_flat()
 {
     return sync_ ? read_through(training_.reader(), *sync_) : FalseAlarm{};
 }
 
-bool Hypothesis::may_have_echoes() const
+bool HeaderHypothesis::may_have_echoes() const
 {
     return layout_.antennas == 1 && !training_.is_silent() &&
            (sync_ || candidate_.evidence != Evidence::weak);
 }
 
-Outcome Hypothesis::read_equalised()
+Outcome HeaderHypothesis::read_equalised()
 {
     Sync rough = sync();
     Response response = training_.fit_paths(preamble(), rough);
@@ -74,13 +74,13 @@ Outcome Hypothesis::read_equalised()
     return outcome;
 }
 
-Outcome Hypothesis::read_fading()
+Outcome HeaderHypothesis::read_fading()
 {
     Outcome outcome = read_header(Gain::fading);
     return std::holds_alternative<Burst>(outcome) ? outcome : FalseAlarm{};
 }
 
-bool Hypothesis::is_worth_a_sweep() const
+bool HeaderHypothesis::is_worth_a_sweep() const
 {
     // Several transmit antennas have had no fit of paths that could speak for a preamble.
     return !training_.is_silent() &&
@@ -89,13 +89,13 @@ bool Hypothesis::is_worth_a_sweep() const
 }
 
 /// Enough echoes of one antenna can mimic much of the other's preamble.
-bool Hypothesis::may_be_alamouti() const
+bool HeaderHypothesis::may_be_alamouti() const
 {
     return layout_.may_be_alamouti && may_have_echoes() &&
            (sync_ || evidence_ >= least_path_evidence / 2);
 }
 
-Outcome Hypothesis::read_alamouti()
+Outcome HeaderHypothesis::read_alamouti()
 {
     // With twice the paths to choose from, noise gives more.
     constexpr float least_evidence = 1.5F * least_path_evidence;
@@ -118,7 +118,7 @@ Outcome Hypothesis::read_alamouti()
     return first_to_pass({equaliser.llrs()}, rough);
 }
 
-Outcome Hypothesis::read_swept()
+Outcome HeaderHypothesis::read_swept()
 {
     const SymbolReader& reader = training_.reader();
     const TxAntennas tx = alamouti_ ? TxAntennas::alamouti() : candidate_.tx_antennas();
@@ -132,7 +132,7 @@ Outcome Hypothesis::read_swept()
     return first_to_pass(guesses, start);
 }
 
-Outcome Hypothesis::first_to_pass(const std::vector<Llrs>& guesses, const Sync& start) const
+Outcome HeaderHypothesis::first_to_pass(const std::vector<Llrs>& guesses, const Sync& start) const
 {
     const SymbolReader& reader = training_.reader();
     for (const Llrs& llrs : guesses) {
@@ -143,7 +143,7 @@ Outcome Hypothesis::first_to_pass(const std::vector<Llrs>& guesses, const Sync& 
     return FalseAlarm{};
 }
 
-Outcome Hypothesis::read_through(const SymbolReader& reader, const Sync& sync)
+Outcome HeaderHypothesis::read_through(const SymbolReader& reader, const Sync& sync)
 {
     reader_.emplace(reader);
     symbols_ = reader.read(sync, layout_.blank.size());
@@ -151,7 +151,7 @@ Outcome Hypothesis::read_through(const SymbolReader& reader, const Sync& sync)
     return read_header(Gain::steady);
 }
 
-Outcome Hypothesis::read_header(Gain gain)
+Outcome HeaderHypothesis::read_header(Gain gain)
 {
     const HeaderOutcome header =
         candidate_.format->read_header(*symbols_, candidate_.tx_antennas(), gain);
@@ -160,7 +160,9 @@ Outcome Hypothesis::read_header(Gain gain)
     return burst_of(std::get<FramePlan>(header), *reader_, std::move(*symbols_));
 }
 
-Burst Hypothesis::burst_of(const FramePlan& plan, const SymbolReader& reader, Symbols symbols) const
+Burst HeaderHypothesis::burst_of(const FramePlan& plan,
+                                 const SymbolReader& reader,
+                                 Symbols symbols) const
 {
     const Sync sync = symbols.intervals.front().sync;
     Burst burst = training_.learn(plan, reader, sync, std::move(symbols));

@@ -15,13 +15,13 @@ using Outcome = std::variant<FalseAlarm, HeaderFault, Burst>;
 /// The stream must reach this sample before a candidate's header can be read.
 int64_t header_end(const Candidate& candidate, size_t sps);
 
-class Hypothesis
+class HeaderHypothesis
 {
 public:
-    Hypothesis(const SampleBuffer& samples,
-               const Candidate& candidate,
-               Disturbance disturbance,
-               size_t sps);
+    HeaderHypothesis(const SampleBuffer& samples,
+                     const Candidate& candidate,
+                     Disturbance disturbance,
+                     size_t sps);
 
     Outcome read_flat();
     Outcome read_equalised();
@@ -64,7 +64,7 @@ private:
     float evidence_ = 0;
     /// If the paths from two antennas explain the preamble better than those from one.
     std::optional<std::pair<Response, Sync>> alamouti_;
-    /// Of the latest reading.
+    /// Of the latest attempt.
     std::optional<SymbolReader> reader_;
     std::optional<Symbols> symbols_;
     size_t paths_ = 0;
