@@ -80,7 +80,7 @@ documentation: |-
 
     A signal may lie a tenth of the symbol rate from the centre, or as far as Search says. Sample Rate is needed only if the stream does not have the Link's samples per symbol.
 
-    Behind a radio, set Live Rate to the sample rate. While the receiver is falling behind, each burst then gets only its cheapest try. Threads decodes bursts on several cores, if the block upstream has a Minoutbuf of some 100000 samples.
+    Behind a radio, set Live Rate to the sample rate. While the receiver is falling behind, each burst then gets only its cheapest try. Threads decodes bursts on several cores.
 
     The port pdus gives each packet that passed its check. Its metadata holds start (a sample index), cfo (cycles per symbol), dc, amplitude, snr_db (Es/N0) and, where they apply, mode and mirrored. With Keep Damaged it gives those that failed too, and crc_ok in the metadata tells them apart.
 

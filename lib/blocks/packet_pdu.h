@@ -7,11 +7,17 @@
 
 namespace gr::noncoherent {
 
+/// As pmt::dict_add, without its slow search for the key.
+inline pmt::pmt_t with_new_key(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::acons(pmt::mp(key), value, dict);
+}
+
 inline pmt::pmt_t to_pdu(const Packet& packet, bool may_be_damaged)
 {
     auto metadata = pmt::make_dict();
     const auto add = [&](const char* key, const pmt::pmt_t& value) {
-        metadata = pmt::dict_add(metadata, pmt::mp(key), value);
+        metadata = with_new_key(metadata, key, value);
     };
     add("start", pmt::from_uint64(packet.start));
     add("cfo", pmt::from_double(packet.cfo));
@@ -41,7 +47,7 @@ inline pmt::pmt_t to_metadata(const BurstReport& report)
 {
     auto metadata = pmt::make_dict();
     report.for_each_measurement([&](const char* key, const auto& value) {
-        metadata = pmt::dict_add(metadata, pmt::mp(key), to_pmt(value));
+        metadata = with_new_key(metadata, key, to_pmt(value));
     });
     return metadata;
 }

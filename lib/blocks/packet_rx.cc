@@ -25,10 +25,12 @@ public:
     {
         for (const auto& port : {port_, symbols_port_, measurements_port_})
             message_port_register_out(port);
+        ask_for_long_buffers();
     }
 
     bool start() override
     {
+        set_relative_rate(1, 1);
         const auto is_connected = [&](const pmt::pmt_t& port) {
             return !pmt::is_null(message_subscribers(port));
         };
@@ -36,6 +38,12 @@ public:
             .inspect(is_connected(symbols_port_)        ? Inspecting::all_symbols
                      : is_connected(measurements_port_) ? Inspecting::symbols_of_failures
                                                         : Inspecting::nothing);
+        return true;
+    }
+
+    bool stop() override
+    {
+        ask_for_long_buffers();
         return true;
     }
 
@@ -61,6 +69,15 @@ public:
     }
 
 private:
+    /// GNU Radio's own hold too few samples to share among threads, and make one thread a tenth
+    /// slower. It gives a decimator twice its factor. It would also wait for that many samples, so
+    /// the block poses as one only until it starts.
+    void ask_for_long_buffers()
+    {
+        constexpr uint64_t buffer_samples = 1 << 16;
+        set_relative_rate(1, buffer_samples / 2);
+    }
+
     void publish(const std::vector<Packet>& packets)
     {
         const Counters now = receiver_->counters();

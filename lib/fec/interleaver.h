@@ -3,20 +3,28 @@
 
 #include "fec/codec.h"
 
+#include <boost/integer/mod_inverse.hpp>
+
 #include <array>
 #include <numeric>
 #include <utility>
 
 namespace gr::noncoherent {
 
-/// Calls `visit(code bit, its position on the channel)`. Stepping by the golden section, 0.382 of
-/// the length, keeps neighbours apart in both orders, whatever the length.
-template <class Visit>
-void for_each_interleaved(size_t length, Visit visit)
+/// From one code bit's position on the channel to the next one's. The golden section, 0.382 of the
+/// length, keeps neighbours apart in both orders, whatever the length.
+inline size_t interleaver_step(size_t length)
 {
     size_t step = length * 382 / 1000;
     while (std::gcd(step, length) != 1)
         ++step;
+    return step;
+}
+
+/// Every `step`th of the first `length` values, round and round until all are taken.
+template <class Values>
+Values taken_in_steps(const Values& values, size_t length, size_t step)
+{
     const auto wrap = static_cast<int32_t>(length);
     const auto moved = [wrap](int32_t position, int32_t by) {
         const int32_t beyond = position + (by - wrap);
@@ -28,37 +36,36 @@ void for_each_interleaved(size_t length, Visit visit)
     int32_t stride = 0;
     for (int32_t& position : positions)
         position = std::exchange(stride, moved(stride, static_cast<int32_t>(step)));
-    size_t bit = 0;
-    for (; bit + ways <= length; bit += ways) {
-#pragma GCC unroll 8
-        for (size_t way = 0; way < ways; ++way)
-            visit(bit + way, positions[way]);
+    Values taken(length);
+    const auto* from = values.data();
+    auto* to = taken.data();
+    for (; length >= ways; length -= ways) {
+#pragma GCC unroll 32
+        for (const int32_t position : positions)
+            *to++ = from[position];
         for (int32_t& position : positions)
             position = moved(position, stride);
     }
-    for (size_t way = 0; bit + way < length; ++way)
-        visit(bit + way, positions[way]);
+    for (size_t way = 0; way < length; ++way)
+        to[way] = from[positions[way]];
+    return taken;
 }
 
 /// Bits or LLRs.
 template <class Values>
 Values interleave(const Values& coded)
 {
-    Values sent(coded.size());
-    for_each_interleaved(coded.size(),
-                         [from = coded.data(), to = sent.data()](size_t bit, size_t position) {
-                             to[position] = from[bit];
-                         });
-    return sent;
+    const auto length = static_cast<int64_t>(coded.size());
+    if (length <= 1)
+        return coded;
+    return taken_in_steps(coded, length,
+                          boost::integer::mod_inverse<int64_t>(interleaver_step(length), length));
 }
 
 /// Takes the first `length` LLRs; the rest are padding.
 inline Llrs deinterleave(const Llrs& received, size_t length)
 {
-    Llrs coded(length);
-    for_each_interleaved(length,
-                         [&](size_t bit, size_t position) { coded[bit] = received[position]; });
-    return coded;
+    return taken_in_steps(received, length, interleaver_step(length));
 }
 
 } // namespace gr::noncoherent

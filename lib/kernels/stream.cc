@@ -16,6 +16,10 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 namespace {
 
+/// The commonest strides of a filter. Known at compile time, their loops unroll.
+constexpr size_t two_samples_a_symbol = 48;
+constexpr size_t fractional_delay = 32;
+
 /// Where the filter stands for one output.
 struct Window {
     const float* taps;
@@ -97,6 +101,29 @@ HWY_INLINE void filter_vector(size_t stride, Place window, gr_complex* out)
 #endif
 }
 
+/// The same for windows that lie two samples apart, and so share most of their loads.
+template <size_t Stride>
+HWY_INLINE void filter_every_other_sample(Window first, gr_complex* out)
+{
+#if HWY_TARGET == HWY_SCALAR
+    filter_vector(
+        Stride, [&](size_t) { return first; }, out);
+#else
+    constexpr size_t step = 4;
+    std::array<Real, width> sums;
+    sums.fill(splat(0));
+#pragma GCC unroll 32
+    for (size_t index = 0; index < Stride + (width - 1) * step; index += step) {
+        const Real value = hn::LoadU(floats, first.parts + index);
+#pragma GCC unroll 16
+        for (size_t output = 0; output < width; ++output)
+            if (const size_t tap = index - output * step; tap < Stride && tap % width == 0)
+                sums[output] = hn::MulAdd(hn::LoadU(floats, first.taps + tap), value, sums[output]);
+    }
+    store_sums(sums, out);
+#endif
+}
+
 HWY_INLINE void filter_stream(const Windows& windows,
                               size_t stride,
                               FinePosition position,
@@ -119,7 +146,9 @@ HWY_INLINE void filter_stream(const Windows& windows,
         };
         const bool one_phase = n + width <= count && final.taps == first.taps &&
                                final.parts == in_step(width - 1).parts;
-        if (one_phase)
+        if (one_phase && stride == two_samples_a_symbol && whole_step == 4)
+            filter_every_other_sample<two_samples_a_symbol>(first, out + n);
+        else if (one_phase)
             filter_vector(stride, in_step, out + n);
         else
             filter_vector(stride, anywhere, out + n);
@@ -331,9 +360,6 @@ void filter_at(const FilterBank& bank,
                size_t count,
                gr_complex* out)
 {
-    // Known at compile time, the commonest lengths unroll.
-    constexpr size_t two_samples_a_symbol = 48;
-    constexpr size_t fractional_delay = 32;
     const Windows windows(bank, in);
     auto* parts = reinterpret_cast<float*>(out);
 #if HWY_TARGET != HWY_SCALAR

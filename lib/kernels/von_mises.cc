@@ -43,7 +43,7 @@ void combine_phases(const PhasePredictions& predicted,
         store(length, combined.concentrations, lane);
         store(half + hn::Atan(floats, sum.im / hn::Max(sum.re, splat(1e-12F) * (prior + observed))),
               combined.shifts, lane);
-        store(splat(2) * (shortfall + hn::Log(floats, ratio)), combined.costs, lane);
+        store(splat(2) * (shortfall + quick_log(ratio)), combined.costs, lane);
     }
 }
 

@@ -63,12 +63,23 @@ def test_no_result_depends_on_the_number_of_threads(rng, links, faults, piece, s
 def test_the_block_delivers_in_order_on_several_threads(rng):
     sent, samples = traffic(rng, noise_var=0.03)
     source, store = blocks.vector_source_c(samples), blocks.message_debug()
-    source.set_min_output_buffer(100_000)
     graph, receiver = gr.top_block(), nc.packet_rx(nc.Link(), threads=3)
     graph.connect(source, receiver)
     graph.msg_connect(receiver, "pdus", store, "store")
     graph.run()
     assert [payload for _, payload in stored_pdus(store)] == sent
+
+
+def test_the_block_gets_long_buffers_in_every_run_and_never_waits_to_fill_them():
+    link, store = nc.Link(), blocks.message_debug()
+    receiver = nc.packet_rx(link)
+    for run in (1, 2):
+        graph, source = gr.top_block(), blocks.vector_source_c(link.transmit(b"short"))
+        graph.connect(source, receiver)
+        graph.msg_connect(receiver, "pdus", store, "store")
+        graph.run()
+        assert source.max_output_buffer(0) >= 1 << 16
+        assert store.num_messages() == run
 
 
 def test_a_receiver_that_is_behind_sheds_only_hard_bursts_and_counts_them(rng):

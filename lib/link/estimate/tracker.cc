@@ -1,6 +1,8 @@
 // Feeds the timing and the carrier tracker, each with its measurement and that one's variance.
 #include "link/estimate/tracker.h"
 
+#include <gnuradio/math.h>
+
 #include <algorithm>
 
 namespace gr::noncoherent {
@@ -23,7 +25,7 @@ void observe_phase(
     const double concentration =
         2 * level.amplitude * std::sqrt(std::norm(window.gain)) * window.energy / level.noise;
     if (std::isnormal(concentration))
-        carrier.observe_known(time, {removed + std::arg(window.gain), 1 / concentration});
+        carrier.observe_known(time, {removed + fast_atan2f(window.gain), 1 / concentration});
 }
 
 } // namespace

@@ -51,11 +51,11 @@ TEST_CASE("the interleaver is undone, and parts neighbours by a third of the len
         const Bits bits = random.numbers(length, 2);
         CHECK(deinterleave(llrs_of(interleave(bits), 0, random), length) ==
               llrs_of(bits, 0, random));
-        size_t last = length / 2;
-        for_each_interleaved(length, [&](size_t, size_t position) {
-            CHECK(std::max(position, last) - std::min(position, last) >= length / 3);
-            last = position;
-        });
+        Llrs positions(length);
+        std::iota(positions.begin(), positions.end(), 0.0F);
+        positions = deinterleave(positions, length);
+        for (size_t bit = 1; bit < length; ++bit)
+            CHECK(static_cast<size_t>(std::abs(positions[bit] - positions[bit - 1])) >= length / 3);
     }
 }
 
