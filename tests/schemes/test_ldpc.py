@@ -114,6 +114,14 @@ def test_every_target_decides_as_the_plain_one_even_when_wrong(target):
     assert 0 < sum(np.array_equal(a, b) for a, (b, _) in zip(decided, words, strict=True)) < 20
 
 
+@pytest.mark.parametrize("overrating", [1, 3])
+@pytest.mark.parametrize(("info_bits", "code_bits"), [(41, 120), (700, 3500), (4000, 5000)])
+def test_easy_words_decode_though_their_beliefs_saturate(target, info_bits, code_bits, overrating):
+    code = nc.Ldpc(info_bits, code_bits)
+    for bits, llrs in noisy_words(code, 7, 20):
+        assert np.array_equal(code.decode(overrating * llrs), bits)
+
+
 @pytest.mark.parametrize(
     ("info_bits", "rate", "ebn0_db"), [(100, "1/8", 0), (100, "1/2", 1), (400, "5/6", 3)]
 )

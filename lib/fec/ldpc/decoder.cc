@@ -1,4 +1,4 @@
-// Layered belief propagation: each row of checks sees what the rows before it have just learnt.
+// Takes the channel's LLRs to whole numbers, and picks the rule that the checks work by.
 #include "fec/ldpc/decoder.h"
 
 #include "fec/codec.h"
@@ -8,6 +8,7 @@
 namespace gr::noncoherent::ldpc {
 namespace {
 
+using kernels::CoarseLlr;
 using kernels::FixedLlr;
 
 /// No column of either graph is in more rows.
@@ -32,20 +33,23 @@ std::vector<FixedLlr> channel_beliefs(const CodeBlock& block, const float* llrs)
     return beliefs;
 }
 
-} // namespace
-
-LayeredDecoder::LayeredDecoder(const CodeBlock& block, bool tries_min_sum)
-    : block_(block), tries_min_sum_(tries_min_sum), columns_(block.codeword_bits() / block.lifting)
+/// Rounded, and limited so that one message can overrule any bit but the filler.
+std::vector<CoarseLlr> coarse_beliefs(const CodeBlock& block, const std::vector<FixedLlr>& channel)
 {
-    const size_t ring = kernels::padded_checks(kernels::ring_size(block.lifting));
-    rings_ = AlignedLlrs(2 * ring * columns_.size());
-    for (size_t column = 0; column < columns_.size(); ++column)
-        columns_[column] = {2 * column * ring, (2 * column + 1) * ring};
-    size_t edges = 0;
-    for (const Layer& layer : block.layers)
-        edges += layer.size();
-    messages_ = AlignedLlrs(edges * kernels::padded_checks(block.lifting));
+    constexpr int step = kernels::llr_steps / kernels::coarse_llr_steps;
+    constexpr int most_steps = kernels::surest_coarse_message - 1;
+    std::vector<CoarseLlr> beliefs(channel.size());
+    std::transform(channel.begin(), channel.end(), beliefs.begin(), [](FixedLlr llr) {
+        constexpr FixedLlr limit = most_steps * step;
+        const auto from_lowest =
+            static_cast<uint16_t>(std::clamp<FixedLlr>(llr, -limit, limit) + limit + step / 2);
+        return static_cast<CoarseLlr>(from_lowest / step - most_steps);
+    });
+    std::fill(&beliefs[block.info_bits], &beliefs[block.first_parity], INT8_MAX);
+    return beliefs;
 }
+
+} // namespace
 
 bool LayeredDecoder::decode(const float* llrs, int most_iterations)
 {
@@ -53,29 +57,25 @@ bool LayeredDecoder::decode(const float* llrs, int most_iterations)
         return true;
     const std::vector<FixedLlr> before = std::exchange(channel_, channel_beliefs(block_, llrs));
     if (before.empty()) {
-        restart();
-        if (tries_min_sum_ && is_easy()) {
-            // Twice what such a word mostly takes.
-            constexpr int quick_iterations = 10;
-            has_converged_ = iterate(kernels::CheckRule::offset_min_sum, quick_iterations);
-            if (has_converged_)
-                return true;
-            restart();
-        }
+        if (tries_min_sum_ && is_easy() && solve_by_min_sum())
+            return has_converged_ = true;
+        fine_.emplace(block_, channel_);
     } else {
-        std::vector<FixedLlr> changed = beliefs();
+        std::vector<FixedLlr> changed = fine_->all();
         for (size_t bit = 0; bit < changed.size(); ++bit)
             changed[bit] = static_cast<FixedLlr>(changed[bit] - before[bit] + channel_[bit]);
-        set_beliefs(changed);
+        fine_->set(changed);
     }
-    has_converged_ = iterate(kernels::CheckRule::sum_product, most_iterations);
-    return has_converged_;
+    return has_converged_ = fine_->iterate(most_iterations);
 }
 
-void LayeredDecoder::restart()
+bool LayeredDecoder::solve_by_min_sum()
 {
-    set_beliefs(channel_);
-    std::fill_n(messages_.data(), messages_.size(), 0);
+    // Twice what an easy word mostly takes.
+    constexpr int quick_iterations = 10;
+    if (!coarse_.emplace(block_, coarse_beliefs(block_, channel_)).iterate(quick_iterations))
+        coarse_.reset();
+    return coarse_.has_value();
 }
 
 /// Whether the channel tells much more than the message holds.
@@ -95,78 +95,23 @@ bool LayeredDecoder::is_easy() const
 
 void LayeredDecoder::write_info(uint8_t* info) const
 {
-    for (size_t first = 0; first < block_.info_bits; first += block_.lifting) {
-        const FixedLlr* column = from(first / block_.lifting, 0);
-        std::transform(column, column + std::min(block_.lifting, block_.info_bits - first),
-                       info + first, [](FixedLlr belief) { return belief < 0; });
-    }
+    if (coarse_)
+        coarse_->write_info(info);
+    else
+        fine_->write_info(info);
 }
 
 void LayeredDecoder::write_extrinsic(float* llrs) const
 {
-    const std::vector<FixedLlr> all = beliefs();
-    for (const Run& run : block_.runs)
-        for (size_t k = 0, bit = run.in_codeword; k < run.length; ++k, ++bit)
-            llrs[run.in_sent + k] =
-                static_cast<float>(channel_[bit] - all[bit]) / kernels::llr_steps;
-}
-
-bool LayeredDecoder::iterate(kernels::CheckRule rule, int most_iterations)
-{
-    for (int iteration = 0; iteration < most_iterations; ++iteration) {
-        FixedLlr* messages = messages_.data();
-        for (const Layer& layer : block_.layers) {
-            kernels::CheckLayer checks = rotated_for(layer);
-            for (size_t bit = 0; bit < layer.size(); ++bit) {
-                Column& column = columns_[layer[bit].column];
-                column = {column.spare_ring, column.ring, layer[bit].shift};
-                checks.updated[bit] = rings_.data() + column.ring;
-            }
-            kernels::update_checks(checks, rule, messages);
-            messages += layer.size() * kernels::padded_checks(block_.lifting);
-        }
-        if (std::all_of(block_.layers.begin(), block_.layers.end(), [&](const Layer& layer) {
-                return kernels::do_checks_hold(rotated_for(layer));
-            }))
-            return true;
-    }
-    return false;
-}
-
-const FixedLlr* LayeredDecoder::from(size_t column, size_t bit) const
-{
-    const auto& [ring, spare_ring, rotation] = columns_[column];
-    return rings_.data() + ring + bit + (bit < rotation ? block_.lifting : 0) - rotation;
-}
-
-kernels::CheckLayer LayeredDecoder::rotated_for(const Layer& layer) const
-{
-    kernels::CheckLayer checks;
-    checks.checks = block_.lifting;
-    checks.degree = layer.size();
-    for (size_t bit = 0; bit < layer.size(); ++bit)
-        checks.beliefs[bit] = from(layer[bit].column, layer[bit].shift);
-    return checks;
-}
-
-std::vector<FixedLlr> LayeredDecoder::beliefs() const
-{
-    std::vector<FixedLlr> all(block_.codeword_bits());
-    for (size_t column = 0; column < columns_.size(); ++column)
-        std::copy_n(from(column, 0), block_.lifting, &all[column * block_.lifting]);
-    return all;
-}
-
-void LayeredDecoder::set_beliefs(const std::vector<FixedLlr>& beliefs)
-{
-    const size_t lifting = block_.lifting;
-    const size_t size = kernels::ring_size(lifting);
-    for (size_t column = 0; column < columns_.size(); ++column) {
-        columns_[column].rotation = 0;
-        for (size_t first = 0; first < size; first += lifting)
-            std::copy_n(&beliefs[column * lifting], std::min(lifting, size - first),
-                        rings_.data() + columns_[column].ring + first);
-    }
+    const auto write = [&](const auto& channel, const auto& beliefs, float steps) {
+        for (const Run& run : block_.runs)
+            for (size_t k = 0, bit = run.in_codeword; k < run.length; ++k, ++bit)
+                llrs[run.in_sent + k] = static_cast<float>(channel[bit] - beliefs[bit]) / steps;
+    };
+    if (coarse_)
+        write(coarse_beliefs(block_, channel_), coarse_->all(), kernels::coarse_llr_steps);
+    else
+        write(channel_, fine_->all(), kernels::llr_steps);
 }
 
 } // namespace gr::noncoherent::ldpc

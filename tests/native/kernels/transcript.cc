@@ -352,6 +352,24 @@ void lattices(LatticeForm form)
     show("coherent_qam_llrs", llrs);
 }
 
+template <class Llr>
+void check_layer(std::vector<Llr> beliefs, const char* rule, const char* test)
+{
+    constexpr size_t checks = checks_at_once;
+    CheckLayer<Llr> layer{checks, beliefs.size() / checks, {}, {}};
+    std::vector<Llr> rings(layer.degree * ring_size(checks));
+    std::vector<Llr> messages(beliefs.size());
+    for (size_t bit = 0; bit < layer.degree; ++bit) {
+        layer.beliefs[bit] = &beliefs[bit * checks];
+        layer.updated[bit] = &rings[bit * ring_size(checks)];
+    }
+    update_checks(layer, messages.data());
+    show(rule, rings);
+    const bool held = do_checks_hold(layer);
+    std::fill(beliefs.begin(), beliefs.end(), 1);
+    show(test, held, do_checks_hold(layer));
+}
+
 void parity_checks()
 {
     Floats llrs = random_values<float>(count, 20);
@@ -366,23 +384,11 @@ void parity_checks()
     show("to_fixed_llrs", beliefs);
     show("sum_of_sizes", sum_of_sizes(beliefs.data(), count, 100));
 
-    constexpr size_t checks = checks_at_once;
     constexpr size_t degree = 7;
-    for (const CheckRule rule : {CheckRule::sum_product, CheckRule::offset_min_sum}) {
-        beliefs = random_values<FixedLlr>(degree * checks, 400);
-        std::vector<FixedLlr> rings(degree * ring_size(checks));
-        std::vector<FixedLlr> messages(degree * checks);
-        CheckLayer layer{checks, degree, {}, {}};
-        for (size_t bit = 0; bit < degree; ++bit) {
-            layer.beliefs[bit] = &beliefs[bit * checks];
-            layer.updated[bit] = &rings[bit * ring_size(checks)];
-        }
-        update_checks(layer, rule, messages.data());
-        show("update_checks", rings);
-        const bool held = do_checks_hold(layer);
-        std::fill(beliefs.begin(), beliefs.end(), 1);
-        show("do_checks_hold", held, do_checks_hold(layer));
-    }
+    check_layer(random_values<FixedLlr>(degree * checks_at_once, 400), "sum_product",
+                "fixed_checks_hold");
+    check_layer(random_values<CoarseLlr>(degree * checks_at_once, 40), "min_sum",
+                "coarse_checks_hold");
 }
 
 } // namespace
