@@ -8,14 +8,15 @@
 namespace gr::noncoherent {
 namespace {
 
-/// The carrier that the reader took off each symbol.
-Samples removed_carrier(const Symbols& symbols)
+/// What the reader has made of a DC of 1 in each symbol, by taking the carrier off.
+Samples turned_dc(const Symbols& symbols)
 {
     const Samples ones(symbols.size() + kernels::overhang, 1);
-    Samples carrier(symbols.size() + kernels::overhang);
+    Samples turned(symbols.size() + kernels::overhang);
     for (const auto& [first, count, sync] : symbols.intervals)
-        kernels::mix(ones.data(), count, {0, 0, turn(sync.phase), sync.frequency}, &carrier[first]);
-    return carrier;
+        kernels::mix(ones.data(), count, {0, 0, turn(-sync.phase), -sync.frequency},
+                     &turned[first]);
+    return turned;
 }
 
 } // namespace
@@ -81,17 +82,16 @@ SampleDc combined(SampleDc dc, const TrainingDc& training, size_t sps, double sc
 ResidualDc dc_of_residual(Symbols residual, float noise)
 {
     const size_t count = residual.size();
-    const Samples carrier = removed_carrier(residual);
+    const Samples turned = turned_dc(residual);
     ResidualDc dc{std::move(residual.antennas), 0};
     for (Samples& values : dc.in_symbols) {
-        for (size_t n = 0; n < count; ++n)
-            values[n] *= carrier[n];
+        kernels::over_carrier(values.data(), count, 0, turned.data(), values.data());
         const DcProfile profile = fit_dc(values.data(), count, 1, noise);
         if (&values == &dc.in_symbols.front())
             dc.mean = mean_dc(profile);
         for (const DcPiece& piece : profile)
-            for (size_t n = piece.begin; n < piece.end; ++n)
-                values[n] = piece.at(n) * std::conj(carrier[n]);
+            kernels::times_ramp(&turned[piece.begin], piece.end - piece.begin, piece.offset,
+                                piece.slope, &values[piece.begin]);
     }
     return dc;
 }

@@ -222,8 +222,9 @@ public:
     /// Takes the DC that the errors show off them, and off the antenna's `halves`.
     void cancel_dc(Symbols& halves, size_t antenna)
     {
-        Symbols errors(0, 0);
-        errors.antennas = errors_;
+        Symbols errors(2, model_.size());
+        for (const size_t phase : {0, 1})
+            std::copy_n(errors_[phase].begin(), model_.size(), errors.antennas[phase].begin());
         errors.intervals = {{0, model_.size(), halves.intervals.front().sync}};
         const ResidualDc dc = dc_of_residual(std::move(errors), noise());
         for (const size_t phase : {0, 1}) {
