@@ -22,9 +22,9 @@ from .._text.links import LinkSettings
 
 DEFAULT_PEAK = 0.8
 # Handing work to another thread costs about a quarter of the time that a burst takes to make.
-_BATCH_BURSTS = 8
+_BATCH_BURSTS = 16
 # With fewer, that thread would idle whenever a write is slow or repair packets are being summed.
-_BATCHES_AHEAD = 4
+_BATCHES_AHEAD = 2
 
 
 @dataclass(frozen=True)
