@@ -69,7 +69,7 @@ inline double nearest_whole(double value)
 /// exp(j angle), accurate also for an angle that has grown to many turns.
 inline gr_complex turn(double angle)
 {
-    const auto reduced = static_cast<float>(angle - two_pi * nearest_whole(angle / two_pi));
+    const auto reduced = static_cast<float>(angle - two_pi * nearest_whole(angle * (1 / two_pi)));
     return {std::cos(reduced), std::sin(reduced)};
 }
 

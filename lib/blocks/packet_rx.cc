@@ -16,12 +16,16 @@ namespace {
 class packet_rx_impl final : public packet_rx, public DrainingBlock
 {
 public:
-    packet_rx_impl(std::unique_ptr<Receiver> receiver, Link::sptr link, bool keep_damaged)
+    packet_rx_impl(std::unique_ptr<Receiver> receiver,
+                   Link::sptr link,
+                   bool keep_damaged,
+                   bool has_threads)
         : gr::block(
               "packet_rx", ports_of<gr_complex>(receiver->antennas()), io_signature::make(0, 0, 0)),
           receiver_(std::move(receiver)),
           link_(std::move(link)),
-          keep_damaged_(keep_damaged)
+          keep_damaged_(keep_damaged),
+          has_threads_(has_threads)
     {
         for (const auto& port : {port_, symbols_port_, measurements_port_})
             message_port_register_out(port);
@@ -69,13 +73,14 @@ public:
     }
 
 private:
-    /// GNU Radio's own hold too few samples to share among threads, and make one thread a tenth
-    /// slower. It gives a decimator twice its factor. It would also wait for that many samples, so
-    /// the block poses as one only until it starts.
+    /// GNU Radio's usual buffers hold too few samples to share among threads. It gives a decimator
+    /// twice its factor, but would also wait for that many samples, so the block poses as one only
+    /// until it starts. That overrules a user's limit on the buffer, so one thread does without.
     void ask_for_long_buffers()
     {
         constexpr uint64_t buffer_samples = 1 << 16;
-        set_relative_rate(1, buffer_samples / 2);
+        if (has_threads_)
+            set_relative_rate(1, buffer_samples / 2);
     }
 
     void publish(const std::vector<Packet>& packets)
@@ -116,6 +121,7 @@ private:
     std::unique_ptr<Receiver> receiver_;
     Link::sptr link_;
     bool keep_damaged_;
+    bool has_threads_;
     /// Each is logged once.
     std::set<std::string> complaints_;
     mutable std::mutex mutex_;
@@ -131,7 +137,8 @@ packet_rx::sptr packet_rx::make(const Link::sptr& link,
                                 bool keep_damaged)
 {
     return gnuradio::make_block_sptr<packet_rx_impl>(
-        Receiver::make(link, rx_antennas, keep_damaged, search, pace), link, keep_damaged);
+        Receiver::make(link, rx_antennas, keep_damaged, search, pace), link, keep_damaged,
+        pace.threads > 1);
 }
 
 } // namespace gr::noncoherent

@@ -37,7 +37,8 @@ void downconvert(const Branch* branches,
                  const Sync& sync,
                  const kernels::FilterBank& filter,
                  size_t count,
-                 gr_complex* symbols)
+                 gr_complex* symbols,
+                 gr_complex* halfway)
 {
     const auto reach = static_cast<int64_t>(filter.reach());
     const double whole_time = std::floor(sync.time);
@@ -51,8 +52,13 @@ void downconvert(const Branch* branches,
         mix_into({branch->samples, branch->dc, -branch->gain}, sync, needed, negated);
         kernels::subtract(negated.data(), needed.size(), sum.data());
     }
-    kernels::filter_at(filter, sum.data() + reach, kernels::to_fine(sync.time - whole_time),
-                       kernels::to_fine(sync.period), count, symbols);
+    const auto filter_from = [&](double time, gr_complex* out) {
+        kernels::filter_at(filter, sum.data() + reach, kernels::to_fine(time - whole_time),
+                           kernels::to_fine(sync.period), count, out);
+    };
+    filter_from(sync.time, symbols);
+    if (halfway != nullptr)
+        filter_from(sync.after(0.5).time, halfway);
 }
 
 } // namespace gr::noncoherent

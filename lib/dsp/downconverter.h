@@ -31,7 +31,7 @@ struct Branch {
 };
 
 /// Writes `count` symbols of the sum of so many `branches`, and the kernels' overhang. The time in
-/// `sync` counts from their first samples.
+/// `sync` counts from their first samples. `halfway` gets as many, each half a symbol later.
 ///
 /// DC comes off first: after the carrier it would be a tone, which no modem removes.
 void downconvert(const Branch* branches,
@@ -39,6 +39,7 @@ void downconvert(const Branch* branches,
                  const Sync& sync,
                  const kernels::FilterBank& filter,
                  size_t count,
-                 gr_complex* symbols);
+                 gr_complex* symbols,
+                 gr_complex* halfway = nullptr);
 
 } // namespace gr::noncoherent

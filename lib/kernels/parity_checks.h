@@ -46,8 +46,8 @@ struct CheckLayer {
 
 constexpr size_t ring_size(size_t checks) { return checks + padded_checks(checks); }
 
-/// Replaces each message, and its share of the belief, by the sum-product rule. There are `degree`
-/// * `padded_checks` of them.
+/// Replaces each message, and its share of the belief, by the sum-product rule. Each bit of a
+/// check has `padded_checks` of them.
 void update_checks(const CheckLayer<FixedLlr>& layer, FixedLlr* messages);
 /// By the offset min-sum rule: a sixth of the work, and a few tenths of a decibel worse.
 void update_checks(const CheckLayer<CoarseLlr>& layer, CoarseLlr* messages);

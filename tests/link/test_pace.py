@@ -70,15 +70,16 @@ def test_the_block_delivers_in_order_on_several_threads(rng):
     assert [payload for _, payload in stored_pdus(store)] == sent
 
 
-def test_the_block_gets_long_buffers_in_every_run_and_never_waits_to_fill_them():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_only_threads_get_long_buffers_and_the_block_never_waits_to_fill_them(threads):
     link, store = nc.Link(), blocks.message_debug()
-    receiver = nc.packet_rx(link)
+    receiver = nc.packet_rx(link, threads=threads)
     for run in (1, 2):
         graph, source = gr.top_block(), blocks.vector_source_c(link.transmit(b"short"))
         graph.connect(source, receiver)
         graph.msg_connect(receiver, "pdus", store, "store")
         graph.run()
-        assert source.max_output_buffer(0) >= 1 << 16
+        assert (source.max_output_buffer(0) >= 1 << 16) == (threads > 1)
         assert store.num_messages() == run
 
 

@@ -75,12 +75,15 @@ PayloadFit read_through(const SymbolReader& reader,
     tracker.advance(modem.reference_len(), {});
     Demodulator demodulator(plan, reference);
     Remodulator remodulator(plan);
+    // At the SNR of an iterative code too many decisions are wrong to take the timing from.
+    const bool is_timed_blindly = plan.codec->is_iterative();
+    Symbols halfway(reader.antennas(), longest * window_len);
     for (size_t first = 0, count = 0; first < total; first += count) {
         // Intervals grow as the carrier proves steady.
         const size_t proven = tracker.carrier().is_settling() ? 0 : first;
         count = std::min({round_up(std::max(proven, shortest_interval), window_len),
                           longest * window_len, total - first});
-        reader.append(tracker.sync(), count, fit.symbols);
+        reader.append(tracker.sync(), count, fit.symbols, is_timed_blindly ? &halfway : nullptr);
         if (!by_pilots) {
             demodulator.decide(fit.symbols, count / modem.block_len(), fit.bits);
             remodulator.modulate(fit.bits, fit.sent.means);
@@ -91,10 +94,8 @@ PayloadFit read_through(const SymbolReader& reader,
             tracker.observe_believed(estimate, levels_by_power(estimate, burst.training_level()));
         else
             tracker.observe_decided(estimate, noise);
-        // At the SNR of an iterative code too many decisions are wrong.
-        tracker.advance(count, plan.codec->is_iterative()
-                                   ? gardner_error(reader, fit.symbols, noise)
-                                   : estimate.timing_error(noise));
+        tracker.advance(count, is_timed_blindly ? gardner_error(reader, fit.symbols, halfway, noise)
+                                                : estimate.timing_error(noise));
         fit.channel.append(estimate);
     }
     return fit;

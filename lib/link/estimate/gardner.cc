@@ -6,6 +6,7 @@ namespace gr::noncoherent {
 
 TimingError gardner_error(const SymbolReader& reader,
                           const Symbols& symbols,
+                          const Symbols& halfway,
                           float training_noise,
                           PulseShape pulse)
 {
@@ -17,7 +18,6 @@ TimingError gardner_error(const SymbolReader& reader,
     constexpr double largest_error = 0.25;
 
     const auto& [first, count, sync] = symbols.intervals.back();
-    const Symbols halfway = reader.read(sync.after(0.5), count - 1);
     float sum = 0;
     float energy = 0;
     for (size_t antenna = 0; antenna < symbols.antennas.size(); ++antenna) {

@@ -7,10 +7,11 @@
 
 namespace gr::noncoherent {
 
-/// The timing error in the last interval of `symbols`, which came from `reader`. `training_noise`
-/// is the noise's share of the power during the training symbols.
+/// The timing error in the last interval of `symbols`, which `reader` has appended along with
+/// `halfway`. `training_noise` is the noise's share of the power during the training symbols.
 TimingError gardner_error(const SymbolReader& reader,
                           const Symbols& symbols,
+                          const Symbols& halfway,
                           float training_noise,
                           PulseShape pulse = {});
 

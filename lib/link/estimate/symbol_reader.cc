@@ -17,10 +17,12 @@ Symbols SymbolReader::read(const Sync& sync, size_t count) const
     return symbols;
 }
 
-void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols) const
+void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols, Symbols* halfway) const
 {
     const size_t first = symbols.size();
     const Equaliser* equaliser = combining_.equaliser.get();
+    if (equaliser != nullptr && halfway != nullptr)
+        *halfway = read(sync.after(0.5), count);
     if (equaliser != nullptr && !equaliser->flat_gains().empty()) {
         // Added up first, all antennas share one filter.
         std::array<Branch, Modem::max_antennas> branches{};
@@ -36,7 +38,8 @@ void SymbolReader::append(const Sync& sync, size_t count, Symbols& symbols) cons
         std::copy_n(&equalised.antennas[0][margin], count, &symbols.antennas[0][first]);
     } else {
         for (size_t antenna = 0; antenna < antennas(); ++antenna)
-            read_antenna(antenna, sync, count, &symbols.antennas[antenna][first]);
+            read_antenna(antenna, sync, count, &symbols.antennas[antenna][first],
+                         halfway != nullptr ? halfway->antennas[antenna].data() : nullptr);
     }
     symbols.intervals.push_back({first, count, sync});
 }
@@ -45,9 +48,9 @@ Symbols SymbolReader::read_halves(const std::vector<Symbols::Interval>& interval
 {
     Symbols halves(2 * samples_.antennas(), intervals.back().first + intervals.back().count);
     for (const auto& [first, count, sync] : intervals)
-        for (size_t row = 0; row < halves.antennas.size(); ++row)
-            read_antenna(row / 2, sync.after(row % 2 == 0 ? 0 : 0.5), count,
-                         &halves.antennas[row][first]);
+        for (size_t antenna = 0; antenna < samples_.antennas(); ++antenna)
+            read_antenna(antenna, sync, count, &halves.antennas[2 * antenna][first],
+                         &halves.antennas[2 * antenna + 1][first]);
     halves.intervals = intervals;
     for (Samples& row : halves.antennas)
         kernels::copy_finite(row.data(), halves.size(), largest_symbol, row.data());
@@ -60,21 +63,25 @@ Branch SymbolReader::branch(size_t antenna, gr_complex gain) const
             gain * (combining_.weight(antenna) * static_cast<float>(scale_))};
 }
 
-void SymbolReader::read_sum(
-    const Branch* branches, size_t branch_count, Sync sync, size_t count, gr_complex* out) const
+void SymbolReader::read_sum(const Branch* branches,
+                            size_t branch_count,
+                            Sync sync,
+                            size_t count,
+                            gr_complex* out,
+                            gr_complex* halfway) const
 {
     sync.time -= static_cast<double>(dc_.span.begin - origin_);
-    downconvert(branches, branch_count, sync, filter_, count, out);
-    std::fill_n(out + count, kernels::overhang, 0);
+    downconvert(branches, branch_count, sync, filter_, count, out, halfway);
+    for (gr_complex* symbols : {out, halfway})
+        if (symbols != nullptr)
+            std::fill_n(symbols + count, kernels::overhang, 0);
 }
 
-void SymbolReader::read_antenna(size_t antenna,
-                                const Sync& sync,
-                                size_t count,
-                                gr_complex* out) const
+void SymbolReader::read_antenna(
+    size_t antenna, const Sync& sync, size_t count, gr_complex* out, gr_complex* halfway) const
 {
     const Branch only = branch(antenna);
-    read_sum(&only, 1, sync, count, out);
+    read_sum(&only, 1, sync, count, out, halfway);
 }
 
 } // namespace gr::noncoherent

@@ -45,8 +45,9 @@ public:
     size_t antennas() const { return combining_.equaliser ? 1 : samples_.antennas(); }
 
     Symbols read(const Sync& sync, size_t count) const;
-    /// Reads one more interval. `symbols` must have room for it.
-    void append(const Sync& sync, size_t count, Symbols& symbols) const;
+    /// Reads one more interval. `symbols` must have room for it. So must `halfway`, which then
+    /// starts with what lies half a symbol after each.
+    void append(const Sync& sync, size_t count, Symbols& symbols, Symbols* halfway = nullptr) const;
 
     /// Without the equaliser. Each antenna has two rows: on time, and half a symbol later.
     /// What is far too large for a symbol reads as silence.
@@ -58,8 +59,10 @@ private:
                   size_t branch_count,
                   Sync sync,
                   size_t count,
-                  gr_complex* out) const;
-    void read_antenna(size_t antenna, const Sync& sync, size_t count, gr_complex* out) const;
+                  gr_complex* out,
+                  gr_complex* halfway = nullptr) const;
+    void read_antenna(
+        size_t antenna, const Sync& sync, size_t count, gr_complex* out, gr_complex* halfway) const;
 
     const SampleBuffer& samples_;
     const kernels::FilterBank& filter_;

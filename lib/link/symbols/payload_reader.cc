@@ -72,8 +72,11 @@ Symbols read_tracking(const SymbolReader& reader,
         const double symbol = payload + static_cast<double>(first);
         const double half = static_cast<double>(count) / 2;
         sync = tracker.corrected(sync, symbol);
+        Symbols on_time(reader.antennas(), count);
+        Symbols halfway = on_time;
+        reader.append(sync, count, on_time, &halfway);
         tracker.observe(symbol + half, sync.after(half).time,
-                        gardner_error(reader, reader.read(sync, count), noise_share, format.pulse));
+                        gardner_error(reader, on_time, halfway, noise_share, format.pulse));
         sync = sync.after(static_cast<double>(count));
     });
 

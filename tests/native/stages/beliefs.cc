@@ -47,7 +47,10 @@ TEST_CASE("Gardner's detector measures a timing error at 0 dB and knows its vari
         const auto samples = on_air(random.qpsk(2048), truth, 0, 1, random);
         const SampleDc dc = known_dc(samples, 0);
         const SymbolReader reader(samples, filter, 0, dc, std::sqrt(0.5));
-        const TimingError error = gardner_error(reader, reader.read(sync, 2048), 0.5F);
+        Symbols on_time(1, 2048);
+        Symbols halfway = on_time;
+        reader.append(sync, 2048, on_time, &halfway);
+        const TimingError error = gardner_error(reader, on_time, halfway, 0.5F);
         errors.add((error.symbols - late) * std::sqrt(error.precision));
         along_truth += error.symbols * late;
         truth_squared += square(late);
