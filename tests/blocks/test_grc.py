@@ -289,8 +289,8 @@ def test_the_tutorials_numbers():
     noise_var = stated(r"raise \*Noise Variance\* to `(\S+)`")
     noisy = first_links_bursts(400, noise_var=noise_var)
     assert stated(r"The SNR falls to about (\S+) dB") == median(noisy, "snr_db")
-    assert "nine packets in ten are lost" in tutorial
-    assert np.mean([not burst["crc_ok"] for burst in noisy]) == pytest.approx(0.9, abs=0.05)
+    assert "nearly all packets are lost" in tutorial
+    assert np.mean([not burst["crc_ok"] for burst in noisy]) == pytest.approx(0.97, abs=0.03)
 
     robust = first_links_bursts(20, "robust", noise_var=noise_var)
     assert [burst["crc_ok"] for burst in robust] == [True] * 20

@@ -281,7 +281,7 @@ def test_an_attribute_that_was_set_later_is_shown_and_never_dropped():
 
 def test_a_mixin_may_follow_the_base():
     members = {name: value for name, value in vars(SoftBpsk).items() if name[0] != "_"}
-    members["soft_demodulate"] = functools.partial(SoftBpsk.soft_demodulate, None)
+    members["soft_demodulate"] = staticmethod(functools.partial(SoftBpsk.soft_demodulate, None))
     mixed = type("Mixed", (nc.Modem, type("Mixin", (), members)), {})()
     ours, theirs = (point(nc.lab.Coded(m, payload=8), 1, errors=20) for m in (mixed, SoftBpsk()))
     assert ours.bit == theirs.bit

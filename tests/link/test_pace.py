@@ -70,16 +70,32 @@ def test_the_block_delivers_in_order_on_several_threads(rng):
     assert [payload for _, payload in stored_pdus(store)] == sent
 
 
+class OneBurst(gr.sync_block):
+    """A source that notes how much room it is offered."""
+
+    def __init__(self, burst):
+        super().__init__("one burst", None, [np.complex64])
+        self.burst, self.room = burst, None
+
+    def work(self, _inputs, outputs):
+        if self.room:
+            return -1
+        self.room = len(outputs[0])
+        outputs[0][: len(self.burst)] = self.burst
+        return len(self.burst)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_only_threads_get_long_buffers_and_the_block_never_waits_to_fill_them(threads):
     link, store = nc.Link(), blocks.message_debug()
     receiver = nc.packet_rx(link, threads=threads)
     for run in (1, 2):
-        graph, source = gr.top_block(), blocks.vector_source_c(link.transmit(b"short"))
+        graph, source = gr.top_block(), OneBurst(link.transmit(b"short"))
         graph.connect(source, receiver)
         graph.msg_connect(receiver, "pdus", store, "store")
         graph.run()
-        assert (source.max_output_buffer(0) >= 1 << 16) == (threads > 1)
+        # A block is offered half of its buffer.
+        assert (source.room >= 1 << 15) == (threads > 1)
         assert store.num_messages() == run
 
 

@@ -47,7 +47,7 @@ def test_wattersons_paths_are_two_spreads_apart():
 
 @pytest.mark.parametrize("profile", TDL)
 def test_a_tapped_delay_line_decorrelates_as_its_table_does(profile):
-    table = np.loadtxt(ROOT / "tests/data/tdl.txt", dtype=str)
+    table = np.genfromtxt(ROOT / "tests/data/tdl.txt", dtype=str)
     delays, powers_db = table[table[:, 0] == profile, 1:].astype(float).T
     powers, steps = 10 ** (powers_db / 10) / np.sum(10 ** (powers_db / 10)), np.linspace(0, 1, 21)
     assert np.sqrt(powers @ delays**2 - (powers @ delays) ** 2) == pytest.approx(1, abs=0.01)
