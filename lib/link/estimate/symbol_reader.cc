@@ -1,6 +1,8 @@
 // Runs the downconverter on each antenna, and notes how each interval was read.
 #include "link/estimate/symbol_reader.h"
 
+#include <array>
+
 namespace gr::noncoherent {
 namespace {
 
