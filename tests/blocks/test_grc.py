@@ -291,6 +291,7 @@ def test_the_tutorials_numbers():
     assert stated(r"The SNR falls to about (\S+) dB") == median(noisy, "snr_db")
     assert "nearly all packets are lost" in tutorial
     assert np.mean([not burst["crc_ok"] for burst in noisy]) == pytest.approx(0.97, abs=0.03)
+    assert any(burst["crc_ok"] for burst in noisy)
 
     robust = first_links_bursts(20, "robust", noise_var=noise_var)
     assert [burst["crc_ok"] for burst in robust] == [True] * 20

@@ -8,7 +8,7 @@
 
 namespace gr::noncoherent::ldpc {
 
-/// Memory that starts a cache line. It is not cleared, which would slow an easy word down.
+/// Memory that is aligned for vectors. It is not cleared, which would slow an easy word down.
 template <class Llr>
 class AlignedLlrs
 {
